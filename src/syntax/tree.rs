@@ -1,0 +1,136 @@
+//! The syntax tree that every dialect parses into.
+//!
+//! Flags are resolved by the parser, so a node means the same wherever it stands. With Unicode
+//! off a character is a byte, held as the `char` of the same number.
+
+use std::sync::Arc;
+
+use regex_syntax::hir::ClassUnicode;
+
+/// A set of characters, already closed under case folding where that applies.
+pub(crate) type Class = Arc<ClassUnicode>;
+
+/// A group's number. The first group is 1; 0 is the whole match.
+pub(crate) type GroupId = usize;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Node {
+    Empty,
+    Char {
+        value: char,
+        ignore_case: bool,
+    },
+    /// One character of the set. The empty set never matches.
+    Class(Class),
+    Concat(Vec<Node>),
+    Alternate(Vec<Node>),
+    /// As in PCRE2, an unbounded repeat stops after a round that matched nothing, and keeps what
+    /// that round captured. A possessive repeat is a greedy one inside `Atomic`.
+    Repeat {
+        node: Box<Node>,
+        min: u32,
+        max: Option<u32>,
+        greedy: bool,
+    },
+    Group {
+        group: GroupId,
+        node: Box<Node>,
+    },
+    /// Fails while the group is unset.
+    Reference {
+        group: GroupId,
+        ignore_case: bool,
+    },
+    Assert(Assertion),
+    /// Atomic, and keeps its captures unless negated. Looking behind, the alternatives of `node`
+    /// are tried in order, each from the farthest start to the nearest.
+    Look {
+        behind: bool,
+        negated: bool,
+        node: Box<Node>,
+    },
+    Atomic(Box<Node>),
+    Conditional {
+        condition: Condition,
+        yes: Box<Node>,
+        no: Box<Node>,
+    },
+    /// `\K`: the reported match starts here. Never inside lookaround.
+    ResetStart,
+}
+
+/// What a conditional asks. A negated question is written by swapping the branches.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Condition {
+    IsSet(GroupId),
+    Look { behind: bool, node: Box<Node> },
+}
+
+/// A fact about a boundary that its two neighbours settle. A record's edge is no word character.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Assertion {
+    StartRecord,
+    EndRecord,
+    /// Perl's `\Z`: the end, or before a newline that ends the record.
+    EndRecordOrLastNewline,
+    /// The start, or after any newline.
+    StartLine,
+    /// Perl's `(?m)^`: the start, or after a newline that does not end the record.
+    StartNonFinalLine,
+    /// The end, or before any newline.
+    EndLine,
+    WordBoundary,
+    NotWordBoundary,
+    WordStart,
+    WordEnd,
+    NotAfterWord,
+    NotBeforeWord,
+}
+
+/// One parsed pattern.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Pattern {
+    pub(crate) node: Node,
+    /// How many groups it has, not counting the whole match.
+    pub(crate) groups: usize,
+    /// Under `(?J)` a name may stand more than once.
+    pub(crate) names: Vec<(String, GroupId)>,
+    /// Whether the match to report is the first in Perl's order rather than the longest.
+    pub(crate) perl_order: bool,
+    pub(crate) spelled: Spelled,
+}
+
+/// What a pattern writes out as a character or as the end of a range, literally or by an escape.
+/// A named class such as `\s` spells nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Spelled {
+    pub(crate) carriage_return: bool,
+    pub(crate) byte_order_mark: bool,
+    pub(crate) uppercase: bool,
+}
+
+impl Node {
+    /// The nodes directly below this one, in the order in which the pattern writes them.
+    pub(crate) fn children(&self) -> impl Iterator<Item = &Node> {
+        let (list, boxed): (&[Node], [Option<&Node>; 3]) = match self {
+            Node::Concat(nodes) | Node::Alternate(nodes) => (nodes, [None; 3]),
+            Node::Repeat { node, .. }
+            | Node::Group { node, .. }
+            | Node::Look { node, .. }
+            | Node::Atomic(node) => (&[], [Some(node), None, None]),
+            Node::Conditional {
+                condition: Condition::Look { node, .. },
+                yes,
+                no,
+            } => (&[], [Some(node), Some(yes), Some(no)]),
+            Node::Conditional { yes, no, .. } => (&[], [Some(yes), Some(no), None]),
+            _ => (&[], [None; 3]),
+        };
+        list.iter().chain(boxed.into_iter().flatten())
+    }
+
+    /// Whether this node or any below it passes the test.
+    pub(crate) fn any(&self, test: &impl Fn(&Node) -> bool) -> bool {
+        test(self) || self.children().any(|child| child.any(test))
+    }
+}
