@@ -1,10 +1,28 @@
 //! Pattern text to syntax tree, for every dialect.
+//!
+//! One recursive descent serves them all. `parser` reads alternatives and sequences, and asks
+//! `gnu` or `perl` for each atom; the default dialect asks `perl`, which leaves to `gnu` whatever
+//! is not one of Perl's additions. Time and memory are linear in the pattern.
 
+mod bracket;
+mod classes;
+mod cursor;
+mod escape;
+mod fault;
+mod gnu;
+mod group;
+mod parser;
+mod perl;
+mod property;
+mod reference;
+mod repeat;
 mod tree;
+mod width;
 
 pub(crate) use tree::{Assertion, Class, Condition, GroupId, Node, Pattern, Spelled};
 
 use crate::error::Error;
+use parser::Parser;
 
 /// The syntax in which a pattern is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,6 +41,12 @@ pub enum Dialect {
     Perl,
 }
 
+impl Dialect {
+    fn has_perl_syntax(self) -> bool {
+        matches!(self, Dialect::Default | Dialect::Perl)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
     pub(crate) dialect: Dialect,
@@ -30,11 +54,25 @@ pub(crate) struct Options {
     pub(crate) unicode: bool,
 }
 
+/// Parses one pattern. A newline in it is an ordinary character.
 pub(crate) fn parse(pattern: &[u8], options: Options) -> Result<Pattern, Error> {
-    unimplemented!("{pattern:?} {options:?}")
+    Parser::read(pattern, options)
+        .map(|parsed| parsed.pattern)
+        .map_err(|fault| fault.into_error(pattern, options))
 }
 
 /// Whether the pattern spells out a byte above 0x7F, as an escape or as bytes that are not UTF-8.
 pub(crate) fn spells_high_byte(pattern: &[u8], dialect: Dialect) -> bool {
-    unimplemented!("{pattern:?} {dialect:?}")
+    if str::from_utf8(pattern).is_err() {
+        return true;
+    }
+    let options = Options {
+        dialect,
+        ignore_case: false,
+        unicode: false,
+    };
+    // A pattern that also names a character above 0xFF is not about bytes, and fails to parse.
+    dialect.has_perl_syntax()
+        && pattern.contains(&b'\\')
+        && Parser::read(pattern, options).is_ok_and(|parsed| parsed.escapes_high_byte)
 }

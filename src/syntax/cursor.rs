@@ -1,0 +1,81 @@
+//! A place in the pattern's bytes.
+
+use crate::unicode;
+
+#[derive(Clone, Copy)]
+pub(super) struct Cursor<'p> {
+    bytes: &'p [u8],
+    unicode: bool,
+    /// Always the offset of a character's first byte, or the end.
+    pub(super) at: usize,
+}
+
+impl<'p> Cursor<'p> {
+    pub(super) fn new(bytes: &'p [u8], unicode: bool) -> Self {
+        Cursor {
+            bytes,
+            unicode,
+            at: 0,
+        }
+    }
+
+    pub(super) fn rest(&self) -> &'p [u8] {
+        &self.bytes[self.at..]
+    }
+
+    pub(super) fn since(&self, start: usize) -> &'p [u8] {
+        &self.bytes[start..self.at]
+    }
+
+    pub(super) fn is_at_end(&self) -> bool {
+        self.at == self.bytes.len()
+    }
+
+    pub(super) fn sees(&self, text: &str) -> bool {
+        self.rest().starts_with(text.as_bytes())
+    }
+
+    pub(super) fn eat(&mut self, text: &str) -> bool {
+        let seen = self.sees(text);
+        if seen {
+            self.at += text.len();
+        }
+        seen
+    }
+
+    pub(super) fn peek(&self) -> Option<char> {
+        let mut ahead = *self;
+        ahead.take()
+    }
+
+    pub(super) fn take(&mut self) -> Option<char> {
+        let first = *self.bytes.get(self.at)?;
+        let (character, length) = if self.unicode {
+            unicode::decode(self.rest())
+        } else {
+            (char::from(first), 1)
+        };
+        self.at += length;
+        Some(character)
+    }
+
+    pub(super) fn take_if(&mut self, test: impl Fn(char) -> bool) -> Option<char> {
+        self.peek().filter(|&next| test(next))?;
+        self.take()
+    }
+
+    pub(super) fn take_while(&mut self, test: impl Fn(char) -> bool) -> String {
+        std::iter::from_fn(|| self.take_if(&test)).collect()
+    }
+
+    /// Reads from one to `most` digits. The value saturates, so that every limit refuses it.
+    pub(super) fn digits(&mut self, radix: u32, most: usize) -> Option<u32> {
+        std::iter::from_fn(|| self.take_if(|next| next.is_digit(radix))?.to_digit(radix))
+            .take(most)
+            .reduce(|value, digit| value.saturating_mul(radix).saturating_add(digit))
+    }
+
+    pub(super) fn decimal(&mut self) -> Option<u32> {
+        self.digits(10, usize::MAX)
+    }
+}

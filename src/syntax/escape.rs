@@ -1,0 +1,173 @@
+//! Perl's backslash escapes.
+
+use super::classes::Named;
+use super::fault::{Fault, Parse};
+use super::parser::{Atom, Parser};
+use super::{Assertion, Class, Dialect, Node};
+
+/// What an escape stands for, of those that mean the same inside brackets and outside.
+pub(super) enum Member {
+    Char(char),
+    Class(Class),
+}
+
+impl Parser<'_> {
+    /// The character after the backslash at `start`.
+    pub(super) fn escaped_character(&mut self, start: usize) -> Parse<char> {
+        self.cursor.take().ok_or_else(|| {
+            Fault::new(start, "the pattern ends in a trailing backslash")
+                .hint(r"write \\ for a literal backslash")
+        })
+    }
+
+    /// Reads what follows the backslash at `start`, outside brackets.
+    pub(super) fn perl_escape(&mut self, start: usize) -> Parse<Atom> {
+        if let Some(reference) = self.escaped_reference(start)? {
+            return Ok(Atom::Operand(reference));
+        }
+        if let Some(member) = self.member_escape(start)? {
+            return Ok(Atom::Operand(match member {
+                Member::Char(value) => self.literal(value),
+                Member::Class(class) => Node::Class(class),
+            }));
+        }
+        let anchor = |assertion| Ok(Atom::Marker(Node::Assert(assertion)));
+        match self.escaped_character(start)? {
+            'A' => anchor(Assertion::StartRecord),
+            'Z' => anchor(Assertion::EndRecordOrLastNewline),
+            'z' => anchor(Assertion::EndRecord),
+            'K' => self.reset_start(start),
+            'N' => self.not_newline(start).map(Atom::Operand),
+            'R' => Ok(Atom::Operand(line_break(self.unicode))),
+            'C' => Err(Fault::refused(start, r"\C (one code unit)")),
+            'G' => Err(Fault::refused(start, r"\G (the end of the last match)")),
+            'X' => Err(Fault::refused(start, r"\X (a grapheme cluster)")),
+            letter if self.dialect == Dialect::Default || "bB".contains(letter) => {
+                self.cursor.at = start + 1;
+                self.gnu_escape(start)
+            }
+            letter if letter.is_ascii_alphabetic() => Err(unknown_escape(start, letter)),
+            value => Ok(Atom::Operand(self.literal(value))),
+        }
+    }
+
+    fn reset_start(&mut self, start: usize) -> Parse<Atom> {
+        if self.flags.in_lookaround {
+            return Err(Fault::refused(start, r"\K inside lookaround"));
+        }
+        self.perl_order = true;
+        Ok(Atom::Marker(Node::ResetStart))
+    }
+
+    fn not_newline(&mut self, start: usize) -> Parse<Node> {
+        if self.cursor.sees("{") && !self.sees_quantifier()? {
+            return Err(Fault::refused(start, r"\N{name} (a character by name)")
+                .hint(r"give its number, as in \N{U+00E9}"));
+        }
+        Ok(Node::Class(Named::Newline.class(true, self.unicode)))
+    }
+
+    /// Reads an escape for a character or a class. For any other, the cursor stays where it is.
+    pub(super) fn member_escape(&mut self, start: usize) -> Parse<Option<Member>> {
+        if let Some(code) = self.cursor.digits(8, 3) {
+            return self.byte_or_character(start, code).map(Some);
+        }
+        // In the default dialect a letter without its argument is itself, as under `-E`.
+        let strict = self.dialect == Dialect::Perl;
+        let letter = self.escaped_character(start)?;
+        let named = |named: Named| Member::Class(named.class(letter.is_uppercase(), self.unicode));
+        let member = match letter {
+            'a' => Member::Char('\x07'),
+            'e' => Member::Char('\x1B'),
+            'f' => Member::Char('\x0C'),
+            'n' => Member::Char('\n'),
+            'r' => Member::Char('\r'),
+            't' => Member::Char('\t'),
+            'd' | 'D' => named(Named::Digit),
+            'h' | 'H' => named(Named::Blank),
+            's' | 'S' => named(Named::Space),
+            'v' | 'V' => named(Named::VerticalSpace),
+            'w' | 'W' => named(Named::Word),
+            'c' if strict || !self.cursor.is_at_end() => self.control(start)?,
+            'N' if self.cursor.eat("{U+") => self.code_point(start)?,
+            'o' if self.cursor.eat("{") => self.braced_number(start, 8)?,
+            'x' if self.cursor.eat("{") => self.braced_number(start, 16)?,
+            'x' if strict || self.cursor.peek().is_some_and(|c| c.is_ascii_hexdigit()) => {
+                let code = self.cursor.digits(16, 2).unwrap_or(0);
+                self.byte_or_character(start, code)?
+            }
+            'p' | 'P' if strict || self.sees_property() => {
+                Member::Class(self.property(start, letter == 'P')?)
+            }
+            _ => {
+                self.cursor.at = start + 1;
+                return Ok(None);
+            }
+        };
+        Ok(Some(member))
+    }
+
+    fn control(&mut self, start: usize) -> Parse<Member> {
+        match self.cursor.take() {
+            Some(key @ ' '..='~') => Ok(Member::Char(char::from(
+                key.to_ascii_uppercase() as u8 ^ 0x40,
+            ))),
+            _ => Err(Fault::new(start, r"\c needs a printable ASCII character")),
+        }
+    }
+
+    fn code_point(&mut self, start: usize) -> Parse<Member> {
+        if !self.unicode {
+            return Err(Fault::new(start, r"\N{U+...} needs Unicode to be on"));
+        }
+        self.braced_number(start, 16)
+    }
+
+    fn braced_number(&mut self, start: usize, radix: u32) -> Parse<Member> {
+        match self.cursor.digits(radix, usize::MAX) {
+            Some(code) if self.cursor.eat("}") => self.byte_or_character(start, code),
+            _ => {
+                let digits = if radix == 8 { "octal" } else { "hexadecimal" };
+                let message = format!("expected {digits} digits and then `}}`");
+                Err(Fault::new(self.cursor.at, message))
+            }
+        }
+    }
+
+    fn byte_or_character(&mut self, start: usize, code: u32) -> Parse<Member> {
+        if !self.unicode && code > 0xFF {
+            let message = "with Unicode off, a character's number is at most 0xFF";
+            return Err(Fault::new(start, message));
+        }
+        self.escapes_high_byte |= (0x80..=0xFF).contains(&code);
+        char::from_u32(code)
+            .map(Member::Char)
+            .ok_or_else(|| Fault::new(start, "no Unicode character has this number"))
+    }
+}
+
+pub(super) fn unknown_escape(start: usize, letter: char) -> Fault {
+    let fault = Fault::new(start, format!(r"\{letter} is not a valid escape here"));
+    match letter {
+        'o' => fault.hint(r"an octal number is written \o{351}"),
+        'u' | 'U' => fault.hint(r"a character's number is written \x{00E9}"),
+        _ => fault,
+    }
+}
+
+/// `\R`. It never splits `\r\n`, which is said with lookahead since an atomic group would worsen
+/// the pattern's bound.
+fn line_break(unicode: bool) -> Node {
+    let character = |value| Node::Char {
+        value,
+        ignore_case: false,
+    };
+    let pair = || Node::Concat(vec![character('\r'), character('\n')]);
+    let no_pair = Node::Look {
+        behind: false,
+        negated: true,
+        node: Box::new(pair()),
+    };
+    let single = Node::Class(Named::VerticalSpace.class(false, unicode));
+    Node::Alternate(vec![pair(), Node::Concat(vec![no_pair, single])])
+}

@@ -1,0 +1,130 @@
+//! What is wrong with a pattern, and how that is shown.
+
+use std::fmt::Write;
+
+use super::parser::Parser;
+use super::{Dialect, Options};
+use crate::error::{Error, ErrorKind};
+use crate::unicode;
+
+/// How many characters of a long pattern are shown on each side of the caret.
+const CONTEXT: usize = 36;
+
+pub(super) type Parse<T> = Result<T, Fault>;
+
+#[derive(Debug)]
+pub(super) struct Fault {
+    kind: ErrorKind,
+    at: usize,
+    message: String,
+    hint: Option<&'static str>,
+}
+
+impl Fault {
+    pub(super) fn new(at: usize, message: impl Into<String>) -> Fault {
+        Fault {
+            kind: ErrorKind::Syntax,
+            at,
+            message: message.into(),
+            hint: None,
+        }
+    }
+
+    pub(super) fn too_large(at: usize, message: String) -> Fault {
+        Fault {
+            kind: ErrorKind::TooLarge,
+            ..Fault::new(at, message)
+        }
+    }
+
+    /// For a construct that PCRE2 has and rgrefs leaves out.
+    pub(super) fn refused(at: usize, construct: &str) -> Fault {
+        Fault::new(at, format!("{construct} is not supported"))
+    }
+
+    pub(super) fn hint(self, hint: &'static str) -> Fault {
+        Fault {
+            hint: Some(hint),
+            ..self
+        }
+    }
+
+    pub(super) fn into_error(self, pattern: &[u8], options: Options) -> Error {
+        let (shown, column) = excerpt(pattern, self.at);
+        let mut text = format!("{}\n    {shown}\n    {:column$}^", self.message, "");
+        if self.kind == ErrorKind::Syntax
+            && let Some(hint) = dialect_hint(pattern, options).or(self.hint)
+        {
+            // Writing to a string cannot fail.
+            let _ = write!(text, "\nhint: {hint}");
+        }
+        Error::new(self.kind, text)
+    }
+}
+
+/// Names another dialect only if the pattern is valid there and its parentheses become groups.
+fn dialect_hint(pattern: &[u8], options: Options) -> Option<&'static str> {
+    let has_groups_in = |dialect| {
+        Parser::read(pattern, Options { dialect, ..options })
+            .is_ok_and(|parsed| parsed.pattern.groups > 0)
+    };
+    match options.dialect {
+        Dialect::Basic => has_groups_in(Dialect::Default).then_some(
+            r"with -G a group is written \(...\); for (...), use -E or no dialect option",
+        ),
+        _ if has_groups_in(Dialect::Basic) => {
+            Some(r"\(...\) is a group only with -G; add -G, or write (...)")
+        }
+        Dialect::Extended if pattern.windows(2).any(|pair| pair == b"(?") => {
+            has_groups_in(Dialect::Default)
+                .then_some("-E has no (?...) groups; use -P or no dialect option")
+        }
+        _ => None,
+    }
+}
+
+/// The part of the pattern around an offset, and the terminal column of that offset in it.
+fn excerpt(pattern: &[u8], at: usize) -> (String, usize) {
+    let characters = || unicode::characters(pattern, true);
+    let place = characters().take_while(|&(start, _)| start < at).count();
+    let skipped = place.saturating_sub(CONTEXT);
+    let mut rest = characters().skip(skipped).map(|(_, next)| visible(next));
+
+    let mut shown = String::from(if skipped > 0 { "..." } else { "" });
+    shown.extend(rest.by_ref().take(place - skipped));
+    let column = shown.chars().map(columns).sum();
+    shown.extend(rest.by_ref().take(2 * CONTEXT - (place - skipped)));
+    if rest.next().is_some() {
+        shown.push_str("...");
+    }
+    (shown, column)
+}
+
+/// A control character would move the caret or drive the terminal, so it is shown as its picture.
+fn visible(character: char) -> char {
+    match character {
+        '\0'..='\x1F' => char::from_u32(0x2400 + u32::from(character)).unwrap_or(character),
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    }
+}
+
+/// The width on a terminal, from the main blocks of wide characters.
+fn columns(character: char) -> usize {
+    match u32::from(character) {
+        0..0x300 => 1,
+        _ if super::property::takes_no_room(character) => 0,
+        0x1100..0x1160
+        | 0x2E80..0xA4D0
+        | 0xAC00..0xD7A4
+        | 0xF900..0xFB00
+        | 0xFE30..0xFE70
+        | 0xFF01..0xFF61
+        | 0xFFE0..0xFFE7
+        | 0x1F300..0x1F650
+        | 0x1F680..0x1F700
+        | 0x1F900..0x1FB00
+        | 0x20000..0x40000 => 2,
+        _ => 1,
+    }
+}

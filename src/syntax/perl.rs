@@ -1,0 +1,129 @@
+//! The atoms of PCRE2's syntax, and the text between them that means nothing.
+
+use super::classes::Named;
+use super::fault::{Fault, Parse};
+use super::parser::{Atom, Parser};
+use super::{Assertion, Dialect, Node};
+
+/// Settings that may open a pattern and that ask for what rgrefs does anyway, or only tune PCRE2.
+const START_OPTIONS: [&str; 8] = [
+    "(*UCP)",
+    "(*LF)",
+    "(*BSR_UNICODE)",
+    "(*NO_AUTO_POSSESS)",
+    "(*NO_DOTSTAR_ANCHOR)",
+    "(*NO_JIT)",
+    "(*NO_START_OPT)",
+    "(*UTF)",
+];
+
+impl Parser<'_> {
+    /// Reads an atom; the pattern must not be at its end.
+    pub(super) fn perl_atom(&mut self) -> Parse<Atom> {
+        let start = self.cursor.at;
+        if self.quoting {
+            return Ok(self.next_literal());
+        }
+        if self.cursor.eat("(") {
+            return self.perl_group(start);
+        }
+        if self.cursor.eat(r"\") {
+            return self.perl_escape(start);
+        }
+        if let Some(assertion) = self.perl_anchor() {
+            return Ok(Atom::Marker(Node::Assert(assertion)));
+        }
+        if let Some(assertion) = self.bracketed_word_anchor() {
+            return Ok(Atom::Operand(Node::Assert(assertion)));
+        }
+        if self.dialect == Dialect::Perl && self.sees_quantifier()? {
+            return Err(Fault::new(start, "the quantifier has nothing to repeat")
+                .hint("put a backslash before it to match the character itself"));
+        }
+        self.gnu_atom()
+    }
+
+    fn next_literal(&mut self) -> Atom {
+        let value = self.cursor.take();
+        Atom::Operand(value.map_or(Node::Empty, |value| self.literal(value)))
+    }
+
+    /// Without `(?m)` these are GNU's: `grep -P` does not let `$` match before a last newline.
+    fn perl_anchor(&mut self) -> Option<Assertion> {
+        if !self.flags.multi_line {
+            return None;
+        }
+        match self.cursor.take_if(|next| "^$".contains(next))? {
+            '^' => Some(Assertion::StartNonFinalLine),
+            _ => Some(Assertion::EndLine),
+        }
+    }
+
+    fn bracketed_word_anchor(&mut self) -> Option<Assertion> {
+        if self.cursor.eat("[[:<:]]") {
+            Some(Assertion::WordStart)
+        } else {
+            self.cursor.eat("[[:>:]]").then_some(Assertion::WordEnd)
+        }
+    }
+
+    pub(super) fn dot(&self) -> Node {
+        let excluded = if self.flags.dot_all {
+            Named::Nothing
+        } else {
+            Named::Newline
+        };
+        Node::Class(excluded.class(true, self.unicode))
+    }
+
+    pub(super) fn skip_start_options(&mut self) {
+        if self.dialect.has_perl_syntax() {
+            while START_OPTIONS.iter().any(|option| self.cursor.eat(option)) {}
+        }
+    }
+
+    /// Skips comments, quotation marks and, under `(?x)`, white space.
+    pub(super) fn skip_ignored(&mut self) -> Parse<()> {
+        if !self.dialect.has_perl_syntax() {
+            return Ok(());
+        }
+        loop {
+            self.skip_quotation_marks();
+            let start = self.cursor.at;
+            if self.quoting {
+                return Ok(());
+            }
+            if self.cursor.eat("(?#") {
+                self.cursor.take_while(|next| next != ')');
+                if !self.cursor.eat(")") {
+                    return Err(Fault::new(start, "the comment is never closed"));
+                }
+            } else if self.flags.free_spacing && self.cursor.eat("#") {
+                self.cursor.take_while(|next| next != '\n');
+            } else if !self.flags.free_spacing || self.take_pattern_space().is_none() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn take_pattern_space(&mut self) -> Option<char> {
+        let unicode = self.unicode;
+        self.cursor.take_if(|next| match next {
+            '\t'..='\r' | ' ' => true,
+            '\u{85}' | '\u{200E}' | '\u{200F}' | '\u{2028}' | '\u{2029}' => unicode,
+            _ => false,
+        })
+    }
+
+    pub(super) fn skip_quotation_marks(&mut self) {
+        loop {
+            if self.cursor.eat(r"\E") {
+                self.quoting = false;
+            } else if !self.quoting && self.cursor.eat(r"\Q") {
+                self.quoting = true;
+            } else {
+                return;
+            }
+        }
+    }
+}
