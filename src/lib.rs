@@ -1,7 +1,39 @@
+//! Regular expressions with backreferences that are always answered rightly, and never in
+//! exponential time for a fixed number of groups.
+//!
+//! ```
+//! let doubled = rgrefs::Regex::new(r"\b(\w+) \1\b")?;
+//! assert!(doubled.is_match("over the the hill")?);
+//! assert_eq!(doubled.find("over the the hill")?.unwrap().as_str(), "the the");
+//! assert_eq!(doubled.bound(), rgrefs::Bound::Quadratic);
+//! # Ok::<(), rgrefs::Error>(())
+//! ```
+//!
+//! [`Regex`] searches one text, [`RegexBuilder`] sets dialects and limits, and [`scan`] searches
+//! many records at a time. Turn off the default feature `cli` to leave out the dependencies of the
+//! `rgrefs` program.
+#![warn(missing_docs)]
 #![allow(dead_code, unused_imports)]
+
+mod builder;
+mod engine;
 mod error;
+mod found;
+mod meter;
+mod plan;
+mod program;
+mod record;
+mod regex;
+pub mod scan;
 mod syntax;
+#[cfg(test)]
+mod tests;
+mod text;
 mod unicode;
 
+pub use builder::RegexBuilder;
+pub use engine::{Bound, Engine};
 pub use error::{Error, ErrorKind};
+pub use found::{Captures, Match};
+pub use regex::Regex;
 pub use syntax::Dialect;

@@ -1,5 +1,7 @@
 //! What a character is: decoding, case folding and word characters.
 
+use std::sync::OnceLock;
+
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 /// Windows-1252 from 0x80 to 0x9F. From 0xA0 on it agrees with Unicode.
@@ -84,17 +86,69 @@ pub(crate) fn class_of(value: char, ignore_case: bool, unicode: bool) -> ClassUn
 }
 
 /// The least character that equals this one when case is ignored.
+#[inline]
 pub(crate) fn fold(value: char, unicode: bool) -> char {
     if value.is_ascii() || !unicode {
         return value.to_ascii_uppercase();
     }
-    class_of(value, true, true).ranges()[0].start()
+    traits(value).folded
 }
 
 /// Whether `\w` matches the character.
+#[inline]
 pub(crate) fn is_word(value: char, unicode: bool) -> bool {
     if value.is_ascii() {
-        return value.is_ascii_alphanumeric() || value == '_';
+        return value.is_ascii_alphanumeric() | (value == '_');
     }
-    unicode && regex_syntax::is_word_character(value)
+    unicode && traits(value).word
+}
+
+#[derive(Clone, Copy)]
+struct Traits {
+    folded: char,
+    word: bool,
+}
+
+/// Unicode's tables take a search each, so the answers are kept in pages, filled on first use.
+fn traits(value: char) -> Traits {
+    const PAGE: usize = 128;
+    static PAGES: [OnceLock<Box<[Traits; PAGE]>>; 0x2_0000 / PAGE] = [const { OnceLock::new() }; _];
+    let look_up = |value: char| Traits {
+        folded: class_of(value, true, true).ranges()[0].start(),
+        word: regex_syntax::is_word_character(value),
+    };
+    let (number, place) = (value as usize / PAGE, value as usize % PAGE);
+    let Some(page) = PAGES.get(number) else {
+        return look_up(value);
+    };
+    let member = |place: usize| char::from_u32((number * PAGE + place) as u32).unwrap_or(value);
+    page.get_or_init(|| Box::new(std::array::from_fn(|place| look_up(member(place)))))[place]
+}
+
+/// The bytes that stand for this character where they are not part of valid UTF-8.
+pub(crate) fn stray_byte(value: char) -> Option<u8> {
+    match value {
+        '\u{A0}'..='\u{FF}' => Some(value as u8),
+        _ => (0x80..0xA0).find(|&byte| stray(byte) == value),
+    }
+}
+
+/// Whether the class holds the character.
+pub(crate) fn contains(class: &ClassUnicode, value: char) -> bool {
+    let ranges = class.ranges();
+    let after = ranges.partition_point(|range| range.end() < value);
+    ranges
+        .get(after)
+        .is_some_and(|range| range.start() <= value)
+}
+
+/// The class's members, if there are at most `most`.
+pub(crate) fn members(class: &ClassUnicode, most: usize) -> Option<Vec<char>> {
+    let all = class.iter().flat_map(|range| range.start()..=range.end());
+    Some(all.take(most + 1).collect::<Vec<char>>()).filter(|members| members.len() <= most)
+}
+
+/// The class of all characters.
+pub(crate) fn everything() -> ClassUnicode {
+    ClassUnicode::new([ClassUnicodeRange::new('\0', char::MAX)])
 }

@@ -133,4 +133,61 @@ impl Node {
     pub(crate) fn any(&self, test: &impl Fn(&Node) -> bool) -> bool {
         test(self) || self.children().any(|child| child.any(test))
     }
+
+    /// Calls `visit` on this node and on every node below it, parents first.
+    pub(crate) fn each<'n>(&'n self, visit: &mut impl FnMut(&'n Node)) {
+        visit(self);
+        self.children().for_each(|child| child.each(visit));
+    }
+
+    /// Like [`Node::each`], to change them.
+    pub(crate) fn each_mut(&mut self, visit: &mut impl FnMut(&mut Node)) {
+        visit(self);
+        match self {
+            Node::Concat(nodes) | Node::Alternate(nodes) => {
+                nodes.iter_mut().for_each(|node| node.each_mut(visit))
+            }
+            Node::Repeat { node, .. }
+            | Node::Group { node, .. }
+            | Node::Look { node, .. }
+            | Node::Atomic(node) => node.each_mut(visit),
+            Node::Conditional { condition, yes, no } => {
+                if let Condition::Look { node, .. } = condition {
+                    node.each_mut(visit);
+                }
+                yes.each_mut(visit);
+                no.each_mut(visit);
+            }
+            _ => {}
+        }
+    }
+
+    /// The group whose capture this node itself reads.
+    pub(crate) fn reads(&self) -> Option<GroupId> {
+        match *self {
+            Node::Reference { group, .. }
+            | Node::Conditional {
+                condition: Condition::IsSet(group),
+                ..
+            } => Some(group),
+            _ => None,
+        }
+    }
+
+    /// The parts of a concatenation; any other node is its own one part.
+    pub(crate) fn parts(&self) -> &[Node] {
+        match self {
+            Node::Concat(nodes) => nodes,
+            Node::Empty => &[],
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The branches of an alternation; any other node is its own one branch.
+    pub(crate) fn branches(&self) -> &[Node] {
+        match self {
+            Node::Alternate(nodes) => nodes,
+            _ => std::slice::from_ref(self),
+        }
+    }
 }

@@ -1,0 +1,185 @@
+//! Patterns and options to a [`Regex`].
+
+use std::time::Duration;
+
+use crate::engine::{Bound, Engine, Matcher};
+use crate::error::Error;
+use crate::meter::Limits;
+use crate::plan::{self, Edges};
+use crate::regex::Regex;
+use crate::syntax::{self, Dialect, Options, Pattern};
+
+/// Builds a [`Regex`] with options.
+///
+/// ```
+/// use rgrefs::{Bound, Dialect, RegexBuilder};
+///
+/// let doubled = RegexBuilder::new(r"\<\([a-z]\+\) \1\>")
+///     .dialect(Dialect::Basic)
+///     .case_insensitive(true)
+///     .guarantee(Bound::Quadratic)
+///     .build()?;
+/// assert!(doubled.is_match("The the end")?);
+/// # Ok::<(), rgrefs::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct RegexBuilder {
+    patterns: Vec<Vec<u8>>,
+    options: Options,
+    smart_case: bool,
+    whole_word: bool,
+    whole_record: bool,
+    c_locale: bool,
+    engine: Engine,
+    guarantee: Bound,
+    limits: Limits,
+}
+
+impl RegexBuilder {
+    /// Starts from one pattern. Bytes that are not UTF-8 are read as Windows-1252.
+    pub fn new(pattern: impl AsRef<[u8]>) -> RegexBuilder {
+        RegexBuilder::any_of([pattern])
+    }
+
+    /// Starts from several patterns, of which any may match. Each numbers its own groups. With
+    /// none, nothing matches.
+    pub fn any_of(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> RegexBuilder {
+        RegexBuilder {
+            patterns: patterns
+                .into_iter()
+                .map(|pattern| pattern.as_ref().to_vec())
+                .collect(),
+            options: Options {
+                dialect: Dialect::Default,
+                ignore_case: false,
+                unicode: true,
+            },
+            smart_case: false,
+            whole_word: false,
+            whole_record: false,
+            c_locale: false,
+            engine: Engine::Auto,
+            guarantee: Bound::Polynomial,
+            limits: Limits::default(),
+        }
+    }
+
+    /// The syntax of the patterns.
+    pub fn dialect(&mut self, dialect: Dialect) -> &mut RegexBuilder {
+        self.options.dialect = dialect;
+        self
+    }
+
+    /// Ignores case, in references too, by Unicode's simple case folding.
+    pub fn case_insensitive(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.options.ignore_case = yes;
+        self
+    }
+
+    /// Ignores case unless a pattern spells out an uppercase letter.
+    pub fn smart_case(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.smart_case = yes;
+        self
+    }
+
+    /// Allows no word character just before or after a match, as `grep -w`.
+    pub fn whole_word(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.whole_word = yes;
+        self
+    }
+
+    /// Makes a match cover the whole text, as `grep -x`.
+    pub fn whole_record(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.whole_record = yes;
+        self
+    }
+
+    /// On by default. When off, a byte is a character and classes are ASCII.
+    pub fn unicode(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.options.unicode = yes;
+        self
+    }
+
+    /// Turns Unicode off if a pattern spells out a byte above 0x7F, as suits `LC_ALL=C`.
+    pub fn c_locale(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.c_locale = yes;
+        self
+    }
+
+    /// Forces one engine. The answers are the same with each.
+    pub fn engine(&mut self, engine: Engine) -> &mut RegexBuilder {
+        self.engine = engine;
+        self
+    }
+
+    /// Refuses a pattern whose bound is worse than this. For patterns from strangers.
+    pub fn guarantee(&mut self, bound: Bound) -> &mut RegexBuilder {
+        self.guarantee = bound;
+        self
+    }
+
+    /// The time that the search of one text may take. By default there is no limit.
+    pub fn timeout(&mut self, timeout: Option<Duration>) -> &mut RegexBuilder {
+        self.limits.timeout = timeout;
+        self
+    }
+
+    /// The bytes of memory that the search of one text may take. By default 1 GiB.
+    pub fn max_memory(&mut self, bytes: usize) -> &mut RegexBuilder {
+        self.limits.memory = bytes;
+        self
+    }
+
+    /// Builds the regex.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern is malformed or too large, or is outside what the guarantee or the engine allows.
+    pub fn build(&self) -> Result<Regex, Error> {
+        let mut options = self.options;
+        let spells_high_byte =
+            |pattern: &Vec<u8>| syntax::spells_high_byte(pattern, self.options.dialect);
+        options.unicode &= !(self.c_locale && self.patterns.iter().any(spells_high_byte));
+        let mut patterns = self.parse(options)?;
+        if self.smart_case
+            && !options.ignore_case
+            && !patterns.iter().any(|pattern| pattern.spelled.uppercase)
+        {
+            patterns = self.parse(Options {
+                ignore_case: true,
+                ..options
+            })?;
+        }
+        let edges = match (self.whole_record, self.whole_word) {
+            (true, _) => Edges::Record,
+            (false, true) => Edges::Word,
+            (false, false) => Edges::Any,
+        };
+        let matcher = Matcher::new(
+            plan::combine(patterns, edges)?,
+            options.unicode,
+            self.engine,
+            self.limits,
+        );
+        matcher.check(self.guarantee)?;
+        Ok(Regex::from_matcher(matcher))
+    }
+
+    fn parse(&self, options: Options) -> Result<Vec<Pattern>, Error> {
+        self.patterns
+            .iter()
+            .map(|pattern| syntax::parse(pattern, options))
+            .collect()
+    }
+}
+
+impl Regex {
+    /// Compiles a pattern of the default dialect: POSIX extended syntax with Perl's additions.
+    ///
+    /// # Errors
+    ///
+    /// If the pattern is malformed or too large.
+    pub fn new(pattern: impl AsRef<[u8]>) -> Result<Regex, Error> {
+        RegexBuilder::new(pattern).build()
+    }
+}

@@ -1,0 +1,12 @@
+//! The engines, and the one place that chooses among them.
+
+mod machine;
+mod matcher;
+mod searcher;
+mod stats;
+
+pub(crate) use machine::Found;
+pub(crate) use matcher::Matcher;
+pub use matcher::{Bound, Engine};
+pub(crate) use searcher::{Scratch, Searcher};
+pub use stats::Stats;

@@ -1,0 +1,168 @@
+//! What one record may cost: its steps, time and memory are counted here.
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, ErrorKind};
+
+/// Steps between two looks at the clock; about a millisecond of work.
+const STEPS_PER_CHECK: u64 = 1 << 17;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) memory: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits {
+            timeout: None,
+            memory: 1 << 30,
+        }
+    }
+}
+
+/// How far the search of a slow record has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Where the record starts in its chunk; 0 for a record searched on its own.
+    pub offset: usize,
+    /// The time spent on the record.
+    pub elapsed: Duration,
+    /// An estimate of the share done, from 0 to 1.
+    pub share: f64,
+}
+
+pub(crate) type Watcher<'w> = Box<dyn FnMut(Progress) -> ControlFlow<()> + Send + 'w>;
+
+/// Why a record was left undecided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Timeout,
+    Memory,
+    Stopped,
+}
+
+pub(crate) type Outcome<T> = Result<T, Halt>;
+
+impl From<Halt> for Error {
+    fn from(halt: Halt) -> Error {
+        match halt {
+            Halt::Timeout => Error::new(ErrorKind::Timeout, "the search passed its time limit"),
+            Halt::Memory => Error::new(ErrorKind::Memory, "the search passed its memory limit"),
+            Halt::Stopped => Error::new(ErrorKind::Stopped, "the search was stopped"),
+        }
+    }
+}
+
+pub(crate) struct Meter<'w> {
+    limits: Limits,
+    pub(crate) watcher: Option<Watcher<'w>>,
+    steps: u64,
+    next_check: u64,
+    /// Set at the first check, so that a quick record never reads the clock.
+    started: Option<Instant>,
+    claimed: usize,
+    offset: usize,
+    done: (usize, usize),
+}
+
+impl Meter<'_> {
+    pub(crate) fn new(limits: Limits) -> Self {
+        Meter {
+            limits,
+            watcher: None,
+            steps: 0,
+            next_check: STEPS_PER_CHECK,
+            started: None,
+            claimed: 0,
+            offset: 0,
+            done: (0, 1),
+        }
+    }
+
+    /// Starts afresh for the record at this offset of its chunk.
+    #[inline]
+    pub(crate) fn begin(&mut self, offset: usize) {
+        self.steps = 0;
+        self.next_check = STEPS_PER_CHECK;
+        self.started = None;
+        self.claimed = 0;
+        self.offset = offset;
+        self.done = (0, 1);
+    }
+
+    #[inline]
+    pub(crate) fn spend(&mut self, steps: usize) -> Outcome<()> {
+        self.steps += steps as u64;
+        if self.steps < self.next_check {
+            Ok(())
+        } else {
+            self.check()
+        }
+    }
+
+    /// Like [`Meter::spend`], but leaves the look at the limits to the next call of that.
+    #[inline]
+    pub(crate) fn count(&mut self, steps: usize) {
+        self.steps += steps as u64;
+    }
+
+    #[cold]
+    fn check(&mut self) -> Outcome<()> {
+        self.next_check = self.steps + STEPS_PER_CHECK;
+        let elapsed = self.started.get_or_insert_with(Instant::now).elapsed();
+        if self
+            .limits
+            .timeout
+            .is_some_and(|timeout| elapsed >= timeout)
+        {
+            return Err(Halt::Timeout);
+        }
+        let share = self.done.0 as f64 / self.done.1.max(1) as f64;
+        let progress = Progress {
+            offset: self.offset,
+            elapsed,
+            share,
+        };
+        match self.watcher.as_mut().map(|watcher| watcher(progress)) {
+            Some(ControlFlow::Break(())) => Err(Halt::Stopped),
+            _ => Ok(()),
+        }
+    }
+
+    /// Counts memory that is about to be used until the record is done.
+    pub(crate) fn claim(&mut self, bytes: usize) -> Outcome<()> {
+        self.afford(bytes)?;
+        self.claimed += bytes;
+        Ok(())
+    }
+
+    /// Checks that there is room for memory that is used only for a while.
+    pub(crate) fn afford(&self, bytes: usize) -> Outcome<()> {
+        if bytes <= self.room() {
+            Ok(())
+        } else {
+            Err(Halt::Memory)
+        }
+    }
+
+    pub(crate) fn room(&self) -> usize {
+        self.limits.memory - self.claimed
+    }
+
+    pub(crate) fn claimed(&self) -> usize {
+        self.claimed
+    }
+
+    pub(crate) fn report(&mut self, done: usize, of: usize) {
+        self.done = (done, of);
+    }
+
+    #[cfg(test)]
+    pub(crate) fn steps(&self) -> u64 {
+        self.steps
+    }
+}

@@ -1,0 +1,136 @@
+//! Several patterns as one tree, in which every group has a number of its own.
+
+use std::sync::Arc;
+
+use crate::error::{Error, ErrorKind};
+use crate::syntax::{Assertion, Condition, GroupId, Node, Pattern, Spelled};
+
+/// Bytes that one step of a compiled pattern takes.
+const STEP_SIZE: u64 = 16;
+const LARGEST: u64 = 256 << 20;
+
+/// What must stand on both sides of a match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Edges {
+    Any,
+    Word,
+    Record,
+}
+
+/// How the groups of one pattern are numbered in the combined tree.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Numbering {
+    /// Its group `g` is group `base + g` of the tree.
+    pub(crate) base: GroupId,
+    pub(crate) groups: usize,
+    pub(crate) names: Vec<(String, GroupId)>,
+    /// Where there are several patterns, an empty group that is set if this one matched.
+    pub(crate) witness: Option<GroupId>,
+}
+
+pub(crate) struct Combined {
+    pub(crate) node: Node,
+    /// One for each pattern that has groups.
+    pub(crate) numberings: Vec<Arc<Numbering>>,
+    pub(crate) perl_order: bool,
+    pub(crate) spelled: Spelled,
+}
+
+pub(crate) fn combine(patterns: Vec<Pattern>, edges: Edges) -> Result<Combined, Error> {
+    let several = patterns.len() > 1;
+    let (mut branches, mut numberings) = (Vec::with_capacity(patterns.len()), Vec::new());
+    let (mut base, mut perl_order, mut spelled) = (0, false, Spelled::default());
+    for Pattern {
+        mut node,
+        groups,
+        names,
+        perl_order: perl,
+        spelled: own,
+    } in patterns
+    {
+        perl_order |= perl;
+        spelled.carriage_return |= own.carriage_return;
+        spelled.byte_order_mark |= own.byte_order_mark;
+        if groups > 0 {
+            renumber(&mut node, base);
+            let witness = several.then_some(base + groups + 1);
+            if let Some(group) = witness {
+                node = concat([
+                    node,
+                    Node::Group {
+                        group,
+                        node: Box::new(Node::Empty),
+                    },
+                ]);
+            }
+            numberings.push(Arc::new(Numbering {
+                base,
+                groups,
+                names,
+                witness,
+            }));
+            base += groups + 1;
+        }
+        branches.push(node);
+    }
+    let mut node = if branches.len() == 1 {
+        branches.remove(0)
+    } else {
+        Node::Alternate(branches)
+    };
+    if size(&node).saturating_mul(STEP_SIZE) > LARGEST {
+        let message = "with its counted repeats written out, the pattern would compile to more than the limit of 256 MiB";
+        return Err(Error::new(ErrorKind::TooLarge, message));
+    }
+    let between = |before, node, after| concat([Node::Assert(before), node, Node::Assert(after)]);
+    node = match edges {
+        Edges::Any => node,
+        Edges::Word => between(Assertion::NotAfterWord, node, Assertion::NotBeforeWord),
+        Edges::Record => between(Assertion::StartRecord, node, Assertion::EndRecord),
+    };
+    Ok(Combined {
+        node,
+        numberings,
+        perl_order,
+        spelled,
+    })
+}
+
+fn concat(nodes: impl IntoIterator<Item = Node>) -> Node {
+    let parts = nodes.into_iter().flat_map(|node| match node {
+        Node::Concat(parts) => parts,
+        other => vec![other],
+    });
+    Node::Concat(parts.collect())
+}
+
+fn renumber(node: &mut Node, base: GroupId) {
+    node.each_mut(&mut |node| match node {
+        Node::Group { group, .. }
+        | Node::Reference { group, .. }
+        | Node::Conditional {
+            condition: Condition::IsSet(group),
+            ..
+        } => *group += base,
+        _ => {}
+    });
+}
+
+/// Steps in the pattern with its counted repeats written out: the m of every bound.
+fn size(node: &Node) -> u64 {
+    let below = node.children().map(size).fold(0, u64::saturating_add);
+    match *node {
+        Node::Concat(_) => below.max(1),
+        Node::Alternate(ref branches) => below.saturating_add(branches.len() as u64),
+        Node::Repeat { min, max, .. } => {
+            let rounds = max.unwrap_or(min).max(1);
+            below
+                .saturating_mul(rounds.into())
+                .saturating_add(max.map_or(3, |max| max - min).into())
+        }
+        Node::Group { .. } | Node::Look { .. } | Node::Atomic(_) | Node::Conditional { .. } => {
+            below.saturating_add(2)
+        }
+        _ => 1,
+    }
+}

@@ -1,0 +1,162 @@
+//! A pattern as a list of instructions: what the backtracker runs and automata are made from.
+
+mod compile;
+mod liveness;
+mod set;
+
+pub(crate) use compile::compile;
+pub(crate) use liveness::{Liveness, Variable};
+pub(crate) use set::{Firsts, Set, SetId, Sets};
+
+use memchr::memmem::Finder;
+
+use crate::plan::Lengths;
+use crate::syntax::Assertion;
+
+/// The index of an instruction.
+pub(crate) type Pc = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ScopeKind {
+    Atomic,
+    Ahead,
+    Behind,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Inst {
+    Fail,
+    Match,
+    /// Exactly `count` symbols of the set.
+    Take {
+        set: SetId,
+        count: u32,
+        next: Pc,
+    },
+    /// Up to `most` symbols of the set, or any number for [`Inst::ANY`].
+    Run {
+        set: SetId,
+        most: u32,
+        manner: Manner,
+        next: Pc,
+    },
+    Split {
+        first: Pc,
+        second: Pc,
+    },
+    Open {
+        group: u32,
+        next: Pc,
+    },
+    Close {
+        group: u32,
+        next: Pc,
+    },
+    Reference {
+        group: u32,
+        ignore_case: bool,
+        next: Pc,
+    },
+    IsSet {
+        group: u32,
+        yes: Pc,
+        no: Pc,
+    },
+    Assert {
+        assertion: Assertion,
+        next: Pc,
+    },
+    /// These two enclose a loop's body that can match nothing. `captures` says whether a group
+    /// that is read stands inside; only then does the rule for empty rounds change what matches.
+    EnterRound {
+        captures: bool,
+        next: Pc,
+    },
+    EndRound {
+        captures: bool,
+        again: Pc,
+        leave: Pc,
+    },
+    /// Runs `body` up to its `EndScope` and never comes back into it.
+    Scope {
+        kind: ScopeKind,
+        body: Pc,
+        yes: Pc,
+        no: Pc,
+    },
+    EndScope,
+    /// Goes back by one of the lengths in [`Program::rewinds`], the greatest first.
+    Rewind {
+        lengths: u32,
+        next: Pc,
+    },
+    /// Holds only where the enclosing lookbehind began.
+    Arrive {
+        next: Pc,
+    },
+    ResetStart {
+        next: Pc,
+    },
+}
+
+/// The order in which a run offers its lengths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Manner {
+    Greedy,
+    Lazy,
+    /// Nothing that follows can start with a symbol of the run, so only the longest can succeed.
+    Whole,
+}
+
+impl Inst {
+    pub(crate) const FAIL: Pc = 0;
+    pub(crate) const ANY: u32 = u32::MAX;
+
+    /// Where control can go next. A scope leads to its body and to both of its continuations.
+    pub(crate) fn successors(self) -> impl Iterator<Item = Pc> {
+        let none = Inst::FAIL;
+        let all = match self {
+            Inst::Fail | Inst::Match | Inst::EndScope => [none; 3],
+            Inst::Take { next, .. }
+            | Inst::Run { next, .. }
+            | Inst::Open { next, .. }
+            | Inst::Close { next, .. }
+            | Inst::Reference { next, .. }
+            | Inst::Assert { next, .. }
+            | Inst::EnterRound { next, .. }
+            | Inst::Rewind { next, .. }
+            | Inst::Arrive { next }
+            | Inst::ResetStart { next } => [next, none, none],
+            Inst::Split { first, second } => [first, second, none],
+            Inst::IsSet { yes, no, .. } => [yes, no, none],
+            Inst::EndRound { again, leave, .. } => [again, leave, none],
+            Inst::Scope { body, yes, no, .. } => [body, yes, no],
+        };
+        all.into_iter().filter(|&pc| pc != Inst::FAIL)
+    }
+}
+
+pub(crate) struct Program {
+    pub(crate) insts: Vec<Inst>,
+    pub(crate) start: Pc,
+    pub(crate) sets: Sets,
+    pub(crate) rewinds: Vec<Lengths>,
+    /// For each instruction, an index into `firsts`.
+    first_of: Vec<u32>,
+    firsts: Vec<Firsts>,
+    /// Finds the bytes with which every match starts, if there are any.
+    pub(crate) prefix: Option<Finder<'static>>,
+    /// Whether a match can start only at the start of the record.
+    pub(crate) anchored: bool,
+    /// One more than the greatest group number.
+    pub(crate) groups: usize,
+    pub(crate) unicode: bool,
+}
+
+impl Program {
+    /// What can stand next in the text if the pattern is to succeed from this instruction.
+    #[inline(always)]
+    pub(crate) fn firsts(&self, pc: Pc) -> &Firsts {
+        &self.firsts[self.first_of[pc as usize] as usize]
+    }
+}

@@ -1,0 +1,90 @@
+//! Searching many records at a time, as a grep does.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//! use rgrefs::scan::Terminator;
+//!
+//! let doubled = rgrefs::Regex::new(r"\b(\w+) \1\b")?;
+//! let chunk = b"one two\nthe the end\nthree\n";
+//! let mut lines = Vec::new();
+//! doubled.scanner().scan(chunk, Terminator::Newline, |line, decided| {
+//!     lines.push(decided.map(|()| &chunk[line]));
+//!     ControlFlow::Continue(())
+//! });
+//! assert_eq!(lines, [Ok(&b"the the end"[..])]);
+//! # Ok::<(), rgrefs::Error>(())
+//! ```
+
+use std::fmt;
+use std::ops::{ControlFlow, Range};
+
+use crate::engine::Searcher;
+pub use crate::engine::Stats;
+use crate::error::Error;
+use crate::found::Captures;
+pub use crate::meter::Progress;
+pub use crate::record::Terminator;
+
+/// A [`Regex`](crate::Regex) with working memory of its own. Make one for each thread.
+pub struct Scanner<'r>(Searcher<'r>);
+
+impl<'r> Scanner<'r> {
+    pub(crate) fn new(searcher: Searcher<'r>) -> Scanner<'r> {
+        Scanner(searcher)
+    }
+
+    /// Calls `found`, in order, with each record of the chunk that matches, and with each that a
+    /// limit left undecided. A record's range leaves out its terminator, which the last may lack.
+    pub fn scan(
+        &mut self,
+        chunk: &[u8],
+        terminator: Terminator,
+        mut found: impl FnMut(Range<usize>, Result<(), Error>) -> ControlFlow<()>,
+    ) {
+        let _ = self.0.scan(chunk, terminator, &mut |record, outcome| {
+            found(record, outcome.map_err(Error::from))
+        });
+    }
+
+    /// Whether one record holds a match.
+    pub fn is_match(&mut self, record: &[u8]) -> Result<bool, Error> {
+        Ok(self.0.is_match(record, 0)?)
+    }
+
+    /// Fills `spans` with the matches that [`Regex::find_iter`](crate::Regex::find_iter) gives.
+    pub fn spans(&mut self, record: &[u8], spans: &mut Vec<Range<usize>>) -> Result<(), Error> {
+        spans.clear();
+        let mut walk = self.0.walk(record, false);
+        while let Some((text, found)) = self.0.next(&mut walk, record)? {
+            spans.push(text.offsets(found.span.clone()));
+        }
+        Ok(())
+    }
+
+    /// The same matches with their groups.
+    pub fn captures<'h>(&mut self, record: &'h [u8]) -> Result<Vec<Captures<'h, [u8]>>, Error> {
+        let (mut all, numberings) = (Vec::new(), &self.0.matcher().numberings);
+        let mut walk = self.0.walk(record, true);
+        while let Some((text, found)) = self.0.next(&mut walk, record)? {
+            all.push(Captures::new(record, text, found, numberings));
+        }
+        Ok(all)
+    }
+
+    /// Has `watcher` called about every millisecond while a record is slow. If it breaks, the
+    /// record is left undecided with [`ErrorKind::Stopped`](crate::ErrorKind::Stopped).
+    pub fn watch(&mut self, watcher: impl FnMut(Progress) -> ControlFlow<()> + Send + 'r) {
+        self.0.watch(Box::new(watcher));
+    }
+
+    /// What the stages have settled so far.
+    pub fn stats(&self) -> Stats {
+        self.0.stats()
+    }
+}
+
+impl fmt::Debug for Scanner<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Scanner").finish_non_exhaustive()
+    }
+}

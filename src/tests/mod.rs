@@ -1,0 +1,6 @@
+//! Tests that need the crate's insides: every engine, filter and rewrite against a plain matcher,
+//! and the bounds by counting steps.
+
+mod agreement;
+mod plain;
+mod random;

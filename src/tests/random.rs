@@ -1,0 +1,248 @@
+//! Seeded patterns and texts, small and repetitive enough that references often match.
+
+use fastrand::Rng;
+
+/// Characters that texts and patterns are made of, the commonest first. Among them are letters
+/// whose other case has another length in UTF-8, and bytes that are not UTF-8.
+const ALPHABETS: [&[&[u8]]; 8] = [
+    &[b"a"],
+    &[b"a", b"b"],
+    &[b"a", b"b"],
+    &[b"a", b"b", b"c"],
+    &[b"a", b"b", b" ", b"A"],
+    &[b"a", b" ", b"b", b"1", b"B", b"\r", b"\n", b"-"],
+    &[
+        b"\xC3\xA9",
+        b"a",
+        b" ",
+        b"\xC3\x89",
+        b"\xD0\xB6",
+        b"\xD0\x96",
+        b"\xE2\x80\x94",
+    ],
+    &[
+        b"k",
+        b"\xE2\x84\xAA",
+        b"\xE9",
+        b"\xC3\xA9",
+        b"s",
+        b"\xC5\xBF",
+        b"\xF0\x9F\x98\x80",
+        b"\xA9",
+    ],
+];
+
+pub(super) struct Maker {
+    pub(super) rng: Rng,
+    alphabet: &'static [&'static [u8]],
+    groups: usize,
+    /// Out of 100, how often a pattern uses lookaround, atomic groups and the like.
+    fancy: u32,
+}
+
+impl Maker {
+    pub(super) fn new(seed: u64) -> Maker {
+        let mut rng = Rng::with_seed(seed);
+        Maker {
+            alphabet: ALPHABETS[rng.usize(..ALPHABETS.len())],
+            groups: 0,
+            fancy: [0, 0, 10, 30][rng.usize(..4)],
+            rng,
+        }
+    }
+
+    pub(super) fn chance(&mut self, percent: u32) -> bool {
+        self.rng.u32(..100) < percent
+    }
+
+    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+        choices[self.rng.usize(..choices.len())]
+    }
+
+    fn character(&mut self) -> &'static [u8] {
+        let index = self
+            .rng
+            .usize(..self.alphabet.len())
+            .min(self.rng.usize(..=self.alphabet.len()));
+        self.alphabet[index]
+    }
+
+    /// A text of at most `most` characters, in which stretches recur.
+    pub(super) fn text(&mut self, most: usize) -> Vec<u8> {
+        let length = self.rng.usize(..=most);
+        let mut text: Vec<&[u8]> = Vec::new();
+        while text.len() < length {
+            if !text.is_empty() && self.chance(30) {
+                let from = self.rng.usize(..text.len());
+                text.extend_from_within(from..self.rng.usize(from..=text.len()));
+            } else {
+                text.push(self.character());
+            }
+        }
+        text[..length].concat()
+    }
+
+    fn literal(&mut self) -> String {
+        match crate::unicode::decode(self.character()).0 {
+            '\r' | '\n' => "a".into(),
+            character => character.into(),
+        }
+    }
+
+    fn symbol(&mut self) -> String {
+        match self.rng.u32(..10) {
+            0..5 => self.literal(),
+            5..7 => ".".into(),
+            7 => format!("[{}{}]", self.literal(), self.literal().replace('-', "c")),
+            8 => format!("[^{}]", self.literal()),
+            _ => self
+                .pick(&[r"\w", r"\w", r"\W", r"\s", r"\S", "[a-z]", r"\d", r"[\s\S]"])
+                .into(),
+        }
+    }
+
+    fn quantifier(&mut self) -> String {
+        let count = self.pick(&[
+            "*", "*", "+", "+", "+", "?", "{2}", "{0,2}", "{1,3}", "{2,}", "{3,}", "{2,5}",
+        ]);
+        format!(
+            "{count}{}",
+            if self.chance(self.fancy) {
+                self.pick(&["?", "?", "+"])
+            } else {
+                ""
+            }
+        )
+    }
+
+    fn assertion(&mut self) -> String {
+        self.pick(&[
+            "^", "$", r"\b", r"\b", r"\B", r"\<", r"\>", r"\A", r"\z", r"\Z", "(?m:^)", "(?m:$)",
+        ])
+        .into()
+    }
+
+    fn reference(&mut self) -> String {
+        let group = self.rng.usize(1..=self.groups.max(1));
+        if self.chance(self.fancy / 3) {
+            format!(r"(?i:\g{{{group}}})")
+        } else {
+            format!(r"\g{{{group}}}")
+        }
+    }
+
+    fn group(&mut self, body: impl FnOnce(&mut Maker) -> String) -> String {
+        self.groups += 1;
+        format!("({})", body(self))
+    }
+
+    /// Any pattern; without `references`, one that has neither those nor groups.
+    fn free(&mut self, depth: u32, references: bool) -> String {
+        let inner = |maker: &mut Maker| maker.free(depth - 1, references);
+        match self.rng.u32(..if depth == 0 { 8 } else { 24 }) {
+            0..3 => self.symbol(),
+            3..5 => self.symbol() + &self.quantifier(),
+            5 if self.chance(60) => self.assertion(),
+            6 | 7 if references && self.groups > 0 => self.reference(),
+            5..8 => self.symbol(),
+            _ if self.chance(self.fancy) => match self.rng.u32(..8) {
+                0..5 => format!(
+                    "({}{})",
+                    self.pick(&["?=", "?!", "?<=", "?<!", "?>"]),
+                    inner(self)
+                ),
+                5 if references && self.groups > 0 => format!(
+                    "(?({}){}|{})",
+                    self.rng.usize(1..=self.groups),
+                    inner(self),
+                    inner(self)
+                ),
+                6 => format!(
+                    "(?({}{}){}|{})",
+                    self.pick(&["?=", "?!", "?<="]),
+                    inner(self),
+                    inner(self),
+                    inner(self)
+                ),
+                _ => inner(self) + r"\K",
+            },
+            8..12 if references => self.group(inner),
+            8..18 => (0..self.rng.u32(2..4)).map(|_| inner(self)).collect(),
+            18..21 => format!(
+                "(?:{}|{})",
+                inner(self),
+                if self.chance(15) {
+                    String::new()
+                } else {
+                    inner(self)
+                }
+            ),
+            _ => format!("(?:{}){}", inner(self), self.quantifier()),
+        }
+    }
+
+    fn gap(&mut self) -> String {
+        match self.rng.u32(..10) {
+            0..3 => String::new(),
+            3 => ".*".into(),
+            4 => self.symbol() + &self.quantifier(),
+            _ => {
+                let depth = self.rng.u32(..3);
+                self.free(depth, false)
+            }
+        }
+    }
+
+    /// A group and its references, with gaps between them.
+    fn block(&mut self) -> String {
+        let mut block = self.group(|maker| match maker.rng.u32(..4) {
+            0 => maker.gap(),
+            1 => maker.gap() + &maker.symbol() + &maker.quantifier(),
+            _ => maker.symbol() + &maker.quantifier(),
+        });
+        let reference = format!(r"\g{{{}}}", self.groups);
+        for _ in 0..self.rng.u32(1..4).min(self.rng.u32(1..4)) {
+            block += &match self.rng.u32(..12) {
+                0 => format!("(?:{}{reference}){}", self.gap(), self.quantifier()),
+                1 => format!(
+                    "(?:{reference}{}|{}){}",
+                    self.gap(),
+                    self.gap(),
+                    self.quantifier()
+                ),
+                2 => format!("(?:{}{reference}|{reference}{})", self.gap(), self.gap()),
+                _ => self.gap() + &reference,
+            };
+        }
+        block
+    }
+
+    /// A pattern in or near the quadratic class.
+    pub(super) fn blocks(&mut self) -> String {
+        let mut pattern = if self.chance(25) {
+            "^".into()
+        } else {
+            String::new()
+        } + &self.gap();
+        for _ in 0..if self.chance(70) { 1 } else { 2 } {
+            pattern += &match self.rng.u32(..12) {
+                0 => format!("(?:{}|{})", self.block(), self.block()),
+                1 => format!("(?:{})?", self.block()),
+                _ => self.block(),
+            };
+            pattern += &self.gap();
+        }
+        pattern + if self.chance(25) { "$" } else { "" }
+    }
+
+    pub(super) fn pattern(&mut self) -> String {
+        self.groups = 0;
+        match self.rng.u32(..10) {
+            0..5 => self.blocks(),
+            5 => self.free(3, false),
+            _ => (0..self.rng.u32(1..5))
+                .map(|_| self.free(2, true))
+                .collect(),
+        }
+    }
+}
