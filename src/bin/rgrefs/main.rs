@@ -1,1 +1,41 @@
-fn main() {}
+//! The `rgrefs` program: input and output around the library.
+//!
+//! ```text
+//! options → input → search → output
+//!           └────── run ───────┘
+//! ```
+//!
+//! `options` resolves the arguments into one configuration. `input` turns operands into chunks of
+//! whole records, `search` turns a chunk into findings, and `output` prints findings. `run` shares
+//! that work between threads and keeps it in order.
+
+mod input;
+mod options;
+mod output;
+mod platform;
+mod run;
+mod search;
+
+use std::process::ExitCode;
+
+use options::Request;
+use output::{Console, Status};
+
+fn main() -> ExitCode {
+    platform::end_silently_on_closed_pipe();
+    let status = serve().unwrap_or_else(|error| output::fail(&error));
+    ExitCode::from(status as u8)
+}
+
+fn serve() -> anyhow::Result<Status> {
+    let mut console = Console::open()?;
+    match options::parse(std::env::args_os().skip(1), console.destination())? {
+        Request::Search(config) => run::search(*config, console),
+        Request::Nothing => Ok(Status::NotFound),
+        Request::Print(text) => {
+            console.buffer().extend(text);
+            console.flush()?;
+            Ok(Status::Found)
+        }
+    }
+}

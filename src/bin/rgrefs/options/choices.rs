@@ -1,0 +1,153 @@
+//! What the options said, before they are weighed against each other.
+
+use std::ffi::OsString;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use clap_complete::Shell;
+use encoding_rs::Encoding;
+use rgrefs::{Bound, Dialect, Engine};
+
+use crate::input::{Binary, Devices, Directories, Rule};
+
+const DEFAULT_MAX_MEMORY: usize = 1 << 30;
+
+/// Each option changes this in its turn, so a later one overrides an earlier one.
+#[derive(Default)]
+pub struct Choices {
+    pub operands: Vec<OsString>,
+
+    pub patterns: Vec<PatternSource>,
+    pub dialect: Option<Dialect>,
+    pub case: Case,
+    pub whole_word: bool,
+    pub whole_record: bool,
+    pub invert: bool,
+
+    pub explain: bool,
+    pub guarantee: Option<Bound>,
+    pub engine: Option<Engine>,
+    pub timeout: Option<Duration>,
+    pub max_memory: Option<usize>,
+    pub threads: Option<NonZero<usize>>,
+    pub stats: bool,
+
+    pub count: bool,
+    /// List the files that have a selected record (`true`) or that have none.
+    pub list: Option<bool>,
+    pub quiet: bool,
+    pub json: bool,
+    pub silent: bool,
+    pub max_count: Option<u64>,
+    pub only_matching: bool,
+    pub replace: Option<Vec<u8>>,
+    pub max_columns: Option<NonZero<usize>>,
+    pub color: Option<When>,
+    pub highlight_refs: bool,
+    pub line_buffered: bool,
+
+    pub names: Option<bool>,
+    pub label: Option<Vec<u8>>,
+    pub line_numbers: bool,
+    pub columns: bool,
+    pub offsets: bool,
+    pub initial_tab: bool,
+    pub null_after_name: bool,
+
+    pub after: Option<usize>,
+    pub before: Option<usize>,
+    pub context: Option<usize>,
+    pub group_separator: GroupSeparator,
+
+    pub division: Division,
+    pub encoding: Option<&'static Encoding>,
+    pub no_unicode: bool,
+    pub verbatim: bool,
+    pub binary: Option<Binary>,
+
+    pub directories: Directories,
+    pub devices: Devices,
+    pub follow_links: bool,
+    pub file_rules: Vec<Rule>,
+    pub directory_rules: Vec<Rule>,
+    pub globs: Vec<String>,
+    pub types: Vec<String>,
+    pub gitignore: bool,
+
+    pub help: bool,
+    pub version: bool,
+    pub generate: Option<Artifact>,
+}
+
+pub enum PatternSource {
+    Text(Vec<u8>),
+    File(PathBuf),
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Case {
+    #[default]
+    Sensitive,
+    Insensitive,
+    Smart,
+}
+
+#[derive(Clone, Copy)]
+pub enum When {
+    Always,
+    Never,
+    Auto,
+}
+
+#[derive(Default)]
+pub enum GroupSeparator {
+    #[default]
+    Dashes,
+    Text(Vec<u8>),
+    Omitted,
+}
+
+/// How text is divided into records.
+#[derive(Default, PartialEq, Eq)]
+pub enum Division {
+    #[default]
+    Lines,
+    Nuls,
+    Paragraphs,
+    Separator(Vec<u8>),
+}
+
+/// What `--generate` prints.
+#[derive(Clone, Copy)]
+pub enum Artifact {
+    Manual,
+    Completions(Shell),
+}
+
+impl Choices {
+    /// `-G` gives way to a later dialect, so that `rgrefs -G` can stand in for `grep`.
+    pub fn choose_dialect(&mut self, dialect: Dialect) -> Result<()> {
+        match self.dialect.replace(dialect) {
+            Some(earlier) if earlier != dialect && earlier != Dialect::Basic => {
+                bail!("it conflicts with an earlier choice among -E, -F, -G and -P")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn add_file_rule(&mut self, include: bool, wildcards: &[u8]) {
+        let wildcards = wildcards.to_vec();
+        self.file_rules.push(Rule { include, wildcards });
+    }
+
+    pub fn memory_limit(&self) -> usize {
+        self.max_memory.unwrap_or(DEFAULT_MAX_MEMORY)
+    }
+
+    /// Whether something is printed even if nothing is selected. GNU grep does not count `-c` here.
+    pub fn reports_fruitless_inputs(&self) -> bool {
+        self.stats || !self.quiet && (self.list == Some(false) || self.json)
+    }
+}

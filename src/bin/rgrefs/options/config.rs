@@ -1,0 +1,249 @@
+//! The choices, weighed against each other and handed to the parts that need them.
+
+use std::num::NonZero;
+use std::{env, mem};
+
+use anyhow::{Result, anyhow};
+use ignore::overrides::{Override, OverrideBuilder};
+use ignore::types::{Types, TypesBuilder};
+use rgrefs::Regex;
+
+use super::choices::{Choices, Division, GroupSeparator, When};
+use crate::input::{self, Binary, Decoding, Devices, NameRules, Records, Selection};
+use crate::output::{self, Destination, Layout, Mode, Palette, Template};
+use crate::search::{self, Context, Detail, Notes};
+
+pub struct Config {
+    pub regex: Regex,
+    pub selection: Selection,
+    pub input: input::Settings,
+    pub search: search::Settings,
+    pub output: output::Settings,
+    /// `None` for one a core.
+    pub threads: Option<NonZero<usize>>,
+}
+
+impl Config {
+    pub(super) fn resolve(
+        mut choices: Choices,
+        regex: Regex,
+        destination: Destination,
+    ) -> Result<Config> {
+        let selection = selection(&mut choices)?;
+        let output = output_settings(&choices, &selection, destination);
+        let input = input_settings(&choices, &regex, output.mode, destination)?;
+        Ok(Config {
+            search: search_settings(&choices, &regex, &input.records, &output),
+            regex,
+            selection,
+            input,
+            output,
+            threads: choices.threads,
+        })
+    }
+}
+
+fn selection(choices: &mut Choices) -> Result<Selection> {
+    Ok(Selection {
+        operands: mem::take(&mut choices.operands),
+        directories: choices.directories,
+        devices: match choices.devices {
+            Devices::ReadOperands if choices.follow_links => Devices::Read,
+            chosen => chosen,
+        },
+        follow_links: choices.follow_links,
+        file_rules: NameRules::new(&choices.file_rules)?,
+        directory_rules: NameRules::new(&choices.directory_rules)?,
+        globs: globs(&choices.globs)?,
+        types: types(&choices.types)?,
+        gitignore: choices.gitignore,
+    })
+}
+
+fn globs(globs: &[String]) -> Result<Override> {
+    if globs.is_empty() {
+        return Ok(Override::empty());
+    }
+    let mut builder = OverrideBuilder::new(env::current_dir().unwrap_or_default());
+    for glob in globs {
+        builder.add(glob)?;
+    }
+    Ok(builder.build()?)
+}
+
+fn types(names: &[String]) -> Result<Types> {
+    if names.is_empty() {
+        return Ok(Types::empty());
+    }
+    let mut builder = TypesBuilder::new();
+    builder.add_defaults();
+    for name in names {
+        builder.select(name);
+    }
+    builder.build().map_err(|error| {
+        let known = builder.definitions();
+        let known: Vec<_> = known.iter().map(|kind| kind.name()).collect();
+        anyhow!("--type: {error}\nThe types are: {}", known.join(" "))
+    })
+}
+
+fn mode(choices: &Choices, destination: Destination) -> Mode {
+    // Whoever asks about limits or statistics wants the whole search, seen or not.
+    let measured = choices.stats || choices.timeout.is_some() || choices.max_memory.is_some();
+    match choices.list {
+        _ if choices.quiet => Mode::Quiet,
+        _ if destination == Destination::Null && !measured => Mode::Discard,
+        Some(matching) => Mode::Names { matching },
+        None if choices.count => Mode::Count,
+        None if choices.json => Mode::Json,
+        None => Mode::Lines,
+    }
+}
+
+fn output_settings(
+    choices: &Choices,
+    selection: &Selection,
+    destination: Destination,
+) -> output::Settings {
+    let mode = mode(choices, destination);
+    let (before, after) = (
+        choices.before.or(choices.context),
+        choices.after.or(choices.context),
+    );
+    let context = (mode.shows_records() && before.or(after).is_some()).then(|| Context {
+        before: before.unwrap_or(0),
+        after: after.unwrap_or(0),
+    });
+    let colored = match choices
+        .color
+        .or(choices.highlight_refs.then_some(When::Auto))
+    {
+        Some(When::Always) => true,
+        Some(When::Auto) => {
+            destination == Destination::Terminal
+                && output::terminal_is_capable()
+                && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        }
+        Some(When::Never) | None => false,
+    };
+    output::Settings {
+        mode,
+        max_count: match mode {
+            Mode::Names { .. } | Mode::Quiet => Some(choices.max_count.unwrap_or(1).min(1)),
+            Mode::Discard => Some(choices.max_count.unwrap_or(1)),
+            Mode::Lines | Mode::Json | Mode::Count => choices.max_count,
+        },
+        counts_out: choices.max_count.is_some(),
+        context,
+        layout: Layout {
+            invert: choices.invert,
+            names: choices.names.unwrap_or_else(|| selection.is_plural()),
+            line_numbers: choices.line_numbers,
+            columns: choices.columns,
+            offsets: choices.offsets,
+            initial_tab: choices.initial_tab,
+            null_after_name: choices.null_after_name,
+            only_matching: choices.only_matching,
+            template: choices.replace.as_deref().map(Template::parse),
+            max_columns: choices.max_columns,
+            palette: if colored {
+                Palette::from_environment()
+            } else {
+                Palette::default()
+            },
+            highlight_refs: colored && choices.highlight_refs,
+            group_separator: match &choices.group_separator {
+                GroupSeparator::Dashes => Some(b"--".to_vec()),
+                GroupSeparator::Text(text) => Some(text.clone()),
+                GroupSeparator::Omitted => None,
+            },
+        },
+        line_buffered: choices.line_buffered,
+        silent: choices.silent,
+        stats: choices.stats,
+        timeout: choices.timeout,
+        max_memory: choices.memory_limit(),
+    }
+}
+
+fn input_settings(
+    choices: &Choices,
+    regex: &Regex,
+    mode: Mode,
+    destination: Destination,
+) -> Result<input::Settings> {
+    // JSON can carry any byte. Like ripgrep, it shows a binary file only if that was named.
+    let (binary_operand, binary_found) = match (choices.binary, mode) {
+        (None, Mode::Json) => (Binary::Show, Binary::Skip),
+        (Some(Binary::Withhold), Mode::Json) => (Binary::Show, Binary::Show),
+        (Some(chosen), _) => (chosen, chosen),
+        (None, _) => (Binary::Withhold, Binary::Withhold),
+    };
+    let all_text = binary_operand == Binary::Text;
+    let crlf = !choices.verbatim && !regex.spells_carriage_return();
+    let records = match &choices.division {
+        Division::Lines => Records::lines(crlf, !all_text),
+        Division::Nuls => Records::nul_terminated(),
+        Division::Paragraphs => Records::paragraphs(crlf)?,
+        Division::Separator(text) => Records::separated_by(text, crlf)?,
+    };
+    let marks = !choices.verbatim && regex.is_unicode();
+    let unlabelled: &[u8] = if mode == Mode::Json {
+        b"<stdin>"
+    } else {
+        b"(standard input)"
+    };
+    Ok(input::Settings {
+        decoding: Decoding {
+            named: choices.encoding,
+            utf8_mark: marks && !regex.spells_byte_order_mark(),
+            wide_marks: marks,
+            guess: marks && !all_text && !records.end_with_nul(),
+        },
+        records,
+        label: choices.label.as_deref().unwrap_or(unlabelled).to_vec(),
+        binary_operand,
+        binary_found,
+        longest_record: choices.memory_limit(),
+        output: match destination {
+            Destination::File(id)
+                if mode.shows_records() && choices.max_count.is_none_or(|most| most > 1) =>
+            {
+                Some(id)
+            }
+            _ => None,
+        },
+        tiny_chunks: env::var("RGREFS_CHUNK_SIZE")
+            .ok()
+            .and_then(|size| size.parse::<NonZero<u16>>().ok())
+            .map(|size| size.get().into()),
+    })
+}
+
+fn search_settings(
+    choices: &Choices,
+    regex: &Regex,
+    records: &Records,
+    output: &output::Settings,
+) -> search::Settings {
+    let notes = !choices.silent && !choices.quiet;
+    search::Settings {
+        invert: choices.invert,
+        enough: output.max_count,
+        detail: match output.mode {
+            Mode::Json => Detail::Groups,
+            Mode::Lines => output.layout.detail(),
+            // Where the search ends decides where standard input is left, and under `-v` which
+            // undecided records are reported.
+            _ if output.counts_out || choices.invert && output.max_count.is_some() => Detail::Place,
+            _ => Detail::Count,
+        },
+        context: output.context,
+        line_numbers: choices.line_numbers || output.mode == Mode::Json,
+        notes: Notes {
+            invalid_utf8: notes && regex.is_unicode(),
+            carriage_returns: notes && records.end_at_newlines() && records.crlf(),
+        },
+        stats: choices.stats,
+    }
+}

@@ -1,0 +1,88 @@
+//! The man page and the shells' completions.
+
+use anyhow::Result;
+use clap_mangen::Man;
+use clap_mangen::roff::{Roff, bold, roman};
+
+use super::choices::Artifact;
+use super::command::{self, EXAMPLES, EXIT_STATUS, USAGE};
+
+const DESCRIPTION: [&str; 3] = [
+    "rgrefs prints the lines of each FILE that match one of PATTERNS. It has the options, the output and the exit statuses of GNU grep, and rgrefs -G can stand in for grep.",
+    "A pattern may refer back to its groups, as in (\\w+) \\1. Most such patterns are decided in time at worst quadratic in the length of the line, and none takes exponential time for a fixed number of groups. --explain gives the bound of a pattern. A line that passes --timeout or --max-memory is reported as undecided, and is never taken not to match.",
+    "Text is UTF-8 whatever the locale. Byte-order marks, UTF-16 and CR LF line ends are recognised, and a byte that is not UTF-8 is read as Windows-1252. Output is in the order of the input however many threads run.",
+];
+
+const ENVIRONMENT: [(&str, &str); 6] = [
+    (
+        "GREP_COLORS",
+        "The colours of --color, as in GNU grep. The default is ms=01;31:mc=01;31:sl=:cx=:fn=35:ln=32:bn=32:se=36.",
+    ),
+    (
+        "NO_COLOR",
+        "If set and not empty, --color=auto gives no colour.",
+    ),
+    (
+        "TERM",
+        "If unset or dumb, --color=auto gives no colour and a slow line shows no progress.",
+    ),
+    (
+        "LC_ALL",
+        "If C or POSIX, a pattern that spells out a byte above 0x7F implies --no-unicode.",
+    ),
+    (
+        "POSIXLY_CORRECT",
+        "If set, options end at the first operand.",
+    ),
+    (
+        "RGREFS_CHUNK_SIZE",
+        "For testing: read and search this many bytes at a time. Results do not depend on it.",
+    ),
+];
+
+pub fn generate(artifact: Artifact) -> Result<Vec<u8>> {
+    let mut text = Vec::new();
+    match artifact {
+        Artifact::Manual => write_manual(&mut text)?,
+        Artifact::Completions(shell) => {
+            clap_complete::generate(shell, &mut command::build(), "rgrefs", &mut text);
+        }
+    }
+    Ok(text)
+}
+
+fn write_manual(text: &mut Vec<u8>) -> Result<()> {
+    let manual = Man::new(command::build()).title("RGREFS");
+    manual.render_title(text)?;
+    manual.render_name_section(text)?;
+
+    let mut opening = Roff::new();
+    opening.control("SH", ["SYNOPSIS"]).text([roman(USAGE)]);
+    opening.control("SH", ["DESCRIPTION"]);
+    for paragraph in DESCRIPTION {
+        opening.control("PP", []).text([roman(paragraph)]);
+    }
+    add_list(&mut opening, "EXAMPLES", &EXAMPLES);
+    opening.to_writer(text)?;
+
+    manual.render_options_section(text)?;
+
+    let mut closing = Roff::new();
+    closing
+        .control("SH", ["EXIT STATUS"])
+        .text([roman(EXIT_STATUS)]);
+    add_list(&mut closing, "ENVIRONMENT", &ENVIRONMENT);
+    closing
+        .control("SH", ["SEE ALSO"])
+        .text([roman("grep(1), rg(1), pcre2pattern(3)")]);
+    Ok(closing.to_writer(text)?)
+}
+
+fn add_list(page: &mut Roff, heading: &str, items: &[(&str, &str)]) {
+    page.control("SH", [heading]);
+    for &(term, meaning) in items {
+        page.control("TP", [])
+            .text([bold(term)])
+            .text([roman(meaning)]);
+    }
+}

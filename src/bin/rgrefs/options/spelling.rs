@@ -1,0 +1,111 @@
+//! The arguments as `getopt_long` understands them, rewritten so that clap agrees.
+//!
+//! The two differ on `-5` for five lines of context, on `-e=y`, whose pattern starts with `=`, and
+//! on abbreviations. Every option leaves here as `--name` or `--name=value`, and one that is unknown
+//! or lacks its value is left for clap to report.
+
+use std::env;
+use std::ffi::{OsStr, OsString};
+
+use anyhow::{Result, bail};
+use clap_lex::OsStrExt;
+
+use super::spec::Spec;
+use super::table;
+
+#[derive(Default)]
+pub struct Arguments {
+    pub options: Vec<OsString>,
+    pub operands: Vec<OsString>,
+}
+
+pub fn respell(mut rest: impl Iterator<Item = OsString>) -> Result<Arguments> {
+    let mut arguments = Arguments::default();
+    while let Some(argument) = rest.next() {
+        if argument == "--" {
+            break;
+        } else if let Some(long) = argument.strip_prefix("--") {
+            arguments.long(long, &mut rest)?;
+        } else if let Some(shorts) = argument.strip_prefix("-").filter(|rest| !rest.is_empty()) {
+            arguments.shorts(shorts, &mut rest);
+        } else {
+            arguments.operands.push(argument);
+            if env::var_os("POSIXLY_CORRECT").is_some() {
+                break;
+            }
+        }
+    }
+    arguments.operands.extend(rest);
+    Ok(arguments)
+}
+
+impl Arguments {
+    fn long(&mut self, text: &OsStr, rest: &mut impl Iterator<Item = OsString>) -> Result<()> {
+        let (name, value) = match text.split_once("=") {
+            Some((name, value)) => (name, Some(value.to_owned())),
+            None => (text, None),
+        };
+        let name = name.to_string_lossy();
+        match expand(&name)? {
+            Some(spec) if spec.needs_value() => {
+                self.push(spec.name(), value.or_else(|| rest.next()))
+            }
+            Some(spec) => self.push(spec.name(), value),
+            None => self.push(format!("--{name}"), value),
+        }
+        Ok(())
+    }
+
+    fn shorts(&mut self, mut text: &OsStr, rest: &mut impl Iterator<Item = OsString>) {
+        while let Some(letter) = text.to_string_lossy().chars().next() {
+            let digits = text
+                .as_encoded_bytes()
+                .iter()
+                .take_while(|byte| byte.is_ascii_digit());
+            let digits: String = digits.map(|&digit| char::from(digit)).collect();
+            if !digits.is_empty() {
+                text = text.strip_prefix(&digits).unwrap_or_default();
+                self.push("--context".into(), Some(digits.into()));
+                continue;
+            }
+            let Some(spec) = table::options().find(|spec| spec.shorts.contains(letter)) else {
+                return self.push(format!("-{letter}"), None);
+            };
+            text = text
+                .strip_prefix(letter.encode_utf8(&mut [0; 4]))
+                .unwrap_or_default();
+            if spec.needs_value() {
+                let attached = (!text.is_empty()).then(|| text.to_owned());
+                return self.push(spec.name(), attached.or_else(|| rest.next()));
+            }
+            self.push(spec.name(), None);
+        }
+    }
+
+    fn push(&mut self, name: String, value: Option<OsString>) {
+        let mut option = OsString::from(name);
+        if let Some(value) = value {
+            option.push("=");
+            option.push(value);
+        }
+        self.options.push(option);
+    }
+}
+
+/// The option that `name` stands for. Whatever GNU grep accepts keeps its meaning.
+fn expand(name: &str) -> Result<Option<&'static Spec>> {
+    if let Some(exact) = table::options().find(|spec| spec.longs.contains(&name)) {
+        return Ok(Some(exact));
+    }
+    let begun = |spec: &&Spec| spec.longs.iter().any(|long| long.starts_with(name));
+    let all: Vec<_> = table::options().filter(begun).collect();
+    let gnu: Vec<_> = all.iter().copied().filter(|spec| spec.gnu).collect();
+    match (&gnu[..], &all[..]) {
+        (&[only], _) | (_, &[only]) => Ok(Some(only)),
+        (_, []) => Ok(None),
+        _ => {
+            let names: Vec<_> = all.iter().map(|spec| spec.name()).collect();
+            bail!("--{name} is ambiguous: it could be {}", names.join(", "))
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! What is known of the input that is being reported.
+
+use std::time::Instant;
+
+use crate::input::Input;
+use crate::search::{Findings, Record};
+
+/// How much of an input lies before a chunk.
+#[derive(Clone, Copy, Default)]
+pub struct Position {
+    pub offset: u64,
+    pub records: u64,
+    pub lines: u64,
+}
+
+/// A record with its place in the whole input.
+pub struct Placed<'a> {
+    pub record: Record<'a>,
+    pub offset: u64,
+    /// How many records come before it.
+    pub ordinal: u64,
+    /// Counted from 1.
+    pub line: u64,
+}
+
+impl Position {
+    #[inline]
+    pub fn place(self, findings: &Findings, index: usize) -> Placed<'_> {
+        let record = findings.record(index);
+        Placed {
+            offset: self.offset + record.place.start as u64,
+            ordinal: self.records + record.ordinal as u64,
+            line: self.lines + record.line as u64 + 1,
+            record,
+        }
+    }
+}
+
+pub struct Account {
+    pub started: Instant,
+    /// Where the next chunk starts.
+    pub position: Position,
+    pub selected: u64,
+    /// Just past the last selected record.
+    pub selected_end: u64,
+    pub undecided: u64,
+    /// The offset of the NUL that made the input binary.
+    pub nul: Option<u64>,
+    /// Records from this offset on are binary.
+    pub binary_from: u64,
+    /// A selected record was not shown, being binary.
+    pub withheld: bool,
+    /// The offset of the first byte that is not UTF-8, until it has been reported.
+    pub invalid_utf8: Option<u64>,
+    invalid_utf8_seen: bool,
+    pub carriage_returns: bool,
+}
+
+impl Account {
+    pub fn open(input: &Input) -> Account {
+        Account {
+            started: Instant::now(),
+            position: Position {
+                offset: input.start,
+                ..Position::default()
+            },
+            selected: 0,
+            selected_end: 0,
+            undecided: 0,
+            nul: input.early_nul,
+            binary_from: if input.early_nul.is_some() {
+                0
+            } else {
+                u64::MAX
+            },
+            withheld: false,
+            invalid_utf8: None,
+            invalid_utf8_seen: false,
+            carriage_returns: false,
+        }
+    }
+
+    /// Takes in what a chunk shows about the input as a whole, and gives the chunk's position.
+    pub fn enter(&mut self, findings: &Findings) -> Position {
+        let start = self.position;
+        let absolute = |offset: usize| start.offset + offset as u64;
+        if let (None, Some(nul)) = (self.nul, findings.nul) {
+            self.nul = Some(absolute(nul.offset));
+            self.binary_from = absolute(nul.record_start);
+        }
+        if let (false, Some(offset)) = (self.invalid_utf8_seen, findings.invalid_utf8) {
+            (self.invalid_utf8, self.invalid_utf8_seen) = (Some(absolute(offset)), true);
+        }
+        self.carriage_returns |= findings.only_carriage_returns;
+        self.position = Position {
+            offset: absolute(findings.bytes),
+            records: start.records + findings.records as u64,
+            lines: start.lines + findings.lines as u64,
+        };
+        start
+    }
+}

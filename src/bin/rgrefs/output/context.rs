@@ -1,0 +1,56 @@
+//! Which records around the selected ones are shown, across the edges of chunks.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::account::{Placed, Position};
+use crate::search::{Context, Findings};
+
+/// The context of one input. Records are known by their ordinals.
+#[derive(Default)]
+pub struct Surroundings {
+    context: Context,
+    /// The latest records that were not shown, which the next selected one may want before it.
+    held: VecDeque<Held>,
+    /// Records before this one follow a selected record closely enough to be shown.
+    trailing_end: u64,
+}
+
+pub struct Held {
+    pub findings: Arc<Findings>,
+    pub start: Position,
+    pub index: usize,
+}
+
+impl Held {
+    pub fn placed(&self) -> Placed<'_> {
+        self.start.place(&self.findings, self.index)
+    }
+}
+
+impl Surroundings {
+    pub fn new(context: Option<Context>) -> Surroundings {
+        Surroundings {
+            context: context.unwrap_or_default(),
+            ..Surroundings::default()
+        }
+    }
+
+    /// Takes note of a selected record, and gives those to show before it.
+    pub fn select(&mut self, ordinal: u64) -> impl Iterator<Item = Held> {
+        self.trailing_end = (ordinal + 1).saturating_add(self.context.after as u64);
+        let first = ordinal.saturating_sub(self.context.before as u64);
+        (self.held.drain(..)).filter(move |held| held.placed().ordinal >= first)
+    }
+
+    pub fn trails(&self, ordinal: u64) -> bool {
+        self.context.after > 0 && ordinal < self.trailing_end
+    }
+
+    pub fn hold(&mut self, record: Held) {
+        self.held.push_back(record);
+        if self.held.len() > self.context.before {
+            self.held.pop_front();
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! ripgrep's JSON Lines messages, with the groups of each match added.
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+
+use super::account::{Account, Placed};
+use super::console::Console;
+use super::printer::{Printer, Role};
+use super::template::Template;
+use crate::input::Input;
+use crate::search::Record;
+
+pub struct JsonPrinter {
+    template: Option<&'static Template>,
+    started: Instant,
+    /// How much had been printed when the present input's `begin` was.
+    begun_at: Option<u64>,
+    matches: u64,
+    totals: Stats,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "type", content = "data", rename_all = "lowercase")]
+enum Message<'a> {
+    Begin {
+        path: Data<&'a [u8]>,
+    },
+    Match(Lines<'a>),
+    Context(Lines<'a>),
+    End {
+        path: Data<&'a [u8]>,
+        binary_offset: Option<u64>,
+        stats: &'a Stats,
+    },
+    Summary {
+        elapsed_total: Elapsed,
+        stats: &'a Stats,
+    },
+}
+
+#[derive(Serialize)]
+struct Lines<'a> {
+    path: Data<&'a [u8]>,
+    lines: Data<&'a [u8]>,
+    line_number: u64,
+    absolute_offset: u64,
+    submatches: Vec<Submatch<'a>>,
+}
+
+#[derive(Serialize)]
+struct Submatch<'a> {
+    #[serde(rename = "match")]
+    text: Data<&'a [u8]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replacement: Option<Data<Vec<u8>>>,
+    start: usize,
+    end: usize,
+    groups: Vec<Option<Capture<'a>>>,
+}
+
+#[derive(Serialize)]
+struct Capture<'a> {
+    name: Option<&'a str>,
+    #[serde(rename = "match")]
+    text: Data<&'a [u8]>,
+    start: usize,
+    end: usize,
+}
+
+#[derive(Default, Serialize)]
+struct Stats {
+    elapsed: Elapsed,
+    searches: u64,
+    searches_with_match: u64,
+    bytes_searched: u64,
+    bytes_printed: u64,
+    matched_lines: u64,
+    matches: u64,
+}
+
+/// Bytes, as `text` if they are UTF-8 and else as `bytes` in base 64.
+struct Data<B>(B);
+
+#[derive(Default)]
+struct Elapsed(Duration);
+
+impl JsonPrinter {
+    pub fn new(template: Option<&'static Template>) -> JsonPrinter {
+        JsonPrinter {
+            template,
+            started: Instant::now(),
+            begun_at: None,
+            matches: 0,
+            totals: Stats::default(),
+        }
+    }
+
+    fn submatch<'a>(&self, record: &Record<'a>, index: usize) -> Submatch<'a> {
+        let text = |span: &Range<usize>| Data(&record.body[span.clone()]);
+        let captures = record
+            .groups
+            .get(index)
+            .into_iter()
+            .flat_map(|found| &found.groups);
+        let captures = captures.map(|group| {
+            group.span.as_ref().map(|span| Capture {
+                name: group.name.as_deref(),
+                text: text(span),
+                start: span.start,
+                end: span.end,
+            })
+        });
+        let span = &record.spans[index];
+        Submatch {
+            text: text(span),
+            replacement: self.template.map(|template| {
+                let mut replacement = Vec::new();
+                template.expand(record, index, &mut replacement);
+                Data(replacement)
+            }),
+            start: span.start,
+            end: span.end,
+            groups: captures.collect(),
+        }
+    }
+}
+
+impl Printer for JsonPrinter {
+    fn record(&mut self, input: &Input, placed: &Placed<'_>, role: Role, console: &mut Console) {
+        let (path, record) = (&input.name[..], &placed.record);
+        if self.begun_at.is_none() {
+            self.begun_at = Some(console.printed());
+            send(&Message::Begin { path: Data(path) }, console);
+        }
+        let lines = Lines {
+            path: Data(path),
+            lines: Data(record.text),
+            line_number: placed.line,
+            absolute_offset: placed.offset,
+            submatches: (0..record.spans.len())
+                .map(|index| self.submatch(record, index))
+                .collect(),
+        };
+        if role == Role::Selected {
+            self.matches += record.spans.len() as u64;
+            send(&Message::Match(lines), console);
+        } else {
+            send(&Message::Context(lines), console);
+        }
+    }
+
+    fn close(&mut self, input: &Input, account: &Account, console: &mut Console) {
+        let begun_at = self.begun_at.take();
+        let stats = Stats {
+            elapsed: Elapsed(account.started.elapsed()),
+            searches: 1,
+            searches_with_match: u64::from(account.selected > 0),
+            bytes_searched: account.position.offset,
+            bytes_printed: begun_at.map_or(0, |before| console.printed() - before),
+            matched_lines: account.selected,
+            matches: std::mem::take(&mut self.matches),
+        };
+        self.totals.add(&stats);
+        if begun_at.is_some() {
+            let end = Message::End {
+                path: Data(&input.name),
+                binary_offset: account.nul,
+                stats: &stats,
+            };
+            send(&end, console);
+        }
+    }
+
+    fn finish(&mut self, console: &mut Console) {
+        let summary = Message::Summary {
+            elapsed_total: Elapsed(self.started.elapsed()),
+            stats: &self.totals,
+        };
+        send(&summary, console);
+    }
+}
+
+fn send(message: &Message<'_>, console: &mut Console) {
+    serde_json::to_writer(console.buffer(), message)
+        .expect("keys are strings, and a vector takes any write");
+    console.buffer().push(b'\n');
+    console.end_line();
+}
+
+impl Stats {
+    fn add(&mut self, other: &Stats) {
+        self.elapsed.0 += other.elapsed.0;
+        self.searches += other.searches;
+        self.searches_with_match += other.searches_with_match;
+        self.bytes_searched += other.bytes_searched;
+        self.bytes_printed += other.bytes_printed;
+        self.matched_lines += other.matched_lines;
+        self.matches += other.matches;
+    }
+}
+
+impl<B: AsRef<[u8]>> Serialize for Data<B> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("Data", 1)?;
+        match simdutf8::basic::from_utf8(self.0.as_ref()) {
+            Ok(text) => fields.serialize_field("text", text)?,
+            Err(_) => fields.serialize_field("bytes", &BASE64_STANDARD.encode(&self.0))?,
+        }
+        fields.end()
+    }
+}
+
+impl Serialize for Elapsed {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("Elapsed", 3)?;
+        fields.serialize_field("secs", &self.0.as_secs())?;
+        fields.serialize_field("nanos", &self.0.subsec_nanos())?;
+        fields.serialize_field("human", &format!("{:.6}s", self.0.as_secs_f64()))?;
+        fields.end()
+    }
+}

@@ -1,0 +1,127 @@
+//! What differs between operating systems, apart from mapping files.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+
+pub use system::*;
+
+/// Tells one file from another, whatever their names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(unix), allow(dead_code))]
+pub struct FileId {
+    device: u64,
+    inode: u64,
+}
+
+/// One read, which waits even if the stream is non-blocking.
+pub fn read(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
+    patiently(file, false, || file.read(buffer))
+}
+
+/// Writes everything, and waits even if the stream is non-blocking.
+pub fn write_all(mut file: &File, mut text: &[u8]) -> io::Result<()> {
+    while !text.is_empty() {
+        match patiently(file, true, || file.write(text))? {
+            0 => return Err(io::ErrorKind::WriteZero.into()),
+            written => text = &text[written..],
+        }
+    }
+    Ok(())
+}
+
+fn patiently(
+    file: &File,
+    writing: bool,
+    mut transfer: impl FnMut() -> io::Result<usize>,
+) -> io::Result<usize> {
+    loop {
+        match transfer() {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => await_ready(file, writing),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+#[cfg(unix)]
+mod system {
+    use std::fs::{self, File, Metadata};
+    use std::io;
+    use std::os::fd::{AsFd, AsRawFd};
+    use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
+
+    use super::FileId;
+
+    /// A standard stream without the standard library's buffer and lock. It shares its position.
+    pub fn unbuffered(stream: impl AsFd) -> io::Result<File> {
+        Ok(stream.as_fd().try_clone_to_owned()?.into())
+    }
+
+    pub fn file_id(metadata: &Metadata) -> Option<FileId> {
+        Some(FileId {
+            device: metadata.dev(),
+            inode: metadata.ino(),
+        })
+    }
+
+    pub fn is_null_device(metadata: &Metadata) -> bool {
+        metadata.file_type().is_char_device()
+            && fs::metadata("/dev/null").is_ok_and(|null| null.rdev() == metadata.rdev())
+    }
+
+    /// Leaves the file's own position alone, which other processes may share.
+    pub fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
+        file.read_at(buffer, position)
+    }
+
+    /// Waits until a stream that another process has made non-blocking is ready.
+    #[allow(unsafe_code)]
+    pub(super) fn await_ready(file: &File, writing: bool) {
+        let mut request = libc::pollfd {
+            fd: file.as_raw_fd(),
+            events: if writing { libc::POLLOUT } else { libc::POLLIN },
+            revents: 0,
+        };
+        // SAFETY: the pointer is to one valid `pollfd`. If the call fails, the caller tries again.
+        unsafe { libc::poll(&raw mut request, 1, -1) };
+    }
+
+    /// Rust ignores SIGPIPE, but a pipeline expects a filter to die of it.
+    #[allow(unsafe_code)]
+    pub fn end_silently_on_closed_pipe() {
+        // SAFETY: restoring a signal's default action runs no code of ours and has no precondition.
+        unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
+    }
+}
+
+#[cfg(windows)]
+mod system {
+    use std::fs::{File, Metadata};
+    use std::io;
+    use std::os::windows::{fs::FileExt, io::AsHandle};
+
+    use super::FileId;
+
+    pub fn unbuffered(stream: impl AsHandle) -> io::Result<File> {
+        Ok(stream.as_handle().try_clone_to_owned()?.into())
+    }
+
+    pub fn file_id(_: &Metadata) -> Option<FileId> {
+        None
+    }
+
+    pub fn is_null_device(_: &Metadata) -> bool {
+        false
+    }
+
+    pub fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
+        file.seek_read(buffer, position)
+    }
+
+    pub(super) fn await_ready(_: &File, _: bool) {
+        std::thread::yield_now();
+    }
+
+    /// There is no signal here: the write fails, and the console says nothing of it.
+    pub fn end_silently_on_closed_pipe() {}
+}

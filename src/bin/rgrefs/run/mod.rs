@@ -1,0 +1,91 @@
+//! The search as a whole: threads that share one ordered queue of tasks.
+
+mod pace;
+mod queue;
+mod task;
+mod watch;
+mod worker;
+
+use std::num::NonZero;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::{panic, process, thread};
+
+use pace::Pace;
+use queue::Queue;
+use task::Task;
+use worker::Worker;
+
+use crate::input::Walk;
+use crate::options::Config;
+use crate::output::{self, Console, Report, Status};
+
+/// What the main thread usually has, so that a pattern works alike on any thread.
+const STACK_SIZE: usize = 8 << 20;
+
+/// What the threads share.
+struct Run {
+    config: &'static Config,
+    queue: Queue<Task>,
+    pace: Pace,
+    /// Only the task at the front of the queue uses this, so nobody waits for it.
+    report: Mutex<Report>,
+    inputs_opened: AtomicU64,
+    threads_started: AtomicUsize,
+    /// Counting the cores takes system calls that a small search should not pay for.
+    most_threads: OnceLock<usize>,
+}
+
+/// Searches, and ends the process from whichever thread learns the exit status. Another may still
+/// be waiting on a pipe, and freeing anything would be wasted time.
+pub fn search(config: Config, console: Console) -> ! {
+    let config: &Config = Box::leak(Box::new(config));
+    let run: &Run = Box::leak(Box::new(Run {
+        config,
+        queue: Queue::new(Task::Walk {
+            walk: Box::new(Walk::new(&config.selection)),
+            keeps_turn: false,
+        }),
+        pace: Pace::new(config.input.tiny_chunks),
+        report: Mutex::new(Report::new(&config.output, &config.input.records, console)),
+        inputs_opened: AtomicU64::new(0),
+        threads_started: AtomicUsize::new(1),
+        most_threads: OnceLock::new(),
+    }));
+    run.work()
+}
+
+impl Run {
+    fn work(&'static self) -> ! {
+        // Were one thread to die alone, the others would wait for its task for ever.
+        let work = panic::AssertUnwindSafe(|| Worker::new(self).work());
+        let status = match panic::catch_unwind(work) {
+            Ok(outcome) => outcome.unwrap_or_else(|error| output::fail(&error)),
+            Err(_) => Status::Trouble,
+        };
+        process::exit(status as i32)
+    }
+
+    /// Starts one more thread, if that is allowed.
+    fn recruit(&'static self) {
+        let cores = || thread::available_parallelism().map_or(1, NonZero::get);
+        let most = *self
+            .most_threads
+            .get_or_init(|| self.config.threads.map_or_else(cores, NonZero::get));
+        let one_more = |started| (started < most).then_some(started + 1);
+        if self
+            .threads_started
+            .fetch_update(Relaxed, Relaxed, one_more)
+            .is_ok()
+        {
+            // If the system has no thread to give, the present ones do the work.
+            let _ = thread::Builder::new()
+                .stack_size(STACK_SIZE)
+                .spawn(|| self.work());
+        }
+    }
+
+    fn report(&self) -> MutexGuard<'_, Report> {
+        self.report.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,83 @@
+//! How much text a thread takes at once, and whether more threads would pay.
+//!
+//! A byte may cost a tenth of a nanosecond or a millisecond, so no fixed size will do. Bites are
+//! sized from the last one, to take about a millisecond.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+const FIRST_BITE: usize = 8 << 10;
+/// A bite is read several times over, so it has to fit a core's own cache. Its findings wait in the
+/// queue, so they are held to the same size.
+const LARGEST_BITE: usize = 256 << 10;
+const BITE_TIME: Duration = Duration::from_millis(1);
+/// One quick bite says little about the next.
+const FASTEST_GROWTH: usize = 4;
+/// Several times what starting a thread costs.
+const WORTH_A_THREAD: Duration = Duration::from_micros(500);
+/// About what opening a file costs.
+const OPENING: Duration = Duration::from_micros(5);
+/// Text that takes `WORTH_A_THREAD` even at the speed of memory is known to be worth one.
+const LARGE_TEXT: usize = 1 << 20;
+
+pub struct Pace {
+    bite: AtomicUsize,
+    fixed: bool,
+    nanoseconds_worked: AtomicU64,
+}
+
+impl Pace {
+    /// With a `fixed` size of bite, threads start at once.
+    pub fn new(fixed: Option<usize>) -> Pace {
+        let pace = Pace {
+            bite: AtomicUsize::new(fixed.unwrap_or(FIRST_BITE)),
+            fixed: fixed.is_some(),
+            nanoseconds_worked: AtomicU64::new(0),
+        };
+        if pace.fixed {
+            pace.add_work(WORTH_A_THREAD);
+        }
+        pace
+    }
+
+    pub fn bite(&self) -> usize {
+        self.bite.load(Relaxed)
+    }
+
+    pub fn threads_pay(&self) -> bool {
+        Duration::from_nanos(self.nanoseconds_worked.load(Relaxed)) >= WORTH_A_THREAD
+    }
+
+    pub fn opened(&self, size: Option<u64>) {
+        let large = size.is_some_and(|size| size >= LARGE_TEXT as u64);
+        self.add_work(if large { WORTH_A_THREAD } else { OPENING });
+    }
+
+    /// Takes note that `bytes` took `time`, and gave findings of this `weight`.
+    pub fn searched(&self, bytes: usize, time: Duration, weight: usize) {
+        self.add_work(time);
+        if self.fixed {
+            return;
+        }
+        let strain = f64::max(
+            time.div_duration_f64(BITE_TIME),
+            weight as f64 / LARGEST_BITE as f64,
+        );
+        let (current, fitting) = (self.bite(), (bytes as f64 / strain) as usize);
+        // A scrap, such as a small file, is all overhead and is no reason to take less.
+        let bite = if strain > 1.0 {
+            fitting
+        } else {
+            fitting.min(bytes * FASTEST_GROWTH).max(current)
+        };
+        self.bite.store(bite.clamp(1, LARGEST_BITE), Relaxed);
+    }
+
+    fn add_work(&self, time: Duration) {
+        if !self.threads_pay() {
+            let nanoseconds = time.min(WORTH_A_THREAD).subsec_nanos();
+            self.nanoseconds_worked
+                .fetch_add(nanoseconds.into(), Relaxed);
+        }
+    }
+}

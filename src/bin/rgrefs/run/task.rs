@@ -1,0 +1,61 @@
+//! The steps that lead from an operand to its output.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::queue::Scheduled;
+use crate::input::{Chunk, Failure, Input, Source, Target, Walk};
+use crate::search::Findings;
+
+/// An input that is being searched.
+pub struct Subject {
+    pub id: u64,
+    pub input: Input,
+    /// Bytes that are not UTF-8 have been reported, so nobody need look for more.
+    pub noted: AtomicBool,
+}
+
+pub enum Task {
+    /// Find the next targets. After a pipe or a device, only once that has been read.
+    Walk {
+        walk: Box<Walk>,
+        keeps_turn: bool,
+    },
+    Open(Target),
+    Read(Arc<Subject>, Box<Source>),
+    Search(Arc<Subject>, Chunk),
+    Print(Arc<Subject>, Arc<Findings>),
+    /// The input has ended, or cannot be read further.
+    Close(Arc<Subject>, io::Result<()>),
+    Complain(Failure),
+}
+
+impl Scheduled for Task {
+    fn weight(&self) -> usize {
+        match self {
+            Task::Search(_, chunk) => chunk.len(),
+            Task::Print(_, findings) => findings.weight(),
+            _ => 0,
+        }
+    }
+
+    fn keeps_turn(&self) -> bool {
+        match self {
+            Task::Walk { keeps_turn, .. } => *keeps_turn,
+            Task::Open(target) => !target.is_plain_file,
+            Task::Read(..) | Task::Search(..) => false,
+            Task::Print(..) | Task::Close(..) | Task::Complain(_) => true,
+        }
+    }
+
+    fn input(&self) -> Option<u64> {
+        match self {
+            Task::Read(subject, _)
+            | Task::Search(subject, _)
+            | Task::Print(subject, _)
+            | Task::Close(subject, _) => Some(subject.id),
+            Task::Walk { .. } | Task::Open(_) | Task::Complain(_) => None,
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! What a thread does while one record is slow.
+
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use rgrefs::scan::Progress;
+
+use super::Run;
+use super::queue::{Standing, Ticket};
+use super::task::Subject;
+
+/// A chunk that has taken this long is divided at its slow record and begun again. That lets the
+/// records before it be printed, or end the search, and gives those after it to other threads.
+const PATIENCE: Duration = Duration::from_millis(100);
+const PROGRESS_AFTER: Duration = Duration::from_secs(2);
+
+/// The search that a thread is in.
+pub struct Attempt {
+    pub ticket: Ticket,
+    pub subject: Arc<Subject>,
+    /// The chunk has more than one record.
+    pub divisible: bool,
+    pub started: Instant,
+}
+
+/// Shared between a worker and its scanner's watcher.
+#[derive(Clone, Default)]
+pub struct Watch(Arc<Mutex<Option<Attempt>>>);
+
+impl Watch {
+    pub fn set(&self, attempt: Option<Attempt>) {
+        *self.lock() = attempt;
+    }
+
+    pub fn check(&self, run: &'static Run, progress: &Progress) -> ControlFlow<()> {
+        let Some(attempt) = &*self.lock() else {
+            return ControlFlow::Continue(());
+        };
+        let standing = run.queue.standing(attempt.ticket);
+        let overdue = attempt.divisible && attempt.started.elapsed() > PATIENCE;
+        if matches!(standing, Standing::Abandoned) || overdue {
+            return ControlFlow::Break(());
+        }
+        if run.queue.is_short_handed() {
+            run.recruit();
+        }
+        if matches!(standing, Standing::First) {
+            let mut report = run.report();
+            // The next write meets the same error, and can report it.
+            let _ = report.flush();
+            if progress.elapsed > PROGRESS_AFTER {
+                report.show_progress(&attempt.subject.input, progress.share);
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<Attempt>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,159 @@
+//! What the search of one chunk found.
+
+use std::ops::Range;
+
+/// Everything that the output needs from a chunk. It holds its own copy of the text, so that the
+/// chunk can go, and so that nothing is printed from a mapping that may vanish.
+///
+/// Offsets and numbers count from zero at the start of the chunk.
+#[derive(Default)]
+pub struct Findings {
+    pub bytes: usize,
+    pub records: usize,
+    pub lines: usize,
+    /// How many selected records were counted and have no entry.
+    pub counted: usize,
+    /// The first NUL, if it makes the input binary.
+    pub nul: Option<Nul>,
+    /// The first byte that is not UTF-8.
+    pub invalid_utf8: Option<usize>,
+    /// The chunk has carriage returns and no newline.
+    pub only_carriage_returns: bool,
+    /// How many records each of the library's stages settled.
+    pub stages: Vec<(&'static str, u64)>,
+    /// No more of the input is needed, whatever came before.
+    pub conclusive: bool,
+    pub(super) entries: Vec<Entry>,
+    pub(super) text: Vec<u8>,
+    pub(super) spans: Vec<Range<usize>>,
+    /// Empty, or one for each of `spans`.
+    pub(super) groups: Vec<Groups>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Nul {
+    pub offset: usize,
+    pub record_start: usize,
+}
+
+/// A record that is selected, undecided, or near enough to be context.
+pub(super) struct Entry {
+    pub verdict: Verdict,
+    pub ordinal: usize,
+    pub line: usize,
+    pub place: Range<usize>,
+    pub body_length: usize,
+    /// Where the record's part of `text` ends. It starts where that of the entry before it ends.
+    pub text_end: usize,
+    /// Likewise in `spans`.
+    pub spans_end: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    Selected,
+    Rejected,
+    Undecided(Limit),
+}
+
+/// The limit that left a record undecided.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Limit {
+    Time,
+    Memory,
+}
+
+/// The groups of one match.
+pub struct Groups {
+    /// From group 1 on.
+    pub groups: Vec<Group>,
+    /// The text that each reference matched, with the number of its group.
+    pub copies: Vec<(usize, Range<usize>)>,
+}
+
+pub struct Group {
+    pub name: Option<Box<str>>,
+    /// `None` if the group took no part in the match.
+    pub span: Option<Range<usize>>,
+}
+
+/// One record of the findings, with as much as the level of detail kept.
+pub struct Record<'a> {
+    pub verdict: Verdict,
+    /// How many records come before it. Only kept when there is context.
+    pub ordinal: usize,
+    /// How many lines come before it. Only kept when numbers are printed, or it is undecided.
+    pub line: usize,
+    /// Where it lies, with its ending.
+    pub place: Range<usize>,
+    /// The record with its ending.
+    pub text: &'a [u8],
+    /// The start of `text`, which the pattern saw.
+    pub body: &'a [u8],
+    /// The matches within `body`, empty ones too.
+    pub spans: &'a [Range<usize>],
+    /// Empty, or one for each of `spans`.
+    pub groups: &'a [Groups],
+}
+
+impl Findings {
+    /// The findings for one record that was too long to hold.
+    pub fn oversized(bytes: usize, lines: usize) -> Findings {
+        Findings {
+            bytes,
+            records: 1,
+            lines,
+            entries: vec![Entry {
+                verdict: Verdict::Undecided(Limit::Memory),
+                ordinal: 0,
+                line: 0,
+                place: 0..bytes,
+                body_length: 0,
+                text_end: 0,
+                spans_end: 0,
+            }],
+            ..Findings::default()
+        }
+    }
+
+    /// How many records can be asked for.
+    pub fn kept(&self) -> usize {
+        self.entries.len()
+    }
+
+    #[inline]
+    pub fn record(&self, index: usize) -> Record<'_> {
+        let entry = &self.entries[index];
+        let (text_start, spans_start) = match self.entries[..index].last() {
+            Some(previous) => (previous.text_end, previous.spans_end),
+            None => (0, 0),
+        };
+        let text = &self.text[text_start..entry.text_end];
+        let spans = spans_start..entry.spans_end;
+        Record {
+            verdict: entry.verdict,
+            ordinal: entry.ordinal,
+            line: entry.line,
+            place: entry.place.clone(),
+            text,
+            body: &text[..entry.body_length.min(text.len())],
+            groups: self.groups.get(spans.clone()).unwrap_or_default(),
+            spans: &self.spans[spans],
+        }
+    }
+
+    /// About how much memory this holds.
+    pub fn weight(&self) -> usize {
+        let groups = self.groups.iter();
+        self.text.len()
+            + size_of_val(&self.entries[..])
+            + size_of_val(&self.spans[..])
+            + groups.map(Groups::weight).sum::<usize>()
+    }
+}
+
+impl Groups {
+    fn weight(&self) -> usize {
+        size_of::<Groups>() + size_of_val(&self.groups[..]) + size_of_val(&self.copies[..])
+    }
+}

@@ -1,0 +1,133 @@
+//! Which records of a chunk go into its findings.
+//!
+//! The scan names the records that match or are undecided. The ones between them are looked at only
+//! if they can be printed: under `-v`, or as context. Context includes the first and last records of
+//! the chunk, since a neighbouring chunk may hold a selected one.
+
+use memchr::memchr_iter;
+
+use super::findings::Entry;
+use super::{Detail, Findings, Settings, Verdict};
+use crate::input::{Extent, Records};
+
+pub struct Gatherer<'a> {
+    pub findings: Findings,
+    text: &'a [u8],
+    records: &'a Records,
+    settings: &'a Settings,
+    /// Records before this offset have been dealt with.
+    position: usize,
+    /// There are `line` line ends before the offset `counted_to`.
+    line: usize,
+    counted_to: usize,
+    /// How many more selected records are of any use.
+    wanted: u64,
+}
+
+impl<'a> Gatherer<'a> {
+    pub fn new(text: &'a [u8], records: &'a Records, settings: &'a Settings) -> Gatherer<'a> {
+        Gatherer {
+            findings: Findings::default(),
+            text,
+            records,
+            settings,
+            position: 0,
+            line: 0,
+            counted_to: 0,
+            wanted: settings.enough.unwrap_or(u64::MAX),
+        }
+    }
+
+    /// Whether no later record can matter, in this chunk or after it.
+    pub fn is_satisfied(&self) -> bool {
+        self.wanted == 0 && self.settings.context.is_none()
+    }
+
+    /// Deals with the records up to `end`, none of which match.
+    #[inline]
+    pub fn pass_to(&mut self, end: usize) {
+        let settings = self.settings;
+        if settings.invert && settings.detail > Detail::Count {
+            self.keep_run(end, usize::MAX, Verdict::Selected);
+        } else if let Some(context) = settings.context {
+            if self.records.terminator().is_some() {
+                self.keep_run(end, context.after, Verdict::Rejected);
+                self.skip_to_last(context.before, end);
+            }
+            self.keep_run(end, usize::MAX, Verdict::Rejected);
+        }
+    }
+
+    fn keep_run(&mut self, end: usize, most: usize, verdict: Verdict) {
+        for _ in 0..most {
+            match self.records.next(&self.text[..end], self.position) {
+                Some(extent) if !self.is_satisfied() => self.keep(extent, verdict),
+                _ => break,
+            }
+        }
+    }
+
+    /// Moves on to where at most `count` lines are left before `end`.
+    fn skip_to_last(&mut self, count: usize, end: usize) {
+        let gap = &self.text[self.position..end];
+        let mut start = gap.len();
+        for _ in 0..count {
+            match start.checked_sub(1) {
+                Some(last_byte) => start = self.records.start_of(gap, last_byte),
+                None => break,
+            }
+        }
+        self.position += start;
+    }
+
+    /// Steps over a record that cannot be printed.
+    pub fn omit(&mut self, extent: &Extent) {
+        self.position = extent.end;
+    }
+
+    /// Enters a record. Its spans are those added to the findings since the last one.
+    #[inline]
+    pub fn keep(&mut self, extent: Extent, verdict: Verdict) {
+        let Extent { body, end } = extent;
+        let settings = self.settings;
+        let undecided = matches!(verdict, Verdict::Undecided(_));
+        if settings.line_numbers || settings.context.is_some() || undecided {
+            self.count_lines_to(body.start);
+        }
+        if settings.detail >= Detail::Text {
+            let text = &self.text[body.start..end];
+            self.findings.text.extend_from_slice(text);
+        }
+        let by_lines = self.records.terminator().is_some();
+        // With context, records other than lines are all kept, so their entries count them.
+        let ordinal = if by_lines {
+            self.line
+        } else {
+            self.findings.entries.len()
+        };
+        self.findings.entries.push(Entry {
+            verdict,
+            ordinal,
+            line: self.line,
+            place: body.start..end,
+            body_length: body.len(),
+            text_end: self.findings.text.len(),
+            spans_end: self.findings.spans.len(),
+        });
+        if by_lines && self.counted_to == body.start {
+            (self.line, self.counted_to) = (self.line + 1, end);
+        }
+        self.position = end;
+        if verdict == Verdict::Selected {
+            self.wanted = self.wanted.saturating_sub(1);
+        }
+    }
+
+    fn count_lines_to(&mut self, offset: usize) {
+        if self.counted_to < offset {
+            let passed = &self.text[self.counted_to..offset];
+            self.line += memchr_iter(self.records.line_end(), passed).count();
+            self.counted_to = offset;
+        }
+    }
+}

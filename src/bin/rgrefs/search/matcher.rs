@@ -1,0 +1,112 @@
+//! The library's scanner, asked about one record at a time.
+//!
+//! A paragraph or a separated record may hold `\r\n`. The pattern must see that as `\n`, so such a
+//! record is matched in a copy without the `\r`s, and offsets are moved back afterwards.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+use rgrefs::scan::Scanner;
+use rgrefs::{Captures, Error};
+
+use super::{Findings, Group, Groups};
+
+pub struct Matcher {
+    pub scanner: Scanner<'static>,
+    folded: Folded,
+    spans: Vec<Range<usize>>,
+}
+
+/// A record as the pattern sees it.
+#[derive(Default)]
+struct Folded {
+    enabled: bool,
+    copy: Vec<u8>,
+    /// The offsets in `copy` of the newlines that lost their `\r`.
+    newlines: Vec<usize>,
+}
+
+impl Matcher {
+    pub fn new(scanner: Scanner<'static>, fold_crlf: bool) -> Matcher {
+        Matcher {
+            scanner,
+            folded: Folded {
+                enabled: fold_crlf,
+                ..Folded::default()
+            },
+            spans: Vec::new(),
+        }
+    }
+
+    pub fn is_match(&mut self, body: &[u8]) -> Result<bool, Error> {
+        self.folded.load(body);
+        self.scanner.is_match(self.folded.text(body))
+    }
+
+    pub fn add_spans(&mut self, body: &[u8], findings: &mut Findings) -> Result<(), Error> {
+        self.folded.load(body);
+        let folded = &self.folded;
+        self.scanner.spans(folded.text(body), &mut self.spans)?;
+        let spans = self.spans.drain(..).map(|span| folded.restore(span));
+        findings.spans.extend(spans);
+        Ok(())
+    }
+
+    pub fn add_groups(&mut self, body: &[u8], findings: &mut Findings) -> Result<(), Error> {
+        self.folded.load(body);
+        let folded = &self.folded;
+        for captures in self.scanner.captures(folded.text(body))? {
+            if let Some(whole) = captures.get(0) {
+                findings.spans.push(folded.restore(whole.range()));
+                findings.groups.push(folded.groups(&captures));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Folded {
+    fn load(&mut self, body: &[u8]) {
+        self.newlines.clear();
+        if !self.enabled || !body.contains(&b'\r') {
+            return;
+        }
+        self.copy.clear();
+        for (index, line) in body.split_str("\r\n").enumerate() {
+            if index > 0 {
+                self.newlines.push(self.copy.len());
+                self.copy.push(b'\n');
+            }
+            self.copy.extend_from_slice(line);
+        }
+    }
+
+    fn text<'a>(&'a self, body: &'a [u8]) -> &'a [u8] {
+        if self.newlines.is_empty() {
+            body
+        } else {
+            &self.copy
+        }
+    }
+
+    fn restore(&self, span: Range<usize>) -> Range<usize> {
+        let restore = |offset| offset + self.newlines.partition_point(|&at| at < offset);
+        restore(span.start)..restore(span.end)
+    }
+
+    fn groups(&self, captures: &Captures<'_, [u8]>) -> Groups {
+        let group = |number| Group {
+            name: captures
+                .names()
+                .find_map(|(name, named)| (named == number).then(|| name.into())),
+            span: captures.get(number).map(|text| self.restore(text.range())),
+        };
+        Groups {
+            groups: (1..captures.count()).map(group).collect(),
+            copies: captures
+                .copies()
+                .map(|(number, copy)| (number, self.restore(copy.range())))
+                .collect(),
+        }
+    }
+}

@@ -1,0 +1,275 @@
+//! One thread's means of searching chunks.
+
+use std::mem;
+use std::ops::{ControlFlow, Range};
+
+use memchr::{memchr, memchr_iter};
+use rgrefs::scan::Scanner;
+use rgrefs::{Error, ErrorKind};
+
+use super::findings::Nul;
+use super::gather::Gatherer;
+use super::matcher::Matcher;
+use super::survey::Survey;
+use super::{Detail, Findings, Limit, Settings, Verdict};
+use crate::input::{Binary, Extent, Input, Records};
+
+/// The scanner's watcher stopped the search in the record that starts at this offset.
+pub struct Interrupted(pub usize);
+
+pub struct Searcher {
+    matcher: Matcher,
+    records: &'static Records,
+    settings: Settings,
+    hits: Vec<Hit>,
+    /// A copy of a binary chunk, with newlines for its NULs.
+    relined: Vec<u8>,
+}
+
+/// A record that matches, or else is undecided.
+struct Hit {
+    body: Range<usize>,
+    limit: Option<Limit>,
+}
+
+/// The totals of one scan.
+#[derive(Default)]
+struct Tally {
+    matched: usize,
+    undecided: usize,
+    records: usize,
+}
+
+impl Searcher {
+    pub fn new(scanner: Scanner<'static>, records: &'static Records, settings: Settings) -> Self {
+        let fold_crlf = records.crlf() && records.terminator().is_none();
+        Searcher {
+            matcher: Matcher::new(scanner, fold_crlf),
+            records,
+            settings,
+            hits: Vec::new(),
+            relined: Vec::new(),
+        }
+    }
+
+    /// Searches whole records of `input`. With `noted`, its encoding is known to be in doubt.
+    pub fn search(
+        &mut self,
+        text: &[u8],
+        input: &Input,
+        noted: bool,
+    ) -> Result<Findings, Interrupted> {
+        let records = self.records;
+        let survey = Survey::of(text, records.line_end());
+        let nul = (survey.has_nul && input.binary != Binary::Text && !records.end_with_nul())
+            .then(|| memchr(0, text))
+            .flatten()
+            .map(|offset| Nul {
+                offset,
+                record_start: records.start_of(text, offset),
+            });
+        let settings = self.settings_for(input);
+
+        let mut findings = if let Some(nul) = nul.filter(|_| input.binary == Binary::Skip) {
+            let text = &text[..nul.record_start];
+            let lines = memchr_iter(records.line_end(), text).count();
+            Findings {
+                conclusive: true,
+                ..self.find(text, lines, &settings)?
+            }
+        } else if nul.is_some() && records.nul_ends_lines() {
+            let mut relined = mem::take(&mut self.relined);
+            relined.clear();
+            relined.extend(
+                text.iter()
+                    .map(|&byte| if byte == 0 { b'\n' } else { byte }),
+            );
+            let lines = memchr_iter(b'\n', &relined).count();
+            let findings = self.find(&relined, lines, &settings);
+            self.relined = relined;
+            findings?
+        } else {
+            self.find(text, survey.line_ends, &settings)?
+        };
+
+        findings.nul = nul;
+        if input.early_nul.is_none() {
+            if settings.notes.invalid_utf8 && survey.beyond_ascii && !noted {
+                findings.invalid_utf8 = first_invalid_utf8(text);
+            }
+            findings.only_carriage_returns = settings.notes.carriage_returns
+                && survey.line_ends == 0
+                && memchr(b'\r', text).is_some();
+        }
+        Ok(findings)
+    }
+
+    /// Of an input whose records are withheld, only the first selected one matters.
+    fn settings_for(&self, input: &Input) -> Settings {
+        let withheld = input.early_nul.is_some() && input.binary == Binary::Withhold;
+        if withheld && self.settings.detail >= Detail::Text {
+            Settings {
+                enough: Some(1),
+                detail: Detail::Place,
+                context: None,
+                ..self.settings
+            }
+        } else {
+            self.settings
+        }
+    }
+
+    fn find(
+        &mut self,
+        text: &[u8],
+        lines: usize,
+        settings: &Settings,
+    ) -> Result<Findings, Interrupted> {
+        let stages_before = self.stages();
+        let tally = self.scan(text, lines, settings)?;
+        let mut stages = self.stages();
+        for ((_, total), (_, before)) in stages.iter_mut().zip(stages_before) {
+            *total -= before;
+        }
+        let counted = match (settings.detail, settings.invert) {
+            (Detail::Count, false) => tally.matched,
+            (Detail::Count, true) => tally
+                .records
+                .saturating_sub(tally.matched + tally.undecided),
+            _ => 0,
+        };
+        let gathered = self.gather(text, settings)?;
+        Ok(Findings {
+            conclusive: gathered.conclusive
+                || settings
+                    .enough
+                    .is_some_and(|enough| counted as u64 >= enough),
+            bytes: text.len(),
+            records: tally.records,
+            lines,
+            counted,
+            stages,
+            ..gathered
+        })
+    }
+
+    fn stages(&self) -> Vec<(&'static str, u64)> {
+        if self.settings.stats {
+            self.matcher.scanner.stats().stages().collect()
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// Fills `self.hits`.
+    fn scan(
+        &mut self,
+        text: &[u8],
+        lines: usize,
+        settings: &Settings,
+    ) -> Result<Tally, Interrupted> {
+        let (hits, records) = (&mut self.hits, self.records);
+        hits.clear();
+        let keep_matches = settings.detail > Detail::Count;
+        // A match whose spans turn out to be undecided does not count, so the scan cannot rely on it.
+        let enough = match settings.enough {
+            Some(enough) if !settings.invert && settings.detail < Detail::Spans => enough,
+            _ => u64::MAX,
+        };
+        let mut tally = Tally::default();
+        let mut interrupted = None;
+        let mut found = |body: Range<usize>, outcome: Result<(), Error>| {
+            match outcome.map_err(|error| limit_of(&error, body.start)) {
+                Ok(()) => {
+                    tally.matched += 1;
+                    if keep_matches {
+                        hits.push(Hit { body, limit: None });
+                    }
+                }
+                Err(Ok(limit)) => {
+                    tally.undecided += 1;
+                    let limit = Some(limit);
+                    hits.push(Hit { body, limit });
+                }
+                Err(Err(interruption)) => interrupted = Some(interruption),
+            }
+            if interrupted.is_some() || tally.matched as u64 >= enough {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+
+        if let Some(terminator) = records.terminator() {
+            self.matcher.scanner.scan(text, terminator, found);
+            tally.records =
+                lines + usize::from(text.last().is_some_and(|&last| last != records.line_end()));
+        } else {
+            let (mut position, mut flow) = (0, ControlFlow::Continue(()));
+            while let Some(Extent { body, end }) = records.next(text, position) {
+                (position, tally.records) = (end, tally.records + 1);
+                if flow.is_continue() {
+                    match self.matcher.is_match(&text[body.clone()]) {
+                        Ok(false) => {}
+                        outcome => flow = found(body, outcome.map(drop)),
+                    }
+                }
+            }
+        }
+        interrupted.map_or(Ok(tally), Err)
+    }
+
+    fn gather(&mut self, text: &[u8], settings: &Settings) -> Result<Findings, Interrupted> {
+        let mut gatherer = Gatherer::new(text, self.records, settings);
+        let mut selected = 0;
+        for hit in &self.hits {
+            gatherer.pass_to(hit.body.start);
+            if gatherer.is_satisfied() {
+                break;
+            }
+            let extent = self.records.around(text, hit.body.clone());
+            if settings.invert && hit.limit.is_none() && settings.context.is_none() {
+                gatherer.omit(&extent);
+                continue;
+            }
+            let body = &text[hit.body.clone()];
+            let beyond_enough = settings.enough.is_some_and(|enough| selected >= enough);
+            let spans = match settings.detail {
+                _ if hit.limit.is_some() || beyond_enough => Ok(()),
+                Detail::Spans => self.matcher.add_spans(body, &mut gatherer.findings),
+                Detail::Groups => self.matcher.add_groups(body, &mut gatherer.findings),
+                _ => Ok(()),
+            };
+            let spans_limit = match spans {
+                Ok(()) => None,
+                Err(error) => Some(limit_of(&error, hit.body.start)?),
+            };
+            let verdict = match (hit.limit, spans_limit) {
+                // Under -v this is only context, which can do without its colours.
+                (None, _) if settings.invert => Verdict::Rejected,
+                (Some(limit), _) | (_, Some(limit)) => Verdict::Undecided(limit),
+                (None, None) => Verdict::Selected,
+            };
+            selected += u64::from(verdict == Verdict::Selected);
+            gatherer.keep(extent, verdict);
+        }
+        gatherer.pass_to(text.len());
+        gatherer.findings.conclusive = gatherer.is_satisfied();
+        Ok(gatherer.findings)
+    }
+}
+
+fn limit_of(error: &Error, record_start: usize) -> Result<Limit, Interrupted> {
+    match error.kind() {
+        ErrorKind::Stopped => Err(Interrupted(record_start)),
+        ErrorKind::Timeout => Ok(Limit::Time),
+        _ => Ok(Limit::Memory),
+    }
+}
+
+fn first_invalid_utf8(text: &[u8]) -> Option<usize> {
+    // The basic check is the faster one, but does not say where it failed.
+    simdutf8::basic::from_utf8(text).err()?;
+    let error = simdutf8::compat::from_utf8(text).err()?;
+    Some(error.valid_up_to())
+}

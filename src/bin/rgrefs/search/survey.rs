@@ -1,0 +1,66 @@
+//! One pass over a chunk that counts its lines and looks for NULs and for bytes beyond ASCII.
+//!
+//! This pass brings the chunk into the cache, and waits on memory while it does, so the three
+//! questions together cost no more than one would.
+
+/// The loops run over this many independent lanes, which the compiler turns into vectors.
+const LANES: usize = 64;
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Survey {
+    pub line_ends: usize,
+    pub has_nul: bool,
+    pub beyond_ascii: bool,
+}
+
+impl Survey {
+    pub fn of(text: &[u8], line_end: u8) -> Survey {
+        let (rows, tail) = text.as_chunks::<LANES>();
+        let mut survey = Survey {
+            line_ends: tail.iter().filter(|&&byte| byte == line_end).count(),
+            has_nul: tail.contains(&0),
+            beyond_ascii: !tail.is_ascii(),
+        };
+        // A lane counts in one byte.
+        for rows in rows.chunks(u8::MAX.into()) {
+            let (mut ends, mut least, mut all) = ([0u8; LANES], [u8::MAX; LANES], [0u8; LANES]);
+            for row in rows {
+                for (lane, &byte) in row.iter().enumerate() {
+                    ends[lane] += u8::from(byte == line_end);
+                    least[lane] = least[lane].min(byte);
+                    all[lane] |= byte;
+                }
+            }
+            survey.line_ends += ends.iter().map(|&count| usize::from(count)).sum::<usize>();
+            survey.has_nul |= least.contains(&0);
+            survey.beyond_ascii |= !all.is_ascii();
+        }
+        survey
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lone_byte_is_seen_wherever_it_lies() {
+        for length in [1, LANES - 1, LANES, LANES + 1, 255 * LANES + 3, 600 * LANES] {
+            for (place, byte) in [
+                (0, 0),
+                (length / 2, 0x80),
+                (length - 1, 0),
+                (length - 1, 0xFF),
+            ] {
+                let mut text = vec![b'\n'; length];
+                text[place] = byte;
+                let expected = Survey {
+                    line_ends: length - 1,
+                    has_nul: byte == 0,
+                    beyond_ascii: byte != 0,
+                };
+                assert_eq!(Survey::of(&text, b'\n'), expected);
+            }
+        }
+    }
+}
