@@ -1,27 +1,15 @@
 //! Bracket expressions, POSIX's and Perl's.
 
-use std::sync::Arc;
-
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
-
-use super::classes::{Named, add_other_cases, negate, range};
+use super::classes::Named;
 use super::cursor::Cursor;
 use super::escape::{Member, unknown_escape};
 use super::fault::{Fault, Parse};
 use super::parser::Parser;
+use super::store::Members;
 use super::{Class, Dialect, Node};
 
 /// The longest name that GNU reads between `[:` and `:]`.
 const MAX_NAME_BYTES: usize = 32;
-
-#[derive(Default)]
-struct Members {
-    negated: bool,
-    /// What is written out, and so is subject to case folding.
-    ranges: Vec<ClassUnicodeRange>,
-    /// Named classes, which are never folded.
-    classes: Vec<Class>,
-}
 
 impl Parser<'_> {
     /// Reads what follows the bracket at `open`.
@@ -44,7 +32,9 @@ impl Parser<'_> {
                     .hint("write [[:space:]], not [:space:]"),
             );
         }
-        self.class_of(open, members).map(Node::Class)
+        self.store
+            .bracket(open, members, self.unicode)
+            .map(Node::Class)
     }
 
     /// Whether the bracket expression just read is a slip like `[:space:]`.
@@ -62,32 +52,16 @@ impl Parser<'_> {
             && !(name.contains(&b'-') || name.windows(2).any(nests) || escapes)
     }
 
-    fn class_of(&mut self, open: usize, mut members: Members) -> Parse<Class> {
-        members.classes.sort_unstable_by_key(Arc::as_ptr);
-        members.classes.dedup_by_key(|class| Arc::as_ptr(class));
-        if let ([], [only], false) = (&*members.ranges, &*members.classes, members.negated) {
-            return Ok(Arc::clone(only));
+    fn no_members(&self) -> Members {
+        Members {
+            ignore_case: self.flags.ignore_case,
+            ..Members::default()
         }
-        let mut class = ClassUnicode::new(members.ranges);
-        let mut work = 0;
-        if self.flags.ignore_case {
-            work += add_other_cases(&mut class, self.unicode);
-        }
-        for named in &members.classes {
-            class.union(named);
-            work += class.ranges().len();
-        }
-        if members.negated {
-            negate(&mut class, self.unicode);
-        }
-        // A set's vector keeps the room that it needed while it was built.
-        self.spend(open, 4 * work * size_of::<ClassUnicodeRange>())?;
-        Ok(Arc::new(class))
     }
 
     /// Gives `None` if the pattern ends before the closing bracket.
     fn members(&mut self, open: usize) -> Parse<Option<Members>> {
-        let mut members = Members::default();
+        let mut members = self.no_members();
         self.skip_ignored_in_brackets();
         members.negated = !self.quoting && self.cursor.eat("^");
         let mut first = true;
@@ -113,7 +87,7 @@ impl Parser<'_> {
                     self.spell(low);
                     match self.range_end(open)? {
                         Some(high) => self.add_range(start, low, high, &mut members.ranges)?,
-                        None => members.ranges.push(range(low, low)),
+                        None => members.ranges.push((low, low)),
                     }
                 }
             }
@@ -151,7 +125,7 @@ impl Parser<'_> {
         start: usize,
         mut low: char,
         mut high: char,
-        ranges: &mut Vec<ClassUnicodeRange>,
+        ranges: &mut Vec<(char, char)>,
     ) -> Parse<()> {
         // GNU ignores case by comparing capitals, so that `[A-z]` then holds only letters.
         let by_capitals = self.flags.ignore_case
@@ -165,9 +139,9 @@ impl Parser<'_> {
             return Err(Fault::new(start, "invalid range: it ends before it starts"));
         }
         if by_capitals && low < 'a' && high > 'z' {
-            ranges.extend([range(low, '`'), range('{', high)]);
+            ranges.extend([(low, '`'), ('{', high)]);
         } else {
-            ranges.push(range(low, high));
+            ranges.push((low, high));
         }
         Ok(())
     }
@@ -247,10 +221,12 @@ impl Parser<'_> {
             (Some(value), true) => {
                 self.spell(value);
                 let members = Members {
-                    ranges: vec![range(value, value)],
-                    ..Members::default()
+                    ranges: vec![(value, value)],
+                    ..self.no_members()
                 };
-                self.class_of(open, members).map(Member::Class)
+                self.store
+                    .bracket(open, members, self.unicode)
+                    .map(Member::Class)
             }
             _ => Err(Fault::new(start, "a collating element is one character")),
         }
@@ -261,6 +237,7 @@ impl Parser<'_> {
         let negated = perl && name.starts_with(b"^");
         let named = match Named::posix(&name[usize::from(negated)..]) {
             Some(Named::Lower | Named::Upper) if self.flags.ignore_case => Named::Alpha,
+            Some(Named::Digit) => self.digit(),
             Some(named) if perl || !matches!(named, Named::Ascii | Named::Word) => named,
             _ => {
                 return Err(Fault::new(start, "unknown class name").hint(

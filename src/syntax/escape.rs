@@ -83,8 +83,8 @@ impl Parser<'_> {
             'n' => Member::Char('\n'),
             'r' => Member::Char('\r'),
             't' => Member::Char('\t'),
-            'd' | 'D' => named(Named::Digit),
-            'h' | 'H' => named(Named::Blank),
+            'd' | 'D' => named(self.digit()),
+            'h' | 'H' => named(Named::HorizontalSpace),
             's' | 'S' => named(Named::Space),
             'v' | 'V' => named(Named::VerticalSpace),
             'w' | 'W' => named(Named::Word),
@@ -105,6 +105,14 @@ impl Parser<'_> {
             }
         };
         Ok(Some(member))
+    }
+
+    pub(super) fn digit(&self) -> Named {
+        if self.unicode_digits {
+            Named::UnicodeDigit
+        } else {
+            Named::Digit
+        }
     }
 
     fn control(&mut self, start: usize) -> Parse<Member> {

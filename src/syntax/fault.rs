@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::parser::Parser;
+use super::store::Store;
 use super::{Dialect, Options};
 use crate::error::{Error, ErrorKind};
 use crate::unicode;
@@ -18,6 +19,8 @@ pub(super) struct Fault {
     at: usize,
     message: String,
     hint: Option<&'static str>,
+    /// Whether the parentheses may have been written for another dialect.
+    lacks_group: bool,
 }
 
 impl Fault {
@@ -27,6 +30,7 @@ impl Fault {
             at,
             message: message.into(),
             hint: None,
+            lacks_group: false,
         }
     }
 
@@ -34,6 +38,13 @@ impl Fault {
         Fault {
             kind: ErrorKind::TooLarge,
             ..Fault::new(at, message)
+        }
+    }
+
+    pub(super) fn no_group(at: usize, reason: &str) -> Fault {
+        Fault {
+            lacks_group: true,
+            ..Fault::new(at, format!("invalid back reference: {reason}"))
         }
     }
 
@@ -52,9 +63,8 @@ impl Fault {
     pub(super) fn into_error(self, pattern: &[u8], options: Options) -> Error {
         let (shown, column) = excerpt(pattern, self.at);
         let mut text = format!("{}\n    {shown}\n    {:column$}^", self.message, "");
-        if self.kind == ErrorKind::Syntax
-            && let Some(hint) = dialect_hint(pattern, options).or(self.hint)
-        {
+        let other_dialect = self.lacks_group.then(|| dialect_hint(pattern, options));
+        if let Some(hint) = other_dialect.flatten().or(self.hint) {
             // Writing to a string cannot fail.
             let _ = write!(text, "\nhint: {hint}");
         }
@@ -65,21 +75,19 @@ impl Fault {
 /// Names another dialect only if the pattern is valid there and its parentheses become groups.
 fn dialect_hint(pattern: &[u8], options: Options) -> Option<&'static str> {
     let has_groups_in = |dialect| {
-        Parser::read(pattern, Options { dialect, ..options })
-            .is_ok_and(|parsed| parsed.pattern.groups > 0)
+        Parser::read(
+            pattern,
+            Options { dialect, ..options },
+            &mut Store::default(),
+        )
+        .is_ok_and(|parsed| parsed.pattern.groups > 0)
     };
     match options.dialect {
         Dialect::Basic => has_groups_in(Dialect::Default).then_some(
             r"with -G a group is written \(...\); for (...), use -E or no dialect option",
         ),
-        _ if has_groups_in(Dialect::Basic) => {
-            Some(r"\(...\) is a group only with -G; add -G, or write (...)")
-        }
-        Dialect::Extended if pattern.windows(2).any(|pair| pair == b"(?") => {
-            has_groups_in(Dialect::Default)
-                .then_some("-E has no (?...) groups; use -P or no dialect option")
-        }
-        _ => None,
+        _ => has_groups_in(Dialect::Basic)
+            .then_some(r"\(...\) is a group only with -G; add -G, or write (...)"),
     }
 }
 

@@ -86,10 +86,10 @@ impl Parser<'_> {
     /// Reads what follows the backslash at `start`.
     pub(super) fn gnu_escape(&mut self, start: usize) -> Parse<Atom> {
         let node = match self.escaped_character(start)? {
-            'b' => return Ok(self.gnu_anchor(Assertion::WordBoundary)),
-            'B' => return Ok(self.gnu_anchor(Assertion::NotWordBoundary)),
-            '<' => return Ok(self.gnu_anchor(Assertion::WordStart)),
-            '>' => return Ok(self.gnu_anchor(Assertion::WordEnd)),
+            'b' => return self.word_anchor(start, Assertion::WordBoundary),
+            'B' => return self.word_anchor(start, Assertion::NotWordBoundary),
+            '<' => return self.word_anchor(start, Assertion::WordStart),
+            '>' => return self.word_anchor(start, Assertion::WordEnd),
             '`' => return Ok(self.record_edge(start, Assertion::StartRecord)),
             '\'' => return Ok(self.record_edge(start, Assertion::EndRecord)),
             'w' => Node::Class(Named::Word.class(false, self.unicode)),
@@ -107,6 +107,14 @@ impl Parser<'_> {
         Atom::Marker(Node::Assert(assertion))
     }
 
+    /// In basic syntax a `\{` after it is a literal, yet has to be a valid count once a branch has begun.
+    fn word_anchor(&mut self, start: usize, assertion: Assertion) -> Parse<Atom> {
+        if self.dialect == Dialect::Basic && self.gnu.operand_due != start {
+            self.sees_quantifier()?;
+        }
+        Ok(self.gnu_anchor(assertion))
+    }
+
     /// Unlike other anchors in basic syntax, these two can be repeated once a branch has begun.
     fn record_edge(&mut self, start: usize, assertion: Assertion) -> Atom {
         if self.dialect == Dialect::Basic && self.gnu.operand_due != start {
@@ -117,12 +125,12 @@ impl Parser<'_> {
 
     fn gnu_reference(&mut self, start: usize, group: GroupId) -> Parse<Node> {
         if self.gnu.closed_groups & 1 << group == 0 {
-            let message = if group > self.groups.count() {
-                format!(r"invalid back reference: there is no group {group} before \{group}")
+            let reason = if group > self.groups.count() {
+                format!(r"there is no group {group} before \{group}")
             } else {
-                format!("invalid back reference: group {group} is open or in another alternative")
+                format!("group {group} is open or in another alternative")
             };
-            return Err(Fault::new(start, message));
+            return Err(Fault::no_group(start, &reason));
         }
         Ok(self.reference_to(group))
     }

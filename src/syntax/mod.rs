@@ -16,6 +16,7 @@ mod perl;
 mod property;
 mod reference;
 mod repeat;
+mod store;
 mod tree;
 mod width;
 
@@ -23,6 +24,7 @@ pub(crate) use tree::{Assertion, Class, Condition, GroupId, Node, Pattern, Spell
 
 use crate::error::Error;
 use parser::Parser;
+use store::Store;
 
 /// The syntax in which a pattern is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,9 +58,21 @@ pub(crate) struct Options {
 
 /// Parses one pattern. A newline in it is an ordinary character.
 pub(crate) fn parse(pattern: &[u8], options: Options) -> Result<Pattern, Error> {
-    Parser::read(pattern, options)
-        .map(|parsed| parsed.pattern)
-        .map_err(|fault| fault.into_error(pattern, options))
+    parse_all(&[pattern], options).map(|mut patterns| patterns.remove(0))
+}
+
+/// Parses the patterns of one search. They share equal classes, and one limit on memory.
+pub(crate) fn parse_all(
+    patterns: &[impl AsRef<[u8]>],
+    options: Options,
+) -> Result<Vec<Pattern>, Error> {
+    let mut store = Store::default();
+    let parse = |pattern: &[u8]| {
+        Parser::read(pattern, options, &mut store)
+            .map(|parsed| parsed.pattern)
+            .map_err(|fault| fault.into_error(pattern, options))
+    };
+    patterns.iter().map(AsRef::as_ref).map(parse).collect()
 }
 
 /// Whether the pattern spells out a byte above 0x7F, as an escape or as bytes that are not UTF-8.
@@ -74,5 +88,6 @@ pub(crate) fn spells_high_byte(pattern: &[u8], dialect: Dialect) -> bool {
     // A pattern that also names a character above 0xFF is not about bytes, and fails to parse.
     dialect.has_perl_syntax()
         && pattern.contains(&b'\\')
-        && Parser::read(pattern, options).is_ok_and(|parsed| parsed.escapes_high_byte)
+        && Parser::read(pattern, options, &mut Store::default())
+            .is_ok_and(|parsed| parsed.escapes_high_byte)
 }

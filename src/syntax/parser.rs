@@ -3,19 +3,15 @@
 
 use std::mem;
 
-use rustc_hash::FxHashMap;
-
 use super::cursor::Cursor;
 use super::fault::{Fault, Parse};
 use super::gnu::GnuState;
 use super::reference::Groups;
-use super::{Class, Dialect, Node, Options, Pattern, Spelled};
+use super::store::Store;
+use super::{Dialect, Node, Options, Pattern, Spelled};
 
 /// Bounds the tree's depth, so that the parser and every later pass may recurse over it.
 const MAX_NESTING: usize = 250;
-
-/// The most memory for the parts of a tree that can be far larger than their text.
-const MAX_MEBIBYTES: usize = 256;
 
 /// What `(?i)` and its like change, up to the end of the enclosing group.
 #[derive(Clone, Copy, Default)]
@@ -54,25 +50,31 @@ pub(super) struct Parser<'p> {
     pub(super) quoting: bool,
     /// Set once no unescaped `]` is left, from where on `[\]` is a backslash as under `-E`.
     pub(super) brackets_end_at_backslash: bool,
-    pub(super) properties: FxHashMap<(String, bool), Class>,
+    /// Set by `(*UCP)`.
+    pub(super) unicode_digits: bool,
+    pub(super) store: &'p mut Store,
     pub(super) perl_order: bool,
     pub(super) escapes_high_byte: bool,
     /// How many groups are open.
     pub(super) depth: usize,
     /// The deepest nesting within the atom being read.
     deepest: usize,
-    bytes_spent: usize,
     spelled: Spelled,
     last_spelled: [char; 2],
 }
 
 impl<'p> Parser<'p> {
     /// Reads the pattern a second time if it refers to groups that may come later in it.
-    pub(super) fn read(pattern: &'p [u8], options: Options) -> Parse<Parsed> {
-        let mut parser = Parser::new(pattern, options, Groups::default());
+    pub(super) fn read(pattern: &'p [u8], options: Options, store: &'p mut Store) -> Parse<Parsed> {
+        let mut parser = Parser::new(pattern, options, Groups::default(), store);
         let mut node = parser.whole()?;
         if parser.groups.needs_second_reading() {
-            parser = Parser::new(pattern, options, parser.groups.for_second_reading());
+            parser = Parser::new(
+                pattern,
+                options,
+                parser.groups.for_second_reading(),
+                parser.store,
+            );
             node = parser.whole()?;
         }
         Ok(Parsed {
@@ -87,7 +89,7 @@ impl<'p> Parser<'p> {
         })
     }
 
-    fn new(pattern: &'p [u8], options: Options, groups: Groups) -> Self {
+    fn new(pattern: &'p [u8], options: Options, groups: Groups, store: &'p mut Store) -> Self {
         Parser {
             cursor: Cursor::new(pattern, options.unicode),
             dialect: options.dialect,
@@ -101,12 +103,12 @@ impl<'p> Parser<'p> {
             gnu: GnuState::default(),
             quoting: false,
             brackets_end_at_backslash: false,
-            properties: FxHashMap::default(),
+            unicode_digits: false,
+            store,
             perl_order: false,
             escapes_high_byte: false,
             depth: 0,
             deepest: 0,
-            bytes_spent: 0,
             spelled: Spelled::default(),
             last_spelled: ['\0'; 2],
         }
@@ -116,7 +118,7 @@ impl<'p> Parser<'p> {
         if self.dialect == Dialect::Fixed {
             return Ok(self.fixed_string());
         }
-        self.skip_start_options();
+        self.start_options()?;
         let node = alternate(self.alternatives()?);
         if !self.cursor.is_at_end() {
             let message = format!("`{}` closes no group", self.operator(r"\)"));
@@ -241,16 +243,6 @@ impl<'p> Parser<'p> {
             return Err(Fault::too_large(at, message));
         }
         self.deepest = self.deepest.max(depth);
-        Ok(())
-    }
-
-    pub(super) fn spend(&mut self, at: usize, bytes: usize) -> Parse<()> {
-        self.bytes_spent += bytes;
-        if self.bytes_spent > MAX_MEBIBYTES << 20 {
-            let message =
-                format!("the pattern would compile to more than the limit of {MAX_MEBIBYTES} MiB");
-            return Err(Fault::too_large(at, message));
-        }
         Ok(())
     }
 

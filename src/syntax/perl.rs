@@ -6,15 +6,13 @@ use super::parser::{Atom, Parser};
 use super::{Assertion, Dialect, Node};
 
 /// Settings that may open a pattern and that ask for what rgrefs does anyway, or only tune PCRE2.
-const START_OPTIONS: [&str; 8] = [
-    "(*UCP)",
+const IDLE_OPTIONS: [&str; 6] = [
     "(*LF)",
     "(*BSR_UNICODE)",
     "(*NO_AUTO_POSSESS)",
     "(*NO_DOTSTAR_ANCHOR)",
     "(*NO_JIT)",
     "(*NO_START_OPT)",
-    "(*UTF)",
 ];
 
 impl Parser<'_> {
@@ -34,7 +32,7 @@ impl Parser<'_> {
             return Ok(Atom::Marker(Node::Assert(assertion)));
         }
         if let Some(assertion) = self.bracketed_word_anchor() {
-            return Ok(Atom::Operand(Node::Assert(assertion)));
+            return self.edge_of_word(assertion);
         }
         if self.dialect == Dialect::Perl && self.sees_quantifier()? {
             return Err(Fault::new(start, "the quantifier has nothing to repeat")
@@ -67,6 +65,16 @@ impl Parser<'_> {
         }
     }
 
+    /// PCRE2 reads `[[:<:]]` as `\b(?=\w)`, so a quantifier leaves the `\b` in force.
+    fn edge_of_word(&mut self, assertion: Assertion) -> Parse<Atom> {
+        Ok(Atom::Marker(
+            match self.repeated(Atom::Operand(Node::Assert(assertion)))? {
+                alone @ Node::Assert(_) => alone,
+                repeated => Node::Concat(vec![Node::Assert(Assertion::WordBoundary), repeated]),
+            },
+        ))
+    }
+
     pub(super) fn dot(&self) -> Node {
         let excluded = if self.flags.dot_all {
             Named::Nothing
@@ -76,10 +84,38 @@ impl Parser<'_> {
         Node::Class(excluded.class(true, self.unicode))
     }
 
-    pub(super) fn skip_start_options(&mut self) {
-        if self.dialect.has_perl_syntax() {
-            while START_OPTIONS.iter().any(|option| self.cursor.eat(option)) {}
+    /// Reads the settings that may open a pattern.
+    pub(super) fn start_options(&mut self) -> Parse<()> {
+        while self.dialect.has_perl_syntax() {
+            let start = self.cursor.at;
+            if self.cursor.eat("(*UCP)") {
+                self.unicode_digits = true;
+            } else if self.cursor.eat("(*UTF)") || self.cursor.eat("(*UTF8)") {
+                if !self.unicode {
+                    return Err(Fault::new(start, "(*UTF) needs Unicode to be on"));
+                }
+            } else if !(IDLE_OPTIONS.iter().any(|option| self.cursor.eat(option))
+                || self.eat_limit())
+            {
+                break;
+            }
         }
+        Ok(())
+    }
+
+    /// PCRE2's limits only say when it gives up.
+    fn eat_limit(&mut self) -> bool {
+        let mut ahead = self.cursor;
+        let eaten = ahead.eat("(*LIMIT_")
+            && ["DEPTH=", "HEAP=", "MATCH=", "RECURSION="]
+                .iter()
+                .any(|name| ahead.eat(name))
+            && ahead.decimal().is_some()
+            && ahead.eat(")");
+        if eaten {
+            self.cursor = ahead;
+        }
+        eaten
     }
 
     /// Skips comments, quotation marks and, under `(?x)`, white space.

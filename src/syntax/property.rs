@@ -32,7 +32,7 @@ impl Parser<'_> {
         name.retain(|next| !next.is_ascii_whitespace() && !"-_".contains(next));
 
         let key = (name, negated);
-        if let Some(class) = self.properties.get(&key) {
+        if let Some(class) = self.store.properties.get(&key) {
             return Ok(Arc::clone(class));
         }
         let mut class = look_up(&key.0).ok_or_else(|| unknown(start, &key.0))?;
@@ -44,7 +44,7 @@ impl Parser<'_> {
             negate(&mut class, self.unicode);
         }
         let class = Arc::new(class);
-        self.properties.insert(key, Arc::clone(&class));
+        self.store.properties.insert(key, Arc::clone(&class));
         Ok(class)
     }
 }
@@ -58,9 +58,13 @@ fn unknown(start: usize, name: &str) -> Fault {
 
 /// The name is in lower case, without spaces, hyphens or underscores.
 fn look_up(name: &str) -> Option<ClassUnicode> {
-    let table = |prefix: &str, value: &str| {
-        let is_word = value.bytes().all(|byte| byte.is_ascii_alphanumeric());
-        is_word.then(|| from_tables(&format!(r"\p{{{prefix}{value}}}")))?
+    let table = |prefix: &str, value: &str| match value {
+        // The tables list no characters for the script of those that have none.
+        "unknown" | "zzzz" => from_tables(r"[\p{Cn}\p{Co}]"),
+        _ if value.bytes().all(|byte| byte.is_ascii_alphanumeric()) => {
+            from_tables(&format!(r"\p{{{prefix}{value}}}"))
+        }
+        _ => None,
     };
     let script_extensions = |script| {
         let mut class = table("sc=", script)?;
@@ -74,7 +78,6 @@ fn look_up(name: &str) -> Option<ClassUnicode> {
         None => match name {
             "cs" => Some(ClassUnicode::empty()),
             "l&" | "lc" => from_tables(r"[\p{Lu}\p{Ll}\p{Lt}]"),
-            "unknown" | "zzzz" => from_tables(r"[\p{Cn}\p{Co}]"),
             "xan" => from_tables(r"[\p{L}\p{N}]"),
             "xps" | "xsp" => from_tables(r"[\s\u180E]"),
             "xuc" => from_tables(r"[$@`\xA0-\x{10FFFF}]"),

@@ -162,16 +162,20 @@ impl Parser<'_> {
             None => number,
         };
         if group == 0 {
-            let message = "invalid back reference: not that many groups come before it";
-            return Err(Fault::new(start, message));
+            return Err(Fault::no_group(
+                start,
+                "not that many groups come before it",
+            ));
         }
         self.existing(start, group)
     }
 
     fn existing(&mut self, start: usize, group: GroupId) -> Parse<GroupId> {
         if !self.groups.may_exist(group) {
-            let message = format!("invalid back reference: there is no group {group}");
-            return Err(Fault::new(start, message));
+            return Err(Fault::no_group(
+                start,
+                &format!("there is no group {group}"),
+            ));
         }
         Ok(group)
     }
@@ -211,7 +215,8 @@ impl Parser<'_> {
         };
         // Each further bearer becomes a conditional around the rest.
         self.deepen(start, bearers.len() - 1)?;
-        self.spend(start, bearers.len() * 4 * size_of::<Node>())?;
+        self.store
+            .spend(start, bearers.len() * 4 * size_of::<Node>())?;
         Ok(bearers)
     }
 
