@@ -1,9 +1,10 @@
-//! Which encoding an input is in, and reading it as UTF-8.
+//! Which encoding an input is in.
 
 use std::io::{self, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::transcoder::{Foreign, Transcoder};
 
 /// How much is looked at to recognise UTF-16 without a mark.
 const SAMPLE: usize = 1024;
@@ -19,13 +20,6 @@ pub struct Decoding {
     pub wide_marks: bool,
     /// UTF-16 is recognised without a mark.
     pub guess: bool,
-}
-
-/// An encoding whose bytes cannot be searched as they are.
-#[derive(Clone, Copy)]
-pub enum Foreign {
-    Whatwg(&'static Encoding),
-    Utf32(fn([u8; 4]) -> u32),
 }
 
 /// Longest first, as the mark of UTF-32LE begins with that of UTF-16LE.
@@ -84,6 +78,10 @@ fn plain_utf16(sample: &[u8]) -> Option<&'static Encoding> {
     let (pairs, []) = sample.as_chunks::<2>() else {
         return None;
     };
+    // Two letters of ASCII also make a Chinese character, so text with a stray NUL needs ruling out.
+    let is_odd = |&byte: &u8| byte != 0 && byte.is_ascii_control() && !b"\t\n\r\x0C\x1B".contains(&byte);
+    let could_be_utf8 = !sample.iter().any(is_odd)
+        && str::from_utf8(sample).err().is_none_or(|error| error.error_len().is_none());
     let reads_as_text = |unit: fn([u8; 2]) -> u16| {
         let (mut line_ends, mut ascii, mut misplaced_nuls) = (0, 0, 0);
         for &pair in pairs {
@@ -98,6 +96,7 @@ fn plain_utf16(sample: &[u8]) -> Option<&'static Encoding> {
         // sample of nearly pure ASCII will do.
         let enough_ascii = match line_ends {
             0 => SAMPLE / 2 * 9 / 10,
+            _ if could_be_utf8 => (pairs.len() * 7).div_ceil(8).max(2),
             _ => (pairs.len() / 16).max(2),
         };
         ascii >= enough_ascii && 4 * misplaced_nuls < ascii
@@ -109,26 +108,6 @@ fn plain_utf16(sample: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-impl Foreign {
-    /// Reads `bytes` as UTF-8, with U+FFFD for whatever is malformed.
-    pub(super) fn reader<'a>(self, bytes: impl Read + Send + 'a) -> Box<dyn Read + Send + 'a> {
-        match self {
-            Foreign::Whatwg(encoding) => Box::new(
-                DecodeReaderBytesBuilder::new()
-                    .encoding(Some(encoding))
-                    .bom_sniffing(false)
-                    .build(bytes),
-            ),
-            Foreign::Utf32(unit) => Box::new(Utf32Reader {
-                bytes,
-                unit,
-                undecoded: Vec::new(),
-                decoded: io::Cursor::default(),
-            }),
-        }
-    }
-}
-
 /// A small file, such as one of patterns, as its text.
 pub fn decode_whole(bytes: &[u8], decoding: Decoding) -> io::Result<Vec<u8>> {
     let (mark, foreign) = decoding.detect(bytes);
@@ -136,39 +115,6 @@ pub fn decode_whole(bytes: &[u8], decoding: Decoding) -> io::Result<Vec<u8>> {
         return Ok(bytes[mark..].to_vec());
     };
     let mut text = Vec::new();
-    foreign.reader(&bytes[mark..]).read_to_end(&mut text)?;
+    Transcoder::new(foreign, &bytes[mark..]).read_to_end(&mut text)?;
     Ok(text)
-}
-
-/// WHATWG, and so `encoding_rs`, leaves UTF-32 out.
-struct Utf32Reader<R> {
-    bytes: R,
-    unit: fn([u8; 4]) -> u32,
-    undecoded: Vec<u8>,
-    decoded: io::Cursor<String>,
-}
-
-impl<R: Read> Read for Utf32Reader<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let given = self.decoded.read(out)?;
-            if given > 0 || out.is_empty() {
-                return Ok(given);
-            }
-            let arrived = self.bytes.read(out)?;
-            self.undecoded.extend_from_slice(&out[..arrived]);
-            let (units, rest) = self.undecoded.as_chunks::<4>();
-            let text = match (arrived, rest) {
-                (0, []) => return Ok(0),
-                (0, _) => char::REPLACEMENT_CHARACTER.to_string(),
-                _ => units
-                    .iter()
-                    .map(|&unit| char::from_u32((self.unit)(unit)))
-                    .map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER))
-                    .collect(),
-            };
-            self.undecoded = if arrived == 0 { &[] } else { rest }.to_vec();
-            self.decoded = io::Cursor::new(text);
-        }
-    }
 }

@@ -10,6 +10,7 @@ mod names;
 mod records;
 mod source;
 mod stream;
+mod transcoder;
 mod walk;
 
 use std::io;

@@ -9,6 +9,7 @@ use memchr::memchr;
 
 use super::mapping::Mapping;
 use super::stream::{Buffered, Portion, Stream};
+use super::transcoder::Transcoder;
 use super::{Binary, Chunk, Failure, Settings, Target};
 use crate::platform;
 
@@ -131,12 +132,19 @@ impl Source {
         }
     }
 
+    /// Reads no further, and gives the error of the first read if that failed.
+    pub fn abandon(&mut self) -> io::Result<()> {
+        match std::mem::replace(&mut self.way, Way::Exhausted) {
+            Way::Failed(error) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
     pub fn next(&mut self) -> io::Result<Option<Portion>> {
         let settings = self.settings;
         match &mut self.way {
             Way::Streamed(stream) => stream.next(&settings.records),
-            Way::Exhausted => Ok(None),
-            Way::Failed(error) => Err(std::mem::replace(error, error.kind().into())),
+            Way::Exhausted | Way::Failed(_) => self.abandon().map(|()| None),
             Way::Mapped {
                 mapping,
                 file,
@@ -192,7 +200,7 @@ fn choose_way(file: Arc<File>, input: &mut Input, settings: &Settings) -> io::Re
     let (mark, foreign) = settings.decoding.detect(&head.pending);
     head.pending.drain(..mark);
     if let Some(foreign) = foreign {
-        head = Buffered::new(foreign.reader(head.rewound()));
+        head = Buffered::new(Box::new(Transcoder::new(foreign, head.rewound())));
         if input.live {
             head.read_once(HEAD)?;
         } else {

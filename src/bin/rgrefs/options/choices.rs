@@ -145,9 +145,4 @@ impl Choices {
     pub fn memory_limit(&self) -> usize {
         self.max_memory.unwrap_or(DEFAULT_MAX_MEMORY)
     }
-
-    /// Whether something is printed even if nothing is selected. GNU grep does not count `-c` here.
-    pub fn reports_fruitless_inputs(&self) -> bool {
-        self.stats || !self.quiet && (self.list == Some(false) || self.json)
-    }
 }

@@ -87,7 +87,7 @@ fn types(names: &[String]) -> Result<Types> {
     })
 }
 
-fn mode(choices: &Choices, destination: Destination) -> Mode {
+pub(super) fn mode(choices: &Choices, destination: Destination) -> Mode {
     // Whoever asks about limits or statistics wants the whole search, seen or not.
     let measured = choices.stats || choices.timeout.is_some() || choices.max_memory.is_some();
     match choices.list {

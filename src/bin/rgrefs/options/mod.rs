@@ -19,7 +19,7 @@ use anyhow::Result;
 
 pub use config::Config;
 
-use crate::output::Destination;
+use crate::output::{Destination, Mode};
 use patterns::Patterns;
 
 /// What the arguments ask for.
@@ -49,7 +49,10 @@ pub fn parse(
     if choices.explain {
         return Ok(Request::Print(patterns.compile(&choices)?.explain().into()));
     }
-    if patterns.select_nothing(&choices) && !choices.reports_fruitless_inputs() {
+    // These print something even if nothing is selected. So would `-c`, but GNU grep does not wait.
+    let mode = config::mode(&choices, destination);
+    let reports_anyway = choices.stats || matches!(mode, Mode::Json | Mode::Names { matching: false });
+    if patterns.select_nothing(&choices) && !reports_anyway {
         return Ok(Request::Nothing);
     }
     let regex = patterns.compile(&choices)?;

@@ -252,8 +252,8 @@ impl Report {
         let counted_out = self.settings.counts_out && self.is_full(&account);
         let over = mode == Mode::Quiet && account.selected > 0;
         let ending = ending.and_then(|()| match mode {
-            Mode::Names { .. } => Ok(()),
-            _ if over => Ok(()),
+            Mode::Names { .. } | Mode::Quiet if input.live => Ok(()),
+            Mode::Names { .. } | Mode::Quiet => input.leave(None),
             _ => input.leave(counted_out.then_some(account.selected_end)),
         });
         if let Err(error) = ending {

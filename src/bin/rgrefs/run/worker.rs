@@ -123,7 +123,7 @@ impl Worker {
     fn read(&mut self, subject: Arc<Subject>, mut source: Box<Source>) {
         // `-L -m0` lists every file, and must not wait for a pipe to end.
         let portion = match self.run.config.search.enough {
-            Some(0) => Ok(None),
+            Some(0) => source.abandon().map(|()| None),
             _ => source.next(),
         };
         match portion {
