@@ -169,7 +169,12 @@ impl Case {
         rng.shuffle(&mut groups);
         let mut arguments = groups.concat();
         // Under both, GNU grep takes the newline for part of the match.
-        if arguments.iter().any(|word| ["-x", "--line-regexp"].contains(word)) { arguments.retain(|word| !["-w", "--word"].contains(word)); }
+        if arguments
+            .iter()
+            .any(|word| ["-x", "--line-regexp"].contains(word))
+        {
+            arguments.retain(|word| !["-w", "--word"].contains(word));
+        }
         let has = |options: &str| {
             options
                 .split_whitespace()
@@ -180,7 +185,11 @@ impl Case {
         // `-v -m` leaves one depends on how GNU grep batches lines.
         let nuls = !(recursive && has(CONTEXT) || has("-v --invert -vn") && has(MAX_COUNTS));
         // With no pattern, GNU grep forgets that `-v` was given when it applies `rv`.
-        let colors = if has("-f") { "" } else { rng.choice(COLORS).unwrap() };
+        let colors = if has("-f") {
+            ""
+        } else {
+            rng.choice(COLORS).unwrap()
+        };
         Case {
             arguments,
             recursive,

@@ -52,8 +52,9 @@ fn utf16_is_not_guessed_where_nuls_are_expected() {
 #[test]
 fn utf16_in_any_script_is_recognised_without_a_mark() {
     for line in ["да да\n", "いろ いろ\r\n", "研究 研究\n", "so so\n"] {
-        search(&[DOUBLED], utf16(line, u16::to_le_bytes)).prints(line);
-        search(&[DOUBLED], utf16(line, u16::to_be_bytes)).prints(line);
+        let lines = line.repeat(3);
+        search(&[DOUBLED], utf16(&lines, u16::to_le_bytes)).prints(&lines);
+        search(&[DOUBLED], utf16(&lines, u16::to_be_bytes)).prints(&lines);
     }
 }
 

@@ -79,9 +79,12 @@ fn plain_utf16(sample: &[u8]) -> Option<&'static Encoding> {
         return None;
     };
     // Two letters of ASCII also make a Chinese character, so text with a stray NUL needs ruling out.
-    let is_odd = |&byte: &u8| byte != 0 && byte.is_ascii_control() && !b"\t\n\r\x0C\x1B".contains(&byte);
+    let is_odd =
+        |&byte: &u8| byte != 0 && byte.is_ascii_control() && !b"\t\n\r\x0C\x1B".contains(&byte);
     let could_be_utf8 = !sample.iter().any(is_odd)
-        && str::from_utf8(sample).err().is_none_or(|error| error.error_len().is_none());
+        && str::from_utf8(sample)
+            .err()
+            .is_none_or(|error| error.error_len().is_none());
     let reads_as_text = |unit: fn([u8; 2]) -> u16| {
         let (mut line_ends, mut ascii, mut misplaced_nuls) = (0, 0, 0);
         for &pair in pairs {
@@ -96,7 +99,7 @@ fn plain_utf16(sample: &[u8]) -> Option<&'static Encoding> {
         // sample of nearly pure ASCII will do.
         let enough_ascii = match line_ends {
             0 => SAMPLE / 2 * 9 / 10,
-            _ if could_be_utf8 => (pairs.len() * 7).div_ceil(8).max(2),
+            _ if could_be_utf8 => ((pairs.len() - line_ends) * 7).div_ceil(8).max(2),
             _ => (pairs.len() / 16).max(2),
         };
         ascii >= enough_ascii && 4 * misplaced_nuls < ascii

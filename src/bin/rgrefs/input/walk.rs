@@ -35,8 +35,9 @@ pub struct Selection {
     pub follow_links: bool,
     pub file_rules: NameRules,
     pub directory_rules: NameRules,
-    pub globs: Override,
-    pub types: Types,
+    /// Even an empty one of these two costs a count of the cores.
+    pub globs: Option<Override>,
+    pub types: Option<Types>,
     /// Skip hidden files and what ignore files name.
     pub gitignore: bool,
 }
@@ -204,14 +205,18 @@ fn descend(root: &Path, selection: &'static Selection) -> ignore::Walk {
         _ => root.to_owned(),
     };
     let mut builder = WalkBuilder::new(root);
+    if let Some(globs) = &selection.globs {
+        builder.overrides(globs.clone());
+    }
+    if let Some(types) = &selection.types {
+        builder.types(types.clone());
+    }
     if selection.gitignore {
         builder.add_custom_ignore_filename(".rgignore");
     }
     builder
         .standard_filters(selection.gitignore)
         .follow_links(selection.follow_links)
-        .overrides(selection.globs.clone())
-        .types(selection.types.clone())
         .sort_by_file_path(|a, b| a.as_os_str().cmp(b.as_os_str()))
         .filter_entry(|entry| {
             let is_directory = entry.file_type().is_some_and(|kind| kind.is_dir());

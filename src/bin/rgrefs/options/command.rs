@@ -35,7 +35,12 @@ pub const EXIT_STATUS: &str = "The exit status is 0 if a line is selected, 1 if 
 /// The whole command, as the help, the man page and the completions show it.
 pub fn build() -> Command {
     let examples = EXAMPLES.map(|(command, purpose)| format!("  {command:<40}# {purpose}\n"));
-    let operand = |name, help| Arg::new(name).help(help).help_heading("Operands");
+    let operand = |place, name, help| {
+        Arg::new(name)
+            .help(help)
+            .help_heading("Operands")
+            .display_order(place)
+    };
     let mut command = bare()
         .version(env!("CARGO_PKG_VERSION"))
         .about("A grep for patterns with backreferences")
@@ -45,8 +50,8 @@ pub fn build() -> Command {
         ))
         .after_help(EXIT_STATUS)
         .max_term_width(100)
-        .arg(operand("PATTERNS", "One pattern a line, unless -e or -f gives them. With no -E, -F, -G or -P the syntax is the extended one, with Perl's additions").value_hint(ValueHint::Other))
-        .arg(operand("FILE", "What to search. With none, or for -, standard input").num_args(0..).value_hint(ValueHint::AnyPath));
+        .arg(operand(0, "PATTERNS", "One pattern a line, unless -e or -f gives them. With no -E, -F, -G or -P the syntax is the extended one, with Perl's additions").value_hint(ValueHint::Other))
+        .arg(operand(1, "FILE", "What to search. With none, or for -, standard input").num_args(0..).value_hint(ValueHint::AnyPath));
     for section in SECTIONS {
         let described =
             |spec: &'static Spec| argument(spec).help(spec.help).help_heading(section.heading);

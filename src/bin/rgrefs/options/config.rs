@@ -54,16 +54,17 @@ fn selection(choices: &mut Choices) -> Result<Selection> {
         follow_links: choices.follow_links,
         file_rules: NameRules::new(&choices.file_rules)?,
         directory_rules: NameRules::new(&choices.directory_rules)?,
-        globs: globs(&choices.globs)?,
-        types: types(&choices.types)?,
+        globs: (!choices.globs.is_empty())
+            .then(|| globs(&choices.globs))
+            .transpose()?,
+        types: (!choices.types.is_empty())
+            .then(|| types(&choices.types))
+            .transpose()?,
         gitignore: choices.gitignore,
     })
 }
 
 fn globs(globs: &[String]) -> Result<Override> {
-    if globs.is_empty() {
-        return Ok(Override::empty());
-    }
     let mut builder = OverrideBuilder::new(env::current_dir().unwrap_or_default());
     for glob in globs {
         builder.add(glob)?;
@@ -72,9 +73,6 @@ fn globs(globs: &[String]) -> Result<Override> {
 }
 
 fn types(names: &[String]) -> Result<Types> {
-    if names.is_empty() {
-        return Ok(Types::empty());
-    }
     let mut builder = TypesBuilder::new();
     builder.add_defaults();
     for name in names {

@@ -51,7 +51,8 @@ pub fn parse(
     }
     // These print something even if nothing is selected. So would `-c`, but GNU grep does not wait.
     let mode = config::mode(&choices, destination);
-    let reports_anyway = choices.stats || matches!(mode, Mode::Json | Mode::Names { matching: false });
+    let reports_anyway =
+        choices.stats || matches!(mode, Mode::Json | Mode::Names { matching: false });
     if patterns.select_nothing(&choices) && !reports_anyway {
         return Ok(Request::Nothing);
     }
