@@ -6,7 +6,11 @@ _rgrefs() {
     else
         cur="${COMP_WORDS[COMP_CWORD]}"
     fi
-    prev="$3"
+    case "$3" in
+        =) prev="${COMP_WORDS[COMP_CWORD-2]}" ;;
+        --color|--guarantee) [[ ${COMP_WORDS[COMP_CWORD]} == = ]] && prev="$3" ;;
+        *) prev="$3" ;;
+    esac
     cmd=""
     opts=""
 
@@ -23,8 +27,8 @@ _rgrefs() {
 
     case "${cmd}" in
         rgrefs)
-            opts="-e -f -G -E -F -P -X -i -S -w -x -v -c -l -L -q -s -m -o -M -H -h -n -b -u -T -Z -A -B -C -r -R -d -D -g -t -z -U -a -I -j -V --regexp --file --basic-regexp --extended-regexp --fixed-strings --perl-regexp --ignore-case --no-ignore-case --smart-case --word-regexp --line-regexp --invert-match --count --files-with-matches --files-without-match --quiet --no-messages --max-count --only-matching --replace --max-columns --color --highlight-refs --json --line-buffered --with-filename --no-filename --label --line-number --column --byte-offset --unix-byte-offsets --initial-tab --null --after-context --before-context --context --group-separator --no-group-separator --recursive --dereference-recursive --directories --devices --include --exclude --exclude-from --exclude-dir --gitignore --glob --type --null-data --paragraph --record-separator --encoding --no-unicode --binary --binary-files --text --explain --guarantee --timeout --max-memory --threads --engine --stats --help --version --generate"
-            if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
+            opts="-e -f -G -E -F -P -i -S -w -x -v -c -l -L -q -s -m -o -M -H -h -n -b -T -Z -A -B -C -r -R -d -D -g -t -z -U -a -I -j -V --regexp --file --basic-regexp --extended-regexp --fixed-strings --perl-regexp --ignore-case --no-ignore-case --smart-case --word-regexp --line-regexp --invert-match --count --files-with-matches --files-without-match --quiet --no-messages --max-count --only-matching --replace --max-columns --color --highlight-refs --json --line-buffered --with-filename --no-filename --label --line-number --column --byte-offset --initial-tab --null --after-context --before-context --context --group-separator --no-group-separator --recursive --dereference-recursive --directories --devices --include --exclude --exclude-from --exclude-dir --gitignore --glob --type --null-data --paragraph --record-separator --encoding --no-unicode --binary --binary-files --text --explain --guarantee --timeout --max-memory --threads --engine --stats --help --version --generate"
+            if [[ ${cur} == -* ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -71,10 +75,6 @@ _rgrefs() {
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o filenames
                     fi
-                    return 0
-                    ;;
-                -X)
-                    COMPREPLY=($(compgen -W "grep egrep fgrep perl" -- "${cur}"))
                     return 0
                     ;;
                 --max-count)
@@ -314,7 +314,6 @@ _rgrefs() {
                     COMPREPLY=()
                     ;;
             esac
-            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
     esac

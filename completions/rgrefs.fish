@@ -1,13 +1,9 @@
 complete -c rgrefs -s e -l regexp -d 'Search for PATTERNS, one a line; each numbers its own groups' -r -f
 complete -c rgrefs -s f -l file -d 'Take patterns from FILE, one a line' -r -F
-complete -c rgrefs -s X -d '' -r -f -a "grep\t''
-egrep\t''
-fgrep\t''
-perl\t''"
 complete -c rgrefs -s m -l max-count -d 'Leave each file after NUM selected lines' -r -f
 complete -c rgrefs -l replace -d 'Print each match as TEMPLATE, with $0, $1, ${name} and $$ filled in; files are never changed' -r -f
 complete -c rgrefs -s M -l max-columns -d 'Of a longer line, print only about NUM columns around the match' -r -f
-complete -c rgrefs -l color -d 'Colour matches, names and numbers as GREP_COLORS says' -r -f -a "auto\t''
+complete -c rgrefs -l color -d 'Colour matches, names and numbers as GREP_COLORS says' -f -a "auto\t''
 always\t''
 never\t''"
 complete -c rgrefs -l label -d 'Call standard input LABEL' -r -f
@@ -31,7 +27,7 @@ complete -c rgrefs -l encoding -d 'Decode input from a WHATWG encoding, such as 
 complete -c rgrefs -l binary-files -d 'How to treat a file that holds a NUL byte' -r -f -a "binary\t''
 text\t''
 without-match\t''"
-complete -c rgrefs -l guarantee -d 'Refuse a pattern whose bound is worse than quadratic, or than BOUND' -r -f -a "quadratic\t''
+complete -c rgrefs -l guarantee -d 'Refuse a pattern whose bound is worse than quadratic, or than BOUND' -f -a "quadratic\t''
 linear\t''"
 complete -c rgrefs -l timeout -d 'Report a line as undecided once it has taken SECONDS' -r -f
 complete -c rgrefs -l max-memory -d 'Report a line as undecided if it needs more than SIZE, as in 512M; the default is 1G' -r -f
@@ -68,7 +64,6 @@ complete -c rgrefs -s h -l no-filename -d 'Do not print the file\'s name'
 complete -c rgrefs -s n -l line-number -d 'Print the line\'s number'
 complete -c rgrefs -l column -d 'Print the byte column of the first match, counting from 1'
 complete -c rgrefs -s b -l byte-offset -d 'Print the byte offset of the line, or with -o of the match'
-complete -c rgrefs -s u -l unix-byte-offsets -d ''
 complete -c rgrefs -s T -l initial-tab -d 'Start the text at a tab stop'
 complete -c rgrefs -s Z -l null -d 'End a file\'s name with a NUL byte'
 complete -c rgrefs -l no-group-separator -d 'Print nothing between groups of lines'

@@ -93,6 +93,12 @@ fn a_slow_line_beyond_the_last_one_needed_is_abandoned() {
 }
 
 #[test]
+fn stats_end_where_the_search_stops() {
+    let outcome = search(&["--stats", "--engine=general", "-l", "^3"], numbers(9));
+    outcome.says("bytes searched: 6\nrecords searched: 3\n");
+}
+
+#[test]
 fn stats_account_for_every_record() {
     let folder = Folder::with(&[("f", &numbers(99)), ("g", "aa")]);
     for engine in ["--engine=auto", "--engine=general"] {

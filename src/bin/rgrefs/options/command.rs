@@ -32,32 +32,38 @@ pub const EXAMPLES: [(&str, &str); 5] = [
 
 pub const EXIT_STATUS: &str = "The exit status is 0 if a line is selected, 1 if none is, and 2 after an error or an undecided line, unless -q has found one.";
 
-/// The whole command, as the help, the man page and the completions show it.
+const PATTERNS_HELP: &str = "One pattern a line, unless -e or -f gives them. With no -E, -F, -G or -P the syntax is the extended one, with Perl's additions";
+
+/// The whole command, as the help and the man page show it.
 pub fn build() -> Command {
     let examples = EXAMPLES.map(|(command, purpose)| format!("  {command:<40}# {purpose}\n"));
-    let operand = |place, name, help| {
-        Arg::new(name)
-            .help(help)
-            .help_heading("Operands")
-            .display_order(place)
-    };
-    let mut command = bare()
+    let examples = examples.concat();
+    let template = format!(
+        "{{about}}.\n\nExamples:\n{examples}\nUsage: {{usage}}\n\n{{all-args}}{{after-help}}"
+    );
+    let patterns = Arg::new("PATTERNS").help(PATTERNS_HELP);
+    described()
         .version(env!("CARGO_PKG_VERSION"))
         .about("A grep for patterns with backreferences")
-        .help_template(format!(
-            "{{about}}.\n\nExamples:\n{}\nUsage: {{usage}}\n\n{{all-args}}{{after-help}}",
-            examples.concat()
-        ))
+        .help_template(template)
         .after_help(EXIT_STATUS)
         .max_term_width(100)
-        .arg(operand(0, "PATTERNS", "One pattern a line, unless -e or -f gives them. With no -E, -F, -G or -P the syntax is the extended one, with Perl's additions").value_hint(ValueHint::Other))
-        .arg(operand(1, "FILE", "What to search. With none, or for -, standard input").num_args(0..).value_hint(ValueHint::AnyPath));
-    for section in SECTIONS {
-        let described =
-            |spec: &'static Spec| argument(spec).help(spec.help).help_heading(section.heading);
-        command = command.args(section.options.iter().map(described));
-    }
-    command
+        .args([patterns, files()])
+}
+
+/// The options that are advertised, with their help.
+pub fn described() -> Command {
+    bare().args(SECTIONS.iter().flat_map(|section| {
+        let advertised = section.options.iter().filter(|spec| spec.is_advertised());
+        advertised.map(|spec| argument(spec).help(spec.help).help_heading(section.heading))
+    }))
+}
+
+pub fn files() -> Arg {
+    Arg::new("FILE")
+        .help("What to search. With none, or for -, standard input")
+        .num_args(0..)
+        .value_hint(ValueHint::AnyPath)
 }
 
 fn bare() -> Command {
@@ -73,7 +79,6 @@ fn argument(spec: &'static Spec) -> Arg {
     let argument = Arg::new(spec.id())
         .long(spec.longs.first().copied())
         .short(spec.shorts.chars().next())
-        .hide(spec.help.is_empty())
         .action(ArgAction::Append)
         .value_parser(Offer(spec.takes));
     match spec.takes {
@@ -91,8 +96,8 @@ fn argument(spec: &'static Spec) -> Arg {
 
 /// Parses the options, and applies them in the order given.
 pub fn read(Arguments { options, operands }: Arguments) -> Result<Choices> {
-    // Setting up all the options would take a good part of a short search, so the whole command is
-    // built only to explain a mistake.
+    // Setting up all the options would take a good part of a short search, so that is done
+    // only to explain a mistake.
     let given = |spec: &&Spec| {
         let id = spec.id().as_bytes();
         let mut words = options.iter().map(|word| word.as_encoded_bytes());
@@ -102,7 +107,11 @@ pub fn read(Arguments { options, operands }: Arguments) -> Result<Choices> {
     let matches = bare()
         .args(specs.iter().copied().map(argument))
         .try_get_matches_from(&options)
-        .or_else(|_| build().try_get_matches_from(&options))
+        .or_else(|_| {
+            bare()
+                .args(table::options().map(argument))
+                .try_get_matches_from(&options)
+        })
         .map_err(|error| misuse(&error))?;
 
     let mut occurrences = Vec::new();

@@ -231,12 +231,14 @@ fn search_settings(
         detail: match output.mode {
             Mode::Json => Detail::Groups,
             Mode::Lines => output.layout.detail(),
-            // Where the search ends decides where standard input is left, and under `-v` which
-            // undecided records are reported.
-            _ if output.counts_out || choices.invert && output.max_count.is_some() => Detail::Place,
+            // Where the search stops decides where standard input is left and what is said of it.
+            _ if output.max_count.is_some() => Detail::Place,
             _ => Detail::Count,
         },
-        context: output.context,
+        // With context, records know their ordinals.
+        context: output
+            .context
+            .or((choices.stats && output.max_count.is_some()).then(Context::default)),
         line_numbers: choices.line_numbers || output.mode == Mode::Json,
         notes: Notes {
             invalid_utf8: notes && regex.is_unicode(),

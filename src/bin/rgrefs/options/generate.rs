@@ -1,11 +1,15 @@
 //! The man page and the shells' completions.
 
 use anyhow::Result;
+use bstr::ByteSlice;
+use clap_complete::Shell;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 
 use super::choices::Artifact;
 use super::command::{self, EXAMPLES, EXIT_STATUS, USAGE};
+use super::spec::{Spec, Takes};
+use super::table;
 
 const DESCRIPTION: [&str; 3] = [
     "rgrefs prints the lines of each FILE that match one of PATTERNS. It has the options, the output and the exit statuses of GNU grep, and rgrefs -G can stand in for grep.",
@@ -41,17 +45,61 @@ const ENVIRONMENT: [(&str, &str); 6] = [
 ];
 
 pub fn generate(artifact: Artifact) -> Result<Vec<u8>> {
-    let mut text = Vec::new();
     match artifact {
-        Artifact::Manual => write_manual(&mut text)?,
-        Artifact::Completions(shell) => {
-            clap_complete::generate(shell, &mut command::build(), "rgrefs", &mut text);
-        }
+        Artifact::Manual => manual(),
+        Artifact::Completions(shell) => Ok(completions(shell)),
     }
-    Ok(text)
 }
 
-fn write_manual(text: &mut Vec<u8>) -> Result<()> {
+fn completions(shell: Shell) -> Vec<u8> {
+    let mut script = Vec::new();
+    // Whether the first operand is a pattern depends on the options, so each may be a file.
+    let mut command = command::described().arg(command::files());
+    clap_complete::generate(shell, &mut command, "rgrefs", &mut script);
+    amendments(shell)
+        .iter()
+        .fold(script, |script, (from, to)| script.replace(from, to))
+}
+
+/// clap's scripts do not know that an optional value can only follow `=`, nor that operands are more
+/// often wanted than options, and may be followed by them.
+fn amendments(shell: Shell) -> Vec<(String, String)> {
+    let optional = table::options().filter(|spec| matches!(spec.takes, Takes::OptionalWord(..)));
+    let change = |from: &str, to: &str| (from.to_owned(), to.to_owned());
+    match shell {
+        Shell::Bash => {
+            let names: Vec<_> = optional.map(Spec::name).collect();
+            let previous = format!(
+                r#"    case "$3" in
+        =) prev="${{COMP_WORDS[COMP_CWORD-2]}}" ;;
+        {}) [[ ${{COMP_WORDS[COMP_CWORD]}} == = ]] && prev="$3" ;;
+        *) prev="$3" ;;
+    esac"#,
+                names.join("|")
+            );
+            vec![
+                change(r#"    prev="$3""#, &previous),
+                change(" || ${COMP_CWORD} -eq 1", ""),
+                change(
+                    "esac\n            COMPREPLY=( $(compgen -W \"${opts}\" -- \"${cur}\") )",
+                    "esac",
+                ),
+            ]
+        }
+        Shell::Zsh => optional
+            .map(|spec| (format!("{}=[", spec.name()), format!("{}=-[", spec.name())))
+            .chain([change("'*::FILE", "'*:FILE")])
+            .collect(),
+        Shell::Fish => optional
+            .map(|spec| (format!("{}' -r", spec.help), format!("{}'", spec.help)))
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn manual() -> Result<Vec<u8>> {
+    let mut page = Vec::new();
+    let text = &mut page;
     let manual = Man::new(command::build()).title("RGREFS");
     manual.render_title(text)?;
     manual.render_name_section(text)?;
@@ -75,7 +123,8 @@ fn write_manual(text: &mut Vec<u8>) -> Result<()> {
     closing
         .control("SH", ["SEE ALSO"])
         .text([roman("grep(1), rg(1), pcre2pattern(3)")]);
-    Ok(closing.to_writer(text)?)
+    closing.to_writer(text)?;
+    Ok(page)
 }
 
 fn add_list(page: &mut Roff, heading: &str, items: &[(&str, &str)]) {

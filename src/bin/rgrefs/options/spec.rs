@@ -87,6 +87,10 @@ impl Spec {
         [dashes, self.id()].concat()
     }
 
+    pub fn is_advertised(&self) -> bool {
+        !self.help.is_empty()
+    }
+
     pub fn needs_value(&self) -> bool {
         !matches!(self.takes, Takes::Nothing | Takes::OptionalWord(..))
     }

@@ -23,6 +23,12 @@ pub struct Placed<'a> {
     pub line: u64,
 }
 
+impl Placed<'_> {
+    pub fn end(&self) -> u64 {
+        self.offset + self.record.place.len() as u64
+    }
+}
+
 impl Position {
     #[inline]
     pub fn place(self, findings: &Findings, index: usize) -> Placed<'_> {
@@ -43,6 +49,8 @@ pub struct Account {
     pub selected: u64,
     /// Just past the last selected record.
     pub selected_end: u64,
+    /// The offset and the number of records up to the end of the last one selected or shown.
+    pub used: (u64, u64),
     pub undecided: u64,
     /// The offset of the NUL that made the input binary.
     pub nul: Option<u64>,
@@ -66,6 +74,7 @@ impl Account {
             },
             selected: 0,
             selected_end: 0,
+            used: (input.start, 0),
             undecided: 0,
             nul: input.early_nul,
             binary_from: if input.early_nul.is_some() {
@@ -78,6 +87,13 @@ impl Account {
             invalid_utf8_seen: false,
             carriage_returns: false,
         }
+    }
+
+    /// Forgets the part of the last chunk that was not needed, so that what is said of the input
+    /// does not depend on where chunks end.
+    pub fn cut_short(&mut self) {
+        (self.position.offset, self.position.records) = self.used;
+        self.invalid_utf8.take_if(|offset| *offset >= self.used.0);
     }
 
     /// Takes in what a chunk shows about the input as a whole, and gives the chunk's position.

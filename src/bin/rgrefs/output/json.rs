@@ -12,7 +12,7 @@ use super::account::{Account, Placed};
 use super::console::Console;
 use super::printer::{Printer, Role};
 use super::template::Template;
-use crate::input::Input;
+use crate::input::{Binary, Input};
 use crate::search::Record;
 
 pub struct JsonPrinter {
@@ -169,7 +169,7 @@ impl Printer for JsonPrinter {
         if begun_at.is_some() {
             let end = Message::End {
                 path: Data(&input.name),
-                binary_offset: account.nul,
+                binary_offset: account.nul.filter(|_| input.binary != Binary::Text),
                 stats: &stats,
             };
             send(&end, console);

@@ -89,6 +89,9 @@ impl Report {
             // GNU grep forgets what it has selected when it comes to skip a file.
             account.selected = 0;
         }
+        if satisfied {
+            account.cut_short();
+        }
         if satisfied || skipped || account.withheld || findings.conclusive {
             return self.settle(input, open.account, Ok(()));
         }
@@ -181,7 +184,8 @@ impl Report {
             }
             Verdict::Selected if !full => {
                 open.account.selected += 1;
-                open.account.selected_end = start.offset + placed.record.place.end as u64;
+                open.account.selected_end = placed.end();
+                open.account.used = (placed.end(), placed.ordinal + 1);
                 if shows && binary {
                     (open.account.withheld, self.grouped) = (true, true);
                     return false;
@@ -197,6 +201,7 @@ impl Report {
             // A record that was too long to hold has no text.
             _ if binary || placed.record.text.is_empty() => {}
             _ if open.surroundings.trails(placed.ordinal) => {
+                open.account.used = (placed.end(), placed.ordinal + 1);
                 self.show(input, &placed, Role::Context, &mut open.adjoining);
             }
             _ => open.surroundings.hold(Held {

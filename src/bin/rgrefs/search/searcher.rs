@@ -138,18 +138,14 @@ impl Searcher {
                 .saturating_sub(tally.matched + tally.undecided),
             _ => 0,
         };
-        let gathered = self.gather(text, settings)?;
+
         Ok(Findings {
-            conclusive: gathered.conclusive
-                || settings
-                    .enough
-                    .is_some_and(|enough| counted as u64 >= enough),
             bytes: text.len(),
             records: tally.records,
             lines,
             counted,
             stages,
-            ..gathered
+            ..self.gather(text, settings)?
         })
     }
 
