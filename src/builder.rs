@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::engine::{Bound, Engine, Matcher};
+use crate::engine::{Bound, Engine, Matcher, Tuning};
 use crate::error::Error;
 use crate::meter::Limits;
 use crate::plan::{self, Edges};
@@ -33,6 +33,7 @@ pub struct RegexBuilder {
     engine: Engine,
     guarantee: Bound,
     limits: Limits,
+    pub(crate) tuning: Tuning,
 }
 
 impl RegexBuilder {
@@ -61,6 +62,7 @@ impl RegexBuilder {
             engine: Engine::Auto,
             guarantee: Bound::Polynomial,
             limits: Limits::default(),
+            tuning: Tuning::default(),
         }
     }
 
@@ -160,6 +162,7 @@ impl RegexBuilder {
             options.unicode,
             self.engine,
             self.limits,
+            self.tuning,
         );
         matcher.check(self.guarantee)?;
         Ok(Regex::from_matcher(matcher))

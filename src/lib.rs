@@ -15,6 +15,7 @@
 #![warn(missing_docs)]
 #![allow(dead_code, unused_imports)]
 
+mod automaton;
 mod builder;
 mod engine;
 mod error;

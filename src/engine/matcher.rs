@@ -7,7 +7,8 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::machine::Knowledge;
-use crate::error::{Error, ErrorKind};
+use super::tuning::Tuning;
+use crate::automaton::{self, Graph, Refusal};
 use crate::meter::Limits;
 use crate::plan::{self, Combined, Groups, Numbering};
 use crate::program::{self, Liveness, Program};
@@ -47,21 +48,30 @@ pub enum Engine {
     General,
 }
 
+/// A program larger than this is not unfolded if the general engine has the same bound: its sets
+/// of nodes would be long, and nearly empty.
+const LARGEST_SWEPT: usize = 1 << 16;
+
 /// One syntax tree, and what is made from it.
 pub(super) struct Compiled {
     pub(super) tree: Node,
     pub(super) groups: Groups,
     program: OnceLock<Program>,
     liveness: OnceLock<Liveness>,
+    has_few_values: OnceLock<bool>,
+    graph: OnceLock<Result<Graph, Refusal>>,
 }
 
 impl Compiled {
     fn new(tree: Node, unicode: bool) -> Compiled {
+        let (program, liveness, has_few_values, graph) = Default::default();
         Compiled {
             groups: Groups::of(&tree, unicode),
             tree,
-            program: OnceLock::new(),
-            liveness: OnceLock::new(),
+            program,
+            liveness,
+            has_few_values,
+            graph,
         }
     }
 
@@ -71,12 +81,49 @@ impl Compiled {
             .get_or_init(|| program::compile(&self.tree, &self.groups))
     }
 
+    pub(super) fn liveness(&self) -> &Liveness {
+        self.liveness.get_or_init(|| Liveness::of(self.program()))
+    }
+
     pub(super) fn knowledge(&self) -> Knowledge<'_> {
-        let liveness = self.liveness.get_or_init(|| Liveness::of(self.program()));
         Knowledge {
             groups: &self.groups,
-            liveness,
+            liveness: self.liveness(),
             guide: None,
+        }
+    }
+
+    /// Whether the general engine takes linear time.
+    pub(super) fn has_few_values(&self) -> bool {
+        *self.has_few_values.get_or_init(|| {
+            automaton::has_few_values(self.program(), &self.groups, self.liveness())
+        })
+    }
+
+    pub(super) fn graph(&self) -> Result<&Graph, Refusal> {
+        let graph = self
+            .graph
+            .get_or_init(|| automaton::unfold(self.program(), &self.groups, self.liveness()));
+        graph.as_ref().map_err(|refusal| *refusal)
+    }
+
+    /// The graph, if the interval engine is the one that carries the bound.
+    pub(super) fn graph_for(&self, engine: Engine) -> Option<&Graph> {
+        let is_general = engine == Engine::General
+            || (engine == Engine::Auto
+                && self.program().insts.len() > LARGEST_SWEPT
+                && self.has_few_values());
+        if is_general { None } else { self.graph().ok() }
+    }
+
+    pub(super) fn bound(&self) -> Bound {
+        if self.has_few_values() {
+            return Bound::Linear;
+        }
+        match self.graph() {
+            Ok(graph) if graph.blocks.is_empty() => Bound::Linear,
+            Ok(_) => Bound::Quadratic,
+            Err(_) => Bound::Polynomial,
         }
     }
 }
@@ -84,16 +131,23 @@ impl Compiled {
 pub(crate) struct Matcher {
     pub(super) whole: Compiled,
     /// A smaller pattern that the same records match.
-    trimmed: Option<Compiled>,
+    pub(super) trimmed: Option<Compiled>,
     pub(super) engine: Engine,
     pub(super) limits: Limits,
+    pub(super) tuning: Tuning,
     pub(super) perl_order: bool,
     pub(crate) numberings: Vec<Arc<Numbering>>,
     pub(crate) spelled: Spelled,
 }
 
 impl Matcher {
-    pub(crate) fn new(pattern: Combined, unicode: bool, engine: Engine, limits: Limits) -> Matcher {
+    pub(crate) fn new(
+        pattern: Combined,
+        unicode: bool,
+        engine: Engine,
+        limits: Limits,
+        tuning: Tuning,
+    ) -> Matcher {
         let Combined {
             node,
             numberings,
@@ -111,6 +165,7 @@ impl Matcher {
             trimmed,
             engine,
             limits,
+            tuning,
             perl_order,
             numberings,
             spelled,
@@ -128,26 +183,12 @@ impl Matcher {
         self.whole.groups.unicode
     }
 
+    /// The bound of the engine that searches. Forcing the general engine gives up a quadratic one.
     pub(crate) fn bound(&self) -> Bound {
-        if self.whole.groups.any_read() {
+        if self.engine == Engine::General && !self.whole.has_few_values() {
             Bound::Polynomial
         } else {
-            Bound::Linear
+            self.whole.bound()
         }
-    }
-
-    pub(crate) fn explain(&self) -> String {
-        format!("bound: {}\n", self.bound())
-    }
-
-    /// Refuses a pattern that is outside the guarantee or the chosen engine's class.
-    pub(crate) fn check(&self, guarantee: Bound) -> Result<(), Error> {
-        if guarantee < Bound::Polynomial && self.bound() > guarantee {
-            return Err(Error::new(
-                ErrorKind::Bound,
-                format!("the pattern's bound is {}, not {guarantee}", self.bound()),
-            ));
-        }
-        Ok(())
     }
 }

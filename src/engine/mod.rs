@@ -1,12 +1,17 @@
 //! The engines, and the one place that chooses among them.
 
+mod cascade;
+mod explain;
+mod interval;
 mod machine;
 mod matcher;
 mod searcher;
 mod stats;
+mod tuning;
 
 pub(crate) use machine::Found;
 pub(crate) use matcher::Matcher;
 pub use matcher::{Bound, Engine};
 pub(crate) use searcher::{Scratch, Searcher};
 pub use stats::Stats;
+pub(crate) use tuning::Tuning;

@@ -2,9 +2,10 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::machine::{Found, Goal, Machine, Quest, Verdict};
-use super::matcher::{Engine, Matcher};
-use super::stats::{Stage, Stats};
+use super::cascade::{Cascade, Listing};
+use super::machine::Found;
+use super::matcher::Matcher;
+use super::stats::Stats;
 use crate::meter::{Meter, Outcome, Watcher};
 use crate::record::Terminator;
 use crate::text::{Decoder, Text};
@@ -13,7 +14,7 @@ use crate::text::{Decoder, Text};
 #[derive(Default)]
 pub(crate) struct Scratch {
     decoder: Decoder,
-    machine: Machine,
+    cascade: Cascade,
 }
 
 pub(crate) struct Searcher<'r> {
@@ -29,7 +30,7 @@ pub(crate) struct Walk {
     /// Where the next match may start, or why none can be found.
     from: Outcome<usize>,
     last_end: Option<usize>,
-    budget: usize,
+    listing: Listing,
 }
 
 pub(crate) type Sink<'s> = dyn FnMut(Range<usize>, Outcome<()>) -> ControlFlow<()> + 's;
@@ -78,49 +79,17 @@ impl<'r> Searcher<'r> {
         ControlFlow::Continue(())
     }
 
-    fn budget(&self, length: usize) -> usize {
-        if self.matcher.engine == Engine::Auto {
-            32 * length + 1024
-        } else {
-            0
-        }
-    }
-
+    /// Whether the record, which is at this offset of its chunk, holds a match.
     pub(crate) fn is_match(&mut self, record: &[u8], offset: usize) -> Outcome<bool> {
         self.meter.begin(offset);
-        let mut budget = self.budget(record.len());
-        let Scratch { decoder, machine } = &mut *self.scratch;
+        let Scratch { decoder, cascade } = &mut *self.scratch;
         let text = decoder.read(record, self.matcher.unicode(), &mut self.meter)?;
-        let compiled = self.matcher.deciding();
-        let quest = Quest {
-            starts: (0, text.len()),
-            goal: Goal::First,
-            captures: false,
-        };
-        let (stage, verdict) = match machine.backtrack(
-            compiled.program(),
-            text,
-            quest,
-            &mut budget,
-            &mut self.meter,
-        )? {
-            Verdict::GaveUp(_) => (
-                Stage::General,
-                machine.explore(
-                    compiled.program(),
-                    compiled.knowledge(),
-                    text,
-                    quest,
-                    &mut { usize::MAX },
-                    &mut self.meter,
-                )?,
-            ),
-            verdict => (Stage::Backtracker, verdict),
-        };
+        let (stage, matches) = cascade.decide(self.matcher, text, 0, &mut self.meter)?;
         self.stats.count(stage);
-        Ok(verdict == Verdict::Found)
+        Ok(matches)
     }
 
+    /// Starts listing a record's matches.
     pub(crate) fn walk(&mut self, record: &[u8], captures: bool) -> Walk {
         self.meter.begin(0);
         let from = self
@@ -132,58 +101,42 @@ impl<'r> Searcher<'r> {
             captures,
             from,
             last_end: None,
-            budget: self.budget(record.len()),
+            listing: self.scratch.cascade.listing(self.matcher, record.len()),
         }
     }
 
+    /// The next match of the record that [`Searcher::walk`] was last given.
     pub(crate) fn next<'s>(
         &'s mut self,
         walk: &mut Walk,
         record: &'s [u8],
     ) -> Outcome<Option<(Text<'s>, &'s Found)>> {
-        let Scratch { decoder, machine } = &mut *self.scratch;
+        let Scratch { decoder, cascade } = &mut *self.scratch;
         let text = decoder.reread(record, self.matcher.unicode());
-        let compiled = &self.matcher.whole;
-        let goal = if self.matcher.perl_order {
-            Goal::First
-        } else {
-            Goal::Longest
-        };
         loop {
             let from = std::mem::replace(&mut walk.from, Ok(usize::MAX))?;
-            if from > text.len() {
-                return Ok(None);
-            }
-            let quest = Quest {
-                starts: (from, text.len()),
-                goal,
-                captures: walk.captures,
-            };
-            let verdict = match machine.backtrack(
-                compiled.program(),
-                text,
-                quest,
-                &mut walk.budget,
-                &mut self.meter,
-            )? {
-                Verdict::GaveUp(_) => machine.explore(
-                    compiled.program(),
-                    compiled.knowledge(),
+            if from > text.len()
+                || !cascade.find(
+                    self.matcher,
+                    &mut walk.listing,
                     text,
-                    quest,
-                    &mut { usize::MAX },
+                    from,
+                    walk.captures,
                     &mut self.meter,
-                )?,
-                verdict => verdict,
-            };
-            if verdict != Verdict::Found {
+                )?
+            {
                 return Ok(None);
             }
-            let (origin, end) = (machine.found.origin, machine.found.span.end);
+            let (origin, end) = (cascade.found().origin, cascade.found().span.end);
             walk.from = Ok(end + usize::from(origin == end));
             if walk.last_end.replace(end) != Some(origin) || origin < end {
-                return Ok(Some((text, &machine.found)));
+                return Ok(Some((text, cascade.found())));
             }
         }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn steps(&self) -> u64 {
+        self.meter.steps()
     }
 }

@@ -40,11 +40,15 @@ impl Lengths {
         }
     }
 
-    fn or(self, other: Lengths) -> Lengths {
+    pub(crate) fn or(self, other: Lengths) -> Lengths {
         Lengths {
             min: self.min.min(other.min),
             max: self.max.max(other.max),
         }
+    }
+
+    pub(crate) fn is_bounded(self) -> bool {
+        self.max != Lengths::UNBOUNDED
     }
 
     pub(crate) fn fixed(self) -> Option<usize> {

@@ -19,6 +19,15 @@ pub(crate) enum Variable {
     Target,
 }
 
+impl Variable {
+    pub(crate) fn group(self) -> Option<u32> {
+        match self {
+            Variable::Capture(group) | Variable::Opening(group) => Some(group),
+            Variable::Target => None,
+        }
+    }
+}
+
 pub(crate) struct Liveness {
     /// The instruction and the variable, sorted.
     variables: Vec<Variable>,

@@ -110,6 +110,7 @@ pub(crate) enum Manner {
 
 impl Inst {
     pub(crate) const FAIL: Pc = 0;
+    pub(crate) const MATCH: Pc = 1;
     pub(crate) const ANY: u32 = u32::MAX;
 
     /// Where control can go next. A scope leads to its body and to both of its continuations.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::plain::Plain;
 use super::random::Maker;
+use crate::engine::Tuning;
 use crate::plan::{self, Combined, Edges};
 use crate::syntax::{self, Options};
 use crate::{Dialect, Engine, ErrorKind, Regex, RegexBuilder, unicode};
@@ -20,7 +21,7 @@ pub(super) struct Case {
 type Parse = (Vec<Option<Range<usize>>>, Vec<(usize, Range<usize>)>);
 
 impl Case {
-    pub(super) fn new(patterns: &[String], options: Options) -> Option<Case> {
+    pub(super) fn new(patterns: &[String], options: Options, tuning: Tuning) -> Option<Case> {
         let parsed: Result<Vec<_>, _> = patterns
             .iter()
             .map(|pattern| syntax::parse(pattern.as_bytes(), options))
@@ -31,6 +32,7 @@ impl Case {
             .dialect(options.dialect)
             .case_insensitive(options.ignore_case)
             .unicode(options.unicode);
+        builder.tuning = tuning;
         let build = |engine| match builder.engine(engine).build() {
             Err(error) if engine == Engine::Interval && error.kind() == ErrorKind::Bound => None,
             built => Some((engine, built.unwrap())),
@@ -40,7 +42,7 @@ impl Case {
             .filter_map(build)
             .collect();
         Some(Case {
-            name: format!("{patterns:?} {options:?}"),
+            name: format!("{patterns:?} {options:?} {tuning:?}"),
             pattern,
             unicode: options.unicode,
             regexes,
@@ -55,6 +57,7 @@ impl Case {
                 ignore_case: false,
                 unicode: true,
             },
+            Tuning::default(),
         )
         .expect(pattern)
     }
@@ -75,6 +78,7 @@ impl Case {
                 ignore_case: maker.chance(20),
                 unicode: maker.chance(92),
             },
+            maker.tuning(),
         )
     }
 
@@ -205,7 +209,8 @@ fn engines_agree_with_each_other_on_longer_texts() {
             ignore_case: maker.chance(20),
             unicode: true,
         };
-        let Some(case) = Case::new(&[pattern], options).filter(|case| case.regexes.len() == 3)
+        let Some(case) =
+            Case::new(&[pattern], options, maker.tuning()).filter(|case| case.regexes.len() == 3)
         else {
             continue;
         };
@@ -243,7 +248,9 @@ fn engines_agree_on_every_small_pattern_and_text() {
             length <= 3
                 || (pattern.contains(r"\1") && pattern.contains('(') && pattern.contains(')'))
         });
-        for case in worthy.filter_map(|pattern| Case::new(std::slice::from_ref(pattern), options)) {
+        for case in worthy.filter_map(|pattern| {
+            Case::new(std::slice::from_ref(pattern), options, Tuning::default())
+        }) {
             checked += texts.iter().filter(|text| case.check(text)).count();
         }
     }

@@ -2,6 +2,8 @@
 
 use fastrand::Rng;
 
+use crate::engine::Tuning;
+
 /// Characters that texts and patterns are made of, the commonest first. Among them are letters
 /// whose other case has another length in UTF-8, and bytes that are not UTF-8.
 const ALPHABETS: [&[&[u8]]; 8] = [
@@ -53,6 +55,18 @@ impl Maker {
 
     pub(super) fn chance(&mut self, percent: u32) -> bool {
         self.rng.u32(..100) < percent
+    }
+
+    /// Thresholds under which even short texts take every path.
+    pub(super) fn tuning(&mut self) -> Tuning {
+        let mut one_of = |values: [usize; 3]| values[self.rng.usize(..3)];
+        Tuning {
+            backtracking: one_of([0, 1, 16]),
+            sweeping: one_of([0, 0, 16]),
+            dense: one_of([0, 16, 1000]),
+            sorting: one_of([0, 1, 16]),
+            hashing: one_of([0, 0, 256]),
+        }
     }
 
     fn pick(&mut self, choices: &[&'static str]) -> &'static str {

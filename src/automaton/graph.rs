@@ -1,0 +1,171 @@
+//! The whole pattern as one automaton, cut where a capture or a copy of it stands.
+
+use super::alphabet::{Alphabet, Letter};
+use crate::plan::Lengths;
+use crate::program::{Pc, SetId, Sets};
+use crate::syntax::Assertion;
+
+pub(crate) type NodeId = u32;
+
+/// The way in which the record and the pattern are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    pub(crate) fn opposite(self) -> Direction {
+        if self == Direction::Forward {
+            Direction::Backward
+        } else {
+            Direction::Forward
+        }
+    }
+
+    /// The two ends of something, in the order in which they are met.
+    pub(crate) fn order<T>(self, (first, last): (T, T)) -> (T, T) {
+        if self == Direction::Forward {
+            (first, last)
+        } else {
+            (last, first)
+        }
+    }
+}
+
+/// Something that is true or false of a boundary, whatever has been captured.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Fact {
+    Assert(Assertion),
+    /// The text after the boundary, or before it, has a way between these nodes.
+    Look {
+        behind: bool,
+        ends: (NodeId, NodeId),
+        scope: Pc,
+    },
+}
+
+/// A fact with the value that it must have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Guard {
+    pub(crate) fact: u32,
+    pub(crate) value: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Label {
+    Empty,
+    Symbol(SetId),
+    Guard(Guard),
+    /// Leads into and out of a rough stand-in for a capture or a copy. Only outlines cross it.
+    Bridge,
+}
+
+/// Edges by the node that they leave.
+#[derive(Clone, Default)]
+pub(crate) struct Edges<L> {
+    starts: Vec<u32>,
+    edges: Vec<(L, NodeId)>,
+}
+
+impl<L: Copy> Edges<L> {
+    pub(super) fn new(nodes: usize, mut all: Vec<(NodeId, L, NodeId)>) -> Edges<L> {
+        all.sort_by_key(|edge| edge.0);
+        let mut starts = vec![0; nodes + 1];
+        all.iter().for_each(|edge| starts[edge.0 as usize + 1] += 1);
+        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
+        Edges {
+            starts,
+            edges: all.into_iter().map(|(_, label, to)| (label, to)).collect(),
+        }
+    }
+
+    pub(super) fn reversed(&self) -> Edges<L> {
+        let turned = |from: NodeId| {
+            self.leaving(from)
+                .iter()
+                .map(move |&(label, to)| (to, label, from))
+        };
+        Edges::new(
+            self.nodes(),
+            (0..self.nodes() as NodeId).flat_map(turned).collect(),
+        )
+    }
+
+    pub(crate) fn nodes(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline]
+    pub(crate) fn leaving(&self, node: NodeId) -> &[(L, NodeId)] {
+        &self.edges[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    }
+}
+
+/// A group and its references: the places that one non-empty text must fill.
+///
+/// The graph has ordinary ways beside it for the empty capture and for a capture that is never
+/// copied, so a block concerns only texts that occur at least twice.
+pub(crate) struct Block {
+    pub(crate) group: u32,
+    pub(crate) ignore_case: bool,
+    pub(crate) lengths: Lengths,
+    /// Holds every symbol of the capture and of its copies.
+    pub(crate) alphabet: SetId,
+    /// Where the group opens, before those ways part.
+    pub(crate) open: NodeId,
+    /// Where the way for a capture that is never copied starts.
+    pub(crate) uncopied: NodeId,
+    /// The two ends of the group's own expression.
+    pub(crate) inside: (NodeId, NodeId),
+    /// The nodes before and after the capture, then those of each reference.
+    pub(crate) places: Vec<(NodeId, NodeId)>,
+}
+
+pub(crate) struct Graph {
+    pub(super) edges: [Edges<Label>; 2],
+    /// By node, whether a block's capture is held there.
+    pub(super) held: Vec<bool>,
+    /// Where a match starts and ends.
+    pub(crate) ends: (NodeId, NodeId),
+    /// Where the record starts and ends: these loop over any symbol, before and after a match.
+    pub(crate) edges_of_record: (NodeId, NodeId),
+    /// No block can be reached from one after it.
+    pub(crate) blocks: Vec<Block>,
+    pub(super) facts: Vec<Fact>,
+    /// The lookaround that reads no capture, sorted, with its fact.
+    pub(super) plain_looks: Vec<(Pc, u32)>,
+    pub(super) sets: Sets,
+    pub(super) alphabet: Alphabet,
+}
+
+impl Graph {
+    pub(crate) fn edges(&self, direction: Direction) -> &Edges<Label> {
+        &self.edges[direction as usize]
+    }
+
+    pub(crate) fn is_held(&self, node: NodeId) -> bool {
+        self.held[node as usize]
+    }
+
+    #[inline]
+    pub(crate) fn has(&self, set: SetId, letter: Letter) -> bool {
+        self.sets[set].contains(self.alphabet.examples[letter as usize])
+    }
+
+    pub(crate) fn letters(&self) -> usize {
+        self.alphabet.examples.len()
+    }
+
+    /// The guard that holds where the lookaround at this instruction finds its text.
+    pub(crate) fn look(&self, scope: Pc) -> Option<Guard> {
+        let index = self
+            .plain_looks
+            .binary_search_by_key(&scope, |look| look.0)
+            .ok()?;
+        Some(Guard {
+            fact: self.plain_looks[index].1,
+            value: true,
+        })
+    }
+}

@@ -1,0 +1,24 @@
+//! Thompson automata: made from a program, cut into pieces, and swept over a record.
+//!
+//! A [`Graph`] is the whole pattern with gaps where references stand. An [`Nfa`] is the piece of
+//! it between some nodes, with state sets as machine words, and a [`Dfa`] remembers that piece's
+//! steps. They read a [`View`] of the record, and take and give sets of [`Boundaries`].
+
+mod alphabet;
+mod boundaries;
+mod class;
+mod dfa;
+mod graph;
+mod nfa;
+mod survey;
+mod unfold;
+mod view;
+
+pub(crate) use boundaries::Boundaries;
+pub(crate) use class::{Refusal, has_few_values};
+pub(crate) use dfa::{Dfa, State};
+pub(crate) use graph::{Block, Direction, Graph, Guard, Label, NodeId};
+pub(crate) use nfa::Nfa;
+pub(crate) use survey::Surveyor;
+pub(crate) use unfold::unfold;
+pub(crate) use view::{Side, View};

@@ -1,0 +1,131 @@
+//! Makes the [`View`] of a record. Each assertion and each lookaround costs one pass.
+
+use super::boundaries::Boundaries;
+use super::dfa::Dfa;
+use super::graph::{Direction, Fact, Graph};
+use super::nfa::Nfa;
+use super::view::View;
+use crate::meter::{Meter, Outcome};
+use crate::syntax::Assertion;
+use crate::text::{self, Symbol, Symbols, Text};
+use crate::unicode;
+
+pub(crate) struct Surveyor {
+    /// Each lookaround after those inside it: its fact, its direction and its automaton.
+    looks: Vec<(usize, Direction, Dfa)>,
+    everywhere: Boundaries,
+    found: Boundaries,
+    words: Boundaries,
+}
+
+impl Surveyor {
+    pub(crate) fn new(graph: &Graph) -> Surveyor {
+        let mut looks = Vec::new();
+        for (index, &fact) in graph.facts.iter().enumerate() {
+            if let Fact::Look {
+                behind,
+                ends,
+                scope,
+            } = fact
+            {
+                // A sweep tells where ways end, so what looks ahead is swept backwards.
+                let direction = if behind {
+                    Direction::Forward
+                } else {
+                    Direction::Backward
+                };
+                let (first, last) = direction.order(ends);
+                looks.push((
+                    scope,
+                    (
+                        index,
+                        direction,
+                        Dfa::new(graph, Nfa::between(graph, direction, &[first], &[last])),
+                    ),
+                ));
+            }
+        }
+        looks.sort_by_key(|look| look.0);
+        let looks = looks.into_iter().map(|look| look.1).collect();
+        Surveyor {
+            looks,
+            everywhere: Boundaries::default(),
+            found: Boundaries::default(),
+            words: Boundaries::default(),
+        }
+    }
+
+    pub(crate) fn survey(
+        &mut self,
+        graph: &Graph,
+        text: Text,
+        view: &mut View,
+        meter: &mut Meter,
+    ) -> Outcome<()> {
+        meter.claim(text.len().saturating_mul(32 + graph.facts.len()) / 4)?;
+        meter.spend(text.len() / 2)?;
+        view.facts
+            .iter_mut()
+            .for_each(|facts| facts.resize_with(graph.facts.len(), Boundaries::default));
+        match text.symbols {
+            Symbols::Bytes(symbols) => self.read(graph, symbols, text.unicode, view),
+            Symbols::Chars(symbols) => self.read(graph, symbols, text.unicode, view),
+        }
+        for (fact, direction, dfa) in &mut self.looks {
+            self.everywhere.fill_with(text.len() + 1, |_| !0);
+            dfa.sweep(
+                view.side(graph, *direction),
+                |_| &self.everywhere,
+                std::slice::from_mut(&mut self.found),
+                false,
+                meter,
+            )?;
+            view.facts[*direction as usize][*fact].copy(&self.found);
+            view.facts[direction.opposite() as usize][*fact].mirror(&self.found);
+        }
+        Ok(())
+    }
+
+    fn read<S: Symbol>(&mut self, graph: &Graph, symbols: &[S], unicode: bool, view: &mut View) {
+        let [forward, backward] = &mut view.letters;
+        forward.clear();
+        forward.extend(
+            symbols
+                .iter()
+                .map(|&symbol| graph.alphabet.letter(symbol.into())),
+        );
+        backward.clear();
+        backward.extend(forward.iter().rev());
+        let ([forward, backward], count) = (&mut view.facts, symbols.len() + 1);
+        let mut knows_words = false;
+        for ((fact, own), mirrored) in graph.facts.iter().zip(forward).zip(backward) {
+            match *fact {
+                Fact::Look { .. } => continue,
+                Fact::Assert(Assertion::StartRecord) => own.only(count, 0),
+                Fact::Assert(Assertion::EndRecord) => own.only(count, symbols.len()),
+                Fact::Assert(assertion) if text::holds_between(assertion, 0, 0).is_some() => {
+                    if !std::mem::replace(&mut knows_words, true) {
+                        self.words.fill_before(symbols, |symbol| {
+                            unicode::is_word(symbol.into(), unicode)
+                        });
+                    }
+                    let after = self.words.words();
+                    let before = |index: usize| {
+                        after[index] << 1
+                            | index.checked_sub(1).map_or(0, |index| after[index] >> 63)
+                    };
+                    own.fill_with(count, |index| {
+                        text::holds_between(assertion, before(index), after[index]).unwrap_or(0)
+                    });
+                }
+                Fact::Assert(assertion) => {
+                    own.reset(count);
+                    (0..count)
+                        .filter(|&at| text::holds(assertion, symbols, at, unicode))
+                        .for_each(|at| own.insert(at));
+                }
+            }
+            mirrored.mirror(own);
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! A pattern's bound in plain words, and the refusal of one whose bound is too high.
+
+use std::fmt::Write;
+
+use super::matcher::{Bound, Engine, Matcher};
+use crate::automaton::{Block, Refusal};
+use crate::error::{Error, ErrorKind};
+use crate::plan::Lengths;
+use crate::program::Pc;
+
+impl Matcher {
+    /// Refuses a pattern that is outside the guarantee or the chosen engine's class.
+    pub(crate) fn check(&self, guarantee: Bound) -> Result<(), Error> {
+        let refuse = |message: String| Err(Error::new(ErrorKind::Bound, message));
+        if self.engine == Engine::Interval
+            && let Some(refusal) = self.refusal()
+        {
+            return refuse(format!(
+                "the pattern is outside the quadratic class of the interval engine: {refusal}"
+            ));
+        }
+        if guarantee == Bound::Polynomial || self.bound() <= guarantee {
+            return Ok(());
+        }
+        refuse(format!(
+            "the pattern's bound is {}, not {guarantee}: {}",
+            self.bound(),
+            self.cause()
+        ))
+    }
+
+    /// Why the bound is not linear.
+    fn cause(&self) -> String {
+        match (
+            self.refusal(),
+            self.whole
+                .graph()
+                .ok()
+                .and_then(|graph| graph.blocks.first()),
+        ) {
+            (Some(refusal), _) => refusal.to_string(),
+            (None, Some(block)) if self.engine != Engine::General => {
+                format!(
+                    "group {} is referenced and can capture more than 64 different texts",
+                    self.own_number(block.group)
+                )
+            }
+            (None, _) => "the general engine was asked for".into(),
+        }
+    }
+
+    fn refusal(&self) -> Option<Refusal> {
+        self.whole
+            .graph()
+            .err()
+            .map(|refusal| refusal.renumbered(|group| self.own_number(group)))
+    }
+
+    /// A group's number within its own pattern.
+    fn own_number(&self, group: u32) -> u32 {
+        let bases = self
+            .numberings
+            .iter()
+            .map(|numbering| numbering.base as u32);
+        group - bases.take_while(|&base| base < group).last().unwrap_or(0)
+    }
+
+    pub(crate) fn explain(&self) -> String {
+        let bound = self.bound();
+        let mut lines = vec![format!("bound: {bound}")];
+        let graph = self.whole.graph_for(self.engine);
+        match bound {
+            Bound::Linear => {
+                lines.push(
+                    "A record of n characters takes O(nm) time, where m is the pattern's size."
+                        .into(),
+                );
+                lines.push(match self.whole.groups.any_read() {
+                    true => {
+                        "The referenced groups can capture so few texts that each is written out."
+                            .into()
+                    }
+                    false => "The pattern has no references.".into(),
+                });
+            }
+            Bound::Quadratic => {
+                lines.push("A record of n characters takes O(n²m) time and O(nm) memory at worst, where m is the pattern's size.".into());
+                lines.push("The pattern is split into blocks, each a group with its references. The rest is regular.".into());
+                lines.extend(
+                    graph
+                        .iter()
+                        .flat_map(|graph| &graph.blocks)
+                        .map(|block| self.describe(block)),
+                );
+            }
+            Bound::Polynomial => {
+                let live = self.most_live();
+                let groups = if live == 1 {
+                    "1 group is".into()
+                } else {
+                    format!("{live} groups are")
+                };
+                lines.push(format!("The bound is not better because {}.", self.cause()));
+                lines.push(format!("At most {groups} live at once, so a record of n characters takes O(n^{} m) time at worst, where m is the pattern's size.", (2 * live + 1).max(2)));
+            }
+        }
+        if self.trimmed.is_some() {
+            lines.push("To decide a record, parts at the pattern's ends that can match nothing are left out.".into());
+        }
+        let last = match graph {
+            Some(graph) if graph.blocks.is_empty() => "an automaton",
+            Some(_) => "the interval-tree engine",
+            None => "the general engine",
+        };
+        lines.push(match self.engine {
+            Engine::Auto => {
+                format!("Stages: filters, then a backtracker with a budget, then {last}.")
+            }
+            _ => format!("Stages: {last} alone."),
+        });
+        let order = if self.perl_order {
+            "the first in Perl's order"
+        } else {
+            "the longest"
+        };
+        lines.push(format!(
+            "Of the matches that start leftmost, {order} is reported.\n"
+        ));
+        lines.join("\n")
+    }
+
+    fn describe(&self, block: &Block) -> String {
+        let mut line = format!("  group {} captures ", self.own_number(block.group));
+        let _ = match block.lengths {
+            Lengths { min: 1, max: 1 } => write!(line, "1 character"),
+            Lengths { min, max } if min == max => write!(line, "{min} characters"),
+            Lengths {
+                min,
+                max: Lengths::UNBOUNDED,
+            } => write!(line, "{min} or more characters"),
+            Lengths { min, max } => write!(line, "{min} to {max} characters"),
+        };
+        let places = block.places.len() - 1;
+        let case = if block.ignore_case {
+            ", ignoring case"
+        } else {
+            ""
+        };
+        line + &format!(
+            " and is repeated at {places} place{}{case}",
+            if places == 1 { "" } else { "s" }
+        )
+    }
+
+    /// The most groups that are needed at one instruction. A group that is open while its last
+    /// capture is still needed counts twice.
+    fn most_live(&self) -> usize {
+        let live = |pc: Pc| {
+            self.whole
+                .liveness()
+                .at(pc)
+                .iter()
+                .filter(|variable| variable.group().is_some())
+                .count()
+        };
+        (0..self.whole.program().insts.len() as Pc)
+            .map(live)
+            .max()
+            .unwrap_or(0)
+    }
+}

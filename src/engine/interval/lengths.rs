@@ -1,0 +1,97 @@
+//! Which of a node's lengths are worth a trial, 64 at a time.
+//!
+//! All lengths of one node share their occurrences, so a necessary condition costs about as much
+//! for a word of them as for one. In each word, bit i stands for the length `base + i`.
+
+use super::trial::Trial;
+use crate::automaton::Boundaries;
+use crate::plan::Lengths;
+
+/// The word with the bits from `first` to `last`, as far as they lie in it.
+#[inline]
+pub(super) fn bits(first: isize, last: isize) -> u64 {
+    if last < 0 || first > 63 {
+        0
+    } else {
+        !0 << first.max(0) & !0 >> (63 - last.min(63))
+    }
+}
+
+impl Trial<'_, '_> {
+    /// Keeps the lengths at which some occurrence suits the part. It goes through the fewest of
+    /// three: the occurrences, the part's starts, and its ends.
+    pub(super) fn lengths_that_suit(&mut self, part: usize, base: usize, lengths: u64) -> u64 {
+        let (role, repeats) = (&mut self.roles[part], &*self.repeats);
+        let by_ends = role.leave.count() * lengths.count_ones() as usize;
+        let (mut found, mut steps) = (0, 1);
+        let mut add = |more: u64| {
+            steps += 1;
+            found |= more & lengths;
+            found == lengths
+        };
+        if by_ends < repeats.count().min(role.enter.count()) {
+            let is_start = |at: usize| repeats.occurs_at(at) && role.enter.bits().contains(at);
+            let suits = |end: u32, bit: &usize| {
+                (end as usize).checked_sub(base + bit).is_some_and(is_start)
+            };
+            let ending = |&end: &u32| {
+                Boundaries::ones(lengths)
+                    .filter(|bit| suits(end, bit))
+                    .fold(0, |all, bit| all | 1 << bit)
+            };
+            role.leave.list().iter().map(ending).any(&mut add);
+        } else if role.enter.count() < repeats.count() {
+            let from = |&at: &u32| {
+                if repeats.occurs_at(at as usize) {
+                    role.leave.bits().window(at as usize + base)
+                } else {
+                    0
+                }
+            };
+            role.enter.list().iter().map(from).any(&mut add);
+        } else {
+            let from = |&at: &u32| {
+                if role.enter.bits().contains(at as usize) {
+                    role.leave.bits().window(at as usize + base)
+                } else {
+                    0
+                }
+            };
+            repeats.occurrences().iter().map(from).any(&mut add);
+        }
+        self.meter.count(steps);
+        found
+    }
+
+    /// Keeps the lengths at which two occurrences have a gap of this spacing between them.
+    pub(super) fn lengths_with_spacing(
+        &mut self,
+        spacing: Lengths,
+        base: usize,
+        lengths: u64,
+    ) -> u64 {
+        let sorted = self.repeats.sorted();
+        let (mut found, mut next, mut steps) = (0, 0, sorted.len());
+        for &first in sorted {
+            let nearest = first as usize + base + spacing.min;
+            next += sorted[next..]
+                .iter()
+                .take_while(|&&second| (second as usize) < nearest)
+                .count();
+            for &second in &sorted[next..] {
+                let longest = (second as usize - nearest) as isize;
+                let shortest = longest - (spacing.max - spacing.min) as isize;
+                if shortest > 63 || found == lengths {
+                    break;
+                }
+                found |= bits(shortest, longest) & lengths;
+                steps += 1;
+            }
+            if found == lengths {
+                break;
+            }
+        }
+        self.meter.count(steps);
+        found
+    }
+}

@@ -1,0 +1,140 @@
+//! Gaps that need no automaton: nothing, or a number of symbols of one set.
+
+use super::marks::Runs;
+use crate::automaton::{Boundaries, Label, Nfa, NodeId, Side};
+use crate::plan::Lengths;
+use crate::program::SetId;
+
+/// `set{min,max}`. Guards may stand at its two ends; the outline's masks answer for those.
+pub(super) struct Stretch {
+    pub(super) set: Option<SetId>,
+    pub(super) lengths: Lengths,
+    pub(super) starts_guarded: bool,
+    runs: Runs,
+    /// The boundaries from which the least length can be covered, once asked for.
+    roomy: Option<Boundaries>,
+    spare: Boundaries,
+}
+
+impl Stretch {
+    /// The stretch that an automaton with one way in and one way out matches, if it is one.
+    pub(super) fn of(nfa: &Nfa) -> Option<Stretch> {
+        let (edges, reversed) = (nfa.edges(), nfa.reversed());
+        let (mut head, mut tail, mut starts_guarded) = (nfa.ins[0], nfa.outs[0], false);
+        while let [(Label::Empty | Label::Guard(_), before)] = *reversed.edges().leaving(tail)
+            && tail != head
+            && edges.leaving(before).len() == 1
+        {
+            tail = before;
+        }
+        while let [(label @ (Label::Empty | Label::Guard(_)), next)] = *edges.leaving(head)
+            && head != tail
+        {
+            starts_guarded |= label != Label::Empty;
+            head = next;
+        }
+        // Read symbol after symbol, until no node is left or the same nodes come again.
+        let (mut set, mut lengths, mut work): (_, Option<Lengths>, _) = (None, None, 0);
+        let (mut stack, mut before): (Vec<NodeId>, Vec<NodeId>) = (vec![head], Vec::new());
+        let mut seen_at = vec![usize::MAX; edges.nodes()];
+        for length in 0.. {
+            let mut next = Vec::new();
+            while let Some(node) = stack.pop() {
+                work += 1;
+                if std::mem::replace(&mut seen_at[node as usize], length) == length || node == tail
+                {
+                    continue;
+                }
+                for &(label, to) in edges.leaving(node) {
+                    match label {
+                        Label::Empty => stack.push(to),
+                        Label::Symbol(own) if *set.get_or_insert(own) == own => next.push(to),
+                        _ => return None,
+                    }
+                }
+            }
+            next.sort_unstable();
+            next.dedup();
+            if seen_at[tail as usize] == length {
+                let so_far = lengths.get_or_insert(Lengths::exactly(length));
+                (so_far.max + 1 >= length).then_some(())?;
+                so_far.max = if next == before && !next.is_empty() {
+                    Lengths::UNBOUNDED
+                } else {
+                    length
+                };
+            }
+            if next.is_empty()
+                || (next == before && lengths.is_some_and(|lengths| !lengths.is_bounded()))
+            {
+                break;
+            } else if work > 16 * edges.nodes() {
+                return None;
+            }
+            stack.clone_from(&next);
+            before = next;
+        }
+        Some(Stretch {
+            set,
+            lengths: lengths?,
+            starts_guarded,
+            runs: Runs::default(),
+            roomy: None,
+            spare: Boundaries::default(),
+        })
+    }
+
+    pub(super) fn prepare(&mut self, side: Side) {
+        self.roomy = None;
+        if let Some(set) = self.set {
+            self.runs.find(side, set);
+        }
+    }
+
+    /// The last boundary at which a stretch from this one can end.
+    #[inline]
+    pub(super) fn farthest(&self, from: usize) -> usize {
+        if self.set.is_none() {
+            from
+        } else {
+            self.runs
+                .end(from)
+                .min(from.saturating_add(self.lengths.max))
+        }
+    }
+
+    /// Replaces a set of starts with all their ends, a word at a time.
+    pub(super) fn carry(&mut self, set: &mut Boundaries) {
+        let (Lengths { min, max }, runs) = (self.lengths, &self.runs);
+        if min > 0 {
+            set.intersect(self.roomy.get_or_insert_with(|| {
+                let (mut roomy, mut members) = (Boundaries::default(), Vec::new());
+                roomy.copy(&runs.members);
+                roomy.list(&mut members);
+                members
+                    .into_iter()
+                    .map(|at| at as usize)
+                    .filter(|&at| runs.end(at) - at < min)
+                    .for_each(|at| roomy.remove(at));
+                roomy
+            }));
+            set.advance(min, false);
+        }
+        if max == min {
+            return;
+        }
+        self.spare.copy(set);
+        set.flow(&runs.members);
+        // The nearest start is best both for staying in the run and for staying short, so the two
+        // conditions can be met apart.
+        let (slack, mut covered) = (max - min, 0);
+        if slack < set.words().len() * 64 {
+            while covered < slack {
+                let distance = (covered + 1).min(slack - covered);
+                self.spare.advance(distance, true);
+                covered += distance;
+            }
+            set.intersect(&self.spare);
+        }
+    }
+}

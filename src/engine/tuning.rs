@@ -1,0 +1,29 @@
+//! The points at which one way of working gives way to another.
+//!
+//! No answer depends on them. Tests change them so that short records take every path.
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    /// Scales the backtracker's budget, in sixteenths.
+    pub(crate) backtracking: usize,
+    /// Symbols that a gap may sweep for each occurrence before it turns to its interval tree.
+    pub(crate) sweeping: usize,
+    /// Occurrences count as dense from one in this many boundaries.
+    pub(crate) dense: usize,
+    /// Steps for each symbol that sorting suffixes directly may take.
+    pub(crate) sorting: usize,
+    /// From this many candidates on, those whose first symbols never recur are hashed away.
+    pub(crate) hashing: usize,
+}
+
+impl Default for Tuning {
+    fn default() -> Tuning {
+        Tuning {
+            backtracking: 16,
+            sweeping: 16,
+            dense: 16,
+            sorting: 16,
+            hashing: 256,
+        }
+    }
+}
