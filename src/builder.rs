@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::meter::Limits;
 use crate::plan::{self, Edges};
 use crate::regex::Regex;
-use crate::syntax::{self, Dialect, Options, Pattern};
+use crate::syntax::{self, Dialect, Options};
 
 /// Builds a [`Regex`] with options.
 ///
@@ -142,15 +142,18 @@ impl RegexBuilder {
         let spells_high_byte =
             |pattern: &Vec<u8>| syntax::spells_high_byte(pattern, self.options.dialect);
         options.unicode &= !(self.c_locale && self.patterns.iter().any(spells_high_byte));
-        let mut patterns = self.parse(options)?;
+        let mut patterns = syntax::parse_all(&self.patterns, options)?;
         if self.smart_case
             && !options.ignore_case
             && !patterns.iter().any(|pattern| pattern.spelled.uppercase)
         {
-            patterns = self.parse(Options {
-                ignore_case: true,
-                ..options
-            })?;
+            patterns = syntax::parse_all(
+                &self.patterns,
+                Options {
+                    ignore_case: true,
+                    ..options
+                },
+            )?;
         }
         let edges = match (self.whole_record, self.whole_word) {
             (true, _) => Edges::Record,
@@ -166,13 +169,6 @@ impl RegexBuilder {
         );
         matcher.check(self.guarantee)?;
         Ok(Regex::from_matcher(matcher))
-    }
-
-    fn parse(&self, options: Options) -> Result<Vec<Pattern>, Error> {
-        self.patterns
-            .iter()
-            .map(|pattern| syntax::parse(pattern, options))
-            .collect()
     }
 }
 

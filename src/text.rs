@@ -146,7 +146,6 @@ pub(crate) fn holds<S: Symbol>(
         Assertion::StartRecord => at == 0,
         Assertion::EndRecord => at == end,
         Assertion::EndRecordOrLastNewline => at == end || (at + 1 == end && newline(at)),
-        Assertion::StartLine => at == 0 || newline(before),
         Assertion::StartNonFinalLine => at == 0 || (at < end && newline(before)),
         Assertion::EndLine => at == end || newline(at),
         Assertion::WordBoundary => word(before) != word(at),

@@ -56,11 +56,6 @@ pub(crate) struct Options {
     pub(crate) unicode: bool,
 }
 
-/// Parses one pattern. A newline in it is an ordinary character.
-pub(crate) fn parse(pattern: &[u8], options: Options) -> Result<Pattern, Error> {
-    parse_all(&[pattern], options).map(|mut patterns| patterns.remove(0))
-}
-
 /// Parses the patterns of one search. They share equal classes, and one limit on memory.
 pub(crate) fn parse_all(
     patterns: &[impl AsRef<[u8]>],

@@ -73,8 +73,6 @@ pub(crate) enum Assertion {
     EndRecord,
     /// Perl's `\Z`: the end, or before a newline that ends the record.
     EndRecordOrLastNewline,
-    /// The start, or after any newline.
-    StartLine,
     /// Perl's `(?m)^`: the start, or after a newline that does not end the record.
     StartNonFinalLine,
     /// The end, or before any newline.

@@ -22,11 +22,7 @@ type Parse = (Vec<Option<Range<usize>>>, Vec<(usize, Range<usize>)>);
 
 impl Case {
     pub(super) fn new(patterns: &[String], options: Options, tuning: Tuning) -> Option<Case> {
-        let parsed: Result<Vec<_>, _> = patterns
-            .iter()
-            .map(|pattern| syntax::parse(pattern.as_bytes(), options))
-            .collect();
-        let pattern = plan::combine(parsed.ok()?, Edges::Any).ok()?;
+        let pattern = plan::combine(syntax::parse_all(patterns, options).ok()?, Edges::Any).ok()?;
         let mut builder = RegexBuilder::any_of(patterns);
         builder
             .dialect(options.dialect)

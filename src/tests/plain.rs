@@ -228,7 +228,6 @@ impl Plain<'_> {
             Assertion::StartRecord => before.is_none(),
             Assertion::EndRecord => after.is_none(),
             Assertion::EndRecordOrLastNewline => matches!(self.text[at..], [] | ['\n']),
-            Assertion::StartLine => matches!(before, None | Some('\n')),
             Assertion::StartNonFinalLine => {
                 matches!((before, after), (None, _) | (Some('\n'), Some(_)))
             }

@@ -23,6 +23,7 @@ impl Stretch {
         let (mut head, mut tail, mut starts_guarded) = (nfa.ins[0], nfa.outs[0], false);
         while let [(Label::Empty | Label::Guard(_), before)] = *reversed.edges().leaving(tail)
             && tail != head
+            && edges.leaving(nfa.outs[0]).is_empty()
             && edges.leaving(before).len() == 1
         {
             tail = before;
@@ -41,7 +42,8 @@ impl Stretch {
             let mut next = Vec::new();
             while let Some(node) = stack.pop() {
                 work += 1;
-                if std::mem::replace(&mut seen_at[node as usize], length) == length || node == tail
+                if std::mem::replace(&mut seen_at[node as usize], length) == length
+                    || (node == tail && tail != nfa.outs[0])
                 {
                     continue;
                 }
