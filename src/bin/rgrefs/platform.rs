@@ -29,6 +29,22 @@ pub fn write_all(mut file: &File, mut text: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
+/// Lets the writer of a pipe that has been found full run further ahead, so that the two processes
+/// take turns less often. Anything but a pipe is left as it is.
+#[allow(unsafe_code)]
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn widen_pipe(file: &File) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the descriptor is open, and this request takes an integer and touches no memory.
+    unsafe {
+        libc::fcntl(
+            std::os::fd::AsRawFd::as_raw_fd(file),
+            libc::F_SETPIPE_SZ,
+            1 << 19,
+        );
+    }
+}
+
 fn patiently(
     file: &File,
     writing: bool,

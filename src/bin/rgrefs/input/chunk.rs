@@ -44,6 +44,10 @@ impl Chunk {
         self.range.len()
     }
 
+    pub fn is_mapped(&self) -> bool {
+        matches!(self.store, Store::Mapped(_))
+    }
+
     /// Removes the first `length` bytes and returns them.
     pub fn take_front(&mut self, length: usize) -> Chunk {
         let start = self.range.start;

@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::ops::Range;
+
 use std::sync::Arc;
 
 use memmap2::Mmap;
@@ -33,16 +33,6 @@ impl Mapping {
 
     pub fn bytes(&self) -> &[u8] {
         &self.map
-    }
-
-    /// Enters the pages of `range` with one system call, in place of a fault for every few.
-    #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
-    pub fn prepare(&self, range: &Range<usize>) {
-        // If this fails, the pages are faulted in as they are read.
-        #[cfg(target_os = "linux")]
-        let _ = self
-            .map
-            .advise_range(memmap2::Advice::PopulateRead, range.start, range.len());
     }
 
     /// The file's present length, which may be more or less than was mapped.

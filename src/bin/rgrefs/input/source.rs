@@ -17,7 +17,7 @@ use crate::platform;
 const HEAD: usize = 64 << 10;
 /// Below this many reads, copying a file costs less than mapping and unmapping it.
 const READS_WORTH_MAPPING: usize = 8;
-/// A mapping is entered and handed on this many reads' worth at a time.
+/// A mapping is handed on this many reads' worth at a time.
 const READS_IN_A_WINDOW: usize = 32;
 
 /// What is known of an input once it is open.
@@ -152,7 +152,7 @@ impl Source {
             } => {
                 let (start, length) = (*position, mapping.bytes().len());
                 let size = READS_IN_A_WINDOW * read_size(settings);
-                mapping.prepare(&(start..length.min(start + size)));
+
                 *position += settings.records.cut(&mapping.bytes()[start..], size);
                 let chunk = Chunk::mapped(Arc::clone(mapping), start..*position);
                 if *position == length {
@@ -186,6 +186,7 @@ fn choose_way(file: Arc<File>, input: &mut Input, settings: &Settings) -> io::Re
         head = Buffered::new(Box::new(LiveReader {
             file: Arc::clone(&file),
             ended: ended.unwrap_or_default(),
+            widened: false,
         }));
         let by_lines = settings.records.end_at_newlines();
         head.read_once(HEAD)?;
@@ -204,7 +205,7 @@ fn choose_way(file: Arc<File>, input: &mut Input, settings: &Settings) -> io::Re
         if input.live {
             head.read_once(HEAD)?;
         } else {
-            fill(&mut head, HEAD)?;
+            fill(&mut head, usize::MAX)?;
         }
         if let Some(standard) = &mut input.standard {
             standard.origin = None;
@@ -239,8 +240,12 @@ fn choose_way(file: Arc<File>, input: &mut Input, settings: &Settings) -> io::Re
 fn fill(head: &mut Buffered, expected: usize) -> io::Result<()> {
     while !head.ended && head.pending.len() < HEAD {
         let filled = head.pending.len();
-        let wanted = expected.checked_sub(filled).map_or(HEAD, |left| left + 1);
+        let wanted = expected
+            .checked_sub(filled)
+            .map_or(HEAD, |left| left.saturating_add(1));
         head.read_once(wanted.min(HEAD - filled))?;
+        // There was room for more, so the file is as long as it claims. That saves a read.
+        head.ended |= head.pending.len() == expected && expected < HEAD;
     }
     Ok(())
 }
@@ -280,12 +285,16 @@ impl Read for FileReader {
 struct LiveReader {
     file: Arc<File>,
     ended: Arc<AtomicBool>,
+    widened: bool,
 }
 
 impl Read for LiveReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = platform::read(&self.file, buffer)?;
         self.ended.store(length == 0, Relaxed);
+        if length >= HEAD && !std::mem::replace(&mut self.widened, true) {
+            platform::widen_pipe(&self.file);
+        }
         Ok(length)
     }
 }

@@ -144,7 +144,10 @@ impl Walk {
             ignore::Error::WithDepth { err, .. } => self.explain(err),
             ignore::Error::Loop { child, .. } => (!excluded(child)).then(|| Failure {
                 harmless: true,
-                ..self.failure(child, &io::Error::other("warning: directory loop"))
+                ..self.failure(
+                    child,
+                    &io::Error::other("warning: recursive directory loop"),
+                )
             }),
             ignore::Error::WithPath { path, err } => match err.io_error() {
                 Some(cause) => (!excluded(path)).then(|| self.failure(path, root_cause(cause))),

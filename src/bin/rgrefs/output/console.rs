@@ -108,9 +108,13 @@ impl Console {
         self.written + self.buffer.len() as u64
     }
 
+    pub(super) fn has_unwritten(&self) -> bool {
+        !self.buffer.is_empty()
+    }
+
     /// Ends a burst of output. With `urgent`, the next may be long in coming.
     pub(super) fn pause(&mut self, urgent: bool) -> Result<()> {
-        if !self.buffer.is_empty()
+        if self.has_unwritten()
             && (urgent
                 || self.destination == Destination::Terminal
                 || self.last_flush.elapsed() > LONGEST_WAIT)
@@ -132,7 +136,7 @@ impl Console {
     }
 
     fn write_buffer(&mut self) {
-        if !self.buffer.is_empty() {
+        if self.has_unwritten() {
             let mut buffer = mem::take(&mut self.buffer);
             self.write(&buffer);
             buffer.clear();

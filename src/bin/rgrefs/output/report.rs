@@ -117,6 +117,10 @@ impl Report {
         self.console.pause(false)
     }
 
+    pub fn has_unwritten(&self) -> bool {
+        self.console.has_unwritten()
+    }
+
     pub fn flush(&mut self) -> Result<()> {
         self.console.flush()
     }

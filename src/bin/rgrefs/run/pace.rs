@@ -3,7 +3,7 @@
 //! A byte may cost a tenth of a nanosecond or a millisecond, so no fixed size will do. Bites are
 //! sized from the last one, to take about a millisecond.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 const FIRST_BITE: usize = 8 << 10;
@@ -15,24 +15,29 @@ const BITE_TIME: Duration = Duration::from_millis(1);
 const FASTEST_GROWTH: usize = 4;
 /// Several times what starting a thread costs.
 const WORTH_A_THREAD: Duration = Duration::from_micros(500);
+/// Several times what handing work to a sleeping thread costs.
+const WORTH_SHARING: Duration = Duration::from_micros(40);
 /// About what opening a file costs.
 const OPENING: Duration = Duration::from_micros(5);
 /// Text that takes `WORTH_A_THREAD` even at the speed of memory is known to be worth one.
 const LARGE_TEXT: usize = 1 << 20;
 
 pub struct Pace {
-    bite: AtomicUsize,
+    bite: AtomicU64,
     fixed: bool,
     nanoseconds_worked: AtomicU64,
+    /// By how much searches have outlasted `WORTH_SHARING` of late, so one slow one is long remembered.
+    microseconds_over: AtomicU64,
 }
 
 impl Pace {
     /// With a `fixed` size of bite, threads start at once.
     pub fn new(fixed: Option<usize>) -> Pace {
         let pace = Pace {
-            bite: AtomicUsize::new(fixed.unwrap_or(FIRST_BITE)),
+            bite: AtomicU64::new(fixed.unwrap_or(FIRST_BITE) as u64),
             fixed: fixed.is_some(),
             nanoseconds_worked: AtomicU64::new(0),
+            microseconds_over: AtomicU64::new(1),
         };
         if pace.fixed {
             pace.add_work(WORTH_A_THREAD);
@@ -41,11 +46,16 @@ impl Pace {
     }
 
     pub fn bite(&self) -> usize {
-        self.bite.load(Relaxed)
+        self.bite.load(Relaxed) as usize
     }
 
     pub fn threads_pay(&self) -> bool {
         Duration::from_nanos(self.nanoseconds_worked.load(Relaxed)) >= WORTH_A_THREAD
+    }
+
+    /// Whether a bite is likely to be searched sooner than another thread could be woken.
+    pub fn searches_are_brief(&self) -> bool {
+        self.microseconds_over.load(Relaxed) == 0
     }
 
     pub fn opened(&self, size: Option<u64>) {
@@ -59,6 +69,9 @@ impl Pace {
         if self.fixed {
             return;
         }
+        let over = Duration::from_micros(self.microseconds_over.load(Relaxed)) + time;
+        let over = over.saturating_sub(WORTH_SHARING).as_micros() as u64;
+        store_if_changed(&self.microseconds_over, over);
         let strain = f64::max(
             time.div_duration_f64(BITE_TIME),
             weight as f64 / LARGEST_BITE as f64,
@@ -70,7 +83,7 @@ impl Pace {
         } else {
             fitting.min(bytes * FASTEST_GROWTH).max(current)
         };
-        self.bite.store(bite.clamp(1, LARGEST_BITE), Relaxed);
+        store_if_changed(&self.bite, bite.clamp(1, LARGEST_BITE) as u64);
     }
 
     fn add_work(&self, time: Duration) {
@@ -79,5 +92,12 @@ impl Pace {
             self.nanoseconds_worked
                 .fetch_add(nanoseconds.into(), Relaxed);
         }
+    }
+}
+
+/// A store takes the value out of every other core's cache.
+fn store_if_changed(shared: &AtomicU64, value: u64) {
+    if shared.load(Relaxed) != value {
+        shared.store(value, Relaxed);
     }
 }

@@ -17,6 +17,8 @@ pub trait Scheduled {
     fn weight(&self) -> usize;
     /// It may run only when all before it are done.
     fn keeps_turn(&self) -> bool;
+    /// It is the last task and makes more, so it should run before the others run out.
+    fn supplies(&self) -> bool;
     /// The input that it belongs to, if it can be abandoned along with it.
     fn input(&self) -> Option<u64>;
 }
@@ -24,6 +26,8 @@ pub trait Scheduled {
 /// Even an empty task weighs this much, which keeps the list short enough to scan.
 const LEAST_WEIGHT: usize = 32 << 10;
 const BUDGET: usize = 16 << 20;
+/// With fewer tasks than this, one that supplies more goes first.
+const LOW_STOCK: usize = 128;
 
 /// Names a running task's place in the queue.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,7 +97,7 @@ impl<T: Scheduled> Queue<T> {
             return None;
         }
         loop {
-            if let Some(index) = state.runnable()
+            if let Some(index) = state.supplier().or_else(|| state.runnable())
                 && let Some(task) = state.slots[index].task.take()
             {
                 let (more, sleepers) = (state.runnable().is_some(), state.sleepers > 0);
@@ -138,6 +142,11 @@ impl<T: Scheduled> Queue<T> {
 impl<T: Scheduled> State<T> {
     fn index_of(&self, ticket: Ticket) -> Option<usize> {
         self.slots.iter().position(|slot| slot.ticket == ticket)
+    }
+
+    fn supplier(&self) -> Option<usize> {
+        let supplies = self.slots.back()?.task.as_ref()?.supplies();
+        (supplies && self.slots.len() < LOW_STOCK).then(|| self.slots.len() - 1)
     }
 
     fn runnable(&self) -> Option<usize> {

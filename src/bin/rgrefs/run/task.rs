@@ -23,9 +23,18 @@ pub enum Task {
         keeps_turn: bool,
     },
     Open(Target),
-    Read(Arc<Subject>, Box<Source>),
+    Read {
+        subject: Arc<Subject>,
+        source: Box<Source>,
+        keeps_turn: bool,
+    },
     Search(Arc<Subject>, Chunk),
-    Print(Arc<Subject>, Arc<Findings>),
+    Print {
+        subject: Arc<Subject>,
+        findings: Arc<Findings>,
+        /// The input ends with these.
+        last: bool,
+    },
     /// The input has ended, or cannot be read further.
     Close(Arc<Subject>, io::Result<()>),
     Complain(Failure),
@@ -35,25 +44,35 @@ impl Scheduled for Task {
     fn weight(&self) -> usize {
         match self {
             Task::Search(_, chunk) => chunk.len(),
-            Task::Print(_, findings) => findings.weight(),
+            Task::Print { findings, .. } => findings.weight().max(findings.room()),
             _ => 0,
         }
     }
 
     fn keeps_turn(&self) -> bool {
         match self {
-            Task::Walk { keeps_turn, .. } => *keeps_turn,
+            Task::Walk { keeps_turn, .. } | Task::Read { keeps_turn, .. } => *keeps_turn,
             Task::Open(target) => !target.is_plain_file,
-            Task::Read(..) | Task::Search(..) => false,
-            Task::Print(..) | Task::Close(..) | Task::Complain(_) => true,
+            Task::Search(..) => false,
+            Task::Print { .. } | Task::Close(..) | Task::Complain(_) => true,
         }
+    }
+
+    fn supplies(&self) -> bool {
+        matches!(
+            self,
+            Task::Walk {
+                keeps_turn: false,
+                ..
+            }
+        )
     }
 
     fn input(&self) -> Option<u64> {
         match self {
-            Task::Read(subject, _)
+            Task::Read { subject, .. }
             | Task::Search(subject, _)
-            | Task::Print(subject, _)
+            | Task::Print { subject, .. }
             | Task::Close(subject, _) => Some(subject.id),
             Task::Walk { .. } | Task::Open(_) | Task::Complain(_) => None,
         }

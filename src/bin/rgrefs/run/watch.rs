@@ -47,8 +47,14 @@ impl Watch {
         }
         if matches!(standing, Standing::First) {
             let mut report = run.report();
-            // The next write meets the same error, and can report it.
-            let _ = report.flush();
+            if report.has_unwritten() {
+                // The next write meets the same error, and can report it.
+                let _ = report.flush();
+                // The wait for a slow reader must not count against the record, so it starts again.
+                if run.config.output.timeout.is_some() {
+                    return ControlFlow::Break(());
+                }
+            }
             if progress.elapsed > PROGRESS_AFTER {
                 report.show_progress(&attempt.subject.input, progress.share);
             }

@@ -70,16 +70,17 @@ impl Worker {
                 if !target.is_plain_file {
                     run.report().flush()?;
                 }
-                self.open(target);
+                self.open(target, ticket);
             }
-            Task::Read(subject, source) => self.read(subject, source),
-            Task::Search(subject, chunk) => return Ok(self.search(subject, chunk, ticket)),
-            Task::Print(subject, findings) => {
-                if findings.invalid_utf8.is_some() {
-                    subject.noted.store(true, Relaxed);
-                }
-                return run.report().print(&subject.input, &findings);
-            }
+            Task::Read {
+                subject, source, ..
+            } => self.read(subject, source, ticket),
+            Task::Search(subject, chunk) => return Ok(self.search(&subject, chunk, ticket)),
+            Task::Print {
+                subject,
+                findings,
+                last,
+            } => return self.print(&subject, findings, last),
             Task::Close(subject, ending) => return run.report().close(&subject.input, ending),
             Task::Complain(failure) => run.report().complain(&failure)?,
         }
@@ -105,7 +106,7 @@ impl Worker {
         self.then(Task::Walk { walk, keeps_turn });
     }
 
-    fn open(&mut self, target: Target) {
+    fn open(&mut self, target: Target, ticket: Ticket) {
         match Source::open(target, &self.run.config.input) {
             Ok((input, source)) => {
                 self.run.pace.opened(input.size);
@@ -114,31 +115,64 @@ impl Worker {
                     input,
                     noted: AtomicBool::new(false),
                 };
-                self.read(Arc::new(subject), Box::new(source));
+                self.read(Arc::new(subject), Box::new(source), ticket);
             }
             Err(failure) => self.then(Task::Complain(failure)),
         }
     }
 
-    fn read(&mut self, subject: Arc<Subject>, mut source: Box<Source>) {
+    fn read(&mut self, subject: Arc<Subject>, mut source: Box<Source>, ticket: Ticket) {
         // `-L -m0` lists every file, and must not wait for a pipe to end.
         let portion = match self.run.config.search.enough {
             Some(0) => source.abandon().map(|()| None),
             _ => source.next(),
         };
+        let (exhausted, brief) = (source.is_exhausted(), self.run.pace.searches_are_brief());
         match portion {
+            // Other threads would gain nothing from a chance to read on meanwhile.
+            Ok(Some(Portion::Records(chunk))) if exhausted || brief => {
+                if let Demand::NextInput = self.search(&subject, chunk, ticket) {
+                    return;
+                }
+            }
             Ok(Some(Portion::Records(chunk))) => self.divide(&subject, chunk),
             Ok(Some(Portion::Oversized { bytes, lines })) => {
-                let findings = Arc::new(Findings::oversized(bytes, lines));
-                self.then(Task::Print(Arc::clone(&subject), findings));
+                self.queue_print(&subject, Findings::oversized(bytes, lines));
             }
             ending => return self.then(Task::Close(subject, ending.map(drop))),
         }
-        self.then(if source.is_exhausted() {
-            Task::Close(subject, Ok(()))
-        } else {
-            Task::Read(subject, source)
+        match self.outcome.successors.last_mut() {
+            Some(Task::Print { last, .. }) if exhausted => *last = true,
+            _ if exhausted => self.then(Task::Close(subject, Ok(()))),
+            _ => self.then(Task::Read {
+                keeps_turn: brief && subject.input.live,
+                subject,
+                source,
+            }),
+        }
+    }
+
+    fn queue_print(&mut self, subject: &Arc<Subject>, findings: Findings) {
+        self.then(Task::Print {
+            subject: Arc::clone(subject),
+            findings: Arc::new(findings),
+            last: false,
         });
+    }
+
+    fn print(&mut self, subject: &Subject, findings: Arc<Findings>, last: bool) -> Result<Demand> {
+        if findings.invalid_utf8.is_some() {
+            subject.noted.store(true, Relaxed);
+        }
+        let mut report = self.run.report();
+        let demand = match report.print(&subject.input, &findings)? {
+            Demand::More if last => report.close(&subject.input, Ok(()))?,
+            demand => demand,
+        };
+        if let Some(findings) = Arc::into_inner(findings) {
+            self.searcher.recycle(findings);
+        }
+        Ok(demand)
     }
 
     /// Queues a batch of bites, and the rest to be divided at the pace that those show.
@@ -157,48 +191,48 @@ impl Worker {
         }
     }
 
-    fn search(&mut self, subject: Arc<Subject>, mut chunk: Chunk, ticket: Ticket) -> Demand {
+    fn search(&mut self, subject: &Arc<Subject>, mut chunk: Chunk, ticket: Ticket) -> Demand {
         let (records, pace) = (&self.run.config.input.records, &self.run.pace);
         let divisible = records.cut(chunk.bytes(), 1) < chunk.len();
         // The slack keeps a pace that wavers from dividing every bite again.
         if divisible && chunk.len() > 2 * pace.bite() {
-            self.divide(&subject, chunk);
+            self.divide(subject, chunk);
             return Demand::More;
         }
 
         let started = Instant::now();
         self.watch.set(Some(Attempt {
             ticket,
-            subject: Arc::clone(&subject),
+            subject: Arc::clone(subject),
             divisible,
             started,
         }));
         let noted = subject.noted.load(Relaxed);
-        let outcome = self.searcher.search(chunk.bytes(), &subject.input, noted);
+        let outcome = self.searcher.search(&chunk, &subject.input, noted);
         self.watch.set(None);
 
         if let Some(left) = chunk.left_by_truncation() {
             let whole = records.last_end(&chunk.bytes()[..left], 0).unwrap_or(0);
-            self.queue_search(&subject, chunk.take_front(whole));
+            self.queue_search(subject, chunk.take_front(whole));
             let cause = "the file was truncated while it was being searched";
             let truncated = io::Error::new(io::ErrorKind::UnexpectedEof, cause);
-            self.then(Task::Close(subject, Err(truncated)));
+            self.then(Task::Close(Arc::clone(subject), Err(truncated)));
             return Demand::NextInput;
         }
         match outcome {
             Ok(findings) => {
                 pace.searched(chunk.len(), started.elapsed(), findings.weight());
                 let conclusive = findings.conclusive;
-                self.then(Task::Print(subject, Arc::new(findings)));
+                self.queue_print(subject, findings);
                 if conclusive {
                     return Demand::NextInput;
                 }
             }
             Err(Interrupted(start)) => {
-                self.queue_search(&subject, chunk.take_front(start));
+                self.queue_search(subject, chunk.take_front(start));
                 let slow = chunk.take_front(records.cut(chunk.bytes(), 1));
-                self.queue_search(&subject, slow);
-                self.queue_search(&subject, chunk);
+                self.queue_search(subject, slow);
+                self.queue_search(subject, chunk);
             }
         }
         Demand::More

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+/// The allocator gives blocks of this size back to the system, which then has to clear new ones.
+const WORTH_KEEPING: Range<usize> = 32 << 10..1 << 20;
+
 /// Everything that the output needs from a chunk. It holds its own copy of the text, so that the
 /// chunk can go, and so that nothing is printed from a mapping that may vanish.
 ///
@@ -116,6 +119,28 @@ impl Findings {
         }
     }
 
+    /// Empty findings with the same room, if that is enough to be worth keeping and not too much.
+    pub(super) fn emptied(mut self) -> Option<Findings> {
+        WORTH_KEEPING.contains(&self.room()).then(|| {
+            self.entries.clear();
+            self.text.clear();
+            self.spans.clear();
+            Findings {
+                entries: self.entries,
+                text: self.text,
+                spans: self.spans,
+                ..Findings::default()
+            }
+        })
+    }
+
+    /// The memory that is set aside for records, used or not.
+    pub fn room(&self) -> usize {
+        self.text.capacity()
+            + self.entries.capacity() * size_of::<Entry>()
+            + self.spans.capacity() * size_of::<Range<usize>>()
+    }
+
     /// How many records can be asked for.
     pub fn kept(&self) -> usize {
         self.entries.len()
@@ -142,7 +167,7 @@ impl Findings {
         }
     }
 
-    /// About how much memory this holds.
+    /// About how much memory the records take.
     pub fn weight(&self) -> usize {
         let groups = self.groups.iter();
         self.text.len()

@@ -25,9 +25,15 @@ pub struct Gatherer<'a> {
 }
 
 impl<'a> Gatherer<'a> {
-    pub fn new(text: &'a [u8], records: &'a Records, settings: &'a Settings) -> Gatherer<'a> {
+    /// Starts from empty `findings`.
+    pub fn new(
+        text: &'a [u8],
+        records: &'a Records,
+        settings: &'a Settings,
+        findings: Findings,
+    ) -> Gatherer<'a> {
         Gatherer {
-            findings: Findings::default(),
+            findings,
             text,
             records,
             settings,
@@ -41,6 +47,12 @@ impl<'a> Gatherer<'a> {
     /// Whether no later record can matter, in this chunk or after it.
     pub fn is_satisfied(&self) -> bool {
         self.wanted == 0 && self.settings.context.is_none()
+    }
+
+    /// Whether `offset` lies in a record already dealt with. A later hit can, if a mapped file has
+    /// changed since the scan.
+    pub fn has_passed(&self, offset: usize) -> bool {
+        offset < self.position
     }
 
     /// Deals with the records up to `end`, none of which match.

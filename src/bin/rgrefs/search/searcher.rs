@@ -12,7 +12,9 @@ use super::gather::Gatherer;
 use super::matcher::Matcher;
 use super::survey::Survey;
 use super::{Detail, Findings, Limit, Settings, Verdict};
-use crate::input::{Binary, Extent, Input, Records};
+use crate::input::{Binary, Chunk, Extent, Input, Records};
+
+const SPARES: usize = 4;
 
 /// The scanner's watcher stopped the search in the record that starts at this offset.
 pub struct Interrupted(pub usize);
@@ -24,6 +26,7 @@ pub struct Searcher {
     hits: Vec<Hit>,
     /// A copy of a binary chunk, with newlines for its NULs.
     relined: Vec<u8>,
+    spares: Vec<Findings>,
 }
 
 /// A record that matches, or else is undecided.
@@ -36,7 +39,7 @@ struct Hit {
 #[derive(Default)]
 struct Tally {
     matched: usize,
-    undecided: usize,
+    /// Not counted where the library divides the text.
     records: usize,
 }
 
@@ -49,17 +52,22 @@ impl Searcher {
             settings,
             hits: Vec::new(),
             relined: Vec::new(),
+            spares: Vec::new(),
         }
     }
 
-    /// Searches whole records of `input`. With `noted`, its encoding is known to be in doubt.
+    /// Searches a chunk of `input`. With `noted`, its encoding is known to be in doubt.
     pub fn search(
         &mut self,
-        text: &[u8],
+        chunk: &Chunk,
         input: &Input,
         noted: bool,
     ) -> Result<Findings, Interrupted> {
-        let records = self.records;
+        let (text, records, settings) = (chunk.bytes(), self.records, self.settings_for(input));
+        // A mapped chunk has yet to come from memory. The scan has work to do while it waits for
+        // that and the survey has none, so the scan goes first, in the hope that there is no NUL.
+        let hopeful =
+            (chunk.is_mapped() && input.early_nul.is_none()).then(|| self.find(text, &settings));
         let survey = Survey::of(text, records.line_end());
         let nul = (survey.has_nul && input.binary != Binary::Text && !records.end_with_nul())
             .then(|| memchr(0, text))
@@ -68,28 +76,27 @@ impl Searcher {
                 offset,
                 record_start: records.start_of(text, offset),
             });
-        let settings = self.settings_for(input);
 
-        let mut findings = if let Some(nul) = nul.filter(|_| input.binary == Binary::Skip) {
-            let text = &text[..nul.record_start];
-            let lines = memchr_iter(records.line_end(), text).count();
-            Findings {
+        let mut findings = match nul {
+            Some(nul) if input.binary == Binary::Skip => Findings {
                 conclusive: true,
-                ..self.find(text, lines, &settings)?
+                ..self.find_and_count(&text[..nul.record_start], &settings)?
+            },
+            Some(_) if records.nul_ends_lines() => {
+                let mut relined = mem::take(&mut self.relined);
+                relined.clear();
+                relined.extend(
+                    text.iter()
+                        .map(|&byte| if byte == 0 { b'\n' } else { byte }),
+                );
+                let findings = self.find_and_count(&relined, &settings);
+                self.relined = relined;
+                findings?
             }
-        } else if nul.is_some() && records.nul_ends_lines() {
-            let mut relined = mem::take(&mut self.relined);
-            relined.clear();
-            relined.extend(
-                text.iter()
-                    .map(|&byte| if byte == 0 { b'\n' } else { byte }),
-            );
-            let lines = memchr_iter(b'\n', &relined).count();
-            let findings = self.find(&relined, lines, &settings);
-            self.relined = relined;
-            findings?
-        } else {
-            self.find(text, survey.line_ends, &settings)?
+            _ => {
+                let findings = hopeful.unwrap_or_else(|| self.find(text, &settings))?;
+                self.count(findings, text, survey.line_ends, &settings)
+            }
         };
 
         findings.nul = nul;
@@ -102,6 +109,15 @@ impl Searcher {
                 && memchr(b'\r', text).is_some();
         }
         Ok(findings)
+    }
+
+    /// Takes back findings that have been printed, so that their memory can serve again.
+    pub fn recycle(&mut self, findings: Findings) {
+        if self.spares.len() < SPARES
+            && let Some(spare) = findings.emptied()
+        {
+            self.spares.push(spare);
+        }
     }
 
     /// Of an input whose records are withheld, only the first selected one matters.
@@ -119,34 +135,59 @@ impl Searcher {
         }
     }
 
-    fn find(
-        &mut self,
-        text: &[u8],
-        lines: usize,
-        settings: &Settings,
-    ) -> Result<Findings, Interrupted> {
+    /// Findings that lack only what depends on the number of lines.
+    fn find(&mut self, text: &[u8], settings: &Settings) -> Result<Findings, Interrupted> {
         let stages_before = self.stages();
-        let tally = self.scan(text, lines, settings)?;
+        let tally = self.scan(text, settings)?;
         let mut stages = self.stages();
         for ((_, total), (_, before)) in stages.iter_mut().zip(stages_before) {
             *total -= before;
         }
-        let counted = match (settings.detail, settings.invert) {
-            (Detail::Count, false) => tally.matched,
-            (Detail::Count, true) => tally
-                .records
-                .saturating_sub(tally.matched + tally.undecided),
-            _ => 0,
-        };
-
         Ok(Findings {
             bytes: text.len(),
             records: tally.records,
-            lines,
-            counted,
+            counted: if settings.detail == Detail::Count {
+                tally.matched
+            } else {
+                0
+            },
             stages,
             ..self.gather(text, settings)?
         })
+    }
+
+    /// Completes findings with the number of `lines` in their text.
+    fn count(
+        &self,
+        mut findings: Findings,
+        text: &[u8],
+        lines: usize,
+        settings: &Settings,
+    ) -> Findings {
+        findings.lines = lines;
+        if self.records.terminator().is_some() {
+            let unended = text
+                .last()
+                .is_some_and(|&last| last != self.records.line_end());
+            findings.records = lines + usize::from(unended);
+        }
+        if settings.invert && settings.detail == Detail::Count {
+            // Only undecided records are kept. A mapped file may have changed since the scan.
+            findings.counted = findings
+                .records
+                .saturating_sub(findings.counted + findings.kept());
+        }
+        findings
+    }
+
+    fn find_and_count(
+        &mut self,
+        text: &[u8],
+        settings: &Settings,
+    ) -> Result<Findings, Interrupted> {
+        let findings = self.find(text, settings)?;
+        let lines = memchr_iter(self.records.line_end(), text).count();
+        Ok(self.count(findings, text, lines, settings))
     }
 
     fn stages(&self) -> Vec<(&'static str, u64)> {
@@ -158,12 +199,7 @@ impl Searcher {
     }
 
     /// Fills `self.hits`.
-    fn scan(
-        &mut self,
-        text: &[u8],
-        lines: usize,
-        settings: &Settings,
-    ) -> Result<Tally, Interrupted> {
+    fn scan(&mut self, text: &[u8], settings: &Settings) -> Result<Tally, Interrupted> {
         let (hits, records) = (&mut self.hits, self.records);
         hits.clear();
         let keep_matches = settings.detail > Detail::Count;
@@ -183,7 +219,6 @@ impl Searcher {
                     }
                 }
                 Err(Ok(limit)) => {
-                    tally.undecided += 1;
                     let limit = Some(limit);
                     hits.push(Hit { body, limit });
                 }
@@ -198,8 +233,6 @@ impl Searcher {
 
         if let Some(terminator) = records.terminator() {
             self.matcher.scanner.scan(text, terminator, found);
-            tally.records =
-                lines + usize::from(text.last().is_some_and(|&last| last != records.line_end()));
         } else {
             let (mut position, mut flow) = (0, ControlFlow::Continue(()));
             while let Some(Extent { body, end }) = records.next(text, position) {
@@ -216,9 +249,17 @@ impl Searcher {
     }
 
     fn gather(&mut self, text: &[u8], settings: &Settings) -> Result<Findings, Interrupted> {
-        let mut gatherer = Gatherer::new(text, self.records, settings);
+        let needed = !self.hits.is_empty() || settings.invert || settings.context.is_some();
+        let spare = needed
+            .then(|| self.spares.pop())
+            .flatten()
+            .unwrap_or_default();
+        let mut gatherer = Gatherer::new(text, self.records, settings, spare);
         let mut selected = 0;
         for hit in &self.hits {
+            if gatherer.has_passed(hit.body.start) {
+                continue;
+            }
             gatherer.pass_to(hit.body.start);
             if gatherer.is_satisfied() {
                 break;

@@ -1,7 +1,6 @@
 //! One pass over a chunk that counts its lines and looks for NULs and for bytes beyond ASCII.
 //!
-//! This pass brings the chunk into the cache, and waits on memory while it does, so the three
-//! questions together cost no more than one would.
+//! The three questions together cost no more than loading the text from the cache does.
 
 /// The loops run over this many independent lanes, which the compiler turns into vectors.
 const LANES: usize = 64;
@@ -14,7 +13,24 @@ pub struct Survey {
 }
 
 impl Survey {
+    #[allow(unsafe_code)]
     pub fn of(text: &[u8], line_end: u8) -> Survey {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            // SAFETY: the processor has the one feature that the function needs.
+            return unsafe { Survey::with_avx2(text, line_end) };
+        }
+        Survey::portably(text, line_end)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn with_avx2(text: &[u8], line_end: u8) -> Survey {
+        Survey::portably(text, line_end)
+    }
+
+    #[inline(always)]
+    fn portably(text: &[u8], line_end: u8) -> Survey {
         let (rows, tail) = text.as_chunks::<LANES>();
         let mut survey = Survey {
             line_ends: tail.iter().filter(|&&byte| byte == line_end).count(),
@@ -60,6 +76,7 @@ mod tests {
                     beyond_ascii: byte != 0,
                 };
                 assert_eq!(Survey::of(&text, b'\n'), expected);
+                assert_eq!(Survey::portably(&text, b'\n'), expected);
             }
         }
     }
