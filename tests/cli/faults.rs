@@ -1,25 +1,18 @@
 //! Files and outputs that misbehave.
 
 use std::fs::{self, File, Permissions};
-use std::io::{Read, Write};
+use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 
-use crate::harness::{Folder, Outcome, PROGRAM, numbers, run};
-use crate::streams::{finish, start};
+use crate::harness::{Folder, Outcome, PROGRAM, finish, next_output, numbers, run, start};
 
 /// Prints the lines of `big`, then those of `small`, and calls `meddle` once the output has begun.
 /// The full pipe keeps the search from getting much further until then.
 fn search_while(threads: &str, text: &str, meddle: impl FnOnce(File)) -> Outcome {
     let folder = Folder::with(&[("big", text), ("small", "next\n")]);
     let mut child = start(&mut folder.command(&[threads, "-h", "", "big", "small"]));
-    let mut first = [0];
-    child
-        .stdout
-        .as_mut()
-        .unwrap()
-        .read_exact(&mut first)
-        .unwrap();
+    let [first] = next_output(&mut child);
     meddle(
         File::options()
             .append(true)
@@ -27,7 +20,7 @@ fn search_while(threads: &str, text: &str, meddle: impl FnOnce(File)) -> Outcome
             .unwrap(),
     );
     let mut outcome = finish(child);
-    outcome.stdout.insert(0, first[0]);
+    outcome.stdout.insert(0, first);
     outcome
 }
 

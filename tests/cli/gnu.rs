@@ -85,8 +85,9 @@ const OPTIONS: &str = "
     --color=always --color=always --colour=yes --color=never --color --col=auto
     -a --text -I --binary-files=binary --binary-files=text --binary-files=without-match
     -dread -dskip -Dread -Dskip
-    --include=*.txt --include=[pq]* --include=t.md --exclude=*.md --exclude=p* --exclude=d/* --exclude=.*
-    --exclude-from=rules --exclude-dir=e --exclude-dir=d --exclude-dir=d/ --exclude-dir=. --exclude-dir=s*
+    --include=*.txt --include=[pq]* --include=t.md --exclude=*.md --exclude=p*
+    --exclude=d/* --exclude=.* --exclude-from=rules
+    --exclude-dir=e --exclude-dir=d --exclude-dir=d/ --exclude-dir=. --exclude-dir=s*
 ";
 
 const CONTEXT: &str =

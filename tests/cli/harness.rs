@@ -2,8 +2,9 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Command, Output, Stdio};
 
 use bstr::{BString, ByteSlice};
 use tempfile::TempDir;
@@ -149,6 +150,23 @@ pub fn run(command: &mut Command) -> Outcome {
 pub fn run_piped(command: Command, text: impl AsRef<[u8]>) -> Outcome {
     let mut command = assert_cmd::Command::from_std(command);
     command.write_stdin(text.as_ref()).output().unwrap().into()
+}
+
+/// Starts a program with pipes for all its streams.
+pub fn start(command: &mut Command) -> Child {
+    let command = command.stdin(Stdio::piped()).stdout(Stdio::piped());
+    command.stderr(Stdio::piped()).spawn().unwrap()
+}
+
+/// Waits for the next bytes of a running program's output.
+pub fn next_output<const N: usize>(child: &mut Child) -> [u8; N] {
+    let (mut bytes, stdout) = ([0; N], child.stdout.as_mut().unwrap());
+    stdout.read_exact(&mut bytes).unwrap();
+    bytes
+}
+
+pub fn finish(child: Child) -> Outcome {
+    child.wait_with_output().unwrap().into()
 }
 
 /// One search of one text, which is always called `input`.

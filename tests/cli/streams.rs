@@ -1,22 +1,14 @@
 //! Standard input that is shared, slow or endless.
 
-use std::io::{BufRead, BufReader, Read, Seek, Write};
+use std::io::{BufRead, BufReader, Seek, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::process::{Child, Command, Stdio};
 
 use crate::harness::{
-    CHUNK_SIZE, Folder, Outcome, hard_line, hard_pattern, numbers, run, run_piped,
+    CHUNK_SIZE, Folder, finish, hard_line, hard_pattern, next_output, numbers, run, run_piped,
+    start,
 };
-
-pub fn start(command: &mut Command) -> Child {
-    let command = command.stdin(Stdio::piped()).stdout(Stdio::piped());
-    command.stderr(Stdio::piped()).spawn().unwrap()
-}
-
-pub fn finish(child: Child) -> Outcome {
-    child.wait_with_output().unwrap().into()
-}
 
 /// A field of a running process's status, such as `Threads`.
 #[cfg(target_os = "linux")]
@@ -69,13 +61,7 @@ fn each_line_of_a_slow_pipe_is_printed_as_it_arrives() {
 fn lines_before_a_slow_one_do_not_wait_for_it() {
     let folder = Folder::with(&[("f", &format!("ok\n{}", hard_line()))]);
     let mut child = start(&mut folder.command(&["-j1", "-e", &hard_pattern(), "-e", "ok", "f"]));
-    let mut first = [0; 3];
-    child
-        .stdout
-        .as_mut()
-        .unwrap()
-        .read_exact(&mut first)
-        .unwrap();
+    let first = next_output(&mut child);
     assert_eq!((&first, child.try_wait().unwrap()), (b"ok\n", None));
     child.kill().unwrap();
     child.wait().unwrap();
@@ -141,8 +127,8 @@ fn non_blocking_streams_are_waited_for() {
 #[test]
 fn a_piped_line_that_outgrows_the_memory_limit_is_reported_and_skipped() {
     let text = format!("a\n{}\na\n", "a".repeat(3 << 20));
-    let command = Folder::new();
-    run_piped(command.command(&["--max-memory=1M", "-nb", "a"]), text)
+    let folder = Folder::new();
+    run_piped(folder.command(&["--max-memory=1M", "-nb", "a"]), text)
         .gives(2, "1:0:a\n3:3145731:a\n")
         .says("line 2 is undecided")
         .says("--max-memory=1M");
@@ -179,12 +165,7 @@ fn a_small_input_starts_no_thread() {
     let folder = Folder::new();
     let mut child = start(&mut folder.command(&["-j4", "a"]));
     child.stdin.as_ref().unwrap().write_all(b"a\n").unwrap();
-    child
-        .stdout
-        .as_mut()
-        .unwrap()
-        .read_exact(&mut [0; 2])
-        .unwrap();
+    assert_eq!(&next_output(&mut child), b"a\n");
     assert_eq!(status_field(&child, "Threads"), 1);
     finish(child).prints("");
 }

@@ -78,7 +78,7 @@ fn plain_utf16(sample: &[u8]) -> Option<&'static Encoding> {
     let (pairs, []) = sample.as_chunks::<2>() else {
         return None;
     };
-    // Two letters of ASCII also make a Chinese character, so text with a stray NUL needs ruling out.
+    // Two ASCII letters also make a Chinese character, so text with a stray NUL must be ruled out.
     let is_odd =
         |&byte: &u8| byte != 0 && byte.is_ascii_control() && !b"\t\n\r\x0C\x1B".contains(&byte);
     let could_be_utf8 = !sample.iter().any(is_odd)

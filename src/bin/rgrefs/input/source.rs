@@ -152,7 +152,6 @@ impl Source {
             } => {
                 let (start, length) = (*position, mapping.bytes().len());
                 let size = READS_IN_A_WINDOW * read_size(settings);
-
                 *position += settings.records.cut(&mapping.bytes()[start..], size);
                 let chunk = Chunk::mapped(Arc::clone(mapping), start..*position);
                 if *position == length {

@@ -61,8 +61,8 @@ fn completions(shell: Shell) -> Vec<u8> {
         .fold(script, |script, (from, to)| script.replace(from, to))
 }
 
-/// clap's scripts do not know that an optional value can only follow `=`, nor that operands are more
-/// often wanted than options, and may be followed by them.
+/// clap's scripts do not know that an optional value can only follow `=`, nor that operands are
+/// more often wanted than options, and may be followed by them.
 fn amendments(shell: Shell) -> Vec<(String, String)> {
     let optional = table::options().filter(|spec| matches!(spec.takes, Takes::OptionalWord(..)));
     let change = |from: &str, to: &str| (from.to_owned(), to.to_owned());

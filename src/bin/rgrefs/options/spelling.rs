@@ -1,8 +1,8 @@
 //! The arguments as `getopt_long` understands them, rewritten so that clap agrees.
 //!
 //! The two differ on `-5` for five lines of context, on `-e=y`, whose pattern starts with `=`, and
-//! on abbreviations. Every option leaves here as `--name` or `--name=value`, and one that is unknown
-//! or lacks its value is left for clap to report.
+//! on abbreviations. Every option leaves here as `--name` or `--name=value`, and one that is
+//! unknown or lacks its value is left for clap to report.
 
 use std::env;
 use std::ffi::{OsStr, OsString};

@@ -38,8 +38,8 @@ impl Template {
         (self.0.iter()).any(|piece| matches!(piece, Piece::Group(_) | Piece::Named(_)))
     }
 
-    /// Appends the replacement for the record's match number `index`. A group that is unset, or that
-    /// the matching pattern does not have, gives nothing.
+    /// Appends the replacement for the record's match number `index`. A group that is unset, or
+    /// that the matching pattern does not have, gives nothing.
     pub(super) fn expand(&self, record: &Record<'_>, index: usize, out: &mut Vec<u8>) {
         let groups = record
             .groups

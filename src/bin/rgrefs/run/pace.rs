@@ -26,7 +26,7 @@ pub struct Pace {
     bite: AtomicU64,
     fixed: bool,
     nanoseconds_worked: AtomicU64,
-    /// By how much searches have outlasted `WORTH_SHARING` of late, so one slow one is long remembered.
+    /// By how much searches have lately outlasted `WORTH_SHARING`. A slow one is long remembered.
     microseconds_over: AtomicU64,
 }
 
@@ -65,7 +65,8 @@ impl Pace {
 
     /// Takes note that `bytes` took `time`, and gave findings of this `weight`.
     pub fn searched(&self, bytes: usize, time: Duration, weight: usize) {
-        self.add_work(time);
+        // A few bytes that seem slow were more likely interrupted by the system.
+        self.add_work(time.min(Duration::from_micros(bytes as u64)));
         if self.fixed {
             return;
         }

@@ -229,6 +229,7 @@ impl Worker {
                 }
             }
             Err(Interrupted(start)) => {
+                pace.searched(start, started.elapsed(), 0);
                 self.queue_search(subject, chunk.take_front(start));
                 let slow = chunk.take_front(records.cut(chunk.bytes(), 1));
                 self.queue_search(subject, slow);

@@ -1,8 +1,8 @@
 //! Which records of a chunk go into its findings.
 //!
-//! The scan names the records that match or are undecided. The ones between them are looked at only
-//! if they can be printed: under `-v`, or as context. Context includes the first and last records of
-//! the chunk, since a neighbouring chunk may hold a selected one.
+//! The scan names the records that match or are undecided. Those between them are looked at only
+//! if they can be printed: under `-v`, or as context. Context includes the first and last records
+//! of the chunk, since a neighbouring chunk may hold a selected one.
 
 use memchr::memchr_iter;
 

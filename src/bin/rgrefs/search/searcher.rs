@@ -26,6 +26,8 @@ pub struct Searcher {
     hits: Vec<Hit>,
     /// A copy of a binary chunk, with newlines for its NULs.
     relined: Vec<u8>,
+    /// The last chunk had a NUL, so the next probably has too.
+    met_nul: bool,
     spares: Vec<Findings>,
 }
 
@@ -52,6 +54,7 @@ impl Searcher {
             settings,
             hits: Vec::new(),
             relined: Vec::new(),
+            met_nul: false,
             spares: Vec::new(),
         }
     }
@@ -66,8 +69,7 @@ impl Searcher {
         let (text, records, settings) = (chunk.bytes(), self.records, self.settings_for(input));
         // A mapped chunk has yet to come from memory. The scan has work to do while it waits for
         // that and the survey has none, so the scan goes first, in the hope that there is no NUL.
-        let hopeful =
-            (chunk.is_mapped() && input.early_nul.is_none()).then(|| self.find(text, &settings));
+        let hopeful = (chunk.is_mapped() && !self.met_nul).then(|| self.find(text, &settings));
         let survey = Survey::of(text, records.line_end());
         let nul = (survey.has_nul && input.binary != Binary::Text && !records.end_with_nul())
             .then(|| memchr(0, text))
@@ -76,6 +78,8 @@ impl Searcher {
                 offset,
                 record_start: records.start_of(text, offset),
             });
+
+        self.met_nul = nul.is_some();
 
         let mut findings = match nul {
             Some(nul) if input.binary == Binary::Skip => Findings {
@@ -203,7 +207,7 @@ impl Searcher {
         let (hits, records) = (&mut self.hits, self.records);
         hits.clear();
         let keep_matches = settings.detail > Detail::Count;
-        // A match whose spans turn out to be undecided does not count, so the scan cannot rely on it.
+        // A match does not count if its spans turn out undecided, so the scan cannot rely on it.
         let enough = match settings.enough {
             Some(enough) if !settings.invert && settings.detail < Detail::Spans => enough,
             _ => u64::MAX,
