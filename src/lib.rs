@@ -16,6 +16,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod automaton;
+mod boundaries;
 mod builder;
 mod engine;
 mod error;

@@ -21,15 +21,6 @@ impl Terminator {
         if self == Terminator::Nul { 0 } else { b'\n' }
     }
 
-    /// The record that starts at `start` and holds `inside`, and where the next one starts.
-    #[inline]
-    pub(crate) fn record(self, chunk: &[u8], start: usize, inside: usize) -> (Range<usize>, usize) {
-        match memchr::memchr(self.byte(), &chunk[inside..]) {
-            Some(rest) => (self.before(chunk, start, inside + rest), inside + rest + 1),
-            None => (start..chunk.len(), chunk.len()),
-        }
-    }
-
     /// The record from `start` whose terminator's last byte is at `last`.
     #[inline]
     pub(crate) fn before(self, chunk: &[u8], start: usize, last: usize) -> Range<usize> {
@@ -38,5 +29,34 @@ impl Terminator {
             && last < chunk.len()
             && chunk[last - 1] == b'\r';
         start..last - usize::from(is_crlf)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    /// The chunk is one record, even if it is empty.
+    Single,
+    Terminated(Terminator),
+}
+
+impl Layout {
+    /// Whether a record starts at this offset, which is past all records before it.
+    #[inline]
+    pub(crate) fn has_record(self, chunk: &[u8], at: usize) -> bool {
+        at < chunk.len() || (at == 0 && self == Layout::Single)
+    }
+
+    /// The record that holds `inside`, given that one starts at `from`, and an offset past it:
+    /// where the next record starts, if there is one.
+    #[inline]
+    pub(crate) fn record(self, chunk: &[u8], from: usize, inside: usize) -> (Range<usize>, usize) {
+        let Layout::Terminated(terminator) = self else {
+            return (0..chunk.len(), chunk.len() + 1);
+        };
+        let start = memchr::memrchr(terminator.byte(), &chunk[from..inside])
+            .map_or(from, |last| from + last + 1);
+        let last = memchr::memchr(terminator.byte(), &chunk[inside..])
+            .map_or(chunk.len(), |rest| inside + rest);
+        (terminator.before(chunk, start, last), last + 1)
     }
 }

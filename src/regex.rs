@@ -56,7 +56,7 @@ impl Regex {
 
     /// Whether the text holds a match.
     pub fn is_match<H: AsRef<[u8]> + ?Sized>(&self, haystack: &H) -> Result<bool, Error> {
-        self.with_searcher(|searcher| Ok(searcher.is_match(haystack.as_ref(), 0)?))
+        self.with_searcher(|searcher| Ok(searcher.is_match(haystack.as_ref())?))
     }
 
     /// The leftmost match: the longest, or the first in Perl's order, as the dialect says.

@@ -23,6 +23,7 @@ pub use crate::engine::Stats;
 use crate::error::Error;
 use crate::found::Captures;
 pub use crate::meter::Progress;
+use crate::record::Layout;
 pub use crate::record::Terminator;
 
 /// A [`Regex`](crate::Regex) with working memory of its own. Make one for each thread.
@@ -41,14 +42,15 @@ impl<'r> Scanner<'r> {
         terminator: Terminator,
         mut found: impl FnMut(Range<usize>, Result<(), Error>) -> ControlFlow<()>,
     ) {
-        let _ = self.0.scan(chunk, terminator, &mut |record, outcome| {
-            found(record, outcome.map_err(Error::from))
-        });
+        self.0
+            .scan(chunk, Layout::Terminated(terminator), |record, outcome| {
+                found(record, outcome.map_err(Error::from))
+            });
     }
 
     /// Whether one record holds a match.
     pub fn is_match(&mut self, record: &[u8]) -> Result<bool, Error> {
-        Ok(self.0.is_match(record, 0)?)
+        Ok(self.0.is_match(record)?)
     }
 
     /// Fills `spans` with the matches that [`Regex::find_iter`](crate::Regex::find_iter) gives.

@@ -11,11 +11,11 @@ pub(crate) struct Alphabet {
     /// Where each stretch of characters starts, and its letter.
     stretches: Vec<(u32, Letter)>,
     /// One character of each letter.
-    pub(super) examples: Vec<char>,
+    pub(crate) examples: Vec<char>,
 }
 
 impl Alphabet {
-    pub(super) fn of(sets: &Sets) -> Alphabet {
+    pub(crate) fn of(sets: &Sets) -> Alphabet {
         let after = |end: char| {
             if end == '\u{D7FF}' {
                 0xE000
@@ -68,8 +68,21 @@ impl Alphabet {
         }
     }
 
+    /// The letters that have a character past ASCII, sorted.
+    pub(crate) fn wide_letters(&self) -> Vec<Letter> {
+        let wide = self
+            .stretches
+            .iter()
+            .filter(|stretch| stretch.0 > 0x80)
+            .map(|stretch| stretch.1);
+        let mut letters: Vec<Letter> = wide.chain([self.low[0x80]]).collect();
+        letters.sort_unstable();
+        letters.dedup();
+        letters
+    }
+
     #[inline]
-    pub(super) fn letter(&self, symbol: char) -> Letter {
+    pub(crate) fn letter(&self, symbol: char) -> Letter {
         self.low
             .get(symbol as usize)
             .copied()

@@ -9,10 +9,10 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::boundaries::Boundaries;
 use super::graph::{Graph, NodeId};
 use super::nfa::Nfa;
 use super::view::Side;
+use crate::boundaries::{Boundaries, gather};
 use crate::meter::{Meter, Outcome};
 
 const MOST_BYTES: usize = 2 << 20;
@@ -273,18 +273,7 @@ impl Dfa {
                     >> (group % 4 * 8)) as u8;
             }
             for (port, out) in outs.iter_mut().enumerate() {
-                // The multiplication gathers one bit of each of eight bytes.
-                let gather = |eight: &[u8; 8]| {
-                    (u64::from_le_bytes(*eight) >> port & 0x0101_0101_0101_0101)
-                        .wrapping_mul(0x0102_0408_1020_4080)
-                        >> 56
-                };
-                let word = bytes
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .rev()
-                    .fold(0, |word, eight| word << 8 | gather(eight));
+                let word = gather(&bytes, port);
                 out.words_mut()[index] = word;
                 any |= word;
             }

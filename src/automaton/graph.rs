@@ -1,37 +1,12 @@
 //! The whole pattern as one automaton, cut where a capture or a copy of it stands.
 
 use super::alphabet::{Alphabet, Letter};
+use crate::boundaries::Direction;
 use crate::plan::Lengths;
 use crate::program::{Pc, SetId, Sets};
 use crate::syntax::Assertion;
 
 pub(crate) type NodeId = u32;
-
-/// The way in which the record and the pattern are read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
-    Forward,
-    Backward,
-}
-
-impl Direction {
-    pub(crate) fn opposite(self) -> Direction {
-        if self == Direction::Forward {
-            Direction::Backward
-        } else {
-            Direction::Forward
-        }
-    }
-
-    /// The two ends of something, in the order in which they are met.
-    pub(crate) fn order<T>(self, (first, last): (T, T)) -> (T, T) {
-        if self == Direction::Forward {
-            (first, last)
-        } else {
-            (last, first)
-        }
-    }
-}
 
 /// Something that is true or false of a boundary, whatever has been captured.
 #[derive(Clone, Copy, Debug)]

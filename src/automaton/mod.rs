@@ -2,10 +2,9 @@
 //!
 //! A [`Graph`] is the whole pattern with gaps where references stand. An [`Nfa`] is the piece of
 //! it between some nodes, with state sets as machine words, and a [`Dfa`] remembers that piece's
-//! steps. They read a [`View`] of the record, and take and give sets of [`Boundaries`].
+//! steps. They read a [`View`] of the record, and take and give sets of boundaries.
 
 mod alphabet;
-mod boundaries;
 mod class;
 mod dfa;
 mod graph;
@@ -14,10 +13,10 @@ mod survey;
 mod unfold;
 mod view;
 
-pub(crate) use boundaries::Boundaries;
+pub(crate) use alphabet::Alphabet;
 pub(crate) use class::{Refusal, has_few_values};
 pub(crate) use dfa::{Dfa, State};
-pub(crate) use graph::{Block, Direction, Graph, Guard, Label, NodeId};
+pub(crate) use graph::{Block, Graph, Guard, Label, NodeId};
 pub(crate) use nfa::Nfa;
 pub(crate) use survey::Surveyor;
 pub(crate) use unfold::unfold;

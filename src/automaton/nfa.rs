@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::alphabet::Letter;
-use super::boundaries::Boundaries;
-use super::graph::{Direction, Edges, Graph, Guard, Label, NodeId};
+use super::graph::{Edges, Graph, Guard, Label, NodeId};
+use crate::boundaries::{Boundaries, Direction};
 use crate::plan::Lengths;
 
 #[derive(Clone)]

@@ -1,10 +1,10 @@
 //! Makes the [`View`] of a record. Each assertion and each lookaround costs one pass.
 
-use super::boundaries::Boundaries;
 use super::dfa::Dfa;
-use super::graph::{Direction, Fact, Graph};
+use super::graph::{Fact, Graph};
 use super::nfa::Nfa;
 use super::view::View;
+use crate::boundaries::{Boundaries, Direction};
 use crate::meter::{Meter, Outcome};
 use crate::syntax::Assertion;
 use crate::text::{self, Symbol, Symbols, Text};
@@ -109,13 +109,8 @@ impl Surveyor {
                             unicode::is_word(symbol.into(), unicode)
                         });
                     }
-                    let after = self.words.words();
-                    let before = |index: usize| {
-                        after[index] << 1
-                            | index.checked_sub(1).map_or(0, |index| after[index] >> 63)
-                    };
-                    own.fill_with(count, |index| {
-                        text::holds_between(assertion, before(index), after[index]).unwrap_or(0)
+                    own.between(&self.words, |before, after| {
+                        text::holds_between(assertion, before, after).unwrap_or(0)
                     });
                 }
                 Fact::Assert(assertion) => {

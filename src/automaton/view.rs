@@ -4,8 +4,8 @@
 //! is written for one direction only.
 
 use super::alphabet::Letter;
-use super::boundaries::Boundaries;
-use super::graph::{Direction, Graph, Guard};
+use super::graph::{Graph, Guard};
+use crate::boundaries::{Boundaries, Direction};
 
 /// The record in one direction.
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 //! The budget is O(n) steps for the whole record, so the total keeps the last engine's bound.
 
 use super::interval::Interval;
-use super::machine::{Found, Goal, Knowledge, Machine, Quest, Verdict};
+use super::machine::{Found, Goal, Hints, Knowledge, Machine, Quest, Verdict};
 use super::matcher::{Bound, Compiled, Engine, Matcher};
 use super::stats::Stage;
 use crate::automaton::Graph;
@@ -40,17 +40,18 @@ impl Cascade {
         }
     }
 
-    /// Whether a match starts at `from` or later, and the stage that settled it.
+    /// Whether the record holds a match, and the stage that settled it.
     #[inline]
     pub(super) fn decide(
         &mut self,
         matcher: &Matcher,
         text: Text,
-        from: usize,
+        hints: Option<Hints>,
         meter: &mut Meter,
     ) -> Outcome<(Stage, bool)> {
         let quest = Quest {
-            starts: (from, text.len()),
+            starts: (0, text.len()),
+            hints,
             goal: Goal::First,
             captures: false,
         };
@@ -111,6 +112,7 @@ impl Cascade {
         } else {
             Quest {
                 starts: (0, text.len()),
+                hints: None,
                 ..quest
             }
         };
@@ -185,6 +187,7 @@ impl Cascade {
         };
         let quest = Quest {
             starts: (from, text.len()),
+            hints: None,
             goal,
             captures,
         };

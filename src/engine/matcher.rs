@@ -6,6 +6,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use super::filter::Filter;
 use super::machine::Knowledge;
 use super::tuning::Tuning;
 use crate::automaton::{self, Graph, Refusal};
@@ -132,6 +133,7 @@ pub(crate) struct Matcher {
     pub(super) whole: Compiled,
     /// A smaller pattern that the same records match.
     pub(super) trimmed: Option<Compiled>,
+    filter: OnceLock<Filter>,
     pub(super) engine: Engine,
     pub(super) limits: Limits,
     pub(super) tuning: Tuning,
@@ -163,6 +165,7 @@ impl Matcher {
         Matcher {
             whole: Compiled::new(node, unicode),
             trimmed,
+            filter: OnceLock::new(),
             engine,
             limits,
             tuning,
@@ -176,6 +179,16 @@ impl Matcher {
     #[inline]
     pub(super) fn deciding(&self) -> &Compiled {
         self.trimmed.as_ref().unwrap_or(&self.whole)
+    }
+
+    /// The filters, if they are worth it for a text of this length.
+    pub(super) fn filter(&self, length: usize) -> Option<&Filter> {
+        let deciding = self.deciding();
+        let is_worth_it = self.engine == Engine::Auto && length >= self.tuning.filtering;
+        is_worth_it.then(|| {
+            self.filter
+                .get_or_init(|| Filter::new(&deciding.tree, &deciding.groups, self.tuning))
+        })
     }
 
     #[inline]

@@ -2,13 +2,17 @@
 
 mod cascade;
 mod explain;
+mod filter;
 mod interval;
+mod kernel;
 mod machine;
 mod matcher;
 mod searcher;
 mod stats;
 mod tuning;
 
+#[cfg(test)]
+pub(crate) use kernel::Kernel;
 pub(crate) use machine::Found;
 pub(crate) use matcher::Matcher;
 pub use matcher::{Bound, Engine};

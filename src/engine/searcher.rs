@@ -3,11 +3,12 @@
 use std::ops::{ControlFlow, Range};
 
 use super::cascade::{Cascade, Listing};
-use super::machine::Found;
+use super::filter::{self, Sieving, Suspicion};
+use super::machine::{Found, Hints};
 use super::matcher::Matcher;
 use super::stats::Stats;
 use crate::meter::{Meter, Outcome, Watcher};
-use crate::record::Terminator;
+use crate::record::Layout;
 use crate::text::{Decoder, Text};
 
 /// Working memory, kept from record to record.
@@ -15,6 +16,7 @@ use crate::text::{Decoder, Text};
 pub(crate) struct Scratch {
     decoder: Decoder,
     cascade: Cascade,
+    filter: Sieving,
 }
 
 pub(crate) struct Searcher<'r> {
@@ -32,8 +34,6 @@ pub(crate) struct Walk {
     last_end: Option<usize>,
     listing: Listing,
 }
-
-pub(crate) type Sink<'s> = dyn FnMut(Range<usize>, Outcome<()>) -> ControlFlow<()> + 's;
 
 impl<'r> Searcher<'r> {
     pub(crate) fn new(matcher: &'r Matcher, scratch: Box<Scratch>) -> Searcher<'r> {
@@ -61,32 +61,52 @@ impl<'r> Searcher<'r> {
         self.stats
     }
 
+    /// Calls `sink` with each record of the chunk that matches or is left undecided.
+    #[inline]
     pub(crate) fn scan(
         &mut self,
         chunk: &[u8],
-        terminator: Terminator,
-        sink: &mut Sink,
-    ) -> ControlFlow<()> {
-        let mut start = 0;
-        while start < chunk.len() {
-            let (record, next) = terminator.record(chunk, start, start);
-            match self.is_match(&chunk[record.clone()], start) {
-                Ok(false) => {}
-                outcome => sink(record, outcome.map(drop))?,
-            }
-            start = next;
-        }
-        ControlFlow::Continue(())
+        layout: Layout,
+        mut sink: impl FnMut(Range<usize>, Outcome<()>) -> ControlFlow<()>,
+    ) {
+        let Searcher {
+            matcher,
+            scratch,
+            meter,
+            stats,
+        } = self;
+        let Scratch {
+            decoder,
+            cascade,
+            filter,
+        } = &mut **scratch;
+        let mut decide = |record: &Range<usize>, hints: Option<Hints>| {
+            meter.begin(record.start);
+            let text = decoder.read(&chunk[record.clone()], matcher.unicode(), meter)?;
+            let (stage, matches) = cascade.decide(matcher, text, hints, meter)?;
+            stats.count(stage);
+            Ok(matches)
+        };
+        let settle = |record: Range<usize>, suspicion: Suspicion| match suspicion {
+            Suspicion::Certain => sink(record, Ok(())),
+            Suspicion::Possible(hints) => match decide(&record, hints) {
+                Ok(false) => ControlFlow::Continue(()),
+                outcome => sink(record, outcome.map(drop)),
+            },
+        };
+        let _ = match matcher.filter(chunk.len()) {
+            Some(own) => own.scan(filter, chunk, layout, matcher.limits.memory, settle),
+            None => filter::pass_all(chunk, 0, layout, settle),
+        };
     }
 
-    /// Whether the record, which is at this offset of its chunk, holds a match.
-    pub(crate) fn is_match(&mut self, record: &[u8], offset: usize) -> Outcome<bool> {
-        self.meter.begin(offset);
-        let Scratch { decoder, cascade } = &mut *self.scratch;
-        let text = decoder.read(record, self.matcher.unicode(), &mut self.meter)?;
-        let (stage, matches) = cascade.decide(self.matcher, text, 0, &mut self.meter)?;
-        self.stats.count(stage);
-        Ok(matches)
+    pub(crate) fn is_match(&mut self, record: &[u8]) -> Outcome<bool> {
+        let mut answer = Ok(false);
+        self.scan(record, Layout::Single, |_, outcome| {
+            answer = outcome.map(|()| true);
+            ControlFlow::Break(())
+        });
+        answer
     }
 
     /// Starts listing a record's matches.
@@ -111,7 +131,9 @@ impl<'r> Searcher<'r> {
         walk: &mut Walk,
         record: &'s [u8],
     ) -> Outcome<Option<(Text<'s>, &'s Found)>> {
-        let Scratch { decoder, cascade } = &mut *self.scratch;
+        let Scratch {
+            decoder, cascade, ..
+        } = &mut *self.scratch;
         let text = decoder.reread(record, self.matcher.unicode());
         loop {
             let from = std::mem::replace(&mut walk.from, Ok(usize::MAX))?;

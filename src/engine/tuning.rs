@@ -2,6 +2,8 @@
 //!
 //! No answer depends on them. Tests change them so that short records take every path.
 
+use super::kernel::Kernel;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
     /// Scales the backtracker's budget, in sixteenths.
@@ -14,6 +16,14 @@ pub(crate) struct Tuning {
     pub(crate) sorting: usize,
     /// From this many candidates on, those whose first symbols never recur are hashed away.
     pub(crate) hashing: usize,
+    /// Text shorter than this is not worth building filters for.
+    pub(crate) filtering: usize,
+    /// Bytes that a hit of the literal search must have skipped to be as cheap as the sieve.
+    pub(crate) skipping: usize,
+    /// Bytes that the sieve takes at a time, so that they and their sets stay in the first cache.
+    pub(crate) window: usize,
+    /// The vector instructions to use, if not the best that the processor has.
+    pub(crate) kernel: Option<Kernel>,
 }
 
 impl Default for Tuning {
@@ -24,6 +34,10 @@ impl Default for Tuning {
             dense: 16,
             sorting: 16,
             hashing: 256,
+            filtering: 256,
+            skipping: 512,
+            window: 8192,
+            kernel: None,
         }
     }
 }

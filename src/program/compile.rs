@@ -149,19 +149,8 @@ impl Compiler<'_> {
         self.program.firsts[id as usize]
     }
 
-    /// The set of a node that matches exactly one symbol.
-    fn set(&mut self, node: &Node) -> Option<SetId> {
-        match node {
-            Node::Char { value, ignore_case } => {
-                Some(self.program.sets.of_char(*value, *ignore_case))
-            }
-            Node::Class(class) => Some(self.program.sets.of_class(class)),
-            _ => None,
-        }
-    }
-
     fn node(&mut self, node: &Node, next: Pc) -> Pc {
-        if let Some(set) = self.set(node) {
+        if let Some(set) = self.program.sets.of_node(node) {
             return self.push(Inst::Take {
                 set,
                 count: 1,
@@ -285,7 +274,7 @@ impl Compiler<'_> {
     }
 
     fn repeat(&mut self, node: &Node, min: u32, max: Option<u32>, greedy: bool, next: Pc) -> Pc {
-        if let Some(set) = self.set(node) {
+        if let Some(set) = self.program.sets.of_node(node) {
             return self.run(
                 set,
                 min,
@@ -383,7 +372,7 @@ impl Compiler<'_> {
             max: None,
             greedy: true,
         } = *node
-            && let Some(set) = self.set(each)
+            && let Some(set) = self.program.sets.of_node(each)
         {
             let stop = self.look(false, each, Inst::FAIL, next);
             return self.run(set, min, None, Manner::Whole, stop);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use regex_syntax::hir::ClassUnicode;
 use rustc_hash::FxHashMap;
 
-use crate::syntax::Class;
+use crate::syntax::{Class, Node};
 use crate::text::Symbol;
 use crate::unicode;
 
@@ -106,6 +106,15 @@ impl Sets {
 
     pub(crate) fn classes(&self) -> impl ExactSizeIterator<Item = &ClassUnicode> + Clone {
         self.sets.iter().map(|set| &*set.class)
+    }
+
+    /// The set of a node that matches exactly one symbol.
+    pub(crate) fn of_node(&mut self, node: &Node) -> Option<SetId> {
+        match node {
+            Node::Char { value, ignore_case } => Some(self.of_char(*value, *ignore_case)),
+            Node::Class(class) => Some(self.of_class(class)),
+            _ => None,
+        }
     }
 
     pub(crate) fn of_char(&mut self, value: char, ignore_case: bool) -> SetId {

@@ -86,3 +86,8 @@ pub(crate) fn spells_high_byte(pattern: &[u8], dialect: Dialect) -> bool {
         && Parser::read(pattern, options, &mut Store::default())
             .is_ok_and(|parsed| parsed.escapes_high_byte)
 }
+
+/// The characters that `\w` matches.
+pub(crate) fn word_class(unicode: bool) -> Class {
+    classes::Named::Word.class(false, unicode)
+}

@@ -2,5 +2,6 @@
 //! and the bounds by counting steps.
 
 mod agreement;
+mod chunks;
 mod plain;
 mod random;

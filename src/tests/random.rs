@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::engine::Tuning;
+use crate::engine::{Kernel, Tuning};
 
 /// Characters that texts and patterns are made of, the commonest first. Among them are letters
 /// whose other case has another length in UTF-8, and bytes that are not UTF-8.
@@ -66,6 +66,10 @@ impl Maker {
             dense: one_of([0, 16, 1000]),
             sorting: one_of([0, 1, 16]),
             hashing: one_of([0, 0, 256]),
+            filtering: one_of([0, 0, 256]),
+            skipping: one_of([0, 512, 1 << 20]),
+            window: one_of([1, 100, 8192]),
+            kernel: self.rng.choice(Kernel::available().collect::<Vec<_>>()),
         }
     }
 

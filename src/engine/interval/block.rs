@@ -6,7 +6,6 @@
 use fixedbitset::FixedBitSet;
 
 use super::keys::Keys;
-use super::lengths;
 use super::marks::Runs;
 use super::passage::Passage;
 use super::repeats::{ROOT, Repeats};
@@ -14,7 +13,8 @@ use super::shape::{Part, Shape};
 use super::stretch::Stretch;
 use super::tree::{Sides, Tree};
 use super::trial::{Filled, Inside, Role, Step, Trial};
-use crate::automaton::{Block, Boundaries, Direction, Graph, Nfa, NodeId};
+use crate::automaton::{Block, Graph, Nfa, NodeId};
+use crate::boundaries::{Boundaries, Direction, bits};
 use crate::engine::tuning::Tuning;
 use crate::meter::{Meter, Outcome};
 use crate::plan::Lengths;
@@ -247,7 +247,7 @@ impl BlockSearch {
             length: 0,
         };
         for base in (shortest..=longest).step_by(64) {
-            let mut lengths = lengths::bits(0, (longest - base) as isize);
+            let mut lengths = bits(0, (longest - base) as isize);
             // A trial of a set, or from few seeds, is cheaper than going through the occurrences.
             let limit = if is_dense {
                 boundaries / 64

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::automaton::Direction;
+use crate::boundaries::Direction;
 use crate::meter::{Meter, Outcome};
 use crate::text::{Symbols, Text};
 use crate::unicode;

@@ -4,18 +4,8 @@
 //! for a word of them as for one. In each word, bit i stands for the length `base + i`.
 
 use super::trial::Trial;
-use crate::automaton::Boundaries;
+use crate::boundaries::{Boundaries, bits};
 use crate::plan::Lengths;
-
-/// The word with the bits from `first` to `last`, as far as they lie in it.
-#[inline]
-pub(super) fn bits(first: isize, last: isize) -> u64 {
-    if last < 0 || first > 63 {
-        0
-    } else {
-        !0 << first.max(0) & !0 >> (63 - last.min(63))
-    }
-}
 
 impl Trial<'_, '_> {
     /// Keeps the lengths at which some occurrence suits the part. It goes through the fewest of

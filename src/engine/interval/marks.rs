@@ -1,6 +1,7 @@
 //! Sets of boundaries with what makes them quick to search.
 
-use crate::automaton::{Boundaries, Side};
+use crate::automaton::Side;
+use crate::boundaries::Boundaries;
 use crate::program::SetId;
 
 /// A set that knows its size, and can list its members.

@@ -27,7 +27,8 @@ mod trial;
 
 use super::machine::Guide;
 use super::tuning::Tuning;
-use crate::automaton::{Boundaries, Dfa, Direction, Graph, Nfa, NodeId, Side, Surveyor, View};
+use crate::automaton::{Dfa, Graph, Nfa, NodeId, Side, Surveyor, View};
+use crate::boundaries::{Boundaries, Direction};
 use crate::meter::{Meter, Outcome};
 use crate::program::Pc;
 use crate::text::Text;
@@ -231,7 +232,7 @@ impl Interval {
             meter,
         )?;
         meter.spend(text.len() / 64)?;
-        Ok(self.swept[0].last())
+        Ok(self.swept[0].previous(usize::MAX))
     }
 
     /// A guide to any match, or to those that end where [`Interval::lead_to`] was last asked.

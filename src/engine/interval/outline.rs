@@ -4,7 +4,8 @@
 //! sweep from each end of the record then shows the boundaries that some match of that pattern
 //! passes at each node. They include all that a real match passes.
 
-use crate::automaton::{Boundaries, Dfa, Direction, Graph, Nfa, NodeId, View};
+use crate::automaton::{Dfa, Graph, Nfa, NodeId, View};
+use crate::boundaries::{Boundaries, Direction};
 use crate::meter::{Meter, Outcome};
 
 pub(super) struct Outline {

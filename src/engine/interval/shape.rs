@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::automaton::{Block, Direction, Graph, Label, Nfa, NodeId};
+use crate::automaton::{Block, Graph, Label, Nfa, NodeId};
+use crate::boundaries::Direction;
 use crate::plan::Lengths;
 
 /// With more places than this, only a chain is studied closely.

@@ -1,7 +1,8 @@
 //! Gaps that need no automaton: nothing, or a number of symbols of one set.
 
 use super::marks::Runs;
-use crate::automaton::{Boundaries, Label, Nfa, NodeId, Side};
+use crate::automaton::{Label, Nfa, NodeId, Side};
+use crate::boundaries::{Boundaries, Direction};
 use crate::plan::Lengths;
 use crate::program::SetId;
 
@@ -11,9 +12,7 @@ pub(super) struct Stretch {
     pub(super) lengths: Lengths,
     pub(super) starts_guarded: bool,
     runs: Runs,
-    /// The boundaries from which the least length can be covered, once asked for.
-    roomy: Option<Boundaries>,
-    spare: Boundaries,
+    spare: [Boundaries; 2],
 }
 
 impl Stretch {
@@ -81,13 +80,11 @@ impl Stretch {
             lengths: lengths?,
             starts_guarded,
             runs: Runs::default(),
-            roomy: None,
-            spare: Boundaries::default(),
+            spare: Default::default(),
         })
     }
 
     pub(super) fn prepare(&mut self, side: Side) {
-        self.roomy = None;
         if let Some(set) = self.set {
             self.runs.find(side, set);
         }
@@ -107,36 +104,10 @@ impl Stretch {
 
     /// Replaces a set of starts with all their ends, a word at a time.
     pub(super) fn carry(&mut self, set: &mut Boundaries) {
-        let (Lengths { min, max }, runs) = (self.lengths, &self.runs);
-        if min > 0 {
-            set.intersect(self.roomy.get_or_insert_with(|| {
-                let (mut roomy, mut members) = (Boundaries::default(), Vec::new());
-                roomy.copy(&runs.members);
-                roomy.list(&mut members);
-                members
-                    .into_iter()
-                    .map(|at| at as usize)
-                    .filter(|&at| runs.end(at) - at < min)
-                    .for_each(|at| roomy.remove(at));
-                roomy
-            }));
-            set.advance(min, false);
-        }
-        if max == min {
-            return;
-        }
-        self.spare.copy(set);
-        set.flow(&runs.members);
-        // The nearest start is best both for staying in the run and for staying short, so the two
-        // conditions can be met apart.
-        let (slack, mut covered) = (max - min, 0);
-        if slack < set.words().len() * 64 {
-            while covered < slack {
-                let distance = (covered + 1).min(slack - covered);
-                self.spare.advance(distance, true);
-                covered += distance;
-            }
-            set.intersect(&self.spare);
+        let (Lengths { min, max }, members) = (self.lengths, &self.runs.members);
+        set.cross(Direction::Forward, members, min, &mut self.spare);
+        if max > min {
+            set.flow(Direction::Forward, members, max - min, &mut self.spare);
         }
     }
 }

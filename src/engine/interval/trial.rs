@@ -5,7 +5,7 @@ use super::repeats::{ROOT, Repeats};
 use super::shape::Part;
 use super::stretch::Stretch;
 use super::tree::{Sides, Tree};
-use crate::automaton::Boundaries;
+use crate::boundaries::{Boundaries, Direction};
 use crate::meter::{Halt, Meter};
 
 /// Why the search of a block ends early.
@@ -270,7 +270,7 @@ impl Trial<'_, '_> {
             self.meter.spend(8 + set.words().len())?;
             set.intersect(self.repeats.bits());
             set.intersect(role.enter.bits());
-            set.advance(self.length, false);
+            set.shift(Direction::Forward, self.length);
             set.intersect(role.leave.bits());
             if set.is_empty() {
                 break;

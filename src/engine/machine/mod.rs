@@ -13,6 +13,7 @@ mod state;
 
 use std::ops::Range;
 
+use crate::boundaries::Boundaries;
 use crate::meter::{Meter, Outcome};
 use crate::plan::Groups;
 use crate::program::{Liveness, Pc, Program};
@@ -34,10 +35,19 @@ pub(crate) enum Goal {
     EndingAt(usize),
 }
 
+/// A filter's word that a match can start only at a member of the set, in which the record's
+/// first boundary is `base`.
 #[derive(Clone, Copy)]
-pub(crate) struct Quest {
+pub(crate) struct Hints<'h> {
+    pub(crate) starts: &'h Boundaries,
+    pub(crate) base: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Quest<'q> {
     /// The first and the last boundary at which the match may start.
     pub(crate) starts: (usize, usize),
+    pub(crate) hints: Option<Hints<'q>>,
     pub(crate) goal: Goal,
     /// Whether to keep the captures, and the places where references matched.
     pub(crate) captures: bool,

@@ -3,7 +3,7 @@
 use super::copy::Comparison;
 use super::memo::Recall;
 use super::state::{Frame, UNSET};
-use super::{Goal, Knowledge, Machine, Quest, Verdict};
+use super::{Goal, Hints, Knowledge, Machine, Quest, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::program::{Inst, Manner, Pc, Program, ScopeKind, SetId, Variable};
 use crate::text::{self, Symbol};
@@ -22,7 +22,7 @@ pub(super) struct Run<'r, 'w, S, const MEMO: bool> {
     program: &'r Program,
     knowledge: Option<Knowledge<'r>>,
     symbols: &'r [S],
-    quest: Quest,
+    quest: Quest<'r>,
     budget: &'r mut usize,
     meter: &'r mut Meter<'w>,
     /// Steps not yet taken out of the budget.
@@ -37,7 +37,7 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
         program: &'r Program,
         knowledge: Option<Knowledge<'r>>,
         symbols: &'r [S],
-        quest: Quest,
+        quest: Quest<'r>,
         budget: &'r mut usize,
         meter: &'r mut Meter<'w>,
     ) -> Self {
@@ -90,6 +90,12 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
 
     #[inline(always)]
     fn next_start(&self, from: usize, last: usize) -> Option<usize> {
+        if let Some(Hints { starts, base }) = self.quest.hints {
+            return starts
+                .next(base + from)
+                .map(|start| start - base)
+                .filter(|&start| start <= last);
+        }
         if let (Some(bytes), Some(prefix)) = (S::as_bytes(self.symbols), &self.program.prefix)
             && from < last
         {

@@ -1,0 +1,391 @@
+//! Sets of boundaries, 64 to a word, and how all members move over text at once.
+//!
+//! A set also stands for symbols, each by the boundary before it. Loops over words are written so
+//! that the compiler vectorises them, and are inlined so that it may use the caller's vector width.
+
+/// The way in which the record and the pattern are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    pub(crate) fn opposite(self) -> Direction {
+        if self == Direction::Forward {
+            Direction::Backward
+        } else {
+            Direction::Forward
+        }
+    }
+
+    /// The two ends of something, in the order in which they are met.
+    pub(crate) fn order<T>(self, (first, last): (T, T)) -> (T, T) {
+        if self == Direction::Forward {
+            (first, last)
+        } else {
+            (last, first)
+        }
+    }
+}
+
+/// A subset of `0..len`. Bits past `len` are always clear.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Boundaries {
+    words: Vec<u64>,
+    len: usize,
+}
+
+impl Boundaries {
+    /// Empties the set, for a record with `len` boundaries.
+    pub(crate) fn reset(&mut self, len: usize) {
+        self.words.clear();
+        self.resize(len);
+    }
+
+    /// The same without emptying it, for a caller that writes every word.
+    #[inline(always)]
+    pub(crate) fn resize(&mut self, len: usize) {
+        self.len = len;
+        self.words.resize(len.div_ceil(64), 0);
+    }
+
+    /// Makes the set from its words, by number.
+    #[inline(always)]
+    pub(crate) fn fill_with(&mut self, len: usize, word: impl FnMut(usize) -> u64) {
+        self.len = len;
+        self.words.clear();
+        self.words.extend((0..len.div_ceil(64)).map(word));
+        self.trim();
+    }
+
+    /// Makes the set of the boundaries before the symbols that pass a test.
+    pub(crate) fn fill_before<T: Copy>(&mut self, symbols: &[T], test: impl Fn(T) -> bool) {
+        let word = |symbols: &[T]| {
+            symbols
+                .iter()
+                .rev()
+                .fold(0, |word, &symbol| word << 1 | u64::from(test(symbol)))
+        };
+        self.fill_with(symbols.len() + 1, |index| {
+            word(&symbols[index * 64..symbols.len().min(index * 64 + 64)])
+        });
+    }
+
+    pub(crate) fn only(&mut self, len: usize, member: usize) {
+        self.reset(len);
+        self.insert(member);
+    }
+
+    /// Makes the set that `other` is when the record is read from its end.
+    pub(crate) fn mirror(&mut self, other: &Boundaries) {
+        let word = |index: usize| match other.len.checked_sub(64 * index + 64) {
+            Some(from) => other.window(from).reverse_bits(),
+            None => other.words[0].reverse_bits() >> (64 * index + 64 - other.len),
+        };
+        self.fill_with(other.len, word);
+    }
+
+    #[inline(always)]
+    pub(crate) fn copy(&mut self, other: &Boundaries) {
+        self.len = other.len;
+        self.words.clone_from(&other.words);
+    }
+
+    #[inline(always)]
+    fn trim(&mut self) {
+        if let Some(last) = self.words.last_mut() {
+            *last &= !0 >> (self.len.wrapping_neg() % 64);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    /// The caller leaves the bits past the last boundary clear.
+    #[inline]
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, at: usize) -> bool {
+        self.words
+            .get(at / 64)
+            .is_some_and(|word| word >> (at % 64) & 1 != 0)
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, at: usize) {
+        self.words[at / 64] |= 1 << (at % 64);
+    }
+
+    #[inline]
+    pub(crate) fn remove(&mut self, at: usize) {
+        self.words[at / 64] &= !(1 << (at % 64));
+    }
+
+    /// Which of the 64 boundaries from `from` on are members.
+    #[inline]
+    pub(crate) fn window(&self, from: usize) -> u64 {
+        let word = |index: usize| u128::from(self.words.get(index).copied().unwrap_or(0));
+        ((word(from / 64 + 1) << 64 | word(from / 64)) >> (from % 64)) as u64
+    }
+
+    /// The number of boundaries, members or not.
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.words
+            .chunks(16)
+            .all(|words| words.iter().fold(0, |any, word| any | word) == 0)
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.words
+            .iter()
+            .map(|word| word.count_ones() as usize)
+            .sum()
+    }
+
+    /// The least member that is at least `from`.
+    #[inline(always)]
+    pub(crate) fn next(&self, from: usize) -> Option<usize> {
+        self.next_in(from, 0)
+    }
+
+    /// The least number from `from` on that is no member.
+    #[inline(always)]
+    pub(crate) fn next_gap(&self, from: usize) -> usize {
+        self.next_in(from, !0).unwrap_or(self.len)
+    }
+
+    #[inline(always)]
+    fn next_in(&self, from: usize, flip: u64) -> Option<usize> {
+        let (mut index, mut word) = (
+            from / 64,
+            (self.words.get(from / 64)? ^ flip) & !0 << (from % 64),
+        );
+        while word == 0 {
+            index += 1;
+            word = self.words.get(index)? ^ flip;
+        }
+        Some(index * 64 + word.trailing_zeros() as usize)
+    }
+
+    /// The greatest member that is less than `end`.
+    #[inline(always)]
+    pub(crate) fn previous(&self, end: usize) -> Option<usize> {
+        let last = end.min(self.len).checked_sub(1)?;
+        let (mut index, mut word) = (last / 64, self.words[last / 64] & !0 >> (63 - last % 64));
+        while word == 0 {
+            index = index.checked_sub(1)?;
+            word = self.words[index];
+        }
+        Some(index * 64 + word.ilog2() as usize)
+    }
+
+    /// Replaces the list's contents with the members, in order.
+    pub(crate) fn list(&self, list: &mut Vec<u32>) {
+        list.clear();
+        for (index, &word) in self.words.iter().enumerate() {
+            list.extend(Boundaries::ones(word).map(|bit| (index * 64 + bit) as u32));
+        }
+    }
+
+    /// The places of a word's set bits, from the lowest.
+    #[inline]
+    pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+        (0..word.count_ones()).map(move |_| {
+            let bit = word.trailing_zeros() as usize;
+            word &= word - 1;
+            bit
+        })
+    }
+
+    /// Replaces each word with what `mix` makes of it and of the other set's.
+    #[inline(always)]
+    pub(crate) fn combine(&mut self, other: &Boundaries, mix: impl Fn(u64, u64) -> u64) {
+        for (word, &other) in self.words.iter_mut().zip(&other.words) {
+            *word = mix(*word, other);
+        }
+        self.trim();
+    }
+
+    #[inline(always)]
+    pub(crate) fn intersect(&mut self, other: &Boundaries) {
+        self.combine(other, |own, other| own & other);
+    }
+
+    #[inline(always)]
+    pub(crate) fn subtract(&mut self, other: &Boundaries) {
+        self.combine(other, |own, other| own & !other);
+    }
+
+    #[inline(always)]
+    pub(crate) fn unite(&mut self, other: &Boundaries) {
+        self.combine(other, |own, other| own | other);
+    }
+
+    #[inline(always)]
+    pub(crate) fn invert(&mut self) {
+        for word in &mut self.words {
+            *word = !*word;
+        }
+        self.trim();
+    }
+
+    /// Moves each member by `distance`.
+    #[inline(always)]
+    pub(crate) fn shift(&mut self, direction: Direction, distance: usize) {
+        let words = self.words.as_mut_slice();
+        let (count, whole, bits) = (words.len(), (distance / 64).min(words.len()), distance % 64);
+        if whole > 0 && direction == Direction::Forward {
+            words.copy_within(..count - whole, whole);
+            words[..whole].fill(0);
+        } else if whole > 0 {
+            words.copy_within(whole.., 0);
+            words[count - whole..].fill(0);
+        }
+        if bits > 0 && direction == Direction::Forward {
+            let mut before = 0;
+            for word in words {
+                (*word, before) = (*word << bits | before >> (64 - bits), *word);
+            }
+        } else if bits > 0 && count > 0 {
+            for index in 0..count - 1 {
+                words[index] = words[index] >> bits | words[index + 1] << (64 - bits);
+            }
+            words[count - 1] >>= bits;
+        }
+        self.trim();
+    }
+
+    /// Moves each member over exactly `count` of the `symbols`, and drops those that cannot go.
+    #[inline(always)]
+    pub(crate) fn cross(
+        &mut self,
+        direction: Direction,
+        symbols: &Boundaries,
+        mut count: usize,
+        [runs, moved]: &mut [Boundaries; 2],
+    ) {
+        // `runs` holds the starts of `size` symbols in a row, for each power of two in turn.
+        let mut size = 1;
+        while count > 0 {
+            if count & 1 == 1 {
+                if direction == Direction::Backward {
+                    self.shift(direction, size);
+                }
+                self.intersect(if size == 1 { symbols } else { runs });
+                if direction == Direction::Forward {
+                    self.shift(direction, size);
+                }
+            }
+            count /= 2;
+            if count > 0 {
+                if size == 1 {
+                    runs.copy(symbols);
+                }
+                moved.copy(runs);
+                moved.shift(Direction::Backward, size);
+                runs.intersect(moved);
+                size *= 2;
+            }
+        }
+    }
+
+    /// Adds every boundary that a member reaches over at most `most` of the `symbols`.
+    #[inline(always)]
+    pub(crate) fn flow(
+        &mut self,
+        direction: Direction,
+        symbols: &Boundaries,
+        most: usize,
+        [near, moved]: &mut [Boundaries; 2],
+    ) {
+        if most < self.len {
+            near.copy(self);
+        }
+        match direction {
+            Direction::Forward => self.flow_forward(symbols),
+            Direction::Backward => self.flow_backward(symbols),
+        }
+        // The nearest member is best both for staying among the symbols and for staying near, so
+        // the two conditions can be met apart.
+        if most < self.len {
+            let mut covered = 0;
+            while covered < most {
+                let distance = (covered + 1).min(most - covered);
+                moved.copy(near);
+                moved.shift(direction, distance);
+                near.unite(moved);
+                covered += distance;
+            }
+            self.intersect(near);
+        }
+    }
+
+    /// The carry of an addition runs through exactly the symbols that a member reaches.
+    #[inline(always)]
+    fn flow_forward(&mut self, symbols: &Boundaries) {
+        let mut carry = false;
+        for (word, &symbols) in self.words.iter_mut().zip(&symbols.words) {
+            let (sum, overflows) = (*word & symbols).overflowing_add(symbols);
+            *word |= sum.wrapping_add(carry.into()) ^ symbols;
+            carry = overflows | (carry & (sum == !0));
+        }
+    }
+
+    /// No carry runs downwards, so members spread by doubling within each word, then across words.
+    #[inline(always)]
+    fn flow_backward(&mut self, symbols: &Boundaries) {
+        for (word, mut runs) in self.words.iter_mut().zip(symbols.words.iter().copied()) {
+            for size in [1, 2, 4, 8, 16, 32] {
+                *word |= *word >> size & runs;
+                runs &= runs >> size;
+            }
+        }
+        let mut carry = 0u64;
+        for (word, &symbols) in self.words.iter_mut().zip(&symbols.words).rev() {
+            *word |= !u64::MAX.unbounded_shr(symbols.leading_ones()) & carry.wrapping_neg();
+            carry = *word & 1;
+        }
+    }
+
+    /// Makes the set from whether one of the `symbols` stands before each boundary, and after it.
+    #[inline(always)]
+    pub(crate) fn between(&mut self, symbols: &Boundaries, holds: impl Fn(u64, u64) -> u64) {
+        self.copy(symbols);
+        self.shift(Direction::Forward, 1);
+        self.combine(symbols, holds);
+    }
+}
+
+/// The word with the bits from `first` to `last`, as far as they lie in it.
+#[inline(always)]
+pub(crate) fn bits(first: isize, last: isize) -> u64 {
+    let below = |end: isize| !u64::MAX.unbounded_shl(end.clamp(0, 64) as u32);
+    below(last + 1) & !below(first)
+}
+
+/// The word that has one given bit of each of 64 bytes. A multiplication gathers eight at a time.
+#[inline(always)]
+pub(crate) fn gather(bytes: &[u8; 64], bit: usize) -> u64 {
+    let gather = |eight: &[u8; 8]| {
+        (u64::from_le_bytes(*eight) >> bit & 0x0101_0101_0101_0101)
+            .wrapping_mul(0x0102_0408_1020_4080)
+            >> 56
+    };
+    bytes
+        .as_chunks()
+        .0
+        .iter()
+        .rev()
+        .fold(0, |word, eight| word << 8 | gather(eight))
+}

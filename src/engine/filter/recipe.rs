@@ -1,0 +1,71 @@
+//! A pattern as steps that move a whole set of boundaries at once. It may allow too much.
+
+use crate::plan::Lengths;
+use crate::program::{SetId, Sets};
+use crate::syntax::Assertion;
+
+/// An index into [`Recipe::masks`].
+pub(super) type MaskId = usize;
+
+/// A set of a window's boundaries that depends only on its text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mask {
+    /// Before a symbol of the set.
+    Set(SetId),
+    /// Before a symbol that equals the one this far back.
+    Echo(usize),
+    /// Where the assertion holds. It needs the mask of word characters, or that of newlines.
+    Assert(Assertion, MaskId),
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Op {
+    /// Over exactly this many symbols of the mask.
+    Cross(MaskId, usize),
+    /// Over at most this many.
+    Flow(MaskId, usize),
+    Guard(MaskId),
+    Either(Vec<Vec<Op>>),
+    /// At most this many rounds.
+    Loop(Vec<Op>, usize),
+    Look {
+        behind: bool,
+        negated: bool,
+        ops: Vec<Op>,
+    },
+    /// Notes the set for a probe.
+    Tap(usize, Tap),
+}
+
+/// The places that a probe needs to know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Tap {
+    CaptureStart,
+    CaptureEnd,
+    CopyStart,
+    CopyEnd,
+}
+
+/// A non-empty capture and its first copy, at a distance that varies.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Probe {
+    pub(super) capture: Lengths,
+    pub(super) capture_symbols: MaskId,
+    pub(super) gap: Lengths,
+    pub(super) gap_symbols: MaskId,
+    /// How many copies every match has.
+    pub(super) copies: u32,
+}
+
+pub(super) struct Recipe {
+    pub(super) ops: Vec<Op>,
+    pub(super) masks: Vec<Mask>,
+    pub(super) probes: Vec<Probe>,
+    pub(super) sets: Sets,
+    /// Whether it allows just what the pattern does, as long as equal bytes are equal symbols.
+    pub(super) is_exact: bool,
+    /// Whether it compares the text with itself, and whether that ignores case.
+    pub(super) compares: bool,
+    pub(super) folds: bool,
+    pub(super) unicode: bool,
+}

@@ -1,0 +1,392 @@
+//! Some whole records as one byte for each symbol, with the masks that a recipe asks for.
+//!
+//! A terminator is in no mask of symbols, so nothing moves from one record into the next.
+
+use std::ops::Range;
+
+use super::narrow::{Narrow, Narrowing};
+use super::recipe::{Mask, MaskId, Recipe};
+use crate::boundaries::{Boundaries, Direction};
+use crate::engine::kernel::{ByteSet, Job, Kernel, Lanes};
+use crate::record::{Layout, Terminator};
+use crate::syntax::Assertion;
+use crate::text;
+
+/// Bytes past the text's end that a kernel may read.
+const PADDING: usize = 256;
+
+/// The quickest test for a set's bytes.
+#[derive(Clone, Copy)]
+enum Test {
+    Is(u8),
+    IsNot(u8),
+    Within(ByteSet),
+    /// Equal to the byte this far back.
+    Echo(usize),
+}
+
+impl Test {
+    /// The test for a set, where only bytes up to `last` occur.
+    fn of(has: impl Fn(u8) -> bool, last: u8) -> Test {
+        let set = ByteSet::of(|byte| byte <= last && has(byte));
+        let only = |value: bool| {
+            let mut bytes = (0..=last).filter(|&byte| set.contains(byte) == value);
+            bytes.next().filter(|_| bytes.next().is_none())
+        };
+        only(true)
+            .map(Test::Is)
+            .or(only(false).map(Test::IsNot))
+            .unwrap_or(Test::Within(set))
+    }
+}
+
+/// Bytes that start on a cache line, so that no vector straddles two.
+#[derive(Default)]
+struct Buffer {
+    bytes: Vec<u8>,
+    start: usize,
+}
+
+impl Buffer {
+    fn room(&mut self, length: usize) -> &mut [u8] {
+        if self.bytes.len() < length + PADDING + 64 {
+            self.bytes = vec![0; length + PADDING + 64];
+            self.start = self.bytes.as_ptr().addr().wrapping_neg() % 64;
+        }
+        &mut self.bytes[self.start..]
+    }
+
+    fn bytes(&self) -> &[u8] {
+        &self.bytes[self.start..]
+    }
+}
+
+pub(super) struct Window {
+    pub(super) kernel: Kernel,
+    symbols: Buffer,
+    /// The same with case folded, if the recipe asks for that.
+    folded: Buffer,
+    folds: bool,
+    narrowing: Option<Box<Narrowing>>,
+    is_narrowed: bool,
+    /// Whether the text has bytes past ASCII.
+    pub(super) is_wide: bool,
+    /// Before the last byte of each terminator, and at the end of a record that has none.
+    lasts: Boundaries,
+    /// Before the symbols of the records.
+    pub(super) content: Boundaries,
+    /// The boundaries that are in a record.
+    pub(super) all: Boundaries,
+    masks: Vec<Boundaries>,
+    is_made: Vec<bool>,
+    /// By mask: for plain text, and for narrowed text.
+    tests: Vec<[Option<Test>; 2]>,
+}
+
+impl Window {
+    pub(super) fn new(recipe: &Recipe, kernel: Kernel) -> Window {
+        let count = recipe.masks.len();
+        let (symbols, folded, lasts, content, all) = Default::default();
+        let (masks, is_made, tests) = (
+            vec![Boundaries::default(); count],
+            vec![false; count],
+            vec![[None; 2]; count],
+        );
+        Window {
+            kernel,
+            symbols,
+            folded,
+            folds: recipe.folds && recipe.compares,
+            narrowing: None,
+            is_narrowed: false,
+            is_wide: false,
+            lasts,
+            content,
+            all,
+            masks,
+            is_made,
+            tests,
+        }
+    }
+
+    /// Turns to these records, and says whether the sieve can read them.
+    pub(super) fn load(&mut self, recipe: &Recipe, text: &[u8], layout: Layout) -> bool {
+        let (kernel, room) = (self.kernel, self.symbols.room(text.len()));
+        self.is_wide = kernel.widely(
+            #[inline(always)]
+            || {
+                let mut any = 0;
+                for (slot, &byte) in room.iter_mut().zip(text) {
+                    *slot = byte;
+                    any |= byte;
+                }
+                any >= 0x80
+            },
+        );
+        self.is_narrowed = self.is_wide && recipe.unicode;
+        let (mut length, mut caseless) = (text.len(), 0xFF);
+        if self.is_narrowed {
+            let narrowing = self
+                .narrowing
+                .get_or_insert_with(|| Box::new(Narrowing::new(recipe)));
+            caseless = narrowing.caseless_bits();
+            let Some(narrowed) = kernel.run(Narrow {
+                narrowing,
+                text,
+                out: room,
+            }) else {
+                return false;
+            };
+            length = narrowed;
+        }
+        if self.folds {
+            let fold = |byte: u8| {
+                if byte < 0x80 {
+                    byte.to_ascii_uppercase()
+                } else {
+                    byte & caseless
+                }
+            };
+            let pairs = self.folded.room(length).iter_mut().zip(&room[..length]);
+            kernel.widely(
+                #[inline(always)]
+                || pairs.for_each(|(slot, &byte)| *slot = fold(byte)),
+            );
+        }
+        self.is_made.fill(false);
+        self.find_records(length, layout);
+        true
+    }
+
+    fn find_records(&mut self, length: usize, layout: Layout) {
+        let Window {
+            kernel,
+            lasts,
+            content,
+            all,
+            ..
+        } = self;
+        let bytes = self.symbols.bytes();
+        let is_terminated = matches!(layout, Layout::Terminated(terminator) if bytes[length - 1] == terminator.byte());
+        let count = length + usize::from(!is_terminated);
+        match layout {
+            Layout::Single => lasts.reset(count),
+            Layout::Terminated(terminator) => kernel.run(Fill {
+                set: lasts,
+                count,
+                bytes,
+                test: Test::Is(terminator.byte()),
+            }),
+        }
+        // For now, `content` is the carriage returns that end records.
+        match layout {
+            Layout::Terminated(Terminator::NewlineOrCrlf) => kernel.run(Fill {
+                set: content,
+                count,
+                bytes,
+                test: Test::Is(b'\r'),
+            }),
+            _ => content.reset(count),
+        }
+        kernel.widely(
+            #[inline(always)]
+            || {
+                if !is_terminated {
+                    lasts.remove(length);
+                }
+                content.shift(Direction::Forward, 1);
+                content.intersect(lasts);
+                if !is_terminated {
+                    lasts.insert(length);
+                }
+                all.copy(content);
+                all.invert();
+                content.shift(Direction::Backward, 1);
+                content.unite(lasts);
+                content.invert();
+            },
+        );
+    }
+
+    /// The bytes that references compare.
+    pub(super) fn keys(&self) -> &[u8] {
+        if self.folds {
+            self.folded.bytes()
+        } else {
+            self.symbols.bytes()
+        }
+    }
+
+    /// The boundaries from the start of the record that holds `at` to its terminator's last byte.
+    #[inline]
+    pub(super) fn record(&self, at: usize) -> Range<usize> {
+        self.lasts.previous(at).map_or(0, |last| last + 1)..self.lasts.next(at).unwrap_or(at)
+    }
+
+    /// The byte offset of a boundary in the text that was loaded.
+    #[inline]
+    pub(super) fn offset(&self, text: &[u8], boundary: usize) -> usize {
+        self.narrowing
+            .as_ref()
+            .filter(|_| self.is_narrowed)
+            .map_or(boundary, |narrowing| narrowing.offset(text, boundary))
+    }
+
+    /// A mask that [`Window::make`] has made.
+    #[inline]
+    pub(super) fn mask(&self, mask: MaskId) -> &Boundaries {
+        &self.masks[mask]
+    }
+
+    #[inline]
+    pub(super) fn make(&mut self, recipe: &Recipe, mask: MaskId) {
+        if !std::mem::replace(&mut self.is_made[mask], true) {
+            let mut set = std::mem::take(&mut self.masks[mask]);
+            self.fill(recipe, mask, &mut set);
+            self.masks[mask] = set;
+        }
+    }
+
+    fn fill(&mut self, recipe: &Recipe, mask: MaskId, set: &mut Boundaries) {
+        let (bytes, test) = match recipe.masks[mask] {
+            Mask::Assert(assertion, needed) => {
+                return self.fill_assertion(recipe, assertion, needed, set);
+            }
+            Mask::Echo(distance) => (self.keys(), Test::Echo(distance)),
+            Mask::Set(own) => {
+                let narrowing = self.narrowing.as_ref().filter(|_| self.is_narrowed);
+                let example = |byte: u8| {
+                    narrowing
+                        .filter(|_| byte >= 0x80)
+                        .map_or(Some(char::from(byte)), |narrowing| narrowing.example(byte))
+                };
+                let has = |byte: u8| {
+                    example(byte).is_some_and(|example| recipe.sets[own].contains(example))
+                };
+                let last = if recipe.unicode && !self.is_narrowed {
+                    0x7F
+                } else {
+                    0xFF
+                };
+                (
+                    self.symbols.bytes(),
+                    *self.tests[mask][usize::from(self.is_narrowed)]
+                        .get_or_insert_with(|| Test::of(has, last)),
+                )
+            }
+        };
+        self.kernel.run(Fill {
+            set,
+            count: self.all.len(),
+            bytes,
+            test,
+        });
+        self.kernel.widely(
+            #[inline(always)]
+            || set.intersect(&self.content),
+        );
+    }
+
+    fn fill_assertion(
+        &mut self,
+        recipe: &Recipe,
+        assertion: Assertion,
+        needed: MaskId,
+        set: &mut Boundaries,
+    ) {
+        if !matches!(assertion, Assertion::StartRecord | Assertion::EndRecord) {
+            self.make(recipe, needed);
+        }
+        let Window { content, masks, .. } = &*self;
+        let needed = &masks[needed];
+        self.kernel.widely(
+            #[inline(always)]
+            || match assertion {
+                Assertion::StartRecord => set.between(content, |before, _| !before),
+                Assertion::EndRecord => set.between(content, |_, after| !after),
+                Assertion::EndLine | Assertion::EndRecordOrLastNewline => {
+                    // First the symbols at which it does not hold.
+                    set.copy(content);
+                    match assertion {
+                        Assertion::EndLine => set.subtract(needed),
+                        _ => {
+                            set.shift(Direction::Backward, 1);
+                            set.combine(needed, |followed, newline| followed | !newline);
+                            set.intersect(content);
+                        }
+                    }
+                    set.invert();
+                }
+                Assertion::StartNonFinalLine => {
+                    // Not after a symbol, unless that is a newline with another symbol after it.
+                    set.copy(content);
+                    set.shift(Direction::Backward, 1);
+                    set.intersect(needed);
+                    set.combine(content, |opens_line, symbol| symbol & !opens_line);
+                    set.shift(Direction::Forward, 1);
+                    set.invert();
+                }
+                Assertion::WordBoundary => set.between(needed, |before, after| before ^ after),
+                _ => set.between(needed, |before, after| {
+                    text::holds_between(assertion, before, after).unwrap_or(0)
+                }),
+            },
+        );
+    }
+}
+
+/// Makes the set of the `count` bytes that pass a test.
+struct Fill<'f> {
+    set: &'f mut Boundaries,
+    count: usize,
+    bytes: &'f [u8],
+    test: Test,
+}
+
+impl Job for Fill<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) {
+        let Fill {
+            set,
+            count,
+            bytes,
+            test,
+        } = self;
+        set.resize(count);
+        let words = set.words_mut().iter_mut().zip(bytes.as_chunks().0);
+        match test {
+            Test::Is(byte) => {
+                for (word, block) in words {
+                    *word = lanes.equal_to(block, byte);
+                }
+            }
+            Test::IsNot(byte) => {
+                for (word, block) in words {
+                    *word = !lanes.equal_to(block, byte);
+                }
+            }
+            Test::Within(members) => {
+                for (word, block) in words {
+                    *word = lanes.within(block, &members);
+                }
+            }
+            Test::Echo(distance) => {
+                let later = bytes.get(distance..).unwrap_or_default().as_chunks().0;
+                for ((word, block), later) in words.zip(later) {
+                    *word = lanes.equal(block, later);
+                }
+            }
+        }
+        // A shift also clears the bits past the end.
+        set.shift(
+            Direction::Forward,
+            if let Test::Echo(distance) = test {
+                distance
+            } else {
+                0
+            },
+        );
+    }
+}

@@ -1,0 +1,78 @@
+//! The filters, on every kernel, find in a chunk the records that the plain matcher finds alone.
+
+use std::ops::{ControlFlow, Range};
+
+use super::agreement::{Case, seeds};
+use super::random::Maker;
+use crate::scan::Terminator;
+
+/// The records of a chunk, cut in the plainest way.
+fn records(chunk: &[u8], terminator: Terminator) -> Vec<Range<usize>> {
+    let mut start = 0;
+    let record = |piece: &[u8]| {
+        let end = match piece {
+            [.., b'\r', b'\n'] if terminator == Terminator::NewlineOrCrlf => piece.len() - 2,
+            _ => piece.len() - usize::from(piece.ends_with(&[terminator.byte()])),
+        };
+        start += piece.len();
+        start - piece.len()..start - piece.len() + end
+    };
+    chunk
+        .split_inclusive(|&byte| byte == terminator.byte())
+        .map(record)
+        .collect()
+}
+
+#[test]
+fn filters_agree_with_the_plain_matcher_on_random_chunks() {
+    let (mut matching, mut filtered) = (0, 0);
+    for seed in seeds(2500) {
+        let mut maker = Maker::new(seed);
+        let Some(case) = Case::random(&mut maker) else {
+            continue;
+        };
+        let (mut scanner, general) = (case.regexes[0].1.scanner(), &case.regexes.last().unwrap().1);
+        for terminator in [
+            Terminator::Newline,
+            Terminator::NewlineOrCrlf,
+            Terminator::Nul,
+        ] {
+            let mut chunk = Vec::new();
+            for _ in 0..maker.rng.usize(..16) {
+                let most = if maker.chance(4) { 100 } else { 14 };
+                chunk.extend(maker.text(most));
+                chunk.extend(maker.chance(20).then_some(b'\r'));
+                chunk.push(terminator.byte());
+            }
+            chunk.truncate(chunk.len().saturating_sub(maker.rng.usize(..2)));
+            let all = records(&chunk, terminator);
+            // Where the plain matcher is too slow, the general engine stands in for it.
+            let matches = |record: &[u8]| match (record.len() < 30)
+                .then(|| case.expected(record))
+                .flatten()
+            {
+                Some(expected) => !expected.is_empty(),
+                None => general.is_match(record).unwrap(),
+            };
+            let expected: Vec<Range<usize>> = all
+                .iter()
+                .filter(|&record| matches(&chunk[record.clone()]))
+                .cloned()
+                .collect();
+            let (mut found, settled) = (
+                Vec::new(),
+                scanner.stats().stages().map(|stage| stage.1).sum::<u64>(),
+            );
+            scanner.scan(&chunk, terminator, |record, decided| {
+                found.push(decided.map(|()| record).unwrap());
+                ControlFlow::Continue(())
+            });
+            assert_eq!(found, expected, "{terminator:?} {}", case.name(&chunk));
+            matching += found.len();
+            filtered += all.len() as u64 + settled
+                - scanner.stats().stages().map(|stage| stage.1).sum::<u64>();
+        }
+    }
+    println!("{matching} records matched, and the filters settled {filtered}");
+    assert!(matching > 0 && filtered > 0);
+}
