@@ -1,7 +1,7 @@
 complete -c rgrefs -s e -l regexp -d 'Search for PATTERNS, one a line; each numbers its own groups' -r -f
 complete -c rgrefs -s f -l file -d 'Take patterns from FILE, one a line' -r -F
 complete -c rgrefs -s m -l max-count -d 'Leave each file after NUM selected lines' -r -f
-complete -c rgrefs -l replace -d 'Print each match as TEMPLATE, with $0, $1, ${name} and $$ filled in; files are never changed' -r -f
+complete -c rgrefs -l replace -d 'Print each match as TEMPLATE, with $0, $1, ${name} and $$ filled in' -r -f
 complete -c rgrefs -s M -l max-columns -d 'Of a longer line, print only about NUM columns around the match' -r -f
 complete -c rgrefs -l color -d 'Colour matches, names and numbers as GREP_COLORS says' -f -a "auto\t''
 always\t''
@@ -30,7 +30,7 @@ without-match\t''"
 complete -c rgrefs -l guarantee -d 'Refuse a pattern whose bound is worse than quadratic, or than BOUND' -f -a "quadratic\t''
 linear\t''"
 complete -c rgrefs -l timeout -d 'Report a line as undecided once it has taken SECONDS' -r -f
-complete -c rgrefs -l max-memory -d 'Report a line as undecided if it needs more than SIZE, as in 512M; the default is 1G' -r -f
+complete -c rgrefs -l max-memory -d 'Report a line as undecided if it needs more than SIZE; the default is 1G' -r -f
 complete -c rgrefs -s j -l threads -d 'Use at most NUM threads; the default, 0, is one for each core' -r -f
 complete -c rgrefs -l engine -d 'Force one engine, with no filter in front of it' -r -f -a "auto\t''
 interval\t''

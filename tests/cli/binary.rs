@@ -23,6 +23,14 @@ fn nuls_end_the_lines_of_a_binary_file() {
 }
 
 #[test]
+fn a_run_of_nuls_is_a_run_of_empty_lines() {
+    let text = format!("hit{}hit", "\0".repeat(50));
+    search(&["-c", "hit"], &text).prints("2\n");
+    search(&["-c", "^$"], &text).prints("49\n");
+    search(&["-vc", "hit"], &text).prints("49\n");
+}
+
+#[test]
 fn a_binary_file_can_be_text_or_be_skipped() {
     search(&["-a", "miss"], BINARY).prints("miss\0hit\0\x01\n");
     search(&["-I", "hit"], BINARY).finds_nothing();

@@ -51,8 +51,8 @@ fn messages_have_ripgreps_fields_and_the_groups() {
         .map(<[u8]>::len)
         .sum();
     let stats = |searches: u64, bytes: u64| {
-        json!({"elapsed": null, "searches": searches, "searches_with_match": 1, "bytes_searched": bytes,
-            "bytes_printed": printed, "matched_lines": 1, "matches": 1})
+        json!({"elapsed": null, "searches": searches, "searches_with_match": 1,
+            "bytes_searched": bytes, "bytes_printed": printed, "matched_lines": 1, "matches": 1})
     };
     let path = json!({"text": "f"});
     let groups = json!([{"name": "c", "match": {"text": "a"}, "start": 1, "end": 2}, null]);

@@ -20,5 +20,7 @@ mod scaling;
 mod selecting;
 #[cfg(unix)]
 mod streams;
+#[cfg(unix)]
+mod terminal;
 mod text;
 mod threads;

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Seek, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
 use crate::harness::{
     CHUNK_SIZE, Folder, finish, hard_line, hard_pattern, next_output, numbers, run, run_piped,

@@ -30,9 +30,11 @@ pub const EXAMPLES: [(&str, &str); 5] = [
     (r"rgrefs -G '\(ab*\)\1' file.txt", "exactly as grep would"),
 ];
 
-pub const EXIT_STATUS: &str = "The exit status is 0 if a line is selected, 1 if none is, and 2 after an error or an undecided line, unless -q has found one.";
+pub const EXIT_STATUS: &str = "The exit status is 0 if a line is selected, 1 if none is, and 2 \
+    after an error or an undecided line, unless -q has found one.";
 
-const PATTERNS_HELP: &str = "One pattern a line, unless -e or -f gives them. With no -E, -F, -G or -P the syntax is the extended one, with Perl's additions";
+const PATTERNS_HELP: &str = "One pattern a line, unless -e or -f gives them. With no -E, -F, -G \
+    or -P the syntax is the extended one, with Perl's additions";
 
 /// The whole command, as the help and the man page show it.
 pub fn build() -> Command {

@@ -12,15 +12,22 @@ use super::spec::{Spec, Takes};
 use super::table;
 
 const DESCRIPTION: [&str; 3] = [
-    "rgrefs prints the lines of each FILE that match one of PATTERNS. It has the options, the output and the exit statuses of GNU grep, and rgrefs -G can stand in for grep.",
-    "A pattern may refer back to its groups, as in (\\w+) \\1. Most such patterns are decided in time at worst quadratic in the length of the line, and none takes exponential time for a fixed number of groups. --explain gives the bound of a pattern. A line that passes --timeout or --max-memory is reported as undecided, and is never taken not to match.",
-    "Text is UTF-8 whatever the locale. Byte-order marks, UTF-16 and CR LF line ends are recognised, and a byte that is not UTF-8 is read as Windows-1252. Output is in the order of the input however many threads run.",
+    "rgrefs prints the lines of each FILE that match one of PATTERNS. It has the options, the \
+     output and the exit statuses of GNU grep, and rgrefs -G can stand in for grep.",
+    "A pattern may refer back to its groups, as in (\\w+) \\1. Most such patterns are decided in \
+     time at worst quadratic in the length of the line, and none takes exponential time for a \
+     fixed number of groups. --explain gives the bound of a pattern. A line that passes \
+     --timeout or --max-memory is reported as undecided, and is never taken not to match.",
+    "Text is UTF-8 whatever the locale. Byte-order marks, UTF-16 and CR LF line ends are \
+     recognised, and a byte that is not UTF-8 is read as Windows-1252. Output is in the order of \
+     the input however many threads run.",
 ];
 
 const ENVIRONMENT: [(&str, &str); 6] = [
     (
         "GREP_COLORS",
-        "The colours of --color, as in GNU grep. The default is ms=01;31:mc=01;31:sl=:cx=:fn=35:ln=32:bn=32:se=36.",
+        "The colours of --color, as in GNU grep. The default is \
+         ms=01;31:mc=01;31:sl=:cx=:fn=35:ln=32:bn=32:se=36.",
     ),
     (
         "NO_COLOR",

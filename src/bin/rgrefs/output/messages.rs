@@ -5,11 +5,13 @@ use crate::search::Limit;
 
 pub const BINARY_MATCH: &str = "binary file matches";
 
-pub const ONLY_CARRIAGE_RETURNS: &str = "note: it has carriage returns and no newline, so it is one line; if they end its lines, use --record-separator='\\r'";
+pub const ONLY_CARRIAGE_RETURNS: &str = "note: it has carriage returns and no newline, so it is \
+    one line; if they end its lines, use --record-separator='\\r'";
 
 pub fn invalid_utf8(offset: u64) -> String {
     format!(
-        "note: bytes that are not UTF-8 (the first at offset {offset}) are read as Windows-1252; for another encoding, use --encoding"
+        "note: bytes that are not UTF-8 (the first at offset {offset}) are read as Windows-1252; \
+         for another encoding, use --encoding"
     )
 }
 

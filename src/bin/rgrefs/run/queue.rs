@@ -24,8 +24,8 @@ pub trait Scheduled {
 }
 
 /// Even an empty task weighs this much, which keeps the list short enough to scan.
-const LEAST_WEIGHT: usize = 32 << 10;
-const BUDGET: usize = 16 << 20;
+const LEAST_WEIGHT: usize = 16 << 10;
+const BUDGET: usize = 8 << 20;
 /// With fewer tasks than this, one that supplies more goes first.
 const LOW_STOCK: usize = 128;
 

@@ -43,6 +43,8 @@ pub enum Task {
 impl Scheduled for Task {
     fn weight(&self) -> usize {
         match self {
+            // A mapped chunk holds no memory of its own, but its findings will.
+            Task::Search(_, chunk) if chunk.is_mapped() => chunk.len() / 4,
             Task::Search(_, chunk) => chunk.len(),
             Task::Print { findings, .. } => findings.weight().max(findings.room()),
             _ => 0,

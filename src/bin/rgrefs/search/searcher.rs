@@ -14,7 +14,7 @@ use super::survey::Survey;
 use super::{Detail, Findings, Limit, Settings, Verdict};
 use crate::input::{Binary, Chunk, Extent, Input, Records};
 
-const SPARES: usize = 4;
+const SPARES: usize = 2;
 
 /// The scanner's watcher stopped the search in the record that starts at this offset.
 pub struct Interrupted(pub usize);
@@ -86,6 +86,14 @@ impl Searcher {
                 conclusive: true,
                 ..self.find_and_count(&text[..nul.record_start], &settings)?
             },
+            Some(_) if records.nul_ends_lines() && self.is_barren_hole(text, &settings) => {
+                Findings {
+                    bytes: text.len(),
+                    records: text.len(),
+                    lines: text.len(),
+                    ..Findings::default()
+                }
+            }
             Some(_) if records.nul_ends_lines() => {
                 let mut relined = mem::take(&mut self.relined);
                 relined.clear();
@@ -122,6 +130,16 @@ impl Searcher {
         {
             self.spares.push(spare);
         }
+    }
+
+    /// Whether the text is all NULs, as in a sparse file, and its empty lines are not wanted.
+    fn is_barren_hole(&mut self, text: &[u8], settings: &Settings) -> bool {
+        !settings.invert
+            && settings.context.is_none()
+            && text
+                .chunks(256)
+                .all(|piece| piece.iter().fold(0, |all, byte| all | byte) == 0)
+            && self.matcher.is_match(b"") == Ok(false)
     }
 
     /// Of an input whose records are withheld, only the first selected one matters.

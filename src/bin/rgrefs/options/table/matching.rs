@@ -147,7 +147,7 @@ pub static BOUNDS: Section = Section {
             "",
             &["max-memory"],
             Takes::Text("SIZE"),
-            "Report a line as undecided if it needs more than SIZE, as in 512M; the default is 1G",
+            "Report a line as undecided if it needs more than SIZE; the default is 1G",
             |c, size| values::size(size).map(|size| c.max_memory = Some(size)),
         )
         .added(),

@@ -14,27 +14,72 @@ const WHEN: Words<When, 3> = words(
 pub static OUTPUT: Section = Section {
     heading: "Output",
     options: &[
-        Spec::switch("c", &["count"], "Print only how many lines of each file are selected", |c| c.count = true),
-        Spec::switch("l", &["files-with-matches"], "Print only the names of files with a selected line",
-            |c| c.list = Some(true)),
-        Spec::switch("L", &["files-without-match"], "Print only the names of files with no selected line",
-            |c| c.list = Some(false)),
-        Spec::switch("q", &["quiet", "silent"], "Print nothing, and stop at the first selected line", |c| c.quiet = true),
-        Spec::switch("s", &["no-messages"], "Say nothing of files that cannot be read, and give no notes", |c| c.silent = true),
-        Spec::parsed("m", &["max-count"], Takes::Text("NUM"), "Leave each file after NUM selected lines",
-            |c, count| values::integer(count).map(|count| c.max_count = count.try_into().ok())),
-        Spec::switch("o", &["only-matching"], "Print only the matches that are not empty, one a line",
-            |c| c.only_matching = true),
-        Spec::parsed("", &["replace"], Takes::Text("TEMPLATE"),
-            "Print each match as TEMPLATE, with $0, $1, ${name} and $$ filled in; files are never changed",
+        Spec::switch(
+            "c",
+            &["count"],
+            "Print only how many lines of each file are selected",
+            |c| c.count = true,
+        ),
+        Spec::switch(
+            "l",
+            &["files-with-matches"],
+            "Print only the names of files with a selected line",
+            |c| c.list = Some(true),
+        ),
+        Spec::switch(
+            "L",
+            &["files-without-match"],
+            "Print only the names of files with no selected line",
+            |c| c.list = Some(false),
+        ),
+        Spec::switch(
+            "q",
+            &["quiet", "silent"],
+            "Print nothing, and stop at the first selected line",
+            |c| c.quiet = true,
+        ),
+        Spec::switch(
+            "s",
+            &["no-messages"],
+            "Say nothing of files that cannot be read, and give no notes",
+            |c| c.silent = true,
+        ),
+        Spec::parsed(
+            "m",
+            &["max-count"],
+            Takes::Text("NUM"),
+            "Leave each file after NUM selected lines",
+            |c, count| values::integer(count).map(|count| c.max_count = count.try_into().ok()),
+        ),
+        Spec::switch(
+            "o",
+            &["only-matching"],
+            "Print only the matches that are not empty, one a line",
+            |c| c.only_matching = true,
+        ),
+        Spec::parsed(
+            "",
+            &["replace"],
+            Takes::Text("TEMPLATE"),
+            "Print each match as TEMPLATE, with $0, $1, ${name} and $$ filled in",
             |c, template| {
                 c.replace = Some(bytes(template));
                 Ok(())
-            }).added(),
-        Spec::parsed("M", &["max-columns"], Takes::Text("NUM"),
+            },
+        )
+        .added(),
+        Spec::parsed(
+            "M",
+            &["max-columns"],
+            Takes::Text("NUM"),
             "Of a longer line, print only about NUM columns around the match",
-            |c, count| values::count(count).map(|count| c.max_columns = NonZero::new(count))).added(),
-        Spec::parsed("", &["color", "colour"], Takes::OptionalWord("WHEN", &WHEN.names),
+            |c, count| values::count(count).map(|count| c.max_columns = NonZero::new(count)),
+        )
+        .added(),
+        Spec::parsed(
+            "",
+            &["color", "colour"],
+            Takes::OptionalWord("WHEN", &WHEN.names),
             "Colour matches, names and numbers as GREP_COLORS says",
             |c, when| {
                 let when = when.to_string_lossy().to_ascii_lowercase();
@@ -45,12 +90,28 @@ pub static OUTPUT: Section = Section {
                     other => other,
                 };
                 WHEN.exactly(when.as_ref()).map(|when| c.color = Some(when))
-            }),
-        Spec::switch("", &["highlight-refs"], "Give each referenced group and its copies a colour of their own",
-            |c| c.highlight_refs = true).added(),
-        Spec::switch("", &["json"], "Print ripgrep's JSON Lines messages, with the groups of each match",
-            |c| (c.json, c.count, c.list) = (true, false, None)).added(),
-        Spec::switch("", &["line-buffered"], "Write each line out by itself, at once", |c| c.line_buffered = true),
+            },
+        ),
+        Spec::switch(
+            "",
+            &["highlight-refs"],
+            "Give each referenced group and its copies a colour of their own",
+            |c| c.highlight_refs = true,
+        )
+        .added(),
+        Spec::switch(
+            "",
+            &["json"],
+            "Print ripgrep's JSON Lines messages, with the groups of each match",
+            |c| (c.json, c.count, c.list) = (true, false, None),
+        )
+        .added(),
+        Spec::switch(
+            "",
+            &["line-buffered"],
+            "Write each line out by itself, at once",
+            |c| c.line_buffered = true,
+        ),
     ],
 };
 
