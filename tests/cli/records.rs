@@ -44,6 +44,11 @@ fn a_separator_may_be_long_and_may_overlap_itself() {
         "a\nb\n%\nc\nc\n%\n",
     )
     .prints("4:c\nc\n%\n");
+    search(
+        &[r"--record-separator=.\n%\n", "-x", "b"],
+        "a.\r\n%\nb.\n%\r\n",
+    )
+    .prints("b.\n%\r\n");
     search(&["--record-separator=--", "-b", ""], "a-----b").prints("0:a--3:--5:-b--");
     search(&[r"--record-separator=\0\t\\", "-c", "^.$"], "a\0\t\\b").prints("2\n");
 }

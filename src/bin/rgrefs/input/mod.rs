@@ -8,6 +8,7 @@ mod encoding;
 mod mapping;
 mod names;
 mod records;
+mod separator;
 mod source;
 mod stream;
 mod transcoder;

@@ -1,12 +1,12 @@
 //! Where records begin and end.
 
-use std::fmt::Write;
+use std::iter;
 use std::ops::Range;
 
 use memchr::{memchr, memchr2, memrchr, memrchr2};
-use regex_automata::meta::Regex;
-use regex_automata::util::syntax;
 use rgrefs::scan::Terminator;
+
+use super::separator::Separator;
 
 /// The rule that divides text into records.
 pub struct Records {
@@ -21,7 +21,10 @@ enum Kind {
     /// Records end with either byte. The second is a NUL where a binary file's NULs end lines.
     Lines { end: u8, other_end: u8 },
     /// Records may hold newlines.
-    Separated { separator: Regex, paragraphs: bool },
+    Separated {
+        separator: Separator,
+        paragraphs: bool,
+    },
 }
 
 /// One record's place in a text.
@@ -42,11 +45,11 @@ impl Records {
         Records::ending_in(0, 0, false)
     }
 
-    pub fn paragraphs(crlf: bool) -> anyhow::Result<Records> {
+    pub fn paragraphs(crlf: bool) -> Records {
         Records::separated(b"\n\n", crlf, true)
     }
 
-    pub fn separated_by(text: &[u8], crlf: bool) -> anyhow::Result<Records> {
+    pub fn separated_by(text: &[u8], crlf: bool) -> Records {
         Records::separated(text, crlf && !text.contains(&b'\r'), false)
     }
 
@@ -58,23 +61,16 @@ impl Records {
         }
     }
 
-    fn separated(text: &[u8], crlf: bool, paragraphs: bool) -> anyhow::Result<Records> {
-        let mut pattern = String::new();
-        for &byte in text {
-            let carriage_return = if crlf && byte == b'\n' { r"\r?" } else { "" };
-            write!(pattern, r"{carriage_return}\x{byte:02X}")?;
-        }
-        let separator = Regex::builder()
-            .syntax(syntax::Config::new().unicode(false).utf8(false))
-            .build(&pattern)?;
-        Ok(Records {
+    fn separated(text: &[u8], crlf: bool, paragraphs: bool) -> Records {
+        let separator = Separator::new(text, crlf);
+        Records {
             ending: text.to_vec(),
             crlf,
             kind: Kind::Separated {
                 separator,
                 paragraphs,
             },
-        })
+        }
     }
 
     /// How the library can divide a chunk by itself, if it can.
@@ -153,11 +149,10 @@ impl Records {
         }
     }
 
-    fn ends(&self, separator: &Regex, text: &[u8], seen: usize) -> impl Iterator<Item = usize> {
+    fn ends(&self, separator: &Separator, text: &[u8], seen: usize) -> impl Iterator<Item = usize> {
         let from = seen.saturating_sub(self.longest_ending());
-        separator
-            .find_iter(&text[from..])
-            .map(move |found| from + found.end())
+        let end_after = |&from: &usize| separator.find(text, from).map(|found| found.end);
+        iter::successors(end_after(&from), end_after)
     }
 
     /// The length of as many records as fit in `size` bytes, or of the first if none fits.
@@ -188,8 +183,8 @@ impl Records {
                 while *paragraphs && let Some(length) = self.empty_line_length(&text[start..]) {
                     start += length;
                 }
-                match separator.find(&text[start..]) {
-                    Some(found) => (start + found.start(), start + found.end()),
+                match separator.find(text, start) {
+                    Some(found) => (found.start, found.end),
                     None if *paragraphs => (text.len() - self.line_end_length(text), text.len()),
                     None => (text.len(), text.len()),
                 }

@@ -52,8 +52,9 @@ impl Input {
             return Ok(());
         };
         let mut file = &*standard.file;
-        if !self.live {
-            let position = match standard.origin.zip(offset) {
+        let resumption = standard.origin.zip(offset);
+        if !self.live || resumption.is_some() {
+            let position = match resumption {
                 Some((origin, offset)) => SeekFrom::Start(origin + offset),
                 None => SeekFrom::End(0),
             };
@@ -103,7 +104,7 @@ impl Source {
         // The files in /proc claim to be empty, and some cannot seek.
         let live = size.is_none_or(|size| size == 0);
         let standard = target.path.is_none().then(|| Standard {
-            origin: (!live).then(|| (&*file).stream_position().ok()).flatten(),
+            origin: size.and_then(|_| (&*file).stream_position().ok()),
             file: Arc::clone(&file),
             ended: Arc::default(),
         });

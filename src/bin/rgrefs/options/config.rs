@@ -31,7 +31,7 @@ impl Config {
     ) -> Result<Config> {
         let selection = selection(&mut choices)?;
         let output = output_settings(&choices, &selection, destination);
-        let input = input_settings(&choices, &regex, output.mode, destination)?;
+        let input = input_settings(&choices, &regex, output.mode, destination);
         Ok(Config {
             search: search_settings(&choices, &regex, &input.records, &output),
             regex,
@@ -169,7 +169,7 @@ fn input_settings(
     regex: &Regex,
     mode: Mode,
     destination: Destination,
-) -> Result<input::Settings> {
+) -> input::Settings {
     // JSON can carry any byte. Like ripgrep, it shows a binary file only if that was named.
     let (binary_operand, binary_found) = match (choices.binary, mode) {
         (None, Mode::Json) => (Binary::Show, Binary::Skip),
@@ -182,8 +182,8 @@ fn input_settings(
     let records = match &choices.division {
         Division::Lines => Records::lines(crlf, !all_text),
         Division::Nuls => Records::nul_terminated(),
-        Division::Paragraphs => Records::paragraphs(crlf)?,
-        Division::Separator(text) => Records::separated_by(text, crlf)?,
+        Division::Paragraphs => Records::paragraphs(crlf),
+        Division::Separator(text) => Records::separated_by(text, crlf),
     };
     let marks = !choices.verbatim && regex.is_unicode();
     let unlabelled: &[u8] = if mode == Mode::Json {
@@ -191,7 +191,7 @@ fn input_settings(
     } else {
         b"(standard input)"
     };
-    Ok(input::Settings {
+    input::Settings {
         decoding: Decoding {
             named: choices.encoding,
             utf8_mark: marks && !regex.spells_byte_order_mark(),
@@ -215,7 +215,7 @@ fn input_settings(
             .ok()
             .and_then(|size| size.parse::<NonZero<u16>>().ok())
             .map(|size| size.get().into()),
-    })
+    }
 }
 
 fn search_settings(

@@ -234,7 +234,9 @@ impl Pen {
             let within = start.filter(|_| layout.only_matching).unwrap_or(0);
             field(placed.offset + within as u64, &palette.offset);
         }
-        if layout.initial_tab && out.len() > unprefixed && !placed.record.body.is_empty() {
+        // To GNU grep, the carriage return of an empty line is text to be aligned.
+        let has_text = || !placed.record.body.is_empty() || placed.record.text.starts_with(b"\r\n");
+        if layout.initial_tab && out.len() > unprefixed && has_text() {
             out.push(b'\t');
         }
     }
