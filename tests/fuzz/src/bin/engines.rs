@@ -1,0 +1,118 @@
+//! The engines agree with each other, and the scan of a chunk agrees with its records one by one.
+//!
+//! An input is a byte of options, the patterns, a NUL and the text. A search that a limit leaves
+//! undecided is compared with nothing.
+#![no_main]
+
+use std::fmt::Debug;
+use std::ops::{ControlFlow, Range};
+use std::time::Duration;
+
+use rgrefs::scan::Terminator;
+use rgrefs::{Engine, Error, ErrorKind, Regex};
+
+const TIMEOUT: Duration = Duration::from_millis(50);
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let Some((&options, rest)) = input.split_first() else {
+        return;
+    };
+    let Some(nul) = rest.iter().position(|&byte| byte == 0) else {
+        return;
+    };
+    let text = &rest[nul + 1..];
+    let mut builder = rgrefs_fuzz::builder(options, &rest[..nul]);
+    builder.timeout(Some(TIMEOUT)).max_memory(64 << 20);
+    let Ok(general) = builder.engine(Engine::General).build() else {
+        return;
+    };
+    for engine in [Engine::Auto, Engine::Interval] {
+        match builder.engine(engine).build() {
+            Ok(regex) => compare(engine, &regex, &general, text),
+            Err(error) => assert_eq!((engine, error.kind()), (Engine::Interval, ErrorKind::Bound)),
+        }
+    }
+});
+
+fn compare(engine: Engine, regex: &Regex, general: &Regex, text: &[u8]) {
+    agree(
+        engine,
+        "is_match",
+        regex.is_match(text),
+        general.is_match(text),
+    );
+    agree(
+        engine,
+        "find_iter",
+        spans(regex, text),
+        spans(general, text),
+    );
+    agree(
+        engine,
+        "captures",
+        groups(regex, text),
+        groups(general, text),
+    );
+    for (terminator, ends) in [
+        (Terminator::Newline, &["\n"][..]),
+        (Terminator::NewlineOrCrlf, &["\r\n", "\n"]),
+        (Terminator::Nul, &["\0"]),
+    ] {
+        let scanned = scan(regex, text, terminator);
+        agree(engine, terminator, scanned, one_by_one(general, text, ends));
+    }
+}
+
+fn agree<T: PartialEq + Debug>(
+    engine: Engine,
+    question: impl Debug,
+    answer: Result<T, Error>,
+    expected: Result<T, Error>,
+) {
+    if let (Ok(answer), Ok(expected)) = (answer, expected) {
+        assert_eq!(
+            answer, expected,
+            "{engine:?} against General, on {question:?}"
+        );
+    }
+}
+
+fn spans(regex: &Regex, text: &[u8]) -> Result<Vec<Range<usize>>, Error> {
+    regex
+        .find_iter(text)
+        .map(|found| Ok(found?.range()))
+        .collect()
+}
+
+fn groups(regex: &Regex, text: &[u8]) -> Result<Vec<Option<Range<usize>>>, Error> {
+    let Some(captures) = regex.captures(text)? else {
+        return Ok(Vec::new());
+    };
+    let span = |group| captures.get(group).map(|found| found.range());
+    Ok((0..=captures.count()).map(span).collect())
+}
+
+fn scan(regex: &Regex, chunk: &[u8], terminator: Terminator) -> Result<Vec<Range<usize>>, Error> {
+    let mut records = Vec::new();
+    regex.scanner().scan(chunk, terminator, |record, decided| {
+        records.push(decided.map(|()| record));
+        ControlFlow::Continue(())
+    });
+    records.into_iter().collect()
+}
+
+/// The matching records. `ends` spells their terminator in each way, the longest first.
+fn one_by_one(regex: &Regex, chunk: &[u8], ends: &[&str]) -> Result<Vec<Range<usize>>, Error> {
+    let (mut records, mut start) = (Vec::new(), 0);
+    for piece in chunk.split_inclusive(|&byte| ends[0].ends_with(char::from(byte))) {
+        let ended = ends
+            .iter()
+            .find_map(|end| piece.strip_suffix(end.as_bytes()));
+        let record = ended.unwrap_or(piece);
+        if regex.is_match(record)? {
+            records.push(start..start + record.len());
+        }
+        start += piece.len();
+    }
+    Ok(records)
+}
