@@ -60,15 +60,14 @@ impl Boundaries {
     }
 
     /// Makes the set of the boundaries before the symbols that pass a test.
-    pub(crate) fn fill_before<T: Copy>(&mut self, symbols: &[T], test: impl Fn(T) -> bool) {
-        let word = |symbols: &[T]| {
-            symbols
-                .iter()
-                .rev()
-                .fold(0, |word, &symbol| word << 1 | u64::from(test(symbol)))
-        };
-        self.fill_with(symbols.len() + 1, |index| {
-            word(&symbols[index * 64..symbols.len().min(index * 64 + 64)])
+    #[inline(always)]
+    pub(crate) fn fill_before(&mut self, symbols: usize, test: impl Fn(usize) -> bool) {
+        self.fill_with(symbols + 1, |index| {
+            let mut bytes = [0; 64];
+            (index * 64..symbols)
+                .zip(&mut bytes)
+                .for_each(|(at, byte)| *byte = test(at).into());
+            gather(&bytes, 0)
         });
     }
 
@@ -351,10 +350,12 @@ impl Boundaries {
                 runs &= runs >> size;
             }
         }
-        let mut carry = 0u64;
+        let mut carry = false;
         for (word, &symbols) in self.words.iter_mut().zip(&symbols.words).rev() {
-            *word |= !u64::MAX.unbounded_shr(symbols.leading_ones()) & carry.wrapping_neg();
-            carry = *word & 1;
+            let onward = (*word & 1 != 0) | (carry & (symbols == !0));
+            *word |=
+                !u64::MAX.unbounded_shr(symbols.leading_ones()) & u64::from(carry).wrapping_neg();
+            carry = onward;
         }
     }
 

@@ -13,24 +13,23 @@ use crate::unicode;
 const LONGEST_RECORD: usize = u32::MAX as usize - 1024;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Symbols<'t> {
-    /// ASCII, or any bytes with Unicode off.
-    Bytes(&'t [u8]),
-    Chars(&'t [char]),
-}
-
-#[derive(Clone, Copy)]
 pub(crate) struct Text<'t> {
-    pub(crate) symbols: Symbols<'t>,
+    /// One for each symbol. Equal symbols have equal bytes, and ASCII stands for itself.
+    pub(crate) bytes: &'t [u8],
+    /// By boundary, the characters whose bytes are past ASCII. If it is empty, the bytes are the
+    /// symbols: the record is ASCII, or Unicode is off.
+    wide: &'t [char],
+    /// The boundary after each of those characters, with its byte offset.
+    offsets: &'t [(u32, u32)],
     pub(crate) unicode: bool,
-    offsets: &'t [u32],
 }
 
 /// Room for a record that has to be decoded.
 #[derive(Default)]
 pub(crate) struct Decoder {
-    chars: Vec<char>,
-    offsets: Vec<u32>,
+    bytes: Vec<u8>,
+    wide: Vec<char>,
+    offsets: Vec<(u32, u32)>,
 }
 
 impl Decoder {
@@ -41,119 +40,127 @@ impl Decoder {
         unicode: bool,
         meter: &mut Meter,
     ) -> Outcome<Text<'t>> {
-        self.chars.clear();
+        self.offsets.clear();
         if record.len() > LONGEST_RECORD {
             return Err(Halt::Memory);
         }
-        if !unicode || record.is_ascii() {
-            return Ok(Text {
-                symbols: Symbols::Bytes(record),
-                unicode,
-                offsets: &[],
-            });
+        if unicode && !record.is_ascii() {
+            self.decode(record, meter)?;
         }
-        meter.claim(record.len().saturating_mul(8))?;
-        self.decode(record);
         Ok(self.reread(record, unicode))
     }
 
     /// The text that [`Decoder::read`] last gave for this record, without decoding it again.
+    #[inline]
     pub(crate) fn reread<'t>(&'t self, record: &'t [u8], unicode: bool) -> Text<'t> {
-        match self.chars.is_empty() {
-            true => Text {
-                symbols: Symbols::Bytes(record),
-                unicode,
-                offsets: &[],
-            },
-            false => Text {
-                symbols: Symbols::Chars(&self.chars),
-                unicode,
-                offsets: &self.offsets,
-            },
+        let (bytes, wide) = if self.offsets.is_empty() {
+            (record, &[][..])
+        } else {
+            (&self.bytes[..], &self.wide[..])
+        };
+        Text {
+            bytes,
+            wide,
+            offsets: &self.offsets,
+            unicode,
         }
     }
 
-    fn decode(&mut self, record: &[u8]) {
-        self.offsets.clear();
-        for (offset, character) in unicode::characters(record, true) {
-            self.chars.push(character);
-            self.offsets.push(offset as u32);
+    fn decode(&mut self, record: &[u8], meter: &mut Meter) -> Outcome<()> {
+        meter.claim(record.len().saturating_mul(9))?;
+        self.bytes.clear();
+        if self.wide.len() < record.len() {
+            self.wide = vec!['\0'; record.len()];
         }
-        self.offsets.push(record.len() as u32);
+        let mut rest = record;
+        while !rest.is_empty() {
+            let blocks = 16
+                * rest
+                    .as_chunks::<16>()
+                    .0
+                    .iter()
+                    .take_while(|block| block.is_ascii())
+                    .count();
+            let ascii = blocks
+                + rest[blocks..]
+                    .iter()
+                    .take_while(|byte| byte.is_ascii())
+                    .count();
+            self.bytes.extend_from_slice(&rest[..ascii]);
+            rest = &rest[ascii..];
+            while rest.first().is_some_and(|byte| !byte.is_ascii()) {
+                let (character, length) = unicode::decode(rest);
+                rest = &rest[length..];
+                self.wide[self.bytes.len()] = character;
+                self.bytes.push(character as u8 | 0x80);
+                self.offsets
+                    .push((self.bytes.len() as u32, (record.len() - rest.len()) as u32));
+            }
+        }
+        Ok(())
     }
 }
 
 impl Text<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn len(&self) -> usize {
-        match self.symbols {
-            Symbols::Bytes(bytes) => bytes.len(),
-            Symbols::Chars(chars) => chars.len(),
-        }
+        self.bytes.len()
     }
 
-    #[inline]
-    pub(crate) fn at(&self, boundary: usize) -> char {
-        match self.symbols {
-            Symbols::Bytes(bytes) => char::from(bytes[boundary]),
-            Symbols::Chars(chars) => chars[boundary],
-        }
+    /// Whether some of its bytes only stand for a character.
+    #[inline(always)]
+    pub(crate) fn is_decoded(&self) -> bool {
+        !self.wide.is_empty()
+    }
+
+    /// The symbol after a boundary.
+    #[inline(always)]
+    pub(crate) fn get(&self, boundary: usize) -> Option<char> {
+        let byte = *self.bytes.get(boundary)?;
+        Some(if byte.is_ascii() {
+            byte.into()
+        } else {
+            self.wide.get(boundary).copied().unwrap_or(byte.into())
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn symbols(&self, span: Range<usize>) -> impl ExactSizeIterator<Item = char> {
+        span.map(|boundary| self.get(boundary).unwrap_or_default())
     }
 
     #[inline]
     pub(crate) fn offsets(&self, span: Range<usize>) -> Range<usize> {
         let offset = |boundary: usize| {
-            self.offsets
-                .get(boundary)
-                .map_or(boundary, |&offset| offset as usize)
+            let before = &self.offsets[..self
+                .offsets
+                .partition_point(|entry| entry.0 as usize <= boundary)];
+            boundary
+                + before
+                    .last()
+                    .map_or(0, |&(after, offset)| (offset - after) as usize)
         };
         offset(span.start)..offset(span.end)
     }
-}
 
-/// What the backtracker needs from a symbol, so that it is compiled once for each width.
-pub(crate) trait Symbol: Copy + Eq + Into<char> {
-    fn as_bytes(symbols: &[Self]) -> Option<&[u8]>;
-}
-
-impl Symbol for u8 {
+    /// Whether the assertion holds at this boundary.
     #[inline(always)]
-    fn as_bytes(symbols: &[u8]) -> Option<&[u8]> {
-        Some(symbols)
-    }
-}
-
-impl Symbol for char {
-    #[inline(always)]
-    fn as_bytes(_: &[char]) -> Option<&[u8]> {
-        None
-    }
-}
-
-/// Whether the assertion holds at this boundary.
-#[inline(always)]
-pub(crate) fn holds<S: Symbol>(
-    assertion: Assertion,
-    symbols: &[S],
-    at: usize,
-    unicode: bool,
-) -> bool {
-    let symbol = |index: usize| symbols.get(index).map(|&symbol| symbol.into());
-    let word = |index: usize| symbol(index).is_some_and(|symbol| unicode::is_word(symbol, unicode));
-    let newline = |index: usize| symbol(index) == Some('\n');
-    let (before, end) = (at.wrapping_sub(1), symbols.len());
-    match assertion {
-        Assertion::StartRecord => at == 0,
-        Assertion::EndRecord => at == end,
-        Assertion::EndRecordOrLastNewline => at == end || (at + 1 == end && newline(at)),
-        Assertion::StartNonFinalLine => at == 0 || (at < end && newline(before)),
-        Assertion::EndLine => at == end || newline(at),
-        Assertion::WordBoundary => word(before) != word(at),
-        Assertion::NotWordBoundary => word(before) == word(at),
-        Assertion::WordStart => !word(before) & word(at),
-        Assertion::WordEnd => word(before) & !word(at),
-        Assertion::NotAfterWord => !word(before),
-        Assertion::NotBeforeWord => !word(at),
+    pub(crate) fn holds(&self, assertion: Assertion, at: usize) -> bool {
+        let word = |index: usize| {
+            self.get(index)
+                .is_some_and(|symbol| unicode::is_word(symbol, self.unicode))
+        };
+        let newline = |index: usize| self.bytes.get(index) == Some(&b'\n');
+        let (before, end) = (at.wrapping_sub(1), self.len());
+        match assertion {
+            Assertion::StartRecord => at == 0,
+            Assertion::EndRecord => at == end,
+            Assertion::EndRecordOrLastNewline => at == end || (at + 1 == end && newline(at)),
+            Assertion::StartNonFinalLine => at == 0 || (at < end && newline(before)),
+            Assertion::EndLine => at == end || newline(at),
+            _ => holds_between(assertion, word(before).into(), word(at).into())
+                .is_some_and(|holds| holds & 1 != 0),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::view::View;
 use crate::boundaries::{Boundaries, Direction};
 use crate::meter::{Meter, Outcome};
 use crate::syntax::Assertion;
-use crate::text::{self, Symbol, Symbols, Text};
+use crate::text::{self, Text};
 use crate::unicode;
 
 pub(crate) struct Surveyor {
@@ -67,10 +67,7 @@ impl Surveyor {
         view.facts
             .iter_mut()
             .for_each(|facts| facts.resize_with(graph.facts.len(), Boundaries::default));
-        match text.symbols {
-            Symbols::Bytes(symbols) => self.read(graph, symbols, text.unicode, view),
-            Symbols::Chars(symbols) => self.read(graph, symbols, text.unicode, view),
-        }
+        self.read(graph, text, view);
         for (fact, direction, dfa) in &mut self.looks {
             self.everywhere.fill_with(text.len() + 1, |_| !0);
             dfa.sweep(
@@ -86,27 +83,27 @@ impl Surveyor {
         Ok(())
     }
 
-    fn read<S: Symbol>(&mut self, graph: &Graph, symbols: &[S], unicode: bool, view: &mut View) {
+    fn read(&mut self, graph: &Graph, text: Text, view: &mut View) {
         let [forward, backward] = &mut view.letters;
         forward.clear();
         forward.extend(
-            symbols
-                .iter()
-                .map(|&symbol| graph.alphabet.letter(symbol.into())),
+            text.symbols(0..text.len())
+                .map(|symbol| graph.alphabet.letter(symbol)),
         );
         backward.clear();
         backward.extend(forward.iter().rev());
-        let ([forward, backward], count) = (&mut view.facts, symbols.len() + 1);
+        let ([forward, backward], count) = (&mut view.facts, text.len() + 1);
         let mut knows_words = false;
         for ((fact, own), mirrored) in graph.facts.iter().zip(forward).zip(backward) {
             match *fact {
                 Fact::Look { .. } => continue,
                 Fact::Assert(Assertion::StartRecord) => own.only(count, 0),
-                Fact::Assert(Assertion::EndRecord) => own.only(count, symbols.len()),
+                Fact::Assert(Assertion::EndRecord) => own.only(count, text.len()),
                 Fact::Assert(assertion) if text::holds_between(assertion, 0, 0).is_some() => {
                     if !std::mem::replace(&mut knows_words, true) {
-                        self.words.fill_before(symbols, |symbol| {
-                            unicode::is_word(symbol.into(), unicode)
+                        self.words.fill_before(text.len(), |at| {
+                            text.get(at)
+                                .is_some_and(|symbol| unicode::is_word(symbol, text.unicode))
                         });
                     }
                     own.between(&self.words, |before, after| {
@@ -116,7 +113,7 @@ impl Surveyor {
                 Fact::Assert(assertion) => {
                     own.reset(count);
                     (0..count)
-                        .filter(|&at| text::holds(assertion, symbols, at, unicode))
+                        .filter(|&at| text.holds(assertion, at))
                         .for_each(|at| own.insert(at));
                 }
             }

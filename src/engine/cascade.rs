@@ -32,7 +32,7 @@ impl Cascade {
     /// About what the interval engine would cost. That has a fixed cost for each record, and more
     /// for each symbol of a short one, where the hashing of repeats does not pay.
     fn budget(&self, matcher: &Matcher, length: usize) -> usize {
-        let steps = 512 + 24 * length.min(4096) + 4 * length;
+        let steps = 256 + 16 * length.min(512) + 3 * length;
         if matcher.engine == Engine::Auto {
             (steps * matcher.tuning.backtracking / 16) >> self.losses
         } else {

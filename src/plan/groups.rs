@@ -56,7 +56,7 @@ impl Lengths {
     }
 }
 
-type Values = Vec<Vec<char>>;
+pub(crate) type Values = Vec<Vec<char>>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Group {
@@ -70,7 +70,7 @@ pub(crate) struct Group {
     /// The rest is worked out only for a group that is copied.
     pub(crate) lengths: Lengths,
     alphabet: Option<ClassUnicode>,
-    values: Option<Values>,
+    pub(crate) values: Option<Values>,
 }
 
 impl Group {

@@ -60,15 +60,13 @@ fn literal_prefix(program: &Program, mut pc: Pc) -> Vec<u8> {
     let mut prefix = Vec::new();
     while prefix.len() < 32 {
         pc = match program.insts[pc as usize] {
-            Inst::Take { set, count, next } => {
-                match unicode::members(&program.sets[set].class, 1).as_deref() {
-                    Some(&[only]) if only.is_ascii() => {
-                        prefix.extend(std::iter::repeat_n(only as u8, count as usize));
-                        next
-                    }
-                    _ => break,
+            Inst::Take { set, count, next } => match program.sets[set].only_byte() {
+                Some(only) => {
+                    prefix.extend(std::iter::repeat_n(only, count as usize));
+                    next
                 }
-            }
+                _ => break,
+            },
             Inst::Open { next, .. } | Inst::Close { next, .. } | Inst::Assert { next, .. } => next,
             _ => break,
         };

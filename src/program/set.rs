@@ -1,12 +1,13 @@
 //! Character sets in the form that is quick to ask.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 use rustc_hash::FxHashMap;
 
 use crate::syntax::{Class, Node};
-use crate::text::Symbol;
+use crate::text::Text;
 use crate::unicode;
 
 pub(crate) type SetId = u32;
@@ -16,9 +17,11 @@ pub(crate) struct Set {
     pub(crate) class: Class,
     low: [bool; 256],
     stops: Stops,
+    /// Whether it holds every character past ASCII.
+    is_wide: bool,
 }
 
-/// Which bytes of a record held as bytes are outside the set.
+/// Which of the bytes that stand for themselves are outside the set.
 #[derive(Clone, Copy)]
 enum Stops {
     None,
@@ -42,37 +45,55 @@ impl Set {
             (Some(byte), None) => Stops::One(byte),
             _ => Stops::Many,
         };
-        Set { class, low, stops }
-    }
-
-    #[inline(always)]
-    pub(crate) fn contains(&self, symbol: impl Into<char>) -> bool {
-        let symbol = symbol.into();
-        self.low
-            .get(symbol as usize)
-            .copied()
-            .unwrap_or_else(|| unicode::contains(&self.class, symbol))
-    }
-
-    /// About how many symbols [`Set::run`] reads in the time of one instruction.
-    #[inline(always)]
-    pub(crate) fn symbols_per_step<S: Symbol>(&self) -> usize {
-        match (size_of::<S>(), self.stops) {
-            (1, Stops::None) => 1 << 20,
-            (1, Stops::One(_)) => 64,
-            _ => 4,
+        let is_wide = class
+            .ranges()
+            .last()
+            .is_some_and(|range| range.start() <= '\u{80}' && range.end() == char::MAX);
+        Set {
+            class,
+            low,
+            stops,
+            is_wide,
         }
     }
 
-    /// How many symbols at the start are members.
     #[inline(always)]
-    pub(crate) fn run<S: Symbol>(&self, symbols: &[S]) -> usize {
-        match (S::as_bytes(symbols), self.stops) {
-            (Some(_), Stops::None) => None,
-            (Some(bytes), Stops::One(stop)) if bytes.len() >= 16 => memchr::memchr(stop, bytes),
-            _ => symbols.iter().position(|&symbol| !self.contains(symbol)),
+    pub(crate) fn contains(&self, symbol: char) -> bool {
+        match self.low.get(symbol as usize) {
+            Some(&is_member) => is_member,
+            None => self.is_wide || unicode::contains(&self.class, symbol),
         }
-        .unwrap_or(symbols.len())
+    }
+
+    /// The set's one member, if it has just one and that is ASCII.
+    pub(crate) fn only_byte(&self) -> Option<u8> {
+        match self.class.ranges() {
+            [range] if range.start() == range.end() && range.start().is_ascii() => {
+                Some(range.start() as u8)
+            }
+            _ => None,
+        }
+    }
+
+    /// Where the members at the start of a span end, and how many steps it took to see that.
+    #[inline(always)]
+    pub(crate) fn run(&self, text: &Text, span: Range<usize>) -> (usize, usize) {
+        let bytes = &text.bytes[span.clone()];
+        let (stop, symbols_per_step) = match self.stops {
+            _ if text.is_decoded() && !self.is_wide => (
+                text.symbols(span.clone())
+                    .position(|symbol| !self.contains(symbol)),
+                2,
+            ),
+            Stops::None => return (span.end, 0),
+            Stops::One(stop) if bytes.len() >= 16 => (memchr::memchr(stop, bytes), 64),
+            _ => (
+                bytes.iter().position(|&byte| !self.low[usize::from(byte)]),
+                4,
+            ),
+        };
+        let length = stop.unwrap_or(bytes.len());
+        (span.start + length, length / symbols_per_step)
     }
 }
 
@@ -197,10 +218,11 @@ impl Firsts {
     }
 
     #[inline(always)]
-    pub(crate) fn allow<S: Symbol>(&self, symbols: &[S], at: usize) -> bool {
-        let index = symbols.get(at).map_or(Firsts::END, |&symbol| {
-            (symbol.into() as usize).min(Firsts::END - 1)
-        });
+    pub(crate) fn allow(&self, text: &Text, at: usize) -> bool {
+        let index = text
+            .bytes
+            .get(at)
+            .map_or(Firsts::END, |&byte| usize::from(byte).min(Firsts::END - 1));
         self.0[index / 64] >> (index % 64) & 1 != 0
     }
 }

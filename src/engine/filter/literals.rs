@@ -117,7 +117,8 @@ fn spell(characters: &[Node], unicode: bool) -> Literal {
 
 enum Search {
     One(Box<Finder<'static>>),
-    Packed(packed::Searcher),
+    /// With the strings of which it finds only the first letters.
+    Packed(packed::Searcher, Vec<Literal>),
     Many(AhoCorasick),
 }
 
@@ -170,10 +171,10 @@ impl Literals {
             .map(|odd| odd.1.as_bytes())
             .collect();
         let certain = if is_enough { literals.len() } else { 0 };
-        if let Some(search) = Literals::packed(&literals, unicode) {
+        if let Some(searcher) = Literals::packed(&literals, unicode) {
             return Some(Literals {
-                search,
-                certain: if is_loose { 0 } else { certain },
+                search: Search::Packed(searcher, if is_loose { literals } else { Vec::new() }),
+                certain,
             });
         }
         let strings = literals
@@ -191,7 +192,7 @@ impl Literals {
     }
 
     /// The vector search knows no case, so it gets every spelling of the first few letters.
-    fn packed(literals: &[Literal], unicode: bool) -> Option<Search> {
+    fn packed(literals: &[Literal], unicode: bool) -> Option<packed::Searcher> {
         let spellings = |length: usize| {
             let mut all: Vec<Vec<u8>> = Vec::new();
             for literal in literals {
@@ -228,7 +229,6 @@ impl Literals {
             .builder()
             .extend(strings)
             .build()
-            .map(Search::Packed)
     }
 
     /// The offset of a hit in the first record that has one, and whether it is surely a match.
@@ -236,9 +236,25 @@ impl Literals {
     pub(super) fn find(&self, bytes: &[u8]) -> Option<(usize, bool)> {
         let (start, index) = match &self.search {
             Search::One(finder) => (finder.find(bytes)?, 0),
-            Search::Packed(searcher) => searcher
-                .find(bytes)
-                .map(|hit| (hit.start(), hit.pattern().as_usize()))?,
+            Search::Packed(searcher, cut) => {
+                let mut from = 0;
+                loop {
+                    let start = from + searcher.find(&bytes[from..])?.start();
+                    let text = |literal: &Literal| {
+                        &bytes[start..bytes.len().min(start + literal.bytes.len())]
+                    };
+                    if cut.is_empty()
+                        || cut
+                            .iter()
+                            .any(|literal| text(literal).eq_ignore_ascii_case(&literal.bytes))
+                    {
+                        break (start, 0);
+                    } else if cut.iter().any(|literal| !text(literal).is_ascii()) {
+                        return Some((start, false));
+                    }
+                    from = start + 1;
+                }
+            }
             Search::Many(automaton) => automaton
                 .find(bytes)
                 .map(|hit| (hit.start(), hit.pattern().as_usize()))?,

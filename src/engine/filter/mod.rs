@@ -4,6 +4,8 @@
 //! are rare. Otherwise the sieve moves all boundaries through the pattern at once, as bit sets.
 //! Either may settle a record outright. Both are tested against the plain matcher, on every kernel.
 
+mod copies;
+mod line;
 mod literals;
 mod narrow;
 mod probe;
@@ -172,6 +174,8 @@ impl Filter {
             from = boundaries.end + 1;
             let [start, last] = [boundaries.start, boundaries.end]
                 .map(|boundary| records.start + window.offset(text, boundary));
+            // A mapped file may change while it is read, and that must not end in a panic.
+            let last = last.max(start);
             let record = if let Layout::Terminated(terminator) = layout {
                 terminator.before(chunk, start, last)
             } else {

@@ -5,6 +5,7 @@
 
 use super::recipe::Recipe;
 use crate::automaton::Alphabet;
+use crate::boundaries::Boundaries;
 use crate::engine::kernel::{Job, Lanes};
 use crate::unicode;
 
@@ -19,7 +20,7 @@ pub(super) struct Narrowing {
     folds: bool,
     /// The bytes found so far for the first 65,536 characters, or 0.
     known: Box<[u8; 1 << 16]>,
-    /// Boundaries with their byte offsets, about 64 bytes apart.
+    /// Boundaries with their byte offsets, on both sides of each block that is not all ASCII.
     milestones: Vec<(usize, usize)>,
     is_expressed: bool,
 }
@@ -94,11 +95,13 @@ impl Narrowing {
 
     /// The byte offset of a boundary in the text that was last narrowed.
     pub(super) fn offset(&self, text: &[u8], boundary: usize) -> usize {
-        let (from, mut offset) = self.milestones[self
+        let passed = self
             .milestones
-            .partition_point(|milestone| milestone.0 <= boundary)
-            - 1];
-        if text[offset..offset + boundary - from].is_ascii() {
+            .partition_point(|milestone| milestone.0 <= boundary);
+        let (from, mut offset) = passed
+            .checked_sub(1)
+            .map_or((0, 0), |last| self.milestones[last]);
+        if passed % 2 == 0 {
             return offset + boundary - from;
         }
         (from..boundary).for_each(|_| offset += unicode::decode(&text[offset..]).1);
@@ -106,70 +109,140 @@ impl Narrowing {
     }
 }
 
-/// Narrows `text` into `out`, and gives the number of characters, unless one is inexpressible.
+/// Copies `text` into `out`, narrowing it if need be. It fails if a character is inexpressible.
 pub(super) struct Narrow<'n> {
-    pub(super) narrowing: &'n mut Narrowing,
+    pub(super) recipe: &'n Recipe,
+    /// Made when it is first needed.
+    pub(super) narrowing: &'n mut Option<Box<Narrowing>>,
     pub(super) text: &'n [u8],
     pub(super) out: &'n mut [u8],
 }
 
+pub(super) struct Narrowed {
+    pub(super) length: usize,
+    /// Whether the text has bytes past ASCII.
+    pub(super) is_wide: bool,
+    pub(super) may_have_return: bool,
+}
+
 impl Job for Narrow<'_> {
-    type Output = Option<usize>;
+    type Output = Option<Narrowed>;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) -> Option<usize> {
+    fn run<L: Lanes>(self, lanes: L) -> Option<Narrowed> {
         let Narrow {
+            recipe,
             narrowing,
             text,
             out,
         } = self;
-        narrowing.milestones.clear();
-        narrowing.is_expressed = true;
-        let (mut read, mut written) = (0, 0);
-        while read < text.len() {
-            narrowing.milestones.push((written, read));
-            if let (Some(ahead), Some(room)) = (
-                text[read..].first_chunk::<65>(),
-                out[written..].first_chunk_mut::<64>(),
-            ) {
-                let block = ahead.first_chunk().expect("65 bytes hold 64");
-                let (high, tails) = (lanes.below(block, 0), lanes.below(block, 0xC0u8 as i8));
-                let leads = lanes.below(block, 0xE0u8 as i8) & !lanes.below(block, 0xC2u8 as i8);
-                if high == 0 {
-                    *room = *block;
-                    (read, written) = (read + 64, written + 64);
-                    continue;
+        let (mut read, mut written, mut returns, mut is_wide) = (0, 0, 0, false);
+        let mut last;
+        loop {
+            for (block, room) in text[read..]
+                .as_chunks()
+                .0
+                .iter()
+                .zip(out[written..].as_chunks_mut().0)
+            {
+                if lanes.below(block, 0) != 0 {
+                    break;
                 }
-                // Characters of one and two bytes alternate unpredictably, so this takes no branch.
-                if high == leads | tails && tails == leads << 1 {
-                    let starts = !tails & !(leads & 1 << 63);
-                    for (slot, at) in room
-                        .iter_mut()
-                        .zip(crate::boundaries::Boundaries::ones(starts))
-                    {
-                        let (first, second) =
-                            (u32::from(ahead[at & 63]), u32::from(ahead[(at & 63) + 1]));
-                        let value = std::hint::select_unpredictable(
-                            first < 0x80,
-                            first,
-                            (first & 0x1F) << 6 | second & 0x3F,
-                        );
-                        *slot = narrowing.byte(char::from_u32(value & 0x7FF).unwrap_or_default());
-                    }
-                    (read, written) = (
-                        read + 64 - (leads >> 63) as usize,
-                        written + starts.count_ones() as usize,
-                    );
-                    continue;
-                }
+                *room = *block;
+                returns |= lanes.equal_to(block, b'\r');
+                (read, written) = (read + 64, written + 64);
             }
-            let end = text.len().min(read + 64);
-            while read < end {
-                let (character, length) = unicode::decode(&text[read..]);
-                out[written] = narrowing.byte(character);
+            let rest = &text[read..];
+            if rest.is_empty() {
+                let is_expressed = !is_wide
+                    || narrowing
+                        .as_ref()
+                        .is_none_or(|narrowing| narrowing.is_expressed);
+                return is_expressed.then_some(Narrowed {
+                    length: written,
+                    is_wide,
+                    may_have_return: returns != 0,
+                });
+            }
+            let ahead = match rest.first_chunk() {
+                Some(ahead) => ahead,
+                None => {
+                    last = [0; 65];
+                    last[..rest.len()].copy_from_slice(rest);
+                    &last
+                }
+            };
+            let (block, size) = (
+                ahead.first_chunk().expect("65 bytes hold 64"),
+                rest.len().min(64),
+            );
+            returns |= lanes.equal_to(block, b'\r');
+            let (has_high, was_wide) = (lanes.below(block, 0) != 0, is_wide);
+            is_wide |= has_high;
+            if !has_high || !recipe.unicode {
+                out[written..written + 64].copy_from_slice(block);
+                (read, written) = (read + size, written + size);
+                continue;
+            }
+            let narrowing = narrowing.get_or_insert_with(|| Box::new(Narrowing::new(recipe)));
+            if !was_wide {
+                narrowing.milestones.clear();
+                narrowing.is_expressed = true;
+            }
+            let (taken, given) = narrowing.block(lanes, ahead, rest, &mut out[written..]);
+            narrowing
+                .milestones
+                .extend([(written, read), (written + given, read + taken)]);
+            (read, written) = (read + taken, written + given);
+        }
+    }
+}
+
+impl Narrowing {
+    /// Narrows the characters that start in the first 64 bytes of `rest`, or all but the last. Gives
+    /// the numbers of bytes read and written.
+    #[inline(always)]
+    fn block<L: Lanes>(
+        &mut self,
+        lanes: L,
+        ahead: &[u8; 65],
+        rest: &[u8],
+        out: &mut [u8],
+    ) -> (usize, usize) {
+        let block = ahead.first_chunk().expect("65 bytes hold 64");
+        let (high, tails) = (lanes.below(block, 0), lanes.below(block, 0xC0u8 as i8));
+        let leads = lanes.below(block, 0xE0u8 as i8) & !lanes.below(block, 0xC2u8 as i8);
+        // Characters of one and two bytes alternate unpredictably, so this takes no branch on them.
+        if high.count_ones() > 8 && high == leads | tails && tails == leads << 1 && rest.len() >= 64
+        {
+            let mut values = [0u16; 64];
+            for (at, value) in values.iter_mut().enumerate() {
+                let (first, second) = (u16::from(ahead[at]), u16::from(ahead[at + 1]));
+                *value = if first < 0x80 {
+                    first
+                } else {
+                    (first & 0x1F) << 6 | second & 0x3F
+                };
+            }
+            let starts = !tails & !(leads & 1 << 63);
+            for (slot, at) in out.iter_mut().zip(Boundaries::ones(starts)) {
+                *slot = self
+                    .byte(char::from_u32(u32::from(values[at & 63] & 0x7FF)).unwrap_or_default());
+            }
+            return (64 - (leads >> 63) as usize, starts.count_ones() as usize);
+        }
+        let (mut read, mut written, size) = (0, 0, rest.len().min(64));
+        while read < size {
+            let ascii = ((high >> read).trailing_zeros() as usize).min(size - read);
+            if ascii > 0 {
+                out[written..written + ascii].copy_from_slice(&rest[read..read + ascii]);
+                (read, written) = (read + ascii, written + ascii);
+            } else {
+                let (character, length) = unicode::decode(&rest[read..]);
+                out[written] = self.byte(character);
                 (read, written) = (read + length, written + 1);
             }
         }
-        narrowing.is_expressed.then_some(written)
+        (read, written)
     }
 }

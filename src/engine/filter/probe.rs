@@ -1,37 +1,51 @@
 //! Drops the starts of a capture that has no copy within reach.
 //!
-//! For each start, one vector comparison finds the later places that begin alike; for each such
-//! place, one more gives the common length, and some length up to that must end both the capture
-//! and the copy. The work goes through lists, because the branches could not be predicted.
+//! First come the pairs of a start and a later place that begin alike. Where starts are few, one
+//! vector comparison for each finds its places; where they are many, one for each distance serves
+//! 64 starts. For each pair, one more comparison gives the common length, and some length up to
+//! that must end both the capture and the copy. The work goes through lists, because the branches
+//! could not be predicted.
 
 use super::recipe::Probe;
 use crate::boundaries::{Boundaries, bits};
 use crate::engine::kernel::{Bytes, Job, Lanes};
 
-/// A start that can have its copy farther away than this is kept unchecked.
-const FARTHEST: usize = 1024;
-/// Starts whose places are listed before any is checked.
-const BATCH: usize = 256;
+/// Where a copy can lie farther off than this, the starts are kept unchecked.
+const FARTHEST: usize = 512;
+/// From this many starts among 64 boundaries, going by distance is quicker.
+const MANY: u32 = 16;
+/// Starts whose pairs are listed before any is checked.
+const BATCH: usize = 128;
+/// Lengths are cut to this, which no window reaches, so that their sums do not overflow.
+const ENDLESS: usize = 1 << 28;
 
-/// A capture's start, and the places from `base` on at which its copy may start.
+/// Up to 64 pairs. That of bit i has its copy at `copy + i`, and starts at `start` or `start + i`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Task {
+pub(super) struct Pairs {
     start: u32,
-    base: u32,
-    places: u64,
+    copy: u32,
+    bits: u64,
+}
+
+/// A probe's working memory.
+#[derive(Default)]
+pub(super) struct Lists {
+    /// The starts that go one by one, as a set and as a list.
+    few: Boundaries,
+    starts: Vec<u32>,
+    pairs: Vec<Pairs>,
 }
 
 pub(super) struct Probing<'p> {
     pub(super) probe: Probe,
     pub(super) keys: &'p [u8],
-    /// The symbols of the records, of the capture and of the gap.
-    pub(super) symbols: [&'p Boundaries; 3],
+    /// The symbols of the capture and of the gap.
+    pub(super) symbols: [&'p Boundaries; 2],
     /// By [`Tap`](super::recipe::Tap).
     pub(super) taps: &'p [Boundaries; 4],
     /// Gets the starts that are kept.
     pub(super) kept: &'p mut Boundaries,
-    pub(super) starts: &'p mut Vec<u32>,
-    pub(super) tasks: &'p mut Vec<Task>,
+    pub(super) lists: &'p mut Lists,
 }
 
 impl Job for Probing<'_> {
@@ -39,22 +53,15 @@ impl Job for Probing<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(mut self, lanes: L) {
-        self.kept.reset(self.taps[0].len());
-        self.tasks
-            .resize(BATCH * (FARTHEST / 64 + 1) + 1, Task::default());
-        let mut starts = std::mem::take(self.starts);
-        let count = list(&self.taps[0], &mut starts);
-        let mut ends = [0; 3];
-        for batch in starts[..count].chunks(BATCH) {
-            let mut tasks = match self.probe.capture.min {
-                1 => self.find_places::<L, false>(lanes, batch, &mut ends),
-                _ => self.find_places::<L, true>(lanes, batch, &mut ends),
-            };
-            while tasks > 0 {
-                tasks = self.check_places(lanes, tasks);
-            }
+        for lengths in [&mut self.probe.capture, &mut self.probe.gap] {
+            (lengths.min, lengths.max) = (lengths.min.min(ENDLESS), lengths.max.min(ENDLESS));
         }
-        *self.starts = starts;
+        match (self.probe.capture.min, self.probe.copies) {
+            (1, 1) => self.thin::<L, false, false>(lanes),
+            (1, _) => self.thin::<L, false, true>(lanes),
+            (_, 1) => self.thin::<L, true, false>(lanes),
+            _ => self.thin::<L, true, true>(lanes),
+        }
     }
 }
 
@@ -82,14 +89,50 @@ fn block(keys: &[u8], at: usize) -> &Bytes {
     keys[at..].first_chunk().expect("the window is padded")
 }
 
+/// `LONG` says that a capture has more than one symbol to compare at first, and `COUNTS` that there
+/// is more than one copy.
 impl Probing<'_> {
-    /// Lists the tasks of these starts. `ends` says how far the runs of the three `symbols` reach.
     #[inline(always)]
-    fn find_places<L: Lanes, const LONG: bool>(
-        &mut self,
+    fn thin<L: Lanes, const LONG: bool, const COUNTS: bool>(&mut self, lanes: L) {
+        let Lists {
+            mut few,
+            mut starts,
+            mut pairs,
+        } = std::mem::take(self.lists);
+        self.kept.reset(self.taps[0].len());
+        few.copy(&self.taps[0]);
+        pairs.resize(BATCH * (FARTHEST / 64 + 1) + 64, Pairs::default());
+        let mut count = 0;
+        for (index, word) in few.words_mut().iter_mut().enumerate() {
+            if word.count_ones() >= MANY {
+                count += self.by_distance::<L, LONG, COUNTS>(
+                    lanes,
+                    index * 64,
+                    word,
+                    &mut pairs[count..],
+                );
+                if count > BATCH * 4 {
+                    self.check::<L, true>(lanes, &mut pairs[..std::mem::take(&mut count)]);
+                }
+            }
+        }
+        self.check::<L, true>(lanes, &mut pairs[..count]);
+        let (count, mut ends) = (list(&few, &mut starts), (0, 0));
+        for batch in starts[..count].chunks(BATCH) {
+            let count = self.by_start::<L, LONG, COUNTS>(lanes, batch, &mut ends, &mut pairs);
+            self.check::<L, false>(lanes, &mut pairs[..count]);
+        }
+        *self.lists = Lists { few, starts, pairs };
+    }
+
+    /// Lists the pairs of a word of starts, and leaves in it those that reach too far for that.
+    #[inline(always)]
+    fn by_distance<L: Lanes, const LONG: bool, const COUNTS: bool>(
+        &self,
         lanes: L,
-        starts: &[u32],
-        ends: &mut [usize; 3],
+        base: usize,
+        starts: &mut u64,
+        pairs: &mut [Pairs],
     ) -> usize {
         let Probe {
             capture,
@@ -97,15 +140,95 @@ impl Probing<'_> {
             copies,
             ..
         } = self.probe;
-        let (keys, [content, capture_symbols, gap_symbols], tasks) =
-            (self.keys, self.symbols, self.tasks.as_mut_slice());
-        let (nearest, farthest) = (
-            capture.min.saturating_add(gap.min).min(1 << 30),
-            capture.max.saturating_add(gap.max).min(1 << 30),
+        // A start was reached from its copy, so the nearest place is in the window.
+        let nearest = base + capture.min + gap.min;
+        let wide = |set: &Boundaries| {
+            u128::from(set.window(nearest + 64)) << 64 | u128::from(set.window(nearest))
+        };
+        let (mut capture_symbols, mut gap_symbols, mut places) = (
+            wide(self.symbols[0]),
+            wide(self.symbols[1]),
+            wide(&self.taps[2]),
         );
-        let last_offset = capture.min.min(64) - 1;
-        let ([mut record_end, mut capture_end, mut gap_end], mut count) = (*ends, 0);
-        for start in starts.iter().map(|&start| start as usize) {
+        let (own, others, pairs) = (
+            *block(self.keys, base),
+            &self.keys[nearest..nearest + 128],
+            &mut pairs[..64],
+        );
+        let distances = (capture.max + gap.max + 1 - capture.min - gap.min).min(64);
+        if distances == 64 && (capture_symbols | gap_symbols) >> 64 == u128::from(u64::MAX) {
+            return 0;
+        }
+        // The starts whose capture, and whose capture and gap, can cover the distance.
+        let (mut capturing, mut reaching, mut count) = (*starts, *starts, 0);
+        let (far, mut seen) = (capture.min.min(4).saturating_sub(2), [0; 3]);
+        for distance in 0..distances {
+            let mut unlike = !lanes.equal(&own, block(others, distance));
+            if LONG {
+                unlike |= unlike >> 1;
+                unlike |= unlike >> far;
+            }
+            let alike = !unlike & reaching;
+            if COUNTS {
+                seen = [
+                    seen[0] | alike,
+                    seen[1] | seen[0] & alike,
+                    seen[2] | seen[1] & alike,
+                ];
+            }
+            pairs[count & 63] = Pairs {
+                start: base as u32,
+                copy: (nearest + distance) as u32,
+                bits: alike & places as u64,
+            };
+            count += usize::from(alike & places as u64 != 0);
+            capturing &= capture_symbols as u64;
+            reaching = reaching & gap_symbols as u64 | capturing;
+            (capture_symbols, gap_symbols, places) =
+                (capture_symbols >> 1, gap_symbols >> 1, places >> 1);
+            if reaching == 0 {
+                break;
+            }
+        }
+        *starts = if distances < 64 { 0 } else { reaching };
+        if !COUNTS {
+            return count;
+        }
+        let (enough, mut left) = (seen[copies.min(3) as usize - 1], 0);
+        for index in 0..count {
+            pairs[left & 63] = Pairs {
+                bits: pairs[index & 63].bits & enough,
+                ..pairs[index & 63]
+            };
+            left += usize::from(pairs[left & 63].bits != 0);
+        }
+        left
+    }
+
+    /// Lists the pairs of these starts. `ends` says how far the runs of the two `symbols` reach.
+    #[inline(always)]
+    fn by_start<L: Lanes, const LONG: bool, const COUNTS: bool>(
+        &mut self,
+        lanes: L,
+        starts: &[u32],
+        ends: &mut (usize, usize),
+        pairs: &mut [Pairs],
+    ) -> usize {
+        let Probe {
+            capture,
+            gap,
+            copies,
+            ..
+        } = self.probe;
+        let (keys, [capture_symbols, gap_symbols], places) =
+            (self.keys, self.symbols, &self.taps[2]);
+        let (nearest, farthest, last_offset) = (
+            capture.min + gap.min,
+            capture.max + gap.max,
+            capture.min.clamp(1, 32) - 1,
+        );
+        let ((mut capture_end, mut gap_end), mut count) = (*ends, 0);
+        for (index, start) in starts.iter().map(|&start| start as usize).enumerate() {
             if start >= capture_end {
                 capture_end = capture_symbols.next_gap(start);
                 gap_end = if capture_end > gap_end {
@@ -114,80 +237,82 @@ impl Probing<'_> {
                     gap_end
                 };
             }
-            if copies > 1 && start >= record_end {
-                record_end = content.next_gap(start);
-            }
             let last = gap_end.min(start + farthest);
             if last - start > FARTHEST {
-                self.kept.insert(start);
-                continue;
+                starts[index..]
+                    .iter()
+                    .for_each(|&start| self.kept.insert(start as usize));
+                break;
             }
-            // A start was reached from its copy, so the nearest place is in the window.
-            let mut base = start + nearest;
+            let (own, mut base) = (block(keys, start), start + nearest);
             loop {
-                let mut alike = lanes.equal_to(block(keys, base), keys[start]);
+                let others = &keys[base..base + 96];
+                let mut alike = lanes.equal_to(block(others, 0), own[0]);
                 if LONG {
-                    alike &= lanes.equal_to(
-                        block(keys, base + last_offset / 2),
-                        keys[start + last_offset / 2],
+                    alike &= lanes.equal_to(block(others, last_offset / 2), own[last_offset / 2]);
+                    alike &= lanes.equal_to(block(others, last_offset), own[last_offset]);
+                }
+                let left = last.saturating_sub(base);
+                alike &= !0 >> (63 - left.min(63));
+                if COUNTS {
+                    alike = std::hint::select_unpredictable(
+                        (left < 64) & (alike.count_ones() < copies),
+                        0,
+                        alike,
                     );
-                    alike &=
-                        lanes.equal_to(block(keys, base + last_offset), keys[start + last_offset]);
                 }
-                let mut places =
-                    alike & self.taps[2].window(base) & bits(0, last as isize - base as isize);
-                if copies > 1 {
-                    let rest = record_end as isize - base as isize;
-                    let is_short =
-                        (rest <= 64) & ((alike & bits(0, rest - 1)).count_ones() < copies);
-                    places = std::hint::select_unpredictable(is_short, 0, places);
-                }
-                tasks[count] = Task {
+                let bits = alike & places.window(base);
+                pairs[count] = Pairs {
                     start: start as u32,
-                    base: base as u32,
-                    places,
+                    copy: base as u32,
+                    bits,
                 };
-                count += usize::from(places != 0);
+                count += usize::from(bits != 0);
                 base += 64;
-                if base > last {
+                if left < 64 {
                     break;
                 }
             }
         }
-        *ends = [record_end, capture_end, gap_end];
+        *ends = (capture_end, gap_end);
         count
     }
 
-    /// Checks the first place of each task, and gives the number of tasks that go on.
+    /// Checks the first pair of each entry, again and again until none is left. With `SLIDES`, the
+    /// pairs of one entry have different starts.
     #[inline(always)]
-    fn check_places<L: Lanes>(&mut self, lanes: L, count: usize) -> usize {
+    fn check<L: Lanes, const SLIDES: bool>(&mut self, lanes: L, mut list: &mut [Pairs]) {
         let Probe { capture, gap, .. } = self.probe;
         let [shortest, longest, least_gap, most_gap] =
-            [capture.min, capture.max, gap.min, gap.max].map(|length| length.min(1 << 30) as isize);
-        let (kept, tasks, mut left) = (self.kept.words_mut(), &mut self.tasks[..count], 0);
-        for index in 0..count {
-            let task = tasks[index];
-            let (start, copy) = (
-                task.start as usize,
-                (task.base + task.places.trailing_zeros()) as usize,
-            );
-            let (common, distance) = (
-                lanes
-                    .equal(block(self.keys, start), block(self.keys, copy))
-                    .trailing_ones() as isize,
-                (copy - start) as isize,
-            );
-            let lengths = bits(
-                shortest.max(distance - most_gap),
-                common.min(longest).min(distance - least_gap),
-            );
-            let passes = (lengths & self.taps[1].window(start) & self.taps[3].window(copy) != 0)
-                | (common == 64);
-            kept[start / 64] |= u64::from(passes) << (start % 64);
-            let places = task.places & (task.places - 1);
-            tasks[left] = Task { places, ..task };
-            left += usize::from(!passes & (places != 0));
+            [capture.min, capture.max, gap.min, gap.max].map(|length| length as isize);
+        let (kept, keys, [_, capture_ends, _, copy_ends]) =
+            (self.kept.words_mut(), self.keys, self.taps);
+        while !list.is_empty() {
+            let mut left = 0;
+            for index in 0..list.len() {
+                let (pairs, bit) = (list[index], list[index].bits.trailing_zeros() as usize);
+                let (start, copy) = (
+                    pairs.start as usize + if SLIDES { bit } else { 0 },
+                    pairs.copy as usize + bit,
+                );
+                let (common, distance) = (
+                    lanes
+                        .equal(block(keys, start), block(keys, copy))
+                        .trailing_ones() as isize,
+                    (copy - start) as isize,
+                );
+                let lengths = bits(
+                    shortest.max(distance - most_gap),
+                    common.min(longest).min(distance - least_gap),
+                );
+                let passes = (lengths & capture_ends.window(start) & copy_ends.window(copy) != 0)
+                    | (common == 64);
+                kept[start / 64] |= u64::from(passes) << (start % 64);
+                let bits = pairs.bits & (pairs.bits - 1);
+                list[left] = Pairs { bits, ..pairs };
+                left += usize::from((SLIDES | !passes) & (bits != 0));
+            }
+            list = &mut list[..left];
         }
-        left
     }
 }

@@ -53,7 +53,7 @@ pub(super) struct Probe {
     pub(super) capture_symbols: MaskId,
     pub(super) gap: Lengths,
     pub(super) gap_symbols: MaskId,
-    /// How many copies every match has.
+    /// How many copies every match has within the reach of the gap.
     pub(super) copies: u32,
 }
 

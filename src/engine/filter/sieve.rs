@@ -4,7 +4,7 @@
 //! pass backwards from those ends gives the starts, and lets the probes thin them out. An op costs
 //! a fraction of a cycle for each 64 symbols, or a few cycles if it is a run.
 
-use super::probe::{Probing, Task};
+use super::probe::{Lists, Probing};
 use super::recipe::{Op, Recipe, Tap};
 use super::window::Window;
 use crate::boundaries::{Boundaries, Direction};
@@ -21,22 +21,20 @@ pub(super) struct Sieve {
     taps: Vec<[Boundaries; 4]>,
     pool: Vec<Boundaries>,
     spare: [Boundaries; 2],
-    starts: Vec<u32>,
-    tasks: Vec<Task>,
+    lists: Lists,
     rounds: usize,
 }
 
 impl Sieve {
     pub(super) fn new(recipe: &Recipe, kernel: Kernel) -> Sieve {
-        let (found, pool, spare, starts, tasks) = Default::default();
+        let (found, pool, spare, lists) = Default::default();
         Sieve {
             window: Window::new(recipe, kernel),
             found,
             taps: vec![Default::default(); recipe.probes.len()],
             pool,
             spare,
-            starts,
-            tasks,
+            lists,
             rounds: 0,
         }
     }
@@ -221,7 +219,6 @@ impl Sieve {
             self.window.make(recipe, probe.gap_symbols);
             let window = &self.window;
             let symbols = [
-                &window.content,
                 window.mask(probe.capture_symbols),
                 window.mask(probe.gap_symbols),
             ];
@@ -231,8 +228,7 @@ impl Sieve {
                 symbols,
                 taps: &self.taps[number],
                 kept: set,
-                starts: &mut self.starts,
-                tasks: &mut self.tasks,
+                lists: &mut self.lists,
             });
         }
     }

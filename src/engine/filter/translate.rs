@@ -1,14 +1,11 @@
 //! Syntax tree to [`Recipe`].
-//!
-//! A reference at a known distance from its group is the text compared with itself there, which is
-//! exact. To make distances known, a group with few lengths is written out once for each. Any
-//! other reference stands for its group's expression, and a probe checks the first such.
 
 use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::recipe::{Mask, MaskId, Op, Probe, Recipe, Tap};
+use super::line::Line;
+use super::recipe::{Mask, MaskId, Op, Recipe};
 use crate::plan::{Groups, Lengths};
 use crate::program::Sets;
 use crate::syntax::{self, Assertion, GroupId, Node};
@@ -16,8 +13,8 @@ use crate::text;
 
 /// A recipe that takes more work than this to make would be slower than the engines.
 const MOST_WORK: usize = 600;
-const MOST_LENGTHS: usize = 12;
-const FARTHEST_ECHO: usize = 1 << 10;
+/// Cases into which one group may be cut.
+const MOST_CASES: usize = 12;
 /// Rounds of a repeat that are written out.
 const MOST_ROUNDS: u32 = 16;
 
@@ -35,7 +32,7 @@ pub(super) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
         }
         _ => {}
     });
-    [MOST_LENGTHS, 1].into_iter().find_map(|most_lengths| {
+    [MOST_CASES, 1].into_iter().find_map(|most_cases| {
         let (unicode, is_exact) = (groups.unicode, !(folds && is_strict));
         let recipe = Recipe {
             ops: Vec::new(),
@@ -51,7 +48,7 @@ pub(super) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
             recipe,
             groups,
             bodies: &bodies,
-            most_lengths,
+            most_cases,
             work: 0,
             is_copy: false,
             can_probe: true,
@@ -65,79 +62,20 @@ pub(super) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
     })
 }
 
-/// A group that has surely captured on the way to here.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Capture {
-    group: GroupId,
-    lengths: Lengths,
-    /// How far back it, or its last copy, starts.
-    distance: Option<usize>,
-}
-
-/// Ops in a row, and what is known at their end.
-#[derive(Default)]
-struct Line {
-    ops: Vec<Op>,
-    captures: Vec<Capture>,
-    /// The groups captured in this very row, with where their ops lie, and their probe.
-    own: Vec<(GroupId, std::ops::Range<usize>, Option<usize>)>,
-}
-
-impl Line {
-    fn branch(&self) -> Line {
-        Line {
-            captures: self.captures.clone(),
-            ..Line::default()
-        }
-    }
-
-    fn advance(&mut self, lengths: Lengths) {
-        for capture in &mut self.captures {
-            capture.distance = capture
-                .distance
-                .zip(lengths.fixed())
-                .map(|(a, b)| a.saturating_add(b))
-                .filter(|&sum| sum <= FARTHEST_ECHO);
-        }
-    }
-
-    /// Keeps only what is also known at the end of another way.
-    fn meet(&mut self, other: &[Capture]) {
-        self.captures.retain_mut(|own| {
-            let other = other
-                .iter()
-                .find(|other| (other.group, other.lengths) == (own.group, own.lengths));
-            own.distance = own
-                .distance
-                .filter(|_| other.is_some_and(|other| other.distance == own.distance));
-            other.is_some()
-        });
-    }
-
-    /// Puts an op before the one at `index`.
-    fn insert(&mut self, index: usize, op: Op) {
-        self.ops.insert(index, op);
-        for (_, span, _) in &mut self.own {
-            *span = span.start + usize::from(span.start >= index)
-                ..span.end + usize::from(span.end > index);
-        }
-    }
-}
-
-struct Translator<'t> {
-    recipe: Recipe,
-    groups: &'t Groups,
-    bodies: &'t [Option<&'t Node>],
-    most_lengths: usize,
+pub(super) struct Translator<'t> {
+    pub(super) recipe: Recipe,
+    pub(super) groups: &'t Groups,
+    pub(super) bodies: &'t [Option<&'t Node>],
+    pub(super) most_cases: usize,
     work: usize,
     /// Whether a group's expression is standing in for a copy, which repeats no assertion.
-    is_copy: bool,
+    pub(super) is_copy: bool,
     /// Off where ops run more than once, or against the direction of the rest.
-    can_probe: bool,
+    pub(super) can_probe: bool,
 }
 
 impl Translator<'_> {
-    fn mask(&mut self, mask: Mask) -> MaskId {
+    pub(super) fn mask(&mut self, mask: Mask) -> MaskId {
         self.recipe
             .masks
             .iter()
@@ -148,20 +86,20 @@ impl Translator<'_> {
             })
     }
 
-    fn class(&mut self, class: ClassUnicode) -> MaskId {
+    pub(super) fn class(&mut self, class: ClassUnicode) -> MaskId {
         let set = self.recipe.sets.of_class(&Arc::new(class));
         self.mask(Mask::Set(set))
     }
 
     /// The mask of a node that matches exactly one symbol.
-    fn symbol(&mut self, node: &Node) -> Option<MaskId> {
+    pub(super) fn symbol(&mut self, node: &Node) -> Option<MaskId> {
         self.recipe
             .sets
             .of_node(node)
             .map(|set| self.mask(Mask::Set(set)))
     }
 
-    fn run(&self, mask: MaskId, lengths: Lengths, line: &mut Line) {
+    pub(super) fn run(&self, mask: MaskId, lengths: Lengths, line: &mut Line) {
         line.ops
             .extend((lengths.min > 0).then_some(Op::Cross(mask, lengths.min)));
         line.ops
@@ -169,7 +107,7 @@ impl Translator<'_> {
         line.advance(lengths);
     }
 
-    fn node(&mut self, node: &Node, line: &mut Line) -> Option<()> {
+    pub(super) fn node(&mut self, node: &Node, line: &mut Line) -> Option<()> {
         self.work += 1;
         (self.work <= MOST_WORK).then_some(())?;
         if let Some(mask) = self.symbol(node) {
@@ -193,7 +131,7 @@ impl Translator<'_> {
                 None => self.repeat(each, min, max, line)?,
             },
             Node::Group { group, ref node } => {
-                self.group(group, node, self.groups[group].lengths, line)?
+                self.group(group, node, self.groups[group].lengths.into(), line)?
             }
             Node::Reference { group, ignore_case } => self.reference(group, ignore_case, line)?,
             Node::Assert(assertion) => self.assertion(assertion, line),
@@ -218,7 +156,7 @@ impl Translator<'_> {
     }
 
     /// Forgets the captures that the node may replace.
-    fn forget(&self, node: &Node, line: &mut Line) {
+    pub(super) fn forget(&self, node: &Node, line: &mut Line) {
         let is_inside = |own: GroupId| {
             !self.is_copy
                 && node.any(&|node| matches!(*node, Node::Group { group, .. } if group == own))
@@ -234,7 +172,7 @@ impl Translator<'_> {
                 group,
                 node: ref body,
             } = *node
-                && let cases @ [_, _, ..] = self.cases(group, rest).as_slice()
+                && let cases @ [_, _, ..] = self.cases(group, body, rest).as_slice()
             {
                 return self.either(cases.len(), line, |own, case, line| {
                     own.group(group, body, cases[case], line)?;
@@ -244,31 +182,6 @@ impl Translator<'_> {
             self.node(node, line)?;
         }
         Some(())
-    }
-
-    /// The lengths of a group, cut into the cases that are worth telling apart.
-    fn cases(&self, group: GroupId, rest: &[Node]) -> Vec<Lengths> {
-        let Lengths { min, max } = self.groups[group].lengths;
-        let first_copy = rest
-            .iter()
-            .position(|node| node.any(&|node| node.reads() == Some(group)));
-        let Some(gap) = first_copy
-            .filter(|_| !self.is_copy && self.groups[group].copied())
-            .map(|index| &rest[..index])
-        else {
-            return Vec::new();
-        };
-        if max - min < self.most_lengths
-            && gap
-                .iter()
-                .all(|node| self.groups.lengths(node).fixed().is_some())
-        {
-            (min..=max).map(Lengths::exactly).collect()
-        } else if min == 0 && max > 0 {
-            vec![Lengths::exactly(0), Lengths { min: 1, max }]
-        } else {
-            Vec::new()
-        }
     }
 
     fn either(
@@ -328,174 +241,6 @@ impl Translator<'_> {
         }
     }
 
-    fn group(
-        &mut self,
-        group: GroupId,
-        body: &Node,
-        lengths: Lengths,
-        line: &mut Line,
-    ) -> Option<()> {
-        if self.is_copy || !self.groups[group].copied() {
-            return self.node(body, line);
-        }
-        // Taps may be put in before it while its body is translated, so its start is kept in the line.
-        let start = line.ops.len();
-        line.own.push((0, start..start, None));
-        self.restricted(body, lengths, line)?;
-        let start = line
-            .own
-            .iter()
-            .rposition(|own| own.0 == 0)
-            .map_or(start, |index| line.own.remove(index).1.start);
-        line.captures.retain(|capture| capture.group != group);
-        line.captures.push(Capture {
-            group,
-            lengths,
-            distance: lengths.fixed().filter(|&length| length <= FARTHEST_ECHO),
-        });
-        line.own.retain(|own| own.0 != group);
-        // A group in a loop may be captured anew on the way to its copy.
-        if self.can_probe && lengths.min > 0 && !self.groups[group].repeated {
-            line.own.push((group, start..line.ops.len(), None));
-        }
-        Some(())
-    }
-
-    /// The node's matches of these lengths.
-    fn restricted(&mut self, node: &Node, lengths: Lengths, line: &mut Line) -> Option<()> {
-        if let Node::Repeat { node: each, .. } = node
-            && let Some(mask) = self.symbol(each)
-        {
-            self.run(mask, lengths, line);
-            return Some(());
-        }
-        self.recipe.is_exact &= lengths == self.groups.lengths(node);
-        if lengths.fixed().is_none() || lengths == self.groups.lengths(node) {
-            return self.node(node, line);
-        }
-        self.forget(node, line);
-        let mask = self.class(self.groups.alphabet(node));
-        self.run(mask, lengths, line);
-        Some(())
-    }
-
-    fn reference(&mut self, group: GroupId, ignore_case: bool, line: &mut Line) -> Option<()> {
-        let known = line
-            .captures
-            .iter()
-            .position(|capture| capture.group == group)
-            .filter(|_| !self.is_copy);
-        let lengths = known.map_or(self.groups[group].lengths, |known| {
-            line.captures[known].lengths
-        });
-        let (start, distance) = (
-            line.ops.len(),
-            known.and_then(|known| line.captures[known].distance),
-        );
-        if lengths.max == 0 && known.is_some() {
-            return Some(());
-        } else if let Some(distance) = distance {
-            let echo = self.mask(Mask::Echo(distance));
-            self.run(echo, lengths, line);
-        } else {
-            self.recipe.is_exact = false;
-            match self.bodies[group].filter(|_| !ignore_case && !self.is_copy) {
-                Some(body) => {
-                    self.is_copy = true;
-                    self.restricted(body, lengths, line)?;
-                    self.is_copy = false;
-                }
-                None => {
-                    let mask = self.class(self.groups.copy_alphabet(group, ignore_case));
-                    self.run(mask, lengths, line);
-                }
-            }
-        }
-        if let Some(known) = line
-            .captures
-            .iter()
-            .position(|capture| capture.group == group)
-            .filter(|_| !self.is_copy)
-        {
-            self.recipe.compares = true;
-            line.captures[known].distance =
-                lengths.fixed().filter(|&length| length <= FARTHEST_ECHO);
-            self.probe(group, lengths, start, distance.is_none(), line);
-        }
-        Some(())
-    }
-
-    /// Notes the copy whose ops run from `copy` to the line's end, and probes it if it is the first
-    /// whose distance varies.
-    fn probe(
-        &mut self,
-        group: GroupId,
-        capture: Lengths,
-        copy: usize,
-        varies: bool,
-        line: &mut Line,
-    ) {
-        let Some(own) = line.own.iter().position(|own| own.0 == group) else {
-            return;
-        };
-        let (_, span, probe) = line.own[own].clone();
-        if let Some(probe) = probe {
-            self.recipe.probes[probe].copies += 1;
-        } else if varies {
-            let mut gap_symbols = ClassUnicode::empty();
-            let gap = self.measure(&line.ops[span.end..copy], &mut gap_symbols);
-            let (capture_symbols, gap_symbols) = (
-                self.class(self.groups.copy_alphabet(group, false)),
-                self.class(gap_symbols),
-            );
-            let probe = self.recipe.probes.len();
-            self.recipe.probes.push(Probe {
-                capture,
-                capture_symbols,
-                gap,
-                gap_symbols,
-                copies: 1,
-            });
-            line.own[own].2 = Some(probe);
-            for (index, tap) in [
-                (line.ops.len(), Tap::CopyEnd),
-                (copy, Tap::CopyStart),
-                (span.end, Tap::CaptureEnd),
-                (span.start, Tap::CaptureStart),
-            ] {
-                line.insert(index, Op::Tap(probe, tap));
-            }
-        }
-    }
-
-    /// How far the ops move, and over which symbols.
-    fn measure(&self, ops: &[Op], symbols: &mut ClassUnicode) -> Lengths {
-        let mut all = Lengths::exactly(0);
-        for op in ops {
-            if let Op::Cross(mask, _) | Op::Flow(mask, _) = *op {
-                match self.recipe.masks[mask] {
-                    Mask::Set(set) => symbols.union(&self.recipe.sets[set].class),
-                    _ => *symbols = crate::unicode::everything(),
-                }
-            }
-            all = all.then(match *op {
-                Op::Cross(_, count) => Lengths::exactly(count),
-                Op::Flow(_, max) => Lengths { min: 0, max },
-                Op::Either(ref branches) => branches
-                    .iter()
-                    .map(|ops| self.measure(ops, symbols))
-                    .reduce(Lengths::or)
-                    .unwrap_or(Lengths::ANY),
-                Op::Loop(ref ops, rounds) => Lengths {
-                    min: 0,
-                    max: self.measure(ops, symbols).max.saturating_mul(rounds),
-                },
-                Op::Guard(_) | Op::Look { .. } | Op::Tap(..) => Lengths::exactly(0),
-            });
-        }
-        all
-    }
-
     fn assertion(&mut self, assertion: Assertion, line: &mut Line) {
         let set = match text::holds_between(assertion, 0, 0) {
             Some(_) => self
@@ -515,10 +260,15 @@ impl Translator<'_> {
             std::mem::replace(&mut self.recipe.is_exact, true),
             std::mem::replace(&mut self.can_probe, false),
         );
-        let mut inner = Line::default();
+        // Inside, distances are lost, but a known text is still known.
+        let mut inner = line.branch();
+        inner
+            .captures
+            .retain(|capture| capture.case.value.is_some());
+        let compared = std::mem::take(&mut self.recipe.compares);
         self.node(node, &mut inner)?;
         // Allowing too much inside would allow too little here. Comparisons may be inexact too.
-        if !negated || (self.recipe.is_exact && !node.any(&|node| node.reads().is_some())) {
+        if !negated || (self.recipe.is_exact && !self.recipe.compares) {
             line.ops.push(Op::Look {
                 behind,
                 negated,
@@ -528,6 +278,7 @@ impl Translator<'_> {
             self.recipe.is_exact = false;
         }
         self.recipe.is_exact &= was_exact;
+        self.recipe.compares |= compared;
         self.can_probe = could_probe;
         Some(())
     }

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::narrow::{Narrow, Narrowing};
+use super::narrow::{Narrow, Narrowed, Narrowing};
 use super::recipe::{Mask, MaskId, Recipe};
 use crate::boundaries::{Boundaries, Direction};
 use crate::engine::kernel::{ByteSet, Job, Kernel, Lanes};
@@ -112,33 +112,24 @@ impl Window {
     /// Turns to these records, and says whether the sieve can read them.
     pub(super) fn load(&mut self, recipe: &Recipe, text: &[u8], layout: Layout) -> bool {
         let (kernel, room) = (self.kernel, self.symbols.room(text.len()));
-        self.is_wide = kernel.widely(
-            #[inline(always)]
-            || {
-                let mut any = 0;
-                for (slot, &byte) in room.iter_mut().zip(text) {
-                    *slot = byte;
-                    any |= byte;
-                }
-                any >= 0x80
-            },
-        );
-        self.is_narrowed = self.is_wide && recipe.unicode;
-        let (mut length, mut caseless) = (text.len(), 0xFF);
-        if self.is_narrowed {
-            let narrowing = self
-                .narrowing
-                .get_or_insert_with(|| Box::new(Narrowing::new(recipe)));
-            caseless = narrowing.caseless_bits();
-            let Some(narrowed) = kernel.run(Narrow {
-                narrowing,
-                text,
-                out: room,
-            }) else {
-                return false;
-            };
-            length = narrowed;
-        }
+        let Some(Narrowed {
+            length,
+            is_wide,
+            may_have_return,
+        }) = kernel.run(Narrow {
+            recipe,
+            narrowing: &mut self.narrowing,
+            text,
+            out: room,
+        })
+        else {
+            return false;
+        };
+        (self.is_wide, self.is_narrowed) = (is_wide, is_wide && recipe.unicode);
+        let caseless = self
+            .narrowing
+            .as_ref()
+            .map_or(0xFF, |narrowing| narrowing.caseless_bits());
         if self.folds {
             let fold = |byte: u8| {
                 if byte < 0x80 {
@@ -154,11 +145,11 @@ impl Window {
             );
         }
         self.is_made.fill(false);
-        self.find_records(length, layout);
+        self.find_records(length, layout, may_have_return);
         true
     }
 
-    fn find_records(&mut self, length: usize, layout: Layout) {
+    fn find_records(&mut self, length: usize, layout: Layout, may_have_return: bool) {
         let Window {
             kernel,
             lasts,
@@ -178,31 +169,37 @@ impl Window {
                 test: Test::Is(terminator.byte()),
             }),
         }
-        // For now, `content` is the carriage returns that end records.
-        match layout {
-            Layout::Terminated(Terminator::NewlineOrCrlf) => kernel.run(Fill {
-                set: content,
+        let has_pairs = may_have_return && layout == Layout::Terminated(Terminator::NewlineOrCrlf);
+        if has_pairs {
+            kernel.run(Fill {
+                set: all,
                 count,
                 bytes,
                 test: Test::Is(b'\r'),
-            }),
-            _ => content.reset(count),
+            });
         }
         kernel.widely(
             #[inline(always)]
             || {
-                if !is_terminated {
-                    lasts.remove(length);
+                content.copy(lasts);
+                if has_pairs {
+                    // `all` is first the carriage returns that are part of a terminator.
+                    all.shift(Direction::Forward, 1);
+                    all.intersect(lasts);
+                    if !is_terminated {
+                        all.remove(length);
+                    }
+                    all.shift(Direction::Backward, 1);
+                    content.unite(all);
+                    all.shift(Direction::Forward, 1);
+                    all.invert();
+                } else {
+                    all.fill_with(count, |_| !0);
                 }
-                content.shift(Direction::Forward, 1);
-                content.intersect(lasts);
                 if !is_terminated {
                     lasts.insert(length);
+                    content.insert(length);
                 }
-                all.copy(content);
-                all.invert();
-                content.shift(Direction::Backward, 1);
-                content.unite(lasts);
                 content.invert();
             },
         );

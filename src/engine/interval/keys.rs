@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::boundaries::Direction;
 use crate::meter::{Meter, Outcome};
-use crate::text::{Symbols, Text};
+use crate::text::Text;
 use crate::unicode;
 
 #[derive(Default)]
@@ -29,29 +29,27 @@ impl Keys {
         meter: &mut Meter,
     ) -> Outcome<()> {
         self.bytes.clear();
-        match text.symbols {
-            Symbols::Bytes(bytes) if bytes.is_ascii() => {
-                meter.afford(bytes.len())?;
-                self.width = 1;
-                self.bytes.extend_from_slice(bytes);
-                if ignore_case {
-                    self.bytes.make_ascii_uppercase();
-                }
-                if direction == Direction::Backward {
-                    self.bytes.reverse();
-                }
+        let bytes = text.bytes;
+        if bytes.is_ascii() {
+            meter.afford(bytes.len())?;
+            self.width = 1;
+            self.bytes.extend_from_slice(bytes);
+            if ignore_case {
+                self.bytes.make_ascii_uppercase();
             }
-            _ => {
-                meter.afford(text.len().saturating_mul(7))?;
-                self.number(text, ignore_case);
-                if direction == Direction::Backward {
-                    self.symbols.reverse();
-                }
-                self.width = (self.numbers.len().max(2) - 1).ilog2() as usize / 7 + 1;
-                for &number in &self.symbols {
-                    self.bytes
-                        .extend((0..self.width).map(|place| (number >> (7 * place)) as u8 & 0x7F));
-                }
+            if direction == Direction::Backward {
+                self.bytes.reverse();
+            }
+        } else {
+            meter.afford(text.len().saturating_mul(7))?;
+            self.number(text, ignore_case);
+            if direction == Direction::Backward {
+                self.symbols.reverse();
+            }
+            self.width = (self.numbers.len().max(2) - 1).ilog2() as usize / 7 + 1;
+            for &number in &self.symbols {
+                self.bytes
+                    .extend((0..self.width).map(|place| (number >> (7 * place)) as u8 & 0x7F));
             }
         }
         meter.spend(text.len() / 8)
@@ -60,7 +58,7 @@ impl Keys {
     fn number(&mut self, text: Text, ignore_case: bool) {
         self.numbers.clear();
         self.symbols.clear();
-        for symbol in (0..text.len()).map(|at| text.at(at)) {
+        for symbol in text.symbols(0..text.len()) {
             let next = self.numbers.len() as u32;
             let symbol = if ignore_case {
                 unicode::fold(symbol, text.unicode)

@@ -66,7 +66,8 @@ impl Runs {
             let low: [bool; 64] = std::array::from_fn(|letter| {
                 letter < side.graph.letters() && side.graph.has(set, letter as u32)
             });
-            self.members.fill_before(side.letters, |letter| {
+            self.members.fill_before(side.letters.len(), |at| {
+                let letter = side.letters[at];
                 low.get(letter as usize)
                     .copied()
                     .unwrap_or_else(|| side.graph.has(set, letter))

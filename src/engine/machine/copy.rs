@@ -2,38 +2,49 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::text::Symbol;
+use crate::text::Text;
 use crate::unicode;
 
 /// Long comparisons are remembered at boundaries that are multiples of this.
 const STRIDE: usize = 256;
 
 #[derive(Clone, Copy)]
-pub(super) struct Comparison<'t, S> {
-    pub(super) symbols: &'t [S],
+pub(super) struct Comparison<'t> {
+    pub(super) text: &'t Text<'t>,
     pub(super) ignore_case: bool,
-    pub(super) unicode: bool,
 }
 
-impl<S: Symbol> Comparison<'_, S> {
-    /// Whether `length` symbols from `source` on stand at `at` too.
+impl Comparison<'_> {
+    /// Whether `length` symbols from `source` on stand at `at` too. Adds the steps taken to `steps`.
     #[inline(always)]
-    pub(super) fn holds(self, source: usize, at: usize, length: usize) -> bool {
+    pub(super) fn holds(self, source: usize, at: usize, length: usize, steps: &mut usize) -> bool {
+        let text = self.text;
         let (Some(original), Some(copy)) = (
-            self.symbols.get(source..source + length),
-            self.symbols.get(at..at + length),
+            text.bytes.get(source..source + length),
+            text.bytes.get(at..at + length),
         ) else {
             return false;
         };
-        let fold = |symbol: S| unicode::fold(symbol.into(), self.unicode);
-        match self.ignore_case {
-            true => original
-                .iter()
-                .zip(copy)
-                .all(|(&a, &b)| a == b || fold(a) == fold(b)),
-            false if length <= 8 => original.iter().zip(copy).all(|(a, b)| a == b),
-            false => original[0] == copy[0] && original == copy,
+        if !self.ignore_case {
+            if !original.iter().zip(copy).take(4).all(|(a, b)| a == b) {
+                return false;
+            }
+            *steps += length / 64;
+            if length > 4 && original != copy {
+                return false;
+            } else if !text.is_decoded() {
+                return true;
+            }
         }
+        let fold = |symbol: char| unicode::fold(symbol, text.unicode);
+        let pairs = text
+            .symbols(source..source + length)
+            .zip(text.symbols(at..at + length));
+        let common = pairs
+            .take_while(|&(a, b)| a == b || (self.ignore_case && fold(a) == fold(b)))
+            .count();
+        *steps += common / 2;
+        common == length
     }
 }
 
@@ -45,38 +56,32 @@ pub(super) struct Extents {
 }
 
 impl Extents {
-    /// As [`Comparison::holds`]. Adds the steps taken to `steps`.
-    pub(super) fn hold<S: Symbol>(
+    /// As [`Comparison::holds`].
+    pub(super) fn hold(
         &mut self,
-        text: Comparison<S>,
+        copy: Comparison,
         source: usize,
         at: usize,
         length: usize,
         steps: &mut usize,
     ) -> bool {
-        if length < 4 * STRIDE || at + length > text.symbols.len() {
-            return text.holds(source, at, length);
+        if length < 4 * STRIDE || at + length > copy.text.len() {
+            return copy.holds(source, at, length, steps);
         }
         let head = source.next_multiple_of(STRIDE) - source;
         let whole = (length - head) / STRIDE;
         let tail = head + whole * STRIDE;
-        text.holds(source, at, head)
-            && text.holds(source + tail, at + tail, length - tail)
-            && self.extent(text, source + head, at + head, steps) >= whole
+        copy.holds(source, at, head, steps)
+            && copy.holds(source + tail, at + tail, length - tail, steps)
+            && self.extent(copy, source + head, at + head, steps) >= whole
     }
 
-    fn extent<S: Symbol>(
-        &mut self,
-        text: Comparison<S>,
-        source: usize,
-        at: usize,
-        steps: &mut usize,
-    ) -> usize {
+    fn extent(&mut self, copy: Comparison, source: usize, at: usize, steps: &mut usize) -> usize {
         let key = |stride: usize| {
             (
                 (source + stride * STRIDE) as u32,
                 (at + stride * STRIDE) as u32,
-                text.ignore_case,
+                copy.ignore_case,
             )
         };
         let mut walked = 0;
@@ -84,12 +89,16 @@ impl Extents {
             if let Some(&rest) = self.strides.get(&key(walked)) {
                 break walked + rest as usize;
             }
-            if !text.holds(source + walked * STRIDE, at + walked * STRIDE, STRIDE) {
+            if !copy.holds(
+                source + walked * STRIDE,
+                at + walked * STRIDE,
+                STRIDE,
+                steps,
+            ) {
                 break walked;
             }
             walked += 1;
         };
-        *steps += 4 * walked;
         self.strides
             .extend((0..walked).map(|stride| (key(stride), (extent - stride) as u32)));
         extent

@@ -5,8 +5,10 @@
 //! instruction, a boundary and the captures that are still needed: O(n^(2k+1) m) with k groups
 //! live. Both are tested against the plain matcher, for spans and captures too.
 
+mod choices;
 mod copy;
 mod memo;
+mod recall;
 mod run;
 mod scope;
 mod state;
@@ -18,7 +20,7 @@ use crate::meter::{Meter, Outcome};
 use crate::plan::Groups;
 use crate::program::{Liveness, Pc, Program};
 use crate::syntax::GroupId;
-use crate::text::{Symbols, Text};
+use crate::text::Text;
 use copy::Extents;
 use memo::Memo;
 use run::Run;
@@ -142,16 +144,7 @@ impl Machine {
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
         self.state.reset(program.groups);
-        match text.symbols {
-            Symbols::Bytes(symbols) => {
-                Run::<u8, MEMO>::new(self, program, knowledge, symbols, quest, budget, meter)
-                    .search()
-            }
-            Symbols::Chars(symbols) => {
-                Run::<char, MEMO>::new(self, program, knowledge, symbols, quest, budget, meter)
-                    .search()
-            }
-        }
+        Run::<MEMO>::new(self, program, knowledge, text, quest, budget, meter).search()
     }
 
     fn memory(&self) -> usize {

@@ -1,42 +1,38 @@
 //! One search: the loop that carries out instructions and backtracks.
 
 use super::copy::Comparison;
-use super::memo::Recall;
 use super::state::{Frame, UNSET};
 use super::{Goal, Hints, Knowledge, Machine, Quest, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
-use crate::program::{Inst, Manner, Pc, Program, ScopeKind, SetId, Variable};
-use crate::text::{self, Symbol};
+use crate::program::{Inst, Pc, Program, ScopeKind};
+use crate::text::Text;
 
 /// Steps between two looks at the budget and the limits.
 const SLICE: usize = 1 << 13;
-/// The general engine remembers an endless run only at multiples of this, which bounds how much
-/// of it can be walked twice.
-const RUN_STRIDE: usize = 64;
 
 /// Where to go on, or `None` to backtrack.
-type Next = Option<(Pc, usize)>;
+pub(super) type Next = Option<(Pc, usize)>;
 
-pub(super) struct Run<'r, 'w, S, const MEMO: bool> {
-    machine: &'r mut Machine,
-    program: &'r Program,
-    knowledge: Option<Knowledge<'r>>,
-    symbols: &'r [S],
+pub(super) struct Run<'r, 'w, const MEMO: bool> {
+    pub(super) machine: &'r mut Machine,
+    pub(super) program: &'r Program,
+    pub(super) knowledge: Option<Knowledge<'r>>,
+    pub(super) text: Text<'r>,
     quest: Quest<'r>,
     budget: &'r mut usize,
     meter: &'r mut Meter<'w>,
     /// Steps not yet taken out of the budget.
-    steps: usize,
+    pub(super) steps: usize,
     slice: usize,
 }
 
-impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
+impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
     #[inline]
     pub(super) fn new(
         machine: &'r mut Machine,
         program: &'r Program,
         knowledge: Option<Knowledge<'r>>,
-        symbols: &'r [S],
+        text: Text<'r>,
         quest: Quest<'r>,
         budget: &'r mut usize,
         meter: &'r mut Meter<'w>,
@@ -46,7 +42,7 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
             machine,
             program,
             knowledge,
-            symbols,
+            text,
             quest,
             budget,
             meter,
@@ -60,12 +56,12 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
         let last = if self.program.anchored {
             0
         } else {
-            last.min(self.symbols.len())
+            last.min(self.text.len())
         };
         let mut verdict = Verdict::Absent;
         while let Some(start) = self.next_start(from, last) {
             if MEMO {
-                self.meter.report(start, self.symbols.len());
+                self.meter.report(start, self.text.len());
                 // What earlier starts left only saves time, so it may go to make room.
                 if self.machine.memory() > self.meter.room() / 2 {
                     self.machine.memos[0].clear();
@@ -96,16 +92,16 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
                 .map(|start| start - base)
                 .filter(|&start| start <= last);
         }
-        if let (Some(bytes), Some(prefix)) = (S::as_bytes(self.symbols), &self.program.prefix)
+        if let Some(prefix) = &self.program.prefix
             && from < last
         {
             return prefix
-                .find(&bytes[from..])
+                .find(&self.text.bytes[from..])
                 .map(|found| from + found)
                 .filter(|&start| start <= last);
         }
         let firsts = self.program.firsts(self.program.start);
-        (from..last + 1).find(|&at| firsts.allow(self.symbols, at))
+        (from..last + 1).find(|&at| firsts.allow(&self.text, at))
     }
 
     /// Pays for the steps taken, and says whether to go on.
@@ -140,7 +136,7 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
                     Inst::Match => {
                         let is_last = match self.quest.goal {
                             Goal::First => true,
-                            Goal::Longest => at == self.symbols.len(),
+                            Goal::Longest => at == self.text.len(),
                             Goal::EndingAt(end) => at == end,
                         };
                         if is_last || (self.quest.goal == Goal::Longest && longest < Some(at)) {
@@ -155,7 +151,12 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
                     inst => self.step(inst, pc, at),
                 },
             };
-            (pc, at) = match next.or_else(|| self.backtrack()) {
+            let next = if next.is_some() {
+                next
+            } else {
+                self.backtrack()
+            };
+            (pc, at) = match next {
                 Some(next) => next,
                 None if longest.is_some() => return Ok(Verdict::Found),
                 None => return Ok(Verdict::Absent),
@@ -178,7 +179,7 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
 
     #[inline(always)]
     fn step(&mut self, inst: Inst, pc: Pc, at: usize) -> Next {
-        let (program, symbols, state) = (self.program, self.symbols, &mut self.machine.state);
+        let (program, text, state) = (self.program, &self.text, &mut self.machine.state);
         let guide = if MEMO {
             self.knowledge.and_then(|knowledge| knowledge.guide)
         } else {
@@ -191,12 +192,13 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
                 count: 1,
                 next,
             } => program.sets[set]
-                .contains(*symbols.get(at)?)
+                .contains(text.get(at)?)
                 .then_some((next, at + 1)),
             Inst::Take { set, count, next } => {
-                let taken = program.sets[set].run(symbols.get(at..at + count as usize)?);
-                self.steps += taken / 8;
-                (taken == count as usize).then_some((next, at + taken))
+                let end = Some(at + count as usize).filter(|&end| end <= text.len())?;
+                let (stop, steps) = program.sets[set].run(text, at..end);
+                self.steps += steps;
+                (stop == end).then_some((next, end))
             }
             Inst::Run {
                 set,
@@ -205,10 +207,10 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
                 next,
             } => self.run(pc, set, most, manner, next, at),
             Inst::Split { first, second } => {
-                if !program.firsts(first).allow(symbols, at) {
+                if !program.firsts(first).allow(text, at) {
                     return Some((second, at));
                 }
-                if program.firsts(second).allow(symbols, at) {
+                if program.firsts(second).allow(text, at) {
                     state.stack.push(Frame::Choice {
                         pc: second,
                         at: at as u32,
@@ -240,29 +242,17 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
                 next,
             } => {
                 let source = state.captures[group as usize].span()?;
-                let text = Comparison {
-                    symbols,
-                    ignore_case,
-                    unicode: program.unicode,
-                };
-                let end = at + source.len();
+                let (copy, end) = (Comparison { text, ignore_case }, at + source.len());
                 let is_copy = match MEMO {
                     true => self.machine.extents.hold(
-                        text,
+                        copy,
                         source.start,
                         at,
                         source.len(),
                         &mut self.steps,
                     ),
-                    false => text.holds(source.start, at, source.len()),
+                    false => copy.holds(source.start, at, source.len(), &mut self.steps),
                 };
-                if !MEMO
-                    && source.len() > 32
-                    && end <= symbols.len()
-                    && text.holds(source.start, at, 8)
-                {
-                    self.steps += source.len() / if ignore_case { 4 } else { 32 };
-                }
                 if is_copy && self.quest.captures {
                     state.copies.push((group as usize, at..end));
                     state.stack.push(Frame::Copied);
@@ -277,9 +267,7 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
                 },
                 at,
             )),
-            Inst::Assert { assertion, next } => {
-                text::holds(assertion, symbols, at, program.unicode).then_some((next, at))
-            }
+            Inst::Assert { assertion, next } => text.holds(assertion, at).then_some((next, at)),
             Inst::EnterRound { next, .. } => {
                 state.set_empty_rounds(state.local.empty_rounds(at) + 1, at);
                 Some((next, at))
@@ -320,7 +308,7 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
         }
     }
 
-    fn end_scope(&mut self, at: usize) -> Next {
+    pub(super) fn end_scope(&mut self, at: usize) -> Next {
         let Machine { state, memos, .. } = self.machine;
         self.steps += (state.stack.len() - state.scope as usize) / 4;
         if MEMO {
@@ -338,208 +326,5 @@ impl<'r, 'w, S: Symbol, const MEMO: bool> Run<'r, 'w, S, MEMO> {
                 entered
             },
         ))
-    }
-
-    #[inline(always)]
-    fn run(&mut self, pc: Pc, set: SetId, most: u32, manner: Manner, next: Pc, at: usize) -> Next {
-        let mut last = self.symbols.len().min(at.saturating_add(most as usize));
-        if MEMO {
-            last = last.min(self.reach(pc)).max(at);
-        }
-        let stack = &mut self.machine.state.stack;
-        let stride_end = (at + 1).next_multiple_of(RUN_STRIDE);
-        let is_cut = MEMO && most == Inst::ANY && stride_end <= last;
-        if manner == Manner::Lazy && !is_cut {
-            stack.push(Frame::Lazy {
-                pc,
-                at: at as u32,
-                last: last as u32,
-            });
-            return Some((next, at));
-        }
-        let set = &self.program.sets[set];
-        let end = at + set.run(&self.symbols[at..if is_cut { stride_end } else { last }]);
-        self.steps += (end - at) / set.symbols_per_step::<S>();
-        let goes_on = is_cut && end == stride_end;
-        let (first, end32) = (at as u32, (end - usize::from(goes_on)) as u32);
-        match manner {
-            Manner::Whole => {}
-            Manner::Greedy if end > at => stack.push(Frame::Down {
-                pc: next,
-                at: end as u32 - 1,
-                last: first,
-            }),
-            Manner::Greedy => {}
-            Manner::Lazy => {
-                stack.extend(goes_on.then_some(Frame::Choice { pc, at: end as u32 }));
-                stack.push(Frame::Up {
-                    pc: next,
-                    at: first,
-                    last: end32,
-                });
-                return None;
-            }
-        }
-        Some((if goes_on { pc } else { next }, end))
-    }
-
-    /// How far the guide lets the group that is open at this instruction reach.
-    fn reach(&self, pc: Pc) -> usize {
-        let Some(Knowledge {
-            liveness,
-            guide: Some(guide),
-            ..
-        }) = self.knowledge
-        else {
-            return usize::MAX;
-        };
-        let reach = |variable: &Variable| match *variable {
-            Variable::Opening(group) if guide.leads(group) => guide.reach(
-                group,
-                self.machine.state.captures[group as usize].opening as usize,
-            ),
-            _ => None,
-        };
-        liveness.at(pc).iter().find_map(reach).unwrap_or(usize::MAX)
-    }
-
-    #[inline(always)]
-    fn backtrack(&mut self) -> Next {
-        let (program, symbols, state) = (self.program, self.symbols, &mut self.machine.state);
-        loop {
-            match state.stack.pop()? {
-                Frame::Choice { pc, at } => return Some((pc, at as usize)),
-                Frame::Down { pc, at, last } => {
-                    let firsts = program.firsts(pc);
-                    let found = (last..at + 1)
-                        .rev()
-                        .find(|&at| firsts.allow(symbols, at as usize));
-                    self.steps += (at - found.unwrap_or(last)) as usize / 4;
-                    if let Some(at) = found {
-                        if at > last {
-                            state.stack.push(Frame::Down {
-                                pc,
-                                at: at - 1,
-                                last,
-                            });
-                        }
-                        return Some((pc, at as usize));
-                    }
-                }
-                Frame::Up { pc, at, last } => {
-                    if at < last {
-                        state.stack.push(Frame::Up {
-                            pc,
-                            at: at + 1,
-                            last,
-                        });
-                    }
-                    return Some((pc, at as usize));
-                }
-                Frame::Lazy { pc, at, last } => {
-                    let Inst::Run { set, next, .. } = program.insts[pc as usize] else {
-                        unreachable!("only a run is lazy");
-                    };
-                    let (set, firsts) = (&program.sets[set], program.firsts(next));
-                    let mut end = at as usize;
-                    let found = loop {
-                        if end == last as usize || !set.contains(symbols[end]) {
-                            break false;
-                        }
-                        end += 1;
-                        if firsts.allow(symbols, end) {
-                            break true;
-                        }
-                    };
-                    self.steps += (end - at as usize) / 4;
-                    if found {
-                        state.stack.push(Frame::Lazy {
-                            pc,
-                            at: end as u32,
-                            last,
-                        });
-                        return Some((next, end));
-                    }
-                }
-                Frame::Scope { pc, at, outer } => {
-                    state.scope = outer;
-                    if let (Some(Frame::Local(local)), Inst::Scope { no, .. }) =
-                        (state.stack.pop(), program.insts[pc as usize])
-                    {
-                        state.local = local;
-                        return Some((no, at as usize));
-                    }
-                }
-                Frame::Visit { .. } => {}
-                Frame::Opened { group, old } => state.captures[group as usize].opening = old,
-                Frame::Closed { group, start, end } => {
-                    let capture = &mut state.captures[group as usize];
-                    (capture.start, capture.end) = (start, end);
-                }
-                Frame::Local(local) => state.local = local,
-                Frame::Copied => drop(state.copies.pop()),
-            }
-        }
-    }
-
-    /// What came of this state before, or `None` if it has to be run.
-    fn recall(&mut self, pc: Pc, at: usize) -> Option<Next> {
-        let Knowledge {
-            groups,
-            liveness,
-            guide,
-        } = self.knowledge?;
-        let is_led = |group: u32| guide.is_some_and(|guide| guide.leads(group));
-        if !liveness.is_join(pc)
-            && !matches!(self.program.insts[pc as usize], Inst::Close { group, .. } if is_led(group))
-        {
-            return None;
-        }
-        let Machine { state, memos, .. } = self.machine;
-        let variables = liveness.at(pc);
-        let is_held = variables
-            .iter()
-            .any(|&variable| matches!(variable, Variable::Capture(group) if is_led(group)));
-        let memo = &mut memos[usize::from(is_held && state.scope == UNSET)];
-        memo.key.clear();
-        memo.key
-            .extend([pc, at as u32, state.local.empty_rounds(at)]);
-        for &variable in variables {
-            match variable {
-                Variable::Target => memo.key.push(state.local.target),
-                Variable::Opening(group) => memo.key.push(state.captures[group as usize].opening),
-                Variable::Capture(group) => match (
-                    state.captures[group as usize].span(),
-                    &groups[group as usize],
-                ) {
-                    (None, _) => memo.key.push(UNSET),
-                    (Some(_), group) if !group.copied() => memo.key.push(0),
-                    // Where there are few texts, all captures of one text are one state.
-                    (Some(span), group) if span.len() <= 1 || group.few_values().is_some() => {
-                        memo.key.push(span.len() as u32);
-                        memo.key.extend(
-                            self.symbols[span]
-                                .iter()
-                                .map(|&symbol| u32::from(symbol.into())),
-                        );
-                    }
-                    (Some(span), _) => memo.key.extend([span.len() as u32, span.start as u32]),
-                },
-            }
-        }
-        self.steps += 2 + memo.key.len() / 4;
-        match memo.visit() {
-            Recall::New(entry) => {
-                state
-                    .stack
-                    .extend((state.scope != UNSET).then_some(Frame::Visit { entry }));
-                None
-            }
-            Recall::Failed => Some(None),
-            Recall::Ended(ending) => {
-                state.replay(memo, ending);
-                Some(self.end_scope(ending.at as usize))
-            }
-        }
     }
 }

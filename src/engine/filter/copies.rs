@@ -1,0 +1,258 @@
+//! Groups and references as ops.
+//!
+//! A reference at a known distance from its group is the text compared with itself there, and a
+//! reference to a known text is that text: both are exact. To make them known, a group with few
+//! lengths or few texts is written out once for each. Any other reference stands for its group's
+//! expression, and a probe checks the first such.
+
+use regex_syntax::hir::ClassUnicode;
+
+use super::line::{Capture, Case, FARTHEST_ECHO, Line};
+use super::recipe::{Mask, Op, Probe, Tap};
+use super::translate::Translator;
+use crate::plan::Lengths;
+use crate::syntax::{GroupId, Node};
+
+impl Translator<'_> {
+    /// The captures of a group, cut into the cases that are worth telling apart in what follows it.
+    pub(super) fn cases(&self, group: GroupId, body: &Node, rest: &[Node]) -> Vec<Case> {
+        let (own, Lengths { min, max }) = (&self.groups[group], self.groups[group].lengths);
+        let first_copy = rest
+            .iter()
+            .position(|node| node.any(&|node| node.reads() == Some(group)));
+        let Some(first_copy) = first_copy.filter(|_| !self.is_copy && own.copied()) else {
+            return Vec::new();
+        };
+        let is_near = rest[..first_copy]
+            .iter()
+            .all(|node| self.groups.lengths(node).fixed().is_some());
+        let looks = rest
+            .iter()
+            .any(|node| node.any(&|node| matches!(node, Node::Look { .. })));
+        let is_regular = !body.any(&|node| {
+            !matches!(
+                node,
+                Node::Empty
+                    | Node::Char { .. }
+                    | Node::Class(_)
+                    | Node::Concat(_)
+                    | Node::Alternate(_)
+                    | Node::Repeat { .. }
+            )
+        });
+        match &own.values {
+            Some(values)
+                if (looks || !is_near) && is_regular && values.len() <= self.most_cases =>
+            {
+                let case = |(value, text): (usize, &Vec<char>)| Case {
+                    lengths: Lengths::exactly(text.len()),
+                    value: Some(value),
+                };
+                values.iter().enumerate().map(case).collect()
+            }
+            _ if is_near && max - min < self.most_cases => (min..=max)
+                .map(|length| Lengths::exactly(length).into())
+                .collect(),
+            _ if min == 0 && max > 0 => {
+                vec![Lengths::exactly(0).into(), Lengths { min: 1, max }.into()]
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    pub(super) fn group(
+        &mut self,
+        group: GroupId,
+        body: &Node,
+        case: Case,
+        line: &mut Line,
+    ) -> Option<()> {
+        if self.is_copy || !self.groups[group].copied() {
+            return self.node(body, line);
+        }
+        // Taps may be put in before it while its body is translated, so its start is kept in the line.
+        let start = line.ops.len();
+        line.own.push((0, start..start, None));
+        let lengths = case.lengths;
+        match case.value {
+            Some(value) => self.spell(group, value, false, line)?,
+            None => self.restricted(body, lengths, line)?,
+        }
+        let start = line
+            .own
+            .iter()
+            .rposition(|own| own.0 == 0)
+            .map_or(start, |index| line.own.remove(index).1.start);
+        line.captures.retain(|capture| capture.group != group);
+        line.captures.push(Capture {
+            group,
+            case,
+            distance: lengths.fixed().filter(|&length| length <= FARTHEST_ECHO),
+        });
+        line.own.retain(|own| own.0 != group);
+        // A group in a loop may be captured anew on the way to its copy.
+        if self.can_probe && lengths.min > 0 && !self.groups[group].repeated {
+            line.own.push((group, start..line.ops.len(), None));
+        }
+        Some(())
+    }
+
+    fn spell(
+        &mut self,
+        group: GroupId,
+        value: usize,
+        ignore_case: bool,
+        line: &mut Line,
+    ) -> Option<()> {
+        let text = &self.groups[group].values.as_ref()?[value];
+        text.iter()
+            .try_for_each(|&value| self.node(&Node::Char { value, ignore_case }, line))
+    }
+
+    /// The node's matches of these lengths.
+    fn restricted(&mut self, node: &Node, lengths: Lengths, line: &mut Line) -> Option<()> {
+        if let Node::Repeat { node: each, .. } = node
+            && let Some(mask) = self.symbol(each)
+        {
+            self.run(mask, lengths, line);
+            return Some(());
+        }
+        self.recipe.is_exact &= lengths == self.groups.lengths(node);
+        if lengths.fixed().is_none() || lengths == self.groups.lengths(node) {
+            return self.node(node, line);
+        }
+        self.forget(node, line);
+        let mask = self.class(self.groups.alphabet(node));
+        self.run(mask, lengths, line);
+        Some(())
+    }
+
+    pub(super) fn reference(
+        &mut self,
+        group: GroupId,
+        ignore_case: bool,
+        line: &mut Line,
+    ) -> Option<()> {
+        let known = line
+            .captures
+            .iter()
+            .position(|capture| capture.group == group)
+            .filter(|_| !self.is_copy);
+        let lengths = known.map_or(self.groups[group].lengths, |known| {
+            line.captures[known].case.lengths
+        });
+        let (start, distance) = (
+            line.ops.len(),
+            known.and_then(|known| line.captures[known].distance),
+        );
+        if let Some(value) = known.and_then(|known| line.captures[known].case.value) {
+            return self.spell(group, value, ignore_case, line);
+        } else if lengths.max == 0 && known.is_some() {
+            return Some(());
+        } else if let Some(distance) = distance {
+            let echo = self.mask(Mask::Echo(distance));
+            self.run(echo, lengths, line);
+        } else {
+            self.recipe.is_exact = false;
+            match self.bodies[group].filter(|_| !ignore_case && !self.is_copy) {
+                Some(body) => {
+                    self.is_copy = true;
+                    self.restricted(body, lengths, line)?;
+                    self.is_copy = false;
+                }
+                None => {
+                    let mask = self.class(self.groups.copy_alphabet(group, ignore_case));
+                    self.run(mask, lengths, line);
+                }
+            }
+        }
+        if let Some(known) = line
+            .captures
+            .iter()
+            .position(|capture| capture.group == group)
+            .filter(|_| !self.is_copy)
+        {
+            self.recipe.compares = true;
+            line.captures[known].distance =
+                lengths.fixed().filter(|&length| length <= FARTHEST_ECHO);
+            self.probe(group, lengths, start, distance.is_none(), line);
+        }
+        Some(())
+    }
+
+    /// Notes the copy whose ops run from `copy` to the line's end, and probes it if it is the first
+    /// whose distance varies.
+    fn probe(
+        &mut self,
+        group: GroupId,
+        capture: Lengths,
+        copy: usize,
+        varies: bool,
+        line: &mut Line,
+    ) {
+        let Some(own) = line.own.iter().position(|own| own.0 == group) else {
+            return;
+        };
+        let (_, span, probe) = line.own[own].clone();
+        let mut gap_symbols = ClassUnicode::empty();
+        let gap = self.measure(&line.ops[span.end..copy], &mut gap_symbols);
+        if let Some(probe) = probe.map(|probe| &mut self.recipe.probes[probe]) {
+            // A later copy counts if it too lies among the places that the probe looks at.
+            if let Mask::Set(first_gap) = self.recipe.masks[probe.gap_symbols] {
+                gap_symbols.difference(&self.recipe.sets[first_gap].class);
+                probe.copies +=
+                    u32::from(gap_symbols.ranges().is_empty() && !probe.gap.is_bounded());
+            }
+        } else if varies {
+            let (capture_symbols, gap_symbols) = (
+                self.class(self.groups.copy_alphabet(group, false)),
+                self.class(gap_symbols),
+            );
+            let probe = self.recipe.probes.len();
+            self.recipe.probes.push(Probe {
+                capture,
+                capture_symbols,
+                gap,
+                gap_symbols,
+                copies: 1,
+            });
+            line.own[own].2 = Some(probe);
+            for (index, tap) in [
+                (line.ops.len(), Tap::CopyEnd),
+                (copy, Tap::CopyStart),
+                (span.end, Tap::CaptureEnd),
+                (span.start, Tap::CaptureStart),
+            ] {
+                line.insert(index, Op::Tap(probe, tap));
+            }
+        }
+    }
+
+    /// How far the ops move, and over which symbols.
+    fn measure(&self, ops: &[Op], symbols: &mut ClassUnicode) -> Lengths {
+        let mut all = Lengths::exactly(0);
+        for op in ops {
+            if let Op::Cross(mask, _) | Op::Flow(mask, _) = *op {
+                match self.recipe.masks[mask] {
+                    Mask::Set(set) => symbols.union(&self.recipe.sets[set].class),
+                    _ => *symbols = crate::unicode::everything(),
+                }
+            }
+            all = all.then(match *op {
+                Op::Cross(_, count) => Lengths::exactly(count),
+                Op::Flow(_, max) => Lengths { min: 0, max },
+                Op::Either(ref branches) => branches
+                    .iter()
+                    .map(|ops| self.measure(ops, symbols))
+                    .reduce(Lengths::or)
+                    .unwrap_or(Lengths::ANY),
+                Op::Loop(ref ops, rounds) => Lengths {
+                    min: 0,
+                    max: self.measure(ops, symbols).max.saturating_mul(rounds),
+                },
+                Op::Guard(_) | Op::Look { .. } | Op::Tap(..) => Lengths::exactly(0),
+            });
+        }
+        all
+    }
+}

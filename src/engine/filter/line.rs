@@ -1,0 +1,84 @@
+//! What is known of the captures at the end of a row of ops.
+
+use super::recipe::Op;
+use crate::plan::Lengths;
+use crate::syntax::GroupId;
+
+/// A comparison at a greater distance is not made for a whole window.
+pub(super) const FARTHEST_ECHO: usize = 1 << 10;
+
+/// Some of the captures that a group can make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Case {
+    pub(super) lengths: Lengths,
+    /// If it is just one text, its index among the group's values.
+    pub(super) value: Option<usize>,
+}
+
+impl From<Lengths> for Case {
+    fn from(lengths: Lengths) -> Case {
+        Case {
+            lengths,
+            value: None,
+        }
+    }
+}
+
+/// A group that has surely captured on the way to here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Capture {
+    pub(super) group: GroupId,
+    pub(super) case: Case,
+    /// How far back it, or its last copy, starts.
+    pub(super) distance: Option<usize>,
+}
+
+/// Ops in a row, and what is known at their end.
+#[derive(Default)]
+pub(super) struct Line {
+    pub(super) ops: Vec<Op>,
+    pub(super) captures: Vec<Capture>,
+    /// The groups captured in this very row, with where their ops lie, and their probe.
+    pub(super) own: Vec<(GroupId, std::ops::Range<usize>, Option<usize>)>,
+}
+
+impl Line {
+    pub(super) fn branch(&self) -> Line {
+        Line {
+            captures: self.captures.clone(),
+            ..Line::default()
+        }
+    }
+
+    pub(super) fn advance(&mut self, lengths: Lengths) {
+        for capture in &mut self.captures {
+            capture.distance = capture
+                .distance
+                .zip(lengths.fixed())
+                .map(|(a, b)| a.saturating_add(b))
+                .filter(|&sum| sum <= FARTHEST_ECHO);
+        }
+    }
+
+    /// Keeps only what is also known at the end of another way.
+    pub(super) fn meet(&mut self, other: &[Capture]) {
+        self.captures.retain_mut(|own| {
+            let other = other
+                .iter()
+                .find(|other| (other.group, other.case) == (own.group, own.case));
+            own.distance = own
+                .distance
+                .filter(|_| other.is_some_and(|other| other.distance == own.distance));
+            other.is_some()
+        });
+    }
+
+    /// Puts an op before the one at `index`.
+    pub(super) fn insert(&mut self, index: usize, op: Op) {
+        self.ops.insert(index, op);
+        for (_, span, _) in &mut self.own {
+            *span = span.start + usize::from(span.start >= index)
+                ..span.end + usize::from(span.end > index);
+        }
+    }
+}
