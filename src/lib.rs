@@ -13,7 +13,6 @@
 //! many records at a time. Turn off the default feature `cli` to leave out the dependencies of the
 //! `rgrefs` program.
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)]
 
 mod automaton;
 mod boundaries;

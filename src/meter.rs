@@ -153,16 +153,13 @@ impl Meter<'_> {
         self.limits.memory - self.claimed
     }
 
-    pub(crate) fn claimed(&self) -> usize {
-        self.claimed
-    }
-
     pub(crate) fn report(&mut self, done: usize, of: usize) {
         self.done = (done, of);
     }
 
+    /// The steps and the memory of the last record.
     #[cfg(test)]
-    pub(crate) fn steps(&self) -> u64 {
-        self.steps
+    pub(crate) fn cost(&self) -> (u64, usize) {
+        (self.steps, self.claimed)
     }
 }

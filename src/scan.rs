@@ -83,6 +83,11 @@ impl<'r> Scanner<'r> {
     pub fn stats(&self) -> Stats {
         self.0.stats()
     }
+
+    #[cfg(test)]
+    pub(crate) fn cost(&self) -> (u64, usize) {
+        self.0.cost()
+    }
 }
 
 impl fmt::Debug for Scanner<'_> {

@@ -195,7 +195,7 @@ impl Dfa {
     }
 
     #[cold]
-    fn forget<'s>(&mut self, kept: &mut dyn Iterator<Item = &'s mut State>) {
+    fn forget(&mut self, kept: &mut dyn Iterator<Item = &mut State>) {
         let old = std::mem::take(&mut self.sets);
         self.table.clear();
         self.numbers.clear();

@@ -16,7 +16,7 @@ mod view;
 pub(crate) use alphabet::Alphabet;
 pub(crate) use class::{Refusal, has_few_values};
 pub(crate) use dfa::{Dfa, State};
-pub(crate) use graph::{Block, Graph, Guard, Label, NodeId};
+pub(crate) use graph::{Block, Graph, Label, NodeId};
 pub(crate) use nfa::Nfa;
 pub(crate) use survey::Surveyor;
 pub(crate) use unfold::unfold;

@@ -158,7 +158,7 @@ impl<'r> Searcher<'r> {
     }
 
     #[cfg(test)]
-    pub(crate) fn steps(&self) -> u64 {
-        self.meter.steps()
+    pub(crate) fn cost(&self) -> (u64, usize) {
+        self.meter.cost()
     }
 }

@@ -25,7 +25,6 @@ pub(crate) fn compile(tree: &Node, groups: &Groups) -> Program {
         prefix: None,
         anchored: is_anchored(tree),
         groups: groups.len(),
-        unicode: groups.unicode,
     };
     let mut compiler = Compiler {
         program,

@@ -6,7 +6,7 @@ mod set;
 
 pub(crate) use compile::compile;
 pub(crate) use liveness::{Liveness, Variable};
-pub(crate) use set::{Firsts, Set, SetId, Sets};
+pub(crate) use set::{Firsts, SetId, Sets};
 
 use memchr::memmem::Finder;
 
@@ -151,7 +151,6 @@ pub(crate) struct Program {
     pub(crate) anchored: bool,
     /// One more than the greatest group number.
     pub(crate) groups: usize,
-    pub(crate) unicode: bool,
 }
 
 impl Program {

@@ -2,6 +2,8 @@
 //! and the bounds by counting steps.
 
 mod agreement;
+mod bounds;
 mod chunks;
+mod examples;
 mod plain;
 mod random;

@@ -1,0 +1,130 @@
+//! Times rgrefs beside the other greps that are installed, and checks every answer.
+//!
+//! `cargo bench` prints a Markdown table. `cargo bench -- WORD…` runs only the workloads whose name
+//! or group is one of the words.
+
+mod peers;
+mod texts;
+mod timing;
+mod workloads;
+
+use std::process::ExitCode;
+
+use peers::Peer;
+use timing::{Run, Search};
+use workloads::{WORKLOADS, Workload};
+
+fn main() -> ExitCode {
+    let words: Vec<String> = std::env::args().skip(1).collect();
+    // `cargo test --benches` runs this too, without the flag.
+    if !words.iter().any(|word| word == "--bench") {
+        return ExitCode::SUCCESS;
+    }
+    let words: Vec<&str> = words
+        .iter()
+        .map(String::as_str)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
+    let peers = peers::installed();
+    let mut is_right = true;
+    let chosen: Vec<&Workload> = WORKLOADS
+        .iter()
+        .filter(|own| words.is_empty() || words.contains(&own.name) || words.contains(&own.group))
+        .collect();
+    for group in chosen.chunk_by(|a, b| a.group == b.group) {
+        println!("\n### {}\n", group[0].group);
+        println!(
+            "| Pattern | Text | Fastest peer | Its ms | Our ms, `-j1` | Speed-up | With threads | Our MB / its MB |"
+        );
+        println!("| --- | --- | --- | ---: | ---: | ---: | ---: | ---: |");
+        let mut ratios: Vec<[f64; 2]> = Vec::new();
+        for workload in group {
+            match race(workload, &peers) {
+                Ok(ratio) => ratios.extend(ratio),
+                Err(Failure::NoText(reason)) => eprintln!("{} is skipped: {reason}", workload.name),
+                Err(Failure::Wrong) => {
+                    eprintln!("{}: rgrefs gave a wrong answer or none", workload.name);
+                    is_right = false;
+                }
+            }
+        }
+        let mean = |column: usize| {
+            (ratios.iter().map(|ratio| ratio[column].ln()).sum::<f64>() / ratios.len() as f64).exp()
+        };
+        if !ratios.is_empty() {
+            println!(
+                "\nGeometric mean of the {} speed-ups: {:.1}× on one thread, {:.1}× with threads.",
+                ratios.len(),
+                mean(0),
+                mean(1)
+            );
+        }
+    }
+    if is_right {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
+}
+
+enum Failure {
+    NoText(String),
+    Wrong,
+}
+
+/// Prints the workload's row, and gives its speed-ups if some peer answered.
+fn race(workload: &Workload, peers: &[&Peer]) -> Result<Option<[f64; 2]>, Failure> {
+    let path = texts::path(workload.text).map_err(Failure::NoText)?;
+    let search =
+        |command: &[&str], locale: &'static str| Search::new(command, locale, workload, &path);
+    let ours = [&["-j1"][..], &[]].map(|threads| {
+        search(
+            &[&[env!("CARGO_BIN_EXE_rgrefs")], threads].concat(),
+            "C.UTF-8",
+        )
+    });
+    let [Some(alone), Some(threaded)] = ours.each_ref().map(Search::measure) else {
+        return Err(Failure::Wrong);
+    };
+    let rivals = peers
+        .iter()
+        .filter(|peer| peer.takes_references || workload.group == "plain");
+    let rivals = rivals.map(|peer| (peer.name, search(peer.command, peer.locale)));
+    let fastest = rivals
+        .filter_map(|(name, search)| Some((search.measure()?, name)))
+        .min_by_key(|(run, _)| run.time);
+    let milliseconds = |run: &Run| run.time.as_secs_f64() * 1000.0;
+    let megabytes = |run: &Run| {
+        run.megabytes
+            .map_or("?".into(), |megabytes| megabytes.to_string())
+    };
+    let flags = workload
+        .flags
+        .iter()
+        .filter(|&&flag| flag != "-c")
+        .fold(String::new(), |all, flag| all + flag + " ");
+    print!(
+        "| `{flags}{}` | {} ",
+        workload.pattern.replace('|', "\\|"),
+        workload.text
+    );
+    let Some((peer, name)) = fastest else {
+        println!(
+            "| none answered | | {:.1} | | | {} / |",
+            milliseconds(&alone),
+            megabytes(&alone)
+        );
+        return Ok(None);
+    };
+    let ratios = [&alone, &threaded].map(|run| milliseconds(&peer) / milliseconds(run));
+    println!(
+        "| {name} | {:.1} | {:.1} | {:.1}× | {:.1}× | {} / {} |",
+        milliseconds(&peer),
+        milliseconds(&alone),
+        ratios[0],
+        ratios[1],
+        megabytes(&alone),
+        megabytes(&peer)
+    );
+    Ok(Some(ratios))
+}

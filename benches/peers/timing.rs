@@ -1,0 +1,110 @@
+//! Runs one program on one workload: first for its answer, then for its time.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use crate::workloads::Workload;
+
+/// A program that takes longer has not answered.
+const PATIENCE: Duration = Duration::from_secs(5);
+/// A search is repeated for about this long, and its best time counts.
+const EFFORT: Duration = Duration::from_millis(600);
+
+pub struct Run {
+    pub time: Duration,
+    /// The peak, with the pages of a mapped file. It needs GNU time.
+    pub megabytes: Option<u64>,
+}
+
+pub struct Search {
+    words: Vec<OsString>,
+    locale: &'static str,
+    counts: bool,
+    expected: usize,
+    output: PathBuf,
+}
+
+impl Search {
+    pub fn new(command: &[&str], locale: &'static str, workload: &Workload, text: &Path) -> Search {
+        // To ripgrep, -r means something else.
+        let flags = workload
+            .flags
+            .iter()
+            .filter(|&&flag| flag != "-r" || command[0] != "rg");
+        let words = command
+            .iter()
+            .chain(flags)
+            .chain([&"-e", &workload.pattern])
+            .map(OsString::from)
+            .chain([text.into()])
+            .collect();
+        let output = Path::new(env!("CARGO_TARGET_TMPDIR")).join("output.txt");
+        Search {
+            words,
+            locale,
+            counts: workload.flags.contains(&"-c"),
+            expected: workload.expected,
+            output,
+        }
+    }
+
+    /// Output goes to a file, since some greps stop early when it goes nowhere.
+    fn start(&self, before: &[&str], errors: Stdio) -> Option<Child> {
+        let mut words = before
+            .iter()
+            .map(OsString::from)
+            .chain(self.words.iter().cloned());
+        let mut command = Command::new(words.next()?);
+        command
+            .args(words)
+            .env("LC_ALL", self.locale)
+            .stdout(File::create(&self.output).ok()?)
+            .stderr(errors)
+            .spawn()
+            .ok()
+    }
+
+    /// The count that it prints, or else the number of lines, if it answers in time.
+    fn answer(&self) -> Option<usize> {
+        let (mut child, started) = (self.start(&[], Stdio::null())?, Instant::now());
+        while child.try_wait().ok()?.is_none() && started.elapsed() < PATIENCE {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        child.kill().ok()?;
+        child.wait().ok()?.code().filter(|&status| status < 2)?;
+        let output = String::from_utf8_lossy(&fs::read(&self.output).ok()?).into_owned();
+        Some(if self.counts {
+            output.trim().parse().unwrap_or(0)
+        } else {
+            output.lines().count()
+        })
+    }
+
+    /// `None` if it gives a wrong answer, gives up or takes too long.
+    pub fn measure(&self) -> Option<Run> {
+        self.answer().filter(|&answer| answer == self.expected)?;
+        let (mut time, first) = (Duration::MAX, Instant::now());
+        while first.elapsed() < EFFORT {
+            let started = Instant::now();
+            self.start(&[], Stdio::null())?.wait().ok()?;
+            time = time.min(started.elapsed());
+        }
+        let report = self
+            .start(&["time", "-f", "%M"], Stdio::piped())
+            .and_then(|child| child.wait_with_output().ok());
+        let kilobytes = report.and_then(|report| {
+            String::from_utf8_lossy(&report.stderr)
+                .lines()
+                .last()?
+                .parse::<u64>()
+                .ok()
+        });
+        Some(Run {
+            time,
+            megabytes: kilobytes.map(|kilobytes| kilobytes.div_ceil(1024)),
+        })
+    }
+}

@@ -1,0 +1,76 @@
+//! What is timed, with the right answers.
+//!
+//! An answer is the count, or else the number of lines printed. They come from `rg -P`, from a
+//! separate program where no peer answers, and from the way in which the hard lines are made.
+
+pub struct Workload {
+    pub group: &'static str,
+    pub name: &'static str,
+    pub text: &'static str,
+    pub flags: &'static [&'static str],
+    pub pattern: &'static str,
+    pub expected: usize,
+}
+
+macro_rules! workloads {
+    ($($group:literal: $($name:literal $text:literal $flags:tt $pattern:literal $expected:literal)*;)*) => {
+        &[$($(Workload { group: $group, name: $name, text: $text, flags: &$flags, pattern: $pattern, expected: $expected },)*)*]
+    };
+}
+
+pub const WORKLOADS: &[Workload] = workloads! {
+    "everyday":
+    "doubled-word" "prose" ["-c"] r"\b(\w+)\s+\1\b" 361
+    "doubled-word-i" "prose" ["-i", "-n"] r"\b([a-z]+) \1\b" 474
+    "word-recurs" "prose" ["-c"] r"\b(\w{5,})\b.*\b\1\b" 47096
+    "phrase-recurs" "prose" ["-c"] r"([a-z].{11,}).*\1" 7360
+    "triple-letter" "prose" ["-c"] r"([a-z])\1\1" 1175
+    "readme" "prose" ["-c"] r"(a*)\1b\1" 459026
+    "square-word" "words" ["-c"] r"^(.+)\1$" 1096
+    "four-of-a-letter" "words" ["-c"] r"(.).*\1.*\1.*\1" 88664
+    "two-doubles" "words" ["-c"] r"(.)\1.*(.)\2" 55584
+    "mirror" "words" ["-c"] r"(.)(.)(.)\3\2\1" 2952
+    "tag-pair" "html" ["-c"] r"<(h[1-6]|em|b|a)\b[^>]*>[^<]*</\1>" 89418
+    "quoted" "html" ["-o"] r#"href=(["']).*?\1"# 170018
+    "digit-run" "html" ["-o"] r"([0-9])\1{3,}" 420
+    "field-recurs" "table" ["-c"] r";([^;]{4,});(.*;)?\1(;|$)" 22336
+    "russian-doubled" "russian" ["-i", "-c"] r"\b(\w+)\s+\1\b" 70
+    "microsatellite" "reads" ["-c"] r"([ACGT]{3,8})\1{3,}" 120;
+
+    "untuned":
+    "word-and-word" "prose" ["-c"] r"\b(\w+) (?:and|or|by|to) \1\b" 641
+    "alliteration" "prose" ["-c"] r"\b([a-z])\w+ \1\w+ \1\w+" 5405
+    "rhyme" "prose" ["-c"] r"(\w{3})\b.{1,20}\1\b" 185605
+    "same-ends" "words" ["-c"] r"^(\w{2,}).*\1$" 6640
+    "no-letter-twice" "words" ["-c"] r"^(?!.*(.).*\1)[a-z]{10,}$" 20288
+    "any-element" "html" ["-c"] r"<(\w+)[^>]*>[^<]+</\1>" 234782
+    "id-and-link" "html" ["-c"] r##"id="([^"]+)".*href="#\1""## 139
+    "equal-neighbours" "table" ["-c"] r";([0-9A-F]+);[^;]*;\1$" 22336
+    "russian-echo" "russian" ["-c"] r"(\w{4,})\W+\w*\1" 5030
+    "direct-repeat" "reads" ["-c"] r"([ACGT]{8})[ACGT]{5,40}\1" 4356;
+
+    "plain":
+    "literal" "prose" ["-c"] "Shakespeare" 94
+    "literals-i" "prose" ["-i", "-n"] "milton|dryden|chaucer" 11165
+    "classes" "prose" ["-c"] "[A-Z][a-z]+ing [a-z]{8,}" 1254
+    "tree" "html tree" ["-r", "-l"] r"def [a-z_]+\(|Deprecated" 291
+    "start-up" "7 bytes" ["-c"] r"(\w+)\s*\w+b" 1;
+
+    "long":
+    "paragraph-repeat" "2 kB lines" ["-c"] r"(.{60,}).*\1" 31
+    "chapter-thrice" "100 kB lines" ["-c"] r"\b(\w{17,})\b.*\b\1\b.*\b\1\b" 3
+    "chapter-repeat" "100 kB lines" ["-c"] r"(.{150,}).*\1" 2
+    "chapter-stutter" "100 kB lines" ["-c"] r"(.{30,})\1" 1
+    "book-repeat" "1 MB line" ["-c"] r"(.{200,}).*\1" 0
+    "minified-clone" "jquery" ["-c"] r"(.{100,}).*\1" 1
+    "genome-repeat" "genome" ["-c"] r"([ACGT]{15,}).*\1" 1
+    "genome-gapped" "genome" ["-c"] r"([ACGT]{10,})(AT|[CG]|TT?A)*\1" 0;
+
+    "hard":
+    "unary" "unary" ["-c"] r"^(a*)\1b\1$" 1
+    "ambiguous" "ambiguous" ["-c"] r"^(a+)(a|aa)*b\1$" 1
+    "four-references" "thirds" ["-c"] r"^.*(a+).*\1.*\1.*\1b\1$" 1
+    "square-free" "square-free" ["-c"] r"(.+)\1" 1
+    "prime" "prime" ["-c"] r"^(aa+)\1+$" 1
+    "odd-copies" "parity" ["-c"] r"^(a+)(\1|aa)*b\1\1$" 1;
+};
