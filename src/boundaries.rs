@@ -155,24 +155,10 @@ impl Boundaries {
     /// The least member that is at least `from`.
     #[inline(always)]
     pub(crate) fn next(&self, from: usize) -> Option<usize> {
-        self.next_in(from, 0)
-    }
-
-    /// The least number from `from` on that is no member.
-    #[inline(always)]
-    pub(crate) fn next_gap(&self, from: usize) -> usize {
-        self.next_in(from, !0).unwrap_or(self.len)
-    }
-
-    #[inline(always)]
-    fn next_in(&self, from: usize, flip: u64) -> Option<usize> {
-        let (mut index, mut word) = (
-            from / 64,
-            (self.words.get(from / 64)? ^ flip) & !0 << (from % 64),
-        );
+        let (mut index, mut word) = (from / 64, self.words.get(from / 64)? & !0 << (from % 64));
         while word == 0 {
             index += 1;
-            word = self.words.get(index)? ^ flip;
+            word = *self.words.get(index)?;
         }
         Some(index * 64 + word.trailing_zeros() as usize)
     }
@@ -265,6 +251,29 @@ impl Boundaries {
         self.trim();
     }
 
+    /// Moves each member over one of the `symbols`, drops those that cannot go, and says whether any
+    /// is left.
+    #[inline(always)]
+    pub(crate) fn step(&mut self, direction: Direction, symbols: &Boundaries) -> bool {
+        let count = self.words.len().min(symbols.words.len());
+        let (words, symbols, mut any) = (&mut self.words[..count], &symbols.words[..count], 0);
+        if direction == Direction::Forward {
+            let mut before = 0;
+            for (word, &symbols) in words.iter_mut().zip(symbols) {
+                let own = *word & symbols;
+                (*word, before, any) = (own << 1 | before >> 63, own, any | own);
+            }
+        } else if let Some(last) = count.checked_sub(1) {
+            for index in 0..last {
+                words[index] = (words[index] >> 1 | words[index + 1] << 63) & symbols[index];
+                any |= words[index];
+            }
+            words[last] = words[last] >> 1 & symbols[last];
+            any |= words[last];
+        }
+        any != 0
+    }
+
     /// Moves each member over exactly `count` of the `symbols`, and drops those that cannot go.
     #[inline(always)]
     pub(crate) fn cross(
@@ -330,32 +339,58 @@ impl Boundaries {
         }
     }
 
-    /// The carry of an addition runs through exactly the symbols that a member reaches.
+    /// The carry of an addition runs through exactly the symbols that a member reaches. What leaves
+    /// a word is known from that word alone, once those made only of symbols have had their turn.
     #[inline(always)]
     fn flow_forward(&mut self, symbols: &Boundaries) {
-        let mut carry = false;
-        for (word, &symbols) in self.words.iter_mut().zip(&symbols.words) {
-            let (sum, overflows) = (*word & symbols).overflowing_add(symbols);
-            *word |= sum.wrapping_add(carry.into()) ^ symbols;
-            carry = overflows | (carry & (sum == !0));
+        let (words, symbols) = (self.words.as_mut_slice(), symbols.words.as_slice());
+        let leaves = |word: u64, symbols: u64| {
+            (word & symbols | symbols & !(word & symbols).wrapping_add(symbols)) >> 63
+        };
+        if has_full(symbols) {
+            for index in 1..words.len().min(symbols.len()) {
+                if symbols[index] == !0 {
+                    words[index] |= leaves(words[index - 1], symbols[index - 1]);
+                }
+            }
+        }
+        let mut carry = 0;
+        for (word, &symbols) in words.iter_mut().zip(symbols) {
+            let own = *word | std::mem::replace(&mut carry, leaves(*word, symbols));
+            *word = own | (own & symbols).wrapping_add(symbols) ^ symbols;
         }
     }
 
-    /// No carry runs downwards, so members spread by doubling within each word, then across words.
+    /// The same the other way. No carry runs downwards, so within a word members spread by doubling.
     #[inline(always)]
     fn flow_backward(&mut self, symbols: &Boundaries) {
-        for (word, mut runs) in self.words.iter_mut().zip(symbols.words.iter().copied()) {
+        let count = self.words.len().min(symbols.words.len());
+        let (words, symbols) = (&mut self.words[..count], &symbols.words[..count]);
+        let leaves = |word: u64, symbols: u64| {
+            u64::from(word & (symbols ^ symbols.wrapping_add(1)) != 0) << 63
+        };
+        let spread = |mut word: u64, mut runs: u64| {
             for size in [1, 2, 4, 8, 16, 32] {
-                *word |= *word >> size & runs;
+                word |= word >> size & runs;
                 runs &= runs >> size;
             }
+            word
+        };
+        if has_full(symbols) {
+            for index in (1..count).rev() {
+                if symbols[index - 1] == !0 {
+                    words[index - 1] |= leaves(words[index], symbols[index]);
+                }
+            }
         }
-        let mut carry = false;
-        for (word, &symbols) in self.words.iter_mut().zip(&symbols.words).rev() {
-            let onward = (*word & 1 != 0) | (carry & (symbols == !0));
-            *word |=
-                !u64::MAX.unbounded_shr(symbols.leading_ones()) & u64::from(carry).wrapping_neg();
-            carry = onward;
+        for index in 1..count {
+            words[index - 1] = spread(
+                words[index - 1] | leaves(words[index], symbols[index]) & symbols[index - 1],
+                symbols[index - 1],
+            );
+        }
+        if let Some(last) = count.checked_sub(1) {
+            words[last] = spread(words[last], symbols[last]);
         }
     }
 
@@ -366,6 +401,11 @@ impl Boundaries {
         self.shift(Direction::Forward, 1);
         self.combine(symbols, holds);
     }
+}
+
+#[inline(always)]
+fn has_full(words: &[u64]) -> bool {
+    words.iter().fold(false, |any, &word| any | (word == !0))
 }
 
 /// The word with the bits from `first` to `last`, as far as they lie in it.

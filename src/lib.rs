@@ -38,3 +38,8 @@ pub use error::{Error, ErrorKind};
 pub use found::{Captures, Match};
 pub use regex::Regex;
 pub use syntax::Dialect;
+
+/// Has the README's example run as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -228,3 +228,9 @@ fn a_watcher_can_stop_one_record_and_the_scan_goes_on() {
         ]
     );
 }
+
+#[test]
+fn the_limit_on_size_counts_what_is_known_about_each_step() {
+    let pattern = "(abcdefghijklmnopqrstuvwxyz(?(1)abcdefghijklmnopqrstuvwxyz){,560}c){,560}";
+    assert_eq!(Regex::new(pattern).unwrap_err().kind(), ErrorKind::TooLarge);
+}

@@ -10,8 +10,9 @@ use crate::automaton::Graph;
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
 
-/// Each loss halves the backtracker's budget, down to this many halvings, and each win doubles it.
-const MOST_LOSSES: u32 = 4;
+/// After losses in a row the backtracker's budget shrinks, but every so many records it gets the
+/// whole again, or else it could never win it back.
+const LOSSES_TO_RETRY: u32 = 16;
 
 #[derive(Default)]
 pub(super) struct Cascade {
@@ -32,9 +33,9 @@ impl Cascade {
     /// About what the interval engine would cost. That has a fixed cost for each record, and more
     /// for each symbol of a short one, where the hashing of repeats does not pay.
     fn budget(&self, matcher: &Matcher, length: usize) -> usize {
-        let steps = 256 + 16 * length.min(512) + 3 * length;
+        let steps = 256 + 24 * length.min(256) + 2 * length;
         if matcher.engine == Engine::Auto {
-            (steps * matcher.tuning.backtracking / 16) >> self.losses
+            (steps * matcher.tuning.backtracking / 16) >> self.losses.min(4)
         } else {
             0
         }
@@ -67,7 +68,7 @@ impl Cascade {
                 meter,
             ),
             verdict => {
-                self.losses = self.losses.saturating_sub(1);
+                self.losses = 0;
                 Ok((Stage::Backtracker, verdict == Verdict::Found))
             }
         }
@@ -119,7 +120,7 @@ impl Cascade {
         let Some(graph) = compiled.graph_for(matcher.engine) else {
             return self.without_graph(matcher, compiled, text, quest, meter);
         };
-        self.losses = MOST_LOSSES.min(self.losses + 1);
+        self.losses = (self.losses + 1) % LOSSES_TO_RETRY;
         let interval = self.intervals[usize::from(is_trimmed)]
             .get_or_insert_with(|| Box::new(Interval::new(graph, matcher.tuning)));
         Ok((

@@ -28,14 +28,10 @@ impl ByteSet {
 /// Each method gives a word whose bit i tells about byte i.
 pub(super) trait Lanes: Copy {
     fn equal(self, a: &Bytes, b: &Bytes) -> u64;
+    fn equal_to(self, bytes: &Bytes, byte: u8) -> u64;
     fn within(self, bytes: &Bytes, set: &ByteSet) -> u64;
     /// The bytes that, taken as signed, are less than `bound`.
     fn below(self, bytes: &Bytes, bound: i8) -> u64;
-
-    #[inline(always)]
-    fn equal_to(self, bytes: &Bytes, byte: u8) -> u64 {
-        self.equal(bytes, &[byte; 64])
-    }
 }
 
 /// Work that is compiled once for each kernel. `run` must be inlined, with all that it calls.
@@ -121,6 +117,11 @@ impl Lanes for Portable {
     #[inline(always)]
     fn equal(self, a: &Bytes, b: &Bytes) -> u64 {
         pack(|index| a[index] == b[index])
+    }
+
+    #[inline(always)]
+    fn equal_to(self, bytes: &Bytes, byte: u8) -> u64 {
+        pack(|index| bytes[index] == byte)
     }
 
     #[inline(always)]
@@ -214,6 +215,16 @@ mod x86 {
 
     impl Lanes for Avx2 {
         #[inline(always)]
+        fn equal_to(self, bytes: &Bytes, byte: u8) -> u64 {
+            let [low, high] = self.halves(bytes);
+            // SAFETY: `self` shows that the processor has AVX2.
+            unsafe {
+                let byte = _mm256_set1_epi8(byte as i8);
+                self.word(_mm256_cmpeq_epi8(low, byte), _mm256_cmpeq_epi8(high, byte))
+            }
+        }
+
+        #[inline(always)]
         fn equal(self, a: &Bytes, b: &Bytes) -> u64 {
             let (a, b) = (self.halves(a), self.halves(b));
             // SAFETY: `self` shows that the processor has AVX2.
@@ -252,6 +263,12 @@ mod x86 {
     }
 
     impl Lanes for Avx512 {
+        #[inline(always)]
+        fn equal_to(self, bytes: &Bytes, byte: u8) -> u64 {
+            // SAFETY: `self` shows that the processor has AVX-512BW.
+            unsafe { _mm512_cmpeq_epi8_mask(self.vector(bytes), _mm512_set1_epi8(byte as i8)) }
+        }
+
         #[inline(always)]
         fn equal(self, a: &Bytes, b: &Bytes) -> u64 {
             // SAFETY: `self` shows that the processor has AVX-512BW.

@@ -32,11 +32,11 @@ impl Default for Tuning {
             backtracking: 16,
             sweeping: 16,
             dense: 16,
-            sorting: 16,
+            sorting: 6,
             hashing: 256,
             filtering: 256,
             skipping: 512,
-            window: 8192,
+            window: 16384,
             kernel: None,
         }
     }

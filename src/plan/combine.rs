@@ -5,8 +5,8 @@ use std::sync::Arc;
 use crate::error::{Error, ErrorKind};
 use crate::syntax::{Assertion, Condition, GroupId, Node, Pattern, Spelled};
 
-/// Bytes that one step of a compiled pattern takes.
-const STEP_SIZE: u64 = 16;
+/// Bytes that one step of a compiled pattern takes, with what is known about it.
+const STEP_SIZE: u64 = 32;
 const LARGEST: u64 = 256 << 20;
 
 /// What must stand on both sides of a match.

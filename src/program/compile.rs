@@ -31,6 +31,7 @@ pub(crate) fn compile(tree: &Node, groups: &Groups) -> Program {
         groups,
         first_ids: FxHashMap::default(),
         set_firsts: Vec::new(),
+        copy_firsts: FxHashMap::default(),
         trie_depth: 0,
     };
     compiler.push(Inst::Fail);
@@ -78,6 +79,7 @@ struct Compiler<'g> {
     groups: &'g Groups,
     first_ids: FxHashMap<Firsts, u32>,
     set_firsts: Vec<Option<u32>>,
+    copy_firsts: FxHashMap<(u32, bool), Firsts>,
     trie_depth: usize,
 }
 
@@ -102,8 +104,13 @@ impl Compiler<'_> {
                 ignore_case,
                 next,
             } => {
-                let alphabet = self.groups.copy_alphabet(group as usize, ignore_case);
-                let own = Firsts::of_ascii(|symbol| unicode::contains(&alphabet, symbol), true);
+                let own = *self
+                    .copy_firsts
+                    .entry((group, ignore_case))
+                    .or_insert_with(|| {
+                        let alphabet = self.groups.copy_alphabet(group as usize, ignore_case);
+                        Firsts::of_ascii(|symbol| unicode::contains(&alphabet, symbol), true)
+                    });
                 if self.groups[group as usize].lengths.min > 0 {
                     own
                 } else {

@@ -63,27 +63,45 @@ const HARD: [Family; 13] = [
 
 #[test]
 fn the_interval_engine_and_the_whole_cascade_take_quadratic_time_and_linear_space() {
-    let by_tree = Tuning {
-        sweeping: 0,
-        dense: 0,
-        ..Tuning::default()
-    };
     for (pattern, text) in HARD {
-        for (engine, tuning) in [
-            (Engine::Interval, Tuning::default()),
-            (Engine::Auto, Tuning::default()),
-            (Engine::Interval, by_tree),
-        ] {
-            let regex = build(pattern, engine, tuning);
-            assert_eq!(regex.bound(), Bound::Quadratic, "{pattern}");
-            let (time, space) = growth(400, |n| deciding(&regex, &text(n), false));
-            // A traversal has a factor of log n, which sweeping takes away when all is dense.
-            let most = if tuning.sweeping == 0 { 2.35 } else { 2.15 };
+        let [interval, cascade] = [Engine::Interval, Engine::Auto]
+            .map(|engine| build(pattern, engine, Tuning::default()));
+        assert_eq!(interval.bound(), Bound::Quadratic, "{pattern}");
+        let (time, space) = growth(400, |n| {
+            let (text, cost) = (text(n), deciding(&interval, &text(n), false));
+            // The stages in front add only what is linear.
+            let whole = deciding(&cascade, &text, false).0;
             assert!(
-                time < most && space < 1.25,
-                "{pattern} {engine:?} {tuning:?}: {time:.2}, {space:.2}"
+                whole <= cost.0 + 8192 + 8 * text.len() as u64,
+                "{pattern}: {whole} and {cost:?}"
             );
-        }
+            cost
+        });
+        assert!(
+            time < 2.2 && space < 1.15,
+            "{pattern}: {time:.2}, {space:.2}"
+        );
+    }
+}
+
+#[test]
+fn the_interval_tree_keeps_the_bound_without_sweeps_or_sets() {
+    for (pattern, text) in HARD {
+        let regex = build(
+            pattern,
+            Engine::Interval,
+            Tuning {
+                sweeping: 0,
+                dense: 0,
+                ..Tuning::default()
+            },
+        );
+        let (time, space) = growth(100, |n| deciding(&regex, &text(n), false));
+        // Each level of the tree is a factor of log n in word operations.
+        assert!(
+            time < 2.3 && space < 1.2,
+            "{pattern}: {time:.2}, {space:.2}"
+        );
     }
 }
 

@@ -83,6 +83,12 @@ fn long_copies_are_compared_to_their_last_symbol() {
 }
 
 #[test]
+fn a_reference_that_is_written_out_many_times_is_answered() {
+    let case = Case::plainly(r"(?i)((abcdefghij.\2){120}x.*\1){120}");
+    assert!(case.check(b"a"));
+}
+
+#[test]
 fn automata_that_outgrow_their_memory_still_answer() {
     let mut rng = fastrand::Rng::with_seed(1);
     let noise: String = (0..60_000)

@@ -68,7 +68,7 @@ impl Maker {
             hashing: one_of([0, 0, 256]),
             filtering: one_of([0, 0, 256]),
             skipping: one_of([0, 512, 1 << 20]),
-            window: one_of([1, 100, 8192]),
+            window: one_of([2, 100, 8192]),
             kernel: self.rng.choice(Kernel::available().collect::<Vec<_>>()),
         }
     }

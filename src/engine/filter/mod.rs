@@ -11,13 +11,13 @@ mod narrow;
 mod probe;
 mod recipe;
 mod sieve;
+mod sift;
 mod translate;
 mod window;
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
 use super::kernel::Kernel;
-use super::machine::Hints;
 use super::tuning::Tuning;
 use crate::plan::Groups;
 use crate::record::Layout;
@@ -25,23 +25,15 @@ use crate::syntax::Node;
 use literals::Literals;
 use recipe::Recipe;
 use sieve::Sieve;
+use sift::Sink;
+pub(super) use sift::{Suspicion, pass_all};
 
-/// The sieve takes no longer record, and needs at most this many bytes for each of its bytes.
+/// The sieve takes no more at a time, and needs at most this many bytes for each of its bytes.
 const LONGEST_SIFTED: usize = 4 << 20;
 const SIEVE_MEMORY: usize = 16;
 /// Hits that the literal search may be ahead or behind, and windows for which it then rests.
 const MOST_CREDIT: usize = 64;
 const REST: usize = 64;
-
-/// What the filters think of a record that they do not drop.
-#[derive(Clone, Copy)]
-pub(super) enum Suspicion<'s> {
-    Certain,
-    Possible(Option<Hints<'s>>),
-}
-
-pub(super) trait Sink: FnMut(Range<usize>, Suspicion) -> ControlFlow<()> {}
-impl<F: FnMut(Range<usize>, Suspicion) -> ControlFlow<()>> Sink for F {}
 
 pub(super) struct Filter {
     literals: Option<Literals>,
@@ -57,21 +49,6 @@ pub(super) struct Sieving {
     debt: usize,
     /// Windows to sift before it is tried again.
     resting: usize,
-}
-
-/// Hands on every record from `at` on.
-pub(super) fn pass_all(
-    chunk: &[u8],
-    mut at: usize,
-    layout: Layout,
-    mut sink: impl Sink,
-) -> ControlFlow<()> {
-    while layout.has_record(chunk, at) {
-        let record;
-        (record, at) = layout.record(chunk, at, at);
-        sink(record, Suspicion::Possible(None))?;
-    }
-    ControlFlow::Continue(())
 }
 
 impl Filter {
@@ -139,60 +116,33 @@ impl Filter {
                 (start, at) = (at, next);
             }
             let records = start..next.min(chunk.len());
-            match self.recipe.as_ref().filter(|_| {
-                !records.is_empty() && records.len() <= LONGEST_SIFTED.min(memory / SIEVE_MEMORY)
-            }) {
-                Some(recipe) => self.sift(recipe, state, chunk, records, layout, &mut sink)?,
+            let Some(recipe) = self.recipe.as_ref().filter(|_| !records.is_empty()) else {
+                pass_all(&chunk[..records.end], start, layout, &mut sink)?;
+                continue;
+            };
+            let sieve = state.sieve.get_or_insert_with(|| {
+                Box::new(Sieve::new(
+                    recipe,
+                    self.tuning.kernel.unwrap_or_else(Kernel::best),
+                ))
+            });
+            let most = LONGEST_SIFTED.min(memory / SIEVE_MEMORY);
+            let first = (records.len() > 2 * window).then(|| layout.record(chunk, start, start));
+            let long = first
+                .filter(|first| first.1 >= records.end)
+                .map(|first| first.0);
+            match long
+                .clone()
+                .and_then(|record| sift::in_pieces(sieve, recipe, &chunk[record], window, most))
+                .zip(long)
+            {
+                Some((true, record)) => sink(record, Suspicion::Certain)?,
+                Some((false, _)) => {}
+                None if records.len() <= most => {
+                    sift::records(sieve, recipe, chunk, records, layout, &mut sink)?
+                }
                 None => pass_all(&chunk[..records.end], start, layout, &mut sink)?,
             }
-        }
-        ControlFlow::Continue(())
-    }
-
-    fn sift(
-        &self,
-        recipe: &Recipe,
-        state: &mut Sieving,
-        chunk: &[u8],
-        records: Range<usize>,
-        layout: Layout,
-        mut sink: impl Sink,
-    ) -> ControlFlow<()> {
-        let sieve = state.sieve.get_or_insert_with(|| {
-            Box::new(Sieve::new(
-                recipe,
-                self.tuning.kernel.unwrap_or_else(Kernel::best),
-            ))
-        });
-        let text = &chunk[records.clone()];
-        if !sieve.window.load(recipe, text, layout) || !sieve.sift(recipe, !recipe.is_exact) {
-            return pass_all(&chunk[..records.end], records.start, layout, sink);
-        }
-        let (window, mut from) = (&sieve.window, 0);
-        while let Some(hit) = sieve.found.next(from) {
-            let boundaries = window.record(hit);
-            from = boundaries.end + 1;
-            let [start, last] = [boundaries.start, boundaries.end]
-                .map(|boundary| records.start + window.offset(text, boundary));
-            // A mapped file may change while it is read, and that must not end in a panic.
-            let last = last.max(start);
-            let record = if let Layout::Terminated(terminator) = layout {
-                terminator.before(chunk, start, last)
-            } else {
-                start..last
-            };
-            let suspicion = if !recipe.is_exact {
-                Suspicion::Possible(Some(Hints {
-                    starts: &sieve.found,
-                    base: boundaries.start,
-                }))
-            } else if recipe.compares && window.is_wide && !chunk[record.clone()].is_ascii() {
-                // Past ASCII, equal bytes of the window need not be equal characters.
-                Suspicion::Possible(None)
-            } else {
-                Suspicion::Certain
-            };
-            sink(record, suspicion)?;
         }
         ControlFlow::Continue(())
     }

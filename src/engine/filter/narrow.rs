@@ -5,7 +5,7 @@
 
 use super::recipe::Recipe;
 use crate::automaton::Alphabet;
-use crate::boundaries::Boundaries;
+
 use crate::engine::kernel::{Job, Lanes};
 use crate::unicode;
 
@@ -20,7 +20,9 @@ pub(super) struct Narrowing {
     folds: bool,
     /// The bytes found so far for the first 65,536 characters, or 0.
     known: Box<[u8; 1 << 16]>,
-    /// Boundaries with their byte offsets, on both sides of each block that is not all ASCII.
+    /// The same by the two bytes at which a character of one or two bytes starts.
+    known_pairs: Box<[u8; 1 << 16]>,
+    /// Boundaries with their byte offsets, on both sides of each stretch that is not all ASCII.
     milestones: Vec<(usize, usize)>,
     is_expressed: bool,
 }
@@ -34,13 +36,15 @@ impl Narrowing {
         } else {
             0
         };
-        let known = vec![0; 1 << 16].try_into().expect("the length is right");
+        let [known, known_pairs] =
+            [(); 2].map(|()| vec![0; 1 << 16].try_into().expect("the length is right"));
         Narrowing {
             alphabet,
             letters,
             hash_bits,
             folds: recipe.folds,
             known,
+            known_pairs,
             milestones: Vec::new(),
             is_expressed: true,
         }
@@ -93,15 +97,26 @@ impl Narrowing {
         byte
     }
 
-    /// The byte offset of a boundary in the text that was last narrowed.
-    pub(super) fn offset(&self, text: &[u8], boundary: usize) -> usize {
-        let passed = self
-            .milestones
-            .partition_point(|milestone| milestone.0 <= boundary);
+    #[cold]
+    fn learn_pair(&mut self, pair: [u8; 2]) -> u8 {
+        let byte = self.byte(unicode::decode(&pair).0);
+        self.known_pairs[usize::from(u16::from_le_bytes(pair))] =
+            if byte == INEXPRESSIBLE { 0 } else { byte };
+        byte
+    }
+
+    /// The byte offset of a boundary in the text that was last narrowed, going on from the
+    /// milestones `passed` so far.
+    #[inline]
+    pub(super) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> usize {
+        *passed += self.milestones[*passed..]
+            .iter()
+            .take_while(|milestone| milestone.0 <= boundary)
+            .count();
         let (from, mut offset) = passed
             .checked_sub(1)
             .map_or((0, 0), |last| self.milestones[last]);
-        if passed % 2 == 0 {
+        if passed.is_multiple_of(2) {
             return offset + boundary - from;
         }
         (from..boundary).for_each(|_| offset += unicode::decode(&text[offset..]).1);
@@ -189,47 +204,47 @@ impl Job for Narrow<'_> {
                 narrowing.milestones.clear();
                 narrowing.is_expressed = true;
             }
-            let (taken, given) = narrowing.block(lanes, ahead, rest, &mut out[written..]);
-            narrowing
-                .milestones
-                .extend([(written, read), (written + given, read + taken)]);
-            (read, written) = (read + taken, written + given);
+            (written, read) = narrowing.block(lanes, ahead, rest, (written, read), out);
         }
     }
 }
 
 impl Narrowing {
-    /// Narrows the characters that start in the first 64 bytes of `rest`, or all but the last. Gives
-    /// the numbers of bytes read and written.
+    /// Narrows the characters that start in the first 64 bytes of `rest`, or all but the last. `from`
+    /// is their boundary and byte offset; it gives those after them.
     #[inline(always)]
     fn block<L: Lanes>(
         &mut self,
         lanes: L,
         ahead: &[u8; 65],
         rest: &[u8],
+        from: (usize, usize),
         out: &mut [u8],
     ) -> (usize, usize) {
+        let (out, after) = (&mut out[from.0..], |written: usize, read: usize| {
+            (from.0 + written, from.1 + read)
+        });
         let block = ahead.first_chunk().expect("65 bytes hold 64");
         let (high, tails) = (lanes.below(block, 0), lanes.below(block, 0xC0u8 as i8));
         let leads = lanes.below(block, 0xE0u8 as i8) & !lanes.below(block, 0xC2u8 as i8);
         // Characters of one and two bytes alternate unpredictably, so this takes no branch on them.
         if high.count_ones() > 8 && high == leads | tails && tails == leads << 1 && rest.len() >= 64
         {
-            let mut values = [0u16; 64];
-            for (at, value) in values.iter_mut().enumerate() {
-                let (first, second) = (u16::from(ahead[at]), u16::from(ahead[at + 1]));
-                *value = if first < 0x80 {
-                    first
-                } else {
-                    (first & 0x1F) << 6 | second & 0x3F
+            let starts = !tails & !(leads & 1 << 63);
+            let mut left = starts;
+            for slot in &mut out[..starts.count_ones() as usize] {
+                let at = left.trailing_zeros() as usize & 63;
+                left &= left - 1;
+                let pair = [ahead[at], ahead[at + 1]];
+                *slot = match self.known_pairs[usize::from(u16::from_le_bytes(pair))] {
+                    0 => self.learn_pair(pair),
+                    byte => byte,
                 };
             }
-            let starts = !tails & !(leads & 1 << 63);
-            for (slot, at) in out.iter_mut().zip(Boundaries::ones(starts)) {
-                *slot = self
-                    .byte(char::from_u32(u32::from(values[at & 63] & 0x7FF)).unwrap_or_default());
-            }
-            return (64 - (leads >> 63) as usize, starts.count_ones() as usize);
+            let to = after(starts.count_ones() as usize, 64 - (leads >> 63) as usize);
+            self.milestones.push(from);
+            self.milestones.push(to);
+            return to;
         }
         let (mut read, mut written, size) = (0, 0, rest.len().min(64));
         while read < size {
@@ -240,9 +255,11 @@ impl Narrowing {
             } else {
                 let (character, length) = unicode::decode(&rest[read..]);
                 out[written] = self.byte(character);
+                self.milestones.push(after(written, read));
                 (read, written) = (read + length, written + 1);
+                self.milestones.push(after(written, read));
             }
         }
-        (read, written)
+        after(written, read)
     }
 }

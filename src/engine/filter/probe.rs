@@ -7,11 +7,13 @@
 //! could not be predicted.
 
 use super::recipe::Probe;
-use crate::boundaries::{Boundaries, bits};
+use crate::boundaries::Boundaries;
 use crate::engine::kernel::{Bytes, Job, Lanes};
 
+/// Boundaries that one load from a [`Row`] tells about.
+const SPAN: usize = 56;
 /// Where a copy can lie farther off than this, the starts are kept unchecked.
-const FARTHEST: usize = 512;
+const FARTHEST: usize = 8 * SPAN;
 /// From this many starts among 64 boundaries, going by distance is quicker.
 const MANY: u32 = 16;
 /// Starts whose pairs are listed before any is checked.
@@ -27,6 +29,32 @@ pub(super) struct Pairs {
     bits: u64,
 }
 
+/// A set of boundaries as bytes, so that those from any boundary on take one load.
+#[derive(Clone, Copy)]
+struct Row<'r>(&'r [u8]);
+
+impl<'r> Row<'r> {
+    #[inline(always)]
+    fn of(set: &Boundaries, room: &'r mut Vec<[u8; 8]>) -> Row<'r> {
+        room.resize(set.words().len() + 4, [0; 8]);
+        for (bytes, word) in room.iter_mut().zip(set.words()) {
+            *bytes = word.to_le_bytes();
+        }
+        room[set.words().len()..].fill([0; 8]);
+        Row(room.as_flattened())
+    }
+
+    /// At least [`SPAN`] boundaries; any bits past those that it loads are clear.
+    #[inline(always)]
+    fn from(self, at: usize) -> u64 {
+        u64::from_le_bytes(
+            self.0[at / 8..at / 8 + 8]
+                .try_into()
+                .expect("a word has eight bytes"),
+        ) >> (at % 8)
+    }
+}
+
 /// A probe's working memory.
 #[derive(Default)]
 pub(super) struct Lists {
@@ -34,6 +62,7 @@ pub(super) struct Lists {
     few: Boundaries,
     starts: Vec<u32>,
     pairs: Vec<Pairs>,
+    rows: [Vec<[u8; 8]>; 5],
 }
 
 pub(super) struct Probing<'p> {
@@ -52,10 +81,7 @@ impl Job for Probing<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<L: Lanes>(mut self, lanes: L) {
-        for lengths in [&mut self.probe.capture, &mut self.probe.gap] {
-            (lengths.min, lengths.max) = (lengths.min.min(ENDLESS), lengths.max.min(ENDLESS));
-        }
+    fn run<L: Lanes>(self, lanes: L) {
         match (self.probe.capture.min, self.probe.copies) {
             (1, 1) => self.thin::<L, false, false>(lanes),
             (1, _) => self.thin::<L, false, true>(lanes),
@@ -65,20 +91,72 @@ impl Job for Probing<'_> {
     }
 }
 
-/// Lists a set's members at the front of `list`, and gives their number. It writes eight at a
-/// time whether or not there are as many, which spares a branch for each.
-#[inline(always)]
-fn list(set: &Boundaries, list: &mut Vec<u32>) -> usize {
-    list.resize(list.len().max(set.len() + 72), 0);
-    let mut count = 0;
-    for (index, mut word) in set.words().iter().copied().enumerate() {
-        let mut slots = list[count..].as_chunks_mut::<8>().0.iter_mut();
-        count += word.count_ones() as usize;
-        while let Some(slots) = slots.next().filter(|_| word != 0) {
-            for slot in slots {
-                *slot = index as u32 * 64 + word.trailing_zeros();
-                word &= word.wrapping_sub(1);
+impl Probing<'_> {
+    #[inline(always)]
+    fn thin<L: Lanes, const LONG: bool, const COUNTS: bool>(self, lanes: L) {
+        let Probing {
+            mut probe,
+            keys,
+            symbols,
+            taps,
+            kept,
+            lists:
+                Lists {
+                    few,
+                    starts,
+                    pairs,
+                    rows: [a, b, c, d, e],
+                },
+        } = self;
+        for lengths in [&mut probe.capture, &mut probe.gap] {
+            (lengths.min, lengths.max) = (lengths.min.min(ENDLESS), lengths.max.min(ENDLESS));
+        }
+        let pairing = Pairing::<L, LONG, COUNTS> {
+            lanes,
+            probe,
+            keys,
+            capture_symbols: Row::of(symbols[0], a),
+            gap_symbols: Row::of(symbols[1], b),
+            capture_ends: Row::of(&taps[1], c),
+            copy_starts: Row::of(&taps[2], d),
+            copy_ends: Row::of(&taps[3], e),
+        };
+        kept.reset(taps[0].len());
+        few.copy(&taps[0]);
+        pairs.resize(BATCH * (FARTHEST / SPAN + 1) + 64, Pairs::default());
+        starts.resize(BATCH + 72, 0);
+        let (kept, mut listed, mut paired) = (kept.words_mut(), 0, 0);
+        for (index, word) in few.words_mut().iter_mut().enumerate() {
+            if word.count_ones() >= MANY {
+                paired += pairing.by_distance(index * 64, word, &mut pairs[paired..]);
+                if paired > BATCH * 4 {
+                    pairing.check::<true>(&mut pairs[..std::mem::take(&mut paired)], kept);
+                }
             }
+        }
+        pairing.check::<true>(&mut pairs[..paired], kept);
+        for (index, &word) in few.words().iter().enumerate() {
+            listed += list(index * 64, word, &mut starts[listed..]);
+            if listed + 64 > BATCH || index + 1 == kept.len() {
+                let paired = pairing.by_start(&starts[..std::mem::take(&mut listed)], pairs, kept);
+                pairing.check::<false>(&mut pairs[..paired], kept);
+            }
+        }
+    }
+}
+
+/// Lists a word's boundaries, and gives their number. It writes six at a time whether or not there
+/// are as many, which spares a branch for each.
+#[inline(always)]
+fn list(base: usize, mut word: u64, list: &mut [u32]) -> usize {
+    let count = word.count_ones() as usize;
+    for slots in list.as_chunks_mut::<6>().0 {
+        for slot in slots {
+            *slot = base as u32 + word.trailing_zeros();
+            word &= word.wrapping_sub(1);
+        }
+        if word == 0 {
+            break;
         }
     }
     count
@@ -86,84 +164,67 @@ fn list(set: &Boundaries, list: &mut Vec<u32>) -> usize {
 
 #[inline(always)]
 fn block(keys: &[u8], at: usize) -> &Bytes {
-    keys[at..].first_chunk().expect("the window is padded")
+    keys[at..at + 64].try_into().expect("a block has 64 bytes")
+}
+
+/// The word with its lowest `count` bits set, up to [`SPAN`] of them.
+#[inline(always)]
+fn lowest(count: usize) -> u64 {
+    (1 << count.min(SPAN)) - 1
 }
 
 /// `LONG` says that a capture has more than one symbol to compare at first, and `COUNTS` that there
 /// is more than one copy.
-impl Probing<'_> {
+#[derive(Clone, Copy)]
+struct Pairing<'p, L, const LONG: bool, const COUNTS: bool> {
+    lanes: L,
+    probe: Probe,
+    keys: &'p [u8],
+    capture_symbols: Row<'p>,
+    gap_symbols: Row<'p>,
+    capture_ends: Row<'p>,
+    copy_starts: Row<'p>,
+    copy_ends: Row<'p>,
+}
+
+impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS> {
+    /// The least distance from a start to its copy, and how many distances there are. A start was
+    /// reached from its copy, so the nearest place is in the window.
     #[inline(always)]
-    fn thin<L: Lanes, const LONG: bool, const COUNTS: bool>(&mut self, lanes: L) {
-        let Lists {
-            mut few,
-            mut starts,
-            mut pairs,
-        } = std::mem::take(self.lists);
-        self.kept.reset(self.taps[0].len());
-        few.copy(&self.taps[0]);
-        pairs.resize(BATCH * (FARTHEST / 64 + 1) + 64, Pairs::default());
-        let mut count = 0;
-        for (index, word) in few.words_mut().iter_mut().enumerate() {
-            if word.count_ones() >= MANY {
-                count += self.by_distance::<L, LONG, COUNTS>(
-                    lanes,
-                    index * 64,
-                    word,
-                    &mut pairs[count..],
-                );
-                if count > BATCH * 4 {
-                    self.check::<L, true>(lanes, &mut pairs[..std::mem::take(&mut count)]);
-                }
-            }
-        }
-        self.check::<L, true>(lanes, &mut pairs[..count]);
-        let (count, mut ends) = (list(&few, &mut starts), (0, 0));
-        for batch in starts[..count].chunks(BATCH) {
-            let count = self.by_start::<L, LONG, COUNTS>(lanes, batch, &mut ends, &mut pairs);
-            self.check::<L, false>(lanes, &mut pairs[..count]);
-        }
-        *self.lists = Lists { few, starts, pairs };
+    fn distances(self) -> (usize, usize) {
+        let Probe { capture, gap, .. } = self.probe;
+        (
+            capture.min + gap.min,
+            capture.max + gap.max + 1 - capture.min - gap.min,
+        )
     }
 
     /// Lists the pairs of a word of starts, and leaves in it those that reach too far for that.
     #[inline(always)]
-    fn by_distance<L: Lanes, const LONG: bool, const COUNTS: bool>(
-        &self,
-        lanes: L,
-        base: usize,
-        starts: &mut u64,
-        pairs: &mut [Pairs],
-    ) -> usize {
-        let Probe {
-            capture,
-            gap,
-            copies,
-            ..
-        } = self.probe;
-        // A start was reached from its copy, so the nearest place is in the window.
-        let nearest = base + capture.min + gap.min;
-        let wide = |set: &Boundaries| {
-            u128::from(set.window(nearest + 64)) << 64 | u128::from(set.window(nearest))
-        };
+    fn by_distance(self, base: usize, starts: &mut u64, pairs: &mut [Pairs]) -> usize {
+        let (nearest, distances) = (base + self.distances().0, self.distances().1.min(64));
+        let word = |row: Row, at: usize| row.from(at) & 0xFFFF_FFFF | row.from(at + 32) << 32;
+        let words = |row: Row| (word(row, nearest), word(row, nearest + 64));
         let (mut capture_symbols, mut gap_symbols, mut places) = (
-            wide(self.symbols[0]),
-            wide(self.symbols[1]),
-            wide(&self.taps[2]),
+            words(self.capture_symbols),
+            words(self.gap_symbols),
+            words(self.copy_starts),
         );
+        if distances == 64
+            && (capture_symbols.0 | gap_symbols.0) & (capture_symbols.1 | gap_symbols.1) == !0
+        {
+            return 0;
+        }
         let (own, others, pairs) = (
             *block(self.keys, base),
             &self.keys[nearest..nearest + 128],
             &mut pairs[..64],
         );
-        let distances = (capture.max + gap.max + 1 - capture.min - gap.min).min(64);
-        if distances == 64 && (capture_symbols | gap_symbols) >> 64 == u128::from(u64::MAX) {
-            return 0;
-        }
         // The starts whose capture, and whose capture and gap, can cover the distance.
         let (mut capturing, mut reaching, mut count) = (*starts, *starts, 0);
-        let (far, mut seen) = (capture.min.min(4).saturating_sub(2), [0; 3]);
+        let (far, mut seen) = (self.probe.capture.min.min(4).saturating_sub(2), [0; 3]);
         for distance in 0..distances {
-            let mut unlike = !lanes.equal(&own, block(others, distance));
+            let mut unlike = !self.lanes.equal(&own, block(others, distance));
             if LONG {
                 unlike |= unlike >> 1;
                 unlike |= unlike >> far;
@@ -179,13 +240,14 @@ impl Probing<'_> {
             pairs[count & 63] = Pairs {
                 start: base as u32,
                 copy: (nearest + distance) as u32,
-                bits: alike & places as u64,
+                bits: alike & places.0,
             };
-            count += usize::from(alike & places as u64 != 0);
-            capturing &= capture_symbols as u64;
-            reaching = reaching & gap_symbols as u64 | capturing;
-            (capture_symbols, gap_symbols, places) =
-                (capture_symbols >> 1, gap_symbols >> 1, places >> 1);
+            count += usize::from(alike & places.0 != 0);
+            capturing &= capture_symbols.0;
+            reaching = reaching & gap_symbols.0 | capturing;
+            for (low, high) in [&mut capture_symbols, &mut gap_symbols, &mut places] {
+                (*low, *high) = (*low >> 1 | *high << 63, *high >> 1);
+            }
             if reaching == 0 {
                 break;
             }
@@ -194,7 +256,7 @@ impl Probing<'_> {
         if !COUNTS {
             return count;
         }
-        let (enough, mut left) = (seen[copies.min(3) as usize - 1], 0);
+        let (enough, mut left) = (seen[self.probe.copies.min(3) as usize - 1], 0);
         for index in 0..count {
             pairs[left & 63] = Pairs {
                 bits: pairs[index & 63].bits & enough,
@@ -205,88 +267,72 @@ impl Probing<'_> {
         left
     }
 
-    /// Lists the pairs of these starts. `ends` says how far the runs of the two `symbols` reach.
+    /// Lists the pairs of these starts.
     #[inline(always)]
-    fn by_start<L: Lanes, const LONG: bool, const COUNTS: bool>(
-        &mut self,
-        lanes: L,
-        starts: &[u32],
-        ends: &mut (usize, usize),
-        pairs: &mut [Pairs],
-    ) -> usize {
-        let Probe {
-            capture,
-            gap,
-            copies,
-            ..
-        } = self.probe;
-        let (keys, [capture_symbols, gap_symbols], places) =
-            (self.keys, self.symbols, &self.taps[2]);
-        let (nearest, farthest, last_offset) = (
-            capture.min + gap.min,
-            capture.max + gap.max,
-            capture.min.clamp(1, 32) - 1,
-        );
-        let ((mut capture_end, mut gap_end), mut count) = (*ends, 0);
-        for (index, start) in starts.iter().map(|&start| start as usize).enumerate() {
-            if start >= capture_end {
-                capture_end = capture_symbols.next_gap(start);
-                gap_end = if capture_end > gap_end {
-                    gap_symbols.next_gap(capture_end)
-                } else {
-                    gap_end
-                };
-            }
-            let last = gap_end.min(start + farthest);
-            if last - start > FARTHEST {
-                starts[index..]
-                    .iter()
-                    .for_each(|&start| self.kept.insert(start as usize));
-                break;
-            }
-            let (own, mut base) = (block(keys, start), start + nearest);
+    fn by_start(self, starts: &[u32], pairs: &mut [Pairs], kept: &mut [u64]) -> usize {
+        let ((nearest, distances), mut count) = (self.distances(), 0);
+        let last_offset = self.probe.capture.min.clamp(1, 32) - 1;
+        for (index, &start) in starts.iter().enumerate() {
+            let (own, mut passed, mut capturing) = (block(self.keys, start as usize), 0, !0);
             loop {
-                let others = &keys[base..base + 96];
-                let mut alike = lanes.equal_to(block(others, 0), own[0]);
+                let base = start as usize + nearest + passed;
+                // The capture goes on as far as it can, and the gap from there.
+                let captured = self.capture_symbols.from(base) & capturing;
+                let covered = self.gap_symbols.from(base) | captured & !captured.wrapping_add(1);
+                let reached = covered ^ covered.wrapping_add(1);
+                let others = &self.keys[base..base + 96];
+                let mut alike = self.lanes.equal_to(block(others, 0), own[0])
+                    & reached
+                    & lowest(distances - passed);
                 if LONG {
-                    alike &= lanes.equal_to(block(others, last_offset / 2), own[last_offset / 2]);
-                    alike &= lanes.equal_to(block(others, last_offset), own[last_offset]);
+                    alike &= self
+                        .lanes
+                        .equal_to(block(others, last_offset / 2), own[last_offset / 2]);
+                    alike &= self
+                        .lanes
+                        .equal_to(block(others, last_offset), own[last_offset]);
                 }
-                let left = last.saturating_sub(base);
-                alike &= !0 >> (63 - left.min(63));
+                let is_last = reached >> SPAN == 0;
                 if COUNTS {
                     alike = std::hint::select_unpredictable(
-                        (left < 64) & (alike.count_ones() < copies),
+                        is_last & (alike.count_ones() < self.probe.copies),
                         0,
                         alike,
                     );
                 }
-                let bits = alike & places.window(base);
+                let bits = alike & self.copy_starts.from(base);
                 pairs[count] = Pairs {
-                    start: start as u32,
+                    start,
                     copy: base as u32,
                     bits,
                 };
                 count += usize::from(bits != 0);
-                base += 64;
-                if left < 64 {
+                if is_last || passed + SPAN >= distances {
                     break;
+                } else if passed == FARTHEST {
+                    starts[index..]
+                        .iter()
+                        .for_each(|&start| kept[start as usize / 64] |= 1 << (start % 64));
+                    return count;
                 }
+                (passed, capturing) = (
+                    passed + SPAN,
+                    if captured.trailing_ones() as usize >= SPAN {
+                        !0
+                    } else {
+                        0
+                    },
+                );
             }
         }
-        *ends = (capture_end, gap_end);
         count
     }
 
     /// Checks the first pair of each entry, again and again until none is left. With `SLIDES`, the
     /// pairs of one entry have different starts.
     #[inline(always)]
-    fn check<L: Lanes, const SLIDES: bool>(&mut self, lanes: L, mut list: &mut [Pairs]) {
+    fn check<const SLIDES: bool>(self, mut list: &mut [Pairs], kept: &mut [u64]) {
         let Probe { capture, gap, .. } = self.probe;
-        let [shortest, longest, least_gap, most_gap] =
-            [capture.min, capture.max, gap.min, gap.max].map(|length| length as isize);
-        let (kept, keys, [_, capture_ends, _, copy_ends]) =
-            (self.kept.words_mut(), self.keys, self.taps);
         while !list.is_empty() {
             let mut left = 0;
             for index in 0..list.len() {
@@ -295,18 +341,18 @@ impl Probing<'_> {
                     pairs.start as usize + if SLIDES { bit } else { 0 },
                     pairs.copy as usize + bit,
                 );
-                let (common, distance) = (
-                    lanes
-                        .equal(block(keys, start), block(keys, copy))
-                        .trailing_ones() as isize,
-                    (copy - start) as isize,
+                let common = self
+                    .lanes
+                    .equal(block(self.keys, start), block(self.keys, copy))
+                    .trailing_ones() as usize;
+                let (shortest, longest) = (
+                    capture.min.max((copy - start).saturating_sub(gap.max)),
+                    capture.max.min(copy - start - gap.min),
                 );
-                let lengths = bits(
-                    shortest.max(distance - most_gap),
-                    common.min(longest).min(distance - least_gap),
-                );
-                let passes = (lengths & capture_ends.window(start) & copy_ends.window(copy) != 0)
-                    | (common == 64);
+                let lengths = lowest(common.min(longest) + 1) & !lowest(shortest);
+                let passes = (lengths & self.capture_ends.from(start) & self.copy_ends.from(copy)
+                    != 0)
+                    | (common >= SPAN);
                 kept[start / 64] |= u64::from(passes) << (start % 64);
                 let bits = pairs.bits & (pairs.bits - 1);
                 list[left] = Pairs { bits, ..pairs };

@@ -39,59 +39,46 @@ impl Sieve {
         }
     }
 
-    /// Sifts the loaded window, and says whether it came to an end.
-    pub(super) fn sift(&mut self, recipe: &Recipe, wants_starts: bool) -> bool {
+    /// Sifts the loaded window, and says whether anything is left, unless it gives up.
+    pub(super) fn sift(&mut self, recipe: &Recipe, wants_starts: bool) -> Option<bool> {
         let mut set = std::mem::take(&mut self.found);
         set.copy(&self.window.all);
         self.rounds = 0;
-        let is_done = self
-            .run(recipe, &recipe.ops, Direction::Forward, &mut set)
-            .is_some()
-            && (!wants_starts
-                || self
-                    .run(recipe, &recipe.ops, Direction::Backward, &mut set)
-                    .is_some());
+        let mut is_left = self.run(recipe, &recipe.ops, Direction::Forward, &mut set);
+        if wants_starts && is_left == Some(true) {
+            is_left = self.run(recipe, &recipe.ops, Direction::Backward, &mut set);
+        }
         self.found = set;
-        is_done
+        is_left
     }
 
+    /// Moves the set through the ops, and says whether anything is left, unless it gives up.
     fn run(
         &mut self,
         recipe: &Recipe,
         ops: &[Op],
         direction: Direction,
         set: &mut Boundaries,
-    ) -> Option<()> {
+    ) -> Option<bool> {
         for index in 0..ops.len() {
-            if self.window.kernel.widely(
-                #[inline(always)]
-                || set.is_empty(),
-            ) {
-                if direction == Direction::Forward {
-                    self.close_taps(&ops[index..], set);
+            let op = &ops[if direction == Direction::Forward {
+                index
+            } else {
+                ops.len() - 1 - index
+            }];
+            if !self.op(recipe, op, direction, set)? {
+                if direction == Direction::Forward && !self.taps.is_empty() {
+                    self.close_taps(&ops[index + 1..], set);
                 }
-                break;
+                return Some(false);
             }
-            self.op(
-                recipe,
-                &ops[if direction == Direction::Forward {
-                    index
-                } else {
-                    ops.len() - 1 - index
-                }],
-                direction,
-                set,
-            )?;
         }
-        Some(())
+        Some(true)
     }
 
     /// Empties the taps among ops that nothing reaches.
     fn close_taps(&mut self, ops: &[Op], empty: &Boundaries) {
-        for op in ops
-            .iter()
-            .take(if self.taps.is_empty() { 0 } else { usize::MAX })
-        {
+        for op in ops {
             match *op {
                 Op::Tap(probe, tap) => self.taps[probe][tap as usize].copy(empty),
                 Op::Either(ref branches) => {
@@ -108,12 +95,18 @@ impl Sieve {
         op: &Op,
         direction: Direction,
         set: &mut Boundaries,
-    ) -> Option<()> {
+    ) -> Option<bool> {
         if let Op::Cross(mask, _) | Op::Flow(mask, _) | Op::Guard(mask) = *op {
             self.window.make(recipe, mask);
         }
         let (window, spare, kernel) = (&self.window, &mut self.spare, self.window.kernel);
         match *op {
+            Op::Cross(mask, 1) => {
+                return Some(kernel.widely(
+                    #[inline(always)]
+                    || set.step(direction, window.mask(mask)),
+                ));
+            }
             Op::Cross(mask, count) => kernel.widely(
                 #[inline(always)]
                 || set.cross(direction, window.mask(mask), count, spare),
@@ -127,40 +120,8 @@ impl Sieve {
                 || set.intersect(window.mask(mask)),
             ),
             Op::Tap(probe, tap) => self.tap(recipe, probe, tap, direction, set),
-            Op::Either(ref branches) => {
-                let (mut entry, mut own) = (self.borrow(), self.borrow());
-                std::mem::swap(&mut entry, set);
-                set.reset(entry.len());
-                for ops in branches {
-                    own.copy(&entry);
-                    self.run(recipe, ops, direction, &mut own)?;
-                    kernel.widely(
-                        #[inline(always)]
-                        || set.unite(&own),
-                    );
-                }
-                self.pool.extend([entry, own]);
-            }
-            Op::Loop(ref ops, rounds) => {
-                let mut fresh = self.borrow();
-                fresh.copy(set);
-                for _ in 0..rounds {
-                    self.rounds = Some(self.rounds + 1).filter(|&rounds| rounds < MOST_ROUNDS)?;
-                    self.run(recipe, ops, direction, &mut fresh)?;
-                    let is_done = kernel.widely(
-                        #[inline(always)]
-                        || {
-                            fresh.subtract(set);
-                            set.unite(&fresh);
-                            fresh.is_empty()
-                        },
-                    );
-                    if is_done {
-                        break;
-                    }
-                }
-                self.pool.push(fresh);
-            }
+            Op::Either(ref branches) => return self.either(recipe, branches, direction, set),
+            Op::Loop(ref ops, rounds) => self.repeat(recipe, ops, rounds, direction, set)?,
             Op::Look {
                 behind,
                 negated,
@@ -178,19 +139,73 @@ impl Sieve {
                     },
                     &mut found,
                 )?;
+                let flip = if negated { !0 } else { 0 };
                 kernel.widely(
                     #[inline(always)]
-                    || {
-                        if negated {
-                            set.subtract(&found)
-                        } else {
-                            set.intersect(&found)
-                        }
-                    },
+                    || set.combine(&found, |own, found| own & (found ^ flip)),
                 );
                 self.pool.push(found);
             }
         }
+        Some(matches!(op, Op::Flow(..) | Op::Loop(..)) || !set.is_empty())
+    }
+
+    fn either(
+        &mut self,
+        recipe: &Recipe,
+        branches: &[Vec<Op>],
+        direction: Direction,
+        set: &mut Boundaries,
+    ) -> Option<bool> {
+        let (mut entry, mut own, mut is_left) = (self.borrow(), self.borrow(), false);
+        std::mem::swap(&mut entry, set);
+        for ops in branches {
+            own.copy(&entry);
+            if !self.run(recipe, ops, direction, &mut own)? {
+                continue;
+            } else if std::mem::replace(&mut is_left, true) {
+                self.window.kernel.widely(
+                    #[inline(always)]
+                    || set.unite(&own),
+                );
+            } else {
+                std::mem::swap(set, &mut own);
+            }
+        }
+        if !is_left {
+            set.reset(entry.len());
+        }
+        self.pool.extend([entry, own]);
+        Some(is_left)
+    }
+
+    /// Each round goes on only from the boundaries that the last one was the first to reach.
+    fn repeat(
+        &mut self,
+        recipe: &Recipe,
+        ops: &[Op],
+        rounds: usize,
+        direction: Direction,
+        set: &mut Boundaries,
+    ) -> Option<()> {
+        let mut fresh = self.borrow();
+        fresh.copy(set);
+        for _ in 0..rounds {
+            self.rounds = Some(self.rounds + 1).filter(|&rounds| rounds < MOST_ROUNDS)?;
+            self.run(recipe, ops, direction, &mut fresh)?;
+            let is_done = self.window.kernel.widely(
+                #[inline(always)]
+                || {
+                    fresh.subtract(set);
+                    set.unite(&fresh);
+                    fresh.is_empty()
+                },
+            );
+            if is_done {
+                break;
+            }
+        }
+        self.pool.push(fresh);
         Some(())
     }
 

@@ -201,7 +201,7 @@ impl Translator<'_> {
         branches
             .iter()
             .for_each(|branch| line.meet(&branch.captures));
-        line.ops.push(Op::Either(
+        line.ops.push(factored(
             branches.into_iter().map(|branch| branch.ops).collect(),
         ));
         Some(())
@@ -282,4 +282,28 @@ impl Translator<'_> {
         self.can_probe = could_probe;
         Some(())
     }
+}
+
+/// The choice among branches, in which neighbours that start with the same step take it together.
+fn factored(mut branches: Vec<Vec<Op>>) -> Op {
+    let first = |ops: &Vec<Op>| {
+        if let Some(&Op::Cross(mask, count)) = ops.first() {
+            Some((mask, count))
+        } else {
+            None
+        }
+    };
+    let share = |alike: &mut [Vec<Op>]| match alike {
+        [only] => std::mem::take(only),
+        _ => vec![
+            alike[0][0].clone(),
+            factored(alike.iter_mut().map(|ops| ops.split_off(1)).collect()),
+        ],
+    };
+    Op::Either(
+        branches
+            .chunk_by_mut(|a, b| first(a).is_some() && first(a) == first(b))
+            .map(share)
+            .collect(),
+    )
 }

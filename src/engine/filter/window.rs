@@ -131,17 +131,15 @@ impl Window {
             .as_ref()
             .map_or(0xFF, |narrowing| narrowing.caseless_bits());
         if self.folds {
-            let fold = |byte: u8| {
-                if byte < 0x80 {
-                    byte.to_ascii_uppercase()
-                } else {
-                    byte & caseless
-                }
-            };
             let pairs = self.folded.room(length).iter_mut().zip(&room[..length]);
             kernel.widely(
                 #[inline(always)]
-                || pairs.for_each(|(slot, &byte)| *slot = fold(byte)),
+                move || {
+                    for (slot, &byte) in pairs {
+                        let kept = if byte.is_ascii_lowercase() { !0x20 } else { !0 };
+                        *slot = byte & if byte.is_ascii() { kept } else { caseless };
+                    }
+                },
             );
         }
         self.is_made.fill(false);
@@ -160,11 +158,12 @@ impl Window {
         let bytes = self.symbols.bytes();
         let is_terminated = matches!(layout, Layout::Terminated(terminator) if bytes[length - 1] == terminator.byte());
         let count = length + usize::from(!is_terminated);
+        all.fill_with(count, |_| !0);
         match layout {
             Layout::Single => lasts.reset(count),
             Layout::Terminated(terminator) => kernel.run(Fill {
                 set: lasts,
-                count,
+                among: all,
                 bytes,
                 test: Test::Is(terminator.byte()),
             }),
@@ -172,8 +171,8 @@ impl Window {
         let has_pairs = may_have_return && layout == Layout::Terminated(Terminator::NewlineOrCrlf);
         if has_pairs {
             kernel.run(Fill {
-                set: all,
-                count,
+                set: content,
+                among: all,
                 bytes,
                 test: Test::Is(b'\r'),
             });
@@ -181,20 +180,18 @@ impl Window {
         kernel.widely(
             #[inline(always)]
             || {
-                content.copy(lasts);
                 if has_pairs {
-                    // `all` is first the carriage returns that are part of a terminator.
-                    all.shift(Direction::Forward, 1);
-                    all.intersect(lasts);
+                    // `content` is first the newlines after a carriage return, which are in no record.
+                    content.shift(Direction::Forward, 1);
+                    content.intersect(lasts);
                     if !is_terminated {
-                        all.remove(length);
+                        content.remove(length);
                     }
-                    all.shift(Direction::Backward, 1);
-                    content.unite(all);
-                    all.shift(Direction::Forward, 1);
-                    all.invert();
+                    all.subtract(content);
+                    content.shift(Direction::Backward, 1);
+                    content.unite(lasts);
                 } else {
-                    all.fill_with(count, |_| !0);
+                    content.copy(lasts);
                 }
                 if !is_terminated {
                     lasts.insert(length);
@@ -220,13 +217,16 @@ impl Window {
         self.lasts.previous(at).map_or(0, |last| last + 1)..self.lasts.next(at).unwrap_or(at)
     }
 
-    /// The byte offset of a boundary in the text that was loaded.
+    /// The byte offset of a boundary in the text that was loaded. `passed` starts at 0, and serves
+    /// boundaries that are asked for in order.
     #[inline]
-    pub(super) fn offset(&self, text: &[u8], boundary: usize) -> usize {
+    pub(super) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> usize {
         self.narrowing
             .as_ref()
             .filter(|_| self.is_narrowed)
-            .map_or(boundary, |narrowing| narrowing.offset(text, boundary))
+            .map_or(boundary, |narrowing| {
+                narrowing.offset(text, boundary, passed)
+            })
     }
 
     /// A mask that [`Window::make`] has made.
@@ -274,14 +274,10 @@ impl Window {
         };
         self.kernel.run(Fill {
             set,
-            count: self.all.len(),
+            among: &self.content,
             bytes,
             test,
         });
-        self.kernel.widely(
-            #[inline(always)]
-            || set.intersect(&self.content),
-        );
     }
 
     fn fill_assertion(
@@ -332,10 +328,10 @@ impl Window {
     }
 }
 
-/// Makes the set of the `count` bytes that pass a test.
+/// Makes the set of the bytes that pass a test, among some.
 struct Fill<'f> {
     set: &'f mut Boundaries,
-    count: usize,
+    among: &'f Boundaries,
     bytes: &'f [u8],
     test: Test,
 }
@@ -347,43 +343,40 @@ impl Job for Fill<'_> {
     fn run<L: Lanes>(self, lanes: L) {
         let Fill {
             set,
-            count,
+            among,
             bytes,
             test,
         } = self;
-        set.resize(count);
-        let words = set.words_mut().iter_mut().zip(bytes.as_chunks().0);
+        set.resize(among.len());
+        let words = set
+            .words_mut()
+            .iter_mut()
+            .zip(among.words())
+            .zip(bytes.as_chunks().0);
         match test {
             Test::Is(byte) => {
-                for (word, block) in words {
-                    *word = lanes.equal_to(block, byte);
+                for ((word, among), block) in words {
+                    *word = among & lanes.equal_to(block, byte);
                 }
             }
             Test::IsNot(byte) => {
-                for (word, block) in words {
-                    *word = !lanes.equal_to(block, byte);
+                for ((word, among), block) in words {
+                    *word = among & !lanes.equal_to(block, byte);
                 }
             }
             Test::Within(members) => {
-                for (word, block) in words {
-                    *word = lanes.within(block, &members);
+                for ((word, among), block) in words {
+                    *word = among & lanes.within(block, &members);
                 }
             }
             Test::Echo(distance) => {
                 let later = bytes.get(distance..).unwrap_or_default().as_chunks().0;
-                for ((word, block), later) in words.zip(later) {
+                for (((word, _), block), later) in words.zip(later) {
                     *word = lanes.equal(block, later);
                 }
+                set.shift(Direction::Forward, distance);
+                set.intersect(among);
             }
         }
-        // A shift also clears the bits past the end.
-        set.shift(
-            Direction::Forward,
-            if let Test::Echo(distance) = test {
-                distance
-            } else {
-                0
-            },
-        );
     }
 }

@@ -58,7 +58,8 @@ impl Suffixes {
         while let Some((ranks, depth)) = self.ties.pop() {
             let rest = |start: u32| &keys.bytes[start as usize * keys.width + depth..];
             let mut cost = ranks.len();
-            if budget == 0 {
+            // Suffixes that still tie in great numbers are likely to go on doing so.
+            if budget < if depth == 0 { 1 } else { 8 * ranks.len() } {
                 return Ok(false);
             } else if let [a, b] = self.order[ranks.clone()] {
                 let common = common_length(rest(a), rest(b), deepest - depth);

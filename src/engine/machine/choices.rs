@@ -110,7 +110,7 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
                             4,
                         ),
                     };
-                    self.steps += (to - found.unwrap_or(from)) / symbols_per_step;
+                    self.steps += 2 + (to - found.unwrap_or(from)) / symbols_per_step;
                     if let Some(at) = found {
                         if at > from {
                             state.stack.push(Frame::Down {

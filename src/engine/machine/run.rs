@@ -188,12 +188,25 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
         match inst {
             Inst::Fail | Inst::Match => None,
             Inst::Take {
-                set,
+                mut set,
                 count: 1,
-                next,
-            } => program.sets[set]
-                .contains(text.get(at)?)
-                .then_some((next, at + 1)),
+                mut next,
+            } => {
+                let mut at = at;
+                // Most of a pattern is plain characters, so those in a row skip the main loop.
+                loop {
+                    program.sets[set].contains(text.get(at)?).then_some(())?;
+                    at += 1;
+                    match program.insts[next as usize] {
+                        Inst::Take {
+                            set: own,
+                            count: 1,
+                            next: after,
+                        } if !MEMO => (set, next, self.steps) = (own, after, self.steps + 1),
+                        _ => return Some((next, at)),
+                    }
+                }
+            }
             Inst::Take { set, count, next } => {
                 let end = Some(at + count as usize).filter(|&end| end <= text.len())?;
                 let (stop, steps) = program.sets[set].run(text, at..end);

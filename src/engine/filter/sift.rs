@@ -1,0 +1,138 @@
+//! From what the sieve leaves of a window to the records that may match.
+
+use std::ops::{ControlFlow, Range};
+
+use super::recipe::Recipe;
+use super::sieve::Sieve;
+use crate::engine::machine::Hints;
+use crate::record::Layout;
+
+/// What the filters think of a record that they do not drop.
+#[derive(Clone, Copy)]
+pub(in crate::engine) enum Suspicion<'s> {
+    Certain,
+    Possible(Option<Hints<'s>>),
+}
+
+pub(in crate::engine) trait Sink:
+    FnMut(Range<usize>, Suspicion) -> ControlFlow<()>
+{
+}
+impl<F: FnMut(Range<usize>, Suspicion) -> ControlFlow<()>> Sink for F {}
+
+/// Hands on every record from `at` on.
+pub(in crate::engine) fn pass_all(
+    chunk: &[u8],
+    mut at: usize,
+    layout: Layout,
+    mut sink: impl Sink,
+) -> ControlFlow<()> {
+    while layout.has_record(chunk, at) {
+        let record;
+        (record, at) = layout.record(chunk, at, at);
+        sink(record, Suspicion::Possible(None))?;
+    }
+    ControlFlow::Continue(())
+}
+
+/// Sifts some whole records as one window.
+pub(super) fn records(
+    sieve: &mut Sieve,
+    recipe: &Recipe,
+    chunk: &[u8],
+    records: Range<usize>,
+    layout: Layout,
+    mut sink: impl Sink,
+) -> ControlFlow<()> {
+    let text = &chunk[records.clone()];
+    match sieve
+        .window
+        .load(recipe, text, layout)
+        .then(|| sieve.sift(recipe, !recipe.is_exact))
+        .flatten()
+    {
+        None => return pass_all(&chunk[..records.end], records.start, layout, sink),
+        Some(false) => return ControlFlow::Continue(()),
+        Some(true) => {}
+    }
+    let (window, mut from, mut passed) = (&sieve.window, 0, 0);
+    while let Some(hit) = sieve.found.next(from) {
+        let boundaries = window.record(hit);
+        from = boundaries.end + 1;
+        let start = records.start + window.offset(text, boundaries.start, &mut passed);
+        // A mapped file may change while it is read, and that must not end in a panic.
+        let last = start.max(records.start + window.offset(text, boundaries.end, &mut passed));
+        let record = if let Layout::Terminated(terminator) = layout {
+            terminator.before(chunk, start, last)
+        } else {
+            start..last
+        };
+        let suspicion = if !recipe.is_exact {
+            Suspicion::Possible(Some(Hints {
+                starts: &sieve.found,
+                base: boundaries.start,
+            }))
+        } else if recipe.compares && window.is_wide && !chunk[record.clone()].is_ascii() {
+            // Past ASCII, equal bytes of the window need not be equal characters.
+            Suspicion::Possible(None)
+        } else {
+            Suspicion::Certain
+        };
+        sink(record, suspicion)?;
+    }
+    ControlFlow::Continue(())
+}
+
+/// Whether a long record matches, if sifting it in pieces of about `size` bytes shows that.
+///
+/// It is cut at bytes that nothing in the pattern can cross. Each of those goes with both its
+/// pieces, so that assertions see their neighbours.
+pub(super) fn in_pieces(
+    sieve: &mut Sieve,
+    recipe: &Recipe,
+    record: &[u8],
+    size: usize,
+    most: usize,
+) -> Option<bool> {
+    let is_crossed = |byte: u8| {
+        recipe
+            .sets
+            .classes()
+            .any(|class| crate::unicode::contains(class, byte.into()))
+    };
+    // A copy can hold the other case of a letter, and `$` looks past a newline.
+    let is_wall = |&byte: &u8| {
+        byte.is_ascii() && !byte.is_ascii_alphabetic() && byte != b'\n' && !is_crossed(byte)
+    };
+    let mut start = 0;
+    loop {
+        let from = record.len().min(start + size);
+        let wall = record[from..record.len().min(from + 4096)]
+            .iter()
+            .position(is_wall)
+            .map(|wall| from + wall);
+        let piece = &record[start..wall.map_or(record.len(), |wall| wall + 1)];
+        if piece.len() > most.min(size + 4097) || !sieve.window.load(recipe, piece, Layout::Single)
+        {
+            return None;
+        }
+        let all = &mut sieve.window.all;
+        let outside = [
+            (start > 0, 0),
+            (
+                wall.is_some_and(|wall| wall + 1 < record.len()),
+                all.len() - 1,
+            ),
+        ];
+        outside
+            .into_iter()
+            .filter(|edge| edge.0)
+            .for_each(|edge| all.remove(edge.1));
+        if sieve.sift(recipe, !recipe.is_exact)? && !sieve.found.is_empty() {
+            return (recipe.is_exact && !(recipe.compares && sieve.window.is_wide)).then_some(true);
+        } else if !outside[1].0 {
+            return Some(false);
+        }
+        start += piece.len() - 1;
+    }
+}
