@@ -122,6 +122,27 @@ impl Boundaries {
     }
 
     #[inline]
+    pub(crate) fn insert_all(&mut self, span: std::ops::Range<usize>) {
+        for index in span.start / 64..span.end.div_ceil(64) {
+            let base = (index * 64) as isize;
+            self.words[index] |= bits(span.start as isize - base, span.end as isize - 1 - base);
+        }
+    }
+
+    /// How many members stand in a row from `from` on, up to `most`.
+    #[inline(always)]
+    pub(crate) fn run(&self, from: usize, most: usize) -> usize {
+        let mut length = 0;
+        loop {
+            let more = self.window(from + length).trailing_ones() as usize;
+            length += more;
+            if more < 64 || length >= most {
+                return length.min(most);
+            }
+        }
+    }
+
+    #[inline]
     pub(crate) fn remove(&mut self, at: usize) {
         self.words[at / 64] &= !(1 << (at % 64));
     }

@@ -48,6 +48,20 @@ impl<'r> Scanner<'r> {
             });
     }
 
+    /// As [`scan`](Scanner::scan), and gives each record's [`spans`](Scanner::spans) too. That is
+    /// quicker than asking for them afterwards.
+    pub fn scan_spans(
+        &mut self,
+        chunk: &[u8],
+        terminator: Terminator,
+        mut found: impl FnMut(Range<usize>, Result<&[Range<usize>], Error>) -> ControlFlow<()>,
+    ) {
+        self.0
+            .scan_spans(chunk, Layout::Terminated(terminator), |record, outcome| {
+                found(record, outcome.map_err(Error::from))
+            });
+    }
+
     /// Whether one record holds a match.
     pub fn is_match(&mut self, record: &[u8]) -> Result<bool, Error> {
         Ok(self.0.is_match(record)?)

@@ -27,6 +27,8 @@ pub(super) struct Listing {
     budget: usize,
     /// Whether the interval engine has found where matches start.
     knows_starts: bool,
+    /// The costliest engine that was needed.
+    pub(super) stage: Stage,
 }
 
 impl Cascade {
@@ -123,14 +125,7 @@ impl Cascade {
         self.losses = (self.losses + 1) % LOSSES_TO_RETRY;
         let interval = self.intervals[usize::from(is_trimmed)]
             .get_or_insert_with(|| Box::new(Interval::new(graph, matcher.tuning)));
-        Ok((
-            if graph.blocks.is_empty() {
-                Stage::Automaton
-            } else {
-                Stage::Interval
-            },
-            interval.decide(graph, text, meter)?,
-        ))
+        Ok((Stage::of(graph), interval.decide(graph, text, meter)?))
     }
 
     /// Remembering a state costs as much as ten steps, and most states of a polynomial pattern
@@ -168,6 +163,7 @@ impl Cascade {
         Listing {
             budget: 2 * self.budget(matcher, length),
             knows_starts: false,
+            stage: Stage::Backtracker,
         }
     }
 
@@ -177,7 +173,7 @@ impl Cascade {
         matcher: &Matcher,
         listing: &mut Listing,
         text: Text,
-        from: usize,
+        (from, hints): (usize, Option<Hints>),
         captures: bool,
         meter: &mut Meter,
     ) -> Outcome<bool> {
@@ -188,7 +184,7 @@ impl Cascade {
         };
         let quest = Quest {
             starts: (from, text.len()),
-            hints: None,
+            hints,
             goal,
             captures,
         };
@@ -202,10 +198,16 @@ impl Cascade {
             ..quest
         };
         match matcher.whole.graph_for(matcher.engine) {
-            Some(graph) => self.find_by_graph(matcher, graph, listing, text, quest, meter),
-            None => Ok(self
-                .without_graph(matcher, &matcher.whole, text, quest, meter)?
-                .1),
+            Some(graph) => {
+                listing.stage = Stage::of(graph);
+                self.find_by_graph(matcher, graph, listing, text, quest, meter)
+            }
+            None => {
+                let (stage, is_found) =
+                    self.without_graph(matcher, &matcher.whole, text, quest, meter)?;
+                listing.stage = listing.stage.max(stage);
+                Ok(is_found)
+            }
         }
     }
 
@@ -241,6 +243,7 @@ impl Cascade {
                 text,
                 Quest {
                     starts: (start, start),
+                    hints: None,
                     goal,
                     ..quest
                 },

@@ -6,7 +6,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::filter::Filter;
+use super::filter::{Aim, Filter};
 use super::machine::Knowledge;
 use super::tuning::Tuning;
 use crate::automaton::{self, Graph, Refusal};
@@ -133,7 +133,8 @@ pub(crate) struct Matcher {
     pub(super) whole: Compiled,
     /// A smaller pattern that the same records match.
     pub(super) trimmed: Option<Compiled>,
-    filter: OnceLock<Filter>,
+    /// By [`Aim`].
+    filters: [OnceLock<Filter>; 2],
     pub(super) engine: Engine,
     pub(super) limits: Limits,
     pub(super) tuning: Tuning,
@@ -165,7 +166,7 @@ impl Matcher {
         Matcher {
             whole: Compiled::new(node, unicode),
             trimmed,
-            filter: OnceLock::new(),
+            filters: Default::default(),
             engine,
             limits,
             tuning,
@@ -182,12 +183,15 @@ impl Matcher {
     }
 
     /// The filters, if they are worth it for a text of this length.
-    pub(super) fn filter(&self, length: usize) -> Option<&Filter> {
-        let deciding = self.deciding();
+    pub(super) fn filter(&self, aim: Aim, length: usize) -> Option<&Filter> {
+        let Compiled { tree, groups, .. } = if aim == Aim::Deciding {
+            self.deciding()
+        } else {
+            &self.whole
+        };
         let is_worth_it = self.engine == Engine::Auto && length >= self.tuning.filtering;
         is_worth_it.then(|| {
-            self.filter
-                .get_or_init(|| Filter::new(&deciding.tree, &deciding.groups, self.tuning))
+            self.filters[aim as usize].get_or_init(|| Filter::new(tree, groups, aim, self.tuning))
         })
     }
 

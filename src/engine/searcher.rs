@@ -3,9 +3,9 @@
 use std::ops::{ControlFlow, Range};
 
 use super::cascade::{Cascade, Listing};
-use super::filter::{self, Sieving, Suspicion};
+use super::filter::{self, Aim, Sieving, Sink, Suspicion};
 use super::machine::{Found, Hints};
-use super::matcher::Matcher;
+use super::matcher::{Engine, Matcher};
 use super::stats::Stats;
 use crate::meter::{Meter, Outcome, Watcher};
 use crate::record::Layout;
@@ -16,7 +16,9 @@ use crate::text::{Decoder, Text};
 pub(crate) struct Scratch {
     decoder: Decoder,
     cascade: Cascade,
-    filter: Sieving,
+    /// By [`Aim`].
+    filters: [Sieving; 2],
+    spans: Vec<Range<usize>>,
 }
 
 pub(crate) struct Searcher<'r> {
@@ -33,6 +35,72 @@ pub(crate) struct Walk {
     from: Outcome<usize>,
     last_end: Option<usize>,
     listing: Listing,
+}
+
+impl Walk {
+    fn new(listing: Listing, captures: bool, from: Outcome<usize>) -> Walk {
+        Walk {
+            captures,
+            from,
+            last_end: None,
+            listing,
+        }
+    }
+
+    /// Has the cascade find the next match, and says whether there is one.
+    #[inline]
+    fn step(
+        &mut self,
+        matcher: &Matcher,
+        cascade: &mut Cascade,
+        text: Text,
+        hints: Option<Hints>,
+        meter: &mut Meter,
+    ) -> Outcome<bool> {
+        loop {
+            let from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
+            let from = hints.map_or(from, |hints| hints.next(from));
+            if from > text.len()
+                || !cascade.find(
+                    matcher,
+                    &mut self.listing,
+                    text,
+                    (from, hints),
+                    self.captures,
+                    meter,
+                )?
+            {
+                return Ok(false);
+            }
+            let (origin, end) = (cascade.found().origin, cascade.found().span.end);
+            self.from = Ok(end + usize::from(origin == end));
+            if self.last_end.replace(end) != Some(origin) || origin < end {
+                return Ok(true);
+            }
+        }
+    }
+}
+
+/// Hands `sink` the records that the filters leave, or all if there are no filters.
+#[inline]
+fn sift(
+    matcher: &Matcher,
+    filters: &mut [Sieving; 2],
+    aim: Aim,
+    chunk: &[u8],
+    layout: Layout,
+    sink: impl Sink,
+) {
+    let _ = match matcher.filter(aim, chunk.len()) {
+        Some(own) => own.scan(
+            &mut filters[aim as usize],
+            chunk,
+            layout,
+            matcher.limits.memory,
+            sink,
+        ),
+        None => filter::pass_all(chunk, 0, layout, sink),
+    };
 }
 
 impl<'r> Searcher<'r> {
@@ -78,7 +146,8 @@ impl<'r> Searcher<'r> {
         let Scratch {
             decoder,
             cascade,
-            filter,
+            filters,
+            ..
         } = &mut **scratch;
         let mut decide = |record: &Range<usize>, hints: Option<Hints>| {
             meter.begin(record.start);
@@ -94,10 +163,62 @@ impl<'r> Searcher<'r> {
                 outcome => sink(record, outcome.map(drop)),
             },
         };
-        let _ = match matcher.filter(chunk.len()) {
-            Some(own) => own.scan(filter, chunk, layout, matcher.limits.memory, settle),
-            None => filter::pass_all(chunk, 0, layout, settle),
+        sift(matcher, filters, Aim::Deciding, chunk, layout, settle);
+    }
+
+    /// As [`Searcher::scan`], with the byte ranges of each record's matches.
+    #[inline]
+    pub(crate) fn scan_spans(
+        &mut self,
+        chunk: &[u8],
+        layout: Layout,
+        mut sink: impl FnMut(Range<usize>, Outcome<&[Range<usize>]>) -> ControlFlow<()>,
+    ) {
+        let Searcher {
+            matcher,
+            scratch,
+            meter,
+            stats,
+        } = self;
+        let Scratch {
+            decoder,
+            cascade,
+            filters,
+            spans,
+        } = &mut **scratch;
+        let mut locate =
+            |record: &Range<usize>, suspicion: Suspicion, spans: &mut Vec<Range<usize>>| {
+                meter.begin(record.start);
+                let text = decoder.read(&chunk[record.clone()], matcher.unicode(), meter)?;
+                let hints = match suspicion {
+                    Suspicion::Certain => None,
+                    Suspicion::Possible(hints) => hints,
+                };
+                // Showing that a hard record has no match costs less than finding where none starts.
+                if text.len() >= matcher.tuning.locating || matcher.engine != Engine::Auto {
+                    let hints = hints.filter(|_| matcher.trimmed.is_none());
+                    if let Suspicion::Possible(_) = suspicion
+                        && let (stage, false) = cascade.decide(matcher, text, hints, meter)?
+                    {
+                        stats.count(stage);
+                        return Ok(());
+                    }
+                }
+                let mut walk = Walk::new(cascade.listing(matcher, text.len()), false, Ok(0));
+                while walk.step(matcher, cascade, text, hints, meter)? {
+                    spans.push(text.offsets(cascade.found().span.clone()));
+                }
+                stats.count(walk.listing.stage);
+                Ok(())
+            };
+        let settle = |record: Range<usize>, suspicion: Suspicion| {
+            spans.clear();
+            match locate(&record, suspicion, spans) {
+                Ok(()) if spans.is_empty() => ControlFlow::Continue(()),
+                outcome => sink(record, outcome.map(|()| spans.as_slice())),
+            }
         };
+        sift(matcher, filters, Aim::Locating, chunk, layout, settle);
     }
 
     pub(crate) fn is_match(&mut self, record: &[u8]) -> Outcome<bool> {
@@ -117,12 +238,11 @@ impl<'r> Searcher<'r> {
             .decoder
             .read(record, self.matcher.unicode(), &mut self.meter)
             .map(|_| 0);
-        Walk {
+        Walk::new(
+            self.scratch.cascade.listing(self.matcher, record.len()),
             captures,
             from,
-            last_end: None,
-            listing: self.scratch.cascade.listing(self.matcher, record.len()),
-        }
+        )
     }
 
     /// The next match of the record that [`Searcher::walk`] was last given.
@@ -135,26 +255,8 @@ impl<'r> Searcher<'r> {
             decoder, cascade, ..
         } = &mut *self.scratch;
         let text = decoder.reread(record, self.matcher.unicode());
-        loop {
-            let from = std::mem::replace(&mut walk.from, Ok(usize::MAX))?;
-            if from > text.len()
-                || !cascade.find(
-                    self.matcher,
-                    &mut walk.listing,
-                    text,
-                    from,
-                    walk.captures,
-                    &mut self.meter,
-                )?
-            {
-                return Ok(None);
-            }
-            let (origin, end) = (cascade.found().origin, cascade.found().span.end);
-            walk.from = Ok(end + usize::from(origin == end));
-            if walk.last_end.replace(end) != Some(origin) || origin < end {
-                return Ok(Some((text, cascade.found())));
-            }
-        }
+        let is_found = walk.step(self.matcher, cascade, text, None, &mut self.meter)?;
+        Ok(is_found.then(|| (text, cascade.found())))
     }
 
     #[cfg(test)]

@@ -1,11 +1,24 @@
 //! Which stage settled how many records.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use crate::automaton::Graph;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {
     Backtracker,
     Automaton,
     Interval,
     General,
+}
+
+impl Stage {
+    /// The stage that runs this graph.
+    pub(super) fn of(graph: &Graph) -> Stage {
+        if graph.blocks.is_empty() {
+            Stage::Automaton
+        } else {
+            Stage::Interval
+        }
+    }
 }
 
 /// How many records each engine settled. The filters settled all others.

@@ -18,6 +18,8 @@ pub(crate) struct Tuning {
     pub(crate) hashing: usize,
     /// Text shorter than this is not worth building filters for.
     pub(crate) filtering: usize,
+    /// From this length on, a record is decided before its matches are looked for.
+    pub(crate) locating: usize,
     /// Bytes that a hit of the literal search must have skipped to be as cheap as the sieve.
     pub(crate) skipping: usize,
     /// Bytes that the sieve takes at a time, so that they and their sets stay in the first cache.
@@ -35,6 +37,7 @@ impl Default for Tuning {
             sorting: 6,
             hashing: 256,
             filtering: 256,
+            locating: 2048,
             skipping: 512,
             window: 16384,
             kernel: None,

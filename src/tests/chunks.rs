@@ -47,16 +47,21 @@ fn filters_agree_with_the_plain_matcher_on_random_chunks() {
             chunk.truncate(chunk.len().saturating_sub(maker.rng.usize(..2)));
             let all = records(&chunk, terminator);
             // Where the plain matcher is too slow, the general engine stands in for it.
-            let matches = |record: &[u8]| match (record.len() < 30)
-                .then(|| case.expected(record))
-                .flatten()
-            {
-                Some(expected) => !expected.is_empty(),
-                None => general.is_match(record).unwrap(),
+            let spans = |record: &[u8]| -> Vec<Range<usize>> {
+                match (record.len() < 30).then(|| case.expected(record)).flatten() {
+                    Some(parses) => parses
+                        .iter()
+                        .map(|parse| parse.0[0].clone().unwrap())
+                        .collect(),
+                    None => general
+                        .find_iter(record)
+                        .map(|found| found.unwrap().range())
+                        .collect(),
+                }
             };
             let expected: Vec<Range<usize>> = all
                 .iter()
-                .filter(|&record| matches(&chunk[record.clone()]))
+                .filter(|&record| !spans(&chunk[record.clone()]).is_empty())
                 .cloned()
                 .collect();
             let (mut found, settled) = (
@@ -69,8 +74,16 @@ fn filters_agree_with_the_plain_matcher_on_random_chunks() {
             });
             assert_eq!(found, expected, "{terminator:?} {}", case.name(&chunk));
             matching += found.len();
-            filtered += all.len() as u64 + settled
-                - scanner.stats().stages().map(|stage| stage.1).sum::<u64>();
+            let after = scanner.stats().stages().map(|stage| stage.1).sum::<u64>();
+            let mut located = Vec::new();
+            scanner.scan_spans(&chunk, terminator, |record, spans| {
+                located.push((record, spans.unwrap().to_vec()));
+                ControlFlow::Continue(())
+            });
+            let with_spans = |record: Range<usize>| (record.clone(), spans(&chunk[record]));
+            let expected: Vec<_> = expected.into_iter().map(with_spans).collect();
+            assert_eq!(located, expected, "{terminator:?} {}", case.name(&chunk));
+            filtered += all.len() as u64 + settled - after;
         }
     }
     println!("{matching} records matched, and the filters settled {filtered}");

@@ -67,6 +67,7 @@ impl Maker {
             sorting: one_of([0, 1, 16]),
             hashing: one_of([0, 0, 256]),
             filtering: one_of([0, 0, 256]),
+            locating: one_of([0, 8, 2048]),
             skipping: one_of([0, 512, 1 << 20]),
             window: one_of([2, 100, 8192]),
             kernel: self.rng.choice(Kernel::available().collect::<Vec<_>>()),

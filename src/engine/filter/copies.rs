@@ -153,7 +153,6 @@ impl Translator<'_> {
             let echo = self.mask(Mask::Echo(distance));
             self.run(echo, lengths, line);
         } else {
-            self.recipe.is_exact = false;
             match self.bodies[group].filter(|_| !ignore_case && !self.is_copy) {
                 Some(body) => {
                     self.is_copy = true;
@@ -166,6 +165,7 @@ impl Translator<'_> {
                 }
             }
         }
+        let probes = self.recipe.probes.len();
         if let Some(known) = line
             .captures
             .iter()
@@ -177,6 +177,7 @@ impl Translator<'_> {
                 lengths.fixed().filter(|&length| length <= FARTHEST_ECHO);
             self.probe(group, lengths, start, distance.is_none(), line);
         }
+        self.recipe.is_exact &= distance.is_some() || self.recipe.probes.len() > probes;
         Some(())
     }
 

@@ -9,6 +9,7 @@ mod line;
 mod literals;
 mod narrow;
 mod probe;
+mod proof;
 mod recipe;
 mod sieve;
 mod sift;
@@ -25,8 +26,7 @@ use crate::syntax::Node;
 use literals::Literals;
 use recipe::Recipe;
 use sieve::Sieve;
-use sift::Sink;
-pub(super) use sift::{Suspicion, pass_all};
+pub(super) use sift::{Sink, Suspicion, pass_all};
 
 /// The sieve takes no more at a time, and needs at most this many bytes for each of its bytes.
 const LONGEST_SIFTED: usize = 4 << 20;
@@ -35,7 +35,17 @@ const SIEVE_MEMORY: usize = 16;
 const MOST_CREDIT: usize = 64;
 const REST: usize = 64;
 
+/// What is wanted of the records that match.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Aim {
+    /// Only which they are, so a filter may settle them.
+    Deciding,
+    /// Their matches. An engine has to find those, so a filter tells it where they can start.
+    Locating,
+}
+
 pub(super) struct Filter {
+    aim: Aim,
     literals: Option<Literals>,
     recipe: Option<Recipe>,
     tuning: Tuning,
@@ -52,9 +62,10 @@ pub(super) struct Sieving {
 }
 
 impl Filter {
-    pub(super) fn new(tree: &Node, groups: &Groups, tuning: Tuning) -> Filter {
+    pub(super) fn new(tree: &Node, groups: &Groups, aim: Aim, tuning: Tuning) -> Filter {
         let recipe = translate::translate(tree, groups);
         Filter {
+            aim,
             literals: Literals::of(tree, groups.unicode, recipe.is_some()),
             recipe,
             tuning,
@@ -70,9 +81,9 @@ impl Filter {
         memory: usize,
         mut sink: impl Sink,
     ) -> ControlFlow<()> {
-        let Tuning {
-            skipping, window, ..
-        } = self.tuning;
+        let window = self.tuning.window;
+        // The sieve saves less where an engine runs on each match anyway.
+        let skipping = self.tuning.skipping / if self.aim == Aim::Locating { 4 } else { 1 };
         let mut at = 0;
         while layout.has_record(chunk, at) {
             let (start, next);
@@ -123,6 +134,7 @@ impl Filter {
             let sieve = state.sieve.get_or_insert_with(|| {
                 Box::new(Sieve::new(
                     recipe,
+                    self.aim,
                     self.tuning.kernel.unwrap_or_else(Kernel::best),
                 ))
             });

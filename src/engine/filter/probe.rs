@@ -6,6 +6,7 @@
 //! that must end both the capture and the copy. The work goes through lists, because the branches
 //! could not be predicted.
 
+use super::proof::Proof;
 use super::recipe::Probe;
 use crate::boundaries::Boundaries;
 use crate::engine::kernel::{Bytes, Job, Lanes};
@@ -74,6 +75,7 @@ pub(super) struct Probing<'p> {
     pub(super) taps: &'p [Boundaries; 4],
     /// Gets the starts that are kept.
     pub(super) kept: &'p mut Boundaries,
+    pub(super) proof: Proof<'p>,
     pub(super) lists: &'p mut Lists,
 }
 
@@ -100,6 +102,7 @@ impl Probing<'_> {
             symbols,
             taps,
             kept,
+            mut proof,
             lists:
                 Lists {
                     few,
@@ -130,16 +133,24 @@ impl Probing<'_> {
             if word.count_ones() >= MANY {
                 paired += pairing.by_distance(index * 64, word, &mut pairs[paired..]);
                 if paired > BATCH * 4 {
-                    pairing.check::<true>(&mut pairs[..std::mem::take(&mut paired)], kept);
+                    pairing.check::<true>(
+                        &mut pairs[..std::mem::take(&mut paired)],
+                        kept,
+                        &mut proof,
+                    );
                 }
             }
         }
-        pairing.check::<true>(&mut pairs[..paired], kept);
+        pairing.check::<true>(&mut pairs[..paired], kept, &mut proof);
         for (index, &word) in few.words().iter().enumerate() {
-            listed += list(index * 64, word, &mut starts[listed..]);
+            listed += list(
+                index * 64,
+                word & !proof.proven.words()[index],
+                &mut starts[listed..],
+            );
             if listed + 64 > BATCH || index + 1 == kept.len() {
                 let paired = pairing.by_start(&starts[..std::mem::take(&mut listed)], pairs, kept);
-                pairing.check::<false>(&mut pairs[..paired], kept);
+                pairing.check::<false>(&mut pairs[..paired], kept, &mut proof);
             }
         }
     }
@@ -222,12 +233,16 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
         );
         // The starts whose capture, and whose capture and gap, can cover the distance.
         let (mut capturing, mut reaching, mut count) = (*starts, *starts, 0);
-        let (far, mut seen) = (self.probe.capture.min.min(4).saturating_sub(2), [0; 3]);
+        let (Probe { capture, gap, .. }, mut seen) = (self.probe, [0; 3]);
         for distance in 0..distances {
             let mut unlike = !self.lanes.equal(&own, block(others, distance));
-            if LONG {
-                unlike |= unlike >> 1;
-                unlike |= unlike >> far;
+            // What the gap cannot cover of the distance, the capture has to.
+            let least = (capture.min + gap.min + distance)
+                .saturating_sub(gap.max)
+                .clamp(capture.min.min(4), 4);
+            if LONG || gap.max < ENDLESS {
+                unlike |= unlike >> (least / 2).min(1);
+                unlike |= unlike >> least.saturating_sub(2);
             }
             let alike = !unlike & reaching;
             if COUNTS {
@@ -331,7 +346,12 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
     /// Checks the first pair of each entry, again and again until none is left. With `SLIDES`, the
     /// pairs of one entry have different starts.
     #[inline(always)]
-    fn check<const SLIDES: bool>(self, mut list: &mut [Pairs], kept: &mut [u64]) {
+    fn check<const SLIDES: bool>(
+        self,
+        mut list: &mut [Pairs],
+        kept: &mut [u64],
+        proof: &mut Proof,
+    ) {
         let Probe { capture, gap, .. } = self.probe;
         while !list.is_empty() {
             let mut left = 0;
@@ -349,14 +369,24 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
                     capture.min.max((copy - start).saturating_sub(gap.max)),
                     capture.max.min(copy - start - gap.min),
                 );
-                let lengths = lowest(common.min(longest) + 1) & !lowest(shortest);
-                let passes = (lengths & self.capture_ends.from(start) & self.copy_ends.from(copy)
-                    != 0)
-                    | (common >= SPAN);
-                kept[start / 64] |= u64::from(passes) << (start % 64);
-                let bits = pairs.bits & (pairs.bits - 1);
+                let lengths = lowest(common.min(longest) + 1)
+                    & !lowest(shortest)
+                    & self.capture_ends.from(start)
+                    & self.copy_ends.from(copy);
+                let mut bits = pairs.bits & (pairs.bits - 1);
+                if (lengths != 0) | (common >= SPAN) {
+                    kept[start / 64] |= 1 << (start % 64);
+                    if lengths != 0 {
+                        proof.attempt(start, start + lengths.trailing_zeros() as usize, copy);
+                    }
+                    bits &= if SLIDES {
+                        !proof.proven.words()[start / 64]
+                    } else {
+                        0
+                    };
+                }
                 list[left] = Pairs { bits, ..pairs };
-                left += usize::from((SLIDES | !passes) & (bits != 0));
+                left += usize::from(bits != 0);
             }
             list = &mut list[..left];
         }

@@ -57,12 +57,18 @@ pub(super) struct Probe {
     pub(super) copies: u32,
 }
 
+/// The ops from a probe's capture to its copy, without choices: the capture's, then the gap's.
+pub(super) type Route = [Vec<Op>; 2];
+
 pub(super) struct Recipe {
     pub(super) ops: Vec<Op>,
     pub(super) masks: Vec<Mask>,
     pub(super) probes: Vec<Probe>,
+    /// Of the only probe, if the recipe is exact.
+    pub(super) route: Option<Route>,
     pub(super) sets: Sets,
-    /// Whether it allows just what the pattern does, as long as equal bytes are equal symbols.
+    /// Whether it allows just what the pattern does, but for the copies that it probes, as long as
+    /// equal bytes are equal symbols.
     pub(super) is_exact: bool,
     /// Whether it compares the text with itself, and whether that ignores case.
     pub(super) compares: bool,

@@ -4,7 +4,9 @@
 //! pass backwards from those ends gives the starts, and lets the probes thin them out. An op costs
 //! a fraction of a cycle for each 64 symbols, or a few cycles if it is a run.
 
+use super::Aim;
 use super::probe::{Lists, Probing};
+use super::proof::Proof;
 use super::recipe::{Op, Recipe, Tap};
 use super::window::Window;
 use crate::boundaries::{Boundaries, Direction};
@@ -15,8 +17,15 @@ const MOST_ROUNDS: usize = 200;
 
 pub(super) struct Sieve {
     pub(super) window: Window,
-    /// The ends of matches if the recipe was run only forwards, and otherwise their possible starts.
+    aim: Aim,
+    /// The possible starts of matches, or else their ends if that settles the records.
     pub(super) found: Boundaries,
+    /// Whether each record in which something is found matches, as far as bytes tell.
+    pub(super) is_settled: bool,
+    /// Whether `found` has the starts.
+    pub(super) has_starts: bool,
+    /// The boundaries of the records in which a probe met a match.
+    pub(super) proven: Boundaries,
     /// By probe, where each of its places can be passed.
     taps: Vec<[Boundaries; 4]>,
     pool: Vec<Boundaries>,
@@ -26,11 +35,15 @@ pub(super) struct Sieve {
 }
 
 impl Sieve {
-    pub(super) fn new(recipe: &Recipe, kernel: Kernel) -> Sieve {
-        let (found, pool, spare, lists) = Default::default();
+    pub(super) fn new(recipe: &Recipe, aim: Aim, kernel: Kernel) -> Sieve {
+        let (found, proven, pool, spare, lists) = Default::default();
         Sieve {
             window: Window::new(recipe, kernel),
+            aim,
             found,
+            is_settled: false,
+            has_starts: false,
+            proven,
             taps: vec![Default::default(); recipe.probes.len()],
             pool,
             spare,
@@ -40,12 +53,16 @@ impl Sieve {
     }
 
     /// Sifts the loaded window, and says whether anything is left, unless it gives up.
-    pub(super) fn sift(&mut self, recipe: &Recipe, wants_starts: bool) -> Option<bool> {
+    pub(super) fn sift(&mut self, recipe: &Recipe) -> Option<bool> {
+        self.is_settled = recipe.is_exact && recipe.probes.is_empty() && self.aim == Aim::Deciding;
+        // Past ASCII, equal bytes of the window need not be equal characters.
+        self.has_starts = !self.is_settled || (recipe.compares && self.window.is_mostly_wide);
+        self.proven.reset(0);
         let mut set = std::mem::take(&mut self.found);
         set.copy(&self.window.all);
         self.rounds = 0;
         let mut is_left = self.run(recipe, &recipe.ops, Direction::Forward, &mut set);
-        if wants_starts && is_left == Some(true) {
+        if self.has_starts && is_left == Some(true) {
             is_left = self.run(recipe, &recipe.ops, Direction::Backward, &mut set);
         }
         self.found = set;
@@ -233,6 +250,11 @@ impl Sieve {
             self.window.make(recipe, probe.capture_symbols);
             self.window.make(recipe, probe.gap_symbols);
             let window = &self.window;
+            self.proven.reset(set.len());
+            let route = recipe
+                .route
+                .as_ref()
+                .filter(|_| self.aim == Aim::Deciding && !window.is_mostly_wide);
             let symbols = [
                 window.mask(probe.capture_symbols),
                 window.mask(probe.gap_symbols),
@@ -243,6 +265,12 @@ impl Sieve {
                 symbols,
                 taps: &self.taps[number],
                 kept: set,
+                proof: Proof {
+                    route,
+                    window,
+                    proven: &mut self.proven,
+                    unfaithful: 0..0,
+                },
                 lists: &mut self.lists,
             });
         }

@@ -48,7 +48,7 @@ pub(super) fn records(
     match sieve
         .window
         .load(recipe, text, layout)
-        .then(|| sieve.sift(recipe, !recipe.is_exact))
+        .then(|| sieve.sift(recipe))
         .flatten()
     {
         None => return pass_all(&chunk[..records.end], records.start, layout, sink),
@@ -67,16 +67,17 @@ pub(super) fn records(
         } else {
             start..last
         };
-        let suspicion = if !recipe.is_exact {
-            Suspicion::Possible(Some(Hints {
+        let is_certain = match sieve.is_settled {
+            true => !recipe.compares || window.is_faithful(boundaries.clone()),
+            false => sieve.proven.contains(hit),
+        };
+        let suspicion = if is_certain {
+            Suspicion::Certain
+        } else {
+            Suspicion::Possible(sieve.has_starts.then_some(Hints {
                 starts: &sieve.found,
                 base: boundaries.start,
             }))
-        } else if recipe.compares && window.is_wide && !chunk[record.clone()].is_ascii() {
-            // Past ASCII, equal bytes of the window need not be equal characters.
-            Suspicion::Possible(None)
-        } else {
-            Suspicion::Certain
         };
         sink(record, suspicion)?;
     }
@@ -128,8 +129,9 @@ pub(super) fn in_pieces(
             .into_iter()
             .filter(|edge| edge.0)
             .for_each(|edge| all.remove(edge.1));
-        if sieve.sift(recipe, !recipe.is_exact)? && !sieve.found.is_empty() {
-            return (recipe.is_exact && !(recipe.compares && sieve.window.is_wide)).then_some(true);
+        if sieve.sift(recipe)? && !sieve.found.is_empty() {
+            let is_settled = sieve.is_settled && !(recipe.compares && sieve.window.is_wide);
+            return (is_settled || !sieve.proven.is_empty()).then_some(true);
         } else if !outside[1].0 {
             return Some(false);
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use regex_syntax::hir::ClassUnicode;
 
 use super::line::Line;
+use super::proof;
 use super::recipe::{Mask, MaskId, Op, Recipe};
 use crate::plan::{Groups, Lengths};
 use crate::program::Sets;
@@ -38,6 +39,7 @@ pub(super) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
             ops: Vec::new(),
             masks: Vec::new(),
             probes: Vec::new(),
+            route: None,
             sets: Sets::new(unicode),
             is_exact,
             compares: false,
@@ -55,9 +57,14 @@ pub(super) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
         };
         let mut line = Line::default();
         translator.node(tree, &mut line)?;
+        let recipe = translator.recipe;
+        let route = (recipe.is_exact && recipe.probes.len() == 1)
+            .then(|| proof::route(&line.ops))
+            .flatten();
         Some(Recipe {
             ops: line.ops,
-            ..translator.recipe
+            route,
+            ..recipe
         })
     })
 }

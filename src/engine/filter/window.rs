@@ -71,6 +71,8 @@ pub(super) struct Window {
     is_narrowed: bool,
     /// Whether the text has bytes past ASCII.
     pub(super) is_wide: bool,
+    /// Whether it has so many that most records will have some.
+    pub(super) is_mostly_wide: bool,
     /// Before the last byte of each terminator, and at the end of a record that has none.
     lasts: Boundaries,
     /// Before the symbols of the records.
@@ -100,6 +102,7 @@ impl Window {
             narrowing: None,
             is_narrowed: false,
             is_wide: false,
+            is_mostly_wide: false,
             lasts,
             content,
             all,
@@ -126,6 +129,7 @@ impl Window {
             return false;
         };
         (self.is_wide, self.is_narrowed) = (is_wide, is_wide && recipe.unicode);
+        self.is_mostly_wide = text.len() - length > length / 64;
         let caseless = self
             .narrowing
             .as_ref()
@@ -209,6 +213,12 @@ impl Window {
         } else {
             self.symbols.bytes()
         }
+    }
+
+    /// Whether equal bytes are equal characters between these boundaries.
+    #[inline]
+    pub(super) fn is_faithful(&self, span: Range<usize>) -> bool {
+        !self.is_narrowed || self.symbols.bytes()[span].is_ascii()
     }
 
     /// The boundaries from the start of the record that holds `at` to its terminator's last byte.

@@ -45,6 +45,16 @@ pub(crate) struct Hints<'h> {
     pub(crate) base: usize,
 }
 
+impl Hints<'_> {
+    /// The first possible start from `from` on. It lies past the record's end if there is none.
+    #[inline(always)]
+    pub(crate) fn next(self, from: usize) -> usize {
+        self.starts
+            .next(self.base.saturating_add(from))
+            .map_or(usize::MAX, |start| start - self.base)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Quest<'q> {
     /// The first and the last boundary at which the match may start.

@@ -2,7 +2,7 @@
 
 use super::copy::Comparison;
 use super::state::{Frame, UNSET};
-use super::{Goal, Hints, Knowledge, Machine, Quest, Verdict};
+use super::{Goal, Knowledge, Machine, Quest, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::program::{Inst, Pc, Program, ScopeKind};
 use crate::text::Text;
@@ -86,11 +86,8 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
 
     #[inline(always)]
     fn next_start(&self, from: usize, last: usize) -> Option<usize> {
-        if let Some(Hints { starts, base }) = self.quest.hints {
-            return starts
-                .next(base + from)
-                .map(|start| start - base)
-                .filter(|&start| start <= last);
+        if let Some(hints) = self.quest.hints {
+            return Some(hints.next(from)).filter(|&start| start <= last);
         }
         if let Some(prefix) = &self.program.prefix
             && from < last

@@ -20,6 +20,8 @@ pub struct LinePrinter {
     mode: Mode,
     /// A record is printed just as it is, after its prefixes.
     verbatim: bool,
+    /// So is each match under `-o`.
+    verbatim_matches: bool,
     marks: Vec<Mark>,
     /// A record or a match after `--replace`, and where the replacements lie in it.
     replaced: Vec<u8>,
@@ -52,6 +54,11 @@ impl LinePrinter {
             mode,
             verbatim: layout.detail() == Detail::Text
                 && !(palette.selected_line.is_set() || palette.context_line.is_set()),
+            verbatim_matches: layout.only_matching
+                && layout.template.is_none()
+                && layout.max_columns.is_none()
+                && !layout.highlight_refs
+                && !palette.colors_matches(),
             marks: Vec::new(),
             replaced: Vec::new(),
             replacements: Vec::new(),
@@ -148,7 +155,11 @@ impl Printer for LinePrinter {
                 .filter(|(_, span)| !span.is_empty())
             {
                 pen.prefixes(input, placed, role, Some(span.start), console.buffer());
-                self.excerpt(record, span.clone(), index..index + 1, role, console);
+                if self.verbatim_matches {
+                    console.put(&body[span.clone()]);
+                } else {
+                    self.excerpt(record, span.clone(), index..index + 1, role, console);
+                }
                 pen.end(b"", console);
             }
         } else {

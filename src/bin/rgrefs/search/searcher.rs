@@ -24,6 +24,8 @@ pub struct Searcher {
     records: &'static Records,
     settings: Settings,
     hits: Vec<Hit>,
+    /// Those of the hits, if the scan found them.
+    spans: Vec<Range<usize>>,
     /// A copy of a binary chunk, with newlines for its NULs.
     relined: Vec<u8>,
     /// The last chunk had a NUL, so the next probably has too.
@@ -35,6 +37,8 @@ pub struct Searcher {
 struct Hit {
     body: Range<usize>,
     limit: Option<Limit>,
+    /// Its share of [`Searcher::spans`].
+    spans: Range<usize>,
 }
 
 /// The totals of one scan.
@@ -53,6 +57,7 @@ impl Searcher {
             records,
             settings,
             hits: Vec::new(),
+            spans: Vec::new(),
             relined: Vec::new(),
             met_nul: false,
             spares: Vec::new(),
@@ -222,8 +227,9 @@ impl Searcher {
 
     /// Fills `self.hits`.
     fn scan(&mut self, text: &[u8], settings: &Settings) -> Result<Tally, Interrupted> {
-        let (hits, records) = (&mut self.hits, self.records);
+        let (hits, all_spans, records) = (&mut self.hits, &mut self.spans, self.records);
         hits.clear();
+        all_spans.clear();
         let keep_matches = settings.detail > Detail::Count;
         // A match does not count if its spans turn out undecided, so the scan cannot rely on it.
         let enough = match settings.enough {
@@ -232,18 +238,25 @@ impl Searcher {
         };
         let mut tally = Tally::default();
         let mut interrupted = None;
-        let mut found = |body: Range<usize>, outcome: Result<(), Error>| {
+        let mut found = |body: Range<usize>, outcome: Result<&[Range<usize>], Error>| {
             match outcome.map_err(|error| limit_of(&error, body.start)) {
-                Ok(()) => {
+                Ok(own) => {
                     tally.matched += 1;
                     if keep_matches {
-                        hits.push(Hit { body, limit: None });
+                        let spans = all_spans.len()..all_spans.len() + own.len();
+                        all_spans.extend_from_slice(own);
+                        hits.push(Hit {
+                            body,
+                            limit: None,
+                            spans,
+                        });
                     }
                 }
-                Err(Ok(limit)) => {
-                    let limit = Some(limit);
-                    hits.push(Hit { body, limit });
-                }
+                Err(Ok(limit)) => hits.push(Hit {
+                    body,
+                    limit: Some(limit),
+                    spans: 0..0,
+                }),
                 Err(Err(interruption)) => interrupted = Some(interruption),
             }
             if interrupted.is_some() || tally.matched as u64 >= enough {
@@ -254,7 +267,14 @@ impl Searcher {
         };
 
         if let Some(terminator) = records.terminator() {
-            self.matcher.scanner.scan(text, terminator, found);
+            let scanner = &mut self.matcher.scanner;
+            if settings.detail == Detail::Spans && !settings.invert && settings.enough.is_none() {
+                scanner.scan_spans(text, terminator, found);
+            } else {
+                scanner.scan(text, terminator, |body, outcome| {
+                    found(body, outcome.map(|()| &[][..]))
+                });
+            }
         } else {
             let (mut position, mut flow) = (0, ControlFlow::Continue(()));
             while let Some(Extent { body, end }) = records.next(text, position) {
@@ -262,7 +282,7 @@ impl Searcher {
                 if flow.is_continue() {
                     match self.matcher.is_match(&text[body.clone()]) {
                         Ok(false) => {}
-                        outcome => flow = found(body, outcome.map(drop)),
+                        outcome => flow = found(body, outcome.map(|_| &[][..])),
                     }
                 }
             }
@@ -295,6 +315,13 @@ impl Searcher {
             let beyond_enough = settings.enough.is_some_and(|enough| selected >= enough);
             let spans = match settings.detail {
                 _ if hit.limit.is_some() || beyond_enough => Ok(()),
+                _ if !hit.spans.is_empty() => {
+                    gatherer
+                        .findings
+                        .spans
+                        .extend_from_slice(&self.spans[hit.spans.clone()]);
+                    Ok(())
+                }
                 Detail::Spans => self.matcher.add_spans(body, &mut gatherer.findings),
                 Detail::Groups => self.matcher.add_groups(body, &mut gatherer.findings),
                 _ => Ok(()),
