@@ -44,7 +44,7 @@ impl Decoder {
         if record.len() > LONGEST_RECORD {
             return Err(Halt::Memory);
         }
-        if unicode && !record.is_ascii() {
+        if unicode && !is_ascii(record) {
             self.decode(record, meter)?;
         }
         Ok(self.reread(record, unicode))
@@ -99,6 +99,19 @@ impl Decoder {
         }
         Ok(())
     }
+}
+
+/// As `<[u8]>::is_ascii`, with fewer branches that depend on the length.
+#[inline(always)]
+pub(crate) fn is_ascii(bytes: &[u8]) -> bool {
+    let Some(last) = bytes.last_chunk::<16>() else {
+        return bytes.iter().fold(0, |all, byte| all | byte).is_ascii();
+    };
+    let blocks = bytes.as_chunks::<16>().0.iter();
+    let all = blocks.fold(u128::from_ne_bytes(*last), |all, block| {
+        all | u128::from_ne_bytes(*block)
+    });
+    all & u128::from_ne_bytes([0x80; 16]) == 0
 }
 
 impl Text<'_> {

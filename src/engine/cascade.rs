@@ -28,7 +28,7 @@ pub(super) struct Listing {
     /// Whether the interval engine has found where matches start.
     knows_starts: bool,
     /// The costliest engine that was needed.
-    pub(super) stage: Stage,
+    pub(super) stage: Option<Stage>,
 }
 
 impl Cascade {
@@ -163,7 +163,7 @@ impl Cascade {
         Listing {
             budget: 2 * self.budget(matcher, length),
             knows_starts: false,
-            stage: Stage::Backtracker,
+            stage: None,
         }
     }
 
@@ -188,6 +188,7 @@ impl Cascade {
             goal,
             captures,
         };
+        listing.stage.get_or_insert(Stage::Backtracker);
         let from = match self.backtrack(&matcher.whole, text, quest, &mut listing.budget, meter)? {
             Verdict::GaveUp(from) => from,
             verdict => return Ok(verdict == Verdict::Found),
@@ -199,13 +200,13 @@ impl Cascade {
         };
         match matcher.whole.graph_for(matcher.engine) {
             Some(graph) => {
-                listing.stage = Stage::of(graph);
+                listing.stage = Some(Stage::of(graph));
                 self.find_by_graph(matcher, graph, listing, text, quest, meter)
             }
             None => {
                 let (stage, is_found) =
                     self.without_graph(matcher, &matcher.whole, text, quest, meter)?;
-                listing.stage = listing.stage.max(stage);
+                listing.stage = listing.stage.max(Some(stage));
                 Ok(is_found)
             }
         }

@@ -191,7 +191,8 @@ impl Matcher {
         };
         let is_worth_it = self.engine == Engine::Auto && length >= self.tuning.filtering;
         is_worth_it.then(|| {
-            self.filters[aim as usize].get_or_init(|| Filter::new(tree, groups, aim, self.tuning))
+            self.filters[aim as usize]
+                .get_or_init(|| Filter::new(tree, groups, aim, self.perl_order, self.tuning))
         })
     }
 

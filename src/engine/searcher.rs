@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::cascade::{Cascade, Listing};
-use super::filter::{self, Aim, Sieving, Sink, Suspicion};
+use super::filter::{self, Aim, Sieving, Sink, Suspicion, Trace};
 use super::machine::{Found, Hints};
 use super::matcher::{Engine, Matcher};
 use super::stats::Stats;
@@ -47,35 +47,42 @@ impl Walk {
         }
     }
 
-    /// Has the cascade find the next match, and says whether there is one.
-    #[inline]
+    /// The next match. Unless it is traced, the cascade has its captures.
+    #[inline(always)]
     fn step(
         &mut self,
         matcher: &Matcher,
         cascade: &mut Cascade,
         text: Text,
-        hints: Option<Hints>,
+        (hints, trace): (Option<Hints>, Option<Trace>),
         meter: &mut Meter,
-    ) -> Outcome<bool> {
+    ) -> Outcome<Option<Range<usize>>> {
         loop {
             let from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
             let from = hints.map_or(from, |hints| hints.next(from));
-            if from > text.len()
-                || !cascade.find(
+            if from > text.len() {
+                return Ok(None);
+            }
+            // An engine that finds a match does not look at the limits, so that is done here.
+            meter.spend(1)?;
+            let (origin, span) = match trace.and_then(|trace| trace.end(from, meter)) {
+                Some(end) => (from, from..end),
+                None if cascade.find(
                     matcher,
                     &mut self.listing,
                     text,
                     (from, hints),
                     self.captures,
                     meter,
-                )?
-            {
-                return Ok(false);
-            }
-            let (origin, end) = (cascade.found().origin, cascade.found().span.end);
-            self.from = Ok(end + usize::from(origin == end));
-            if self.last_end.replace(end) != Some(origin) || origin < end {
-                return Ok(true);
+                )? =>
+                {
+                    (cascade.found().origin, cascade.found().span.clone())
+                }
+                None => return Ok(None),
+            };
+            self.from = Ok(span.end + usize::from(origin == span.end));
+            if self.last_end.replace(span.end) != Some(origin) || origin < span.end {
+                return Ok(Some(span));
             }
         }
     }
@@ -157,7 +164,7 @@ impl<'r> Searcher<'r> {
             Ok(matches)
         };
         let settle = |record: Range<usize>, suspicion: Suspicion| match suspicion {
-            Suspicion::Certain => sink(record, Ok(())),
+            Suspicion::Certain | Suspicion::Located(..) => sink(record, Ok(())),
             Suspicion::Possible(hints) => match decide(&record, hints) {
                 Ok(false) => ControlFlow::Continue(()),
                 outcome => sink(record, outcome.map(drop)),
@@ -190,25 +197,32 @@ impl<'r> Searcher<'r> {
             |record: &Range<usize>, suspicion: Suspicion, spans: &mut Vec<Range<usize>>| {
                 meter.begin(record.start);
                 let text = decoder.read(&chunk[record.clone()], matcher.unicode(), meter)?;
-                let hints = match suspicion {
-                    Suspicion::Certain => None,
-                    Suspicion::Possible(hints) => hints,
+                let (hints, trace) = match suspicion {
+                    Suspicion::Certain => (None, None),
+                    Suspicion::Possible(hints) => (hints, None),
+                    Suspicion::Located(hints, trace) => (Some(hints), Some(trace)),
                 };
                 // Showing that a hard record has no match costs less than finding where none starts.
-                if text.len() >= matcher.tuning.locating || matcher.engine != Engine::Auto {
-                    let hints = hints.filter(|_| matcher.trimmed.is_none());
-                    if let Suspicion::Possible(_) = suspicion
-                        && let (stage, false) = cascade.decide(matcher, text, hints, meter)?
-                    {
-                        stats.count(stage);
-                        return Ok(());
-                    }
+                if matches!(suspicion, Suspicion::Possible(_))
+                    && (text.len() >= matcher.tuning.locating || matcher.engine != Engine::Auto)
+                    && let (stage, false) = cascade.decide(
+                        matcher,
+                        text,
+                        hints.filter(|_| matcher.trimmed.is_none()),
+                        meter,
+                    )?
+                {
+                    stats.count(stage);
+                    return Ok(());
                 }
                 let mut walk = Walk::new(cascade.listing(matcher, text.len()), false, Ok(0));
-                while walk.step(matcher, cascade, text, hints, meter)? {
-                    spans.push(text.offsets(cascade.found().span.clone()));
+                while let Some(span) = walk.step(matcher, cascade, text, (hints, trace), meter)? {
+                    spans.push(text.offsets(span));
                 }
-                stats.count(walk.listing.stage);
+                walk.listing
+                    .stage
+                    .into_iter()
+                    .for_each(|stage| stats.count(stage));
                 Ok(())
             };
         let settle = |record: Range<usize>, suspicion: Suspicion| {
@@ -255,8 +269,8 @@ impl<'r> Searcher<'r> {
             decoder, cascade, ..
         } = &mut *self.scratch;
         let text = decoder.reread(record, self.matcher.unicode());
-        let is_found = walk.step(self.matcher, cascade, text, None, &mut self.meter)?;
-        Ok(is_found.then(|| (text, cascade.found())))
+        let span = walk.step(self.matcher, cascade, text, (None, None), &mut self.meter)?;
+        Ok(span.map(|_| (text, cascade.found())))
     }
 
     #[cfg(test)]

@@ -55,7 +55,7 @@ fn trim_branch(branch: &Node) -> Option<Node> {
             max,
             ..
         }) = kept.get_mut(end)
-            && !node.any(&|node| matches!(node, Node::Group { .. }))
+            && !node.has_group()
         {
             *max = Some(*min);
         }
@@ -66,9 +66,8 @@ fn trim_branch(branch: &Node) -> Option<Node> {
 /// The parts left when those at both ends that can all match nothing together are dropped.
 fn middle(mut parts: &[Node], with_groups: bool) -> &[Node] {
     let mut empty = FxHashSet::default();
-    let has_group = |node: &Node| node.any(&|node| matches!(node, Node::Group { .. }));
     while let [first, rest @ ..] = parts
-        && (with_groups || !has_group(first))
+        && (with_groups || !first.has_group())
         && can_vanish(first, &empty)
     {
         if let Node::Group { group, .. } = *first {
@@ -77,7 +76,7 @@ fn middle(mut parts: &[Node], with_groups: bool) -> &[Node] {
         parts = rest;
     }
     while let [rest @ .., last] = parts
-        && (with_groups || !has_group(last))
+        && (with_groups || !last.has_group())
         && can_vanish(last, &empty)
     {
         parts = rest;

@@ -109,7 +109,7 @@ impl Compiler<'_> {
                     .entry((group, ignore_case))
                     .or_insert_with(|| {
                         let alphabet = self.groups.copy_alphabet(group as usize, ignore_case);
-                        Firsts::of_ascii(|symbol| unicode::contains(&alphabet, symbol), true)
+                        Firsts::of(&alphabet)
                     });
                 if self.groups[group as usize].lengths.min > 0 {
                     own
@@ -143,7 +143,7 @@ impl Compiler<'_> {
         self.set_firsts
             .resize(self.set_firsts.len().max(set as usize + 1), None);
         let id = self.set_firsts[set as usize]
-            .unwrap_or_else(|| self.intern(Firsts::of(&self.program.sets[set])));
+            .unwrap_or_else(|| self.intern(Firsts::of(&self.program.sets[set].class)));
         self.set_firsts[set as usize] = Some(id);
         id
     }
@@ -347,7 +347,8 @@ impl Compiler<'_> {
         mut next: Pc,
     ) -> Pc {
         if max != Some(min) {
-            if self.set_firsts(set).and(*self.program.firsts(next)) == Firsts::NONE {
+            let is_last = next == Inst::MATCH && manner == Manner::Greedy;
+            if is_last || self.set_firsts(set).and(*self.program.firsts(next)) == Firsts::NONE {
                 manner = Manner::Whole;
             }
             next = self.push(Inst::Run {

@@ -104,7 +104,8 @@ pub(crate) enum Inst {
 pub(crate) enum Manner {
     Greedy,
     Lazy,
-    /// Nothing that follows can start with a symbol of the run, so only the longest can succeed.
+    /// Only the longest counts: nothing that follows can start with a symbol of the run, or the run
+    /// is greedy and ends the pattern.
     Whole,
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use regex_syntax::hir::ClassUnicode;
 use rustc_hash::FxHashMap;
 
+use crate::boundaries;
 use crate::syntax::{Class, Node};
 use crate::text::Text;
 use crate::unicode;
@@ -183,13 +184,19 @@ impl Firsts {
     const END: usize = 255;
     const PAST_ASCII: Firsts = Firsts([0, 0, !0, !0 >> 1]);
 
-    pub(crate) fn of(set: &Set) -> Firsts {
-        let wide = set
-            .class
-            .ranges()
-            .last()
-            .is_some_and(|range| !range.end().is_ascii());
-        Firsts::of_ascii(|symbol| set.contains(symbol), wide)
+    pub(crate) fn of(class: &ClassUnicode) -> Firsts {
+        let mut firsts = if class.is_ascii() {
+            Firsts::NONE
+        } else {
+            Firsts::PAST_ASCII
+        };
+        for range in class.iter().take_while(|range| range.start().is_ascii()) {
+            for (word, base) in firsts.0.iter_mut().zip([0, 64]) {
+                *word |=
+                    boundaries::bits(range.start() as isize - base, range.end() as isize - base);
+            }
+        }
+        firsts
     }
 
     pub(crate) fn of_ascii(test: impl Fn(char) -> bool, past_ascii: bool) -> Firsts {

@@ -160,6 +160,10 @@ impl Node {
         }
     }
 
+    pub(crate) fn has_group(&self) -> bool {
+        self.any(&|node| matches!(node, Node::Group { .. }))
+    }
+
     /// The group whose capture this node itself reads.
     pub(crate) fn reads(&self) -> Option<GroupId> {
         match *self {

@@ -111,10 +111,12 @@ impl Translator<'_> {
 
     /// The node's matches of these lengths.
     fn restricted(&mut self, node: &Node, lengths: Lengths, line: &mut Line) -> Option<()> {
-        if let Node::Repeat { node: each, .. } = node
+        if let Node::Repeat {
+            node: each, greedy, ..
+        } = node
             && let Some(mask) = self.symbol(each)
         {
-            self.run(mask, lengths, line);
+            self.run(mask, lengths, *greedy, line);
             return Some(());
         }
         self.recipe.is_exact &= lengths == self.groups.lengths(node);
@@ -123,7 +125,7 @@ impl Translator<'_> {
         }
         self.forget(node, line);
         let mask = self.class(self.groups.alphabet(node));
-        self.run(mask, lengths, line);
+        self.run(mask, lengths, true, line);
         Some(())
     }
 
@@ -151,7 +153,7 @@ impl Translator<'_> {
             return Some(());
         } else if let Some(distance) = distance {
             let echo = self.mask(Mask::Echo(distance));
-            self.run(echo, lengths, line);
+            self.run(echo, lengths, true, line);
         } else {
             match self.bodies[group].filter(|_| !ignore_case && !self.is_copy) {
                 Some(body) => {
@@ -161,7 +163,7 @@ impl Translator<'_> {
                 }
                 None => {
                     let mask = self.class(self.groups.copy_alphabet(group, ignore_case));
-                    self.run(mask, lengths, line);
+                    self.run(mask, lengths, true, line);
                 }
             }
         }
@@ -233,7 +235,7 @@ impl Translator<'_> {
     fn measure(&self, ops: &[Op], symbols: &mut ClassUnicode) -> Lengths {
         let mut all = Lengths::exactly(0);
         for op in ops {
-            if let Op::Cross(mask, _) | Op::Flow(mask, _) = *op {
+            if let Op::Cross(mask, _) | Op::Flow(mask, ..) = *op {
                 match self.recipe.masks[mask] {
                     Mask::Set(set) => symbols.union(&self.recipe.sets[set].class),
                     _ => *symbols = crate::unicode::everything(),
@@ -241,7 +243,7 @@ impl Translator<'_> {
             }
             all = all.then(match *op {
                 Op::Cross(_, count) => Lengths::exactly(count),
-                Op::Flow(_, max) => Lengths { min: 0, max },
+                Op::Flow(_, max, _) => Lengths { min: 0, max },
                 Op::Either(ref branches) => branches
                     .iter()
                     .map(|ops| self.measure(ops, symbols))
@@ -251,7 +253,7 @@ impl Translator<'_> {
                     min: 0,
                     max: self.measure(ops, symbols).max.saturating_mul(rounds),
                 },
-                Op::Guard(_) | Op::Look { .. } | Op::Tap(..) => Lengths::exactly(0),
+                Op::Guard(_) | Op::Look { .. } | Op::Tap(..) | Op::Note(_) => Lengths::exactly(0),
             });
         }
         all

@@ -13,6 +13,7 @@ mod proof;
 mod recipe;
 mod sieve;
 mod sift;
+mod trace;
 mod translate;
 mod window;
 
@@ -27,6 +28,7 @@ use literals::Literals;
 use recipe::Recipe;
 use sieve::Sieve;
 pub(super) use sift::{Sink, Suspicion, pass_all};
+pub(super) use trace::Trace;
 
 /// The sieve takes no more at a time, and needs at most this many bytes for each of its bytes.
 const LONGEST_SIFTED: usize = 4 << 20;
@@ -62,8 +64,22 @@ pub(super) struct Sieving {
 }
 
 impl Filter {
-    pub(super) fn new(tree: &Node, groups: &Groups, aim: Aim, tuning: Tuning) -> Filter {
-        let recipe = translate::translate(tree, groups);
+    pub(super) fn new(
+        tree: &Node,
+        groups: &Groups,
+        aim: Aim,
+        perl_order: bool,
+        tuning: Tuning,
+    ) -> Filter {
+        let mut recipe = translate::translate(tree, groups);
+        if let Some(recipe) = recipe.as_mut().filter(|recipe| recipe.is_exact) {
+            let moves_start = || tree.any(&|node| matches!(node, Node::ResetStart));
+            match (aim, recipe.probes.len()) {
+                (Aim::Deciding, 1) => recipe.route = proof::route(&recipe.ops),
+                (Aim::Locating, 0) if !moves_start() => trace::prepare(recipe, perl_order),
+                _ => {}
+            }
+        }
         Filter {
             aim,
             literals: Literals::of(tree, groups.unicode, recipe.is_some()),
@@ -81,9 +97,9 @@ impl Filter {
         memory: usize,
         mut sink: impl Sink,
     ) -> ControlFlow<()> {
-        let window = self.tuning.window;
-        // The sieve saves less where an engine runs on each match anyway.
-        let skipping = self.tuning.skipping / if self.aim == Aim::Locating { 4 } else { 1 };
+        let Tuning {
+            skipping, window, ..
+        } = self.tuning;
         let mut at = 0;
         while layout.has_record(chunk, at) {
             let (start, next);

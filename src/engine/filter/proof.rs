@@ -76,7 +76,7 @@ impl Proof<'_> {
                 Op::Cross(mask, count) if self.window.mask(mask).run(at, count) == count => {
                     at += count
                 }
-                Op::Flow(mask, most) => {
+                Op::Flow(mask, most, _) => {
                     let taken = self.window.mask(mask).run(at, most.min(slack));
                     (at, slack) = (at + taken, slack - taken);
                 }

@@ -22,8 +22,8 @@ pub(super) enum Mask {
 pub(super) enum Op {
     /// Over exactly this many symbols of the mask.
     Cross(MaskId, usize),
-    /// Over at most this many.
-    Flow(MaskId, usize),
+    /// Over at most this many, and whether the pattern prefers more to fewer.
+    Flow(MaskId, usize, bool),
     Guard(MaskId),
     Either(Vec<Vec<Op>>),
     /// At most this many rounds.
@@ -35,6 +35,8 @@ pub(super) enum Op {
     },
     /// Notes the set for a probe.
     Tap(usize, Tap),
+    /// Notes, for a trace, from where a match can go on.
+    Note(usize),
 }
 
 /// The places that a probe needs to know.
@@ -66,6 +68,8 @@ pub(super) struct Recipe {
     pub(super) probes: Vec<Probe>,
     /// Of the only probe, if the recipe is exact.
     pub(super) route: Option<Route>,
+    /// How many notes the ops take, if matches can be traced through them.
+    pub(super) notes: Option<usize>,
     pub(super) sets: Sets,
     /// Whether it allows just what the pattern does, but for the copies that it probes, as long as
     /// equal bytes are equal symbols.

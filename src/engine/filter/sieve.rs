@@ -28,6 +28,8 @@ pub(super) struct Sieve {
     pub(super) proven: Boundaries,
     /// By probe, where each of its places can be passed.
     taps: Vec<[Boundaries; 4]>,
+    /// What the ops of that name have noted.
+    pub(super) notes: Vec<Boundaries>,
     pool: Vec<Boundaries>,
     spare: [Boundaries; 2],
     lists: Lists,
@@ -45,6 +47,7 @@ impl Sieve {
             has_starts: false,
             proven,
             taps: vec![Default::default(); recipe.probes.len()],
+            notes: vec![Boundaries::default(); recipe.notes.unwrap_or(0)],
             pool,
             spare,
             lists,
@@ -58,6 +61,7 @@ impl Sieve {
         // Past ASCII, equal bytes of the window need not be equal characters.
         self.has_starts = !self.is_settled || (recipe.compares && self.window.is_mostly_wide);
         self.proven.reset(0);
+        self.notes.iter_mut().for_each(|note| note.reset(0));
         let mut set = std::mem::take(&mut self.found);
         set.copy(&self.window.all);
         self.rounds = 0;
@@ -113,7 +117,7 @@ impl Sieve {
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<bool> {
-        if let Op::Cross(mask, _) | Op::Flow(mask, _) | Op::Guard(mask) = *op {
+        if let Op::Cross(mask, _) | Op::Flow(mask, ..) | Op::Guard(mask) = *op {
             self.window.make(recipe, mask);
         }
         let (window, spare, kernel) = (&self.window, &mut self.spare, self.window.kernel);
@@ -128,7 +132,7 @@ impl Sieve {
                 #[inline(always)]
                 || set.cross(direction, window.mask(mask), count, spare),
             ),
-            Op::Flow(mask, most) => kernel.widely(
+            Op::Flow(mask, most, _) => kernel.widely(
                 #[inline(always)]
                 || set.flow(direction, window.mask(mask), most, spare),
             ),
@@ -137,6 +141,12 @@ impl Sieve {
                 || set.intersect(window.mask(mask)),
             ),
             Op::Tap(probe, tap) => self.tap(recipe, probe, tap, direction, set),
+            Op::Note(note) => {
+                if direction == Direction::Backward {
+                    self.notes[note].copy(set);
+                }
+                return Some(true);
+            }
             Op::Either(ref branches) => return self.either(recipe, branches, direction, set),
             Op::Loop(ref ops, rounds) => self.repeat(recipe, ops, rounds, direction, set)?,
             Op::Look {
@@ -251,10 +261,7 @@ impl Sieve {
             self.window.make(recipe, probe.gap_symbols);
             let window = &self.window;
             self.proven.reset(set.len());
-            let route = recipe
-                .route
-                .as_ref()
-                .filter(|_| self.aim == Aim::Deciding && !window.is_mostly_wide);
+            let route = recipe.route.as_ref().filter(|_| !window.is_mostly_wide);
             let symbols = [
                 window.mask(probe.capture_symbols),
                 window.mask(probe.gap_symbols),

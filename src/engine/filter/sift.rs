@@ -4,6 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::recipe::Recipe;
 use super::sieve::Sieve;
+use super::trace::Trace;
 use crate::engine::machine::Hints;
 use crate::record::Layout;
 
@@ -12,6 +13,8 @@ use crate::record::Layout;
 pub(in crate::engine) enum Suspicion<'s> {
     Certain,
     Possible(Option<Hints<'s>>),
+    /// Matches start just where the hints say.
+    Located(Hints<'s>, Trace<'s>),
 }
 
 pub(in crate::engine) trait Sink:
@@ -67,17 +70,18 @@ pub(super) fn records(
         } else {
             start..last
         };
-        let is_certain = match sieve.is_settled {
-            true => !recipe.compares || window.is_faithful(boundaries.clone()),
-            false => sieve.proven.contains(hit),
+        let is_faithful = || !recipe.compares || window.is_faithful(boundaries.clone());
+        let (ops, base) = (&recipe.ops, boundaries.start);
+        let hints = Hints {
+            starts: &sieve.found,
+            base,
         };
-        let suspicion = if is_certain {
+        let suspicion = if sieve.proven.contains(hit) || (sieve.is_settled && is_faithful()) {
             Suspicion::Certain
+        } else if recipe.notes.is_some() && is_faithful() {
+            Suspicion::Located(hints, Trace { sieve, ops, base })
         } else {
-            Suspicion::Possible(sieve.has_starts.then_some(Hints {
-                starts: &sieve.found,
-                base: boundaries.start,
-            }))
+            Suspicion::Possible(sieve.has_starts.then_some(hints))
         };
         sink(record, suspicion)?;
     }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use regex_syntax::hir::ClassUnicode;
 
 use super::line::Line;
-use super::proof;
 use super::recipe::{Mask, MaskId, Op, Recipe};
 use crate::plan::{Groups, Lengths};
 use crate::program::Sets;
@@ -40,6 +39,7 @@ pub(super) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
             masks: Vec::new(),
             probes: Vec::new(),
             route: None,
+            notes: None,
             sets: Sets::new(unicode),
             is_exact,
             compares: false,
@@ -57,14 +57,9 @@ pub(super) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
         };
         let mut line = Line::default();
         translator.node(tree, &mut line)?;
-        let recipe = translator.recipe;
-        let route = (recipe.is_exact && recipe.probes.len() == 1)
-            .then(|| proof::route(&line.ops))
-            .flatten();
         Some(Recipe {
             ops: line.ops,
-            route,
-            ..recipe
+            ..translator.recipe
         })
     })
 }
@@ -106,11 +101,12 @@ impl Translator<'_> {
             .map(|set| self.mask(Mask::Set(set)))
     }
 
-    pub(super) fn run(&self, mask: MaskId, lengths: Lengths, line: &mut Line) {
+    pub(super) fn run(&self, mask: MaskId, lengths: Lengths, greedy: bool, line: &mut Line) {
         line.ops
             .extend((lengths.min > 0).then_some(Op::Cross(mask, lengths.min)));
-        line.ops
-            .extend((lengths.max > lengths.min).then(|| Op::Flow(mask, lengths.max - lengths.min)));
+        line.ops.extend(
+            (lengths.max > lengths.min).then(|| Op::Flow(mask, lengths.max - lengths.min, greedy)),
+        );
         line.advance(lengths);
     }
 
@@ -118,7 +114,7 @@ impl Translator<'_> {
         self.work += 1;
         (self.work <= MOST_WORK).then_some(())?;
         if let Some(mask) = self.symbol(node) {
-            self.run(mask, Lengths::exactly(1), line);
+            self.run(mask, Lengths::exactly(1), true, line);
             return Some(());
         }
         match *node {
@@ -132,10 +128,10 @@ impl Translator<'_> {
                 node: ref each,
                 min,
                 max,
-                ..
+                greedy,
             } => match self.symbol(each) {
-                Some(mask) => self.run(mask, self.groups.lengths(node), line),
-                None => self.repeat(each, min, max, line)?,
+                Some(mask) => self.run(mask, self.groups.lengths(node), greedy, line),
+                None => self.repeat(each, min, max, greedy, line)?,
             },
             Node::Group { group, ref node } => {
                 self.group(group, node, self.groups[group].lengths.into(), line)?
@@ -214,12 +210,19 @@ impl Translator<'_> {
         Some(())
     }
 
-    fn repeat(&mut self, node: &Node, min: u32, max: Option<u32>, line: &mut Line) -> Option<()> {
+    fn repeat(
+        &mut self,
+        node: &Node,
+        min: u32,
+        max: Option<u32>,
+        greedy: bool,
+        line: &mut Line,
+    ) -> Option<()> {
         let written = min.min(MOST_ROUNDS);
         // An empty round ends a loop, which matters only to the captures in it.
         self.recipe.is_exact &= written == min
             && (self.groups.lengths(node).min > 0
-                || !node.any(&|node| matches!(node, Node::Group { .. }) || node.reads().is_some()));
+                || !(node.has_group() || node.any(&|node| node.reads().is_some())));
         (0..written).try_for_each(|_| self.node(node, line))?;
         let rounds = max.map_or(usize::MAX, |max| (max - written) as usize);
         if rounds <= 1 {
@@ -239,7 +242,7 @@ impl Translator<'_> {
             line.meet(&round.captures);
             if line.captures == before {
                 line.ops.push(match *round.ops {
-                    [Op::Cross(mask, 1)] => Op::Flow(mask, rounds),
+                    [Op::Cross(mask, 1)] => Op::Flow(mask, rounds, greedy),
                     _ => Op::Loop(round.ops, rounds),
                 });
                 self.can_probe = could_probe;

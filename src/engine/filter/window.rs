@@ -218,7 +218,7 @@ impl Window {
     /// Whether equal bytes are equal characters between these boundaries.
     #[inline]
     pub(super) fn is_faithful(&self, span: Range<usize>) -> bool {
-        !self.is_narrowed || self.symbols.bytes()[span].is_ascii()
+        !self.is_narrowed || text::is_ascii(&self.symbols.bytes()[span])
     }
 
     /// The boundaries from the start of the record that holds `at` to its terminator's last byte.
