@@ -361,7 +361,8 @@ impl Boundaries {
     }
 
     /// The carry of an addition runs through exactly the symbols that a member reaches. What leaves
-    /// a word is known from that word alone, once those made only of symbols have had their turn.
+    /// a word is known from that word alone unless it is made only of symbols, which lets the loop
+    /// be a vector one.
     #[inline(always)]
     fn flow_forward(&mut self, symbols: &Boundaries) {
         let (words, symbols) = (self.words.as_mut_slice(), symbols.words.as_slice());
@@ -369,11 +370,15 @@ impl Boundaries {
             (word & symbols | symbols & !(word & symbols).wrapping_add(symbols)) >> 63
         };
         if has_full(symbols) {
-            for index in 1..words.len().min(symbols.len()) {
-                if symbols[index] == !0 {
-                    words[index] |= leaves(words[index - 1], symbols[index - 1]);
-                }
+            let mut carry = false;
+            for (word, &symbols) in words.iter_mut().zip(symbols) {
+                let sum;
+                let (part, first) = (*word & symbols).overflowing_add(symbols);
+                (sum, carry) = part.overflowing_add(carry.into());
+                carry |= first;
+                *word |= sum ^ symbols;
             }
+            return;
         }
         let mut carry = 0;
         for (word, &symbols) in words.iter_mut().zip(symbols) {
@@ -398,10 +403,11 @@ impl Boundaries {
             word
         };
         if has_full(symbols) {
-            for index in (1..count).rev() {
-                if symbols[index - 1] == !0 {
-                    words[index - 1] |= leaves(words[index], symbols[index]);
-                }
+            let mut carry = 0;
+            for (word, &symbols) in words.iter_mut().zip(symbols).rev() {
+                let own = leaves(*word, symbols);
+                *word |= carry & symbols;
+                carry = own | carry & u64::from(symbols == !0) << 63;
             }
         }
         for index in 1..count {

@@ -13,19 +13,24 @@ use super::translate::Translator;
 use crate::plan::Lengths;
 use crate::syntax::{GroupId, Node};
 
+/// Lengths of a gap that are written out.
+const MOST_GAPS: usize = 4;
+
+/// The nodes before the first that reads the group.
+fn gap_before_copy(group: GroupId, nodes: &[Node]) -> Option<&[Node]> {
+    let reads = |node: &Node| node.any(&|node| node.reads() == Some(group));
+    Some(&nodes[..nodes.iter().position(reads)?])
+}
+
 impl Translator<'_> {
     /// The captures of a group, cut into the cases that are worth telling apart in what follows it.
     pub(super) fn cases(&self, group: GroupId, body: &Node, rest: &[Node]) -> Vec<Case> {
         let (own, Lengths { min, max }) = (&self.groups[group], self.groups[group].lengths);
-        let first_copy = rest
-            .iter()
-            .position(|node| node.any(&|node| node.reads() == Some(group)));
-        let Some(first_copy) = first_copy.filter(|_| !self.is_copy && own.copied()) else {
+        let Some(gap) = gap_before_copy(group, rest).filter(|_| !self.is_copy && own.copied())
+        else {
             return Vec::new();
         };
-        let is_near = rest[..first_copy]
-            .iter()
-            .all(|node| self.groups.lengths(node).fixed().is_some());
+        let is_near = self.has_few_lengths(gap);
         let looks = rest
             .iter()
             .any(|node| node.any(&|node| matches!(node, Node::Look { .. })));
@@ -58,6 +63,32 @@ impl Translator<'_> {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Whether writing out the lengths of the next few nodes would put a copy at a known distance.
+    pub(super) fn awaits_echo(&self, capture: &Capture, rest: &[Node]) -> bool {
+        !self.is_copy
+            && capture.distance.is_some_and(|distance| distance > 0)
+            && capture.case.value.is_none()
+            && gap_before_copy(capture.group, rest)
+                .is_some_and(|gap| !gap.is_empty() && self.has_few_lengths(gap))
+    }
+
+    /// Whether each node has one length, or is a run that is worth writing out for each.
+    fn has_few_lengths(&self, nodes: &[Node]) -> bool {
+        let is_run = |node: &Node| matches!(node, Node::Repeat { node, .. } if matches!(**node, Node::Char { .. } | Node::Class(_)));
+        let count = |node: &Node| {
+            let Lengths { min, max } = self.groups.lengths(node);
+            match node {
+                _ if min == max => 1,
+                _ if max - min >= MOST_GAPS => usize::MAX,
+                Node::Reference { .. } => 1,
+                Node::Group { group, node } if is_run(node) && self.groups[*group].copied() => 1,
+                _ if is_run(node) => max - min + 1,
+                _ => usize::MAX,
+            }
+        };
+        nodes.iter().map(count).fold(1, usize::saturating_mul) <= self.most_cases.min(MOST_GAPS)
     }
 
     pub(super) fn group(
@@ -199,7 +230,12 @@ impl Translator<'_> {
         let (_, span, probe) = line.own[own].clone();
         let mut gap_symbols = ClassUnicode::empty();
         let gap = self.measure(&line.ops[span.end..copy], &mut gap_symbols);
-        if let Some(probe) = probe.map(|probe| &mut self.recipe.probes[probe]) {
+        if let Some(number) = probe {
+            let probe = &mut self.recipe.probes[number];
+            if line.tandem == Some((number, copy)) {
+                probe.tandem += 1;
+                line.tandem = Some((number, line.ops.len()));
+            }
             // A later copy counts if it too lies among the places that the probe looks at.
             if let Mask::Set(first_gap) = self.recipe.masks[probe.gap_symbols] {
                 gap_symbols.difference(&self.recipe.sets[first_gap].class);
@@ -218,6 +254,7 @@ impl Translator<'_> {
                 gap,
                 gap_symbols,
                 copies: 1,
+                tandem: 1,
             });
             line.own[own].2 = Some(probe);
             for (index, tap) in [
@@ -228,6 +265,7 @@ impl Translator<'_> {
             ] {
                 line.insert(index, Op::Tap(probe, tap));
             }
+            line.tandem = (gap.max == 0).then_some((probe, line.ops.len()));
         }
     }
 
@@ -249,7 +287,7 @@ impl Translator<'_> {
                     .map(|ops| self.measure(ops, symbols))
                     .reduce(Lengths::or)
                     .unwrap_or(Lengths::ANY),
-                Op::Loop(ref ops, rounds) => Lengths {
+                Op::Loop(ref ops, rounds) | Op::Creep(ref ops, rounds) => Lengths {
                     min: 0,
                     max: self.measure(ops, symbols).max.saturating_mul(rounds),
                 },

@@ -40,6 +40,8 @@ pub(super) struct Line {
     pub(super) captures: Vec<Capture>,
     /// The groups captured in this very row, with where their ops lie, and their probe.
     pub(super) own: Vec<(GroupId, std::ops::Range<usize>, Option<usize>)>,
+    /// The probe whose capture has only its copies after it, and where their ops end.
+    pub(super) tandem: Option<(usize, usize)>,
 }
 
 impl Line {

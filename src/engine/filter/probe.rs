@@ -142,15 +142,24 @@ impl Probing<'_> {
             }
         }
         pairing.check::<true>(&mut pairs[..paired], kept, &mut proof);
-        for (index, &word) in few.words().iter().enumerate() {
-            listed += list(
-                index * 64,
-                word & !proof.proven.words()[index],
-                &mut starts[listed..],
-            );
-            if listed + 64 > BATCH || index + 1 == kept.len() {
-                let paired = pairing.by_start(&starts[..std::mem::take(&mut listed)], pairs, kept);
-                pairing.check::<false>(&mut pairs[..paired], kept, &mut proof);
+        // Where most records match, most do so at their first start, and need no other.
+        for firsts in [true, false]
+            .into_iter()
+            .skip(usize::from(!proof.is_likely))
+        {
+            let mut carry = true;
+            for (index, word) in few.words_mut().iter_mut().enumerate() {
+                let mut chosen = *word & !proof.proven.words()[index];
+                if firsts {
+                    chosen &= proof.window.firsts(index, *word, &mut carry);
+                    *word &= !chosen;
+                }
+                listed += list(index * 64, chosen, &mut starts[listed..]);
+                if listed + 64 > BATCH || index + 1 == kept.len() {
+                    let paired =
+                        pairing.by_start(&starts[..std::mem::take(&mut listed)], pairs, kept);
+                    pairing.check::<false>(&mut pairs[..paired], kept, &mut proof);
+                }
             }
         }
     }
@@ -286,7 +295,19 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
     #[inline(always)]
     fn by_start(self, starts: &[u32], pairs: &mut [Pairs], kept: &mut [u64]) -> usize {
         let ((nearest, distances), mut count) = (self.distances(), 0);
-        let last_offset = self.probe.capture.min.clamp(1, 32) - 1;
+        let Probe {
+            capture,
+            gap,
+            tandem,
+            ..
+        } = self.probe;
+        let last_offset = capture.min.clamp(1, 32) - 1;
+        // For each of some more symbols, the least distance at which it has to be alike too.
+        let further = [1, 2, 3, 4, 6, 9].map(|offset: usize| match offset / tandem + 1 {
+            length if length <= capture.min => (offset, 0),
+            length => (offset, length + gap.max),
+        });
+        let looks_further = further[3].1 < ENDLESS;
         for (index, &start) in starts.iter().enumerate() {
             let (own, mut passed, mut capturing) = (block(self.keys, start as usize), 0, !0);
             loop {
@@ -306,6 +327,13 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
                     alike &= self
                         .lanes
                         .equal_to(block(others, last_offset), own[last_offset]);
+                }
+                // Where letters are few, that leaves many places in a long reach.
+                if looks_further && reached >> 24 != 0 && alike != 0 {
+                    for (offset, least) in further {
+                        alike &= self.lanes.equal_to(block(others, offset), own[offset])
+                            | lowest(least.saturating_sub(nearest + passed));
+                    }
                 }
                 let is_last = reached >> SPAN == 0;
                 if COUNTS {
@@ -352,7 +380,12 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
         kept: &mut [u64],
         proof: &mut Proof,
     ) {
-        let Probe { capture, gap, .. } = self.probe;
+        let Probe {
+            capture,
+            gap,
+            tandem,
+            ..
+        } = self.probe;
         while !list.is_empty() {
             let mut left = 0;
             for index in 0..list.len() {
@@ -374,7 +407,9 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
                     & self.capture_ends.from(start)
                     & self.copy_ends.from(copy);
                 let mut bits = pairs.bits & (pairs.bits - 1);
-                if (lengths != 0) | (common >= SPAN) {
+                // Copies in tandem make the text equal itself for that many times the distance.
+                let repeats = tandem == 1 || common >= tandem * (copy - start);
+                if (lengths != 0) & repeats | (common >= SPAN) {
                     kept[start / 64] |= 1 << (start % 64);
                     if lengths != 0 {
                         proof.attempt(start, start + lengths.trailing_zeros() as usize, copy);

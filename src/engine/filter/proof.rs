@@ -36,6 +36,8 @@ pub(super) struct Proof<'p> {
     pub(super) window: &'p Window,
     /// Gets all boundaries of each record that is shown to match.
     pub(super) proven: &'p mut Boundaries,
+    /// Whether much of the last window was proven.
+    pub(super) is_likely: bool,
     /// The last record that had characters past ASCII, so that a long one is read only once.
     pub(super) unfaithful: Range<usize>,
 }

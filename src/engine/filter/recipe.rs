@@ -28,6 +28,8 @@ pub(super) enum Op {
     Either(Vec<Vec<Op>>),
     /// At most this many rounds.
     Loop(Vec<Op>, usize),
+    /// The same, where each round is over one symbol.
+    Creep(Vec<Op>, usize),
     Look {
         behind: bool,
         negated: bool,
@@ -57,6 +59,8 @@ pub(super) struct Probe {
     pub(super) gap_symbols: MaskId,
     /// How many copies every match has within the reach of the gap.
     pub(super) copies: u32,
+    /// How many copies follow the capture without any gap; at least 1.
+    pub(super) tandem: usize,
 }
 
 /// The ops from a probe's capture to its copy, without choices: the capture's, then the gap's.

@@ -34,6 +34,7 @@ pub(super) struct Sieve {
     spare: [Boundaries; 2],
     lists: Lists,
     rounds: usize,
+    was_fruitful: bool,
 }
 
 impl Sieve {
@@ -52,6 +53,7 @@ impl Sieve {
             spare,
             lists,
             rounds: 0,
+            was_fruitful: false,
         }
     }
 
@@ -60,6 +62,7 @@ impl Sieve {
         self.is_settled = recipe.is_exact && recipe.probes.is_empty() && self.aim == Aim::Deciding;
         // Past ASCII, equal bytes of the window need not be equal characters.
         self.has_starts = !self.is_settled || (recipe.compares && self.window.is_mostly_wide);
+        self.was_fruitful = self.proven.count() > self.proven.len() / 4;
         self.proven.reset(0);
         self.notes.iter_mut().for_each(|note| note.reset(0));
         let mut set = std::mem::take(&mut self.found);
@@ -149,23 +152,25 @@ impl Sieve {
             }
             Op::Either(ref branches) => return self.either(recipe, branches, direction, set),
             Op::Loop(ref ops, rounds) => self.repeat(recipe, ops, rounds, direction, set)?,
+            Op::Creep(ref ops, most) => {
+                let symbols = self.everywhere(recipe, ops, Direction::Backward)?;
+                kernel.widely(
+                    #[inline(always)]
+                    || set.flow(direction, &symbols, most, &mut self.spare),
+                );
+                self.pool.push(symbols);
+            }
             Op::Look {
                 behind,
                 negated,
                 ref ops,
             } => {
-                let mut found = self.borrow();
-                found.copy(&self.window.all);
-                self.run(
-                    recipe,
-                    ops,
-                    if behind {
-                        Direction::Forward
-                    } else {
-                        Direction::Backward
-                    },
-                    &mut found,
-                )?;
+                let way = if behind {
+                    Direction::Forward
+                } else {
+                    Direction::Backward
+                };
+                let found = self.everywhere(recipe, ops, way)?;
                 let flip = if negated { !0 } else { 0 };
                 kernel.widely(
                     #[inline(always)]
@@ -175,6 +180,19 @@ impl Sieve {
             }
         }
         Some(matches!(op, Op::Flow(..) | Op::Loop(..)) || !set.is_empty())
+    }
+
+    /// Where the ops lead from all boundaries.
+    fn everywhere(
+        &mut self,
+        recipe: &Recipe,
+        ops: &[Op],
+        direction: Direction,
+    ) -> Option<Boundaries> {
+        let mut set = self.borrow();
+        set.copy(&self.window.all);
+        self.run(recipe, ops, direction, &mut set)?;
+        Some(set)
     }
 
     fn either(
@@ -276,6 +294,7 @@ impl Sieve {
                     route,
                     window,
                     proven: &mut self.proven,
+                    is_likely: self.was_fruitful,
                     unfaithful: 0..0,
                 },
                 lists: &mut self.lists,

@@ -182,6 +182,24 @@ impl Translator<'_> {
                     own.sequence(rest, line)
                 });
             }
+            if let Node::Repeat {
+                node: ref each,
+                greedy,
+                ..
+            } = *node
+                && let Lengths { min, max } = self.groups.lengths(node)
+                && min < max
+                && line
+                    .captures
+                    .iter()
+                    .any(|capture| self.awaits_echo(capture, &nodes[index..]))
+                && let Some(mask) = self.symbol(each)
+            {
+                return self.either(max - min + 1, line, |own, more, line| {
+                    own.run(mask, Lengths::exactly(min + more), greedy, line);
+                    own.sequence(rest, line)
+                });
+            }
             self.node(node, line)?;
         }
         Some(())
@@ -243,6 +261,9 @@ impl Translator<'_> {
             if line.captures == before {
                 line.ops.push(match *round.ops {
                     [Op::Cross(mask, 1)] => Op::Flow(mask, rounds, greedy),
+                    _ if self.groups.lengths(node).fixed() == Some(1) => {
+                        Op::Creep(round.ops, rounds)
+                    }
                     _ => Op::Loop(round.ops, rounds),
                 });
                 self.can_probe = could_probe;

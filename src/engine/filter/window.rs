@@ -215,6 +215,16 @@ impl Window {
         }
     }
 
+    /// Among the members of one word of a set, has those that are the first in their records. `carry`
+    /// says that a record has begun and had none yet.
+    #[inline(always)]
+    pub(super) fn firsts(&self, index: usize, word: u64, carry: &mut bool) -> u64 {
+        let lasts = self.lasts.words()[index];
+        let (sum, overflows) = (!(word | lasts)).overflowing_add(lasts << 1 | u64::from(*carry));
+        *carry = overflows | (lasts >> 63 != 0);
+        sum
+    }
+
     /// Whether equal bytes are equal characters between these boundaries.
     #[inline]
     pub(super) fn is_faithful(&self, span: Range<usize>) -> bool {

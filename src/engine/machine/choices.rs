@@ -92,24 +92,17 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
                 Frame::Choice { pc, at } => return Some((pc, at as usize)),
                 Frame::Down { pc, at, last } => {
                     let (from, to) = (last as usize, at as usize + 1);
-                    let byte = if to - from > FAR {
-                        next_byte(program, state, text, pc)
-                    } else {
-                        None
+                    let bytes = || &text.bytes[from..to.min(text.len())];
+                    let (found, symbols_per_step) = match next_byte(program, state, text, pc, from)
+                    {
+                        Some(byte) if to - from > FAR => (memchr::memrchr(byte, bytes()), 64),
+                        Some(byte) => (bytes().iter().rposition(|&own| own == byte), 8),
+                        None => {
+                            let firsts = program.firsts(pc);
+                            ((from..to).rposition(|at| firsts.allow(text, at)), 4)
+                        }
                     };
-                    let (found, symbols_per_step) = match byte {
-                        Some(byte) => (
-                            memchr::memrchr(byte, &text.bytes[from..to.min(text.len())])
-                                .map(|found| from + found),
-                            64,
-                        ),
-                        None => (
-                            (from..to)
-                                .rev()
-                                .find(|&at| program.firsts(pc).allow(text, at)),
-                            4,
-                        ),
-                    };
+                    let found = found.map(|found| from + found);
                     self.steps += 2 + (to - found.unwrap_or(from)) / symbols_per_step;
                     if let Some(at) = found {
                         if at > from {
@@ -138,7 +131,7 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
                     };
                     let (set, mut end, stop) = (&program.sets[set], at as usize, last as usize);
                     let byte = if stop - end > FAR {
-                        next_byte(program, state, text, next)
+                        next_byte(program, state, text, next, end + 1)
                     } else {
                         None
                     };
@@ -200,9 +193,16 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
     }
 }
 
-/// The byte that has to stand next if the pattern is to succeed from this instruction.
+/// The byte that has to stand next if the pattern is to succeed from this instruction, at any
+/// boundary from `least` on.
 #[inline(always)]
-fn next_byte(program: &Program, state: &State, text: &Text, mut pc: Pc) -> Option<u8> {
+fn next_byte(
+    program: &Program,
+    state: &State,
+    text: &Text,
+    mut pc: Pc,
+    least: usize,
+) -> Option<u8> {
     let mut closed = None;
     loop {
         pc = match program.insts[pc as usize] {
@@ -211,10 +211,22 @@ fn next_byte(program: &Program, state: &State, text: &Text, mut pc: Pc) -> Optio
                 group,
                 ignore_case: false,
                 ..
-            } if closed != Some(group) => {
-                return Some(text.bytes[state.captures[group as usize].span()?.next()?]);
+            } => {
+                let capture = state.captures[group as usize];
+                let mut span = if closed == Some(group) {
+                    capture.opening as usize..least
+                } else {
+                    capture.span()?
+                };
+                return Some(text.bytes[span.next()?]);
             }
             Inst::Close { group, next } if closed.replace(group).is_none() => next,
+            // A group that opens here and closes before any symbol is empty.
+            Inst::Open { next, .. }
+                if !matches!(program.insts[next as usize], Inst::Take { .. }) =>
+            {
+                return None;
+            }
             Inst::Open { next, .. } | Inst::Assert { next, .. } => next,
             _ => return None,
         };
