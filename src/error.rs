@@ -7,6 +7,7 @@ use std::fmt;
 pub struct Error {
     kind: ErrorKind,
     message: Box<str>,
+    pub(crate) pattern: Option<usize>,
 }
 
 /// The sort of an [`Error`].
@@ -32,12 +33,18 @@ impl Error {
         Error {
             kind,
             message: message.into(),
+            pattern: None,
         }
     }
 
     /// The sort of this error.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// The index of the pattern that could not be read, among those that the builder was given.
+    pub fn pattern(&self) -> Option<usize> {
+        self.pattern
     }
 }
 

@@ -200,6 +200,23 @@ fn the_interval_engine_keeps_to_the_memory_limit_too() {
 }
 
 #[test]
+fn the_time_limit_holds_across_the_many_matches_of_a_record() {
+    for engine in [Engine::Auto, Engine::Interval, Engine::General] {
+        let regex = RegexBuilder::new("a|a.*b")
+            .engine(engine)
+            .timeout(Some(Duration::ZERO))
+            .build()
+            .unwrap();
+        let outcome = regex.scanner().spans(&[b'a'; 20_000], &mut Vec::new());
+        assert_eq!(
+            outcome.unwrap_err().kind(),
+            ErrorKind::Timeout,
+            "{engine:?}"
+        );
+    }
+}
+
+#[test]
 fn a_watcher_can_stop_one_record_and_the_scan_goes_on() {
     let regex = RegexBuilder::new(SLOW)
         .engine(Engine::General)

@@ -1,11 +1,12 @@
 //! A pattern's bound in plain words, and the refusal of one whose bound is too high.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use super::matcher::{Bound, Engine, Matcher};
 use crate::automaton::{Block, Refusal};
 use crate::error::{Error, ErrorKind};
-use crate::plan::Lengths;
+use crate::plan::{Lengths, Numbering};
 use crate::program::Pc;
 
 impl Matcher {
@@ -58,11 +59,13 @@ impl Matcher {
 
     /// A group's number within its own pattern.
     fn own_number(&self, group: u32) -> u32 {
-        let bases = self
-            .numberings
+        group - self.numbering(group).map_or(0, |own| own.base as u32)
+    }
+
+    fn numbering(&self, group: u32) -> Option<&Arc<Numbering>> {
+        self.numberings
             .iter()
-            .map(|numbering| numbering.base as u32);
-        group - bases.take_while(|&base| base < group).last().unwrap_or(0)
+            .rfind(|own| own.base < group as usize)
     }
 
     pub(crate) fn explain(&self) -> String {
@@ -77,7 +80,7 @@ impl Matcher {
                 );
                 lines.push(match self.whole.groups.any_read() {
                     true => {
-                        "The referenced groups can capture so few texts that each is written out."
+                        "What the pattern needs to remember of its groups has so few values that each is written out."
                             .into()
                     }
                     false => "The pattern has no references.".into(),
@@ -86,12 +89,10 @@ impl Matcher {
             Bound::Quadratic => {
                 lines.push("A record of n characters takes O(n²m) time and O(nm) memory at worst, where m is the pattern's size.".into());
                 lines.push("The pattern is split into blocks, each a group with its references. The rest is regular.".into());
-                lines.extend(
-                    graph
-                        .iter()
-                        .flat_map(|graph| &graph.blocks)
-                        .map(|block| self.describe(block)),
-                );
+                let mut blocks: Vec<&Block> =
+                    graph.iter().flat_map(|graph| &graph.blocks).collect();
+                blocks.sort_by_key(|block| block.group);
+                lines.extend(blocks.into_iter().map(|block| self.describe(block)));
             }
             Bound::Polynomial => {
                 let live = self.most_live();
@@ -105,7 +106,10 @@ impl Matcher {
             }
         }
         if self.trimmed.is_some() {
-            lines.push("To decide a record, parts at the pattern's ends that can match nothing are left out.".into());
+            lines.push(
+                "To decide a record, the pattern's ends are cut to the least that they must match."
+                    .into(),
+            );
         }
         let last = match graph {
             Some(graph) if graph.blocks.is_empty() => "an automaton",
@@ -130,7 +134,14 @@ impl Matcher {
     }
 
     fn describe(&self, block: &Block) -> String {
-        let mut line = format!("  group {} captures ", self.own_number(block.group));
+        let mut line = format!("  group {}", self.own_number(block.group));
+        if let Some(own) = self
+            .numbering(block.group)
+            .filter(|own| own.witness.is_some())
+        {
+            let _ = write!(line, " of pattern {}", own.index + 1);
+        }
+        line += " captures ";
         let _ = match block.lengths {
             Lengths { min: 1, max: 1 } => write!(line, "1 character"),
             Lengths { min, max } if min == max => write!(line, "{min} characters"),

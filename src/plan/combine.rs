@@ -20,6 +20,8 @@ pub(crate) enum Edges {
 /// How the groups of one pattern are numbered in the combined tree.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Numbering {
+    /// The pattern's place among all that were given.
+    pub(crate) index: usize,
     /// Its group `g` is group `base + g` of the tree.
     pub(crate) base: GroupId,
     pub(crate) groups: usize,
@@ -64,6 +66,7 @@ pub(crate) fn combine(patterns: Vec<Pattern>, edges: Edges) -> Result<Combined, 
                 ]);
             }
             numberings.push(Arc::new(Numbering {
+                index: branches.len(),
                 base,
                 groups,
                 names,

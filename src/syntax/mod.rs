@@ -62,12 +62,20 @@ pub(crate) fn parse_all(
     options: Options,
 ) -> Result<Vec<Pattern>, Error> {
     let mut store = Store::default();
-    let parse = |pattern: &[u8]| {
-        Parser::read(pattern, options, &mut store)
-            .map(|parsed| parsed.pattern)
-            .map_err(|fault| fault.into_error(pattern, options))
+    let parse = |(index, pattern): (usize, &[u8])| {
+        let parsed = Parser::read(pattern, options, &mut store).map_err(|fault| {
+            let mut error = fault.into_error(pattern, options);
+            error.pattern = Some(index);
+            error
+        });
+        Ok(parsed?.pattern)
     };
-    patterns.iter().map(AsRef::as_ref).map(parse).collect()
+    patterns
+        .iter()
+        .map(AsRef::as_ref)
+        .enumerate()
+        .map(parse)
+        .collect()
 }
 
 /// Whether the pattern spells out a byte above 0x7F, as an escape or as bytes that are not UTF-8.

@@ -123,3 +123,24 @@ fn links_inside_directories_are_followed_only_by_capital_r() {
         .gives(2, "elsewhere/g\n")
         .says("broken");
 }
+
+#[test]
+fn a_type_without_recursion_brings_a_note() {
+    let folder = Folder::with(&[("src/a.rs", "so\n")]);
+    folder
+        .run(&["-t", "rust", "so", "src"])
+        .gives(2, "")
+        .says("add -r");
+    folder.run(&["-t", "rust", "so", "src/a.rs"]).prints("so\n");
+    folder
+        .run(&["-rt", "rust", "so", "src"])
+        .prints("src/a.rs:so\n");
+}
+
+#[test]
+fn a_bad_pattern_in_a_file_is_named_by_its_line() {
+    let folder = Folder::with(&[("good", "a\nb"), ("bad", "a\n\n(b\n")]);
+    folder
+        .run(&["-e", "x\ny", "-f", "good", "-f", "bad", "good"])
+        .is_refused("bad:3: ");
+}

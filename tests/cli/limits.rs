@@ -32,6 +32,14 @@ fn explain_gives_the_bound_and_reads_nothing() {
 }
 
 #[test]
+fn explain_names_the_pattern_that_a_group_is_in() {
+    let outcome = Folder::new().run(&["--explain", "-e", r"(a+)\1", "-e", "x", "-e", r"(b+)x\1"]);
+    let text = outcome.stdout.to_string();
+    let place = |words| text.find(words).expect(&text);
+    assert!(place("group 1 of pattern 1 ") < place("group 1 of pattern 3 "));
+}
+
+#[test]
 fn a_guarantee_refuses_a_worse_bound() {
     search(&["--guarantee", r"(a+)b\1"], "aba\n").prints("aba\n");
     search(&["--guarantee", CROSSING], "abbab\n").is_refused("quadratic");

@@ -59,6 +59,15 @@ fn utf16_in_any_script_is_recognised_without_a_mark() {
 }
 
 #[test]
+fn utf16_without_spaces_is_recognised_without_a_mark() {
+    for line in ["мама\n", "いろいろ。\r\n", "研究研究。\n", "นานา\n"] {
+        let lines = line.repeat(200);
+        search(&[r"(..)\1"], utf16(&lines, u16::to_le_bytes)).prints(&lines);
+        search(&[r"(..)\1"], utf16(&lines, u16::to_be_bytes)).prints(&lines);
+    }
+}
+
+#[test]
 fn text_with_a_stray_nul_is_not_taken_for_utf16() {
     search(&["-c", "ab"], "ab ab\nnone\0\nb.b\0abab").prints("2\n");
 }

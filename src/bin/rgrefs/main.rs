@@ -30,7 +30,12 @@ fn main() -> ExitCode {
 fn serve() -> anyhow::Result<Status> {
     let mut console = Console::open()?;
     match options::parse(std::env::args_os().skip(1), console.destination())? {
-        Request::Search(config) => run::search(*config, console),
+        Request::Search(config) => {
+            if let Some(note) = config.note {
+                console.tell(b"note", note);
+            }
+            run::search(*config, console)
+        }
         Request::Nothing => Ok(Status::NotFound),
         Request::Print(text) => {
             console.buffer().extend(text);

@@ -81,7 +81,8 @@ fn plain_utf16(sample: &[u8]) -> Option<&'static Encoding> {
     // Two ASCII letters also make a Chinese character, so text with a stray NUL must be ruled out.
     let is_odd =
         |&byte: &u8| byte != 0 && byte.is_ascii_control() && !b"\t\n\r\x0C\x1B".contains(&byte);
-    let could_be_utf8 = !sample.iter().any(is_odd)
+    let has_odd = sample.iter().any(is_odd);
+    let could_be_utf8 = !has_odd
         && str::from_utf8(sample)
             .err()
             .is_none_or(|error| error.error_len().is_none());
@@ -102,7 +103,14 @@ fn plain_utf16(sample: &[u8]) -> Option<&'static Encoding> {
             _ if could_be_utf8 => ((pairs.len() - line_ends) * 7).div_ceil(8).max(2),
             _ => (pairs.len() / 16).max(2),
         };
-        ascii >= enough_ascii && 4 * misplaced_nuls < ascii
+        // Some scripts do without. Their bytes are then no text in an encoding that extends ASCII,
+        // and other data would have lone surrogates. The sample may cut the last pair.
+        let units = char::decode_utf16(pairs.iter().map(|&pair| unit(pair)));
+        let is_unspaced_script = has_odd
+            && (2..=pairs.len() / 2).contains(&line_ends)
+            && 8 * misplaced_nuls < pairs.len()
+            && units.skip_while(Result::is_ok).nth(1).is_none();
+        is_unspaced_script || (ascii >= enough_ascii && 4 * misplaced_nuls < ascii)
     };
     if reads_as_text(u16::from_le_bytes) {
         Some(UTF_16LE)

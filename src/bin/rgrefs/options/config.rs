@@ -1,6 +1,7 @@
 //! The choices, weighed against each other and handed to the parts that need them.
 
 use std::num::NonZero;
+use std::path::Path;
 use std::{env, mem};
 
 use anyhow::{Result, anyhow};
@@ -9,7 +10,7 @@ use ignore::types::{Types, TypesBuilder};
 use rgrefs::Regex;
 
 use super::choices::{Choices, Division, GroupSeparator, When};
-use crate::input::{self, Binary, Decoding, Devices, NameRules, Records, Selection};
+use crate::input::{self, Binary, Decoding, Devices, Directories, NameRules, Records, Selection};
 use crate::output::{self, Destination, Layout, Mode, Palette, Template};
 use crate::search::{self, Context, Detail, Notes};
 
@@ -21,6 +22,8 @@ pub struct Config {
     pub output: output::Settings,
     /// `None` for one a core.
     pub threads: Option<NonZero<usize>>,
+    /// Advice on options that probably do not do what was meant.
+    pub note: Option<&'static str>,
 }
 
 impl Config {
@@ -31,6 +34,9 @@ impl Config {
     ) -> Result<Config> {
         let selection = selection(&mut choices)?;
         let output = output_settings(&choices, &selection, destination);
+        let note = lacks_recursion(&selection) && !choices.silent && !choices.quiet;
+        let note =
+            note.then_some("-t, -g and --gitignore choose among the files that -r finds; add -r");
         let input = input_settings(&choices, &regex, output.mode, destination);
         Ok(Config {
             search: search_settings(&choices, &regex, &input.records, &output),
@@ -39,6 +45,7 @@ impl Config {
             input,
             output,
             threads: choices.threads,
+            note,
         })
     }
 }
@@ -62,6 +69,20 @@ fn selection(choices: &mut Choices) -> Result<Selection> {
             .transpose()?,
         gitignore: choices.gitignore,
     })
+}
+
+/// Whether the options read as if directories were searched unasked, as ripgrep does.
+fn lacks_recursion(selection: &Selection) -> bool {
+    let Selection {
+        operands,
+        globs,
+        types,
+        gitignore,
+        ..
+    } = selection;
+    (globs.is_some() || types.is_some() || *gitignore)
+        && selection.directories == Directories::Read
+        && (operands.is_empty() || operands.iter().any(|name| Path::new(name).is_dir()))
 }
 
 fn globs(globs: &[String]) -> Result<Override> {

@@ -1,5 +1,6 @@
 //! The patterns, from wherever they are given.
 
+use std::ops::Range;
 use std::{env, mem};
 
 use anyhow::Result;
@@ -9,8 +10,12 @@ use rgrefs::{Bound, Dialect, Engine, Regex, RegexBuilder};
 use super::choices::{Case, Choices, PatternSource};
 use super::{command, values};
 
-/// Each pattern, with a newline after it.
-pub struct Patterns(Vec<u8>);
+pub struct Patterns {
+    /// Each pattern, with a newline after it.
+    lines: Vec<u8>,
+    /// The files that gave some, with their parts of `lines`.
+    files: Vec<(String, Range<usize>)>,
+}
 
 impl Patterns {
     /// Takes the first operand if no option gave patterns.
@@ -24,7 +29,7 @@ impl Patterns {
                 &choices.operands.remove(0),
             )));
         }
-        let mut lines = Vec::new();
+        let (mut lines, mut files) = (Vec::new(), Vec::new());
         for source in sources {
             match source {
                 PatternSource::Text(text) => lines.extend(text.iter().chain(b"\n")),
@@ -36,30 +41,34 @@ impl Patterns {
                         text = text.replace("\r\n", "\n");
                     }
                     let unfinished = text.last().is_some_and(|&last| last != b'\n');
+                    files.push((
+                        path.display().to_string(),
+                        lines.len()..lines.len() + text.len(),
+                    ));
                     lines.append(&mut text);
                     lines.extend(unfinished.then_some(b'\n'));
                 }
             }
         }
-        Ok(Patterns(lines))
+        Ok(Patterns { lines, files })
     }
 
     fn each(&self) -> impl Iterator<Item = &[u8]> {
-        self.0
+        self.lines
             .lines_with_terminator()
             .map(|line| &line[..line.len() - 1])
     }
 
     /// The cases in which GNU grep fails at once, without looking at its operands.
     pub fn select_nothing(&self, choices: &Choices) -> bool {
-        let match_anything = !self.0.is_empty()
+        let match_anything = !self.lines.is_empty()
             && self.each().all(<[u8]>::is_empty)
             && !(choices.whole_word || choices.whole_record);
         choices.max_count == Some(0)
             || if choices.invert {
                 match_anything
             } else {
-                self.0.is_empty()
+                self.lines.is_empty()
             }
     }
 
@@ -77,7 +86,22 @@ impl Patterns {
             .guarantee(choices.guarantee.unwrap_or(Bound::Polynomial))
             .timeout(choices.timeout)
             .max_memory(choices.memory_limit())
-            .build()?;
-        Ok(regex)
+            .build();
+        regex.map_err(
+            |error| match error.pattern().and_then(|index| self.place(index)) {
+                Some(place) => anyhow::Error::new(error).context(place),
+                None => error.into(),
+            },
+        )
+    }
+
+    /// The file and the line of a pattern, if it came from a file.
+    fn place(&self, index: usize) -> Option<String> {
+        let offset: usize = self.each().take(index).map(|line| line.len() + 1).sum();
+        let (name, part) = self.files.iter().find(|(_, part)| part.contains(&offset))?;
+        Some(format!(
+            "{name}:{}",
+            self.lines[part.start..offset].lines().count() + 1
+        ))
     }
 }

@@ -154,7 +154,7 @@ impl Console {
     }
 
     /// Writes a message about a file, after all output so far, in case both go to one place.
-    pub(super) fn tell(&mut self, name: &[u8], message: impl Display) {
+    pub fn tell(&mut self, name: &[u8], message: impl Display) {
         self.say(&[b"rgrefs: ", name, format!(": {message}\n").as_bytes()].concat());
     }
 
