@@ -62,13 +62,18 @@ impl Case {
         let patterns: Vec<String> = (0..if maker.chance(8) { 3 } else { 1 })
             .map(|_| maker.pattern())
             .collect();
+        Case::of(&patterns, maker)
+    }
+
+    /// The patterns with random options and tuning.
+    pub(super) fn of(patterns: &[String], maker: &mut Maker) -> Option<Case> {
         let dialect = if maker.chance(20) {
             Dialect::Perl
         } else {
             Dialect::Default
         };
         Case::new(
-            &patterns,
+            patterns,
             Options {
                 dialect,
                 ignore_case: maker.chance(20),

@@ -254,6 +254,34 @@ impl Maker {
         pattern + if self.chance(25) { "$" } else { "" }
     }
 
+    /// One block of runs, of the kind that probes settle, which long texts do not always match.
+    pub(super) fn probed(&mut self) -> String {
+        let runs = |maker: &mut Maker, most: usize| -> String {
+            let count = maker.rng.usize(1..=most);
+            let run = |_| match maker.rng.u32(..8) {
+                0 => maker.assertion(),
+                1 | 2 => maker.symbol(),
+                _ => {
+                    maker.symbol() + maker.pick(&["*", "+", "*?", "?", "{0,5}", "{3,40}", "{0,70}"])
+                }
+            };
+            (0..count).map(run).collect()
+        };
+        let symbol = self.pick(&[".", r"\w", r"\S", "[^b]"]);
+        let count = self.pick(&[
+            "+", "{2,}", "{4,}", "{5}", "{7,}", "{3,30}", "{12,}", "{60,}",
+        ]);
+        let copies = self.pick(&["", "", "", "{2}", "{3,}", r".*\1"]);
+        let [head, inner, gap, tail] = [1, 1, 3, 1].map(|most| {
+            if self.chance(60) {
+                runs(self, most)
+            } else {
+                String::new()
+            }
+        });
+        format!(r"{head}({symbol}{count}{inner}){gap}\g{{1}}{copies}{tail}")
+    }
+
     pub(super) fn pattern(&mut self) -> String {
         self.groups = 0;
         match self.rng.u32(..10) {
