@@ -8,6 +8,7 @@
 //! `options` resolves the arguments into one configuration. `input` turns operands into chunks of
 //! whole records, `search` turns a chunk into findings, and `output` prints findings. `run` shares
 //! that work between threads and keeps it in order.
+#![cfg_attr(all(target_os = "linux", target_env = "gnu", not(test)), no_main)]
 
 mod input;
 mod options;
@@ -15,16 +16,20 @@ mod output;
 mod platform;
 mod run;
 mod search;
-
-use std::process::ExitCode;
+#[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
+mod start;
 
 use options::Request;
 use output::{Console, Status};
 
-fn main() -> ExitCode {
+#[cfg(not(all(target_os = "linux", target_env = "gnu", not(test))))]
+fn main() -> std::process::ExitCode {
+    (status() as u8).into()
+}
+
+fn status() -> Status {
     platform::end_silently_on_closed_pipe();
-    let status = serve().unwrap_or_else(|error| output::fail(&error));
-    ExitCode::from(status as u8)
+    serve().unwrap_or_else(|error| output::fail(&error))
 }
 
 fn serve() -> anyhow::Result<Status> {
