@@ -229,6 +229,7 @@ impl Maker {
                     self.gap(),
                     self.quantifier()
                 ),
+                3 if self.chance(self.fancy) => format!("(?={}{reference})", self.gap()),
                 2 => format!("(?:{}{reference}|{reference}{})", self.gap(), self.gap()),
                 _ => self.gap() + &reference,
             };

@@ -270,7 +270,7 @@ impl Translator<'_> {
     }
 
     /// How far the ops move, and over which symbols.
-    fn measure(&self, ops: &[Op], symbols: &mut ClassUnicode) -> Lengths {
+    pub(super) fn measure(&self, ops: &[Op], symbols: &mut ClassUnicode) -> Lengths {
         let mut all = Lengths::exactly(0);
         for op in ops {
             if let Op::Cross(mask, _) | Op::Flow(mask, ..) = *op {

@@ -71,12 +71,15 @@ impl Filter {
         perl_order: bool,
         tuning: Tuning,
     ) -> Filter {
-        let mut recipe = translate::translate(tree, groups);
+        let opened = open_lookahead(tree);
+        let mut recipe = translate::translate(opened.as_ref().unwrap_or(tree), groups);
         if let Some(recipe) = recipe.as_mut().filter(|recipe| recipe.is_exact) {
             let moves_start = || tree.any(&|node| matches!(node, Node::ResetStart));
             match (aim, recipe.probes.len()) {
                 (Aim::Deciding, 1) => recipe.route = proof::route(&recipe.ops),
-                (Aim::Locating, 0) if !moves_start() => trace::prepare(recipe, perl_order),
+                (Aim::Locating, 0) if opened.is_none() && !moves_start() => {
+                    trace::prepare(recipe, perl_order)
+                }
                 _ => {}
             }
         }
@@ -173,5 +176,22 @@ impl Filter {
             }
         }
         ControlFlow::Continue(())
+    }
+}
+
+/// `PX` for `P(?=X)` with a reference in X. It matches from the same starts, and can be probed.
+fn open_lookahead(tree: &Node) -> Option<Node> {
+    match tree.parts() {
+        [
+            before @ ..,
+            Node::Look {
+                behind: false,
+                negated: false,
+                node,
+            },
+        ] if node.any(&|node| node.reads().is_some()) => {
+            Some(Node::Concat([before, node.parts()].concat()))
+        }
+        _ => None,
     }
 }

@@ -259,16 +259,33 @@ impl Translator<'_> {
             self.node(node, &mut round)?;
             line.meet(&round.captures);
             if line.captures == before {
-                line.ops.push(match *round.ops {
-                    [Op::Cross(mask, 1)] => Op::Flow(mask, rounds, greedy),
-                    _ if self.groups.lengths(node).fixed() == Some(1) => {
-                        Op::Creep(round.ops, rounds)
-                    }
-                    _ => Op::Loop(round.ops, rounds),
-                });
+                line.ops.extend(self.looped(round.ops, rounds, greedy));
                 self.can_probe = could_probe;
                 return Some(());
             }
+        }
+    }
+
+    /// Rounds over one symbol go all at once. Among others they do too: `(a|bc)*` is `a*(bca*)*`.
+    fn looped(&self, round: Vec<Op>, rounds: usize, greedy: bool) -> Vec<Op> {
+        let is_step =
+            |ops: &Vec<Op>| self.measure(ops, &mut ClassUnicode::empty()).fixed() == Some(1);
+        match &round[..] {
+            &[Op::Cross(mask, 1)] => vec![Op::Flow(mask, rounds, greedy)],
+            _ if is_step(&round) => vec![Op::Creep(round, rounds)],
+            [Op::Either(branches)] if rounds == usize::MAX && branches.iter().any(is_step) => {
+                let (mut steps, others): (Vec<_>, Vec<_>) =
+                    branches.iter().cloned().partition(is_step);
+                let step = if steps.len() == 1 {
+                    steps.remove(0)
+                } else {
+                    vec![Op::Either(steps)]
+                };
+                let creep = self.looped(step, rounds, greedy);
+                let rest = Op::Loop([&[Op::Either(others)], &creep[..]].concat(), rounds);
+                [creep, vec![rest]].concat()
+            }
+            _ => vec![Op::Loop(round, rounds)],
         }
     }
 
