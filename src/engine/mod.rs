@@ -10,6 +10,7 @@ mod matcher;
 mod searcher;
 mod stats;
 mod tuning;
+mod walk;
 
 #[cfg(test)]
 pub(crate) use kernel::Kernel;

@@ -2,11 +2,12 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::cascade::{Cascade, Listing};
-use super::filter::{self, Aim, Sieving, Sink, Suspicion, Trace};
+use super::cascade::Cascade;
+use super::filter::{self, Aim, Sieving, Sink, Suspicion};
 use super::machine::{Found, Hints};
 use super::matcher::{Engine, Matcher};
 use super::stats::Stats;
+use super::walk::Walk;
 use crate::meter::{Meter, Outcome, Watcher};
 use crate::record::Layout;
 use crate::text::{Decoder, Text};
@@ -26,66 +27,6 @@ pub(crate) struct Searcher<'r> {
     scratch: Box<Scratch>,
     meter: Meter<'r>,
     stats: Stats,
-}
-
-/// How far the matches of one record have been listed.
-pub(crate) struct Walk {
-    captures: bool,
-    /// Where the next match may start, or why none can be found.
-    from: Outcome<usize>,
-    last_end: Option<usize>,
-    listing: Listing,
-}
-
-impl Walk {
-    fn new(listing: Listing, captures: bool, from: Outcome<usize>) -> Walk {
-        Walk {
-            captures,
-            from,
-            last_end: None,
-            listing,
-        }
-    }
-
-    /// The next match. Unless it is traced, the cascade has its captures.
-    #[inline(always)]
-    fn step(
-        &mut self,
-        matcher: &Matcher,
-        cascade: &mut Cascade,
-        text: Text,
-        (hints, trace): (Option<Hints>, Option<Trace>),
-        meter: &mut Meter,
-    ) -> Outcome<Option<Range<usize>>> {
-        loop {
-            let from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
-            let from = hints.map_or(from, |hints| hints.next(from));
-            if from > text.len() {
-                return Ok(None);
-            }
-            // An engine that finds a match does not look at the limits, so that is done here.
-            meter.spend(1)?;
-            let (origin, span) = match trace.and_then(|trace| trace.end(from, meter)) {
-                Some(end) => (from, from..end),
-                None if cascade.find(
-                    matcher,
-                    &mut self.listing,
-                    text,
-                    (from, hints),
-                    self.captures,
-                    meter,
-                )? =>
-                {
-                    (cascade.found().origin, cascade.found().span.clone())
-                }
-                None => return Ok(None),
-            };
-            self.from = Ok(span.end + usize::from(origin == span.end));
-            if self.last_end.replace(span.end) != Some(origin) || origin < span.end {
-                return Ok(Some(span));
-            }
-        }
-    }
 }
 
 /// Hands `sink` the records that the filters leave, or all if there are no filters.
@@ -219,10 +160,9 @@ impl<'r> Searcher<'r> {
                 while let Some(span) = walk.step(matcher, cascade, text, (hints, trace), meter)? {
                     spans.push(text.offsets(span));
                 }
-                walk.listing
-                    .stage
-                    .into_iter()
-                    .for_each(|stage| stats.count(stage));
+                if let Some(stage) = walk.listing.stage {
+                    stats.count(stage);
+                }
                 Ok(())
             };
         let settle = |record: Range<usize>, suspicion: Suspicion| {

@@ -42,7 +42,7 @@ const REST: usize = 64;
 pub(super) enum Aim {
     /// Only which they are, so a filter may settle them.
     Deciding,
-    /// Their matches. An engine has to find those, so a filter tells it where they can start.
+    /// Their matches. A filter tells where those can start, and may trace them to their ends.
     Locating,
 }
 

@@ -10,13 +10,18 @@ use super::recipe::{Op, Recipe};
 use super::sieve::Sieve;
 use crate::meter::Meter;
 
+/// Each note is a set for a whole window, and more would pass the sieve's share of memory.
+const MOST_NOTES: usize = 48;
+
 /// Puts notes into the recipe, if its matches can be traced.
 pub(super) fn prepare(recipe: &mut Recipe, perl_order: bool) {
     let mut noter = Noter {
         perl_order,
         notes: 0,
     };
-    if let Some(ops) = noter.ops(&recipe.ops, &mut false) {
+    if let Some(ops) = noter.ops(&recipe.ops, &mut false)
+        && noter.notes <= MOST_NOTES
+    {
         (recipe.ops, recipe.notes) = (ops, Some(noter.notes));
     }
 }

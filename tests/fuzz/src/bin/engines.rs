@@ -11,6 +11,7 @@ use std::time::Duration;
 use rgrefs::scan::Terminator;
 use rgrefs::{Engine, Error, ErrorKind, Regex};
 
+const FILTERED: usize = 256;
 const TIMEOUT: Duration = Duration::from_millis(50);
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -53,13 +54,24 @@ fn compare(engine: Engine, regex: &Regex, general: &Regex, text: &[u8]) {
         groups(regex, text),
         groups(general, text),
     );
+    // A short chunk gets no filters.
+    let chunk = text.repeat(FILTERED.div_ceil(text.len().max(1)));
     for (terminator, ends) in [
         (Terminator::Newline, &["\n"][..]),
         (Terminator::NewlineOrCrlf, &["\r\n", "\n"]),
         (Terminator::Nul, &["\0"]),
     ] {
-        let scanned = scan(regex, text, terminator);
-        agree(engine, terminator, scanned, one_by_one(general, text, ends));
+        let expected = one_by_one(general, &chunk, ends);
+        let records = expected
+            .clone()
+            .map(|all| all.into_iter().map(|own| own.0).collect());
+        agree(engine, terminator, scan(regex, &chunk, terminator), records);
+        agree(
+            engine,
+            ("spans", terminator),
+            scan_spans(regex, &chunk, terminator),
+            expected,
+        );
     }
 }
 
@@ -101,16 +113,31 @@ fn scan(regex: &Regex, chunk: &[u8], terminator: Terminator) -> Result<Vec<Range
     records.into_iter().collect()
 }
 
+/// Records with their matches.
+type Located = Vec<(Range<usize>, Vec<Range<usize>>)>;
+
+fn scan_spans(regex: &Regex, chunk: &[u8], terminator: Terminator) -> Result<Located, Error> {
+    let mut records = Vec::new();
+    regex
+        .scanner()
+        .scan_spans(chunk, terminator, |record, spans| {
+            records.push(spans.map(|spans| (record, spans.to_vec())));
+            ControlFlow::Continue(())
+        });
+    records.into_iter().collect()
+}
+
 /// The matching records. `ends` spells their terminator in each way, the longest first.
-fn one_by_one(regex: &Regex, chunk: &[u8], ends: &[&str]) -> Result<Vec<Range<usize>>, Error> {
+fn one_by_one(regex: &Regex, chunk: &[u8], ends: &[&str]) -> Result<Located, Error> {
     let (mut records, mut start) = (Vec::new(), 0);
     for piece in chunk.split_inclusive(|&byte| ends[0].ends_with(char::from(byte))) {
         let ended = ends
             .iter()
             .find_map(|end| piece.strip_suffix(end.as_bytes()));
         let record = ended.unwrap_or(piece);
-        if regex.is_match(record)? {
-            records.push(start..start + record.len());
+        let spans = spans(regex, record)?;
+        if !spans.is_empty() {
+            records.push((start..start + record.len(), spans));
         }
         start += piece.len();
     }
