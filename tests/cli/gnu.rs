@@ -169,11 +169,10 @@ impl Case {
         groups.extend(words.into_iter().map(|word| vec![word]));
         rng.shuffle(&mut groups);
         let mut arguments = groups.concat();
-        // Under both, GNU grep takes the newline for part of the match.
-        if arguments
-            .iter()
-            .any(|word| ["-x", "--line-regexp"].contains(word))
-        {
+        // Under -w, GNU grep takes the newline for part of a match of -x, and misses an empty match
+        // where a longer one starts.
+        let is_given = |word| arguments.contains(&word);
+        if is_given("-x") || is_given("--line-regexp") || (is_given("x?") && is_given(".")) {
             arguments.retain(|word| !["-w", "--word"].contains(word));
         }
         let has = |options: &str| {

@@ -111,3 +111,8 @@ fn a_dash_is_standard_input() {
     let folder = Folder::with(&[("f", "a\n")]);
     run_piped(folder.command(&["a", "f", "-", "-"]), "ab\n").prints("f:a\n(standard input):ab\n");
 }
+
+#[test]
+fn a_whole_word_may_be_empty_where_a_longer_match_is_none() {
+    search(&["-Ecw", ".?"], "\tso\n").prints("1\n");
+}

@@ -1,8 +1,8 @@
 //! What the fuzz targets share. From the project's root, with `cargo-fuzz` installed:
 //!
 //! ```sh
-//! cargo fuzz run --fuzz-dir tests/fuzz -s none TARGET -- \
-//!     -dict=tests/fuzz/syntax.dict -max_len=128 -timeout=20 -max_total_time=600
+//! cargo fuzz run --fuzz-dir .ci/fuzz -s none TARGET -- \
+//!     -dict=.ci/fuzz/syntax.dict -max_len=128 -timeout=20 -max_total_time=600
 //! ```
 
 use rgrefs::{Dialect, RegexBuilder};
