@@ -35,7 +35,7 @@ impl Cascade {
     /// About what the interval engine would cost. That has a fixed cost for each record, and more
     /// for each symbol of a short one, where the hashing of repeats does not pay.
     fn budget(&self, matcher: &Matcher, length: usize) -> usize {
-        let steps = 256 + 24 * length.min(256) + 2 * length;
+        let steps = 256 + 24 * length.min(256) + 4 * length;
         if matcher.engine == Engine::Auto {
             (steps * matcher.tuning.backtracking / 16) >> self.losses.min(4)
         } else {

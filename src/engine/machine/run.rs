@@ -253,6 +253,10 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
             } => {
                 let source = state.captures[group as usize].span()?;
                 let (copy, end) = (Comparison { text, ignore_case }, at + source.len());
+                // What has to follow a long copy is quicker to check than the copy.
+                if source.len() > 16 && !program.firsts(next).allow(text, end) {
+                    return None;
+                }
                 let is_copy = match MEMO {
                     true => self.machine.extents.hold(
                         copy,
