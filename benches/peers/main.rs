@@ -51,7 +51,7 @@ fn main() -> ExitCode {
         let mean = |column: usize| {
             (ratios.iter().map(|ratio| ratio[column].ln()).sum::<f64>() / ratios.len() as f64).exp()
         };
-        if !ratios.is_empty() {
+        if ratios.len() > 1 {
             println!(
                 "\nGeometric mean of the {} speed-ups: {:.1}× on one thread, {:.1}× with threads.",
                 ratios.len(),
@@ -86,9 +86,10 @@ fn race(workload: &Workload, peers: &[&Peer]) -> Result<Option<[f64; 2]>, Failur
     let [Some(alone), Some(threaded)] = ours.each_ref().map(Search::measure) else {
         return Err(Failure::Wrong);
     };
-    let rivals = peers
-        .iter()
-        .filter(|peer| peer.takes_references || workload.group == "plain");
+    let rivals = peers.iter().filter(|peer| {
+        peer.groups
+            .is_none_or(|groups| groups.contains(&workload.group))
+    });
     let rivals = rivals.map(|peer| (peer.name, search(peer.command, peer.locale)));
     let fastest = rivals
         .filter_map(|(name, search)| Some((search.measure()?, name)))

@@ -6,7 +6,8 @@ pub struct Peer {
     pub name: &'static str,
     pub command: &'static [&'static str],
     pub locale: &'static str,
-    pub takes_references: bool,
+    /// The groups of workloads that it runs, if not all.
+    pub groups: Option<&'static [&'static str]>,
 }
 
 const fn peer(name: &'static str, command: &'static [&'static str], locale: &'static str) -> Peer {
@@ -14,11 +15,14 @@ const fn peer(name: &'static str, command: &'static [&'static str], locale: &'st
         name,
         command,
         locale,
-        takes_references: true,
+        groups: None,
     }
 }
 
-static PEERS: [Peer; 8] = [
+/// Takes the arguments `-c -e PATTERN FILE`.
+const PERL_COUNT: &str = "BEGIN { $p = splice @ARGV, 0, 3 } $c++ if /$p/o; END { print $c + 0 }";
+
+static PEERS: [Peer; 9] = [
     peer("rg -P", &["rg", "--no-config", "-uu", "-P"], "C.UTF-8"),
     peer(
         "rg -P, ASCII",
@@ -28,11 +32,27 @@ static PEERS: [Peer; 8] = [
     peer("grep -P", &["grep", "-P"], "C.UTF-8"),
     peer("grep -P, ASCII", &["grep", "-P"], "C"),
     peer("grep -E, ASCII", &["grep", "-E"], "C"),
-    peer("pcre2grep", &["pcre2grep", "--max-buffer-size=16M"], "C"),
-    peer("ugrep -P", &["ugrep", "-P"], "C.UTF-8"),
+    peer(
+        "pcre2grep",
+        &[
+            "pcre2grep",
+            "--max-buffer-size=16M",
+            "--match-limit=4000000000",
+        ],
+        "C",
+    ),
+    // Where PCRE2 gives up it says "no match", which would pass for the answer if that is 0.
     Peer {
-        takes_references: false,
+        groups: Some(&["everyday", "untuned", "weak", "plain"]),
+        ..peer("ugrep -P", &["ugrep", "-P"], "C.UTF-8")
+    },
+    Peer {
+        groups: Some(&["plain"]),
         ..peer("rg", &["rg", "--no-config", "-uu"], "C.UTF-8")
+    },
+    Peer {
+        groups: Some(&["long", "hard"]),
+        ..peer("perl", &["perl", "-lne", PERL_COUNT, "--"], "C")
     },
 ];
 
@@ -51,7 +71,7 @@ pub fn installed() -> Vec<&'static Peer> {
                 "- {}",
                 String::from_utf8_lossy(&output.stdout)
                     .lines()
-                    .next()
+                    .find(|line| !line.is_empty())
                     .unwrap_or(peer.name)
             );
         }

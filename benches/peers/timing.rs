@@ -69,12 +69,18 @@ impl Search {
 
     /// The count that it prints, or else the number of lines, if it answers in time.
     fn answer(&self) -> Option<usize> {
-        let (mut child, started) = (self.start(&[], Stdio::null())?, Instant::now());
+        let errors = self.output.with_extension("errors");
+        let (mut child, started) = (
+            self.start(&[], File::create(&errors).ok()?.into())?,
+            Instant::now(),
+        );
         while child.try_wait().ok()?.is_none() && started.elapsed() < PATIENCE {
             std::thread::sleep(Duration::from_millis(2));
         }
         child.kill().ok()?;
         child.wait().ok()?.code().filter(|&status| status < 2)?;
+        // pcre2grep gives up with a message, a count of 0 and the status for no match.
+        fs::read(errors).ok().filter(Vec::is_empty)?;
         let output = String::from_utf8_lossy(&fs::read(&self.output).ok()?).into_owned();
         Some(if self.counts {
             output.trim().parse().unwrap_or(0)

@@ -38,20 +38,27 @@ pub const WORKLOADS: &[Workload] = workloads! {
     "microsatellite" "reads" ["-c"] r"([ACGT]{3,8})\1{3,}" 120;
 
     "untuned":
-    "word-and-word" "prose" ["-c"] r"\b(\w+) (?:and|or|by|to) \1\b" 641
-    "alliteration" "prose" ["-c"] r"\b([a-z])\w+ \1\w+ \1\w+" 5405
-    "rhyme" "prose" ["-c"] r"(\w{3})\b.{1,20}\1\b" 185605
-    "same-ends" "words" ["-c"] r"^(\w{2,}).*\1$" 6640
+    "word-of-word" "prose" ["-c"] r"\b(\w+) (?:of|in|after|upon) (?:the )?\1\b" 56
+    "ends-as-it-starts" "prose" ["-o"] r"\b([a-z]{2,})[a-z]*\1\b" 6521
+    "brackets-twice" "prose" ["-c"] r"\(([^()]+)\).*\(\1\)" 110
+    "same-initial" "prose" ["-i", "-c"] r"^\s*(\w)\w*\b.*\b\1\w*\.$" 13778
+    "swapped-pairs" "words" ["-c"] r"^(..)(..).*\2\1$" 24
+    "banana" "words" ["-c"] r"([^aeiou])([aeiou])\1\2\1" 128
+    "short-cell" "html" ["-c"] r"<(t[dh]|dt|dd)\b[^>]*>.{1,80}</\1>" 4677
+    "name-echo" "table" ["-c"] r"\b([A-Z]{3,}) [A-Z]+ \1\b" 5008
+    "russian-rhyme" "russian" ["-c"] r"(\w{3})\b \w*\1\b" 3960
+    "round-a-run" "reads" ["-o"] r"([ACGT]{5,9})T{2,}\1" 948;
+
+    "weak":
+    "no-letter-again" "words" ["-c"] r"^(?:([a-z])(?!.*\1))+$" 373264
     "no-letter-twice" "words" ["-c"] r"^(?!.*(.).*\1)[a-z]{10,}$" 20288
-    "any-element" "html" ["-c"] r"<(\w+)[^>]*>[^<]+</\1>" 234782
-    "id-and-link" "html" ["-c"] r##"id="([^"]+)".*href="#\1""## 139
-    "equal-neighbours" "table" ["-c"] r";([0-9A-F]+);[^;]*;\1$" 22336
-    "russian-echo" "russian" ["-c"] r"(\w{4,})\W+\w*\1" 5030
-    "direct-repeat" "reads" ["-c"] r"([ACGT]{8})[ACGT]{5,40}\1" 4356;
+    "any-element" "html" ["-c"] r"<([a-z][a-z0-9]*)\b[^>]*>.*?</\1>" 246785
+    "id-and-link" "html" ["-c"] r##"id="([^"]+)".*href="#\1""## 139;
 
     "plain":
     "literal" "prose" ["-c"] "Shakespeare" 94
     "literals-i" "prose" ["-i", "-n"] "milton|dryden|chaucer" 11165
+    "russian-i" "russian" ["-i", "-c"] "любовь|деньги" 9350
     "classes" "prose" ["-c"] "[A-Z][a-z]+ing [a-z]{8,}" 1254
     "tree" "html tree" ["-r", "-l"] r"def [a-z_]+\(|Deprecated" 291
     "start-up" "7 bytes" ["-c"] r"(\w+)\s*\w+b" 1;
