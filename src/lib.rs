@@ -14,30 +14,24 @@
 //! `rgrefs` program.
 #![warn(missing_docs)]
 
-mod automaton;
-mod boundaries;
-mod builder;
+mod api;
 mod engine;
 mod error;
-mod found;
 mod meter;
-mod plan;
-mod program;
-mod record;
-mod regex;
-pub mod scan;
-mod syntax;
+mod pattern;
+mod simd;
+mod strategy;
 #[cfg(test)]
 mod tests;
 mod text;
-mod unicode;
 
-pub use builder::RegexBuilder;
-pub use engine::{Bound, Engine};
+pub use api::builder::RegexBuilder;
+pub use api::captures::{Captures, Match};
+pub use api::regex::Regex;
+pub use api::scan;
 pub use error::{Error, ErrorKind};
-pub use found::{Captures, Match};
-pub use regex::Regex;
-pub use syntax::Dialect;
+pub use pattern::syntax::Dialect;
+pub use strategy::{Bound, Engine};
 
 /// Has the README's example run as a test.
 #[cfg(doctest)]

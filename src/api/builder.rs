@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use crate::engine::{Bound, Engine, Matcher, Tuning};
+use super::regex::Regex;
 use crate::error::Error;
 use crate::meter::Limits;
-use crate::plan::{self, Edges};
-use crate::regex::Regex;
-use crate::syntax::{self, Dialect, Options};
+use crate::pattern::rewrite::{self, Edges};
+use crate::pattern::syntax::{self, Dialect, Options};
+use crate::strategy::{Bound, Engine, Matcher, Thresholds};
 
 /// Builds a [`Regex`] with options.
 ///
@@ -33,7 +33,7 @@ pub struct RegexBuilder {
     engine: Engine,
     guarantee: Bound,
     limits: Limits,
-    pub(crate) tuning: Tuning,
+    pub(crate) thresholds: Thresholds,
 }
 
 impl RegexBuilder {
@@ -62,7 +62,7 @@ impl RegexBuilder {
             engine: Engine::Auto,
             guarantee: Bound::Polynomial,
             limits: Limits::default(),
-            tuning: Tuning::default(),
+            thresholds: Thresholds::default(),
         }
     }
 
@@ -161,11 +161,11 @@ impl RegexBuilder {
             (false, false) => Edges::Any,
         };
         let matcher = Matcher::new(
-            plan::combine(patterns, edges)?,
+            rewrite::combine(patterns, edges)?,
             options.unicode,
             self.engine,
             self.limits,
-            self.tuning,
+            self.thresholds,
         );
         matcher.check(self.guarantee)?;
         Ok(Regex::from_matcher(matcher))

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::engine::Found;
-use crate::plan::Numbering;
+use crate::pattern::rewrite::Numbering;
 use crate::text::Text;
 
 /// A stretch of the searched text.

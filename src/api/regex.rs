@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::engine::{Bound, Matcher, Scratch, Searcher};
+use super::captures::{Captures, Match};
+use super::scan::Scanner;
 use crate::error::Error;
-use crate::found::{Captures, Match};
-use crate::scan::Scanner;
+use crate::strategy::{Bound, Matcher, Scratch, Searcher};
 
 /// A compiled pattern. It is cheap to clone, and can be shared between threads.
 ///

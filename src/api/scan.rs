@@ -18,13 +18,13 @@
 use std::fmt;
 use std::ops::{ControlFlow, Range};
 
-use crate::engine::Searcher;
-pub use crate::engine::Stats;
+use super::captures::Captures;
 use crate::error::Error;
-use crate::found::Captures;
 pub use crate::meter::Progress;
-use crate::record::Layout;
-pub use crate::record::Terminator;
+use crate::strategy::Searcher;
+pub use crate::strategy::Stats;
+use crate::text::record::Layout;
+pub use crate::text::record::Terminator;
 
 /// A [`Regex`](crate::Regex) with working memory of its own. Make one for each thread.
 pub struct Scanner<'r>(Searcher<'r>);

@@ -1,22 +1,10 @@
-//! The engines, and the one place that chooses among them.
+//! The engines. They share the questions and answers of `query`, and `strategy` chooses among them.
 
-mod cascade;
-mod explain;
-mod filter;
-mod interval;
-mod kernel;
-mod machine;
-mod matcher;
-mod searcher;
-mod stats;
-mod tuning;
-mod walk;
+pub(crate) mod automaton;
+pub(crate) mod backtrack;
+pub(crate) mod interval;
+pub(crate) mod literal;
+mod query;
+pub(crate) mod sieve;
 
-#[cfg(test)]
-pub(crate) use kernel::Kernel;
-pub(crate) use machine::Found;
-pub(crate) use matcher::Matcher;
-pub use matcher::{Bound, Engine};
-pub(crate) use searcher::{Scratch, Searcher};
-pub use stats::Stats;
-pub(crate) use tuning::Tuning;
+pub(crate) use query::{Found, Goal, Guide, Hints, Query, Verdict};

@@ -3,15 +3,15 @@
 //! The choice is made at run time. All platform code and all of the library's `unsafe` is here.
 #![allow(unsafe_code)]
 
-pub(super) type Bytes = [u8; 64];
+pub(crate) type Bytes = [u8; 64];
 
 /// A set of bytes, laid out for a vector shuffle: by high bit and low nibble, a bit for each value
 /// of the other three bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct ByteSet([[u8; 16]; 2]);
+pub(crate) struct ByteSet([[u8; 16]; 2]);
 
 impl ByteSet {
-    pub(super) fn of(test: impl Fn(u8) -> bool) -> ByteSet {
+    pub(crate) fn of(test: impl Fn(u8) -> bool) -> ByteSet {
         let mut set = ByteSet::default();
         for byte in (0..=u8::MAX).filter(|&byte| test(byte)) {
             set.0[usize::from(byte >> 7)][usize::from(byte & 15)] |= 1 << (byte >> 4 & 7);
@@ -20,13 +20,13 @@ impl ByteSet {
     }
 
     #[inline(always)]
-    pub(super) fn contains(&self, byte: u8) -> bool {
+    pub(crate) fn contains(&self, byte: u8) -> bool {
         self.0[usize::from(byte >> 7)][usize::from(byte & 15)] >> (byte >> 4 & 7) & 1 != 0
     }
 }
 
 /// Each method gives a word whose bit i tells about byte i.
-pub(super) trait Lanes: Copy {
+pub(crate) trait Lanes: Copy {
     fn equal(self, a: &Bytes, b: &Bytes) -> u64;
     fn equal_to(self, bytes: &Bytes, byte: u8) -> u64;
     fn within(self, bytes: &Bytes, set: &ByteSet) -> u64;
@@ -35,7 +35,7 @@ pub(super) trait Lanes: Copy {
 }
 
 /// Work that is compiled once for each kernel. `run` must be inlined, with all that it calls.
-pub(super) trait Job {
+pub(crate) trait Job {
     type Output;
     fn run<L: Lanes>(self, lanes: L) -> Self::Output;
 }
@@ -69,14 +69,14 @@ impl Kernel {
             .map(|level| Kernel(level.0))
     }
 
-    pub(super) fn best() -> Kernel {
+    pub(crate) fn best() -> Kernel {
         Kernel::available()
             .last()
             .unwrap_or(Kernel(Level::Portable))
     }
 
     #[inline(always)]
-    pub(super) fn run<J: Job>(self, job: J) -> J::Output {
+    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         match self.0 {
             Level::Portable => job.run(Portable),
             // SAFETY: a kernel of this level is made only where `has_avx2` found the features.
@@ -90,7 +90,7 @@ impl Kernel {
 
     /// Runs plain loops, which the compiler may then vectorise for this kernel.
     #[inline(always)]
-    pub(super) fn widely<T>(self, work: impl FnOnce() -> T) -> T {
+    pub(crate) fn widely<T>(self, work: impl FnOnce() -> T) -> T {
         struct Plain<F>(F);
         impl<T, F: FnOnce() -> T> Job for Plain<F> {
             type Output = T;
@@ -106,7 +106,7 @@ impl Kernel {
 /// Packs the lowest bits of 64 bytes into a word.
 #[inline(always)]
 fn pack(bit: impl Fn(usize) -> bool) -> u64 {
-    crate::boundaries::gather(&std::array::from_fn(|index| u8::from(bit(index))), 0)
+    crate::text::boundaries::gather(&std::array::from_fn(|index| u8::from(bit(index))), 0)
 }
 
 /// Byte loops that the compiler turns into the target's baseline vectors, such as NEON or SSE2.
@@ -145,7 +145,7 @@ mod x86 {
     /// By high nibble, the bit of a [`ByteSet`]'s entry.
     const BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
 
-    pub(super) fn has_avx2() -> bool {
+    pub(crate) fn has_avx2() -> bool {
         is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
@@ -154,7 +154,7 @@ mod x86 {
     }
 
     /// VBMI2 marks the processors on which 512-bit vectors do not lower the clock much.
-    pub(super) fn has_avx512() -> bool {
+    pub(crate) fn has_avx512() -> bool {
         has_avx2()
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512vl")
@@ -162,12 +162,12 @@ mod x86 {
     }
 
     #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-    pub(super) fn run_avx2<J: Job>(job: J) -> J::Output {
+    pub(crate) fn run_avx2<J: Job>(job: J) -> J::Output {
         job.run(Avx2(()))
     }
 
     #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi2,bmi1,bmi2,lzcnt,popcnt")]
-    pub(super) fn run_avx512<J: Job>(job: J) -> J::Output {
+    pub(crate) fn run_avx512<J: Job>(job: J) -> J::Output {
         job.run(Avx512(()))
     }
 

@@ -2,11 +2,13 @@
 //!
 //! The budget is O(n) steps for the whole record, so the total keeps the last engine's bound.
 
-use super::interval::Interval;
-use super::machine::{Found, Goal, Hints, Knowledge, Machine, Quest, Verdict};
-use super::matcher::{Bound, Compiled, Engine, Matcher};
+use super::bound::Bound;
+use super::matcher::{Compiled, Engine, Matcher};
 use super::stats::Stage;
-use crate::automaton::Graph;
+use crate::engine::automaton::Graph;
+use crate::engine::backtrack::{Backtracker, Knowledge};
+use crate::engine::interval::Interval;
+use crate::engine::{Found, Goal, Hints, Query, Verdict};
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
 
@@ -16,7 +18,7 @@ const LOSSES_TO_RETRY: u32 = 16;
 
 #[derive(Default)]
 pub(super) struct Cascade {
-    machine: Machine,
+    machine: Backtracker,
     /// For the whole pattern and for the trimmed one.
     intervals: [Option<Box<Interval>>; 2],
     losses: u32,
@@ -37,7 +39,7 @@ impl Cascade {
     fn budget(&self, matcher: &Matcher, length: usize) -> usize {
         let steps = 256 + 24 * length.min(256) + 4 * length;
         if matcher.engine == Engine::Auto {
-            (steps * matcher.tuning.backtracking / 16) >> self.losses.min(4)
+            (steps * matcher.thresholds.backtracking / 16) >> self.losses.min(4)
         } else {
             0
         }
@@ -52,20 +54,20 @@ impl Cascade {
         hints: Option<Hints>,
         meter: &mut Meter,
     ) -> Outcome<(Stage, bool)> {
-        let quest = Quest {
+        let query = Query {
             starts: (0, text.len()),
             hints,
             goal: Goal::First,
             captures: false,
         };
         let mut budget = self.budget(matcher, text.len());
-        match self.backtrack(matcher.deciding(), text, quest, &mut budget, meter)? {
+        match self.backtrack(matcher.deciding(), text, query, &mut budget, meter)? {
             Verdict::GaveUp(from) => self.decide_slowly(
                 matcher,
                 text,
-                Quest {
+                Query {
                     starts: (from, text.len()),
-                    ..quest
+                    ..query
                 },
                 meter,
             ),
@@ -81,15 +83,15 @@ impl Cascade {
         &mut self,
         compiled: &Compiled,
         text: Text,
-        quest: Quest,
+        query: Query,
         budget: &mut usize,
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
         if *budget == 0 {
-            Ok(Verdict::GaveUp(quest.starts.0))
+            Ok(Verdict::GaveUp(query.starts.0))
         } else {
             self.machine
-                .backtrack(compiled.program(), text, quest, budget, meter)
+                .backtrack(compiled.program(), text, query, budget, meter)
         }
     }
 
@@ -97,7 +99,7 @@ impl Cascade {
         &mut self,
         matcher: &Matcher,
         text: Text,
-        quest: Quest,
+        query: Query,
         meter: &mut Meter,
     ) -> Outcome<(Stage, bool)> {
         let is_trimmed = matcher
@@ -110,21 +112,21 @@ impl Cascade {
             &matcher.whole
         };
         // A match of the whole pattern may start before any of the trimmed one.
-        let quest = if is_trimmed == matcher.trimmed.is_some() {
-            quest
+        let query = if is_trimmed == matcher.trimmed.is_some() {
+            query
         } else {
-            Quest {
+            Query {
                 starts: (0, text.len()),
                 hints: None,
-                ..quest
+                ..query
             }
         };
         let Some(graph) = compiled.graph_for(matcher.engine) else {
-            return self.without_graph(matcher, compiled, text, quest, meter);
+            return self.without_graph(matcher, compiled, text, query, meter);
         };
         self.losses = (self.losses + 1) % LOSSES_TO_RETRY;
         let interval = self.intervals[usize::from(is_trimmed)]
-            .get_or_insert_with(|| Box::new(Interval::new(graph, matcher.tuning)));
+            .get_or_insert_with(|| Box::new(Interval::new(graph, matcher.thresholds.interval)));
         Ok((Stage::of(graph), interval.decide(graph, text, meter)?))
     }
 
@@ -135,7 +137,7 @@ impl Cascade {
         matcher: &Matcher,
         compiled: &Compiled,
         text: Text,
-        mut quest: Quest,
+        mut query: Query,
         meter: &mut Meter,
     ) -> Outcome<(Stage, bool)> {
         let is_polynomial = matcher.engine == Engine::Auto && compiled.bound() == Bound::Polynomial;
@@ -144,15 +146,15 @@ impl Cascade {
         } else {
             0
         };
-        match self.backtrack(compiled, text, quest, &mut budget, meter)? {
-            Verdict::GaveUp(from) => quest.starts.0 = from,
+        match self.backtrack(compiled, text, query, &mut budget, meter)? {
+            Verdict::GaveUp(from) => query.starts.0 = from,
             verdict => return Ok((Stage::Backtracker, verdict == Verdict::Found)),
         }
         let verdict = self.machine.explore(
             compiled.program(),
             compiled.knowledge(),
             text,
-            quest,
+            query,
             &mut { usize::MAX },
             meter,
         )?;
@@ -182,30 +184,30 @@ impl Cascade {
         } else {
             Goal::Longest
         };
-        let quest = Quest {
+        let query = Query {
             starts: (from, text.len()),
             hints,
             goal,
             captures,
         };
         listing.stage.get_or_insert(Stage::Backtracker);
-        let from = match self.backtrack(&matcher.whole, text, quest, &mut listing.budget, meter)? {
+        let from = match self.backtrack(&matcher.whole, text, query, &mut listing.budget, meter)? {
             Verdict::GaveUp(from) => from,
             verdict => return Ok(verdict == Verdict::Found),
         };
         listing.budget = 0;
-        let quest = Quest {
+        let query = Query {
             starts: (from, text.len()),
-            ..quest
+            ..query
         };
         match matcher.whole.graph_for(matcher.engine) {
             Some(graph) => {
                 listing.stage = Some(Stage::of(graph));
-                self.find_by_graph(matcher, graph, listing, text, quest, meter)
+                self.find_by_graph(matcher, graph, listing, text, query, meter)
             }
             None => {
                 let (stage, is_found) =
-                    self.without_graph(matcher, &matcher.whole, text, quest, meter)?;
+                    self.without_graph(matcher, &matcher.whole, text, query, meter)?;
                 listing.stage = listing.stage.max(Some(stage));
                 Ok(is_found)
             }
@@ -220,15 +222,15 @@ impl Cascade {
         graph: &Graph,
         listing: &mut Listing,
         text: Text,
-        quest: Quest,
+        query: Query,
         meter: &mut Meter,
     ) -> Outcome<bool> {
-        let interval =
-            self.intervals[0].get_or_insert_with(|| Box::new(Interval::new(graph, matcher.tuning)));
+        let interval = self.intervals[0]
+            .get_or_insert_with(|| Box::new(Interval::new(graph, matcher.thresholds.interval)));
         if !std::mem::replace(&mut listing.knows_starts, true) {
             interval.find_starts(graph, text, meter)?;
         }
-        let Some(start) = interval.next_start(quest.starts.0) else {
+        let Some(start) = interval.next_start(query.starts.0) else {
             return Ok(false);
         };
         let (compiled, machine) = (&matcher.whole, &mut self.machine);
@@ -242,11 +244,11 @@ impl Cascade {
                 compiled.program(),
                 knowledge,
                 text,
-                Quest {
+                Query {
                     starts: (start, start),
                     hints: None,
                     goal,
-                    ..quest
+                    ..query
                 },
                 &mut budget,
                 meter,
@@ -254,20 +256,20 @@ impl Cascade {
         };
         // The longest match needs every way tried, which has no such bound. It gets as many steps
         // as a pass of the interval engine takes at the least.
-        let budget = if quest.goal == Goal::First {
+        let budget = if query.goal == Goal::First {
             usize::MAX
         } else {
-            (64 + text.len() / 4) * matcher.tuning.backtracking / 16
+            (64 + text.len() / 4) * matcher.thresholds.backtracking / 16
         };
         if let verdict @ (Verdict::Found | Verdict::Absent) =
-            follow(interval, quest.goal, budget, meter)?
+            follow(interval, query.goal, budget, meter)?
         {
             return Ok(verdict == Verdict::Found);
         }
         let Some(end) = interval.longest_end(graph, text, start, meter)? else {
             return Ok(false);
         };
-        if quest.captures {
+        if query.captures {
             interval.lead_to(graph, text, Some(end), meter)?;
             return Ok(follow(interval, Goal::EndingAt(end), usize::MAX, meter)? == Verdict::Found);
         }

@@ -3,11 +3,13 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::matcher::{Bound, Engine, Matcher};
-use crate::automaton::{Block, Refusal};
+use super::bound::Bound;
+use super::matcher::{Engine, Matcher};
+use crate::engine::automaton::{Block, Refusal};
 use crate::error::{Error, ErrorKind};
-use crate::plan::{Lengths, Numbering};
-use crate::program::Pc;
+use crate::pattern::analysis::Lengths;
+use crate::pattern::program::Pc;
+use crate::pattern::rewrite::Numbering;
 
 impl Matcher {
     /// Refuses a pattern that is outside the guarantee or the chosen engine's class.

@@ -3,38 +3,18 @@
 //! Each form is made when it is first needed, so a search that the filters or the backtracker
 //! settle pays for no automaton.
 
-use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::filter::{Aim, Filter};
-use super::machine::Knowledge;
-use super::tuning::Tuning;
-use crate::automaton::{self, Graph, Refusal};
+use super::prefilter::Filter;
+use super::thresholds::Thresholds;
+use crate::engine::automaton::{self, Graph, Refusal};
+use crate::engine::backtrack::Knowledge;
+use crate::engine::sieve::Aim;
 use crate::meter::Limits;
-use crate::plan::{self, Combined, Groups, Numbering};
-use crate::program::{self, Liveness, Program};
-use crate::syntax::{Node, Spelled};
-
-/// The worst case of the time to search a text of n characters with a pattern of size m.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Bound {
-    /// O(nm).
-    Linear,
-    /// O(n²m).
-    Quadratic,
-    /// O(n^(2k+1) m), where k groups are needed at once.
-    Polynomial,
-}
-
-impl fmt::Display for Bound {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Bound::Linear => "linear",
-            Bound::Quadratic => "quadratic",
-            Bound::Polynomial => "polynomial",
-        })
-    }
-}
+use crate::pattern::analysis::Groups;
+use crate::pattern::program::{self, Liveness, Program};
+use crate::pattern::rewrite::{self, Combined, Numbering};
+use crate::pattern::syntax::{Node, Spelled};
 
 /// Which engine searches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -96,9 +76,9 @@ impl Compiled {
 
     /// Whether the general engine takes linear time.
     pub(super) fn has_few_values(&self) -> bool {
-        *self.has_few_values.get_or_init(|| {
-            automaton::has_few_values(self.program(), &self.groups, self.liveness())
-        })
+        *self
+            .has_few_values
+            .get_or_init(|| program::has_few_values(self.program(), &self.groups, self.liveness()))
     }
 
     pub(super) fn graph(&self) -> Result<&Graph, Refusal> {
@@ -116,17 +96,6 @@ impl Compiled {
                 && self.has_few_values());
         if is_general { None } else { self.graph().ok() }
     }
-
-    pub(super) fn bound(&self) -> Bound {
-        if self.has_few_values() {
-            return Bound::Linear;
-        }
-        match self.graph() {
-            Ok(graph) if graph.blocks.is_empty() => Bound::Linear,
-            Ok(_) => Bound::Quadratic,
-            Err(_) => Bound::Polynomial,
-        }
-    }
 }
 
 pub(crate) struct Matcher {
@@ -137,7 +106,7 @@ pub(crate) struct Matcher {
     filters: [OnceLock<Filter>; 2],
     pub(super) engine: Engine,
     pub(super) limits: Limits,
-    pub(super) tuning: Tuning,
+    pub(super) thresholds: Thresholds,
     pub(super) perl_order: bool,
     pub(crate) numberings: Vec<Arc<Numbering>>,
     pub(crate) spelled: Spelled,
@@ -149,7 +118,7 @@ impl Matcher {
         unicode: bool,
         engine: Engine,
         limits: Limits,
-        tuning: Tuning,
+        thresholds: Thresholds,
     ) -> Matcher {
         let Combined {
             node,
@@ -158,7 +127,7 @@ impl Matcher {
             spelled,
         } = pattern;
         let trimmed = if engine == Engine::Auto {
-            plan::trim(&node)
+            rewrite::trim(&node)
         } else {
             None
         };
@@ -169,7 +138,7 @@ impl Matcher {
             filters: Default::default(),
             engine,
             limits,
-            tuning,
+            thresholds,
             perl_order,
             numberings,
             spelled,
@@ -189,24 +158,23 @@ impl Matcher {
         } else {
             &self.whole
         };
-        let is_worth_it = self.engine == Engine::Auto && length >= self.tuning.filtering;
+        let is_worth_it =
+            self.engine == Engine::Auto && length >= self.thresholds.prefilter.filtering;
         is_worth_it.then(|| {
-            self.filters[aim as usize]
-                .get_or_init(|| Filter::new(tree, groups, aim, self.perl_order, self.tuning))
+            self.filters[aim as usize].get_or_init(|| {
+                Filter::new(
+                    tree,
+                    groups,
+                    aim,
+                    self.perl_order,
+                    self.thresholds.prefilter,
+                )
+            })
         })
     }
 
     #[inline]
     pub(crate) fn unicode(&self) -> bool {
         self.whole.groups.unicode
-    }
-
-    /// The bound of the engine that searches. Forcing the general engine gives up a quadratic one.
-    pub(crate) fn bound(&self) -> Bound {
-        if self.engine == Engine::General && !self.whole.has_few_values() {
-            Bound::Polynomial
-        } else {
-            self.whole.bound()
-        }
     }
 }

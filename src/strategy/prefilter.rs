@@ -4,31 +4,17 @@
 //! are rare. Otherwise the sieve moves all boundaries through the pattern at once, as bit sets.
 //! Either may settle a record outright. Both are tested against the plain matcher, on every kernel.
 
-mod copies;
-mod line;
-mod literals;
-mod narrow;
-mod probe;
-mod proof;
-mod recipe;
-mod sieve;
-mod sift;
-mod trace;
-mod translate;
-mod window;
-
 use std::ops::ControlFlow;
 
-use super::kernel::Kernel;
-use super::tuning::Tuning;
-use crate::plan::Groups;
-use crate::record::Layout;
-use crate::syntax::Node;
-use literals::Literals;
-use recipe::Recipe;
-use sieve::Sieve;
-pub(super) use sift::{Sink, Suspicion, pass_all};
-pub(super) use trace::Trace;
+use super::thresholds::Prefilter as Thresholds;
+use crate::engine::literal::Literals;
+use crate::engine::sieve::{
+    Aim, Recipe, Sieve, Sink, Suspicion, pass_all, proof, sift, trace, translate,
+};
+use crate::pattern::analysis::Groups;
+use crate::pattern::syntax::Node;
+use crate::simd::Kernel;
+use crate::text::record::Layout;
 
 /// The sieve takes no more at a time, and needs at most this many bytes for each of its bytes.
 const LONGEST_SIFTED: usize = 4 << 20;
@@ -37,20 +23,11 @@ const SIEVE_MEMORY: usize = 16;
 const MOST_CREDIT: usize = 64;
 const REST: usize = 64;
 
-/// What is wanted of the records that match.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Aim {
-    /// Only which they are, so a filter may settle them.
-    Deciding,
-    /// Their matches. A filter tells where those can start, and may trace them to their ends.
-    Locating,
-}
-
 pub(super) struct Filter {
     aim: Aim,
     literals: Option<Literals>,
     recipe: Option<Recipe>,
-    tuning: Tuning,
+    thresholds: Thresholds,
 }
 
 /// The filters' working memory.
@@ -69,7 +46,7 @@ impl Filter {
         groups: &Groups,
         aim: Aim,
         perl_order: bool,
-        tuning: Tuning,
+        thresholds: Thresholds,
     ) -> Filter {
         let opened = open_lookahead(tree);
         let mut recipe = translate::translate(opened.as_ref().unwrap_or(tree), groups);
@@ -87,7 +64,7 @@ impl Filter {
             aim,
             literals: Literals::of(tree, groups.unicode, recipe.is_some()),
             recipe,
-            tuning,
+            thresholds,
         }
     }
 
@@ -100,9 +77,9 @@ impl Filter {
         memory: usize,
         mut sink: impl Sink,
     ) -> ControlFlow<()> {
-        let Tuning {
+        let Thresholds {
             skipping, window, ..
-        } = self.tuning;
+        } = self.thresholds;
         let mut at = 0;
         while layout.has_record(chunk, at) {
             let (start, next);
@@ -122,7 +99,7 @@ impl Filter {
                 let record;
                 (record, next) = layout.record(chunk, at, at + skipped);
                 (start, at) = (record.start, next);
-                if is_certain || record.len() < self.tuning.filtering {
+                if is_certain || record.len() < self.thresholds.filtering {
                     sink(
                         record,
                         if is_certain {
@@ -154,7 +131,7 @@ impl Filter {
                 Box::new(Sieve::new(
                     recipe,
                     self.aim,
-                    self.tuning.kernel.unwrap_or_else(Kernel::best),
+                    self.thresholds.kernel.unwrap_or_else(Kernel::best),
                 ))
             });
             let most = LONGEST_SIFTED.min(memory / SIEVE_MEMORY);

@@ -3,13 +3,14 @@
 use std::ops::{ControlFlow, Range};
 
 use super::cascade::Cascade;
-use super::filter::{self, Aim, Sieving, Sink, Suspicion};
-use super::machine::{Found, Hints};
 use super::matcher::{Engine, Matcher};
+use super::prefilter::Sieving;
 use super::stats::Stats;
 use super::walk::Walk;
+use crate::engine::sieve::{self, Aim, Sink, Suspicion};
+use crate::engine::{Found, Hints};
 use crate::meter::{Meter, Outcome, Watcher};
-use crate::record::Layout;
+use crate::text::record::Layout;
 use crate::text::{Decoder, Text};
 
 /// Working memory, kept from record to record.
@@ -47,7 +48,7 @@ fn sift(
             matcher.limits.memory,
             sink,
         ),
-        None => filter::pass_all(chunk, 0, layout, sink),
+        None => sieve::pass_all(chunk, 0, layout, sink),
     };
 }
 
@@ -145,7 +146,8 @@ impl<'r> Searcher<'r> {
                 };
                 // Showing that a hard record has no match costs less than finding where none starts.
                 if matches!(suspicion, Suspicion::Possible(_))
-                    && (text.len() >= matcher.tuning.locating || matcher.engine != Engine::Auto)
+                    && (text.len() >= matcher.thresholds.prefilter.locating
+                        || matcher.engine != Engine::Auto)
                     && let (stage, false) = cascade.decide(
                         matcher,
                         text,

@@ -1,6 +1,6 @@
 //! Which stage settled how many records.
 
-use crate::automaton::Graph;
+use crate::engine::automaton::Graph;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {

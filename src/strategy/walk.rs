@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::cascade::{Cascade, Listing};
-use super::filter::Trace;
-use super::machine::Hints;
 use super::matcher::Matcher;
+use crate::engine::Hints;
+use crate::engine::sieve::Trace;
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
 

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::plain::Plain;
 use super::random::Maker;
-use crate::engine::Tuning;
-use crate::plan::{self, Combined, Edges};
-use crate::syntax::{self, Options};
-use crate::{Dialect, Engine, ErrorKind, Regex, RegexBuilder, unicode};
+use crate::pattern::rewrite::{self, Combined, Edges};
+use crate::pattern::syntax::{self, Options};
+use crate::strategy::Thresholds;
+use crate::text::unicode;
+use crate::{Dialect, Engine, ErrorKind, Regex, RegexBuilder};
 
 /// A pattern as the plain matcher and as each engine that takes it has it.
 pub(super) struct Case {
@@ -21,14 +22,19 @@ pub(super) struct Case {
 type Parse = (Vec<Option<Range<usize>>>, Vec<(usize, Range<usize>)>);
 
 impl Case {
-    pub(super) fn new(patterns: &[String], options: Options, tuning: Tuning) -> Option<Case> {
-        let pattern = plan::combine(syntax::parse_all(patterns, options).ok()?, Edges::Any).ok()?;
+    pub(super) fn new(
+        patterns: &[String],
+        options: Options,
+        thresholds: Thresholds,
+    ) -> Option<Case> {
+        let pattern =
+            rewrite::combine(syntax::parse_all(patterns, options).ok()?, Edges::Any).ok()?;
         let mut builder = RegexBuilder::any_of(patterns);
         builder
             .dialect(options.dialect)
             .case_insensitive(options.ignore_case)
             .unicode(options.unicode);
-        builder.tuning = tuning;
+        builder.thresholds = thresholds;
         let build = |engine| match builder.engine(engine).build() {
             Err(error) if engine == Engine::Interval && error.kind() == ErrorKind::Bound => None,
             built => Some((engine, built.unwrap())),
@@ -38,7 +44,7 @@ impl Case {
             .filter_map(build)
             .collect();
         Some(Case {
-            name: format!("{patterns:?} {options:?} {tuning:?}"),
+            name: format!("{patterns:?} {options:?} {thresholds:?}"),
             pattern,
             unicode: options.unicode,
             regexes,
@@ -53,7 +59,7 @@ impl Case {
                 ignore_case: false,
                 unicode: true,
             },
-            Tuning::default(),
+            Thresholds::default(),
         )
         .expect(pattern)
     }
@@ -65,7 +71,7 @@ impl Case {
         Case::of(&patterns, maker)
     }
 
-    /// The patterns with random options and tuning.
+    /// The patterns with random options and thresholds.
     pub(super) fn of(patterns: &[String], maker: &mut Maker) -> Option<Case> {
         let dialect = if maker.chance(20) {
             Dialect::Perl
@@ -79,7 +85,7 @@ impl Case {
                 ignore_case: maker.chance(20),
                 unicode: maker.chance(92),
             },
-            maker.tuning(),
+            maker.thresholds(),
         )
     }
 
@@ -210,8 +216,8 @@ fn engines_agree_with_each_other_on_longer_texts() {
             ignore_case: maker.chance(20),
             unicode: true,
         };
-        let Some(case) =
-            Case::new(&[pattern], options, maker.tuning()).filter(|case| case.regexes.len() == 3)
+        let Some(case) = Case::new(&[pattern], options, maker.thresholds())
+            .filter(|case| case.regexes.len() == 3)
         else {
             continue;
         };
@@ -250,7 +256,11 @@ fn engines_agree_on_every_small_pattern_and_text() {
                 || (pattern.contains(r"\1") && pattern.contains('(') && pattern.contains(')'))
         });
         for case in worthy.filter_map(|pattern| {
-            Case::new(std::slice::from_ref(pattern), options, Tuning::default())
+            Case::new(
+                std::slice::from_ref(pattern),
+                options,
+                Thresholds::default(),
+            )
         }) {
             checked += texts.iter().filter(|text| case.check(text)).count();
         }

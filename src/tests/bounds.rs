@@ -1,11 +1,11 @@
 //! The stated bounds hold, judging by steps and claimed memory at n, 2n and 4n.
 
-use crate::engine::Tuning;
+use crate::strategy::Thresholds;
 use crate::{Bound, Dialect, Engine, Regex, RegexBuilder};
 
-fn build(pattern: &str, engine: Engine, tuning: Tuning) -> Regex {
+fn build(pattern: &str, engine: Engine, thresholds: Thresholds) -> Regex {
     let mut builder = RegexBuilder::new(pattern);
-    builder.tuning = tuning;
+    builder.thresholds = thresholds;
     builder.engine(engine).build().unwrap()
 }
 
@@ -65,7 +65,7 @@ const HARD: [Family; 13] = [
 fn the_interval_engine_and_the_whole_cascade_take_quadratic_time_and_linear_space() {
     for (pattern, text) in HARD {
         let [interval, cascade] = [Engine::Interval, Engine::Auto]
-            .map(|engine| build(pattern, engine, Tuning::default()));
+            .map(|engine| build(pattern, engine, Thresholds::default()));
         assert_eq!(interval.bound(), Bound::Quadratic, "{pattern}");
         let (time, space) = growth(400, |n| {
             let (text, cost) = (text(n), deciding(&interval, &text(n), false));
@@ -86,16 +86,10 @@ fn the_interval_engine_and_the_whole_cascade_take_quadratic_time_and_linear_spac
 
 #[test]
 fn the_interval_tree_keeps_the_bound_without_sweeps_or_sets() {
+    let mut thresholds = Thresholds::default();
+    (thresholds.interval.sweeping, thresholds.interval.dense) = (0, 0);
     for (pattern, text) in HARD {
-        let regex = build(
-            pattern,
-            Engine::Interval,
-            Tuning {
-                sweeping: 0,
-                dense: 0,
-                ..Tuning::default()
-            },
-        );
+        let regex = build(pattern, Engine::Interval, thresholds);
         let (time, space) = growth(100, |n| deciding(&regex, &text(n), false));
         // Each level of the tree is a factor of log n in word operations.
         assert!(
@@ -128,7 +122,7 @@ fn a_match_with_its_captures_costs_no_more_than_the_bound() {
 
 #[test]
 fn many_matches_in_one_record_share_its_tables() {
-    let regex = build(r"(\w{3,})-\1", Engine::Interval, Tuning::default());
+    let regex = build(r"(\w{3,})-\1", Engine::Interval, Thresholds::default());
     let (time, _) = growth(200, |n| {
         let text: String = (0..n)
             .map(|word| format!("w{word:04}-w{word:04} "))
@@ -152,15 +146,10 @@ fn linear_patterns_take_linear_time_on_every_engine() {
         r"(?<!a{1,9})a*?b",
     ];
     for pattern in patterns {
+        let mut thresholds = Thresholds::default();
+        thresholds.prefilter.filtering = usize::MAX;
         for engine in [Engine::Auto, Engine::General] {
-            let regex = build(
-                pattern,
-                engine,
-                Tuning {
-                    filtering: usize::MAX,
-                    ..Tuning::default()
-                },
-            );
+            let regex = build(pattern, engine, thresholds);
             assert_eq!(regex.bound(), Bound::Linear, "{pattern}");
             let (time, _) = growth(2000, |n| deciding(&regex, &a(n), false));
             assert!(time < 1.15, "{pattern} {engine:?}: {time:.2}");
@@ -175,7 +164,7 @@ fn the_general_engine_is_polynomial_where_backtracking_is_exponential() {
         (r"^(a*)(a*)(?:a|aa)*\2\1b", 5.0),
     ] {
         for engine in [Engine::Auto, Engine::General] {
-            let regex = build(pattern, engine, Tuning::default());
+            let regex = build(pattern, engine, Thresholds::default());
             assert_eq!(regex.bound(), Bound::Polynomial, "{pattern}");
             let (time, _) = growth(20, |n| deciding(&regex, &a(n), false));
             assert!(time < exponent + 0.2, "{pattern} {engine:?}: {time:.2}");

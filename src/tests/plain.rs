@@ -4,8 +4,8 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use crate::syntax::{Assertion, Condition, Node};
-use crate::unicode;
+use crate::pattern::syntax::{Assertion, Condition, Node};
+use crate::text::unicode;
 
 /// One way of having matched so far.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::engine::{Kernel, Tuning};
+use crate::strategy::Thresholds;
 
 /// Characters that texts and patterns are made of, the commonest first. Among them are letters
 /// whose other case has another length in UTF-8, and bytes that are not UTF-8.
@@ -58,20 +58,8 @@ impl Maker {
     }
 
     /// Thresholds under which even short texts take every path.
-    pub(super) fn tuning(&mut self) -> Tuning {
-        let mut one_of = |values: [usize; 3]| values[self.rng.usize(..3)];
-        Tuning {
-            backtracking: one_of([0, 1, 16]),
-            sweeping: one_of([0, 0, 16]),
-            dense: one_of([0, 16, 1000]),
-            sorting: one_of([0, 1, 16]),
-            hashing: one_of([0, 0, 256]),
-            filtering: one_of([0, 0, 256]),
-            locating: one_of([0, 8, 2048]),
-            skipping: one_of([0, 512, 1 << 20]),
-            window: one_of([2, 100, 8192]),
-            kernel: self.rng.choice(Kernel::available().collect::<Vec<_>>()),
-        }
+    pub(super) fn thresholds(&mut self) -> Thresholds {
+        Thresholds::random(&mut self.rng)
     }
 
     fn pick(&mut self, choices: &[&'static str]) -> &'static str {
@@ -102,7 +90,7 @@ impl Maker {
     }
 
     fn literal(&mut self) -> String {
-        match crate::unicode::decode(self.character()).0 {
+        match crate::text::unicode::decode(self.character()).0 {
             '\r' | '\n' => "a".into(),
             character => character.into(),
         }

@@ -3,11 +3,15 @@
 //! Engines count in boundaries: 0 is before the first symbol and `len` after the last. Only
 //! [`Text::offsets`] turns boundaries into byte offsets.
 
+mod assertion;
+pub(crate) mod boundaries;
+pub(crate) mod record;
+pub(crate) mod unicode;
+
 use std::ops::Range;
 
 use crate::meter::{Halt, Meter, Outcome};
-use crate::syntax::Assertion;
-use crate::unicode;
+pub(crate) use assertion::{Assertion, holds_between};
 
 /// Engines store boundaries in 32 bits, and keep the top few values as marks.
 const LONGEST_RECORD: usize = u32::MAX as usize - 1024;
@@ -154,40 +158,5 @@ impl Text<'_> {
                     .map_or(0, |&(after, offset)| (offset - after) as usize)
         };
         offset(span.start)..offset(span.end)
-    }
-
-    /// Whether the assertion holds at this boundary.
-    #[inline(always)]
-    pub(crate) fn holds(&self, assertion: Assertion, at: usize) -> bool {
-        let word = |index: usize| {
-            self.get(index)
-                .is_some_and(|symbol| unicode::is_word(symbol, self.unicode))
-        };
-        let newline = |index: usize| self.bytes.get(index) == Some(&b'\n');
-        let (before, end) = (at.wrapping_sub(1), self.len());
-        match assertion {
-            Assertion::StartRecord => at == 0,
-            Assertion::EndRecord => at == end,
-            Assertion::EndRecordOrLastNewline => at == end || (at + 1 == end && newline(at)),
-            Assertion::StartNonFinalLine => at == 0 || (at < end && newline(before)),
-            Assertion::EndLine => at == end || newline(at),
-            _ => holds_between(assertion, word(before).into(), word(at).into())
-                .is_some_and(|holds| holds & 1 != 0),
-        }
-    }
-}
-
-/// For an assertion about words, its value at 64 boundaries at once, given which of them have a
-/// word character before and after.
-#[inline(always)]
-pub(crate) fn holds_between(assertion: Assertion, before: u64, after: u64) -> Option<u64> {
-    match assertion {
-        Assertion::WordBoundary => Some(before ^ after),
-        Assertion::NotWordBoundary => Some(!(before ^ after)),
-        Assertion::WordStart => Some(!before & after),
-        Assertion::WordEnd => Some(before & !after),
-        Assertion::NotAfterWord => Some(!before),
-        Assertion::NotBeforeWord => Some(!after),
-        _ => None,
     }
 }

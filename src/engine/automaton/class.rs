@@ -2,11 +2,8 @@
 
 use std::fmt;
 
-use crate::plan::{FEW, Groups};
-use crate::program::{Inst, Liveness, Pc, Program, ScopeKind, Variable};
-
-/// Groups that may be unset have one more state each; this many states are allowed in all.
-const MOST_STATES: usize = FEW * FEW;
+use crate::pattern::analysis::Groups;
+use crate::pattern::program::{Inst, Liveness, Program, ScopeKind, Variable, check_products};
 
 /// Why a pattern is outside the interval engine's class. The numbers are those of groups.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,51 +57,6 @@ impl fmt::Display for Refusal {
             Refusal::TooLarge => out.write_str("its automaton would be too large"),
         }
     }
-}
-
-/// Checks that the groups with few values that are live at once have few values together.
-fn check_products(program: &Program, groups: &Groups, liveness: &Liveness) -> Result<(), Refusal> {
-    let at_start = liveness.at(program.start);
-    let places = if liveness.is_exact() {
-        program.insts.len() as Pc
-    } else {
-        1
-    };
-    let mut live: Vec<u32> = Vec::new();
-    for pc in 0..places {
-        live.clear();
-        live.extend(
-            liveness
-                .at(pc)
-                .iter()
-                .filter_map(|variable| variable.group()),
-        );
-        live.sort_unstable();
-        live.dedup();
-        let (mut values, mut states) = (1, 1);
-        for &group in &live {
-            let Some(own) = groups[group as usize].few_values() else {
-                continue;
-            };
-            values *= own;
-            states *= own + usize::from(at_start.contains(&Variable::Capture(group)));
-            if values > FEW || states > MOST_STATES {
-                return Err(Refusal::Overlap(live[0], group));
-            }
-        }
-    }
-    Ok(())
-}
-
-/// Whether the general engine has only a constant number of states for each instruction and
-/// boundary, and so runs in linear time.
-pub(crate) fn has_few_values(program: &Program, groups: &Groups, liveness: &Liveness) -> bool {
-    let is_few = |inst: &Inst| match *inst {
-        Inst::Reference { group, .. } => groups[group as usize].few_values().is_some(),
-        Inst::Rewind { lengths, .. } => program.rewinds[lengths as usize].is_bounded(),
-        _ => true,
-    };
-    program.insts.iter().all(is_few) && check_products(program, groups, liveness).is_ok()
 }
 
 /// Makes the checks that need no walk through the program.
@@ -171,5 +123,5 @@ pub(super) fn check(
             return Err(Refusal::CopiedInLookaround(group));
         }
     }
-    check_products(program, groups, liveness)
+    check_products(program, groups, liveness).map_err(|(a, b)| Refusal::Overlap(a, b))
 }

@@ -12,8 +12,8 @@ use rustc_hash::FxBuildHasher;
 use super::graph::{Graph, NodeId};
 use super::nfa::Nfa;
 use super::view::Side;
-use crate::boundaries::{Boundaries, gather};
 use crate::meter::{Meter, Outcome};
+use crate::text::boundaries::{Boundaries, gather};
 
 const MOST_BYTES: usize = 2 << 20;
 const UNKNOWN: u32 = u32::MAX;

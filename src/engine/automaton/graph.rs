@@ -1,10 +1,10 @@
 //! The whole pattern as one automaton, cut where a capture or a copy of it stands.
 
-use super::alphabet::{Alphabet, Letter};
-use crate::boundaries::Direction;
-use crate::plan::Lengths;
-use crate::program::{Pc, SetId, Sets};
-use crate::syntax::Assertion;
+use crate::pattern::analysis::Lengths;
+use crate::pattern::program::{Alphabet, Letter};
+use crate::pattern::program::{Pc, SetId, Sets};
+use crate::pattern::syntax::Assertion;
+use crate::text::boundaries::Direction;
 
 pub(crate) type NodeId = u32;
 

@@ -4,7 +4,6 @@
 //! it between some nodes, with state sets as machine words, and a [`Dfa`] remembers that piece's
 //! steps. They read a [`View`] of the record, and take and give sets of boundaries.
 
-mod alphabet;
 mod class;
 mod dfa;
 mod graph;
@@ -13,8 +12,7 @@ mod survey;
 mod unfold;
 mod view;
 
-pub(crate) use alphabet::Alphabet;
-pub(crate) use class::{Refusal, has_few_values};
+pub(crate) use class::Refusal;
 pub(crate) use dfa::{Dfa, State};
 pub(crate) use graph::{Block, Graph, Label, NodeId};
 pub(crate) use nfa::Nfa;

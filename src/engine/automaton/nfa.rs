@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::alphabet::Letter;
 use super::graph::{Edges, Graph, Guard, Label, NodeId};
-use crate::boundaries::{Boundaries, Direction};
-use crate::plan::Lengths;
+use crate::pattern::analysis::Lengths;
+use crate::pattern::program::Letter;
+use crate::text::boundaries::{Boundaries, Direction};
 
 #[derive(Clone)]
 pub(crate) struct Nfa {

@@ -4,11 +4,11 @@ use super::dfa::Dfa;
 use super::graph::{Fact, Graph};
 use super::nfa::Nfa;
 use super::view::View;
-use crate::boundaries::{Boundaries, Direction};
 use crate::meter::{Meter, Outcome};
-use crate::syntax::Assertion;
+use crate::pattern::syntax::Assertion;
+use crate::text::boundaries::{Boundaries, Direction};
+use crate::text::unicode;
 use crate::text::{self, Text};
-use crate::unicode;
 
 pub(crate) struct Surveyor {
     /// Each lookaround after those inside it: its fact, its direction and its automaton.

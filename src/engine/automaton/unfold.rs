@@ -9,13 +9,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::alphabet::Alphabet;
 use super::class::{self, Refusal};
 use super::graph::{Block, Edges, Fact, Graph, Guard, Label, NodeId};
-use crate::plan::{FEW, Groups};
-use crate::program::{Inst, Liveness, Pc, Program, ScopeKind, SetId, Sets, Variable};
-use crate::syntax::Assertion;
-use crate::unicode;
+use crate::pattern::analysis::{FEW, Groups};
+use crate::pattern::program::Alphabet;
+use crate::pattern::program::{Inst, Liveness, Pc, Program, ScopeKind, SetId, Sets, Variable};
+use crate::pattern::syntax::Assertion;
+use crate::text::unicode;
 
 const MOST_NODES: usize = 1 << 20;
 

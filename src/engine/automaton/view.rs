@@ -3,9 +3,9 @@
 //! Reading backwards is reading the mirrored record with a reversed automaton, so all other code
 //! is written for one direction only.
 
-use super::alphabet::Letter;
 use super::graph::{Graph, Guard};
-use crate::boundaries::{Boundaries, Direction};
+use crate::pattern::program::Letter;
+use crate::text::boundaries::{Boundaries, Direction};
 
 /// The record in one direction.
 #[derive(Clone, Copy)]

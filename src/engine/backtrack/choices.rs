@@ -3,7 +3,7 @@
 use super::Knowledge;
 use super::run::{Next, Run};
 use super::state::{Frame, State};
-use crate::program::{Inst, Manner, Pc, Program, SetId, Variable};
+use crate::pattern::program::{Inst, Manner, Pc, Program, SetId, Variable};
 use crate::text::Text;
 
 /// The general engine remembers an endless run only at multiples of this, which bounds how much

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::text::Text;
-use crate::unicode;
+use crate::text::unicode;
 
 /// Long comparisons are remembered at boundaries that are multiples of this.
 const STRIDE: usize = 256;

@@ -3,8 +3,8 @@
 use super::memo::Recall;
 use super::run::{Next, Run};
 use super::state::{Frame, UNSET};
-use super::{Knowledge, Machine};
-use crate::program::{Inst, Pc, Variable};
+use super::{Backtracker, Knowledge};
+use crate::pattern::program::{Inst, Pc, Variable};
 
 impl<const MEMO: bool> Run<'_, '_, MEMO> {
     /// What came of this state before, or `None` if it has to be run.
@@ -20,7 +20,7 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
         {
             return None;
         }
-        let Machine { state, memos, .. } = self.machine;
+        let Backtracker { state, memos, .. } = self.machine;
         let variables = liveness.at(pc);
         let is_held = variables
             .iter()

@@ -2,9 +2,9 @@
 
 use super::copy::Comparison;
 use super::state::{Frame, UNSET};
-use super::{Goal, Knowledge, Machine, Quest, Verdict};
+use super::{Backtracker, Goal, Knowledge, Query, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
-use crate::program::{Inst, Pc, Program, ScopeKind};
+use crate::pattern::program::{Inst, Pc, Program, ScopeKind};
 use crate::text::Text;
 
 /// Steps between two looks at the budget and the limits.
@@ -14,11 +14,11 @@ const SLICE: usize = 1 << 13;
 pub(super) type Next = Option<(Pc, usize)>;
 
 pub(super) struct Run<'r, 'w, const MEMO: bool> {
-    pub(super) machine: &'r mut Machine,
+    pub(super) machine: &'r mut Backtracker,
     pub(super) program: &'r Program,
     pub(super) knowledge: Option<Knowledge<'r>>,
     pub(super) text: Text<'r>,
-    quest: Quest<'r>,
+    query: Query<'r>,
     budget: &'r mut usize,
     meter: &'r mut Meter<'w>,
     /// Steps not yet taken out of the budget.
@@ -29,11 +29,11 @@ pub(super) struct Run<'r, 'w, const MEMO: bool> {
 impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
     #[inline]
     pub(super) fn new(
-        machine: &'r mut Machine,
+        machine: &'r mut Backtracker,
         program: &'r Program,
         knowledge: Option<Knowledge<'r>>,
         text: Text<'r>,
-        quest: Quest<'r>,
+        query: Query<'r>,
         budget: &'r mut usize,
         meter: &'r mut Meter<'w>,
     ) -> Self {
@@ -43,7 +43,7 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
             program,
             knowledge,
             text,
-            quest,
+            query,
             budget,
             meter,
             steps: 0,
@@ -52,7 +52,7 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
     }
 
     pub(super) fn search(mut self) -> Outcome<Verdict> {
-        let (mut from, last) = self.quest.starts;
+        let (mut from, last) = self.query.starts;
         let last = if self.program.anchored {
             0
         } else {
@@ -86,7 +86,7 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
 
     #[inline(always)]
     fn next_start(&self, from: usize, last: usize) -> Option<usize> {
-        if let Some(hints) = self.quest.hints {
+        if let Some(hints) = self.query.hints {
             return Some(hints.next(from)).filter(|&start| start <= last);
         }
         if let Some(prefix) = &self.program.prefix
@@ -131,12 +131,12 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
                 Some(known) => known,
                 None => match self.program.insts[pc as usize] {
                     Inst::Match => {
-                        let is_last = match self.quest.goal {
+                        let is_last = match self.query.goal {
                             Goal::First => true,
                             Goal::Longest => at == self.text.len(),
                             Goal::EndingAt(end) => at == end,
                         };
-                        if is_last || (self.quest.goal == Goal::Longest && longest < Some(at)) {
+                        if is_last || (self.query.goal == Goal::Longest && longest < Some(at)) {
                             longest = Some(at);
                             self.keep(start, at);
                         }
@@ -162,9 +162,9 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
     }
 
     fn keep(&mut self, origin: usize, end: usize) {
-        let Machine { state, found, .. } = self.machine;
+        let Backtracker { state, found, .. } = self.machine;
         (found.origin, found.span) = (origin, state.captures[0].opening as usize..end);
-        if self.quest.captures {
+        if self.query.captures {
             self.steps += state.captures.len() + state.copies.len();
             found.groups.clear();
             found
@@ -267,7 +267,7 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
                     ),
                     false => copy.holds(source.start, at, source.len(), &mut self.steps),
                 };
-                if is_copy && self.quest.captures {
+                if is_copy && self.query.captures {
                     state.copies.push((group as usize, at..end));
                     state.stack.push(Frame::Copied);
                 }
@@ -296,7 +296,7 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
             Inst::Scope { body, yes, no, .. } => {
                 match guide.and_then(|guide| guide.finds(pc, at)) {
                     Some(false) => Some((no, at)),
-                    Some(true) if !self.quest.captures => Some((yes, at)),
+                    Some(true) if !self.query.captures => Some((yes, at)),
                     _ => {
                         state.enter_scope(pc, at);
                         Some((body, at))
@@ -323,7 +323,7 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
     }
 
     pub(super) fn end_scope(&mut self, at: usize) -> Next {
-        let Machine { state, memos, .. } = self.machine;
+        let Backtracker { state, memos, .. } = self.machine;
         self.steps += (state.stack.len() - state.scope as usize) / 4;
         if MEMO {
             state.remember_ending(&mut memos[0], at);

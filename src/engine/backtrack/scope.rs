@@ -6,7 +6,7 @@
 
 use super::memo::{Ending, Memo, Write};
 use super::state::{Frame, Local, State};
-use crate::program::Pc;
+use crate::pattern::program::Pc;
 
 impl State {
     #[inline]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::program::Pc;
+use crate::pattern::program::Pc;
 
 pub(super) const UNSET: u32 = u32::MAX;
 /// A stack that has grown past this many frames is given back between records.

@@ -5,6 +5,7 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::Thresholds;
 use super::keys::Keys;
 use super::marks::Runs;
 use super::passage::Passage;
@@ -13,12 +14,11 @@ use super::shape::{Part, Shape};
 use super::stretch::Stretch;
 use super::tree::{Sides, Tree};
 use super::trial::{Filled, Inside, Role, Step, Trial};
-use crate::automaton::{Block, Graph, Nfa, NodeId};
-use crate::boundaries::{Boundaries, Direction, bits};
-use crate::engine::tuning::Tuning;
+use crate::engine::automaton::{Block, Graph, Nfa, NodeId};
 use crate::meter::{Meter, Outcome};
-use crate::plan::Lengths;
+use crate::pattern::analysis::Lengths;
 use crate::text::Text;
+use crate::text::boundaries::{Boundaries, Direction, bits};
 
 /// Lengths are checked against this many of the needed parts, those with the fewest places.
 const WITNESSES: usize = 4;
@@ -42,7 +42,7 @@ pub(super) struct BlockSearch {
     /// Whether a trial can treat its occurrences as one set.
     can_be_dense: bool,
     direction: Direction,
-    tuning: Tuning,
+    thresholds: Thresholds,
     alphabet: Runs,
     tried: FixedBitSet,
     path: Vec<u32>,
@@ -55,7 +55,7 @@ impl BlockSearch {
         graph: &Graph,
         block: &Block,
         direction: Direction,
-        tuning: Tuning,
+        thresholds: Thresholds,
     ) -> BlockSearch {
         let Shape {
             parts,
@@ -69,7 +69,7 @@ impl BlockSearch {
                 nfa,
                 from,
                 to,
-                tuning.sweeping,
+                thresholds.sweeping,
             )))
         };
         let link = |index: usize| {
@@ -123,7 +123,7 @@ impl BlockSearch {
             },
             spacing,
             direction,
-            tuning,
+            thresholds,
             alphabet: Runs::default(),
             tried: FixedBitSet::new(),
             path: Vec::new(),
@@ -154,7 +154,7 @@ impl BlockSearch {
             .order
             .retain(|&at| self.alphabet.end(at as usize) - at as usize >= least);
         keys.read(text, self.direction, block.ignore_case, meter)?;
-        if least >= 4 && suffixes.order.len() >= self.tuning.hashing {
+        if least >= 4 && suffixes.order.len() >= self.thresholds.hashing {
             meter.spend(suffixes.order.len())?;
             keys.drop_unique(&mut suffixes.order, least);
         }
@@ -162,7 +162,7 @@ impl BlockSearch {
         suffixes.sort(
             keys,
             self.lengths.max,
-            self.tuning.sorting * side.boundaries(),
+            self.thresholds.sorting * side.boundaries(),
             meter,
         )?;
         self.repeats.build(side.boundaries(), least);
@@ -235,8 +235,8 @@ impl BlockSearch {
             .iter()
             .map(|&part| self.roles[part].seeds.count())
             .sum();
-        let is_dense =
-            self.can_be_dense && count.min(seeds).saturating_mul(self.tuning.dense) > boundaries;
+        let is_dense = self.can_be_dense
+            && count.min(seeds).saturating_mul(self.thresholds.dense) > boundaries;
         let mut trial = Trial {
             sides,
             repeats: &mut self.repeats,

@@ -4,10 +4,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::boundaries::Direction;
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
-use crate::unicode;
+use crate::text::boundaries::Direction;
+use crate::text::unicode;
 
 #[derive(Default)]
 pub(super) struct Keys {

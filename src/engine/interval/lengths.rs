@@ -4,8 +4,8 @@
 //! for a word of them as for one. In each word, bit i stands for the length `base + i`.
 
 use super::trial::Trial;
-use crate::boundaries::{Boundaries, bits};
-use crate::plan::Lengths;
+use crate::pattern::analysis::Lengths;
+use crate::text::boundaries::{Boundaries, bits};
 
 impl Trial<'_, '_> {
     /// Keeps the lengths at which some occurrence suits the part. It goes through the fewest of

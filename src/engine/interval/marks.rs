@@ -1,8 +1,8 @@
 //! Sets of boundaries with what makes them quick to search.
 
-use crate::automaton::Side;
-use crate::boundaries::Boundaries;
-use crate::program::SetId;
+use crate::engine::automaton::Side;
+use crate::pattern::program::SetId;
+use crate::text::boundaries::Boundaries;
 
 /// A set that knows its size, and can list its members.
 #[derive(Default)]

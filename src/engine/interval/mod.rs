@@ -25,21 +25,33 @@ mod suffixes;
 mod tree;
 mod trial;
 
-use super::machine::Guide;
-use super::tuning::Tuning;
-use crate::automaton::{Dfa, Graph, Nfa, NodeId, Side, Surveyor, View};
-use crate::boundaries::{Boundaries, Direction};
+use super::Guide;
+use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, Side, Surveyor, View};
 use crate::meter::{Meter, Outcome};
-use crate::program::Pc;
+use crate::pattern::program::Pc;
 use crate::text::Text;
+use crate::text::boundaries::{Boundaries, Direction};
 use outline::Outline;
 use pass::{Pass, Subject};
 use trial::{Step, Stop};
 
 use Direction::{Backward, Forward};
 
+/// Where the engine changes its way of working. `strategy` sets them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Thresholds {
+    /// Symbols that a gap may sweep for each occurrence before it turns to its interval tree.
+    pub(crate) sweeping: usize,
+    /// Occurrences count as dense from one in this many boundaries.
+    pub(crate) dense: usize,
+    /// Steps for each symbol that sorting suffixes directly may take.
+    pub(crate) sorting: usize,
+    /// From this many candidates on, those whose first symbols never recur are hashed away.
+    pub(crate) hashing: usize,
+}
+
 /// The engine's working memory for one graph. All methods take that same graph.
-pub(super) struct Interval {
+pub(crate) struct Interval {
     surveyor: Surveyor,
     view: View,
     outline: Outline,
@@ -61,8 +73,8 @@ pub(super) struct Interval {
 }
 
 impl Interval {
-    pub(super) fn new(graph: &Graph, tuning: Tuning) -> Interval {
-        let passes = [Forward, Backward].map(|direction| Pass::new(graph, direction, tuning));
+    pub(crate) fn new(graph: &Graph, thresholds: Thresholds) -> Interval {
+        let passes = [Forward, Backward].map(|direction| Pass::new(graph, direction, thresholds));
         let dfa = |direction, ins: &[NodeId], outs: &[NodeId]| {
             Dfa::new(graph, Nfa::between(graph, direction, ins, outs))
         };
@@ -115,7 +127,7 @@ impl Interval {
     }
 
     /// Whether the record holds a match.
-    pub(super) fn decide(&mut self, graph: &Graph, text: Text, meter: &mut Meter) -> Outcome<bool> {
+    pub(crate) fn decide(&mut self, graph: &Graph, text: Text, meter: &mut Meter) -> Outcome<bool> {
         if !self.begin(graph, text, meter)? {
             return Ok(false);
         }
@@ -145,7 +157,7 @@ impl Interval {
     }
 
     /// Turns to a new record and finds every boundary at which a match starts.
-    pub(super) fn find_starts(
+    pub(crate) fn find_starts(
         &mut self,
         graph: &Graph,
         text: Text,
@@ -171,12 +183,12 @@ impl Interval {
     }
 
     /// The first boundary from this one on at which a match starts.
-    pub(super) fn next_start(&self, from: usize) -> Option<usize> {
+    pub(crate) fn next_start(&self, from: usize) -> Option<usize> {
         self.leads[0][0].next(from)
     }
 
     /// Runs backwards from one end of a match, or from all.
-    pub(super) fn lead_to(
+    pub(crate) fn lead_to(
         &mut self,
         graph: &Graph,
         text: Text,
@@ -210,7 +222,7 @@ impl Interval {
     }
 
     /// Where the longest match from this start ends. The record's repeats and trees are reused.
-    pub(super) fn longest_end(
+    pub(crate) fn longest_end(
         &mut self,
         graph: &Graph,
         text: Text,
@@ -236,7 +248,7 @@ impl Interval {
     }
 
     /// A guide to any match, or to those that end where [`Interval::lead_to`] was last asked.
-    pub(super) fn guide<'g>(&'g self, graph: &'g Graph, to_one_end: bool) -> impl Guide + 'g {
+    pub(crate) fn guide<'g>(&'g self, graph: &'g Graph, to_one_end: bool) -> impl Guide + 'g {
         Leads {
             engine: self,
             side: self.view.side(graph, Forward),

@@ -4,9 +4,9 @@
 //! sweep from each end of the record then shows the boundaries that some match of that pattern
 //! passes at each node. They include all that a real match passes.
 
-use crate::automaton::{Dfa, Graph, Nfa, NodeId, View};
-use crate::boundaries::{Boundaries, Direction};
+use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, View};
 use crate::meter::{Meter, Outcome};
+use crate::text::boundaries::{Boundaries, Direction};
 
 pub(super) struct Outline {
     dfas: [Dfa; 2],

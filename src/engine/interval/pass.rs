@@ -3,16 +3,16 @@
 //! A block maps a set of starts to a set of ends. The text between blocks is one sweep from all
 //! ends found so far, so each block adds O(nm) and its own search, whatever the number of ends.
 
+use super::Thresholds;
 use super::block::BlockSearch;
 use super::keys::Keys;
 use super::outline::Outline;
 use super::tree::Sides;
 use super::trial::Step;
-use crate::automaton::{Dfa, Graph, Nfa, NodeId, View};
-use crate::boundaries::{Boundaries, Direction};
-use crate::engine::tuning::Tuning;
+use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, View};
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
+use crate::text::boundaries::{Boundaries, Direction};
 
 /// A record, with what is known of it before any block is searched.
 #[derive(Clone, Copy)]
@@ -41,7 +41,7 @@ struct Stage {
 
 pub(super) struct Pass {
     direction: Direction,
-    tuning: Tuning,
+    thresholds: Thresholds,
     /// The blocks in the order in which they are met, each with its first source.
     order: Vec<(usize, usize)>,
     /// By block. One that no record has needed is not made.
@@ -54,7 +54,7 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    pub(super) fn new(graph: &Graph, direction: Direction, tuning: Tuning) -> Pass {
+    pub(super) fn new(graph: &Graph, direction: Direction, thresholds: Thresholds) -> Pass {
         let mut sources = vec![
             direction.order(graph.edges_of_record).0,
             direction.order(graph.ends).0,
@@ -79,7 +79,7 @@ impl Pass {
         );
         Pass {
             direction,
-            tuning,
+            thresholds,
             order,
             stages,
             sources,
@@ -131,7 +131,7 @@ impl Pass {
             return Ok(false);
         }
         let stage = self.stages[number].get_or_insert_with(|| {
-            let search = BlockSearch::new(graph, block, direction, self.tuning);
+            let search = BlockSearch::new(graph, block, direction, self.thresholds);
             let firsts: Vec<NodeId> = search
                 .firsts
                 .iter()

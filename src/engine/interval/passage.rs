@@ -13,7 +13,7 @@ use fixedbitset::FixedBitSet;
 
 use super::tree::{self, Tree};
 use super::trial::{Filled, Step, Trial};
-use crate::automaton::{Graph, Nfa, State};
+use crate::engine::automaton::{Graph, Nfa, State};
 
 pub(super) struct Passage {
     tree: Tree,

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::marks::Marks;
 use super::suffixes::Suffixes;
-use crate::boundaries::Boundaries;
+use crate::text::boundaries::Boundaries;
 
 const NO_RANK: u32 = u32::MAX;
 pub(super) const ROOT: u32 = 0;

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::automaton::{Block, Graph, Label, Nfa, NodeId};
-use crate::boundaries::Direction;
-use crate::plan::Lengths;
+use crate::engine::automaton::{Block, Graph, Label, Nfa, NodeId};
+use crate::pattern::analysis::Lengths;
+use crate::text::boundaries::Direction;
 
 /// With more places than this, only a chain is studied closely.
 const MOST_STUDIED: usize = 64;

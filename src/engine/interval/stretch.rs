@@ -1,10 +1,10 @@
 //! Gaps that need no automaton: nothing, or a number of symbols of one set.
 
 use super::marks::Runs;
-use crate::automaton::{Label, Nfa, NodeId, Side};
-use crate::boundaries::{Boundaries, Direction};
-use crate::plan::Lengths;
-use crate::program::SetId;
+use crate::engine::automaton::{Label, Nfa, NodeId, Side};
+use crate::pattern::analysis::Lengths;
+use crate::pattern::program::SetId;
+use crate::text::boundaries::{Boundaries, Direction};
 
 /// `set{min,max}`. Guards may stand at its two ends; the outline's masks answer for those.
 pub(super) struct Stretch {

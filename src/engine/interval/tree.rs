@@ -14,7 +14,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use crate::automaton::{Dfa, Graph, Nfa, Side, State};
+use crate::engine::automaton::{Dfa, Graph, Nfa, Side, State};
 use crate::meter::{Meter, Outcome};
 
 /// The record in the gap's direction and against it.

@@ -5,8 +5,8 @@ use super::repeats::{ROOT, Repeats};
 use super::shape::Part;
 use super::stretch::Stretch;
 use super::tree::{Sides, Tree};
-use crate::boundaries::{Boundaries, Direction};
 use crate::meter::{Halt, Meter};
+use crate::text::boundaries::{Boundaries, Direction};
 
 /// Why the search of a block ends early.
 pub(super) enum Stop {

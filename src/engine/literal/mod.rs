@@ -3,8 +3,8 @@
 use aho_corasick::{AhoCorasick, packed};
 use memchr::memmem::Finder;
 
-use crate::syntax::Node;
-use crate::unicode;
+use crate::pattern::syntax::Node;
+use crate::text::unicode;
 
 /// The vector search takes this many strings, and looks at about this many bytes of each.
 const MOST_PACKED: usize = 64;
@@ -122,7 +122,7 @@ enum Search {
     Many(AhoCorasick),
 }
 
-pub(super) struct Literals {
+pub(crate) struct Literals {
     search: Search,
     /// A hit of a string before this index is a match of the pattern.
     certain: usize,
@@ -130,7 +130,7 @@ pub(super) struct Literals {
 
 impl Literals {
     /// With `has_rival`, only a search that is likely to beat the sieve is made.
-    pub(super) fn of(tree: &Node, unicode: bool, has_rival: bool) -> Option<Literals> {
+    pub(crate) fn of(tree: &Node, unicode: bool, has_rival: bool) -> Option<Literals> {
         let needed = needed(tree, unicode)?;
         let (
             shortest,
@@ -233,7 +233,7 @@ impl Literals {
 
     /// The offset of a hit in the first record that has one, and whether it is surely a match.
     #[inline]
-    pub(super) fn find(&self, bytes: &[u8]) -> Option<(usize, bool)> {
+    pub(crate) fn find(&self, bytes: &[u8]) -> Option<(usize, bool)> {
         let (start, index) = match &self.search {
             Search::One(finder) => (finder.find(bytes)?, 0),
             Search::Packed(searcher, cut) => {

@@ -10,8 +10,8 @@ use regex_syntax::hir::ClassUnicode;
 use super::line::{Capture, Case, FARTHEST_ECHO, Line};
 use super::recipe::{Mask, Op, Probe, Tap};
 use super::translate::Translator;
-use crate::plan::Lengths;
-use crate::syntax::{GroupId, Node};
+use crate::pattern::analysis::Lengths;
+use crate::pattern::syntax::{GroupId, Node};
 
 /// Lengths of a gap that are written out.
 const MOST_GAPS: usize = 4;
@@ -24,7 +24,7 @@ fn gap_before_copy(group: GroupId, nodes: &[Node]) -> Option<&[Node]> {
 
 impl Translator<'_> {
     /// The captures of a group, cut into the cases that are worth telling apart in what follows it.
-    pub(super) fn cases(&self, group: GroupId, body: &Node, rest: &[Node]) -> Vec<Case> {
+    pub(crate) fn cases(&self, group: GroupId, body: &Node, rest: &[Node]) -> Vec<Case> {
         let (own, Lengths { min, max }) = (&self.groups[group], self.groups[group].lengths);
         let Some(gap) = gap_before_copy(group, rest).filter(|_| !self.is_copy && own.copied())
         else {
@@ -66,7 +66,7 @@ impl Translator<'_> {
     }
 
     /// Whether writing out the lengths of the next few nodes would put a copy at a known distance.
-    pub(super) fn awaits_echo(&self, capture: &Capture, rest: &[Node]) -> bool {
+    pub(crate) fn awaits_echo(&self, capture: &Capture, rest: &[Node]) -> bool {
         !self.is_copy
             && capture.distance.is_some_and(|distance| distance > 0)
             && capture.case.value.is_none()
@@ -91,7 +91,7 @@ impl Translator<'_> {
         nodes.iter().map(count).fold(1, usize::saturating_mul) <= self.most_cases.min(MOST_GAPS)
     }
 
-    pub(super) fn group(
+    pub(crate) fn group(
         &mut self,
         group: GroupId,
         body: &Node,
@@ -160,7 +160,7 @@ impl Translator<'_> {
         Some(())
     }
 
-    pub(super) fn reference(
+    pub(crate) fn reference(
         &mut self,
         group: GroupId,
         ignore_case: bool,
@@ -270,13 +270,13 @@ impl Translator<'_> {
     }
 
     /// How far the ops move, and over which symbols.
-    pub(super) fn measure(&self, ops: &[Op], symbols: &mut ClassUnicode) -> Lengths {
+    pub(crate) fn measure(&self, ops: &[Op], symbols: &mut ClassUnicode) -> Lengths {
         let mut all = Lengths::exactly(0);
         for op in ops {
             if let Op::Cross(mask, _) | Op::Flow(mask, ..) = *op {
                 match self.recipe.masks[mask] {
                     Mask::Set(set) => symbols.union(&self.recipe.sets[set].class),
-                    _ => *symbols = crate::unicode::everything(),
+                    _ => *symbols = crate::text::unicode::everything(),
                 }
             }
             all = all.then(match *op {

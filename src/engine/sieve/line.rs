@@ -1,18 +1,18 @@
 //! What is known of the captures at the end of a row of ops.
 
 use super::recipe::Op;
-use crate::plan::Lengths;
-use crate::syntax::GroupId;
+use crate::pattern::analysis::Lengths;
+use crate::pattern::syntax::GroupId;
 
 /// A comparison at a greater distance is not made for a whole window.
-pub(super) const FARTHEST_ECHO: usize = 1 << 10;
+pub(crate) const FARTHEST_ECHO: usize = 1 << 10;
 
 /// Some of the captures that a group can make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Case {
-    pub(super) lengths: Lengths,
+pub(crate) struct Case {
+    pub(crate) lengths: Lengths,
     /// If it is just one text, its index among the group's values.
-    pub(super) value: Option<usize>,
+    pub(crate) value: Option<usize>,
 }
 
 impl From<Lengths> for Case {
@@ -26,33 +26,33 @@ impl From<Lengths> for Case {
 
 /// A group that has surely captured on the way to here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Capture {
-    pub(super) group: GroupId,
-    pub(super) case: Case,
+pub(crate) struct Capture {
+    pub(crate) group: GroupId,
+    pub(crate) case: Case,
     /// How far back it, or its last copy, starts.
-    pub(super) distance: Option<usize>,
+    pub(crate) distance: Option<usize>,
 }
 
 /// Ops in a row, and what is known at their end.
 #[derive(Default)]
-pub(super) struct Line {
-    pub(super) ops: Vec<Op>,
-    pub(super) captures: Vec<Capture>,
+pub(crate) struct Line {
+    pub(crate) ops: Vec<Op>,
+    pub(crate) captures: Vec<Capture>,
     /// The groups captured in this very row, with where their ops lie, and their probe.
-    pub(super) own: Vec<(GroupId, std::ops::Range<usize>, Option<usize>)>,
+    pub(crate) own: Vec<(GroupId, std::ops::Range<usize>, Option<usize>)>,
     /// The probe whose capture has only its copies after it, and where their ops end.
-    pub(super) tandem: Option<(usize, usize)>,
+    pub(crate) tandem: Option<(usize, usize)>,
 }
 
 impl Line {
-    pub(super) fn branch(&self) -> Line {
+    pub(crate) fn branch(&self) -> Line {
         Line {
             captures: self.captures.clone(),
             ..Line::default()
         }
     }
 
-    pub(super) fn advance(&mut self, lengths: Lengths) {
+    pub(crate) fn advance(&mut self, lengths: Lengths) {
         for capture in &mut self.captures {
             capture.distance = capture
                 .distance
@@ -63,7 +63,7 @@ impl Line {
     }
 
     /// Keeps only what is also known at the end of another way.
-    pub(super) fn meet(&mut self, other: &[Capture]) {
+    pub(crate) fn meet(&mut self, other: &[Capture]) {
         self.captures.retain_mut(|own| {
             let other = other
                 .iter()
@@ -76,7 +76,7 @@ impl Line {
     }
 
     /// Puts an op before the one at `index`.
-    pub(super) fn insert(&mut self, index: usize, op: Op) {
+    pub(crate) fn insert(&mut self, index: usize, op: Op) {
         self.ops.insert(index, op);
         for (_, span, _) in &mut self.own {
             *span = span.start + usize::from(span.start >= index)

@@ -4,15 +4,15 @@
 //! is equal for characters that a reference finds equal.
 
 use super::recipe::Recipe;
-use crate::automaton::Alphabet;
+use crate::pattern::program::Alphabet;
 
-use crate::engine::kernel::{Job, Lanes};
-use crate::unicode;
+use crate::simd::{Job, Lanes};
+use crate::text::unicode;
 
 /// The byte for a character that the scheme cannot express.
 const INEXPRESSIBLE: u8 = 0xFF;
 
-pub(super) struct Narrowing {
+pub(crate) struct Narrowing {
     alphabet: Alphabet,
     /// The letters that have characters past ASCII. A byte holds an index into these.
     letters: Vec<u32>,
@@ -28,7 +28,7 @@ pub(super) struct Narrowing {
 }
 
 impl Narrowing {
-    pub(super) fn new(recipe: &Recipe) -> Narrowing {
+    pub(crate) fn new(recipe: &Recipe) -> Narrowing {
         let alphabet = Alphabet::of(&recipe.sets);
         let letters = alphabet.wide_letters();
         let hash_bits = if recipe.compares {
@@ -51,7 +51,7 @@ impl Narrowing {
     }
 
     /// A character that is in the same sets as those that the byte stands for.
-    pub(super) fn example(&self, byte: u8) -> Option<char> {
+    pub(crate) fn example(&self, byte: u8) -> Option<char> {
         let letter = self
             .letters
             .get(usize::from(byte & 0x7F) >> self.hash_bits)?;
@@ -59,7 +59,7 @@ impl Narrowing {
     }
 
     /// The bits of a byte past ASCII that do not depend on case.
-    pub(super) fn caseless_bits(&self) -> u8 {
+    pub(crate) fn caseless_bits(&self) -> u8 {
         0x80 | ((1 << self.hash_bits) - 1)
     }
 
@@ -108,7 +108,7 @@ impl Narrowing {
     /// The byte offset of a boundary in the text that was last narrowed, going on from the
     /// milestones `passed` so far.
     #[inline]
-    pub(super) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> usize {
+    pub(crate) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> usize {
         *passed += self.milestones[*passed..]
             .iter()
             .take_while(|milestone| milestone.0 <= boundary)
@@ -125,19 +125,19 @@ impl Narrowing {
 }
 
 /// Copies `text` into `out`, narrowing it if need be. It fails if a character is inexpressible.
-pub(super) struct Narrow<'n> {
-    pub(super) recipe: &'n Recipe,
+pub(crate) struct Narrow<'n> {
+    pub(crate) recipe: &'n Recipe,
     /// Made when it is first needed.
-    pub(super) narrowing: &'n mut Option<Box<Narrowing>>,
-    pub(super) text: &'n [u8],
-    pub(super) out: &'n mut [u8],
+    pub(crate) narrowing: &'n mut Option<Box<Narrowing>>,
+    pub(crate) text: &'n [u8],
+    pub(crate) out: &'n mut [u8],
 }
 
-pub(super) struct Narrowed {
-    pub(super) length: usize,
+pub(crate) struct Narrowed {
+    pub(crate) length: usize,
     /// Whether the text has bytes past ASCII.
-    pub(super) is_wide: bool,
-    pub(super) may_have_return: bool,
+    pub(crate) is_wide: bool,
+    pub(crate) may_have_return: bool,
 }
 
 impl Job for Narrow<'_> {

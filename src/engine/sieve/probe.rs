@@ -8,8 +8,8 @@
 
 use super::proof::Proof;
 use super::recipe::Probe;
-use crate::boundaries::Boundaries;
-use crate::engine::kernel::{Bytes, Job, Lanes};
+use crate::simd::{Bytes, Job, Lanes};
+use crate::text::boundaries::Boundaries;
 
 /// Boundaries that one load from a [`Row`] tells about.
 const SPAN: usize = 56;
@@ -24,7 +24,7 @@ const ENDLESS: usize = 1 << 28;
 
 /// Up to 64 pairs. That of bit i has its copy at `copy + i`, and starts at `start` or `start + i`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Pairs {
+pub(crate) struct Pairs {
     start: u32,
     copy: u32,
     bits: u64,
@@ -58,7 +58,7 @@ impl<'r> Row<'r> {
 
 /// A probe's working memory.
 #[derive(Default)]
-pub(super) struct Lists {
+pub(crate) struct Lists {
     /// The starts that go one by one, as a set and as a list.
     few: Boundaries,
     starts: Vec<u32>,
@@ -66,17 +66,17 @@ pub(super) struct Lists {
     rows: [Vec<[u8; 8]>; 5],
 }
 
-pub(super) struct Probing<'p> {
-    pub(super) probe: Probe,
-    pub(super) keys: &'p [u8],
+pub(crate) struct Probing<'p> {
+    pub(crate) probe: Probe,
+    pub(crate) keys: &'p [u8],
     /// The symbols of the capture and of the gap.
-    pub(super) symbols: [&'p Boundaries; 2],
+    pub(crate) symbols: [&'p Boundaries; 2],
     /// By [`Tap`](super::recipe::Tap).
-    pub(super) taps: &'p [Boundaries; 4],
+    pub(crate) taps: &'p [Boundaries; 4],
     /// Gets the starts that are kept.
-    pub(super) kept: &'p mut Boundaries,
-    pub(super) proof: Proof<'p>,
-    pub(super) lists: &'p mut Lists,
+    pub(crate) kept: &'p mut Boundaries,
+    pub(crate) proof: Proof<'p>,
+    pub(crate) lists: &'p mut Lists,
 }
 
 impl Job for Probing<'_> {

@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use super::recipe::{Op, Route, Tap};
 use super::window::Window;
-use crate::boundaries::Boundaries;
+use crate::text::boundaries::Boundaries;
 
 /// The route of the probe among these ops, unless it has choices.
-pub(super) fn route(ops: &[Op]) -> Option<Route> {
+pub(crate) fn route(ops: &[Op]) -> Option<Route> {
     let place = |tap: Tap| {
         ops.iter()
             .position(|op| matches!(*op, Op::Tap(_, own) if own == tap))
@@ -31,21 +31,21 @@ pub(super) fn route(ops: &[Op]) -> Option<Route> {
         .then(|| parts.map(<[Op]>::to_vec))
 }
 
-pub(super) struct Proof<'p> {
-    pub(super) route: Option<&'p Route>,
-    pub(super) window: &'p Window,
+pub(crate) struct Proof<'p> {
+    pub(crate) route: Option<&'p Route>,
+    pub(crate) window: &'p Window,
     /// Gets all boundaries of each record that is shown to match.
-    pub(super) proven: &'p mut Boundaries,
+    pub(crate) proven: &'p mut Boundaries,
     /// Whether much of the last window was proven.
-    pub(super) is_likely: bool,
+    pub(crate) is_likely: bool,
     /// The last record that had characters past ASCII, so that a long one is read only once.
-    pub(super) unfaithful: Range<usize>,
+    pub(crate) unfaithful: Range<usize>,
 }
 
 impl Proof<'_> {
     /// Tries a capture from `start` to `end`, whose bytes stand at `copy` too.
     #[inline(always)]
-    pub(super) fn attempt(&mut self, start: usize, end: usize, copy: usize) {
+    pub(crate) fn attempt(&mut self, start: usize, end: usize, copy: usize) {
         if let Some([capture, gap]) = self.route
             && !self.proven.contains(start)
             && !self.unfaithful.contains(&start)

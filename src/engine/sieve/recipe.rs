@@ -1,15 +1,15 @@
 //! A pattern as steps that move a whole set of boundaries at once. It may allow too much.
 
-use crate::plan::Lengths;
-use crate::program::{SetId, Sets};
-use crate::syntax::Assertion;
+use crate::pattern::analysis::Lengths;
+use crate::pattern::program::{SetId, Sets};
+use crate::pattern::syntax::Assertion;
 
 /// An index into [`Recipe::masks`].
-pub(super) type MaskId = usize;
+pub(crate) type MaskId = usize;
 
 /// A set of a window's boundaries that depends only on its text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mask {
+pub(crate) enum Mask {
     /// Before a symbol of the set.
     Set(SetId),
     /// Before a symbol that equals the one this far back.
@@ -19,7 +19,7 @@ pub(super) enum Mask {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Op {
+pub(crate) enum Op {
     /// Over exactly this many symbols of the mask.
     Cross(MaskId, usize),
     /// Over at most this many, and whether the pattern prefers more to fewer.
@@ -43,7 +43,7 @@ pub(super) enum Op {
 
 /// The places that a probe needs to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Tap {
+pub(crate) enum Tap {
     CaptureStart,
     CaptureEnd,
     CopyStart,
@@ -52,34 +52,34 @@ pub(super) enum Tap {
 
 /// A non-empty capture and its first copy, at a distance that varies.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Probe {
-    pub(super) capture: Lengths,
-    pub(super) capture_symbols: MaskId,
-    pub(super) gap: Lengths,
-    pub(super) gap_symbols: MaskId,
+pub(crate) struct Probe {
+    pub(crate) capture: Lengths,
+    pub(crate) capture_symbols: MaskId,
+    pub(crate) gap: Lengths,
+    pub(crate) gap_symbols: MaskId,
     /// How many copies every match has within the reach of the gap.
-    pub(super) copies: u32,
+    pub(crate) copies: u32,
     /// How many copies follow the capture without any gap; at least 1.
-    pub(super) tandem: usize,
+    pub(crate) tandem: usize,
 }
 
 /// The ops from a probe's capture to its copy, without choices: the capture's, then the gap's.
-pub(super) type Route = [Vec<Op>; 2];
+pub(crate) type Route = [Vec<Op>; 2];
 
-pub(super) struct Recipe {
-    pub(super) ops: Vec<Op>,
-    pub(super) masks: Vec<Mask>,
-    pub(super) probes: Vec<Probe>,
+pub(crate) struct Recipe {
+    pub(crate) ops: Vec<Op>,
+    pub(crate) masks: Vec<Mask>,
+    pub(crate) probes: Vec<Probe>,
     /// Of the only probe, if the recipe is exact.
-    pub(super) route: Option<Route>,
+    pub(crate) route: Option<Route>,
     /// How many notes the ops take, if matches can be traced through them.
-    pub(super) notes: Option<usize>,
-    pub(super) sets: Sets,
+    pub(crate) notes: Option<usize>,
+    pub(crate) sets: Sets,
     /// Whether it allows just what the pattern does, but for the copies that it probes, as long as
     /// equal bytes are equal symbols.
-    pub(super) is_exact: bool,
+    pub(crate) is_exact: bool,
     /// Whether it compares the text with itself, and whether that ignores case.
-    pub(super) compares: bool,
-    pub(super) folds: bool,
-    pub(super) unicode: bool,
+    pub(crate) compares: bool,
+    pub(crate) folds: bool,
+    pub(crate) unicode: bool,
 }

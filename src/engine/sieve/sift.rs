@@ -3,28 +3,25 @@
 use std::ops::{ControlFlow, Range};
 
 use super::recipe::Recipe;
-use super::sieve::Sieve;
+use super::run::Sieve;
 use super::trace::Trace;
-use crate::engine::machine::Hints;
-use crate::record::Layout;
+use crate::engine::Hints;
+use crate::text::record::Layout;
 
 /// What the filters think of a record that they do not drop.
 #[derive(Clone, Copy)]
-pub(in crate::engine) enum Suspicion<'s> {
+pub(crate) enum Suspicion<'s> {
     Certain,
     Possible(Option<Hints<'s>>),
     /// Matches start just where the hints say.
     Located(Hints<'s>, Trace<'s>),
 }
 
-pub(in crate::engine) trait Sink:
-    FnMut(Range<usize>, Suspicion) -> ControlFlow<()>
-{
-}
+pub(crate) trait Sink: FnMut(Range<usize>, Suspicion) -> ControlFlow<()> {}
 impl<F: FnMut(Range<usize>, Suspicion) -> ControlFlow<()>> Sink for F {}
 
 /// Hands on every record from `at` on.
-pub(in crate::engine) fn pass_all(
+pub(crate) fn pass_all(
     chunk: &[u8],
     mut at: usize,
     layout: Layout,
@@ -39,7 +36,7 @@ pub(in crate::engine) fn pass_all(
 }
 
 /// Sifts some whole records as one window.
-pub(super) fn records(
+pub(crate) fn records(
     sieve: &mut Sieve,
     recipe: &Recipe,
     chunk: &[u8],
@@ -92,7 +89,7 @@ pub(super) fn records(
 ///
 /// It is cut at bytes that nothing in the pattern can cross. Each of those goes with both its
 /// pieces, so that assertions see their neighbours.
-pub(super) fn in_pieces(
+pub(crate) fn in_pieces(
     sieve: &mut Sieve,
     recipe: &Recipe,
     record: &[u8],
@@ -103,7 +100,7 @@ pub(super) fn in_pieces(
         recipe
             .sets
             .classes()
-            .any(|class| crate::unicode::contains(class, byte.into()))
+            .any(|class| crate::text::unicode::contains(class, byte.into()))
     };
     // A copy can hold the other case of a letter, and `$` looks past a newline.
     let is_wall = |&byte: &u8| {

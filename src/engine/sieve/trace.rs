@@ -7,14 +7,14 @@
 //! that ended later would have to overtake this one inside a run, which would have gone on with it.
 
 use super::recipe::{Op, Recipe};
-use super::sieve::Sieve;
+use super::run::Sieve;
 use crate::meter::Meter;
 
 /// Each note is a set for a whole window, and more would pass the sieve's share of memory.
 const MOST_NOTES: usize = 48;
 
 /// Puts notes into the recipe, if its matches can be traced.
-pub(super) fn prepare(recipe: &mut Recipe, perl_order: bool) {
+pub(crate) fn prepare(recipe: &mut Recipe, perl_order: bool) {
     let mut noter = Noter {
         perl_order,
         notes: 0,
@@ -66,16 +66,16 @@ impl Noter {
 
 /// The sieve's sets for a record whose first boundary in them is `base`.
 #[derive(Clone, Copy)]
-pub(in crate::engine) struct Trace<'s> {
-    pub(super) sieve: &'s Sieve,
-    pub(super) ops: &'s [Op],
-    pub(super) base: usize,
+pub(crate) struct Trace<'s> {
+    pub(crate) sieve: &'s Sieve,
+    pub(crate) ops: &'s [Op],
+    pub(crate) base: usize,
 }
 
 impl Trace<'_> {
     /// The end of the match from one of the sieve's starts, unless it could take two branches.
     #[inline]
-    pub(in crate::engine) fn end(self, start: usize, meter: &mut Meter) -> Option<usize> {
+    pub(crate) fn end(self, start: usize, meter: &mut Meter) -> Option<usize> {
         Some(self.follow(self.ops, self.base + start, meter)? - self.base)
     }
 

@@ -6,9 +6,9 @@ use regex_syntax::hir::ClassUnicode;
 
 use super::line::Line;
 use super::recipe::{Mask, MaskId, Op, Recipe};
-use crate::plan::{Groups, Lengths};
-use crate::program::Sets;
-use crate::syntax::{self, Assertion, GroupId, Node};
+use crate::pattern::analysis::{Groups, Lengths};
+use crate::pattern::program::Sets;
+use crate::pattern::syntax::{self, Assertion, GroupId, Node};
 use crate::text;
 
 /// A recipe that takes more work than this to make would be slower than the engines.
@@ -18,7 +18,7 @@ const MOST_CASES: usize = 12;
 /// Rounds of a repeat that are written out.
 const MOST_ROUNDS: u32 = 16;
 
-pub(super) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
+pub(crate) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
     let mut bodies = vec![None; groups.len()];
     let (mut folds, mut is_strict) = (false, false);
     tree.each(&mut |node| match *node {
@@ -64,20 +64,20 @@ pub(super) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
     })
 }
 
-pub(super) struct Translator<'t> {
-    pub(super) recipe: Recipe,
-    pub(super) groups: &'t Groups,
-    pub(super) bodies: &'t [Option<&'t Node>],
-    pub(super) most_cases: usize,
+pub(crate) struct Translator<'t> {
+    pub(crate) recipe: Recipe,
+    pub(crate) groups: &'t Groups,
+    pub(crate) bodies: &'t [Option<&'t Node>],
+    pub(crate) most_cases: usize,
     work: usize,
     /// Whether a group's expression is standing in for a copy, which repeats no assertion.
-    pub(super) is_copy: bool,
+    pub(crate) is_copy: bool,
     /// Off where ops run more than once, or against the direction of the rest.
-    pub(super) can_probe: bool,
+    pub(crate) can_probe: bool,
 }
 
 impl Translator<'_> {
-    pub(super) fn mask(&mut self, mask: Mask) -> MaskId {
+    pub(crate) fn mask(&mut self, mask: Mask) -> MaskId {
         self.recipe
             .masks
             .iter()
@@ -88,20 +88,20 @@ impl Translator<'_> {
             })
     }
 
-    pub(super) fn class(&mut self, class: ClassUnicode) -> MaskId {
+    pub(crate) fn class(&mut self, class: ClassUnicode) -> MaskId {
         let set = self.recipe.sets.of_class(&Arc::new(class));
         self.mask(Mask::Set(set))
     }
 
     /// The mask of a node that matches exactly one symbol.
-    pub(super) fn symbol(&mut self, node: &Node) -> Option<MaskId> {
+    pub(crate) fn symbol(&mut self, node: &Node) -> Option<MaskId> {
         self.recipe
             .sets
             .of_node(node)
             .map(|set| self.mask(Mask::Set(set)))
     }
 
-    pub(super) fn run(&self, mask: MaskId, lengths: Lengths, greedy: bool, line: &mut Line) {
+    pub(crate) fn run(&self, mask: MaskId, lengths: Lengths, greedy: bool, line: &mut Line) {
         line.ops
             .extend((lengths.min > 0).then_some(Op::Cross(mask, lengths.min)));
         line.ops.extend(
@@ -110,7 +110,7 @@ impl Translator<'_> {
         line.advance(lengths);
     }
 
-    pub(super) fn node(&mut self, node: &Node, line: &mut Line) -> Option<()> {
+    pub(crate) fn node(&mut self, node: &Node, line: &mut Line) -> Option<()> {
         self.work += 1;
         (self.work <= MOST_WORK).then_some(())?;
         if let Some(mask) = self.symbol(node) {
@@ -159,7 +159,7 @@ impl Translator<'_> {
     }
 
     /// Forgets the captures that the node may replace.
-    pub(super) fn forget(&self, node: &Node, line: &mut Line) {
+    pub(crate) fn forget(&self, node: &Node, line: &mut Line) {
         let is_inside = |own: GroupId| {
             !self.is_copy
                 && node.any(&|node| matches!(*node, Node::Group { group, .. } if group == own))

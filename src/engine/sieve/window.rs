@@ -6,11 +6,11 @@ use std::ops::Range;
 
 use super::narrow::{Narrow, Narrowed, Narrowing};
 use super::recipe::{Mask, MaskId, Recipe};
-use crate::boundaries::{Boundaries, Direction};
-use crate::engine::kernel::{ByteSet, Job, Kernel, Lanes};
-use crate::record::{Layout, Terminator};
-use crate::syntax::Assertion;
+use crate::pattern::syntax::Assertion;
+use crate::simd::{ByteSet, Job, Kernel, Lanes};
 use crate::text;
+use crate::text::boundaries::{Boundaries, Direction};
+use crate::text::record::{Layout, Terminator};
 
 /// Bytes past the text's end that a kernel may read.
 const PADDING: usize = 256;
@@ -61,8 +61,8 @@ impl Buffer {
     }
 }
 
-pub(super) struct Window {
-    pub(super) kernel: Kernel,
+pub(crate) struct Window {
+    pub(crate) kernel: Kernel,
     symbols: Buffer,
     /// The same with case folded, if the recipe asks for that.
     folded: Buffer,
@@ -70,15 +70,15 @@ pub(super) struct Window {
     narrowing: Option<Box<Narrowing>>,
     is_narrowed: bool,
     /// Whether the text has bytes past ASCII.
-    pub(super) is_wide: bool,
+    pub(crate) is_wide: bool,
     /// Whether it has so many that most records will have some.
-    pub(super) is_mostly_wide: bool,
+    pub(crate) is_mostly_wide: bool,
     /// Before the last byte of each terminator, and at the end of a record that has none.
     lasts: Boundaries,
     /// Before the symbols of the records.
-    pub(super) content: Boundaries,
+    pub(crate) content: Boundaries,
     /// The boundaries that are in a record.
-    pub(super) all: Boundaries,
+    pub(crate) all: Boundaries,
     masks: Vec<Boundaries>,
     is_made: Vec<bool>,
     /// By mask: for plain text, and for narrowed text.
@@ -86,7 +86,7 @@ pub(super) struct Window {
 }
 
 impl Window {
-    pub(super) fn new(recipe: &Recipe, kernel: Kernel) -> Window {
+    pub(crate) fn new(recipe: &Recipe, kernel: Kernel) -> Window {
         let count = recipe.masks.len();
         let (symbols, folded, lasts, content, all) = Default::default();
         let (masks, is_made, tests) = (
@@ -113,7 +113,7 @@ impl Window {
     }
 
     /// Turns to these records, and says whether the sieve can read them.
-    pub(super) fn load(&mut self, recipe: &Recipe, text: &[u8], layout: Layout) -> bool {
+    pub(crate) fn load(&mut self, recipe: &Recipe, text: &[u8], layout: Layout) -> bool {
         let (kernel, room) = (self.kernel, self.symbols.room(text.len()));
         let Some(Narrowed {
             length,
@@ -207,7 +207,7 @@ impl Window {
     }
 
     /// The bytes that references compare.
-    pub(super) fn keys(&self) -> &[u8] {
+    pub(crate) fn keys(&self) -> &[u8] {
         if self.folds {
             self.folded.bytes()
         } else {
@@ -218,7 +218,7 @@ impl Window {
     /// Among the members of one word of a set, has those that are the first in their records. `carry`
     /// says that a record has begun and had none yet.
     #[inline(always)]
-    pub(super) fn firsts(&self, index: usize, word: u64, carry: &mut bool) -> u64 {
+    pub(crate) fn firsts(&self, index: usize, word: u64, carry: &mut bool) -> u64 {
         let lasts = self.lasts.words()[index];
         let (sum, overflows) = (!(word | lasts)).overflowing_add(lasts << 1 | u64::from(*carry));
         *carry = overflows | (lasts >> 63 != 0);
@@ -227,20 +227,20 @@ impl Window {
 
     /// Whether equal bytes are equal characters between these boundaries.
     #[inline]
-    pub(super) fn is_faithful(&self, span: Range<usize>) -> bool {
+    pub(crate) fn is_faithful(&self, span: Range<usize>) -> bool {
         !self.is_narrowed || text::is_ascii(&self.symbols.bytes()[span])
     }
 
     /// The boundaries from the start of the record that holds `at` to its terminator's last byte.
     #[inline]
-    pub(super) fn record(&self, at: usize) -> Range<usize> {
+    pub(crate) fn record(&self, at: usize) -> Range<usize> {
         self.lasts.previous(at).map_or(0, |last| last + 1)..self.lasts.next(at).unwrap_or(at)
     }
 
     /// The byte offset of a boundary in the text that was loaded. `passed` starts at 0, and serves
     /// boundaries that are asked for in order.
     #[inline]
-    pub(super) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> usize {
+    pub(crate) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> usize {
         self.narrowing
             .as_ref()
             .filter(|_| self.is_narrowed)
@@ -251,12 +251,12 @@ impl Window {
 
     /// A mask that [`Window::make`] has made.
     #[inline]
-    pub(super) fn mask(&self, mask: MaskId) -> &Boundaries {
+    pub(crate) fn mask(&self, mask: MaskId) -> &Boundaries {
         &self.masks[mask]
     }
 
     #[inline]
-    pub(super) fn make(&mut self, recipe: &Recipe, mask: MaskId) {
+    pub(crate) fn make(&mut self, recipe: &Recipe, mask: MaskId) {
         if !std::mem::replace(&mut self.is_made[mask], true) {
             let mut set = std::mem::take(&mut self.masks[mask]);
             self.fill(recipe, mask, &mut set);

@@ -4,8 +4,8 @@
 
 use regex_syntax::hir::ClassUnicode;
 
-use crate::syntax::{GroupId, Node};
-use crate::unicode;
+use crate::pattern::syntax::{GroupId, Node};
+use crate::text::unicode;
 
 /// A group with at most this many possible captures can be written out.
 pub(crate) const FEW: usize = 64;

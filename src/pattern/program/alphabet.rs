@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::program::Sets;
+use super::Sets;
 
 pub(crate) type Letter = u32;
 

@@ -7,9 +7,9 @@ use memchr::memmem::Finder;
 use rustc_hash::FxHashMap;
 
 use super::{Firsts, Inst, Manner, Pc, Program, ScopeKind, SetId, Sets};
-use crate::plan::{Groups, Lengths};
-use crate::syntax::{Assertion, Condition, Node};
-use crate::unicode;
+use crate::pattern::analysis::{Groups, Lengths};
+use crate::pattern::syntax::{Assertion, Condition, Node};
+use crate::text::unicode;
 
 /// Levels of shared prefixes that are merged in one alternation. It bounds the recursion.
 const DEEPEST_TRIE: usize = 24;

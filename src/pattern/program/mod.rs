@@ -1,17 +1,21 @@
 //! A pattern as a list of instructions: what the backtracker runs and automata are made from.
 
+mod alphabet;
 mod compile;
 mod liveness;
 mod set;
+mod values;
 
+pub(crate) use alphabet::{Alphabet, Letter};
 pub(crate) use compile::compile;
 pub(crate) use liveness::{Liveness, Variable};
 pub(crate) use set::{Firsts, SetId, Sets};
+pub(crate) use values::{check_products, has_few_values};
 
 use memchr::memmem::Finder;
 
-use crate::plan::Lengths;
-use crate::syntax::Assertion;
+use crate::pattern::analysis::Lengths;
+use crate::pattern::syntax::Assertion;
 
 /// The index of an instruction.
 pub(crate) type Pc = u32;

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use regex_syntax::hir::ClassUnicode;
 use rustc_hash::FxHashMap;
 
-use crate::boundaries;
-use crate::syntax::{Class, Node};
+use crate::pattern::syntax::{Class, Node};
 use crate::text::Text;
-use crate::unicode;
+use crate::text::boundaries;
+use crate::text::unicode;
 
 pub(crate) type SetId = u32;
 

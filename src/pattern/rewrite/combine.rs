@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind};
-use crate::syntax::{Assertion, Condition, GroupId, Node, Pattern, Spelled};
+use crate::pattern::syntax::{Assertion, Condition, GroupId, Node, Pattern, Spelled};
 
 /// Bytes that one step of a compiled pattern takes, with what is known about it.
 const STEP_SIZE: u64 = 32;

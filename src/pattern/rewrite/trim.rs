@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::syntax::{GroupId, Node};
+use crate::pattern::syntax::{GroupId, Node};
 
 /// The trimmed pattern, or `None` if there is nothing to trim.
 pub(crate) fn trim(tree: &Node) -> Option<Node> {

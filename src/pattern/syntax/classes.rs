@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
 
 use super::Class;
-use crate::unicode;
+use crate::text::unicode;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Named {

@@ -1,6 +1,6 @@
 //! A place in the pattern's bytes.
 
-use crate::unicode;
+use crate::text::unicode;
 
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'p> {

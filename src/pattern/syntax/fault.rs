@@ -6,7 +6,7 @@ use super::parser::Parser;
 use super::store::Store;
 use super::{Dialect, Options};
 use crate::error::{Error, ErrorKind};
-use crate::unicode;
+use crate::text::unicode;
 
 /// How many characters of a long pattern are shown on each side of the caret.
 const CONTEXT: usize = 36;

@@ -20,9 +20,10 @@ mod store;
 mod tree;
 mod width;
 
-pub(crate) use tree::{Assertion, Class, Condition, GroupId, Node, Pattern, Spelled};
+pub(crate) use tree::{Class, Condition, GroupId, Node, Pattern, Spelled};
 
 use crate::error::Error;
+pub(crate) use crate::text::Assertion;
 use parser::Parser;
 use store::Store;
 

@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
+use crate::text::Assertion;
+
 /// A set of characters, already closed under case folding where that applies.
 pub(crate) type Class = Arc<ClassUnicode>;
 
@@ -64,25 +66,6 @@ pub(crate) enum Node {
 pub(crate) enum Condition {
     IsSet(GroupId),
     Look { behind: bool, node: Box<Node> },
-}
-
-/// A fact about a boundary that its two neighbours settle. A record's edge is no word character.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Assertion {
-    StartRecord,
-    EndRecord,
-    /// Perl's `\Z`: the end, or before a newline that ends the record.
-    EndRecordOrLastNewline,
-    /// Perl's `(?m)^`: the start, or after a newline that does not end the record.
-    StartNonFinalLine,
-    /// The end, or before any newline.
-    EndLine,
-    WordBoundary,
-    NotWordBoundary,
-    WordStart,
-    WordEnd,
-    NotAfterWord,
-    NotBeforeWord,
 }
 
 /// One parsed pattern.

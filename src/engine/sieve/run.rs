@@ -9,27 +9,27 @@ use super::probe::{Lists, Probing};
 use super::proof::Proof;
 use super::recipe::{Op, Recipe, Tap};
 use super::window::Window;
-use crate::boundaries::{Boundaries, Direction};
-use crate::engine::kernel::Kernel;
+use crate::simd::Kernel;
+use crate::text::boundaries::{Boundaries, Direction};
 
 /// Rounds of loops in one window after which it is left to the engines.
 const MOST_ROUNDS: usize = 200;
 
-pub(super) struct Sieve {
-    pub(super) window: Window,
+pub(crate) struct Sieve {
+    pub(crate) window: Window,
     aim: Aim,
     /// The possible starts of matches, or else their ends if that settles the records.
-    pub(super) found: Boundaries,
+    pub(crate) found: Boundaries,
     /// Whether each record in which something is found matches, as far as bytes tell.
-    pub(super) is_settled: bool,
+    pub(crate) is_settled: bool,
     /// Whether `found` has the starts.
-    pub(super) has_starts: bool,
+    pub(crate) has_starts: bool,
     /// The boundaries of the records in which a probe met a match.
-    pub(super) proven: Boundaries,
+    pub(crate) proven: Boundaries,
     /// By probe, where each of its places can be passed.
     taps: Vec<[Boundaries; 4]>,
     /// What the ops of that name have noted.
-    pub(super) notes: Vec<Boundaries>,
+    pub(crate) notes: Vec<Boundaries>,
     pool: Vec<Boundaries>,
     spare: [Boundaries; 2],
     lists: Lists,
@@ -38,7 +38,7 @@ pub(super) struct Sieve {
 }
 
 impl Sieve {
-    pub(super) fn new(recipe: &Recipe, aim: Aim, kernel: Kernel) -> Sieve {
+    pub(crate) fn new(recipe: &Recipe, aim: Aim, kernel: Kernel) -> Sieve {
         let (found, proven, pool, spare, lists) = Default::default();
         Sieve {
             window: Window::new(recipe, kernel),
@@ -58,7 +58,7 @@ impl Sieve {
     }
 
     /// Sifts the loaded window, and says whether anything is left, unless it gives up.
-    pub(super) fn sift(&mut self, recipe: &Recipe) -> Option<bool> {
+    pub(crate) fn sift(&mut self, recipe: &Recipe) -> Option<bool> {
         self.is_settled = recipe.is_exact && recipe.probes.is_empty() && self.aim == Aim::Deciding;
         // Past ASCII, equal bytes of the window need not be equal characters.
         self.has_starts = !self.is_settled || (recipe.compares && self.window.is_mostly_wide);

@@ -1,0 +1,76 @@
+//! What engines are asked, and what they answer.
+
+use std::ops::Range;
+
+use crate::pattern::program::Pc;
+use crate::pattern::syntax::GroupId;
+use crate::text::boundaries::Boundaries;
+
+/// Which match from the leftmost start is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// The first in Perl's order.
+    First,
+    /// The longest, and of its parses the first in Perl's order.
+    Longest,
+    /// The first in Perl's order that ends at this boundary.
+    EndingAt(usize),
+}
+
+/// A filter's word that a match can start only at a member of the set, in which the record's
+/// first boundary is `base`.
+#[derive(Clone, Copy)]
+pub(crate) struct Hints<'h> {
+    pub(crate) starts: &'h Boundaries,
+    pub(crate) base: usize,
+}
+
+impl Hints<'_> {
+    /// The first possible start from `from` on. It lies past the record's end if there is none.
+    #[inline(always)]
+    pub(crate) fn next(self, from: usize) -> usize {
+        self.starts
+            .next(self.base.saturating_add(from))
+            .map_or(usize::MAX, |start| start - self.base)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Query<'q> {
+    /// The first and the last boundary at which the match may start.
+    pub(crate) starts: (usize, usize),
+    pub(crate) hints: Option<Hints<'q>>,
+    pub(crate) goal: Goal,
+    /// Whether to keep the captures, and the places where references matched.
+    pub(crate) captures: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Found,
+    Absent,
+    /// The budget ran out. No match starts before this boundary.
+    GaveUp(usize),
+}
+
+/// What another engine already knows about the record, which keeps the general engine off the
+/// ways that lead nowhere.
+pub(crate) trait Guide {
+    /// Whether the guide knows where this group can open.
+    fn leads(&self, group: u32) -> bool;
+    /// For such a group opened here, how far it can reach, or `None` if no match goes this way.
+    fn reach(&self, group: u32, opening: usize) -> Option<usize>;
+    /// Whether the lookaround at this instruction finds its text, if the guide knows.
+    fn finds(&self, scope: Pc, at: usize) -> Option<bool>;
+}
+
+/// A match, in boundaries.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Found {
+    /// Where the search that found it started; before `span` only with `\K`.
+    pub(crate) origin: usize,
+    pub(crate) span: Range<usize>,
+    /// By group number, if asked for. Group 0 is left out as `None`.
+    pub(crate) groups: Vec<Option<Range<usize>>>,
+    pub(crate) copies: Vec<(GroupId, Range<usize>)>,
+}

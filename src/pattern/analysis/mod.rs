@@ -1,0 +1,5 @@
+//! What can be known from the syntax tree alone.
+
+mod groups;
+
+pub(crate) use groups::{FEW, Groups, Lengths};

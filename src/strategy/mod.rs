@@ -1,0 +1,18 @@
+//! The one chooser: a pattern's compiled forms, the order of the stages, and every threshold.
+
+mod bound;
+mod cascade;
+mod explain;
+mod matcher;
+mod prefilter;
+mod searcher;
+mod stats;
+mod thresholds;
+mod walk;
+
+pub use bound::Bound;
+pub use matcher::Engine;
+pub(crate) use matcher::Matcher;
+pub(crate) use searcher::{Scratch, Searcher};
+pub use stats::Stats;
+pub(crate) use thresholds::Thresholds;
