@@ -39,6 +39,8 @@ impl Hints<'_> {
 pub(crate) struct Query<'q> {
     /// The first and the last boundary at which the match may start.
     pub(crate) starts: (usize, usize),
+    /// Where `\G` holds. It stays when one engine hands the rest of the starts to another.
+    pub(crate) search_start: usize,
     pub(crate) hints: Option<Hints<'q>>,
     pub(crate) goal: Goal,
     /// Whether to keep the captures, and the places where references matched.

@@ -56,6 +56,7 @@ impl Cascade {
     ) -> Outcome<(Stage, bool)> {
         let query = Query {
             starts: (0, text.len()),
+            search_start: 0,
             hints,
             goal: Goal::First,
             captures: false,
@@ -186,6 +187,7 @@ impl Cascade {
         };
         let query = Query {
             starts: (from, text.len()),
+            search_start: from,
             hints,
             goal,
             captures,

@@ -140,6 +140,7 @@ impl Plain<'_> {
                         .get(*group)
                         .is_some_and(Option::is_some)
                         .then(|| way.clone()),
+                    Condition::InCall(_) => None,
                     Condition::Look { behind, node } => self.look(*behind, node, &way),
                 };
                 match met {
@@ -147,6 +148,7 @@ impl Plain<'_> {
                     None => self.walk(no, way, then),
                 }
             }
+            Node::Call(_) | Node::Skip(_) | Node::SearchStart => false,
             Node::ResetStart => then(Way {
                 start: way.at,
                 ..way

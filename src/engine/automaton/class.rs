@@ -13,7 +13,10 @@ pub(crate) enum Refusal {
     CopiedInLookaround(u32),
     MixedCase(u32),
     Overlap(u32, u32),
+    BranchReset(u32),
     Atomic,
+    Recursion,
+    TiedStarts,
     TooLarge,
 }
 
@@ -24,6 +27,7 @@ impl Refusal {
             Refusal::Repeated(group) => Refusal::Repeated(number(group)),
             Refusal::InLookaround(group) => Refusal::InLookaround(number(group)),
             Refusal::CopiedInLookaround(group) => Refusal::CopiedInLookaround(number(group)),
+            Refusal::BranchReset(group) => Refusal::BranchReset(number(group)),
             Refusal::MixedCase(group) => Refusal::MixedCase(number(group)),
             Refusal::Overlap(a, b) => Refusal::Overlap(number(a.min(b)), number(a.max(b))),
             other => other,
@@ -54,6 +58,12 @@ impl fmt::Display for Refusal {
             }
             Refusal::Overlap(a, b) => write!(out, "groups {a} and {b} are needed at the same time"),
             Refusal::Atomic => out.write_str("it has an atomic group or a possessive quantifier"),
+            Refusal::BranchReset(group) => write!(
+                out,
+                "group {group} is referenced and stands in several branches of a branch reset"
+            ),
+            Refusal::Recursion => out.write_str("it is recursive"),
+            Refusal::TiedStarts => out.write_str("it has (*SKIP) or \\G"),
             Refusal::TooLarge => out.write_str("its automaton would be too large"),
         }
     }
@@ -74,6 +84,8 @@ pub(super) fn check(
     let mut is_block = vec![false; groups.len()];
     for &inst in &program.insts {
         match inst {
+            Inst::Call { .. } => return Err(Refusal::Recursion),
+            Inst::Skip { .. } | Inst::SearchStart { .. } => return Err(Refusal::TiedStarts),
             Inst::EndScope => scopes.push(Vec::new()),
             Inst::Scope {
                 kind: ScopeKind::Atomic,
@@ -98,6 +110,8 @@ pub(super) fn check(
                 {
                     if !scopes.is_empty() {
                         return Err(Refusal::InLookaround(group));
+                    } else if own.definitions > 1 {
+                        return Err(Refusal::BranchReset(group));
                     } else if own.repeated {
                         return Err(Refusal::Repeated(group));
                     } else if own.copied_exactly && own.copied_ignoring_case {

@@ -192,6 +192,10 @@ impl Unfolder<'_> {
         };
         match self.program.insts[config.pc as usize] {
             Inst::Fail | Inst::Match | Inst::EndScope => {}
+            Inst::Call { .. } | Inst::Return => return Err(Refusal::Recursion),
+            Inst::Skip { .. } | Inst::Gate { .. } | Inst::SearchStart { .. } => {
+                return Err(Refusal::TiedStarts);
+            }
             Inst::Take { set, count, next } => self.take(node, set, after(count as usize, next))?,
             Inst::Run {
                 set, most, next, ..

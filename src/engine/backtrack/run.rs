@@ -183,7 +183,9 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
             None
         };
         match inst {
-            Inst::Fail | Inst::Match => None,
+            Inst::Fail | Inst::Match | Inst::Call { .. } | Inst::Return => None,
+            Inst::Skip { next, .. } | Inst::Gate { next, .. } => Some((next, at)),
+            Inst::SearchStart { next } => (at == self.query.search_start).then_some((next, at)),
             Inst::Take {
                 mut set,
                 count: 1,

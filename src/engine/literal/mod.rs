@@ -143,6 +143,7 @@ impl Literals {
         let spans_records =
             |literal: &Literal| literal.bytes.iter().any(|byte| b"\0\n\r".contains(byte));
         let is_enough = is_enough
+            && !tree.any(&Node::steers)
             && !literals
                 .iter()
                 .any(|literal| spans_records(literal) || (is_loose && literal.is_strict));

@@ -19,6 +19,9 @@ const MOST_CASES: usize = 12;
 const MOST_ROUNDS: u32 = 16;
 
 pub(crate) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
+    if tree.any(&Node::steers) || (1..groups.len()).any(|group| groups[group].definitions > 1) {
+        return None;
+    }
     let mut bodies = vec![None; groups.len()];
     let (mut folds, mut is_strict) = (false, false);
     tree.each(&mut |node| match *node {
@@ -119,6 +122,7 @@ impl Translator<'_> {
         }
         match *node {
             Node::Empty | Node::ResetStart | Node::Char { .. } | Node::Class(_) => {}
+            Node::Call(_) | Node::Skip(_) | Node::SearchStart => return None,
             Node::Assert(_) | Node::Look { .. } if self.is_copy => {}
             Node::Concat(ref nodes) => self.sequence(nodes, line)?,
             Node::Alternate(ref nodes) => self.either(nodes.len(), line, |own, index, line| {

@@ -3,7 +3,9 @@
 //! Every answer is safe: lengths, alphabets and values may be too generous, never too narrow.
 
 use regex_syntax::hir::ClassUnicode;
+use rustc_hash::FxHashMap;
 
+use super::calls::{components, routines};
 use crate::pattern::syntax::{GroupId, Node};
 use crate::text::unicode;
 
@@ -11,6 +13,8 @@ use crate::text::unicode;
 pub(crate) const FEW: usize = 64;
 /// Values longer than this are not worth listing.
 const LONGEST_VALUE: usize = 1 << 12;
+/// Rounds in which groups that call each other learn each other's least lengths.
+const MOST_ROUNDS: usize = 8;
 
 /// The least and the greatest number of symbols in a match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +71,10 @@ pub(crate) struct Group {
     pub(crate) tested: bool,
     /// Whether it stands in a repeat that can go round more than once.
     pub(crate) repeated: bool,
+    /// How many groups have this number: more than one only in a branch reset.
+    pub(crate) definitions: usize,
+    /// The least length of a call to it.
+    least_called: usize,
     /// The rest is worked out only for a group that is copied.
     pub(crate) lengths: Lengths,
     alphabet: Option<ClassUnicode>,
@@ -113,6 +121,8 @@ impl Groups {
             copied_ignoring_case: false,
             tested: false,
             repeated: false,
+            definitions: 0,
+            least_called: 0,
             lengths: Lengths::ANY,
             alphabet: None,
             values: None,
@@ -132,27 +142,71 @@ impl Groups {
                 } => groups[number].copied_ignoring_case = true,
                 Node::Reference { .. } => groups[number].copied_exactly = true,
                 Node::Conditional { .. } => groups[number].tested = true,
+                Node::Group { .. } => groups[number].definitions += 1,
                 _ => {}
             }
         });
         let mut groups = Groups { groups, unicode };
         if groups.len() > 1 {
-            groups.study(tree, false);
+            groups.study(tree, false, &mut FxHashMap::default());
+            groups.study_calls(tree);
         }
         groups
     }
 
+    /// Each round is sound, given that the one before was. Callees go first, so that outside
+    /// recursion one round is exact.
+    fn study_calls(&mut self, tree: &Node) {
+        let mut bodies: Vec<(GroupId, &Node)> = routines(tree).into_iter().collect();
+        if bodies.is_empty() {
+            return;
+        }
+        let mut edges = Vec::new();
+        for &(group, body) in &bodies {
+            body.each(&mut |node| {
+                if let Node::Call(callee) = *node {
+                    edges.push((group, callee));
+                }
+            });
+        }
+        let order = components(self.len(), edges.into_iter());
+        bodies.sort_unstable_by_key(|&(group, _)| (order[group], group));
+        for cycle in bodies.chunk_by(|a, b| order[a.0] == order[b.0]) {
+            for _ in 0..cycle.len().min(MOST_ROUNDS) {
+                for &(group, body) in cycle {
+                    self.groups[group].least_called = self.lengths(body).min;
+                }
+            }
+        }
+    }
+
     /// Goes in the order in which groups close, so that a reference to a group that is still open
-    /// or comes later sees it as able to capture anything.
-    fn study(&mut self, node: &Node, repeated: bool) {
+    /// or comes later sees it as able to capture anything. Groups with one number wait in `closed`
+    /// for the last of them.
+    fn study<'n>(
+        &mut self,
+        node: &'n Node,
+        repeated: bool,
+        closed: &mut FxHashMap<GroupId, Vec<&'n Node>>,
+    ) {
         let loops = matches!(node, Node::Repeat { max, .. } if max.is_none_or(|max| max > 1));
         node.children()
-            .for_each(|child| self.study(child, repeated || loops));
+            .for_each(|child| self.study(child, repeated || loops, closed));
         if let Node::Group { group, ref node } = *node {
-            self.groups[group].repeated = repeated;
-            if self[group].copied() {
-                let (lengths, alphabet, values) =
-                    (self.lengths(node), self.alphabet(node), self.values(node));
+            self.groups[group].repeated |= repeated;
+            if !self[group].copied() {
+                return;
+            }
+            let bodies = closed.entry(group).or_default();
+            bodies.push(node);
+            if bodies.len() == self[group].definitions {
+                let (mut lengths, mut alphabet, mut values) =
+                    (self.lengths(node), ClassUnicode::empty(), Some(Vec::new()));
+                for body in bodies {
+                    lengths = lengths.or(self.lengths(body));
+                    alphabet.union(&self.alphabet(body));
+                    values = values.and_then(|all| union(all, self.values(body)?));
+                }
                 let group = &mut self.groups[group];
                 (group.lengths, group.alphabet, group.values) = (lengths, Some(alphabet), values);
             }
@@ -171,9 +225,16 @@ impl Groups {
     pub(crate) fn lengths(&self, node: &Node) -> Lengths {
         match node {
             Node::Char { .. } | Node::Class(_) => Lengths::exactly(1),
-            Node::Empty | Node::Assert(_) | Node::Look { .. } | Node::ResetStart => {
-                Lengths::exactly(0)
-            }
+            Node::Empty
+            | Node::Assert(_)
+            | Node::Look { .. }
+            | Node::ResetStart
+            | Node::Skip(_)
+            | Node::SearchStart => Lengths::exactly(0),
+            Node::Call(group) => Lengths {
+                min: self[*group].least_called,
+                ..Lengths::ANY
+            },
             Node::Concat(nodes) => nodes
                 .iter()
                 .map(|node| self.lengths(node))
@@ -206,6 +267,7 @@ impl Groups {
             Node::Class(class) => ClassUnicode::clone(class),
             Node::Reference { group, ignore_case } => self.copy_alphabet(*group, *ignore_case),
             Node::Look { .. } => ClassUnicode::empty(),
+            Node::Call(_) => unicode::everything(),
             _ => {
                 let mut ranges = Vec::new();
                 node.children()
@@ -247,7 +309,13 @@ impl Groups {
                     .map(|member| vec![member])
                     .collect(),
             ),
-            Node::Empty | Node::Assert(_) | Node::Look { .. } | Node::ResetStart => Some(nothing()),
+            Node::Empty
+            | Node::Assert(_)
+            | Node::Look { .. }
+            | Node::ResetStart
+            | Node::Skip(_)
+            | Node::SearchStart => Some(nothing()),
+            Node::Call(_) => None,
             Node::Concat(nodes) => nodes
                 .iter()
                 .try_fold(nothing(), |all, node| product(&all, &self.values(node)?)),

@@ -7,7 +7,7 @@ use memchr::memmem::Finder;
 use rustc_hash::FxHashMap;
 
 use super::{Firsts, Inst, Manner, Pc, Program, ScopeKind, SetId, Sets};
-use crate::pattern::analysis::{Groups, Lengths};
+use crate::pattern::analysis::{Groups, Lengths, is_in_call};
 use crate::pattern::syntax::{Assertion, Condition, Node};
 use crate::text::unicode;
 
@@ -213,10 +213,21 @@ impl Compiler<'_> {
                         yes,
                         no,
                     }),
+                    Condition::InCall(asked) if is_in_call(asked, None) => yes,
+                    Condition::InCall(_) => no,
                     Condition::Look { behind, ref node } => self.look(behind, node, yes, no),
                 }
             }
             Node::ResetStart => self.push(Inst::ResetStart { next }),
+            Node::SearchStart => self.push(Inst::SearchStart { next }),
+            Node::Skip(group) => self.push(Inst::Skip {
+                cut: super::Cut::Attempt(group as u32),
+                next,
+            }),
+            Node::Call(_) => self.push(Inst::Call {
+                body: Inst::FAIL,
+                next,
+            }),
         }
     }
 

@@ -27,6 +27,7 @@ pub(crate) enum ScopeKind {
     Behind,
 }
 
+#[allow(dead_code)]
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Inst {
     Fail,
@@ -101,6 +102,37 @@ pub(crate) enum Inst {
     ResetStart {
         next: Pc,
     },
+    /// Runs `body` up to its `Return`, where the captures are put back as they were here.
+    Call {
+        body: Pc,
+        next: Pc,
+    },
+    Return,
+    /// Backtracking into it gives up what `cut` names.
+    Skip {
+        cut: Cut,
+        next: Pc,
+    },
+    /// The start of one of several patterns, which fails while a skip holds that pattern back.
+    Gate {
+        group: u32,
+        next: Pc,
+    },
+    SearchStart {
+        next: Pc,
+    },
+}
+
+/// What `(*SKIP)` gives up.
+#[allow(dead_code)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cut {
+    /// The attempt at this start: all of it for 0, or what lies behind the gate of this group.
+    Attempt(u32),
+    /// The scope with this many others open inside it.
+    Scope(u32),
+    /// The innermost call.
+    Call,
 }
 
 /// The order in which a run offers its lengths.
@@ -122,7 +154,7 @@ impl Inst {
     pub(crate) fn successors(self) -> impl Iterator<Item = Pc> {
         let none = Inst::FAIL;
         let all = match self {
-            Inst::Fail | Inst::Match | Inst::EndScope => [none; 3],
+            Inst::Fail | Inst::Match | Inst::EndScope | Inst::Return => [none; 3],
             Inst::Take { next, .. }
             | Inst::Run { next, .. }
             | Inst::Open { next, .. }
@@ -132,8 +164,12 @@ impl Inst {
             | Inst::EnterRound { next, .. }
             | Inst::Rewind { next, .. }
             | Inst::Arrive { next }
+            | Inst::Skip { next, .. }
+            | Inst::Gate { next, .. }
+            | Inst::SearchStart { next }
             | Inst::ResetStart { next } => [next, none, none],
             Inst::Split { first, second } => [first, second, none],
+            Inst::Call { body, next } => [body, next, none],
             Inst::IsSet { yes, no, .. } => [yes, no, none],
             Inst::EndRound { again, leave, .. } => [again, leave, none],
             Inst::Scope { body, yes, no, .. } => [body, yes, no],

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind};
+use crate::pattern::analysis::left_recursion;
 use crate::pattern::syntax::{Assertion, Condition, GroupId, Node, Pattern, Spelled};
 
 /// Bytes that one step of a compiled pattern takes, with what is known about it.
@@ -26,7 +27,7 @@ pub(crate) struct Numbering {
     pub(crate) base: GroupId,
     pub(crate) groups: usize,
     pub(crate) names: Vec<(String, GroupId)>,
-    /// Where there are several patterns, an empty group that is set if this one matched.
+    /// Where there are several patterns, a group that is set if this one matched.
     pub(crate) witness: Option<GroupId>,
 }
 
@@ -53,10 +54,36 @@ pub(crate) fn combine(patterns: Vec<Pattern>, edges: Edges) -> Result<Combined, 
         perl_order |= perl;
         spelled.carriage_return |= own.carriage_return;
         spelled.byte_order_mark |= own.byte_order_mark;
-        if groups > 0 {
+        let whole = base + groups + 1;
+        let (mut is_enclosed, mut has_calls) = (false, false);
+        node.each_mut(&mut |node| {
+            has_calls |= matches!(node, Node::Call(_));
+            match node {
+                Node::Call(group @ 0) => (*group, is_enclosed) = (groups + 1, true),
+                Node::Skip(group) if several => (*group, is_enclosed) = (whole, true),
+                _ => {}
+            }
+        });
+        if is_enclosed {
+            node = Node::Group {
+                group: groups + 1,
+                node: Box::new(node),
+            };
+        }
+        if has_calls && let Some(group) = left_recursion(&node, false) {
+            let what = match group > groups {
+                true => "the pattern".into(),
+                false => format!("group {group}"),
+            };
+            let message = format!("left recursion: {what} can call itself without moving forward");
+            let mut error = Error::new(ErrorKind::Syntax, message);
+            error.pattern = Some(branches.len());
+            return Err(error);
+        }
+        if groups > 0 || is_enclosed {
             renumber(&mut node, base);
-            let witness = several.then_some(base + groups + 1);
-            if let Some(group) = witness {
+            let witness = several.then_some(whole);
+            if let Some(group) = witness.filter(|_| !is_enclosed) {
                 node = concat([
                     node,
                     Node::Group {
@@ -111,8 +138,9 @@ fn renumber(node: &mut Node, base: GroupId) {
     node.each_mut(&mut |node| match node {
         Node::Group { group, .. }
         | Node::Reference { group, .. }
+        | Node::Call(group)
         | Node::Conditional {
-            condition: Condition::IsSet(group),
+            condition: Condition::IsSet(group) | Condition::InCall(group @ 1..),
             ..
         } => *group += base,
         _ => {}

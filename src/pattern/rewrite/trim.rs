@@ -9,6 +9,9 @@ use crate::pattern::syntax::{GroupId, Node};
 
 /// The trimmed pattern, or `None` if there is nothing to trim.
 pub(crate) fn trim(tree: &Node) -> Option<Node> {
+    if tree.any(&Node::steers) {
+        return None;
+    }
     let trimmed: Vec<Option<Node>> = tree.branches().iter().map(trim_branch).collect();
     if trimmed.iter().all(Option::is_none) {
         return None;

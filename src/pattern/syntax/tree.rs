@@ -34,6 +34,7 @@ pub(crate) enum Node {
         max: Option<u32>,
         greedy: bool,
     },
+    /// In a branch reset, several groups have one number.
     Group {
         group: GroupId,
         node: Box<Node>,
@@ -59,13 +60,33 @@ pub(crate) enum Node {
     },
     /// `\K`: the reported match starts here. Never inside lookaround.
     ResetStart,
+    /// Matches the body of the first group with this number, and can be backtracked into. It sees
+    /// the caller's captures, and its own are undone when it returns. The parser writes 0 for the
+    /// whole pattern, which `combine` puts in a group of its own.
+    #[allow(dead_code)]
+    Call(GroupId),
+    /// `(*SKIP)`. Backtracking into it gives up the innermost call, negative lookaround or
+    /// condition. Outside those it gives up the attempt, and the next one starts no earlier than
+    /// here. The parser writes 0; among several patterns it names the group round its own, which
+    /// alone is given up and held back.
+    #[allow(dead_code)]
+    Skip(GroupId),
+    /// `\G`: holds where the search for this match began.
+    #[allow(dead_code)]
+    SearchStart,
 }
 
 /// What a conditional asks. A negated question is written by swapping the branches.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Condition {
     IsSet(GroupId),
-    Look { behind: bool, node: Box<Node> },
+    /// Whether the innermost call is to this group, or for 0 whether there is any call.
+    #[allow(dead_code)]
+    InCall(GroupId),
+    Look {
+        behind: bool,
+        node: Box<Node>,
+    },
 }
 
 /// One parsed pattern.
@@ -145,6 +166,21 @@ impl Node {
 
     pub(crate) fn has_group(&self) -> bool {
         self.any(&|node| matches!(node, Node::Group { .. }))
+    }
+
+    /// Whether this node itself is a call, a recursion condition, `(*SKIP)` or `\G`. What those
+    /// match depends on more than the text and the captures.
+    pub(crate) fn steers(&self) -> bool {
+        matches!(
+            self,
+            Node::Call(_)
+                | Node::Skip(_)
+                | Node::SearchStart
+                | Node::Conditional {
+                    condition: Condition::InCall(_),
+                    ..
+                }
+        )
     }
 
     /// The group whose capture this node itself reads.

@@ -14,9 +14,16 @@ impl Width {
     pub(super) fn of(node: &Node, group_width: &impl Fn(GroupId) -> Width) -> Width {
         let of = |node| Width::of(node, group_width);
         match node {
-            Node::Empty | Node::Assert(_) | Node::Look { .. } | Node::ResetStart => Width::Zero,
+            Node::Empty
+            | Node::Assert(_)
+            | Node::Look { .. }
+            | Node::ResetStart
+            | Node::Skip(_)
+            | Node::SearchStart => Width::Zero,
             Node::Char { .. } | Node::Class(_) => Width::Bounded,
-            Node::Group { group, .. } | Node::Reference { group, .. } => group_width(*group),
+            Node::Group { group, .. } | Node::Reference { group, .. } | Node::Call(group) => {
+                group_width(*group)
+            }
             Node::Concat(nodes) | Node::Alternate(nodes) => {
                 nodes.iter().map(of).max().unwrap_or(Width::Zero)
             }
