@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use super::thresholds::Prefilter as Thresholds;
 use crate::engine::literal::Literals;
 use crate::engine::sieve::{
-    Aim, Recipe, Sieve, Sink, Suspicion, pass_all, proof, sift, trace, translate,
+    Aim, BitProgram, Candidate, Sieve, Sink, pass_all, proof, sift, trace, translate,
 };
 use crate::pattern::analysis::Groups;
 use crate::pattern::syntax::Node;
@@ -26,13 +26,13 @@ const REST: usize = 64;
 pub(super) struct Filter {
     aim: Aim,
     literals: Option<Literals>,
-    recipe: Option<Recipe>,
+    program: Option<BitProgram>,
     thresholds: Thresholds,
 }
 
 /// The filters' working memory.
 #[derive(Default)]
-pub(super) struct Sieving {
+pub(super) struct FilterScratch {
     sieve: Option<Box<Sieve>>,
     /// Bytes by which the literal search has fallen short of skipping enough.
     debt: usize,
@@ -49,21 +49,21 @@ impl Filter {
         thresholds: Thresholds,
     ) -> Filter {
         let opened = open_lookahead(tree);
-        let mut recipe = translate::translate(opened.as_ref().unwrap_or(tree), groups);
-        if let Some(recipe) = recipe.as_mut().filter(|recipe| recipe.is_exact) {
+        let mut program = translate::translate(opened.as_ref().unwrap_or(tree), groups);
+        if let Some(program) = program.as_mut().filter(|program| program.is_exact) {
             let moves_start = || tree.any(&|node| matches!(node, Node::ResetStart));
-            match (aim, recipe.probes.len()) {
-                (Aim::Deciding, 1) => recipe.route = proof::route(&recipe.ops),
+            match (aim, program.probes.len()) {
+                (Aim::Deciding, 1) => program.route = proof::route(&program.ops),
                 (Aim::Locating, 0) if opened.is_none() && !moves_start() => {
-                    trace::prepare(recipe, perl_order)
+                    trace::prepare(program, perl_order)
                 }
                 _ => {}
             }
         }
         Filter {
             aim,
-            literals: Literals::of(tree, groups.unicode, recipe.is_some()),
-            recipe,
+            literals: Literals::of(tree, groups.unicode, program.is_some()),
+            program,
             thresholds,
         }
     }
@@ -71,7 +71,7 @@ impl Filter {
     /// Hands on, in order, each record that may match.
     pub(super) fn scan(
         &self,
-        state: &mut Sieving,
+        state: &mut FilterScratch,
         chunk: &[u8],
         layout: Layout,
         memory: usize,
@@ -86,7 +86,7 @@ impl Filter {
             if let Some(literals) = self
                 .literals
                 .as_ref()
-                .filter(|_| state.resting == 0 || self.recipe.is_none())
+                .filter(|_| state.resting == 0 || self.program.is_none())
             {
                 let Some((skipped, is_certain)) = literals.find(&chunk[at..]) else {
                     state.debt = state.debt.saturating_sub(chunk.len() - at);
@@ -103,9 +103,9 @@ impl Filter {
                     sink(
                         record,
                         if is_certain {
-                            Suspicion::Certain
+                            Candidate::Certain
                         } else {
-                            Suspicion::Possible(None)
+                            Candidate::Possible(None)
                         },
                     )?;
                     continue;
@@ -123,13 +123,13 @@ impl Filter {
                 (start, at) = (at, next);
             }
             let records = start..next.min(chunk.len());
-            let Some(recipe) = self.recipe.as_ref().filter(|_| !records.is_empty()) else {
+            let Some(program) = self.program.as_ref().filter(|_| !records.is_empty()) else {
                 pass_all(&chunk[..records.end], start, layout, &mut sink)?;
                 continue;
             };
             let sieve = state.sieve.get_or_insert_with(|| {
                 Box::new(Sieve::new(
-                    recipe,
+                    program,
                     self.aim,
                     self.thresholds.kernel.unwrap_or_else(Kernel::best),
                 ))
@@ -141,13 +141,13 @@ impl Filter {
                 .map(|first| first.0);
             match long
                 .clone()
-                .and_then(|record| sift::in_pieces(sieve, recipe, &chunk[record], window, most))
+                .and_then(|record| sift::in_pieces(sieve, program, &chunk[record], window, most))
                 .zip(long)
             {
-                Some((true, record)) => sink(record, Suspicion::Certain)?,
+                Some((true, record)) => sink(record, Candidate::Certain)?,
                 Some((false, _)) => {}
                 None if records.len() <= most => {
-                    sift::records(sieve, recipe, chunk, records, layout, &mut sink)?
+                    sift::records(sieve, program, chunk, records, layout, &mut sink)?
                 }
                 None => pass_all(&chunk[..records.end], start, layout, &mut sink)?,
             }

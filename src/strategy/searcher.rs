@@ -4,10 +4,10 @@ use std::ops::{ControlFlow, Range};
 
 use super::cascade::Cascade;
 use super::matcher::{Engine, Matcher};
-use super::prefilter::Sieving;
+use super::prefilter::FilterScratch;
 use super::stats::Stats;
 use super::walk::Walk;
-use crate::engine::sieve::{self, Aim, Sink, Suspicion};
+use crate::engine::sieve::{self, Aim, Candidate, Sink};
 use crate::engine::{Found, Hints};
 use crate::meter::{Meter, Outcome, Watcher};
 use crate::text::record::Layout;
@@ -19,7 +19,7 @@ pub(crate) struct Scratch {
     decoder: Decoder,
     cascade: Cascade,
     /// By [`Aim`].
-    filters: [Sieving; 2],
+    filters: [FilterScratch; 2],
     spans: Vec<Range<usize>>,
 }
 
@@ -34,7 +34,7 @@ pub(crate) struct Searcher<'r> {
 #[inline]
 fn sift(
     matcher: &Matcher,
-    filters: &mut [Sieving; 2],
+    filters: &mut [FilterScratch; 2],
     aim: Aim,
     chunk: &[u8],
     layout: Layout,
@@ -105,9 +105,9 @@ impl<'r> Searcher<'r> {
             stats.count(stage);
             Ok(matches)
         };
-        let settle = |record: Range<usize>, suspicion: Suspicion| match suspicion {
-            Suspicion::Certain | Suspicion::Located(..) => sink(record, Ok(())),
-            Suspicion::Possible(hints) => match decide(&record, hints) {
+        let settle = |record: Range<usize>, candidate: Candidate| match candidate {
+            Candidate::Certain | Candidate::Located(..) => sink(record, Ok(())),
+            Candidate::Possible(hints) => match decide(&record, hints) {
                 Ok(false) => ControlFlow::Continue(()),
                 outcome => sink(record, outcome.map(drop)),
             },
@@ -136,16 +136,16 @@ impl<'r> Searcher<'r> {
             spans,
         } = &mut **scratch;
         let mut locate =
-            |record: &Range<usize>, suspicion: Suspicion, spans: &mut Vec<Range<usize>>| {
+            |record: &Range<usize>, candidate: Candidate, spans: &mut Vec<Range<usize>>| {
                 meter.begin(record.start);
                 let text = decoder.read(&chunk[record.clone()], matcher.unicode(), meter)?;
-                let (hints, trace) = match suspicion {
-                    Suspicion::Certain => (None, None),
-                    Suspicion::Possible(hints) => (hints, None),
-                    Suspicion::Located(hints, trace) => (Some(hints), Some(trace)),
+                let (hints, trace) = match candidate {
+                    Candidate::Certain => (None, None),
+                    Candidate::Possible(hints) => (hints, None),
+                    Candidate::Located(hints, trace) => (Some(hints), Some(trace)),
                 };
                 // Showing that a hard record has no match costs less than finding where none starts.
-                if matches!(suspicion, Suspicion::Possible(_))
+                if matches!(candidate, Candidate::Possible(_))
                     && (text.len() >= matcher.thresholds.prefilter.locating
                         || matcher.engine != Engine::Auto)
                     && let (stage, false) = cascade.decide(
@@ -167,9 +167,9 @@ impl<'r> Searcher<'r> {
                 }
                 Ok(())
             };
-        let settle = |record: Range<usize>, suspicion: Suspicion| {
+        let settle = |record: Range<usize>, candidate: Candidate| {
             spans.clear();
-            match locate(&record, suspicion, spans) {
+            match locate(&record, candidate, spans) {
                 Ok(()) if spans.is_empty() => ControlFlow::Continue(()),
                 outcome => sink(record, outcome.map(|()| spans.as_slice())),
             }

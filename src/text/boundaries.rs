@@ -3,6 +3,8 @@
 //! A set also stands for symbols, each by the boundary before it. Loops over words are written so
 //! that the compiler vectorises them, and are inlined so that it may use the caller's vector width.
 
+pub(crate) use crate::simd::gather;
+
 /// The way in which the record and the pattern are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Direction {
@@ -440,20 +442,4 @@ fn has_full(words: &[u64]) -> bool {
 pub(crate) fn bits(first: isize, last: isize) -> u64 {
     let below = |end: isize| !u64::MAX.unbounded_shl(end.clamp(0, 64) as u32);
     below(last + 1) & !below(first)
-}
-
-/// The word that has one given bit of each of 64 bytes. A multiplication gathers eight at a time.
-#[inline(always)]
-pub(crate) fn gather(bytes: &[u8; 64], bit: usize) -> u64 {
-    let gather = |eight: &[u8; 8]| {
-        (u64::from_le_bytes(*eight) >> bit & 0x0101_0101_0101_0101)
-            .wrapping_mul(0x0102_0408_1020_4080)
-            >> 56
-    };
-    bytes
-        .as_chunks()
-        .0
-        .iter()
-        .rev()
-        .fold(0, |word, eight| word << 8 | gather(eight))
 }

@@ -7,8 +7,8 @@
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::line::{Capture, Case, FARTHEST_ECHO, Line};
-use super::recipe::{Mask, Op, Probe, Tap};
+use super::program::{Endpoint, Mask, Op, Probe};
+use super::sequence::{Case, FARTHEST_COMPARISON, KnownCapture, Sequence};
 use super::translate::Translator;
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::{GroupId, Node};
@@ -66,7 +66,7 @@ impl Translator<'_> {
     }
 
     /// Whether writing out the lengths of the next few nodes would put a copy at a known distance.
-    pub(crate) fn awaits_echo(&self, capture: &Capture, rest: &[Node]) -> bool {
+    pub(crate) fn awaits_echo(&self, capture: &KnownCapture, rest: &[Node]) -> bool {
         !self.is_copy
             && capture.distance.is_some_and(|distance| distance > 0)
             && capture.case.value.is_none()
@@ -96,7 +96,7 @@ impl Translator<'_> {
         group: GroupId,
         body: &Node,
         case: Case,
-        line: &mut Line,
+        line: &mut Sequence,
     ) -> Option<()> {
         if self.is_copy || !self.groups[group].copied() {
             return self.node(body, line);
@@ -115,10 +115,12 @@ impl Translator<'_> {
             .rposition(|own| own.0 == 0)
             .map_or(start, |index| line.own.remove(index).1.start);
         line.captures.retain(|capture| capture.group != group);
-        line.captures.push(Capture {
+        line.captures.push(KnownCapture {
             group,
             case,
-            distance: lengths.fixed().filter(|&length| length <= FARTHEST_ECHO),
+            distance: lengths
+                .fixed()
+                .filter(|&length| length <= FARTHEST_COMPARISON),
         });
         line.own.retain(|own| own.0 != group);
         // A group in a loop may be captured anew on the way to its copy.
@@ -133,7 +135,7 @@ impl Translator<'_> {
         group: GroupId,
         value: usize,
         ignore_case: bool,
-        line: &mut Line,
+        line: &mut Sequence,
     ) -> Option<()> {
         let text = &self.groups[group].values.as_ref()?[value];
         text.iter()
@@ -141,7 +143,7 @@ impl Translator<'_> {
     }
 
     /// The node's matches of these lengths.
-    fn restricted(&mut self, node: &Node, lengths: Lengths, line: &mut Line) -> Option<()> {
+    fn restricted(&mut self, node: &Node, lengths: Lengths, line: &mut Sequence) -> Option<()> {
         if let Node::Repeat {
             node: each, greedy, ..
         } = node
@@ -150,7 +152,7 @@ impl Translator<'_> {
             self.run(mask, lengths, *greedy, line);
             return Some(());
         }
-        self.recipe.is_exact &= lengths == self.groups.lengths(node);
+        self.program.is_exact &= lengths == self.groups.lengths(node);
         if lengths.fixed().is_none() || lengths == self.groups.lengths(node) {
             return self.node(node, line);
         }
@@ -164,7 +166,7 @@ impl Translator<'_> {
         &mut self,
         group: GroupId,
         ignore_case: bool,
-        line: &mut Line,
+        line: &mut Sequence,
     ) -> Option<()> {
         let known = line
             .captures
@@ -183,7 +185,7 @@ impl Translator<'_> {
         } else if lengths.max == 0 && known.is_some() {
             return Some(());
         } else if let Some(distance) = distance {
-            let echo = self.mask(Mask::Echo(distance));
+            let echo = self.mask(Mask::EqualsBack(distance));
             self.run(echo, lengths, true, line);
         } else {
             match self.bodies[group].filter(|_| !ignore_case && !self.is_copy) {
@@ -198,19 +200,20 @@ impl Translator<'_> {
                 }
             }
         }
-        let probes = self.recipe.probes.len();
+        let probes = self.program.probes.len();
         if let Some(known) = line
             .captures
             .iter()
             .position(|capture| capture.group == group)
             .filter(|_| !self.is_copy)
         {
-            self.recipe.compares = true;
-            line.captures[known].distance =
-                lengths.fixed().filter(|&length| length <= FARTHEST_ECHO);
+            self.program.compares = true;
+            line.captures[known].distance = lengths
+                .fixed()
+                .filter(|&length| length <= FARTHEST_COMPARISON);
             self.probe(group, lengths, start, distance.is_none(), line);
         }
-        self.recipe.is_exact &= distance.is_some() || self.recipe.probes.len() > probes;
+        self.program.is_exact &= distance.is_some() || self.program.probes.len() > probes;
         Some(())
     }
 
@@ -222,7 +225,7 @@ impl Translator<'_> {
         capture: Lengths,
         copy: usize,
         varies: bool,
-        line: &mut Line,
+        line: &mut Sequence,
     ) {
         let Some(own) = line.own.iter().position(|own| own.0 == group) else {
             return;
@@ -231,14 +234,14 @@ impl Translator<'_> {
         let mut gap_symbols = ClassUnicode::empty();
         let gap = self.measure(&line.ops[span.end..copy], &mut gap_symbols);
         if let Some(number) = probe {
-            let probe = &mut self.recipe.probes[number];
+            let probe = &mut self.program.probes[number];
             if line.tandem == Some((number, copy)) {
                 probe.tandem += 1;
                 line.tandem = Some((number, line.ops.len()));
             }
             // A later copy counts if it too lies among the places that the probe looks at.
-            if let Mask::Set(first_gap) = self.recipe.masks[probe.gap_symbols] {
-                gap_symbols.difference(&self.recipe.sets[first_gap].class);
+            if let Mask::Set(first_gap) = self.program.masks[probe.gap_symbols] {
+                gap_symbols.difference(&self.program.sets[first_gap].class);
                 probe.copies +=
                     u32::from(gap_symbols.ranges().is_empty() && !probe.gap.is_bounded());
             }
@@ -247,8 +250,8 @@ impl Translator<'_> {
                 self.class(self.groups.copy_alphabet(group, false)),
                 self.class(gap_symbols),
             );
-            let probe = self.recipe.probes.len();
-            self.recipe.probes.push(Probe {
+            let probe = self.program.probes.len();
+            self.program.probes.push(Probe {
                 capture,
                 capture_symbols,
                 gap,
@@ -257,13 +260,13 @@ impl Translator<'_> {
                 tandem: 1,
             });
             line.own[own].2 = Some(probe);
-            for (index, tap) in [
-                (line.ops.len(), Tap::CopyEnd),
-                (copy, Tap::CopyStart),
-                (span.end, Tap::CaptureEnd),
-                (span.start, Tap::CaptureStart),
+            for (index, endpoint) in [
+                (line.ops.len(), Endpoint::CopyEnd),
+                (copy, Endpoint::CopyStart),
+                (span.end, Endpoint::CaptureEnd),
+                (span.start, Endpoint::CaptureStart),
             ] {
-                line.insert(index, Op::Tap(probe, tap));
+                line.insert(index, Op::Save(probe, endpoint));
             }
             line.tandem = (gap.max == 0).then_some((probe, line.ops.len()));
         }
@@ -273,25 +276,27 @@ impl Translator<'_> {
     pub(crate) fn measure(&self, ops: &[Op], symbols: &mut ClassUnicode) -> Lengths {
         let mut all = Lengths::exactly(0);
         for op in ops {
-            if let Op::Cross(mask, _) | Op::Flow(mask, ..) = *op {
-                match self.recipe.masks[mask] {
-                    Mask::Set(set) => symbols.union(&self.recipe.sets[set].class),
+            if let Op::Take(mask, _) | Op::Run(mask, ..) = *op {
+                match self.program.masks[mask] {
+                    Mask::Set(set) => symbols.union(&self.program.sets[set].class),
                     _ => *symbols = crate::text::unicode::everything(),
                 }
             }
             all = all.then(match *op {
-                Op::Cross(_, count) => Lengths::exactly(count),
-                Op::Flow(_, max, _) => Lengths { min: 0, max },
-                Op::Either(ref branches) => branches
+                Op::Take(_, count) => Lengths::exactly(count),
+                Op::Run(_, max, _) => Lengths { min: 0, max },
+                Op::Alternate(ref branches) => branches
                     .iter()
                     .map(|ops| self.measure(ops, symbols))
                     .reduce(Lengths::or)
                     .unwrap_or(Lengths::ANY),
-                Op::Loop(ref ops, rounds) | Op::Creep(ref ops, rounds) => Lengths {
+                Op::Loop(ref ops, rounds) | Op::StepLoop(ref ops, rounds) => Lengths {
                     min: 0,
                     max: self.measure(ops, symbols).max.saturating_mul(rounds),
                 },
-                Op::Guard(_) | Op::Look { .. } | Op::Tap(..) | Op::Note(_) => Lengths::exactly(0),
+                Op::Assert(_) | Op::Look { .. } | Op::Save(..) | Op::Checkpoint(_) => {
+                    Lengths::exactly(0)
+                }
             });
         }
         all

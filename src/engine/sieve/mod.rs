@@ -1,20 +1,20 @@
 //! The sieve moves all boundaries of a window through the pattern at once, as bit sets.
 
 mod copies;
-mod line;
 mod narrow;
 mod probe;
+mod program;
 pub(crate) mod proof;
-mod recipe;
 mod run;
+mod sequence;
 pub(crate) mod sift;
 pub(crate) mod trace;
 pub(crate) mod translate;
 mod window;
 
-pub(crate) use recipe::Recipe;
+pub(crate) use program::BitProgram;
 pub(crate) use run::Sieve;
-pub(crate) use sift::{Sink, Suspicion, pass_all};
+pub(crate) use sift::{Candidate, Sink, pass_all};
 pub(crate) use trace::Trace;
 
 /// What is wanted of the records that match.

@@ -1,9 +1,9 @@
 //! Text past ASCII as one byte for each character, so that the sieve has only one kind of text.
 //!
-//! The byte tells which of the recipe's sets hold the character, and its low bits are a hash that
+//! The byte tells which of the program's sets hold the character, and its low bits are a hash that
 //! is equal for characters that a reference finds equal.
 
-use super::recipe::Recipe;
+use super::program::BitProgram;
 use crate::pattern::program::Alphabet;
 
 use crate::simd::{Job, Lanes};
@@ -28,10 +28,10 @@ pub(crate) struct Narrowing {
 }
 
 impl Narrowing {
-    pub(crate) fn new(recipe: &Recipe) -> Narrowing {
-        let alphabet = Alphabet::of(&recipe.sets);
+    pub(crate) fn new(program: &BitProgram) -> Narrowing {
+        let alphabet = Alphabet::of(&program.sets);
         let letters = alphabet.wide_letters();
-        let hash_bits = if recipe.compares {
+        let hash_bits = if program.compares {
             (127 / letters.len()).max(1).ilog2()
         } else {
             0
@@ -42,7 +42,7 @@ impl Narrowing {
             alphabet,
             letters,
             hash_bits,
-            folds: recipe.folds,
+            folds: program.folds,
             known,
             known_pairs,
             milestones: Vec::new(),
@@ -126,7 +126,7 @@ impl Narrowing {
 
 /// Copies `text` into `out`, narrowing it if need be. It fails if a character is inexpressible.
 pub(crate) struct Narrow<'n> {
-    pub(crate) recipe: &'n Recipe,
+    pub(crate) program: &'n BitProgram,
     /// Made when it is first needed.
     pub(crate) narrowing: &'n mut Option<Box<Narrowing>>,
     pub(crate) text: &'n [u8],
@@ -146,7 +146,7 @@ impl Job for Narrow<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> Option<Narrowed> {
         let Narrow {
-            recipe,
+            program,
             narrowing,
             text,
             out,
@@ -194,12 +194,12 @@ impl Job for Narrow<'_> {
             returns |= lanes.equal_to(block, b'\r');
             let (has_high, was_wide) = (lanes.below(block, 0) != 0, is_wide);
             is_wide |= has_high;
-            if !has_high || !recipe.unicode {
+            if !has_high || !program.unicode {
                 out[written..written + 64].copy_from_slice(block);
                 (read, written) = (read + size, written + size);
                 continue;
             }
-            let narrowing = narrowing.get_or_insert_with(|| Box::new(Narrowing::new(recipe)));
+            let narrowing = narrowing.get_or_insert_with(|| Box::new(Narrowing::new(program)));
             if !was_wide {
                 narrowing.milestones.clear();
                 narrowing.is_expressed = true;

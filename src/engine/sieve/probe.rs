@@ -6,8 +6,8 @@
 //! that must end both the capture and the copy. The work goes through lists, because the branches
 //! could not be predicted.
 
+use super::program::Probe;
 use super::proof::Proof;
-use super::recipe::Probe;
 use crate::simd::{Bytes, Job, Lanes};
 use crate::text::boundaries::Boundaries;
 
@@ -71,8 +71,8 @@ pub(crate) struct Probing<'p> {
     pub(crate) keys: &'p [u8],
     /// The symbols of the capture and of the gap.
     pub(crate) symbols: [&'p Boundaries; 2],
-    /// By [`Tap`](super::recipe::Tap).
-    pub(crate) taps: &'p [Boundaries; 4],
+    /// By [`Endpoint`](super::program::Endpoint).
+    pub(crate) endpoints: &'p [Boundaries; 4],
     /// Gets the starts that are kept.
     pub(crate) kept: &'p mut Boundaries,
     pub(crate) proof: Proof<'p>,
@@ -100,7 +100,7 @@ impl Probing<'_> {
             mut probe,
             keys,
             symbols,
-            taps,
+            endpoints,
             kept,
             mut proof,
             lists:
@@ -120,12 +120,12 @@ impl Probing<'_> {
             keys,
             capture_symbols: Row::of(symbols[0], a),
             gap_symbols: Row::of(symbols[1], b),
-            capture_ends: Row::of(&taps[1], c),
-            copy_starts: Row::of(&taps[2], d),
-            copy_ends: Row::of(&taps[3], e),
+            capture_ends: Row::of(&endpoints[1], c),
+            copy_starts: Row::of(&endpoints[2], d),
+            copy_ends: Row::of(&endpoints[3], e),
         };
-        kept.reset(taps[0].len());
-        few.copy(&taps[0]);
+        kept.reset(endpoints[0].len());
+        few.copy(&endpoints[0]);
         pairs.resize(BATCH * (FARTHEST / SPAN + 1) + 64, Pairs::default());
         starts.resize(BATCH + 72, 0);
         let (kept, mut listed, mut paired) = (kept.words_mut(), 0, 0);

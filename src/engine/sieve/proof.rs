@@ -1,30 +1,30 @@
 //! Settles a record when a probe meets a capture and its copy.
 //!
-//! In an exact recipe the sieve has shown that a match can reach the capture and go on from the
+//! In an exact program the sieve has shown that a match can reach the capture and go on from the
 //! copy. Only the text from the one to the other is left to check. Runs take all that they can and
 //! give nothing back, so a match may be missed, which leaves its record to the engines.
 
 use std::ops::Range;
 
-use super::recipe::{Op, Route, Tap};
+use super::program::{Endpoint, Op, Route};
 use super::window::Window;
 use crate::text::boundaries::Boundaries;
 
 /// The route of the probe among these ops, unless it has choices.
 pub(crate) fn route(ops: &[Op]) -> Option<Route> {
-    let place = |tap: Tap| {
+    let place = |endpoint: Endpoint| {
         ops.iter()
-            .position(|op| matches!(*op, Op::Tap(_, own) if own == tap))
+            .position(|op| matches!(*op, Op::Save(_, own) if own == endpoint))
     };
-    let Some(start) = place(Tap::CaptureStart) else {
+    let Some(start) = place(Endpoint::CaptureStart) else {
         return ops.iter().find_map(|op| match op {
-            Op::Either(branches) => branches.iter().find_map(|ops| route(ops)),
+            Op::Alternate(branches) => branches.iter().find_map(|ops| route(ops)),
             _ => None,
         });
     };
-    let (end, copy) = (place(Tap::CaptureEnd)?, place(Tap::CopyStart)?);
+    let (end, copy) = (place(Endpoint::CaptureEnd)?, place(Endpoint::CopyStart)?);
     let parts = [&ops[start + 1..end], &ops[end + 1..copy]];
-    let is_plain = |op: &Op| matches!(op, Op::Cross(..) | Op::Flow(..) | Op::Guard(_));
+    let is_plain = |op: &Op| matches!(op, Op::Take(..) | Op::Run(..) | Op::Assert(_));
     parts
         .iter()
         .all(|ops| ops.iter().all(is_plain))
@@ -64,7 +64,7 @@ impl Proof<'_> {
     #[inline(always)]
     fn leads(&self, ops: &[Op], mut at: usize, end: usize) -> bool {
         let fixed = |op: &Op| {
-            if let Op::Cross(_, count) = *op {
+            if let Op::Take(_, count) = *op {
                 count
             } else {
                 0
@@ -75,14 +75,14 @@ impl Proof<'_> {
         };
         for op in ops {
             match *op {
-                Op::Cross(mask, count) if self.window.mask(mask).run(at, count) == count => {
+                Op::Take(mask, count) if self.window.mask(mask).run(at, count) == count => {
                     at += count
                 }
-                Op::Flow(mask, most, _) => {
+                Op::Run(mask, most, _) => {
                     let taken = self.window.mask(mask).run(at, most.min(slack));
                     (at, slack) = (at + taken, slack - taken);
                 }
-                Op::Guard(mask) if self.window.mask(mask).contains(at) => {}
+                Op::Assert(mask) if self.window.mask(mask).contains(at) => {}
                 _ => return false,
             }
         }

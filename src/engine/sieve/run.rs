@@ -1,4 +1,4 @@
-//! Runs a recipe over a window: all boundaries of all its records move through the pattern at once.
+//! Runs a program over a window: all boundaries of all its records move through the pattern at once.
 //!
 //! Forwards, what is left are the ends of possible matches. Unless that settles the records, a
 //! pass backwards from those ends gives the starts, and lets the probes thin them out. An op costs
@@ -6,8 +6,8 @@
 
 use super::Aim;
 use super::probe::{Lists, Probing};
+use super::program::{BitProgram, Endpoint, Op};
 use super::proof::Proof;
-use super::recipe::{Op, Recipe, Tap};
 use super::window::Window;
 use crate::simd::Kernel;
 use crate::text::boundaries::{Boundaries, Direction};
@@ -27,7 +27,7 @@ pub(crate) struct Sieve {
     /// The boundaries of the records in which a probe met a match.
     pub(crate) proven: Boundaries,
     /// By probe, where each of its places can be passed.
-    taps: Vec<[Boundaries; 4]>,
+    endpoints: Vec<[Boundaries; 4]>,
     /// What the ops of that name have noted.
     pub(crate) notes: Vec<Boundaries>,
     pool: Vec<Boundaries>,
@@ -38,17 +38,17 @@ pub(crate) struct Sieve {
 }
 
 impl Sieve {
-    pub(crate) fn new(recipe: &Recipe, aim: Aim, kernel: Kernel) -> Sieve {
+    pub(crate) fn new(program: &BitProgram, aim: Aim, kernel: Kernel) -> Sieve {
         let (found, proven, pool, spare, lists) = Default::default();
         Sieve {
-            window: Window::new(recipe, kernel),
+            window: Window::new(program, kernel),
             aim,
             found,
             is_settled: false,
             has_starts: false,
             proven,
-            taps: vec![Default::default(); recipe.probes.len()],
-            notes: vec![Boundaries::default(); recipe.notes.unwrap_or(0)],
+            endpoints: vec![Default::default(); program.probes.len()],
+            notes: vec![Boundaries::default(); program.notes.unwrap_or(0)],
             pool,
             spare,
             lists,
@@ -58,19 +58,20 @@ impl Sieve {
     }
 
     /// Sifts the loaded window, and says whether anything is left, unless it gives up.
-    pub(crate) fn sift(&mut self, recipe: &Recipe) -> Option<bool> {
-        self.is_settled = recipe.is_exact && recipe.probes.is_empty() && self.aim == Aim::Deciding;
+    pub(crate) fn sift(&mut self, program: &BitProgram) -> Option<bool> {
+        self.is_settled =
+            program.is_exact && program.probes.is_empty() && self.aim == Aim::Deciding;
         // Past ASCII, equal bytes of the window need not be equal characters.
-        self.has_starts = !self.is_settled || (recipe.compares && self.window.is_mostly_wide);
+        self.has_starts = !self.is_settled || (program.compares && self.window.is_mostly_wide);
         self.was_fruitful = self.proven.count() > self.proven.len() / 4;
         self.proven.reset(0);
         self.notes.iter_mut().for_each(|note| note.reset(0));
         let mut set = std::mem::take(&mut self.found);
         set.copy(&self.window.all);
         self.rounds = 0;
-        let mut is_left = self.run(recipe, &recipe.ops, Direction::Forward, &mut set);
+        let mut is_left = self.run(program, &program.ops, Direction::Forward, &mut set);
         if self.has_starts && is_left == Some(true) {
-            is_left = self.run(recipe, &recipe.ops, Direction::Backward, &mut set);
+            is_left = self.run(program, &program.ops, Direction::Backward, &mut set);
         }
         self.found = set;
         is_left
@@ -79,7 +80,7 @@ impl Sieve {
     /// Moves the set through the ops, and says whether anything is left, unless it gives up.
     fn run(
         &mut self,
-        recipe: &Recipe,
+        program: &BitProgram,
         ops: &[Op],
         direction: Direction,
         set: &mut Boundaries,
@@ -90,8 +91,8 @@ impl Sieve {
             } else {
                 ops.len() - 1 - index
             }];
-            if !self.op(recipe, op, direction, set)? {
-                if direction == Direction::Forward && !self.taps.is_empty() {
+            if !self.op(program, op, direction, set)? {
+                if direction == Direction::Forward && !self.endpoints.is_empty() {
                     self.close_taps(&ops[index + 1..], set);
                 }
                 return Some(false);
@@ -100,12 +101,12 @@ impl Sieve {
         Some(true)
     }
 
-    /// Empties the taps among ops that nothing reaches.
+    /// Empties the endpoints among ops that nothing reaches.
     fn close_taps(&mut self, ops: &[Op], empty: &Boundaries) {
         for op in ops {
             match *op {
-                Op::Tap(probe, tap) => self.taps[probe][tap as usize].copy(empty),
-                Op::Either(ref branches) => {
+                Op::Save(probe, endpoint) => self.endpoints[probe][endpoint as usize].copy(empty),
+                Op::Alternate(ref branches) => {
                     branches.iter().for_each(|ops| self.close_taps(ops, empty))
                 }
                 _ => {}
@@ -115,45 +116,45 @@ impl Sieve {
 
     fn op(
         &mut self,
-        recipe: &Recipe,
+        program: &BitProgram,
         op: &Op,
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<bool> {
-        if let Op::Cross(mask, _) | Op::Flow(mask, ..) | Op::Guard(mask) = *op {
-            self.window.make(recipe, mask);
+        if let Op::Take(mask, _) | Op::Run(mask, ..) | Op::Assert(mask) = *op {
+            self.window.make(program, mask);
         }
         let (window, spare, kernel) = (&self.window, &mut self.spare, self.window.kernel);
         match *op {
-            Op::Cross(mask, 1) => {
+            Op::Take(mask, 1) => {
                 return Some(kernel.widely(
                     #[inline(always)]
                     || set.step(direction, window.mask(mask)),
                 ));
             }
-            Op::Cross(mask, count) => kernel.widely(
+            Op::Take(mask, count) => kernel.widely(
                 #[inline(always)]
                 || set.cross(direction, window.mask(mask), count, spare),
             ),
-            Op::Flow(mask, most, _) => kernel.widely(
+            Op::Run(mask, most, _) => kernel.widely(
                 #[inline(always)]
                 || set.flow(direction, window.mask(mask), most, spare),
             ),
-            Op::Guard(mask) => kernel.widely(
+            Op::Assert(mask) => kernel.widely(
                 #[inline(always)]
                 || set.intersect(window.mask(mask)),
             ),
-            Op::Tap(probe, tap) => self.tap(recipe, probe, tap, direction, set),
-            Op::Note(note) => {
+            Op::Save(probe, endpoint) => self.endpoint(program, probe, endpoint, direction, set),
+            Op::Checkpoint(note) => {
                 if direction == Direction::Backward {
                     self.notes[note].copy(set);
                 }
                 return Some(true);
             }
-            Op::Either(ref branches) => return self.either(recipe, branches, direction, set),
-            Op::Loop(ref ops, rounds) => self.repeat(recipe, ops, rounds, direction, set)?,
-            Op::Creep(ref ops, most) => {
-                let symbols = self.everywhere(recipe, ops, Direction::Backward)?;
+            Op::Alternate(ref branches) => return self.either(program, branches, direction, set),
+            Op::Loop(ref ops, rounds) => self.repeat(program, ops, rounds, direction, set)?,
+            Op::StepLoop(ref ops, most) => {
+                let symbols = self.everywhere(program, ops, Direction::Backward)?;
                 kernel.widely(
                     #[inline(always)]
                     || set.flow(direction, &symbols, most, &mut self.spare),
@@ -170,7 +171,7 @@ impl Sieve {
                 } else {
                     Direction::Backward
                 };
-                let found = self.everywhere(recipe, ops, way)?;
+                let found = self.everywhere(program, ops, way)?;
                 let flip = if negated { !0 } else { 0 };
                 kernel.widely(
                     #[inline(always)]
@@ -179,25 +180,25 @@ impl Sieve {
                 self.pool.push(found);
             }
         }
-        Some(matches!(op, Op::Flow(..) | Op::Loop(..)) || !set.is_empty())
+        Some(matches!(op, Op::Run(..) | Op::Loop(..)) || !set.is_empty())
     }
 
     /// Where the ops lead from all boundaries.
     fn everywhere(
         &mut self,
-        recipe: &Recipe,
+        program: &BitProgram,
         ops: &[Op],
         direction: Direction,
     ) -> Option<Boundaries> {
         let mut set = self.borrow();
         set.copy(&self.window.all);
-        self.run(recipe, ops, direction, &mut set)?;
+        self.run(program, ops, direction, &mut set)?;
         Some(set)
     }
 
     fn either(
         &mut self,
-        recipe: &Recipe,
+        program: &BitProgram,
         branches: &[Vec<Op>],
         direction: Direction,
         set: &mut Boundaries,
@@ -206,7 +207,7 @@ impl Sieve {
         std::mem::swap(&mut entry, set);
         for ops in branches {
             own.copy(&entry);
-            if !self.run(recipe, ops, direction, &mut own)? {
+            if !self.run(program, ops, direction, &mut own)? {
                 continue;
             } else if std::mem::replace(&mut is_left, true) {
                 self.window.kernel.widely(
@@ -227,7 +228,7 @@ impl Sieve {
     /// Each round goes on only from the boundaries that the last one was the first to reach.
     fn repeat(
         &mut self,
-        recipe: &Recipe,
+        program: &BitProgram,
         ops: &[Op],
         rounds: usize,
         direction: Direction,
@@ -237,7 +238,7 @@ impl Sieve {
         fresh.copy(set);
         for _ in 0..rounds {
             self.rounds = Some(self.rounds + 1).filter(|&rounds| rounds < MOST_ROUNDS)?;
-            self.run(recipe, ops, direction, &mut fresh)?;
+            self.run(program, ops, direction, &mut fresh)?;
             let is_done = self.window.kernel.widely(
                 #[inline(always)]
                 || {
@@ -258,15 +259,18 @@ impl Sieve {
         self.pool.pop().unwrap_or_default()
     }
 
-    fn tap(
+    fn endpoint(
         &mut self,
-        recipe: &Recipe,
+        program: &BitProgram,
         number: usize,
-        tap: Tap,
+        endpoint: Endpoint,
         direction: Direction,
         set: &mut Boundaries,
     ) {
-        let (probe, own) = (recipe.probes[number], &mut self.taps[number][tap as usize]);
+        let (probe, own) = (
+            program.probes[number],
+            &mut self.endpoints[number][endpoint as usize],
+        );
         if direction == Direction::Backward {
             self.window.kernel.widely(
                 #[inline(always)]
@@ -274,12 +278,12 @@ impl Sieve {
             );
         }
         own.copy(set);
-        if direction == Direction::Backward && tap == Tap::CaptureStart {
-            self.window.make(recipe, probe.capture_symbols);
-            self.window.make(recipe, probe.gap_symbols);
+        if direction == Direction::Backward && endpoint == Endpoint::CaptureStart {
+            self.window.make(program, probe.capture_symbols);
+            self.window.make(program, probe.gap_symbols);
             let window = &self.window;
             self.proven.reset(set.len());
-            let route = recipe.route.as_ref().filter(|_| !window.is_mostly_wide);
+            let route = program.route.as_ref().filter(|_| !window.is_mostly_wide);
             let symbols = [
                 window.mask(probe.capture_symbols),
                 window.mask(probe.gap_symbols),
@@ -288,7 +292,7 @@ impl Sieve {
                 probe,
                 keys: window.keys(),
                 symbols,
-                taps: &self.taps[number],
+                endpoints: &self.endpoints[number],
                 kept: set,
                 proof: Proof {
                     route,

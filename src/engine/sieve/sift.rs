@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::recipe::Recipe;
+use super::program::BitProgram;
 use super::run::Sieve;
 use super::trace::Trace;
 use crate::engine::Hints;
@@ -10,15 +10,15 @@ use crate::text::record::Layout;
 
 /// What the filters think of a record that they do not drop.
 #[derive(Clone, Copy)]
-pub(crate) enum Suspicion<'s> {
+pub(crate) enum Candidate<'s> {
     Certain,
     Possible(Option<Hints<'s>>),
     /// Matches start just where the hints say.
     Located(Hints<'s>, Trace<'s>),
 }
 
-pub(crate) trait Sink: FnMut(Range<usize>, Suspicion) -> ControlFlow<()> {}
-impl<F: FnMut(Range<usize>, Suspicion) -> ControlFlow<()>> Sink for F {}
+pub(crate) trait Sink: FnMut(Range<usize>, Candidate) -> ControlFlow<()> {}
+impl<F: FnMut(Range<usize>, Candidate) -> ControlFlow<()>> Sink for F {}
 
 /// Hands on every record from `at` on.
 pub(crate) fn pass_all(
@@ -30,7 +30,7 @@ pub(crate) fn pass_all(
     while layout.has_record(chunk, at) {
         let record;
         (record, at) = layout.record(chunk, at, at);
-        sink(record, Suspicion::Possible(None))?;
+        sink(record, Candidate::Possible(None))?;
     }
     ControlFlow::Continue(())
 }
@@ -38,7 +38,7 @@ pub(crate) fn pass_all(
 /// Sifts some whole records as one window.
 pub(crate) fn records(
     sieve: &mut Sieve,
-    recipe: &Recipe,
+    program: &BitProgram,
     chunk: &[u8],
     records: Range<usize>,
     layout: Layout,
@@ -47,8 +47,8 @@ pub(crate) fn records(
     let text = &chunk[records.clone()];
     match sieve
         .window
-        .load(recipe, text, layout)
-        .then(|| sieve.sift(recipe))
+        .load(program, text, layout)
+        .then(|| sieve.sift(program))
         .flatten()
     {
         None => return pass_all(&chunk[..records.end], records.start, layout, sink),
@@ -67,20 +67,20 @@ pub(crate) fn records(
         } else {
             start..last
         };
-        let is_faithful = || !recipe.compares || window.is_faithful(boundaries.clone());
-        let (ops, base) = (&recipe.ops, boundaries.start);
+        let is_faithful = || !program.compares || window.is_faithful(boundaries.clone());
+        let (ops, base) = (&program.ops, boundaries.start);
         let hints = Hints {
             starts: &sieve.found,
             base,
         };
-        let suspicion = if sieve.proven.contains(hit) || (sieve.is_settled && is_faithful()) {
-            Suspicion::Certain
-        } else if recipe.notes.is_some() && is_faithful() {
-            Suspicion::Located(hints, Trace { sieve, ops, base })
+        let candidate = if sieve.proven.contains(hit) || (sieve.is_settled && is_faithful()) {
+            Candidate::Certain
+        } else if program.notes.is_some() && is_faithful() {
+            Candidate::Located(hints, Trace { sieve, ops, base })
         } else {
-            Suspicion::Possible(sieve.has_starts.then_some(hints))
+            Candidate::Possible(sieve.has_starts.then_some(hints))
         };
-        sink(record, suspicion)?;
+        sink(record, candidate)?;
     }
     ControlFlow::Continue(())
 }
@@ -91,13 +91,13 @@ pub(crate) fn records(
 /// pieces, so that assertions see their neighbours.
 pub(crate) fn in_pieces(
     sieve: &mut Sieve,
-    recipe: &Recipe,
+    program: &BitProgram,
     record: &[u8],
     size: usize,
     most: usize,
 ) -> Option<bool> {
     let is_crossed = |byte: u8| {
-        recipe
+        program
             .sets
             .classes()
             .any(|class| crate::text::unicode::contains(class, byte.into()))
@@ -114,7 +114,7 @@ pub(crate) fn in_pieces(
             .position(is_wall)
             .map(|wall| from + wall);
         let piece = &record[start..wall.map_or(record.len(), |wall| wall + 1)];
-        if piece.len() > most.min(size + 4097) || !sieve.window.load(recipe, piece, Layout::Single)
+        if piece.len() > most.min(size + 4097) || !sieve.window.load(program, piece, Layout::Single)
         {
             return None;
         }
@@ -130,8 +130,8 @@ pub(crate) fn in_pieces(
             .into_iter()
             .filter(|edge| edge.0)
             .for_each(|edge| all.remove(edge.1));
-        if sieve.sift(recipe)? && !sieve.found.is_empty() {
-            let is_settled = sieve.is_settled && !(recipe.compares && sieve.window.is_wide);
+        if sieve.sift(program)? && !sieve.found.is_empty() {
+            let is_settled = sieve.is_settled && !(program.compares && sieve.window.is_wide);
             return (is_settled || !sieve.proven.is_empty()).then_some(true);
         } else if !outside[1].0 {
             return Some(false);

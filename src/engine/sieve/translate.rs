@@ -1,24 +1,24 @@
-//! Syntax tree to [`Recipe`].
+//! Syntax tree to [`BitProgram`].
 
 use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::line::Line;
-use super::recipe::{Mask, MaskId, Op, Recipe};
+use super::program::{BitProgram, Mask, MaskId, Op};
+use super::sequence::Sequence;
 use crate::pattern::analysis::{Groups, Lengths};
 use crate::pattern::program::Sets;
 use crate::pattern::syntax::{self, Assertion, GroupId, Node};
 use crate::text;
 
-/// A recipe that takes more work than this to make would be slower than the engines.
+/// A program that takes more work than this to make would be slower than the engines.
 const MOST_WORK: usize = 600;
 /// Cases into which one group may be cut.
 const MOST_CASES: usize = 12;
 /// Rounds of a repeat that are written out.
 const MOST_ROUNDS: u32 = 16;
 
-pub(crate) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
+pub(crate) fn translate(tree: &Node, groups: &Groups) -> Option<BitProgram> {
     if tree.any(&Node::steers) || (1..groups.len()).any(|group| groups[group].definitions > 1) {
         return None;
     }
@@ -37,7 +37,7 @@ pub(crate) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
     });
     [MOST_CASES, 1].into_iter().find_map(|most_cases| {
         let (unicode, is_exact) = (groups.unicode, !(folds && is_strict));
-        let recipe = Recipe {
+        let program = BitProgram {
             ops: Vec::new(),
             masks: Vec::new(),
             probes: Vec::new(),
@@ -50,7 +50,7 @@ pub(crate) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
             unicode,
         };
         let mut translator = Translator {
-            recipe,
+            program,
             groups,
             bodies: &bodies,
             most_cases,
@@ -58,17 +58,17 @@ pub(crate) fn translate(tree: &Node, groups: &Groups) -> Option<Recipe> {
             is_copy: false,
             can_probe: true,
         };
-        let mut line = Line::default();
+        let mut line = Sequence::default();
         translator.node(tree, &mut line)?;
-        Some(Recipe {
+        Some(BitProgram {
             ops: line.ops,
-            ..translator.recipe
+            ..translator.program
         })
     })
 }
 
 pub(crate) struct Translator<'t> {
-    pub(crate) recipe: Recipe,
+    pub(crate) program: BitProgram,
     pub(crate) groups: &'t Groups,
     pub(crate) bodies: &'t [Option<&'t Node>],
     pub(crate) most_cases: usize,
@@ -81,39 +81,39 @@ pub(crate) struct Translator<'t> {
 
 impl Translator<'_> {
     pub(crate) fn mask(&mut self, mask: Mask) -> MaskId {
-        self.recipe
+        self.program
             .masks
             .iter()
             .position(|&own| own == mask)
             .unwrap_or_else(|| {
-                self.recipe.masks.push(mask);
-                self.recipe.masks.len() - 1
+                self.program.masks.push(mask);
+                self.program.masks.len() - 1
             })
     }
 
     pub(crate) fn class(&mut self, class: ClassUnicode) -> MaskId {
-        let set = self.recipe.sets.of_class(&Arc::new(class));
+        let set = self.program.sets.of_class(&Arc::new(class));
         self.mask(Mask::Set(set))
     }
 
     /// The mask of a node that matches exactly one symbol.
     pub(crate) fn symbol(&mut self, node: &Node) -> Option<MaskId> {
-        self.recipe
+        self.program
             .sets
             .of_node(node)
             .map(|set| self.mask(Mask::Set(set)))
     }
 
-    pub(crate) fn run(&self, mask: MaskId, lengths: Lengths, greedy: bool, line: &mut Line) {
+    pub(crate) fn run(&self, mask: MaskId, lengths: Lengths, greedy: bool, line: &mut Sequence) {
         line.ops
-            .extend((lengths.min > 0).then_some(Op::Cross(mask, lengths.min)));
+            .extend((lengths.min > 0).then_some(Op::Take(mask, lengths.min)));
         line.ops.extend(
-            (lengths.max > lengths.min).then(|| Op::Flow(mask, lengths.max - lengths.min, greedy)),
+            (lengths.max > lengths.min).then(|| Op::Run(mask, lengths.max - lengths.min, greedy)),
         );
         line.advance(lengths);
     }
 
-    pub(crate) fn node(&mut self, node: &Node, line: &mut Line) -> Option<()> {
+    pub(crate) fn node(&mut self, node: &Node, line: &mut Sequence) -> Option<()> {
         self.work += 1;
         (self.work <= MOST_WORK).then_some(())?;
         if let Some(mask) = self.symbol(node) {
@@ -148,13 +148,13 @@ impl Translator<'_> {
                 ref node,
             } => self.look(behind, negated, node, line)?,
             Node::Atomic(ref node) => {
-                self.recipe.is_exact = false;
+                self.program.is_exact = false;
                 self.node(node, line)?;
             }
             Node::Conditional {
                 ref yes, ref no, ..
             } => {
-                self.recipe.is_exact = false;
+                self.program.is_exact = false;
                 self.forget(node, line);
                 self.either(2, line, |own, index, line| own.node([yes, no][index], line))?;
             }
@@ -163,7 +163,7 @@ impl Translator<'_> {
     }
 
     /// Forgets the captures that the node may replace.
-    pub(crate) fn forget(&self, node: &Node, line: &mut Line) {
+    pub(crate) fn forget(&self, node: &Node, line: &mut Sequence) {
         let is_inside = |own: GroupId| {
             !self.is_copy
                 && node.any(&|node| matches!(*node, Node::Group { group, .. } if group == own))
@@ -172,7 +172,7 @@ impl Translator<'_> {
         line.own.retain(|own| !is_inside(own.0));
     }
 
-    fn sequence(&mut self, nodes: &[Node], line: &mut Line) -> Option<()> {
+    fn sequence(&mut self, nodes: &[Node], line: &mut Sequence) -> Option<()> {
         for (index, node) in nodes.iter().enumerate() {
             let rest = &nodes[index + 1..];
             if let Node::Group {
@@ -212,11 +212,13 @@ impl Translator<'_> {
     fn either(
         &mut self,
         count: usize,
-        line: &mut Line,
-        mut branch: impl FnMut(&mut Self, usize, &mut Line) -> Option<()>,
+        line: &mut Sequence,
+        mut branch: impl FnMut(&mut Self, usize, &mut Sequence) -> Option<()>,
     ) -> Option<()> {
-        let mut branches: Vec<Line> = Vec::new();
+        let mut branches: Vec<Sequence> = Vec::new();
         for index in 0..count {
+            self.work += 1;
+            (self.work <= MOST_WORK).then_some(())?;
             branches.push(line.branch());
             branch(self, index, &mut branches[index])?;
         }
@@ -238,11 +240,11 @@ impl Translator<'_> {
         min: u32,
         max: Option<u32>,
         greedy: bool,
-        line: &mut Line,
+        line: &mut Sequence,
     ) -> Option<()> {
         let written = min.min(MOST_ROUNDS);
         // An empty round ends a loop, which matters only to the captures in it.
-        self.recipe.is_exact &= written == min
+        self.program.is_exact &= written == min
             && (self.groups.lengths(node).min > 0
                 || !(node.has_group() || node.any(&|node| node.reads().is_some())));
         (0..written).try_for_each(|_| self.node(node, line))?;
@@ -275,41 +277,47 @@ impl Translator<'_> {
         let is_step =
             |ops: &Vec<Op>| self.measure(ops, &mut ClassUnicode::empty()).fixed() == Some(1);
         match &round[..] {
-            &[Op::Cross(mask, 1)] => vec![Op::Flow(mask, rounds, greedy)],
-            _ if is_step(&round) => vec![Op::Creep(round, rounds)],
-            [Op::Either(branches)] if rounds == usize::MAX && branches.iter().any(is_step) => {
+            &[Op::Take(mask, 1)] => vec![Op::Run(mask, rounds, greedy)],
+            _ if is_step(&round) => vec![Op::StepLoop(round, rounds)],
+            [Op::Alternate(branches)] if rounds == usize::MAX && branches.iter().any(is_step) => {
                 let (mut steps, others): (Vec<_>, Vec<_>) =
                     branches.iter().cloned().partition(is_step);
                 let step = if steps.len() == 1 {
                     steps.remove(0)
                 } else {
-                    vec![Op::Either(steps)]
+                    vec![Op::Alternate(steps)]
                 };
                 let creep = self.looped(step, rounds, greedy);
-                let rest = Op::Loop([&[Op::Either(others)], &creep[..]].concat(), rounds);
+                let rest = Op::Loop([&[Op::Alternate(others)], &creep[..]].concat(), rounds);
                 [creep, vec![rest]].concat()
             }
             _ => vec![Op::Loop(round, rounds)],
         }
     }
 
-    fn assertion(&mut self, assertion: Assertion, line: &mut Line) {
+    fn assertion(&mut self, assertion: Assertion, line: &mut Sequence) {
         let set = match text::holds_between(assertion, 0, 0) {
             Some(_) => self
-                .recipe
+                .program
                 .sets
                 .of_class(&syntax::word_class(self.groups.unicode)),
-            None => self.recipe.sets.of_char('\n', false),
+            None => self.program.sets.of_char('\n', false),
         };
         let needed = self.mask(Mask::Set(set));
         line.ops
-            .push(Op::Guard(self.mask(Mask::Assert(assertion, needed))));
+            .push(Op::Assert(self.mask(Mask::Assert(assertion, needed))));
     }
 
-    fn look(&mut self, behind: bool, negated: bool, node: &Node, line: &mut Line) -> Option<()> {
+    fn look(
+        &mut self,
+        behind: bool,
+        negated: bool,
+        node: &Node,
+        line: &mut Sequence,
+    ) -> Option<()> {
         self.forget(node, line);
         let (was_exact, could_probe) = (
-            std::mem::replace(&mut self.recipe.is_exact, true),
+            std::mem::replace(&mut self.program.is_exact, true),
             std::mem::replace(&mut self.can_probe, false),
         );
         // Inside, distances are lost, but a known text is still known.
@@ -317,20 +325,20 @@ impl Translator<'_> {
         inner
             .captures
             .retain(|capture| capture.case.value.is_some());
-        let compared = std::mem::take(&mut self.recipe.compares);
+        let compared = std::mem::take(&mut self.program.compares);
         self.node(node, &mut inner)?;
         // Allowing too much inside would allow too little here. Comparisons may be inexact too.
-        if !negated || (self.recipe.is_exact && !self.recipe.compares) {
+        if !negated || (self.program.is_exact && !self.program.compares) {
             line.ops.push(Op::Look {
                 behind,
                 negated,
                 ops: inner.ops,
             });
         } else {
-            self.recipe.is_exact = false;
+            self.program.is_exact = false;
         }
-        self.recipe.is_exact &= was_exact;
-        self.recipe.compares |= compared;
+        self.program.is_exact &= was_exact;
+        self.program.compares |= compared;
         self.can_probe = could_probe;
         Some(())
     }
@@ -339,7 +347,7 @@ impl Translator<'_> {
 /// The choice among branches, in which neighbours that start with the same step take it together.
 fn factored(mut branches: Vec<Vec<Op>>) -> Op {
     let first = |ops: &Vec<Op>| {
-        if let Some(&Op::Cross(mask, count)) = ops.first() {
+        if let Some(&Op::Take(mask, count)) = ops.first() {
             Some((mask, count))
         } else {
             None
@@ -352,7 +360,7 @@ fn factored(mut branches: Vec<Vec<Op>>) -> Op {
             factored(alike.iter_mut().map(|ops| ops.split_off(1)).collect()),
         ],
     };
-    Op::Either(
+    Op::Alternate(
         branches
             .chunk_by_mut(|a, b| first(a).is_some() && first(a) == first(b))
             .map(share)

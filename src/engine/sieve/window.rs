@@ -1,11 +1,11 @@
-//! Some whole records as one byte for each symbol, with the masks that a recipe asks for.
+//! Some whole records as one byte for each symbol, with the masks that a program asks for.
 //!
 //! A terminator is in no mask of symbols, so nothing moves from one record into the next.
 
 use std::ops::Range;
 
 use super::narrow::{Narrow, Narrowed, Narrowing};
-use super::recipe::{Mask, MaskId, Recipe};
+use super::program::{BitProgram, Mask, MaskId};
 use crate::pattern::syntax::Assertion;
 use crate::simd::{ByteSet, Job, Kernel, Lanes};
 use crate::text;
@@ -22,7 +22,7 @@ enum Test {
     IsNot(u8),
     Within(ByteSet),
     /// Equal to the byte this far back.
-    Echo(usize),
+    EqualsBack(usize),
 }
 
 impl Test {
@@ -64,7 +64,7 @@ impl Buffer {
 pub(crate) struct Window {
     pub(crate) kernel: Kernel,
     symbols: Buffer,
-    /// The same with case folded, if the recipe asks for that.
+    /// The same with case folded, if the program asks for that.
     folded: Buffer,
     folds: bool,
     narrowing: Option<Box<Narrowing>>,
@@ -86,8 +86,8 @@ pub(crate) struct Window {
 }
 
 impl Window {
-    pub(crate) fn new(recipe: &Recipe, kernel: Kernel) -> Window {
-        let count = recipe.masks.len();
+    pub(crate) fn new(program: &BitProgram, kernel: Kernel) -> Window {
+        let count = program.masks.len();
         let (symbols, folded, lasts, content, all) = Default::default();
         let (masks, is_made, tests) = (
             vec![Boundaries::default(); count],
@@ -98,7 +98,7 @@ impl Window {
             kernel,
             symbols,
             folded,
-            folds: recipe.folds && recipe.compares,
+            folds: program.folds && program.compares,
             narrowing: None,
             is_narrowed: false,
             is_wide: false,
@@ -113,14 +113,14 @@ impl Window {
     }
 
     /// Turns to these records, and says whether the sieve can read them.
-    pub(crate) fn load(&mut self, recipe: &Recipe, text: &[u8], layout: Layout) -> bool {
+    pub(crate) fn load(&mut self, program: &BitProgram, text: &[u8], layout: Layout) -> bool {
         let (kernel, room) = (self.kernel, self.symbols.room(text.len()));
         let Some(Narrowed {
             length,
             is_wide,
             may_have_return,
         }) = kernel.run(Narrow {
-            recipe,
+            program,
             narrowing: &mut self.narrowing,
             text,
             out: room,
@@ -128,7 +128,7 @@ impl Window {
         else {
             return false;
         };
-        (self.is_wide, self.is_narrowed) = (is_wide, is_wide && recipe.unicode);
+        (self.is_wide, self.is_narrowed) = (is_wide, is_wide && program.unicode);
         self.is_mostly_wide = text.len() - length > length / 64;
         let caseless = self
             .narrowing
@@ -256,20 +256,20 @@ impl Window {
     }
 
     #[inline]
-    pub(crate) fn make(&mut self, recipe: &Recipe, mask: MaskId) {
+    pub(crate) fn make(&mut self, program: &BitProgram, mask: MaskId) {
         if !std::mem::replace(&mut self.is_made[mask], true) {
             let mut set = std::mem::take(&mut self.masks[mask]);
-            self.fill(recipe, mask, &mut set);
+            self.fill(program, mask, &mut set);
             self.masks[mask] = set;
         }
     }
 
-    fn fill(&mut self, recipe: &Recipe, mask: MaskId, set: &mut Boundaries) {
-        let (bytes, test) = match recipe.masks[mask] {
+    fn fill(&mut self, program: &BitProgram, mask: MaskId, set: &mut Boundaries) {
+        let (bytes, test) = match program.masks[mask] {
             Mask::Assert(assertion, needed) => {
-                return self.fill_assertion(recipe, assertion, needed, set);
+                return self.fill_assertion(program, assertion, needed, set);
             }
-            Mask::Echo(distance) => (self.keys(), Test::Echo(distance)),
+            Mask::EqualsBack(distance) => (self.keys(), Test::EqualsBack(distance)),
             Mask::Set(own) => {
                 let narrowing = self.narrowing.as_ref().filter(|_| self.is_narrowed);
                 let example = |byte: u8| {
@@ -278,9 +278,9 @@ impl Window {
                         .map_or(Some(char::from(byte)), |narrowing| narrowing.example(byte))
                 };
                 let has = |byte: u8| {
-                    example(byte).is_some_and(|example| recipe.sets[own].contains(example))
+                    example(byte).is_some_and(|example| program.sets[own].contains(example))
                 };
-                let last = if recipe.unicode && !self.is_narrowed {
+                let last = if program.unicode && !self.is_narrowed {
                     0x7F
                 } else {
                     0xFF
@@ -302,13 +302,13 @@ impl Window {
 
     fn fill_assertion(
         &mut self,
-        recipe: &Recipe,
+        program: &BitProgram,
         assertion: Assertion,
         needed: MaskId,
         set: &mut Boundaries,
     ) {
         if !matches!(assertion, Assertion::StartRecord | Assertion::EndRecord) {
-            self.make(recipe, needed);
+            self.make(program, needed);
         }
         let Window { content, masks, .. } = &*self;
         let needed = &masks[needed];
@@ -389,7 +389,7 @@ impl Job for Fill<'_> {
                     *word = among & lanes.within(block, &members);
                 }
             }
-            Test::Echo(distance) => {
+            Test::EqualsBack(distance) => {
                 let later = bytes.get(distance..).unwrap_or_default().as_chunks().0;
                 for (((word, _), block), later) in words.zip(later) {
                     *word = lanes.equal(block, later);

@@ -4,7 +4,7 @@ use crate::pattern::analysis::Lengths;
 use crate::pattern::program::{SetId, Sets};
 use crate::pattern::syntax::Assertion;
 
-/// An index into [`Recipe::masks`].
+/// An index into [`BitProgram::masks`].
 pub(crate) type MaskId = usize;
 
 /// A set of a window's boundaries that depends only on its text.
@@ -13,7 +13,7 @@ pub(crate) enum Mask {
     /// Before a symbol of the set.
     Set(SetId),
     /// Before a symbol that equals the one this far back.
-    Echo(usize),
+    EqualsBack(usize),
     /// Where the assertion holds. It needs the mask of word characters, or that of newlines.
     Assert(Assertion, MaskId),
 }
@@ -21,29 +21,29 @@ pub(crate) enum Mask {
 #[derive(Clone, Debug)]
 pub(crate) enum Op {
     /// Over exactly this many symbols of the mask.
-    Cross(MaskId, usize),
+    Take(MaskId, usize),
     /// Over at most this many, and whether the pattern prefers more to fewer.
-    Flow(MaskId, usize, bool),
-    Guard(MaskId),
-    Either(Vec<Vec<Op>>),
+    Run(MaskId, usize, bool),
+    Assert(MaskId),
+    Alternate(Vec<Vec<Op>>),
     /// At most this many rounds.
     Loop(Vec<Op>, usize),
     /// The same, where each round is over one symbol.
-    Creep(Vec<Op>, usize),
+    StepLoop(Vec<Op>, usize),
     Look {
         behind: bool,
         negated: bool,
         ops: Vec<Op>,
     },
     /// Notes the set for a probe.
-    Tap(usize, Tap),
+    Save(usize, Endpoint),
     /// Notes, for a trace, from where a match can go on.
-    Note(usize),
+    Checkpoint(usize),
 }
 
 /// The places that a probe needs to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Tap {
+pub(crate) enum Endpoint {
     CaptureStart,
     CaptureEnd,
     CopyStart,
@@ -66,11 +66,11 @@ pub(crate) struct Probe {
 /// The ops from a probe's capture to its copy, without choices: the capture's, then the gap's.
 pub(crate) type Route = [Vec<Op>; 2];
 
-pub(crate) struct Recipe {
+pub(crate) struct BitProgram {
     pub(crate) ops: Vec<Op>,
     pub(crate) masks: Vec<Mask>,
     pub(crate) probes: Vec<Probe>,
-    /// Of the only probe, if the recipe is exact.
+    /// Of the only probe, if the program is exact.
     pub(crate) route: Option<Route>,
     /// How many notes the ops take, if matches can be traced through them.
     pub(crate) notes: Option<usize>,

@@ -1,11 +1,11 @@
 //! What is known of the captures at the end of a row of ops.
 
-use super::recipe::Op;
+use super::program::Op;
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
 
 /// A comparison at a greater distance is not made for a whole window.
-pub(crate) const FARTHEST_ECHO: usize = 1 << 10;
+pub(crate) const FARTHEST_COMPARISON: usize = 1 << 10;
 
 /// Some of the captures that a group can make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ impl From<Lengths> for Case {
 
 /// A group that has surely captured on the way to here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Capture {
+pub(crate) struct KnownCapture {
     pub(crate) group: GroupId,
     pub(crate) case: Case,
     /// How far back it, or its last copy, starts.
@@ -35,20 +35,20 @@ pub(crate) struct Capture {
 
 /// Ops in a row, and what is known at their end.
 #[derive(Default)]
-pub(crate) struct Line {
+pub(crate) struct Sequence {
     pub(crate) ops: Vec<Op>,
-    pub(crate) captures: Vec<Capture>,
+    pub(crate) captures: Vec<KnownCapture>,
     /// The groups captured in this very row, with where their ops lie, and their probe.
     pub(crate) own: Vec<(GroupId, std::ops::Range<usize>, Option<usize>)>,
     /// The probe whose capture has only its copies after it, and where their ops end.
     pub(crate) tandem: Option<(usize, usize)>,
 }
 
-impl Line {
-    pub(crate) fn branch(&self) -> Line {
-        Line {
+impl Sequence {
+    pub(crate) fn branch(&self) -> Sequence {
+        Sequence {
             captures: self.captures.clone(),
-            ..Line::default()
+            ..Sequence::default()
         }
     }
 
@@ -58,12 +58,12 @@ impl Line {
                 .distance
                 .zip(lengths.fixed())
                 .map(|(a, b)| a.saturating_add(b))
-                .filter(|&sum| sum <= FARTHEST_ECHO);
+                .filter(|&sum| sum <= FARTHEST_COMPARISON);
         }
     }
 
     /// Keeps only what is also known at the end of another way.
-    pub(crate) fn meet(&mut self, other: &[Capture]) {
+    pub(crate) fn meet(&mut self, other: &[KnownCapture]) {
         self.captures.retain_mut(|own| {
             let other = other
                 .iter()
