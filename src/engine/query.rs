@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::meter::{Meter, Outcome};
 use crate::pattern::program::Pc;
 use crate::pattern::syntax::GroupId;
 use crate::text::boundaries::Boundaries;
@@ -64,6 +65,49 @@ pub(crate) trait Guide {
     fn reach(&self, group: u32, opening: usize) -> Option<usize>;
     /// Whether the lookaround at this instruction finds its text, if the guide knows.
     fn finds(&self, scope: Pc, at: usize) -> Option<bool>;
+}
+
+/// The backtracker's registers for one group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Slot {
+    /// Where it was last opened. It keeps its last capture until it closes again.
+    pub(crate) opening: u32,
+    pub(super) start: u32,
+    pub(super) end: u32,
+}
+
+impl Slot {
+    pub(super) const UNSET: Slot = Slot {
+        opening: u32::MAX,
+        start: u32::MAX,
+        end: u32::MAX,
+    };
+
+    /// What it last captured.
+    #[inline(always)]
+    pub(crate) fn span(self) -> Option<Range<usize>> {
+        (self.end != Slot::UNSET.end).then_some(self.start as usize..self.end as usize)
+    }
+}
+
+/// The backtracker's state at a `Node::Jump`.
+#[allow(dead_code)]
+#[derive(Clone, Copy)]
+pub(crate) struct Jump<'j> {
+    pub(crate) site: u32,
+    pub(crate) at: usize,
+    /// The boundary last offered at this choice point.
+    pub(crate) last: Option<usize>,
+    /// Under [`Goal::Longest`], the best end so far from this start.
+    pub(crate) longest: Option<usize>,
+    /// By group.
+    pub(crate) slots: &'j [Slot],
+}
+
+/// Offers the boundaries at which a jump may land, in order of preference.
+pub(crate) trait Jumps {
+    /// The next one, if any is left. What it adds to `steps` comes out of the backtracker's budget.
+    fn next(&mut self, jump: Jump, steps: &mut usize, meter: &mut Meter) -> Outcome<Option<usize>>;
 }
 
 /// A match, in boundaries.

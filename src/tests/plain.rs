@@ -148,7 +148,7 @@ impl Plain<'_> {
                     None => self.walk(no, way, then),
                 }
             }
-            Node::Call(_) | Node::Skip(_) | Node::SearchStart => false,
+            Node::Call(_) | Node::Skip(_) | Node::SearchStart | Node::Jump { .. } => false,
             Node::ResetStart => then(Way {
                 start: way.at,
                 ..way

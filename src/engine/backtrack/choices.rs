@@ -180,6 +180,10 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
                         return Some((no, at as usize));
                     }
                 }
+                Frame::Jump { pc, at, last } => {
+                    self.landed = Some(last as usize);
+                    return Some((pc, at as usize));
+                }
                 Frame::Visit { .. } => {}
                 Frame::Opened { group, old } => state.captures[group as usize].opening = old,
                 Frame::Closed { group, start, end } => {

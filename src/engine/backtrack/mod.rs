@@ -13,7 +13,7 @@ mod run;
 mod scope;
 mod state;
 
-use super::{Found, Goal, Guide, Query, Verdict};
+use super::{Found, Goal, Guide, Jumps, Query, Verdict};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::{Liveness, Program};
@@ -53,6 +53,23 @@ impl Backtracker {
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
         self.search::<false>(program, None, text, query, budget, meter)
+    }
+
+    /// As [`Backtracker::backtrack`], for a program with jumps.
+    #[allow(dead_code)]
+    pub(crate) fn backtrack_with(
+        &mut self,
+        program: &Program,
+        text: Text,
+        query: Query,
+        jumps: &mut dyn Jumps,
+        budget: &mut usize,
+        meter: &mut Meter,
+    ) -> Outcome<Verdict> {
+        self.state.reset(program.groups);
+        let mut run = Run::<false>::new(self, program, None, text, query, budget, meter);
+        run.jumps = Some(jumps);
+        run.search()
     }
 
     /// Runs the general engine, taking its steps out of `budget`.

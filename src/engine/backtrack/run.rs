@@ -3,6 +3,7 @@
 use super::copy::Comparison;
 use super::state::{Frame, UNSET};
 use super::{Backtracker, Goal, Knowledge, Query, Verdict};
+use crate::engine::{Jump, Jumps};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::pattern::program::{Inst, Pc, Program, ScopeKind};
 use crate::text::Text;
@@ -24,6 +25,8 @@ pub(super) struct Run<'r, 'w, const MEMO: bool> {
     /// Steps not yet taken out of the budget.
     pub(super) steps: usize,
     slice: usize,
+    pub(super) jumps: Option<&'r mut dyn Jumps>,
+    pub(super) landed: Option<usize>,
 }
 
 impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
@@ -48,6 +51,8 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
             meter,
             steps: 0,
             slice,
+            jumps: None,
+            landed: None,
         }
     }
 
@@ -145,6 +150,28 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
                         }
                         None
                     }
+                    Inst::Jump { site, next } => {
+                        let state = &mut self.machine.state;
+                        let jump = Jump {
+                            site,
+                            at,
+                            last: self.landed.take(),
+                            longest,
+                            slots: &state.captures,
+                        };
+                        let jumps = self
+                            .jumps
+                            .as_mut()
+                            .expect("a program with jumps is given them");
+                        jumps.next(jump, &mut self.steps, self.meter)?.map(|to| {
+                            state.stack.push(Frame::Jump {
+                                pc,
+                                at: at as u32,
+                                last: to as u32,
+                            });
+                            (next, to)
+                        })
+                    }
                     inst => self.step(inst, pc, at),
                 },
             };
@@ -183,7 +210,7 @@ impl<'r, 'w, const MEMO: bool> Run<'r, 'w, MEMO> {
             None
         };
         match inst {
-            Inst::Fail | Inst::Match | Inst::Call { .. } | Inst::Return => None,
+            Inst::Fail | Inst::Match | Inst::Call { .. } | Inst::Return | Inst::Jump { .. } => None,
             Inst::Skip { next, .. } | Inst::Gate { next, .. } => Some((next, at)),
             Inst::SearchStart { next } => (at == self.query.search_start).then_some((next, at)),
             Inst::Take {

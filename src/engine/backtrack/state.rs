@@ -2,26 +2,12 @@
 
 use std::ops::Range;
 
+use crate::engine::Slot;
 use crate::pattern::program::Pc;
 
 pub(super) const UNSET: u32 = u32::MAX;
 /// A stack that has grown past this many frames is given back between records.
 const KEPT_FRAMES: usize = 1 << 16;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Capture {
-    /// A group keeps its last capture until it closes again.
-    pub(super) opening: u32,
-    pub(super) start: u32,
-    pub(super) end: u32,
-}
-
-impl Capture {
-    #[inline(always)]
-    pub(super) fn span(self) -> Option<Range<usize>> {
-        (self.end != UNSET).then_some(self.start as usize..self.end as usize)
-    }
-}
 
 /// Registers that a scope has for itself.
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,6 +56,12 @@ pub(super) enum Frame {
         at: u32,
         last: u32,
     },
+    /// The jump at `pc`, from `at`, last landed at `last`.
+    Jump {
+        pc: Pc,
+        at: u32,
+        last: u32,
+    },
     /// The scope at `pc` was entered at `at`, inside the one whose frame is at `outer`.
     Scope {
         pc: Pc,
@@ -97,7 +89,7 @@ pub(super) enum Frame {
 pub(super) struct State {
     pub(super) stack: Vec<Frame>,
     /// By group. The opening of group 0 is where the reported match starts.
-    pub(super) captures: Vec<Capture>,
+    pub(super) captures: Vec<Slot>,
     pub(super) local: Local,
     /// The place on the stack of the innermost scope's frame, or [`UNSET`].
     pub(super) scope: u32,
@@ -110,14 +102,7 @@ impl State {
         self.stack.clear();
         self.stack.shrink_to(KEPT_FRAMES);
         self.captures.clear();
-        self.captures.resize(
-            groups,
-            Capture {
-                opening: UNSET,
-                start: UNSET,
-                end: UNSET,
-            },
-        );
+        self.captures.resize(groups, Slot::UNSET);
         self.local = Local::default();
         self.scope = UNSET;
         self.copies.clear();

@@ -122,7 +122,7 @@ impl Translator<'_> {
         }
         match *node {
             Node::Empty | Node::ResetStart | Node::Char { .. } | Node::Class(_) => {}
-            Node::Call(_) | Node::Skip(_) | Node::SearchStart => return None,
+            Node::Call(_) | Node::Skip(_) | Node::SearchStart | Node::Jump { .. } => return None,
             Node::Assert(_) | Node::Look { .. } if self.is_copy => {}
             Node::Concat(ref nodes) => self.sequence(nodes, line)?,
             Node::Alternate(ref nodes) => self.either(nodes.len(), line, |own, index, line| {

@@ -231,6 +231,7 @@ impl Groups {
             | Node::ResetStart
             | Node::Skip(_)
             | Node::SearchStart => Lengths::exactly(0),
+            &Node::Jump { min, max, .. } => Lengths { min, max },
             Node::Call(group) => Lengths {
                 min: self[*group].least_called,
                 ..Lengths::ANY
@@ -267,7 +268,7 @@ impl Groups {
             Node::Class(class) => ClassUnicode::clone(class),
             Node::Reference { group, ignore_case } => self.copy_alphabet(*group, *ignore_case),
             Node::Look { .. } => ClassUnicode::empty(),
-            Node::Call(_) => unicode::everything(),
+            Node::Call(_) | Node::Jump { .. } => unicode::everything(),
             _ => {
                 let mut ranges = Vec::new();
                 node.children()
@@ -315,7 +316,7 @@ impl Groups {
             | Node::ResetStart
             | Node::Skip(_)
             | Node::SearchStart => Some(nothing()),
-            Node::Call(_) => None,
+            Node::Call(_) | Node::Jump { .. } => None,
             Node::Concat(nodes) => nodes
                 .iter()
                 .try_fold(nothing(), |all, node| product(&all, &self.values(node)?)),

@@ -123,7 +123,7 @@ impl Compiler<'_> {
                 ..
             } => *self.program.firsts(body),
             Inst::Scope { yes, no, .. } => self.program.firsts(yes).or(*self.program.firsts(no)),
-            Inst::Match | Inst::EndScope | Inst::Rewind { .. } => Firsts::ALL,
+            Inst::Match | Inst::EndScope | Inst::Rewind { .. } | Inst::Jump { .. } => Firsts::ALL,
             _ => inst
                 .successors()
                 .map(|pc| *self.program.firsts(pc))
@@ -219,6 +219,7 @@ impl Compiler<'_> {
                 }
             }
             Node::ResetStart => self.push(Inst::ResetStart { next }),
+            Node::Jump { site, .. } => self.push(Inst::Jump { site, next }),
             Node::SearchStart => self.push(Inst::SearchStart { next }),
             Node::Skip(group) => self.push(Inst::Skip {
                 cut: super::Cut::Attempt(group as u32),

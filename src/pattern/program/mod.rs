@@ -121,6 +121,11 @@ pub(crate) enum Inst {
     SearchStart {
         next: Pc,
     },
+    /// Goes on at each boundary that the caller of the backtracker offers for this site.
+    Jump {
+        site: u32,
+        next: Pc,
+    },
 }
 
 /// What `(*SKIP)` gives up.
@@ -166,6 +171,7 @@ impl Inst {
             | Inst::Arrive { next }
             | Inst::Skip { next, .. }
             | Inst::Gate { next, .. }
+            | Inst::Jump { next, .. }
             | Inst::SearchStart { next }
             | Inst::ResetStart { next } => [next, none, none],
             Inst::Split { first, second } => [first, second, none],

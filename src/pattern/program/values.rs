@@ -51,7 +51,7 @@ pub(crate) fn has_few_values(program: &Program, groups: &Groups, liveness: &Live
     let is_few = |inst: &Inst| match *inst {
         Inst::Reference { group, .. } => groups[group as usize].few_values().is_some(),
         Inst::Rewind { lengths, .. } => program.rewinds[lengths as usize].is_bounded(),
-        Inst::Call { .. } => false,
+        Inst::Call { .. } | Inst::Jump { .. } => false,
         _ => true,
     };
     program.insts.iter().all(is_few) && check_products(program, groups, liveness).is_ok()

@@ -74,6 +74,14 @@ pub(crate) enum Node {
     /// `\G`: holds where the search for this match began.
     #[allow(dead_code)]
     SearchStart,
+    /// Any text of these lengths, whose ends an index offers to the backtracker one by one. No
+    /// parser makes it.
+    #[allow(dead_code)]
+    Jump {
+        site: u32,
+        min: usize,
+        max: usize,
+    },
 }
 
 /// What a conditional asks. A negated question is written by swapping the branches.

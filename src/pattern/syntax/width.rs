@@ -28,6 +28,7 @@ impl Width {
                 nodes.iter().map(of).max().unwrap_or(Width::Zero)
             }
             Node::Conditional { yes, no, .. } => of(yes).max(of(no)),
+            Node::Jump { .. } => Width::Unbounded,
             Node::Atomic(node) => of(node),
             Node::Repeat { node, max, .. } => match (of(node), max) {
                 (Width::Zero, _) | (_, Some(0)) => Width::Zero,
