@@ -19,17 +19,30 @@ mod search;
 #[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
 mod start;
 
+use std::{panic, process};
+
 use options::Request;
 use output::{Console, Status};
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu", not(test))))]
-fn main() -> std::process::ExitCode {
+fn main() -> process::ExitCode {
     (status() as u8).into()
 }
 
 fn status() -> Status {
     platform::end_silently_on_closed_pipe();
+    end_on_panic();
     serve().unwrap_or_else(|error| output::fail(&error))
+}
+
+/// Were one thread to die alone, the others would wait for its task for ever. A hook runs whether
+/// panics unwind or abort, so every build ends alike.
+fn end_on_panic() {
+    let describe = panic::take_hook();
+    panic::set_hook(Box::new(move |cause| {
+        describe(cause);
+        process::exit(Status::Trouble as i32);
+    }));
 }
 
 fn serve() -> anyhow::Result<Status> {

@@ -8,12 +8,12 @@ use super::mapping::Mapping;
 /// Whole records, of which the last may lack its ending only at the end of the input.
 #[derive(Clone)]
 pub struct Chunk {
-    store: Store,
+    store: ChunkBytes,
     range: Range<usize>,
 }
 
 #[derive(Clone)]
-enum Store {
+enum ChunkBytes {
     Read(Arc<Vec<u8>>),
     Mapped(Arc<Mapping>),
 }
@@ -22,21 +22,21 @@ impl Chunk {
     pub(super) fn read(bytes: Vec<u8>) -> Chunk {
         Chunk {
             range: 0..bytes.len(),
-            store: Store::Read(Arc::new(bytes)),
+            store: ChunkBytes::Read(Arc::new(bytes)),
         }
     }
 
     pub(super) fn mapped(mapping: Arc<Mapping>, range: Range<usize>) -> Chunk {
         Chunk {
-            store: Store::Mapped(mapping),
+            store: ChunkBytes::Mapped(mapping),
             range,
         }
     }
 
     pub fn bytes(&self) -> &[u8] {
         match &self.store {
-            Store::Read(bytes) => &bytes[self.range.clone()],
-            Store::Mapped(mapping) => &mapping.bytes()[self.range.clone()],
+            ChunkBytes::Read(bytes) => &bytes[self.range.clone()],
+            ChunkBytes::Mapped(mapping) => &mapping.bytes()[self.range.clone()],
         }
     }
 
@@ -45,7 +45,7 @@ impl Chunk {
     }
 
     pub fn is_mapped(&self) -> bool {
-        matches!(self.store, Store::Mapped(_))
+        matches!(self.store, ChunkBytes::Mapped(_))
     }
 
     /// Removes the first `length` bytes and returns them.
@@ -62,7 +62,7 @@ impl Chunk {
     ///
     /// Whatever was read from the chunk before a call that returns `None` is the file's true text.
     pub fn left_by_truncation(&self) -> Option<usize> {
-        let Store::Mapped(mapping) = &self.store else {
+        let ChunkBytes::Mapped(mapping) = &self.store else {
             return None;
         };
         let intact = mapping.intact_length();

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use super::transcoder::{Foreign, Transcoder};
+use super::transcoder::{ForeignEncoding, Transcoder};
 
 /// How much is looked at to recognise UTF-16 without a mark.
 const SAMPLE: usize = 1024;
@@ -23,16 +23,22 @@ pub struct Decoding {
 }
 
 /// Longest first, as the mark of UTF-32LE begins with that of UTF-16LE.
-static MARKS: [(&[u8], Option<Foreign>); 5] = [
-    (b"\xFF\xFE\0\0", Some(Foreign::Utf32(u32::from_le_bytes))),
-    (b"\0\0\xFE\xFF", Some(Foreign::Utf32(u32::from_be_bytes))),
+static MARKS: [(&[u8], Option<ForeignEncoding>); 5] = [
+    (
+        b"\xFF\xFE\0\0",
+        Some(ForeignEncoding::Utf32(u32::from_le_bytes)),
+    ),
+    (
+        b"\0\0\xFE\xFF",
+        Some(ForeignEncoding::Utf32(u32::from_be_bytes)),
+    ),
     (b"\xEF\xBB\xBF", None),
-    (b"\xFF\xFE", Some(Foreign::Whatwg(UTF_16LE))),
-    (b"\xFE\xFF", Some(Foreign::Whatwg(UTF_16BE))),
+    (b"\xFF\xFE", Some(ForeignEncoding::Whatwg(UTF_16LE))),
+    (b"\xFE\xFF", Some(ForeignEncoding::Whatwg(UTF_16BE))),
 ];
 
 impl Decoding {
-    fn marks(self) -> impl Iterator<Item = (&'static [u8], Option<Foreign>)> {
+    fn marks(self) -> impl Iterator<Item = (&'static [u8], Option<ForeignEncoding>)> {
         MARKS.into_iter().filter(move |(_, foreign)| match foreign {
             Some(_) => self.wide_marks,
             None => self.utf8_mark,
@@ -59,13 +65,13 @@ impl Decoding {
     }
 
     /// The length of the byte-order mark that opens `head`, and the encoding of what follows.
-    pub(super) fn detect(self, head: &[u8]) -> (usize, Option<Foreign>) {
+    pub(super) fn detect(self, head: &[u8]) -> (usize, Option<ForeignEncoding>) {
         if let Some((mark, foreign)) = self.marks().find(|(mark, _)| head.starts_with(mark)) {
             return (mark.len(), foreign);
         }
         let sample = &head[..head.len().min(SAMPLE)];
         let guessed = || (self.guess && sample.contains(&0)).then(|| plain_utf16(sample))?;
-        (0, self.named.or_else(guessed).map(Foreign::Whatwg))
+        (0, self.named.or_else(guessed).map(ForeignEncoding::Whatwg))
     }
 }
 

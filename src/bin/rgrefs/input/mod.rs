@@ -1,6 +1,6 @@
 //! From operands to chunks of whole records.
 //!
-//! A [`Walk`] yields the [`Target`]s to search. Opening one gives an [`Input`], which describes it,
+//! A [`FileWalk`] yields the [`Target`]s to search. Opening one gives an [`Input`], which describes it,
 //! and a [`Source`], which yields its [`Chunk`]s.
 
 mod chunk;
@@ -22,12 +22,12 @@ pub use names::{NameRules, Rule};
 pub use records::{Extent, Records};
 pub use source::{Input, Source};
 pub use stream::Portion;
-pub use walk::{Devices, Directories, Selection, Target, Walk};
+pub use walk::{Devices, Directories, FileFilter, FileWalk, Target};
 
 use crate::platform::FileId;
 
 /// How inputs are read.
-pub struct Settings {
+pub struct InputSettings {
     pub records: Records,
     pub decoding: Decoding,
     /// The name of standard input.

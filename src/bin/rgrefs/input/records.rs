@@ -14,10 +14,10 @@ pub struct Records {
     ending: Vec<u8>,
     /// `\r\n` is one line end.
     crlf: bool,
-    kind: Kind,
+    kind: RecordKind,
 }
 
-enum Kind {
+enum RecordKind {
     /// Records end with either byte. The second is a NUL where a binary file's NULs end lines.
     Lines { end: u8, other_end: u8 },
     /// Records may hold newlines.
@@ -57,7 +57,7 @@ impl Records {
         Records {
             ending: vec![end],
             crlf,
-            kind: Kind::Lines { end, other_end },
+            kind: RecordKind::Lines { end, other_end },
         }
     }
 
@@ -66,7 +66,7 @@ impl Records {
         Records {
             ending: text.to_vec(),
             crlf,
-            kind: Kind::Separated {
+            kind: RecordKind::Separated {
                 separator,
                 paragraphs,
             },
@@ -76,28 +76,28 @@ impl Records {
     /// How the library can divide a chunk by itself, if it can.
     pub fn terminator(&self) -> Option<Terminator> {
         match self.kind {
-            Kind::Lines { end: 0, .. } => Some(Terminator::Nul),
-            Kind::Lines { .. } if self.crlf => Some(Terminator::NewlineOrCrlf),
-            Kind::Lines { .. } => Some(Terminator::Newline),
-            Kind::Separated { .. } => None,
+            RecordKind::Lines { end: 0, .. } => Some(Terminator::Nul),
+            RecordKind::Lines { .. } if self.crlf => Some(Terminator::NewlineOrCrlf),
+            RecordKind::Lines { .. } => Some(Terminator::Newline),
+            RecordKind::Separated { .. } => None,
         }
     }
 
     /// The byte that line numbers count.
     pub fn line_end(&self) -> u8 {
         match self.kind {
-            Kind::Lines { end, .. } => end,
-            Kind::Separated { .. } => b'\n',
+            RecordKind::Lines { end, .. } => end,
+            RecordKind::Separated { .. } => b'\n',
         }
     }
 
     /// Whether records are lines in the everyday sense.
     pub fn end_at_newlines(&self) -> bool {
-        matches!(self.kind, Kind::Lines { end: b'\n', .. })
+        matches!(self.kind, RecordKind::Lines { end: b'\n', .. })
     }
 
     pub fn nul_ends_lines(&self) -> bool {
-        matches!(self.kind, Kind::Lines { end, other_end } if end != other_end)
+        matches!(self.kind, RecordKind::Lines { end, other_end } if end != other_end)
     }
 
     /// Whether a NUL is an expected part of the text, and so no sign of a binary file.
@@ -118,11 +118,11 @@ impl Records {
     #[inline]
     pub fn write_ending(&self, ending: &[u8], out: &mut Vec<u8>) {
         match (ending, &self.kind) {
-            (b"\n" | b"\r\n", Kind::Separated { paragraphs, .. }) if *paragraphs => {
+            (b"\n" | b"\r\n", RecordKind::Separated { paragraphs, .. }) if *paragraphs => {
                 out.extend([ending, ending].into_iter().flatten());
             }
             (&[byte], _) => out.push(byte),
-            ([], &Kind::Lines { end, .. }) => out.push(end),
+            ([], &RecordKind::Lines { end, .. }) => out.push(end),
             ([], _) => out.extend_from_slice(&self.ending),
             _ => out.extend_from_slice(ending),
         }
@@ -131,21 +131,21 @@ impl Records {
     /// Where the first record ends, given that it does not end within `..seen`.
     pub fn first_end(&self, text: &[u8], seen: usize) -> Option<usize> {
         match &self.kind {
-            &Kind::Lines { end, other_end } => {
+            &RecordKind::Lines { end, other_end } => {
                 memchr2(end, other_end, &text[seen..]).map(|at| seen + at + 1)
             }
-            Kind::Separated { separator, .. } => self.ends(separator, text, seen).next(),
+            RecordKind::Separated { separator, .. } => self.ends(separator, text, seen).next(),
         }
     }
 
     /// Where the last whole record ends, given that none ends within `..seen`.
     pub fn last_end(&self, text: &[u8], seen: usize) -> Option<usize> {
         match &self.kind {
-            &Kind::Lines { end, other_end } => {
+            &RecordKind::Lines { end, other_end } => {
                 memrchr2(end, other_end, &text[seen..]).map(|at| seen + at + 1)
             }
             // Forwards, because a separator such as `--` may overlap itself.
-            Kind::Separated { separator, .. } => self.ends(separator, text, seen).last(),
+            RecordKind::Separated { separator, .. } => self.ends(separator, text, seen).last(),
         }
     }
 
@@ -169,14 +169,14 @@ impl Records {
     #[inline]
     pub fn next(&self, text: &[u8], mut start: usize) -> Option<Extent> {
         let (body_end, end) = match &self.kind {
-            &Kind::Lines { end, .. } => match memchr(end, &text[start..]) {
+            &RecordKind::Lines { end, .. } => match memchr(end, &text[start..]) {
                 Some(at) => {
                     let end = start + at + 1;
                     (end - self.line_end_length(&text[start..end]), end)
                 }
                 None => (text.len(), text.len()),
             },
-            Kind::Separated {
+            RecordKind::Separated {
                 separator,
                 paragraphs,
             } => {
@@ -201,9 +201,9 @@ impl Records {
     pub fn around(&self, text: &[u8], body: Range<usize>) -> Extent {
         let end = match (&self.kind, text.get(body.end)) {
             (_, None) => body.end,
-            (Kind::Lines { .. }, Some(b'\r')) => text.len().min(body.end + 2),
-            (Kind::Lines { .. }, _) => body.end + 1,
-            (Kind::Separated { .. }, _) => {
+            (RecordKind::Lines { .. }, Some(b'\r')) => text.len().min(body.end + 2),
+            (RecordKind::Lines { .. }, _) => body.end + 1,
+            (RecordKind::Separated { .. }, _) => {
                 let ending = self.first_end(&text[body.end..], 0);
                 ending.map_or(text.len(), |length| body.end + length)
             }
@@ -215,8 +215,8 @@ impl Records {
     pub fn start_of(&self, text: &[u8], offset: usize) -> usize {
         let before = &text[..offset];
         match self.kind {
-            Kind::Lines { end, .. } => memrchr(end, before).map_or(0, |at| at + 1),
-            Kind::Separated { .. } => self.last_end(before, 0).unwrap_or(0),
+            RecordKind::Lines { end, .. } => memrchr(end, before).map_or(0, |at| at + 1),
+            RecordKind::Separated { .. } => self.last_end(before, 0).unwrap_or(0),
         }
     }
 

@@ -10,7 +10,7 @@ use memchr::memchr;
 use super::mapping::Mapping;
 use super::stream::{Buffered, Portion, Stream};
 use super::transcoder::Transcoder;
-use super::{Binary, Chunk, Failure, Settings, Target};
+use super::{Binary, Chunk, Failure, InputSettings, Target};
 use crate::platform;
 
 /// A NUL within this many bytes makes an input binary from its start. Also the size of a read.
@@ -32,11 +32,11 @@ pub struct Input {
     pub binary: Binary,
     /// A read may wait for as long as the writer likes.
     pub live: bool,
-    standard: Option<Standard>,
+    standard: Option<StandardInput>,
 }
 
 /// Standard input, which the next process may go on reading.
-struct Standard {
+struct StandardInput {
     file: Arc<File>,
     /// The position from which offsets count, unless they count decoded bytes.
     origin: Option<u64>,
@@ -69,11 +69,11 @@ impl Input {
 
 /// The part of an input that has not been handed on yet.
 pub struct Source {
-    settings: &'static Settings,
-    way: Way,
+    settings: &'static InputSettings,
+    method: ReadMethod,
 }
 
-enum Way {
+enum ReadMethod {
     Streamed(Stream),
     Mapped {
         mapping: Arc<Mapping>,
@@ -86,7 +86,10 @@ enum Way {
 }
 
 impl Source {
-    pub fn open(target: Target, settings: &'static Settings) -> Result<(Input, Source), Failure> {
+    pub fn open(
+        target: Target,
+        settings: &'static InputSettings,
+    ) -> Result<(Input, Source), Failure> {
         let (name, file) = match &target.path {
             Some(path) => (path.as_os_str().as_encoded_bytes(), File::open(path)),
             None => (&*settings.label, platform::unbuffered(io::stdin())),
@@ -103,7 +106,7 @@ impl Source {
         let size = regular.map(|metadata| metadata.len());
         // The files in /proc claim to be empty, and some cannot seek.
         let live = size.is_none_or(|size| size == 0);
-        let standard = target.path.is_none().then(|| Standard {
+        let standard = target.path.is_none().then(|| StandardInput {
             origin: size.and_then(|_| (&*file).stream_position().ok()),
             file: Arc::clone(&file),
             ended: Arc::default(),
@@ -121,32 +124,32 @@ impl Source {
             live,
             standard,
         };
-        let way = choose_way(file, &mut input, settings).unwrap_or_else(Way::Failed);
-        Ok((input, Source { settings, way }))
+        let method = choose_method(file, &mut input, settings).unwrap_or_else(ReadMethod::Failed);
+        Ok((input, Source { settings, method }))
     }
 
     pub fn is_exhausted(&self) -> bool {
-        match &self.way {
-            Way::Streamed(stream) => stream.is_exhausted(),
-            Way::Exhausted => true,
-            Way::Mapped { .. } | Way::Failed(_) => false,
+        match &self.method {
+            ReadMethod::Streamed(stream) => stream.is_exhausted(),
+            ReadMethod::Exhausted => true,
+            ReadMethod::Mapped { .. } | ReadMethod::Failed(_) => false,
         }
     }
 
     /// Reads no further, and gives the error of the first read if that failed.
     pub fn abandon(&mut self) -> io::Result<()> {
-        match std::mem::replace(&mut self.way, Way::Exhausted) {
-            Way::Failed(error) => Err(error),
+        match std::mem::replace(&mut self.method, ReadMethod::Exhausted) {
+            ReadMethod::Failed(error) => Err(error),
             _ => Ok(()),
         }
     }
 
     pub fn next(&mut self) -> io::Result<Option<Portion>> {
         let settings = self.settings;
-        match &mut self.way {
-            Way::Streamed(stream) => stream.next(&settings.records),
-            Way::Exhausted | Way::Failed(_) => self.abandon().map(|()| None),
-            Way::Mapped {
+        match &mut self.method {
+            ReadMethod::Streamed(stream) => stream.next(&settings.records),
+            ReadMethod::Exhausted | ReadMethod::Failed(_) => self.abandon().map(|()| None),
+            ReadMethod::Mapped {
                 mapping,
                 file,
                 position,
@@ -159,10 +162,10 @@ impl Source {
                     if mapping.file_length() > length {
                         // The file has grown, so the map may end in the middle of a record.
                         let rest = Buffered::new(FileReader::boxed(file, start as u64));
-                        self.way = streamed(rest, length, settings);
+                        self.method = streamed(rest, length, settings);
                         return self.next();
                     }
-                    self.way = Way::Exhausted;
+                    self.method = ReadMethod::Exhausted;
                 }
                 Ok(Some(Portion::Records(chunk)))
             }
@@ -171,7 +174,11 @@ impl Source {
 }
 
 /// Reads the head of the input, and completes `input` with what it shows.
-fn choose_way(file: Arc<File>, input: &mut Input, settings: &Settings) -> io::Result<Way> {
+fn choose_method(
+    file: Arc<File>,
+    input: &mut Input,
+    settings: &InputSettings,
+) -> io::Result<ReadMethod> {
     let origin = input.standard.as_ref().and_then(|standard| standard.origin);
     let origin = origin.unwrap_or(0);
     let length = input.size.unwrap_or(0).saturating_sub(origin);
@@ -218,7 +225,7 @@ fn choose_way(file: Arc<File>, input: &mut Input, settings: &Settings) -> io::Re
     }
 
     if input.early_nul.is_some() && input.binary == Binary::Skip {
-        return Ok(Way::Exhausted);
+        return Ok(ReadMethod::Exhausted);
     }
     if foreign.is_none()
         && length >= READS_WORTH_MAPPING * read_size(settings)
@@ -226,7 +233,7 @@ fn choose_way(file: Arc<File>, input: &mut Input, settings: &Settings) -> io::Re
         && let Ok(position) = usize::try_from(origin + input.start)
         && position < mapping.bytes().len()
     {
-        return Ok(Way::Mapped {
+        return Ok(ReadMethod::Mapped {
             mapping: Arc::new(mapping),
             file,
             position,
@@ -250,14 +257,14 @@ fn fill(head: &mut Buffered, expected: usize) -> io::Result<()> {
     Ok(())
 }
 
-fn read_size(settings: &Settings) -> usize {
+fn read_size(settings: &InputSettings) -> usize {
     settings.tiny_chunks.unwrap_or(HEAD)
 }
 
 /// A record that could have been `mappable` is never too long, so reading changes no result.
-fn streamed(buffered: Buffered, mappable: usize, settings: &Settings) -> Way {
+fn streamed(buffered: Buffered, mappable: usize, settings: &InputSettings) -> ReadMethod {
     let capacity = settings.longest_record.max(mappable).saturating_add(1);
-    Way::Streamed(Stream::new(buffered, read_size(settings), capacity))
+    ReadMethod::Streamed(Stream::new(buffered, read_size(settings), capacity))
 }
 
 /// Reads a regular file without moving its position, which only [`Input::leave`] may do.

@@ -6,7 +6,7 @@ use encoding_rs::{Decoder, Encoding};
 
 /// An encoding whose bytes cannot be searched as they are.
 #[derive(Clone, Copy)]
-pub enum Foreign {
+pub enum ForeignEncoding {
     Whatwg(&'static Encoding),
     /// WHATWG, and so `encoding_rs`, leaves UTF-32 out.
     Utf32(fn([u8; 4]) -> u32),
@@ -14,12 +14,12 @@ pub enum Foreign {
 
 pub struct Transcoder<R> {
     bytes: R,
-    state: State,
+    decoder: CharDecoder,
     decoded: Cursor<String>,
     ended: bool,
 }
 
-enum State {
+enum CharDecoder {
     Whatwg(Decoder),
     Utf32 {
         unit: fn([u8; 4]) -> u32,
@@ -28,14 +28,14 @@ enum State {
 }
 
 impl<R> Transcoder<R> {
-    pub fn new(encoding: Foreign, bytes: R) -> Transcoder<R> {
+    pub fn new(encoding: ForeignEncoding, bytes: R) -> Transcoder<R> {
         Transcoder {
             bytes,
-            state: match encoding {
-                Foreign::Whatwg(encoding) => {
-                    State::Whatwg(encoding.new_decoder_without_bom_handling())
+            decoder: match encoding {
+                ForeignEncoding::Whatwg(encoding) => {
+                    CharDecoder::Whatwg(encoding.new_decoder_without_bom_handling())
                 }
-                Foreign::Utf32(unit) => State::Utf32 {
+                ForeignEncoding::Utf32(unit) => CharDecoder::Utf32 {
                     unit,
                     undecoded: Vec::new(),
                 },
@@ -59,21 +59,21 @@ impl<R: Read> Read for Transcoder<R> {
             self.decoded.set_position(0);
             let text = self.decoded.get_mut();
             text.clear();
-            self.state.decode(&out[..arrived], self.ended, text);
+            self.decoder.decode(&out[..arrived], self.ended, text);
         }
     }
 }
 
-impl State {
+impl CharDecoder {
     fn decode(&mut self, bytes: &[u8], last: bool, text: &mut String) {
         match self {
-            State::Whatwg(decoder) => {
+            CharDecoder::Whatwg(decoder) => {
                 let room = decoder.max_utf8_buffer_length(bytes.len());
                 text.reserve(room.expect("one read is far from overflowing a length"));
                 // With that much room, everything is taken.
                 let _ = decoder.decode_to_string(bytes, text, last);
             }
-            State::Utf32 { unit, undecoded } => {
+            CharDecoder::Utf32 { unit, undecoded } => {
                 undecoded.extend_from_slice(bytes);
                 let (units, rest) = undecoded.as_chunks::<4>();
                 let characters = units.iter().map(|&bytes| char::from_u32(unit(bytes)));

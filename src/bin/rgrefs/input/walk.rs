@@ -27,7 +27,7 @@ pub enum Devices {
     Skip,
 }
 
-pub struct Selection {
+pub struct FileFilter {
     pub operands: Vec<OsString>,
     pub directories: Directories,
     pub devices: Devices,
@@ -42,7 +42,7 @@ pub struct Selection {
     pub gitignore: bool,
 }
 
-impl Selection {
+impl FileFilter {
     /// Whether more than one file may be searched, so that output has to name them.
     pub fn is_plural(&self) -> bool {
         match &self.operands[..] {
@@ -73,31 +73,31 @@ pub struct Target {
 }
 
 /// The targets in the order of the operands, and within a directory in the order of their names.
-pub struct Walk {
-    selection: &'static Selection,
+pub struct FileWalk {
+    filter: &'static FileFilter,
     operands: vec::IntoIter<&'static Path>,
     tree: Option<ignore::Walk>,
 }
 
-impl Walk {
-    pub fn new(selection: &'static Selection) -> Walk {
-        let mut operands: Vec<&Path> = selection.operands.iter().map(Path::new).collect();
+impl FileWalk {
+    pub fn new(filter: &'static FileFilter) -> FileWalk {
+        let mut operands: Vec<&Path> = filter.operands.iter().map(Path::new).collect();
         let mut tree = None;
         if operands.is_empty() {
-            match selection.directories {
-                Directories::Recurse => tree = Some(descend(Path::new("."), selection)),
+            match filter.directories {
+                Directories::Recurse => tree = Some(descend(Path::new("."), filter)),
                 _ => operands.push(Path::new("-")),
             }
         }
-        Walk {
-            selection,
+        FileWalk {
+            filter,
             operands: operands.into_iter(),
             tree,
         }
     }
 
     fn visit_operand(&mut self, path: &Path) -> Option<Result<Target, Failure>> {
-        let selection = self.selection;
+        let filter = self.filter;
         let target = |path, is_plain_file| Target {
             path,
             is_operand: true,
@@ -110,16 +110,16 @@ impl Walk {
             Ok(metadata) => metadata.file_type(),
             Err(error) => return Some(Err(self.failure(path, &error))),
         };
-        if selection.rules(kind.is_dir()).skips(path.as_os_str()) {
+        if filter.rules(kind.is_dir()).skips(path.as_os_str()) {
             return None;
         }
         let skipped = if kind.is_dir() {
-            if selection.directories == Directories::Recurse {
-                self.tree = Some(descend(path, selection));
+            if filter.directories == Directories::Recurse {
+                self.tree = Some(descend(path, filter));
             }
-            selection.directories != Directories::Read
+            filter.directories != Directories::Read
         } else {
-            !kind.is_file() && selection.devices == Devices::Skip
+            !kind.is_file() && filter.devices == Devices::Skip
         };
         (!skipped).then(|| Ok(target(Some(path.to_owned()), kind.is_file())))
     }
@@ -127,7 +127,7 @@ impl Walk {
     fn visit_entry(&self, entry: &DirEntry) -> Option<Target> {
         let kind = entry.file_type()?;
         let is_device = !(kind.is_file() || kind.is_dir() || kind.is_symlink());
-        (kind.is_file() || is_device && self.selection.devices == Devices::Read).then(|| Target {
+        (kind.is_file() || is_device && self.filter.devices == Devices::Read).then(|| Target {
             path: Some(self.shown(entry.path()).to_owned()),
             is_operand: false,
             is_plain_file: kind.is_file(),
@@ -137,7 +137,7 @@ impl Walk {
     /// The failure to report for an error of the walk, unless it concerns something excluded.
     fn explain(&self, error: &ignore::Error) -> Option<Failure> {
         let excluded = |path: &Path| {
-            let rules = self.selection.rules(path.is_dir());
+            let rules = self.filter.rules(path.is_dir());
             path.file_name().is_some_and(|name| rules.skips(name))
         };
         match error {
@@ -171,13 +171,13 @@ impl Walk {
     /// With no operand, names do not start with the `./` that nobody typed.
     fn shown<'a>(&self, path: &'a Path) -> &'a Path {
         match path.strip_prefix(".") {
-            Ok(rest) if self.selection.operands.is_empty() && rest != "" => rest,
+            Ok(rest) if self.filter.operands.is_empty() && rest != "" => rest,
             _ => path,
         }
     }
 }
 
-impl Iterator for Walk {
+impl Iterator for FileWalk {
     type Item = Result<Target, Failure>;
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -201,29 +201,29 @@ impl Iterator for Walk {
     }
 }
 
-fn descend(root: &Path, selection: &'static Selection) -> ignore::Walk {
+fn descend(root: &Path, filter: &'static FileFilter) -> ignore::Walk {
     // Trailing slashes would be repeated in every name.
     let root = match root.to_str() {
         Some(text) if text.ends_with("//") => format!("{}/", text.trim_end_matches('/')).into(),
         _ => root.to_owned(),
     };
     let mut builder = WalkBuilder::new(root);
-    if let Some(globs) = &selection.globs {
+    if let Some(globs) = &filter.globs {
         builder.overrides(globs.clone());
     }
-    if let Some(types) = &selection.types {
+    if let Some(types) = &filter.types {
         builder.types(types.clone());
     }
-    if selection.gitignore {
+    if filter.gitignore {
         builder.add_custom_ignore_filename(".rgignore");
     }
     builder
-        .standard_filters(selection.gitignore)
-        .follow_links(selection.follow_links)
+        .standard_filters(filter.gitignore)
+        .follow_links(filter.follow_links)
         .sort_by_file_path(|a, b| a.as_os_str().cmp(b.as_os_str()))
         .filter_entry(|entry| {
             let is_directory = entry.file_type().is_some_and(|kind| kind.is_dir());
-            !selection.rules(is_directory).skips(entry.file_name())
+            !filter.rules(is_directory).skips(entry.file_name())
         })
         .build()
 }

@@ -21,7 +21,7 @@ pub struct Choices {
 
     pub patterns: Vec<PatternSource>,
     pub dialect: Option<Dialect>,
-    pub case: Case,
+    pub case: CaseRule,
     pub whole_word: bool,
     pub whole_record: bool,
     pub invert: bool,
@@ -87,7 +87,7 @@ pub enum PatternSource {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Case {
+pub enum CaseRule {
     #[default]
     Sensitive,
     Insensitive,

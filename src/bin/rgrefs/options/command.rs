@@ -82,7 +82,7 @@ fn argument(spec: &'static Spec) -> Arg {
         .long(spec.longs.first().copied())
         .short(spec.shorts.chars().next())
         .action(ArgAction::Append)
-        .value_parser(Offer(spec.takes));
+        .value_parser(AnyValue(spec.takes));
     match spec.takes {
         Takes::Nothing => argument.num_args(0).default_missing_value(""),
         Takes::Text(name) => argument.value_name(name).value_hint(ValueHint::Other),
@@ -156,9 +156,9 @@ pub fn with_usage(mistake: &str) -> anyhow::Error {
 
 /// Lets any value through, and offers an option's words to the help and the completions.
 #[derive(Clone)]
-struct Offer(Takes);
+struct AnyValue(Takes);
 
-impl TypedValueParser for Offer {
+impl TypedValueParser for AnyValue {
     type Value = OsString;
 
     fn parse_ref(

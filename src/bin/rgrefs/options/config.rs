@@ -10,38 +10,40 @@ use ignore::types::{Types, TypesBuilder};
 use rgrefs::Regex;
 
 use super::choices::{Choices, Division, GroupSeparator, When};
-use crate::input::{self, Binary, Decoding, Devices, Directories, NameRules, Records, Selection};
-use crate::output::{self, Destination, Layout, Mode, Palette, Template};
-use crate::search::{self, Context, Detail, Notes};
+use crate::input::{
+    Binary, Decoding, Devices, Directories, FileFilter, InputSettings, NameRules, Records,
+};
+use crate::output::{self, Destination, LineFormat, Mode, OutputSettings, Palette, Template};
+use crate::search::{Context, Detail, Notes, SearchSettings};
 
-pub struct Config {
+pub struct Configuration {
     pub regex: Regex,
-    pub selection: Selection,
-    pub input: input::Settings,
-    pub search: search::Settings,
-    pub output: output::Settings,
+    pub filter: FileFilter,
+    pub input: InputSettings,
+    pub search: SearchSettings,
+    pub output: OutputSettings,
     /// `None` for one a core.
     pub threads: Option<NonZero<usize>>,
     /// Advice on options that probably do not do what was meant.
     pub note: Option<&'static str>,
 }
 
-impl Config {
+impl Configuration {
     pub(super) fn resolve(
         mut choices: Choices,
         regex: Regex,
         destination: Destination,
-    ) -> Result<Config> {
-        let selection = selection(&mut choices)?;
-        let output = output_settings(&choices, &selection, destination);
-        let note = lacks_recursion(&selection) && !choices.silent && !choices.quiet;
+    ) -> Result<Configuration> {
+        let filter = filter(&mut choices)?;
+        let output = output_settings(&choices, &filter, destination);
+        let note = lacks_recursion(&filter) && !choices.silent && !choices.quiet;
         let note =
             note.then_some("-t, -g and --gitignore choose among the files that -r finds; add -r");
         let input = input_settings(&choices, &regex, output.mode, destination);
-        Ok(Config {
+        Ok(Configuration {
             search: search_settings(&choices, &regex, &input.records, &output),
             regex,
-            selection,
+            filter,
             input,
             output,
             threads: choices.threads,
@@ -50,8 +52,8 @@ impl Config {
     }
 }
 
-fn selection(choices: &mut Choices) -> Result<Selection> {
-    Ok(Selection {
+fn filter(choices: &mut Choices) -> Result<FileFilter> {
+    Ok(FileFilter {
         operands: mem::take(&mut choices.operands),
         directories: choices.directories,
         devices: match choices.devices {
@@ -72,16 +74,16 @@ fn selection(choices: &mut Choices) -> Result<Selection> {
 }
 
 /// Whether the options read as if directories were searched unasked, as ripgrep does.
-fn lacks_recursion(selection: &Selection) -> bool {
-    let Selection {
+fn lacks_recursion(filter: &FileFilter) -> bool {
+    let FileFilter {
         operands,
         globs,
         types,
         gitignore,
         ..
-    } = selection;
+    } = filter;
     (globs.is_some() || types.is_some() || *gitignore)
-        && selection.directories == Directories::Read
+        && filter.directories == Directories::Read
         && (operands.is_empty() || operands.iter().any(|name| Path::new(name).is_dir()))
 }
 
@@ -121,9 +123,9 @@ pub(super) fn mode(choices: &Choices, destination: Destination) -> Mode {
 
 fn output_settings(
     choices: &Choices,
-    selection: &Selection,
+    filter: &FileFilter,
     destination: Destination,
-) -> output::Settings {
+) -> OutputSettings {
     let mode = mode(choices, destination);
     let (before, after) = (
         choices.before.or(choices.context),
@@ -145,7 +147,7 @@ fn output_settings(
         }
         Some(When::Never) | None => false,
     };
-    output::Settings {
+    OutputSettings {
         mode,
         max_count: match mode {
             Mode::Names { .. } | Mode::Quiet => Some(choices.max_count.unwrap_or(1).min(1)),
@@ -154,9 +156,9 @@ fn output_settings(
         },
         counts_out: choices.max_count.is_some(),
         context,
-        layout: Layout {
+        format: LineFormat {
             invert: choices.invert,
-            names: choices.names.unwrap_or_else(|| selection.is_plural()),
+            names: choices.names.unwrap_or_else(|| filter.is_plural()),
             line_numbers: choices.line_numbers,
             columns: choices.columns,
             offsets: choices.offsets,
@@ -190,7 +192,7 @@ fn input_settings(
     regex: &Regex,
     mode: Mode,
     destination: Destination,
-) -> input::Settings {
+) -> InputSettings {
     // JSON can carry any byte. Like ripgrep, it shows a binary file only if that was named.
     let (binary_operand, binary_found) = match (choices.binary, mode) {
         (None, Mode::Json) => (Binary::Show, Binary::Skip),
@@ -212,7 +214,7 @@ fn input_settings(
     } else {
         b"(standard input)"
     };
-    input::Settings {
+    InputSettings {
         decoding: Decoding {
             named: choices.encoding,
             utf8_mark: marks && !regex.spells_byte_order_mark(),
@@ -243,15 +245,15 @@ fn search_settings(
     choices: &Choices,
     regex: &Regex,
     records: &Records,
-    output: &output::Settings,
-) -> search::Settings {
+    output: &OutputSettings,
+) -> SearchSettings {
     let notes = !choices.silent && !choices.quiet;
-    search::Settings {
+    SearchSettings {
         invert: choices.invert,
         enough: output.max_count,
         detail: match output.mode {
             Mode::Json => Detail::Groups,
-            Mode::Lines => output.layout.detail(),
+            Mode::Lines => output.format.detail(),
             // Where the search stops decides where standard input is left and what is said of it.
             _ if output.max_count.is_some() => Detail::Place,
             _ => Detail::Count,

@@ -17,14 +17,14 @@ use std::ffi::OsString;
 
 use anyhow::Result;
 
-pub use config::Config;
+pub use config::Configuration;
 
 use crate::output::{Destination, Mode};
 use patterns::Patterns;
 
 /// What the arguments ask for.
 pub enum Request {
-    Search(Box<Config>),
+    Search(Box<Configuration>),
     /// A search that plainly can select nothing, so no input is opened.
     Nothing,
     Print(Vec<u8>),
@@ -57,6 +57,6 @@ pub fn parse(
         return Ok(Request::Nothing);
     }
     let regex = patterns.compile(&choices)?;
-    let config = Config::resolve(choices, regex, destination)?;
+    let config = Configuration::resolve(choices, regex, destination)?;
     Ok(Request::Search(Box::new(config)))
 }

@@ -7,7 +7,7 @@ use anyhow::Result;
 use bstr::ByteSlice;
 use rgrefs::{Bound, Dialect, Engine, Regex, RegexBuilder};
 
-use super::choices::{Case, Choices, PatternSource};
+use super::choices::{CaseRule, Choices, PatternSource};
 use super::{command, values};
 
 pub struct Patterns {
@@ -76,8 +76,8 @@ impl Patterns {
         let c_locale = env::var_os("LC_ALL").is_some_and(|name| name == "C" || name == "POSIX");
         let regex = RegexBuilder::any_of(self.each())
             .dialect(choices.dialect.unwrap_or(Dialect::Default))
-            .case_insensitive(choices.case == Case::Insensitive)
-            .smart_case(choices.case == Case::Smart)
+            .case_insensitive(choices.case == CaseRule::Insensitive)
+            .smart_case(choices.case == CaseRule::Smart)
             .whole_word(choices.whole_word && !choices.whole_record)
             .whole_record(choices.whole_record)
             .unicode(!choices.no_unicode)

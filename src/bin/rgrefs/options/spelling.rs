@@ -109,3 +109,33 @@ fn expand(name: &str) -> Result<Option<&'static Spec>> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The long options of version 0.1.0, each with a bar after its shortest abbreviation there.
+    const RELEASED: &str = "
+        a|fter-context ba|sic-regexp be|fore-context binary-|files binary| by|te-offset colu|mn
+        col|or col|our con|text cou|nt der|eference-recursive dev|ices di|rectories enc|oding
+        eng|ine exclude-d|ir exclude-f|rom exclude| exp|lain ext|ended-regexp files-with-|matches
+        files-witho|ut-match file| fix|ed-regexp fix|ed-strings ge|nerate gi|tignore gl|ob
+        gu|arantee g|roup-separator hi|ghlight-refs h|elp ig|nore-case inc|lude ini|tial-tab
+        inv|ert-match j|son la|bel line-b|uffered line-n|umber line-r|egexp max-col|umns
+        max-m|emory m|ax-count no-f|ilename no-g|roup-separator no-i|gnore-case no-m|essages
+        no-u|nicode null-|data null| o|nly-matching pa|ragraph p|erl-regexp q|uiet
+        reco|rd-separator rec|ursive reg|exp rep|lace sm|art-case st|ats s|ilent th|reads ti|meout
+        ty|pe t|ext u|nix-byte-offsets v|ersion wi|th-filename wo|rd-regexp
+    ";
+
+    #[test]
+    fn every_released_abbreviation_keeps_its_meaning() {
+        for entry in RELEASED.split_whitespace() {
+            let name = entry.replace('|', "");
+            for length in entry.find('|').unwrap()..=name.len() {
+                let meaning = expand(&name[..length]).unwrap().unwrap();
+                assert!(meaning.longs.contains(&&*name), "--{}", &name[..length]);
+            }
+        }
+    }
+}

@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::account::{Placed, Position};
+use super::tally::{Placed, Position};
 use crate::search::{Context, Findings};
 
 /// The context of one input. Records are known by their ordinals.
 #[derive(Default)]
-pub struct Surroundings {
+pub struct ContextWindow {
     context: Context,
     /// The latest records that were not shown, which the next selected one may want before it.
     held: VecDeque<Held>,
@@ -28,11 +28,11 @@ impl Held {
     }
 }
 
-impl Surroundings {
-    pub fn new(context: Option<Context>) -> Surroundings {
-        Surroundings {
+impl ContextWindow {
+    pub fn new(context: Option<Context>) -> ContextWindow {
+        ContextWindow {
             context: context.unwrap_or_default(),
-            ..Surroundings::default()
+            ..ContextWindow::default()
         }
     }
 

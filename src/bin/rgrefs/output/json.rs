@@ -8,9 +8,9 @@ use base64::prelude::BASE64_STANDARD;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
-use super::account::{Account, Placed};
 use super::console::Console;
-use super::printer::{Printer, Role};
+use super::printer::{LineRole, Printer};
+use super::tally::{InputTally, Placed};
 use super::template::Template;
 use crate::input::{Binary, Input};
 use crate::search::Record;
@@ -21,7 +21,7 @@ pub struct JsonPrinter {
     /// How much had been printed when the present input's `begin` was.
     begun_at: Option<u64>,
     matches: u64,
-    totals: Stats,
+    totals: JsonStats,
 }
 
 #[derive(Serialize)]
@@ -35,11 +35,11 @@ enum Message<'a> {
     End {
         path: Data<&'a [u8]>,
         binary_offset: Option<u64>,
-        stats: &'a Stats,
+        stats: &'a JsonStats,
     },
     Summary {
         elapsed_total: Elapsed,
-        stats: &'a Stats,
+        stats: &'a JsonStats,
     },
 }
 
@@ -60,11 +60,11 @@ struct Submatch<'a> {
     replacement: Option<Data<Vec<u8>>>,
     start: usize,
     end: usize,
-    groups: Vec<Option<Capture<'a>>>,
+    groups: Vec<Option<JsonGroup<'a>>>,
 }
 
 #[derive(Serialize)]
-struct Capture<'a> {
+struct JsonGroup<'a> {
     name: Option<&'a str>,
     #[serde(rename = "match")]
     text: Data<&'a [u8]>,
@@ -73,7 +73,7 @@ struct Capture<'a> {
 }
 
 #[derive(Default, Serialize)]
-struct Stats {
+struct JsonStats {
     elapsed: Elapsed,
     searches: u64,
     searches_with_match: u64,
@@ -96,7 +96,7 @@ impl JsonPrinter {
             started: Instant::now(),
             begun_at: None,
             matches: 0,
-            totals: Stats::default(),
+            totals: JsonStats::default(),
         }
     }
 
@@ -108,7 +108,7 @@ impl JsonPrinter {
             .into_iter()
             .flat_map(|found| &found.groups);
         let captures = captures.map(|group| {
-            group.span.as_ref().map(|span| Capture {
+            group.span.as_ref().map(|span| JsonGroup {
                 name: group.name.as_deref(),
                 text: text(span),
                 start: span.start,
@@ -131,7 +131,13 @@ impl JsonPrinter {
 }
 
 impl Printer for JsonPrinter {
-    fn record(&mut self, input: &Input, placed: &Placed<'_>, role: Role, console: &mut Console) {
+    fn record(
+        &mut self,
+        input: &Input,
+        placed: &Placed<'_>,
+        role: LineRole,
+        console: &mut Console,
+    ) {
         let (path, record) = (&input.name[..], &placed.record);
         if self.begun_at.is_none() {
             self.begun_at = Some(console.printed());
@@ -146,7 +152,7 @@ impl Printer for JsonPrinter {
                 .map(|index| self.submatch(record, index))
                 .collect(),
         };
-        if role == Role::Selected {
+        if role == LineRole::Selected {
             self.matches += record.spans.len() as u64;
             send(&Message::Match(lines), console);
         } else {
@@ -154,22 +160,22 @@ impl Printer for JsonPrinter {
         }
     }
 
-    fn close(&mut self, input: &Input, account: &Account, console: &mut Console) {
+    fn close(&mut self, input: &Input, tally: &InputTally, console: &mut Console) {
         let begun_at = self.begun_at.take();
-        let stats = Stats {
-            elapsed: Elapsed(account.started.elapsed()),
+        let stats = JsonStats {
+            elapsed: Elapsed(tally.started.elapsed()),
             searches: 1,
-            searches_with_match: u64::from(account.selected > 0),
-            bytes_searched: account.position.offset,
+            searches_with_match: u64::from(tally.selected > 0),
+            bytes_searched: tally.position.offset,
             bytes_printed: begun_at.map_or(0, |before| console.printed() - before),
-            matched_lines: account.selected,
+            matched_lines: tally.selected,
             matches: std::mem::take(&mut self.matches),
         };
         self.totals.add(&stats);
         if begun_at.is_some() {
             let end = Message::End {
                 path: Data(&input.name),
-                binary_offset: account.nul.filter(|_| input.binary != Binary::Text),
+                binary_offset: tally.nul.filter(|_| input.binary != Binary::Text),
                 stats: &stats,
             };
             send(&end, console);
@@ -192,8 +198,8 @@ fn send(message: &Message<'_>, console: &mut Console) {
     console.end_line();
 }
 
-impl Stats {
-    fn add(&mut self, other: &Stats) {
+impl JsonStats {
+    fn add(&mut self, other: &JsonStats) {
         self.elapsed.0 += other.elapsed.0;
         self.searches += other.searches;
         self.searches_with_match += other.searches_with_match;

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::account::{Account, Placed};
 use super::clip::clip;
 use super::console::Console;
 use super::marks::{Mark, mark_matches, mark_references};
 use super::palette::Color;
-use super::printer::{Printer, Role};
-use super::settings::{Layout, Mode};
+use super::printer::{LineRole, Printer};
+use super::settings::{LineFormat, Mode};
+use super::tally::{InputTally, Placed};
 use crate::input::{Input, Records};
 use crate::search::{Detail, Record};
 
@@ -16,7 +16,7 @@ use crate::search::{Detail, Record};
 const ELLIPSIS: &[u8] = b"[...]";
 
 pub struct LinePrinter {
-    pen: Pen,
+    writer: LineWriter,
     mode: Mode,
     /// A record is printed just as it is, after its prefixes.
     verbatim: bool,
@@ -30,34 +30,34 @@ pub struct LinePrinter {
 
 /// Writes the parts of a line.
 #[derive(Clone, Copy)]
-struct Pen {
-    layout: &'static Layout,
+struct LineWriter {
+    format: &'static LineFormat,
     records: &'static Records,
 }
 
 /// Text to print, and how.
-struct Passage<'a> {
+struct Excerpt<'a> {
     text: &'a [u8],
     /// The part of `text` to print.
     range: Range<usize>,
     /// What to keep in view if that is too long.
     focus: Range<usize>,
     marks: &'a [Mark],
-    role: Role,
+    role: LineRole,
 }
 
 impl LinePrinter {
-    pub fn new(mode: Mode, layout: &'static Layout, records: &'static Records) -> LinePrinter {
-        let palette = &layout.palette;
+    pub fn new(mode: Mode, format: &'static LineFormat, records: &'static Records) -> LinePrinter {
+        let palette = &format.palette;
         LinePrinter {
-            pen: Pen { layout, records },
+            writer: LineWriter { format, records },
             mode,
-            verbatim: layout.detail() == Detail::Text
+            verbatim: format.detail() == Detail::Text
                 && !(palette.selected_line.is_set() || palette.context_line.is_set()),
-            verbatim_matches: layout.only_matching
-                && layout.template.is_none()
-                && layout.max_columns.is_none()
-                && !layout.highlight_refs
+            verbatim_matches: format.only_matching
+                && format.template.is_none()
+                && format.max_columns.is_none()
+                && !format.highlight_refs
                 && !palette.colors_matches(),
             marks: Vec::new(),
             replaced: Vec::new(),
@@ -67,9 +67,9 @@ impl LinePrinter {
 
     fn mark(&mut self, record: &Record<'_>) {
         self.marks.clear();
-        if self.pen.layout.highlight_refs {
+        if self.writer.format.highlight_refs {
             mark_references(record, &mut self.marks);
-        } else if self.pen.layout.palette.colors_matches() {
+        } else if self.writer.format.palette.colors_matches() {
             mark_matches(record.spans, &mut self.marks);
         }
     }
@@ -84,7 +84,7 @@ impl LinePrinter {
             self.replaced
                 .extend_from_slice(&record.body[copied.min(span.start)..span.start]);
             let start = self.replaced.len();
-            if let Some(template) = &self.pen.layout.template {
+            if let Some(template) = &self.writer.format.template {
                 template.expand(record, index, &mut self.replaced);
             }
             self.replacements.push(start..self.replaced.len());
@@ -102,10 +102,10 @@ impl LinePrinter {
         record: &Record<'_>,
         range: Range<usize>,
         matches: Range<usize>,
-        role: Role,
+        role: LineRole,
         console: &mut Console,
     ) {
-        let (text, range, spans) = if self.pen.layout.template.is_some() {
+        let (text, range, spans) = if self.writer.format.template.is_some() {
             self.replace(record, range, matches);
             (
                 &self.replaced[..],
@@ -116,82 +116,88 @@ impl LinePrinter {
             (record.body, range, &record.spans[matches])
         };
         let focus = spans.iter().find(|span| !span.is_empty()).or(spans.first());
-        let passage = Passage {
+        let excerpt = Excerpt {
             text,
             focus: focus.cloned().unwrap_or(range.start..range.start),
             range,
             marks: &self.marks,
             role,
         };
-        self.pen.passage(&passage, console);
+        self.writer.excerpt(&excerpt, console);
     }
 }
 
 impl Printer for LinePrinter {
-    fn record(&mut self, input: &Input, placed: &Placed<'_>, role: Role, console: &mut Console) {
-        let (pen, record) = (self.pen, &placed.record);
+    fn record(
+        &mut self,
+        input: &Input,
+        placed: &Placed<'_>,
+        role: LineRole,
+        console: &mut Console,
+    ) {
+        let (writer, record) = (self.writer, &placed.record);
         let (body, ending) = record.text.split_at(record.body.len());
         if self.verbatim {
-            pen.prefixes(input, placed, role, None, console.buffer());
+            writer.prefixes(input, placed, role, None, console.buffer());
             console.put(body);
-            return pen.end(ending, console);
+            return writer.end(ending, console);
         }
         // A match in the context that follows the last record that `-m` allows is not pointed out.
-        let matching = (role == Role::Selected) != pen.layout.invert;
+        let matching = (role == LineRole::Selected) != writer.format.invert;
         let record = &Record {
             spans: if matching { record.spans } else { &[] },
             groups: if matching { record.groups } else { &[] },
             place: record.place.clone(),
             ..*record
         };
-        if pen.layout.template.is_none() {
+        if writer.format.template.is_none() {
             self.mark(record);
         }
-        if pen.layout.only_matching {
+        if writer.format.only_matching {
             for (index, span) in record
                 .spans
                 .iter()
                 .enumerate()
                 .filter(|(_, span)| !span.is_empty())
             {
-                pen.prefixes(input, placed, role, Some(span.start), console.buffer());
+                writer.prefixes(input, placed, role, Some(span.start), console.buffer());
                 if self.verbatim_matches {
                     console.put(&body[span.clone()]);
                 } else {
                     self.excerpt(record, span.clone(), index..index + 1, role, console);
                 }
-                pen.end(b"", console);
+                writer.end(b"", console);
             }
         } else {
             let first = record.spans.first().map(|span| span.start);
-            pen.prefixes(input, placed, role, first, console.buffer());
+            writer.prefixes(input, placed, role, first, console.buffer());
             self.excerpt(record, 0..body.len(), 0..record.spans.len(), role, console);
-            pen.end(ending, console);
+            writer.end(ending, console);
         }
     }
 
     fn gap(&mut self, console: &mut Console) {
-        let layout = self.pen.layout;
-        if let Some(separator) = &layout.group_separator {
-            layout.palette.separator.paint(separator, console.buffer());
+        let format = self.writer.format;
+        if let Some(separator) = &format.group_separator {
+            format.palette.separator.paint(separator, console.buffer());
             console.buffer().push(b'\n');
         }
     }
 
-    fn close(&mut self, input: &Input, account: &Account, console: &mut Console) {
-        let (layout, out) = (self.pen.layout, console.buffer());
-        let found = account.selected > 0;
+    fn close(&mut self, input: &Input, tally: &InputTally, console: &mut Console) {
+        let (format, out) = (self.writer.format, console.buffer());
+        let found = tally.selected > 0;
         match self.mode {
             Mode::Count => {
-                if layout.names {
-                    self.pen.name(input, b':', out);
+                if format.names {
+                    self.writer.name(input, b':', out);
                 }
-                out.extend(itoa::Buffer::new().format(account.selected).as_bytes());
+                out.extend(itoa::Buffer::new().format(tally.selected).as_bytes());
                 out.push(b'\n');
             }
-            Mode::Names { matching } if matching == found && (found || account.undecided == 0) => {
-                layout.palette.name.paint(&input.name, out);
-                out.push(if layout.null_after_name { 0 } else { b'\n' });
+            Mode::Names { matching } if matching == found && (found || tally.undecided == 0) => {
+                format.palette.name.paint(&input.name, out);
+                out.push(if format.null_after_name { 0 } else { b'\n' });
             }
             _ => return,
         }
@@ -199,13 +205,13 @@ impl Printer for LinePrinter {
     }
 }
 
-impl Pen {
+impl LineWriter {
     fn name(self, input: &Input, separator: u8, out: &mut Vec<u8>) {
-        self.layout.palette.name.paint(&input.name, out);
-        if self.layout.null_after_name {
+        self.format.palette.name.paint(&input.name, out);
+        if self.format.null_after_name {
             out.push(0);
         } else {
-            self.layout.palette.separator.paint(&[separator], out);
+            self.format.palette.separator.paint(&[separator], out);
         }
     }
 
@@ -215,19 +221,23 @@ impl Pen {
         self,
         input: &Input,
         placed: &Placed<'_>,
-        role: Role,
+        role: LineRole,
         start: Option<usize>,
         out: &mut Vec<u8>,
     ) {
-        let (layout, palette) = (self.layout, &self.layout.palette);
-        let separator = if role == Role::Selected { b':' } else { b'-' };
+        let (format, palette) = (self.format, &self.format.palette);
+        let separator = if role == LineRole::Selected {
+            b':'
+        } else {
+            b'-'
+        };
         let unprefixed = out.len();
-        if layout.names {
+        if format.names {
             self.name(input, separator, out);
         }
         let mut field = |number: u64, color: &Color| {
             let mut digits = itoa::Buffer::new();
-            if layout.initial_tab {
+            if format.initial_tab {
                 let width = self.number_width(input);
                 color.paint(format!("{number:width$}").as_bytes(), out);
             } else {
@@ -235,19 +245,19 @@ impl Pen {
             }
             palette.separator.paint(&[separator], out);
         };
-        if layout.line_numbers {
+        if format.line_numbers {
             field(placed.line, &palette.line_number);
         }
-        if let Some(start) = start.filter(|_| layout.columns) {
+        if let Some(start) = start.filter(|_| format.columns) {
             field(start as u64 + 1, &palette.line_number);
         }
-        if layout.offsets {
-            let within = start.filter(|_| layout.only_matching).unwrap_or(0);
+        if format.offsets {
+            let within = start.filter(|_| format.only_matching).unwrap_or(0);
             field(placed.offset + within as u64, &palette.offset);
         }
         // To GNU grep, the carriage return of an empty line is text to be aligned.
         let has_text = || !placed.record.body.is_empty() || placed.record.text.starts_with(b"\r\n");
-        if layout.initial_tab && out.len() > unprefixed && has_text() {
+        if format.initial_tab && out.len() > unprefixed && has_text() {
             out.push(b'\t');
         }
     }
@@ -255,17 +265,17 @@ impl Pen {
     /// The digits of the largest number that the input could need.
     fn number_width(self, input: &Input) -> usize {
         let largest = input.size.map_or(i64::MAX as u64, |size| {
-            size + u64::from(self.layout.line_numbers)
+            size + u64::from(self.format.line_numbers)
         });
         itoa::Buffer::new().format(largest).len()
     }
 
-    fn passage(self, passage: &Passage<'_>, console: &mut Console) {
-        let Passage {
+    fn excerpt(self, excerpt: &Excerpt<'_>, console: &mut Console) {
+        let Excerpt {
             text, range, focus, ..
-        } = passage;
-        let Some(columns) = self.layout.max_columns else {
-            return self.colored(passage, range.clone(), console);
+        } = excerpt;
+        let Some(columns) = self.format.max_columns else {
+            return self.colored(excerpt, range.clone(), console);
         };
         let focus = focus.start - range.start..focus.end - range.start;
         let mut shown = range.start;
@@ -273,35 +283,35 @@ impl Pen {
             let kept = range.start + kept.start..range.start + kept.end;
             self.elide(shown..kept.start, console);
             shown = kept.end;
-            self.colored(passage, kept, console);
+            self.colored(excerpt, kept, console);
         }
         self.elide(shown..range.end, console);
     }
 
     fn elide(self, range: Range<usize>, console: &mut Console) {
         if !range.is_empty() {
-            self.layout
+            self.format
                 .palette
                 .separator
                 .paint(ELLIPSIS, console.buffer());
         }
     }
 
-    /// Prints a `range` of the passage. As in GNU grep, the line's colour is started before each
+    /// Prints a `range` of the excerpt. As in GNU grep, the line's colour is started before each
     /// match and stays in force beneath it.
-    fn colored(self, passage: &Passage<'_>, range: Range<usize>, console: &mut Console) {
-        let (layout, palette) = (self.layout, &self.layout.palette);
-        let Passage {
+    fn colored(self, excerpt: &Excerpt<'_>, range: Range<usize>, console: &mut Console) {
+        let (format, palette) = (self.format, &self.format.palette);
+        let Excerpt {
             text, marks, role, ..
-        } = *passage;
-        let selected = role == Role::Selected;
+        } = *excerpt;
+        let selected = role == LineRole::Selected;
         let match_color = if selected {
             &palette.selected_match
         } else {
             &palette.context_match
         };
-        let line_color = match selected != (layout.invert && palette.reverse) {
-            _ if layout.only_matching => &Color::default(),
+        let line_color = match selected != (format.invert && palette.reverse) {
+            _ if format.only_matching => &Color::default(),
             true => &palette.selected_line,
             false => &palette.context_line,
         };

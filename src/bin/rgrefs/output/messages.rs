@@ -1,6 +1,6 @@
 //! The wording of what is said about an input on standard error.
 
-use super::settings::Settings;
+use super::settings::OutputSettings;
 use crate::search::Limit;
 
 pub const BINARY_MATCH: &str = "binary file matches";
@@ -15,7 +15,7 @@ pub fn invalid_utf8(offset: u64) -> String {
     )
 }
 
-pub fn undecided(line: u64, limit: Limit, settings: &Settings) -> String {
+pub fn undecided(line: u64, limit: Limit, settings: &OutputSettings) -> String {
     let cause = match limit {
         Limit::Time => {
             let seconds = settings.timeout.unwrap_or_default().as_secs_f64();

@@ -3,7 +3,6 @@
 //! The [`Report`] receives findings in the order of the input and decides what is shown. `lines`
 //! and `json` decide how, and the [`Console`] does the writing.
 
-mod account;
 mod clip;
 mod console;
 mod context;
@@ -15,11 +14,12 @@ mod palette;
 mod printer;
 mod report;
 mod settings;
+mod tally;
 mod template;
 mod totals;
 
 pub use console::{Console, Destination, Status, fail, terminal_is_capable};
 pub use palette::Palette;
 pub use report::{Demand, Report};
-pub use settings::{Layout, Mode, Settings};
+pub use settings::{LineFormat, Mode, OutputSettings};
 pub use template::Template;

@@ -5,17 +5,17 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::account::{Account, Placed, Position};
 use super::console::{Console, Status};
-use super::context::{Held, Surroundings};
+use super::context::{ContextWindow, Held};
 use super::json::JsonPrinter;
 use super::lines::LinePrinter;
 use super::messages;
-use super::printer::{Printer, Role};
-use super::settings::{Mode, Settings};
+use super::printer::{LineRole, Printer};
+use super::settings::{Mode, OutputSettings};
+use super::tally::{InputTally, Placed, Position};
 use super::totals::Totals;
 use crate::input::{Binary, Failure, Input, Records};
-use crate::search::{Findings, Verdict};
+use crate::search::{Findings, Selection};
 
 /// What the report wants next.
 pub enum Demand {
@@ -26,11 +26,11 @@ pub enum Demand {
 }
 
 pub struct Report {
-    settings: &'static Settings,
+    settings: &'static OutputSettings,
     console: Console,
     printer: Box<dyn Printer>,
     /// `None` between inputs.
-    open: Option<Open>,
+    open: Option<CurrentInput>,
     /// A record has been selected for showing, so the next group of lines needs a separator.
     grouped: bool,
     failed: bool,
@@ -38,29 +38,29 @@ pub struct Report {
 }
 
 /// The input that is being reported.
-struct Open {
-    account: Account,
-    surroundings: Surroundings,
+struct CurrentInput {
+    tally: InputTally,
+    window: ContextWindow,
     /// The ordinal of the record that would follow on from the last one shown.
     adjoining: Option<u64>,
 }
 
 impl Report {
     pub fn new(
-        settings: &'static Settings,
+        settings: &'static OutputSettings,
         records: &'static Records,
         mut console: Console,
     ) -> Report {
         if settings.line_buffered {
             console.write_lines_singly();
         }
-        let layout = &settings.layout;
+        let format = &settings.format;
         Report {
             settings,
             console,
             printer: match settings.mode {
-                Mode::Json => Box::new(JsonPrinter::new(layout.template.as_ref())),
-                mode => Box::new(LinePrinter::new(mode, layout, records)),
+                Mode::Json => Box::new(JsonPrinter::new(format.template.as_ref())),
+                mode => Box::new(LinePrinter::new(mode, format, records)),
             },
             open: None,
             grouped: false,
@@ -72,31 +72,30 @@ impl Report {
     /// Reports the next chunk of `input`.
     pub fn print(&mut self, input: &Input, findings: &Arc<Findings>) -> Result<Demand> {
         let mut open = self.resume(input);
-        let start = open.account.enter(findings);
+        let start = open.tally.enter(findings);
         self.totals.add_stages(&findings.stages);
         for index in 0..findings.kept() {
             if !self.consider(input, &mut open, findings, start, index) {
                 break;
             }
         }
-        let account = &mut open.account;
-        account.selected += findings.counted as u64;
+        let tally = &mut open.tally;
+        tally.selected += findings.counted as u64;
 
-        let satisfied =
-            self.is_full(account) && !open.surroundings.trails(account.position.records);
-        let skipped = account.nul.is_some() && input.binary == Binary::Skip;
-        if skipped && !self.is_full(account) && self.settings.mode != Mode::Json {
+        let satisfied = self.is_full(tally) && !open.window.trails(tally.position.records);
+        let skipped = tally.nul.is_some() && input.binary == Binary::Skip;
+        if skipped && !self.is_full(tally) && self.settings.mode != Mode::Json {
             // GNU grep forgets what it has selected when it comes to skip a file.
-            account.selected = 0;
+            tally.selected = 0;
         }
         if satisfied {
-            account.cut_short();
+            tally.cut_short();
         }
-        if satisfied || skipped || account.withheld || findings.conclusive {
-            return self.settle(input, open.account, Ok(()));
+        if satisfied || skipped || tally.withheld || findings.conclusive {
+            return self.settle(input, open.tally, Ok(()));
         }
         if input.live {
-            self.note_encoding(input, account);
+            self.note_encoding(input, tally);
         }
         self.open = Some(open);
         self.console.pause(input.live)?;
@@ -105,11 +104,11 @@ impl Report {
 
     /// Ends an input that has been read to its end, or as far as it can be.
     pub fn close(&mut self, input: &Input, ending: io::Result<()>) -> Result<Demand> {
-        let account = self.resume(input).account;
-        self.settle(input, account, ending)
+        let tally = self.resume(input).tally;
+        self.settle(input, tally, ending)
     }
 
-    pub fn complain(&mut self, failure: &Failure) -> Result<()> {
+    pub fn fail(&mut self, failure: &Failure) -> Result<()> {
         self.failed |= !failure.harmless;
         if !self.settings.silent {
             self.console.tell(&failure.name, &failure.reason);
@@ -130,7 +129,7 @@ impl Report {
         let line = self
             .open
             .as_ref()
-            .map_or(0, |open| open.account.position.lines)
+            .map_or(0, |open| open.tally.position.lines)
             + 1;
         (self.console).show_progress(|| messages::progress(&input.name, line, share));
     }
@@ -150,17 +149,17 @@ impl Report {
         })
     }
 
-    fn resume(&mut self, input: &Input) -> Open {
+    fn resume(&mut self, input: &Input) -> CurrentInput {
         self.console.erase_progress();
-        self.open.take().unwrap_or_else(|| Open {
-            account: Account::open(input),
-            surroundings: Surroundings::new(self.settings.context),
+        self.open.take().unwrap_or_else(|| CurrentInput {
+            tally: InputTally::open(input),
+            window: ContextWindow::new(self.settings.context),
             adjoining: None,
         })
     }
 
-    fn is_full(&self, account: &Account) -> bool {
-        (self.settings.max_count).is_some_and(|most| account.selected >= most)
+    fn is_full(&self, tally: &InputTally) -> bool {
+        (self.settings.max_count).is_some_and(|most| tally.selected >= most)
     }
 
     /// Deals with one record, and says whether later ones can matter.
@@ -168,47 +167,52 @@ impl Report {
     fn consider(
         &mut self,
         input: &Input,
-        open: &mut Open,
+        open: &mut CurrentInput,
         findings: &Arc<Findings>,
         start: Position,
         index: usize,
     ) -> bool {
         let placed = start.place(findings, index);
         let (full, shows) = (
-            self.is_full(&open.account),
+            self.is_full(&open.tally),
             self.settings.mode.shows_records(),
         );
-        let binary = placed.offset >= open.account.binary_from && input.binary == Binary::Withhold;
-        match placed.record.verdict {
-            _ if full && !open.surroundings.trails(placed.ordinal) => return false,
-            Verdict::Undecided(limit) if !full => {
-                open.account.undecided += 1;
+        let binary = placed.offset >= open.tally.binary_from && input.binary == Binary::Withhold;
+        match placed.record.selection {
+            _ if full && !open.window.trails(placed.ordinal) => return false,
+            Selection::Undecided(limit) if !full => {
+                open.tally.undecided += 1;
                 let message = messages::undecided(placed.line, limit, self.settings);
                 self.console.tell(&input.name, message);
             }
-            Verdict::Selected if !full => {
-                open.account.selected += 1;
-                open.account.selected_end = placed.end();
-                open.account.used = (placed.end(), placed.ordinal + 1);
+            Selection::Selected if !full => {
+                open.tally.selected += 1;
+                open.tally.selected_end = placed.end();
+                open.tally.used = (placed.end(), placed.ordinal + 1);
                 if shows && binary {
-                    (open.account.withheld, self.grouped) = (true, true);
+                    (open.tally.withheld, self.grouped) = (true, true);
                     return false;
                 } else if shows {
                     if self.settings.context.is_some() {
-                        for held in open.surroundings.select(placed.ordinal) {
-                            self.show(input, &held.placed(), Role::Context, &mut open.adjoining);
+                        for held in open.window.select(placed.ordinal) {
+                            self.show(
+                                input,
+                                &held.placed(),
+                                LineRole::Context,
+                                &mut open.adjoining,
+                            );
                         }
                     }
-                    self.show(input, &placed, Role::Selected, &mut open.adjoining);
+                    self.show(input, &placed, LineRole::Selected, &mut open.adjoining);
                 }
             }
             // A record that was too long to hold has no text.
             _ if binary || placed.record.text.is_empty() => {}
-            _ if open.surroundings.trails(placed.ordinal) => {
-                open.account.used = (placed.end(), placed.ordinal + 1);
-                self.show(input, &placed, Role::Context, &mut open.adjoining);
+            _ if open.window.trails(placed.ordinal) => {
+                open.tally.used = (placed.end(), placed.ordinal + 1);
+                self.show(input, &placed, LineRole::Context, &mut open.adjoining);
             }
-            _ => open.surroundings.hold(Held {
+            _ => open.window.hold(Held {
                 findings: Arc::clone(findings),
                 start,
                 index,
@@ -222,7 +226,7 @@ impl Report {
         &mut self,
         input: &Input,
         placed: &Placed<'_>,
-        role: Role,
+        role: LineRole,
         adjoining: &mut Option<u64>,
     ) {
         if self.settings.context.is_some() {
@@ -234,8 +238,8 @@ impl Report {
         self.printer.record(input, placed, role, &mut self.console);
     }
 
-    fn note_encoding(&mut self, input: &Input, account: &mut Account) {
-        if let (Some(offset), None) = (account.invalid_utf8.take(), account.nul) {
+    fn note_encoding(&mut self, input: &Input, tally: &mut InputTally) {
+        if let (Some(offset), None) = (tally.invalid_utf8.take(), tally.nul) {
             self.console
                 .tell(&input.name, messages::invalid_utf8(offset));
         }
@@ -245,32 +249,32 @@ impl Report {
     fn settle(
         &mut self,
         input: &Input,
-        mut account: Account,
+        mut tally: InputTally,
         ending: io::Result<()>,
     ) -> Result<Demand> {
         let mode = self.settings.mode;
-        if account.withheld {
+        if tally.withheld {
             self.console.tell(&input.name, messages::BINARY_MATCH);
         }
-        self.note_encoding(input, &mut account);
-        if account.carriage_returns && account.position.lines == 0 && account.nul.is_none() {
+        self.note_encoding(input, &mut tally);
+        if tally.carriage_returns && tally.position.lines == 0 && tally.nul.is_none() {
             self.console
                 .tell(&input.name, messages::ONLY_CARRIAGE_RETURNS);
         }
 
-        let counted_out = self.settings.counts_out && self.is_full(&account);
-        let over = mode == Mode::Quiet && account.selected > 0;
+        let counted_out = self.settings.counts_out && self.is_full(&tally);
+        let over = mode == Mode::Quiet && tally.selected > 0;
         let ending = ending.and_then(|()| match mode {
             Mode::Names { .. } | Mode::Quiet if input.live => Ok(()),
             Mode::Names { .. } | Mode::Quiet => input.leave(None),
-            _ => input.leave(counted_out.then_some(account.selected_end)),
+            _ => input.leave(counted_out.then_some(tally.selected_end)),
         });
         if let Err(error) = ending {
-            self.complain(&Failure::new(&input.name, &error))?;
+            self.fail(&Failure::new(&input.name, &error))?;
         }
 
-        self.printer.close(input, &account, &mut self.console);
-        self.totals.add_input(&account);
+        self.printer.close(input, &tally, &mut self.console);
+        self.totals.add_input(&tally);
         self.console.pause(false)?;
         Ok(if over {
             Demand::Nothing

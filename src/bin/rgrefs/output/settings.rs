@@ -7,14 +7,14 @@ use super::palette::Palette;
 use super::template::Template;
 use crate::search::{Context, Detail};
 
-pub struct Settings {
+pub struct OutputSettings {
     pub mode: Mode,
     /// An input is left after this many selected records.
     pub max_count: Option<u64>,
     /// The user set that number, and may go on reading standard input from there.
     pub counts_out: bool,
     pub context: Option<Context>,
-    pub layout: Layout,
+    pub format: LineFormat,
     pub line_buffered: bool,
     /// Say nothing of inputs that cannot be read.
     pub silent: bool,
@@ -45,7 +45,7 @@ impl Mode {
 }
 
 /// The shape of GNU grep's output, with our additions to it.
-pub struct Layout {
+pub struct LineFormat {
     pub invert: bool,
     pub names: bool,
     pub line_numbers: bool,
@@ -61,7 +61,7 @@ pub struct Layout {
     pub group_separator: Option<Vec<u8>>,
 }
 
-impl Layout {
+impl LineFormat {
     /// The least that must be known of a record to print it.
     pub fn detail(&self) -> Detail {
         let template = self.template.as_ref();

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::account::Account;
+use super::tally::InputTally;
 
 #[derive(Default)]
 pub struct Totals {
@@ -15,12 +15,12 @@ pub struct Totals {
 }
 
 impl Totals {
-    pub fn add_input(&mut self, account: &Account) {
+    pub fn add_input(&mut self, tally: &InputTally) {
         self.inputs += 1;
-        self.bytes += account.position.offset;
-        self.records += account.position.records;
-        self.selected += account.selected;
-        self.undecided += account.undecided;
+        self.bytes += tally.position.offset;
+        self.records += tally.position.records;
+        self.selected += tally.selected;
+        self.undecided += tally.undecided;
     }
 
     pub fn add_stages(&mut self, stages: &[(&'static str, u64)]) {

@@ -1,7 +1,7 @@
 //! The search as a whole: threads that share one ordered queue of tasks.
 
-mod pace;
 mod queue;
+mod sizing;
 mod task;
 mod watch;
 mod worker;
@@ -9,25 +9,25 @@ mod worker;
 use std::num::NonZero;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
-use std::{panic, process, thread};
+use std::{process, thread};
 
-use pace::Pace;
 use queue::Queue;
+use sizing::Sizing;
 use task::Task;
 use worker::Worker;
 
-use crate::input::Walk;
-use crate::options::Config;
-use crate::output::{self, Console, Report, Status};
+use crate::input::FileWalk;
+use crate::options::Configuration;
+use crate::output::{self, Console, Report};
 
 /// What the main thread usually has, so that a pattern works alike on any thread.
 const STACK_SIZE: usize = 8 << 20;
 
 /// What the threads share.
-struct Run {
-    config: &'static Config,
+struct Shared {
+    config: &'static Configuration,
     queue: Queue<Task>,
-    pace: Pace,
+    sizing: Sizing,
     /// Only the task at the front of the queue uses this, so nobody waits for it.
     report: Mutex<Report>,
     inputs_opened: AtomicU64,
@@ -38,15 +38,15 @@ struct Run {
 
 /// Searches, and ends the process from whichever thread learns the exit status. Another may still
 /// be waiting on a pipe, and freeing anything would be wasted time.
-pub fn search(config: Config, console: Console) -> ! {
-    let config: &Config = Box::leak(Box::new(config));
-    let run: &Run = Box::leak(Box::new(Run {
+pub fn search(config: Configuration, console: Console) -> ! {
+    let config: &Configuration = Box::leak(Box::new(config));
+    let run: &Shared = Box::leak(Box::new(Shared {
         config,
         queue: Queue::new(Task::Walk {
-            walk: Box::new(Walk::new(&config.selection)),
-            keeps_turn: false,
+            walk: Box::new(FileWalk::new(&config.filter)),
+            in_order: false,
         }),
-        pace: Pace::new(config.input.tiny_chunks),
+        sizing: Sizing::new(config.input.tiny_chunks),
         report: Mutex::new(Report::new(&config.output, &config.input.records, console)),
         inputs_opened: AtomicU64::new(0),
         threads_started: AtomicUsize::new(1),
@@ -55,19 +55,15 @@ pub fn search(config: Config, console: Console) -> ! {
     run.work()
 }
 
-impl Run {
+impl Shared {
     fn work(&'static self) -> ! {
-        // Were one thread to die alone, the others would wait for its task for ever.
-        let work = panic::AssertUnwindSafe(|| Worker::new(self).work());
-        let status = match panic::catch_unwind(work) {
-            Ok(outcome) => outcome.unwrap_or_else(|error| output::fail(&error)),
-            Err(_) => Status::Trouble,
-        };
+        let status = Worker::new(self).work();
+        let status = status.unwrap_or_else(|error| output::fail(&error));
         process::exit(status as i32)
     }
 
     /// Starts one more thread, if that is allowed.
-    fn recruit(&'static self) {
+    fn add_thread(&'static self) {
         let cores = || thread::available_parallelism().map_or(1, NonZero::get);
         let most = *self
             .most_threads

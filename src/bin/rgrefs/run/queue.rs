@@ -16,7 +16,7 @@ pub trait Scheduled {
     /// The memory that it holds.
     fn weight(&self) -> usize;
     /// It may run only when all before it are done.
-    fn keeps_turn(&self) -> bool;
+    fn in_order(&self) -> bool;
     /// It is the last task and makes more, so it should run before the others run out.
     fn supplies(&self) -> bool;
     /// The input that it belongs to, if it can be abandoned along with it.
@@ -27,14 +27,14 @@ pub trait Scheduled {
 const LEAST_WEIGHT: usize = 16 << 10;
 const BUDGET: usize = 8 << 20;
 /// With fewer tasks than this, one that supplies more goes first.
-const LOW_STOCK: usize = 128;
+const FEW_TASKS: usize = 128;
 
 /// Names a running task's place in the queue.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Ticket(u64);
 
 /// What became of a task.
-pub struct Outcome<T> {
+pub struct Completion<T> {
     pub successors: Vec<T>,
     /// The later tasks of the same input are not needed.
     pub abandon_input: bool,
@@ -44,21 +44,21 @@ pub struct Assignment<T> {
     pub ticket: Ticket,
     pub task: T,
     /// Another task could run, and no thread is waiting for one.
-    pub short_handed: bool,
+    pub needs_thread: bool,
 }
 
-pub enum Standing {
+pub enum QueuePlace {
     First,
     Waiting,
     Abandoned,
 }
 
 pub struct Queue<T> {
-    state: Mutex<State<T>>,
+    state: Mutex<Slots<T>>,
     work_arrived: Condvar,
 }
 
-struct State<T> {
+struct Slots<T> {
     slots: VecDeque<Slot<T>>,
     issued: u64,
     sleepers: usize,
@@ -74,7 +74,7 @@ struct Slot<T> {
 
 impl<T: Scheduled> Queue<T> {
     pub fn new(first: T) -> Queue<T> {
-        let mut state = State {
+        let mut state = Slots {
             slots: VecDeque::new(),
             issued: 0,
             sleepers: 0,
@@ -86,12 +86,12 @@ impl<T: Scheduled> Queue<T> {
         }
     }
 
-    /// Hands in a finished task, leaving its outcome empty, and waits for the next. `None` tells
+    /// Hands in a finished task, leaving `completion` empty, and waits for the next. `None` tells
     /// the thread that finished the last task that all is done; the others wait for ever.
-    pub fn exchange(&self, done: Option<(Ticket, &mut Outcome<T>)>) -> Option<Assignment<T>> {
+    pub fn exchange(&self, done: Option<(Ticket, &mut Completion<T>)>) -> Option<Assignment<T>> {
         let mut state = self.lock();
-        if let Some((ticket, outcome)) = done
-            && state.replace(ticket, outcome)
+        if let Some((ticket, completion)) = done
+            && state.replace(ticket, completion)
             && state.slots.is_empty()
         {
             return None;
@@ -109,7 +109,7 @@ impl<T: Scheduled> Queue<T> {
                 return Some(Assignment {
                     ticket,
                     task,
-                    short_handed: more && !sleepers,
+                    needs_thread: more && !sleepers,
                 });
             }
             state.sleepers += 1;
@@ -121,38 +121,38 @@ impl<T: Scheduled> Queue<T> {
         }
     }
 
-    pub fn standing(&self, ticket: Ticket) -> Standing {
+    pub fn place(&self, ticket: Ticket) -> QueuePlace {
         match self.lock().index_of(ticket) {
-            Some(0) => Standing::First,
-            Some(_) => Standing::Waiting,
-            None => Standing::Abandoned,
+            Some(0) => QueuePlace::First,
+            Some(_) => QueuePlace::Waiting,
+            None => QueuePlace::Abandoned,
         }
     }
 
-    pub fn is_short_handed(&self) -> bool {
+    pub fn needs_thread(&self) -> bool {
         let state = self.lock();
         state.sleepers == 0 && state.runnable().is_some()
     }
 
-    fn lock(&self) -> MutexGuard<'_, State<T>> {
+    fn lock(&self) -> MutexGuard<'_, Slots<T>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl<T: Scheduled> State<T> {
+impl<T: Scheduled> Slots<T> {
     fn index_of(&self, ticket: Ticket) -> Option<usize> {
         self.slots.iter().position(|slot| slot.ticket == ticket)
     }
 
     fn supplier(&self) -> Option<usize> {
         let supplies = self.slots.back()?.task.as_ref()?.supplies();
-        (supplies && self.slots.len() < LOW_STOCK).then(|| self.slots.len() - 1)
+        (supplies && self.slots.len() < FEW_TASKS).then(|| self.slots.len() - 1)
     }
 
     fn runnable(&self) -> Option<usize> {
         let mut held = 0;
         for (index, slot) in self.slots.iter().enumerate() {
-            if (slot.task.as_ref()).is_some_and(|task| index == 0 || !task.keeps_turn()) {
+            if (slot.task.as_ref()).is_some_and(|task| index == 0 || !task.in_order()) {
                 return Some(index);
             }
             held += slot.weight;
@@ -175,9 +175,9 @@ impl<T: Scheduled> State<T> {
     }
 
     /// Returns `false` if the task had been abandoned.
-    fn replace(&mut self, ticket: Ticket, outcome: &mut Outcome<T>) -> bool {
-        let abandon_input = std::mem::take(&mut outcome.abandon_input);
-        let successors = outcome.successors.drain(..);
+    fn replace(&mut self, ticket: Ticket, completion: &mut Completion<T>) -> bool {
+        let abandon_input = std::mem::take(&mut completion.abandon_input);
+        let successors = completion.successors.drain(..);
         let Some(index) = self.index_of(ticket) else {
             return false;
         };

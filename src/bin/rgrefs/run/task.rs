@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::queue::Scheduled;
-use crate::input::{Chunk, Failure, Input, Source, Target, Walk};
+use crate::input::{Chunk, Failure, FileWalk, Input, Source, Target};
 use crate::search::Findings;
 
 /// An input that is being searched.
-pub struct Subject {
+pub struct OpenInput {
     pub id: u64,
     pub input: Input,
     /// Bytes that are not UTF-8 have been reported, so nobody need look for more.
@@ -19,25 +19,25 @@ pub struct Subject {
 pub enum Task {
     /// Find the next targets. After a pipe or a device, only once that has been read.
     Walk {
-        walk: Box<Walk>,
-        keeps_turn: bool,
+        walk: Box<FileWalk>,
+        in_order: bool,
     },
     Open(Target),
     Read {
-        subject: Arc<Subject>,
+        opened: Arc<OpenInput>,
         source: Box<Source>,
-        keeps_turn: bool,
+        in_order: bool,
     },
-    Search(Arc<Subject>, Chunk),
+    Search(Arc<OpenInput>, Chunk),
     Print {
-        subject: Arc<Subject>,
+        opened: Arc<OpenInput>,
         findings: Arc<Findings>,
         /// The input ends with these.
         last: bool,
     },
     /// The input has ended, or cannot be read further.
-    Close(Arc<Subject>, io::Result<()>),
-    Complain(Failure),
+    Close(Arc<OpenInput>, io::Result<()>),
+    Fail(Failure),
 }
 
 impl Scheduled for Task {
@@ -51,12 +51,12 @@ impl Scheduled for Task {
         }
     }
 
-    fn keeps_turn(&self) -> bool {
+    fn in_order(&self) -> bool {
         match self {
-            Task::Walk { keeps_turn, .. } | Task::Read { keeps_turn, .. } => *keeps_turn,
+            Task::Walk { in_order, .. } | Task::Read { in_order, .. } => *in_order,
             Task::Open(target) => !target.is_plain_file,
             Task::Search(..) => false,
-            Task::Print { .. } | Task::Close(..) | Task::Complain(_) => true,
+            Task::Print { .. } | Task::Close(..) | Task::Fail(_) => true,
         }
     }
 
@@ -64,7 +64,7 @@ impl Scheduled for Task {
         matches!(
             self,
             Task::Walk {
-                keeps_turn: false,
+                in_order: false,
                 ..
             }
         )
@@ -72,11 +72,11 @@ impl Scheduled for Task {
 
     fn input(&self) -> Option<u64> {
         match self {
-            Task::Read { subject, .. }
-            | Task::Search(subject, _)
-            | Task::Print { subject, .. }
-            | Task::Close(subject, _) => Some(subject.id),
-            Task::Walk { .. } | Task::Open(_) | Task::Complain(_) => None,
+            Task::Read { opened, .. }
+            | Task::Search(opened, _)
+            | Task::Print { opened, .. }
+            | Task::Close(opened, _) => Some(opened.id),
+            Task::Walk { .. } | Task::Open(_) | Task::Fail(_) => None,
         }
     }
 }

@@ -6,19 +6,19 @@ use std::time::{Duration, Instant};
 
 use rgrefs::scan::Progress;
 
-use super::Run;
-use super::queue::{Standing, Ticket};
-use super::task::Subject;
+use super::Shared;
+use super::queue::{QueuePlace, Ticket};
+use super::task::OpenInput;
 
 /// A chunk that has taken this long is divided at its slow record and begun again. That lets the
 /// records before it be printed, or end the search, and gives those after it to other threads.
-const PATIENCE: Duration = Duration::from_millis(100);
+const SLOW_CHUNK: Duration = Duration::from_millis(100);
 const PROGRESS_AFTER: Duration = Duration::from_secs(2);
 
 /// The search that a thread is in.
 pub struct Attempt {
     pub ticket: Ticket,
-    pub subject: Arc<Subject>,
+    pub opened: Arc<OpenInput>,
     /// The chunk has more than one record.
     pub divisible: bool,
     pub started: Instant,
@@ -33,19 +33,19 @@ impl Watch {
         *self.lock() = attempt;
     }
 
-    pub fn check(&self, run: &'static Run, progress: &Progress) -> ControlFlow<()> {
+    pub fn check(&self, run: &'static Shared, progress: &Progress) -> ControlFlow<()> {
         let Some(attempt) = &*self.lock() else {
             return ControlFlow::Continue(());
         };
-        let standing = run.queue.standing(attempt.ticket);
-        let overdue = attempt.divisible && attempt.started.elapsed() > PATIENCE;
-        if matches!(standing, Standing::Abandoned) || overdue {
+        let place = run.queue.place(attempt.ticket);
+        let overdue = attempt.divisible && attempt.started.elapsed() > SLOW_CHUNK;
+        if matches!(place, QueuePlace::Abandoned) || overdue {
             return ControlFlow::Break(());
         }
-        if run.queue.is_short_handed() {
-            run.recruit();
+        if run.queue.needs_thread() {
+            run.add_thread();
         }
-        if matches!(standing, Standing::First) {
+        if matches!(place, QueuePlace::First) {
             let mut report = run.report();
             if report.has_unwritten() {
                 // The next write meets the same error, and can report it.
@@ -56,7 +56,7 @@ impl Watch {
                 }
             }
             if progress.elapsed > PROGRESS_AFTER {
-                report.show_progress(&attempt.subject.input, progress.share);
+                report.show_progress(&attempt.opened.input, progress.share);
             }
         }
         ControlFlow::Continue(())

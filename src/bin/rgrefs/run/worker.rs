@@ -7,26 +7,26 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use super::Run;
-use super::queue::{Outcome, Ticket};
-use super::task::{Subject, Task};
+use super::Shared;
+use super::queue::{Completion, Ticket};
+use super::task::{OpenInput, Task};
 use super::watch::{Attempt, Watch};
-use crate::input::{Chunk, Portion, Source, Target, Walk};
+use crate::input::{Chunk, FileWalk, Portion, Source, Target};
 use crate::output::{Demand, Status};
-use crate::search::{Findings, Interrupted, Searcher};
+use crate::search::{ChunkSearcher, Findings, Interrupted};
 
-/// How many targets, or bites of a chunk, are queued at a time.
+/// How many targets, or parts of a chunk, are queued at a time.
 const BATCH: usize = 16;
 
 pub struct Worker {
-    run: &'static Run,
-    searcher: Searcher,
+    run: &'static Shared,
+    searcher: ChunkSearcher,
     watch: Watch,
-    outcome: Outcome<Task>,
+    completion: Completion<Task>,
 }
 
 impl Worker {
-    pub fn new(run: &'static Run) -> Worker {
+    pub fn new(run: &'static Shared) -> Worker {
         let (config, watch) = (run.config, Watch::default());
         let mut scanner = config.regex.scanner();
         scanner.watch({
@@ -35,9 +35,9 @@ impl Worker {
         });
         Worker {
             run,
-            searcher: Searcher::new(scanner, &config.input.records, config.search),
+            searcher: ChunkSearcher::new(scanner, &config.input.records, config.search),
             watch,
-            outcome: Outcome {
+            completion: Completion {
                 successors: Vec::new(),
                 abandon_input: false,
             },
@@ -49,15 +49,15 @@ impl Worker {
         let run = self.run;
         let mut next = run.queue.exchange(None);
         while let Some(assignment) = next {
-            if assignment.short_handed && run.pace.threads_pay() {
-                run.recruit();
+            if assignment.needs_thread && run.sizing.threads_pay() {
+                run.add_thread();
             }
             match self.perform(assignment.task, assignment.ticket)? {
                 Demand::More => {}
-                Demand::NextInput => self.outcome.abandon_input = true,
+                Demand::NextInput => self.completion.abandon_input = true,
                 Demand::Nothing => break,
             }
-            next = (run.queue).exchange(Some((assignment.ticket, &mut self.outcome)));
+            next = (run.queue).exchange(Some((assignment.ticket, &mut self.completion)));
         }
         run.report().finish()
     }
@@ -72,101 +72,99 @@ impl Worker {
                 }
                 self.open(target, ticket);
             }
-            Task::Read {
-                subject, source, ..
-            } => self.read(subject, source, ticket),
-            Task::Search(subject, chunk) => return Ok(self.search(&subject, chunk, ticket)),
+            Task::Read { opened, source, .. } => self.read(opened, source, ticket),
+            Task::Search(opened, chunk) => return Ok(self.search(&opened, chunk, ticket)),
             Task::Print {
-                subject,
+                opened,
                 findings,
                 last,
-            } => return self.print(&subject, findings, last),
-            Task::Close(subject, ending) => return run.report().close(&subject.input, ending),
-            Task::Complain(failure) => run.report().complain(&failure)?,
+            } => return self.print(&opened, findings, last),
+            Task::Close(opened, ending) => return run.report().close(&opened.input, ending),
+            Task::Fail(failure) => run.report().fail(&failure)?,
         }
         Ok(Demand::More)
     }
 
     fn then(&mut self, task: Task) {
-        self.outcome.successors.push(task);
+        self.completion.successors.push(task);
     }
 
-    fn walk(&mut self, mut walk: Box<Walk>) {
-        let mut keeps_turn = false;
-        while !keeps_turn && self.outcome.successors.len() < BATCH {
+    fn walk(&mut self, mut walk: Box<FileWalk>) {
+        let mut in_order = false;
+        while !in_order && self.completion.successors.len() < BATCH {
             match walk.next() {
                 Some(Ok(target)) => {
-                    keeps_turn = !target.is_plain_file;
+                    in_order = !target.is_plain_file;
                     self.then(Task::Open(target));
                 }
-                Some(Err(failure)) => self.then(Task::Complain(failure)),
+                Some(Err(failure)) => self.then(Task::Fail(failure)),
                 None => return,
             }
         }
-        self.then(Task::Walk { walk, keeps_turn });
+        self.then(Task::Walk { walk, in_order });
     }
 
     fn open(&mut self, target: Target, ticket: Ticket) {
         match Source::open(target, &self.run.config.input) {
             Ok((input, source)) => {
-                self.run.pace.opened(input.size);
-                let subject = Subject {
+                self.run.sizing.opened(input.size);
+                let opened = OpenInput {
                     id: self.run.inputs_opened.fetch_add(1, Relaxed),
                     input,
                     noted: AtomicBool::new(false),
                 };
-                self.read(Arc::new(subject), Box::new(source), ticket);
+                self.read(Arc::new(opened), Box::new(source), ticket);
             }
-            Err(failure) => self.then(Task::Complain(failure)),
+            Err(failure) => self.then(Task::Fail(failure)),
         }
     }
 
-    fn read(&mut self, subject: Arc<Subject>, mut source: Box<Source>, ticket: Ticket) {
+    fn read(&mut self, opened: Arc<OpenInput>, mut source: Box<Source>, ticket: Ticket) {
         // `-L -m0` lists every file, and must not wait for a pipe to end.
         let portion = match self.run.config.search.enough {
             Some(0) => source.abandon().map(|()| None),
             _ => source.next(),
         };
-        let (exhausted, brief) = (source.is_exhausted(), self.run.pace.searches_are_brief());
+        let (exhausted, brief) = (source.is_exhausted(), self.run.sizing.searches_are_brief());
         match portion {
             // Other threads would gain nothing from a chance to read on meanwhile.
             Ok(Some(Portion::Records(chunk))) if exhausted || brief => {
-                if let Demand::NextInput = self.search(&subject, chunk, ticket) {
+                if let Demand::NextInput = self.search(&opened, chunk, ticket) {
                     return;
                 }
             }
-            Ok(Some(Portion::Records(chunk))) => self.divide(&subject, chunk),
+            Ok(Some(Portion::Records(chunk))) => self.divide(&opened, chunk),
             Ok(Some(Portion::Oversized { bytes, lines })) => {
-                self.queue_print(&subject, Findings::oversized(bytes, lines));
+                self.queue_print(&opened, Findings::oversized(bytes, lines));
             }
-            ending => return self.then(Task::Close(subject, ending.map(drop))),
+            ending => return self.then(Task::Close(opened, ending.map(drop))),
         }
-        match self.outcome.successors.last_mut() {
+        match self.completion.successors.last_mut() {
             Some(Task::Print { last, .. }) if exhausted => *last = true,
-            _ if exhausted => self.then(Task::Close(subject, Ok(()))),
+            _ if exhausted => self.then(Task::Close(opened, Ok(()))),
             _ => self.then(Task::Read {
-                keeps_turn: brief && subject.input.live,
-                subject,
+                in_order: brief && opened.input.live,
+                opened,
                 source,
             }),
         }
     }
 
-    fn queue_print(&mut self, subject: &Arc<Subject>, findings: Findings) {
+    fn queue_print(&mut self, opened: &Arc<OpenInput>, findings: Findings) {
         self.then(Task::Print {
-            subject: Arc::clone(subject),
+            opened: Arc::clone(opened),
             findings: Arc::new(findings),
             last: false,
         });
     }
 
-    fn print(&mut self, subject: &Subject, findings: Arc<Findings>, last: bool) -> Result<Demand> {
+    fn print(&mut self, opened: &OpenInput, findings: Arc<Findings>, last: bool) -> Result<Demand> {
         if findings.invalid_utf8.is_some() {
-            subject.noted.store(true, Relaxed);
+            opened.noted.store(true, Relaxed);
         }
         let mut report = self.run.report();
-        let demand = match report.print(&subject.input, &findings)? {
-            Demand::More if last => report.close(&subject.input, Ok(()))?,
+        let demand = match report.print(&opened.input, &findings)? {
+            Demand::More if last => report.close(&opened.input, Ok(()))?,
             demand => demand,
         };
         if let Some(findings) = Arc::into_inner(findings) {
@@ -175,65 +173,65 @@ impl Worker {
         Ok(demand)
     }
 
-    /// Queues a batch of bites, and the rest to be divided at the pace that those show.
-    fn divide(&mut self, subject: &Arc<Subject>, mut chunk: Chunk) {
-        let (records, size) = (&self.run.config.input.records, self.run.pace.bite());
+    /// Queues a batch of chunks, and the rest to be divided at the size that those show.
+    fn divide(&mut self, opened: &Arc<OpenInput>, mut chunk: Chunk) {
+        let (records, size) = (&self.run.config.input.records, self.run.sizing.chunk_size());
         for _ in 0..BATCH {
             let length = records.cut(chunk.bytes(), size);
-            self.queue_search(subject, chunk.take_front(length));
+            self.queue_search(opened, chunk.take_front(length));
         }
-        self.queue_search(subject, chunk);
+        self.queue_search(opened, chunk);
     }
 
-    fn queue_search(&mut self, subject: &Arc<Subject>, chunk: Chunk) {
+    fn queue_search(&mut self, opened: &Arc<OpenInput>, chunk: Chunk) {
         if chunk.len() > 0 {
-            self.then(Task::Search(Arc::clone(subject), chunk));
+            self.then(Task::Search(Arc::clone(opened), chunk));
         }
     }
 
-    fn search(&mut self, subject: &Arc<Subject>, mut chunk: Chunk, ticket: Ticket) -> Demand {
-        let (records, pace) = (&self.run.config.input.records, &self.run.pace);
+    fn search(&mut self, opened: &Arc<OpenInput>, mut chunk: Chunk, ticket: Ticket) -> Demand {
+        let (records, sizing) = (&self.run.config.input.records, &self.run.sizing);
         let divisible = records.cut(chunk.bytes(), 1) < chunk.len();
-        // The slack keeps a pace that wavers from dividing every bite again.
-        if divisible && chunk.len() > 2 * pace.bite() {
-            self.divide(subject, chunk);
+        // The slack keeps a size that wavers from dividing every chunk again.
+        if divisible && chunk.len() > 2 * sizing.chunk_size() {
+            self.divide(opened, chunk);
             return Demand::More;
         }
 
         let started = Instant::now();
         self.watch.set(Some(Attempt {
             ticket,
-            subject: Arc::clone(subject),
+            opened: Arc::clone(opened),
             divisible,
             started,
         }));
-        let noted = subject.noted.load(Relaxed);
-        let outcome = self.searcher.search(&chunk, &subject.input, noted);
+        let noted = opened.noted.load(Relaxed);
+        let outcome = self.searcher.search(&chunk, &opened.input, noted);
         self.watch.set(None);
 
         if let Some(left) = chunk.left_by_truncation() {
             let whole = records.last_end(&chunk.bytes()[..left], 0).unwrap_or(0);
-            self.queue_search(subject, chunk.take_front(whole));
+            self.queue_search(opened, chunk.take_front(whole));
             let cause = "the file was truncated while it was being searched";
             let truncated = io::Error::new(io::ErrorKind::UnexpectedEof, cause);
-            self.then(Task::Close(Arc::clone(subject), Err(truncated)));
+            self.then(Task::Close(Arc::clone(opened), Err(truncated)));
             return Demand::NextInput;
         }
         match outcome {
             Ok(findings) => {
-                pace.searched(chunk.len(), started.elapsed(), findings.weight());
+                sizing.searched(chunk.len(), started.elapsed(), findings.weight());
                 let conclusive = findings.conclusive;
-                self.queue_print(subject, findings);
+                self.queue_print(opened, findings);
                 if conclusive {
                     return Demand::NextInput;
                 }
             }
             Err(Interrupted(start)) => {
-                pace.searched(start, started.elapsed(), 0);
-                self.queue_search(subject, chunk.take_front(start));
+                sizing.searched(start, started.elapsed(), 0);
+                self.queue_search(opened, chunk.take_front(start));
                 let slow = chunk.take_front(records.cut(chunk.bytes(), 1));
-                self.queue_search(subject, slow);
-                self.queue_search(subject, chunk);
+                self.queue_search(opened, slow);
+                self.queue_search(opened, chunk);
             }
         }
         Demand::More

@@ -30,7 +30,7 @@ pub struct Findings {
     pub(super) text: Vec<u8>,
     pub(super) spans: Vec<Range<usize>>,
     /// Empty, or one for each of `spans`.
-    pub(super) groups: Vec<Groups>,
+    pub(super) groups: Vec<MatchGroups>,
 }
 
 #[derive(Clone, Copy)]
@@ -41,7 +41,7 @@ pub struct Nul {
 
 /// A record that is selected, undecided, or near enough to be context.
 pub(super) struct Entry {
-    pub verdict: Verdict,
+    pub selection: Selection,
     pub ordinal: usize,
     pub line: usize,
     pub place: Range<usize>,
@@ -53,7 +53,7 @@ pub(super) struct Entry {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Selection {
     Selected,
     Rejected,
     Undecided(Limit),
@@ -67,14 +67,14 @@ pub enum Limit {
 }
 
 /// The groups of one match.
-pub struct Groups {
+pub struct MatchGroups {
     /// From group 1 on.
-    pub groups: Vec<Group>,
+    pub groups: Vec<CapturedGroup>,
     /// The text that each reference matched, with the number of its group.
     pub copies: Vec<(usize, Range<usize>)>,
 }
 
-pub struct Group {
+pub struct CapturedGroup {
     pub name: Option<Box<str>>,
     /// `None` if the group took no part in the match.
     pub span: Option<Range<usize>>,
@@ -82,7 +82,7 @@ pub struct Group {
 
 /// One record of the findings, with as much as the level of detail kept.
 pub struct Record<'a> {
-    pub verdict: Verdict,
+    pub selection: Selection,
     /// How many records come before it. Only kept when there is context.
     pub ordinal: usize,
     /// How many lines come before it. Only kept when numbers are printed, or it is undecided.
@@ -96,7 +96,7 @@ pub struct Record<'a> {
     /// The matches within `body`, empty ones too.
     pub spans: &'a [Range<usize>],
     /// Empty, or one for each of `spans`.
-    pub groups: &'a [Groups],
+    pub groups: &'a [MatchGroups],
 }
 
 impl Findings {
@@ -107,7 +107,7 @@ impl Findings {
             records: 1,
             lines,
             entries: vec![Entry {
-                verdict: Verdict::Undecided(Limit::Memory),
+                selection: Selection::Undecided(Limit::Memory),
                 ordinal: 0,
                 line: 0,
                 place: 0..bytes,
@@ -156,7 +156,7 @@ impl Findings {
         let text = &self.text[text_start..entry.text_end];
         let spans = spans_start..entry.spans_end;
         Record {
-            verdict: entry.verdict,
+            selection: entry.selection,
             ordinal: entry.ordinal,
             line: entry.line,
             place: entry.place.clone(),
@@ -173,12 +173,12 @@ impl Findings {
         self.text.len()
             + size_of_val(&self.entries[..])
             + size_of_val(&self.spans[..])
-            + groups.map(Groups::weight).sum::<usize>()
+            + groups.map(MatchGroups::weight).sum::<usize>()
     }
 }
 
-impl Groups {
+impl MatchGroups {
     fn weight(&self) -> usize {
-        size_of::<Groups>() + size_of_val(&self.groups[..]) + size_of_val(&self.copies[..])
+        size_of::<MatchGroups>() + size_of_val(&self.groups[..]) + size_of_val(&self.copies[..])
     }
 }

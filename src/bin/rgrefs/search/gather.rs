@@ -7,14 +7,14 @@
 use memchr::memchr_iter;
 
 use super::findings::Entry;
-use super::{Detail, Findings, Settings, Verdict};
+use super::{Detail, Findings, SearchSettings, Selection};
 use crate::input::{Extent, Records};
 
 pub struct Gatherer<'a> {
     pub findings: Findings,
     text: &'a [u8],
     records: &'a Records,
-    settings: &'a Settings,
+    settings: &'a SearchSettings,
     /// Records before this offset have been dealt with.
     position: usize,
     /// There are `line` line ends before the offset `counted_to`.
@@ -29,7 +29,7 @@ impl<'a> Gatherer<'a> {
     pub fn new(
         text: &'a [u8],
         records: &'a Records,
-        settings: &'a Settings,
+        settings: &'a SearchSettings,
         findings: Findings,
     ) -> Gatherer<'a> {
         Gatherer {
@@ -60,20 +60,20 @@ impl<'a> Gatherer<'a> {
     pub fn pass_to(&mut self, end: usize) {
         let settings = self.settings;
         if settings.invert && settings.detail > Detail::Count {
-            self.keep_run(end, usize::MAX, Verdict::Selected);
+            self.keep_run(end, usize::MAX, Selection::Selected);
         } else if let Some(context) = settings.context {
             if self.records.terminator().is_some() {
-                self.keep_run(end, context.after, Verdict::Rejected);
+                self.keep_run(end, context.after, Selection::Rejected);
                 self.skip_to_last(context.before, end);
             }
-            self.keep_run(end, usize::MAX, Verdict::Rejected);
+            self.keep_run(end, usize::MAX, Selection::Rejected);
         }
     }
 
-    fn keep_run(&mut self, end: usize, most: usize, verdict: Verdict) {
+    fn keep_run(&mut self, end: usize, most: usize, selection: Selection) {
         for _ in 0..most {
             match self.records.next(&self.text[..end], self.position) {
-                Some(extent) if !self.is_satisfied() => self.keep(extent, verdict),
+                Some(extent) if !self.is_satisfied() => self.keep(extent, selection),
                 _ => break,
             }
         }
@@ -99,10 +99,10 @@ impl<'a> Gatherer<'a> {
 
     /// Enters a record. Its spans are those added to the findings since the last one.
     #[inline]
-    pub fn keep(&mut self, extent: Extent, verdict: Verdict) {
+    pub fn keep(&mut self, extent: Extent, selection: Selection) {
         let Extent { body, end } = extent;
         let settings = self.settings;
-        let undecided = matches!(verdict, Verdict::Undecided(_));
+        let undecided = matches!(selection, Selection::Undecided(_));
         if settings.line_numbers || settings.context.is_some() || undecided {
             self.count_lines_to(body.start);
         }
@@ -118,7 +118,7 @@ impl<'a> Gatherer<'a> {
             self.findings.entries.len()
         };
         self.findings.entries.push(Entry {
-            verdict,
+            selection,
             ordinal,
             line: self.line,
             place: body.start..end,
@@ -130,7 +130,7 @@ impl<'a> Gatherer<'a> {
             (self.line, self.counted_to) = (self.line + 1, end);
         }
         self.position = end;
-        if verdict == Verdict::Selected {
+        if selection == Selection::Selected {
             self.wanted = self.wanted.saturating_sub(1);
         }
     }

@@ -3,18 +3,18 @@
 //! A chunk is searched with no knowledge of the ones before it, so any thread can take any chunk.
 //! Whatever depends on order (line numbers, context, `-m`) is left for the output to finish.
 
+mod byte_counts;
+mod chunk_searcher;
 mod findings;
 mod gather;
-mod matcher;
-mod searcher;
-mod survey;
+mod record_matcher;
 
-pub use findings::{Findings, Group, Groups, Limit, Record, Verdict};
-pub use searcher::{Interrupted, Searcher};
+pub use chunk_searcher::{ChunkSearcher, Interrupted};
+pub use findings::{CapturedGroup, Findings, Limit, MatchGroups, Record, Selection};
 
 /// What is looked for, and how much is kept of it.
 #[derive(Clone, Copy)]
-pub struct Settings {
+pub struct SearchSettings {
     pub invert: bool,
     /// An input needs no more selected records than this.
     pub enough: Option<u64>,

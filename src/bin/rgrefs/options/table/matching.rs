@@ -4,7 +4,7 @@ use std::num::NonZero;
 
 use rgrefs::{Bound, Dialect, Engine};
 
-use crate::options::choices::{Case, PatternSource};
+use crate::options::choices::{CaseRule, PatternSource};
 use crate::options::spec::{Section, Spec, Takes};
 use crate::options::values::{self, Words, bytes, words};
 
@@ -86,16 +86,16 @@ pub static PATTERNS: Section = Section {
             "iy",
             &["ignore-case"],
             "Ignore case, in references too",
-            |c| c.case = Case::Insensitive,
+            |c| c.case = CaseRule::Insensitive,
         ),
         Spec::switch("", &["no-ignore-case"], "Cancel an earlier -i or -S", |c| {
-            c.case = Case::Sensitive
+            c.case = CaseRule::Sensitive
         }),
         Spec::switch(
             "S",
             &["smart-case"],
             "Ignore case unless the pattern has a capital letter",
-            |c| c.case = Case::Smart,
+            |c| c.case = CaseRule::Smart,
         )
         .added(),
         Spec::switch("w", &["word-regexp"], "Match only whole words", |c| {

@@ -42,7 +42,7 @@ impl Position {
     }
 }
 
-pub struct Account {
+pub struct InputTally {
     pub started: Instant,
     /// Where the next chunk starts.
     pub position: Position,
@@ -64,9 +64,9 @@ pub struct Account {
     pub carriage_returns: bool,
 }
 
-impl Account {
-    pub fn open(input: &Input) -> Account {
-        Account {
+impl InputTally {
+    pub fn open(input: &Input) -> InputTally {
+        InputTally {
             started: Instant::now(),
             position: Position {
                 offset: input.start,

@@ -9,30 +9,30 @@ use bstr::ByteSlice;
 use rgrefs::scan::Scanner;
 use rgrefs::{Captures, Error};
 
-use super::{Findings, Group, Groups};
+use super::{CapturedGroup, Findings, MatchGroups};
 
-pub struct Matcher {
+pub struct RecordMatcher {
     pub scanner: Scanner<'static>,
-    folded: Folded,
+    folded: CrlfFolded,
     spans: Vec<Range<usize>>,
 }
 
 /// A record as the pattern sees it.
 #[derive(Default)]
-struct Folded {
+struct CrlfFolded {
     enabled: bool,
     copy: Vec<u8>,
     /// The offsets in `copy` of the newlines that lost their `\r`.
     newlines: Vec<usize>,
 }
 
-impl Matcher {
-    pub fn new(scanner: Scanner<'static>, fold_crlf: bool) -> Matcher {
-        Matcher {
+impl RecordMatcher {
+    pub fn new(scanner: Scanner<'static>, fold_crlf: bool) -> RecordMatcher {
+        RecordMatcher {
             scanner,
-            folded: Folded {
+            folded: CrlfFolded {
                 enabled: fold_crlf,
-                ..Folded::default()
+                ..CrlfFolded::default()
             },
             spans: Vec::new(),
         }
@@ -65,7 +65,7 @@ impl Matcher {
     }
 }
 
-impl Folded {
+impl CrlfFolded {
     fn load(&mut self, body: &[u8]) {
         self.newlines.clear();
         if !self.enabled || !body.contains(&b'\r') {
@@ -94,14 +94,14 @@ impl Folded {
         restore(span.start)..restore(span.end)
     }
 
-    fn groups(&self, captures: &Captures<'_, [u8]>) -> Groups {
-        let group = |number| Group {
+    fn groups(&self, captures: &Captures<'_, [u8]>) -> MatchGroups {
+        let group = |number| CapturedGroup {
             name: captures
                 .names()
                 .find_map(|(name, named)| (named == number).then(|| name.into())),
             span: captures.get(number).map(|text| self.restore(text.range())),
         };
-        Groups {
+        MatchGroups {
             groups: (1..captures.count()).map(group).collect(),
             copies: captures
                 .copies()

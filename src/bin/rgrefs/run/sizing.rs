@@ -1,17 +1,17 @@
 //! How much text a thread takes at once, and whether more threads would pay.
 //!
-//! A byte may cost a tenth of a nanosecond or a millisecond, so no fixed size will do. Bites are
+//! A byte may cost a tenth of a nanosecond or a millisecond, so no fixed size will do. Chunks are
 //! sized from the last one, to take about a millisecond.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-const FIRST_BITE: usize = 8 << 10;
-/// A bite is read several times over, so it has to fit a core's own cache. Its findings wait in the
+const FIRST_CHUNK: usize = 8 << 10;
+/// A chunk is read several times over, so it has to fit a core's own cache. Its findings wait in the
 /// queue, so they are held to the same size.
-const LARGEST_BITE: usize = 256 << 10;
-const BITE_TIME: Duration = Duration::from_millis(1);
-/// One quick bite says little about the next.
+const LARGEST_CHUNK: usize = 256 << 10;
+const CHUNK_TIME: Duration = Duration::from_millis(1);
+/// One quick chunk says little about the next.
 const FASTEST_GROWTH: usize = 4;
 /// Several times what starting a thread costs.
 const WORTH_A_THREAD: Duration = Duration::from_micros(500);
@@ -22,38 +22,38 @@ const OPENING: Duration = Duration::from_micros(5);
 /// Text that takes `WORTH_A_THREAD` even at the speed of memory is known to be worth one.
 const LARGE_TEXT: usize = 1 << 20;
 
-pub struct Pace {
-    bite: AtomicU64,
+pub struct Sizing {
+    chunk_size: AtomicU64,
     fixed: bool,
     nanoseconds_worked: AtomicU64,
     /// By how much searches have lately outlasted `WORTH_SHARING`. A slow one is long remembered.
     microseconds_over: AtomicU64,
 }
 
-impl Pace {
-    /// With a `fixed` size of bite, threads start at once.
-    pub fn new(fixed: Option<usize>) -> Pace {
-        let pace = Pace {
-            bite: AtomicU64::new(fixed.unwrap_or(FIRST_BITE) as u64),
+impl Sizing {
+    /// With a `fixed` size of chunk, threads start at once.
+    pub fn new(fixed: Option<usize>) -> Sizing {
+        let sizing = Sizing {
+            chunk_size: AtomicU64::new(fixed.unwrap_or(FIRST_CHUNK) as u64),
             fixed: fixed.is_some(),
             nanoseconds_worked: AtomicU64::new(0),
             microseconds_over: AtomicU64::new(1),
         };
-        if pace.fixed {
-            pace.add_work(WORTH_A_THREAD);
+        if sizing.fixed {
+            sizing.add_work(WORTH_A_THREAD);
         }
-        pace
+        sizing
     }
 
-    pub fn bite(&self) -> usize {
-        self.bite.load(Relaxed) as usize
+    pub fn chunk_size(&self) -> usize {
+        self.chunk_size.load(Relaxed) as usize
     }
 
     pub fn threads_pay(&self) -> bool {
         Duration::from_nanos(self.nanoseconds_worked.load(Relaxed)) >= WORTH_A_THREAD
     }
 
-    /// Whether a bite is likely to be searched sooner than another thread could be woken.
+    /// Whether a chunk is likely to be searched sooner than another thread could be woken.
     pub fn searches_are_brief(&self) -> bool {
         self.microseconds_over.load(Relaxed) == 0
     }
@@ -74,17 +74,17 @@ impl Pace {
         let over = over.saturating_sub(WORTH_SHARING).as_micros() as u64;
         store_if_changed(&self.microseconds_over, over);
         let strain = f64::max(
-            time.div_duration_f64(BITE_TIME),
-            weight as f64 / LARGEST_BITE as f64,
+            time.div_duration_f64(CHUNK_TIME),
+            weight as f64 / LARGEST_CHUNK as f64,
         );
-        let (current, fitting) = (self.bite(), (bytes as f64 / strain) as usize);
+        let (current, fitting) = (self.chunk_size(), (bytes as f64 / strain) as usize);
         // A scrap, such as a small file, is all overhead and is no reason to take less.
-        let bite = if strain > 1.0 {
+        let chunk_size = if strain > 1.0 {
             fitting
         } else {
             fitting.min(bytes * FASTEST_GROWTH).max(current)
         };
-        store_if_changed(&self.bite, bite.clamp(1, LARGEST_BITE) as u64);
+        store_if_changed(&self.chunk_size, chunk_size.clamp(1, LARGEST_CHUNK) as u64);
     }
 
     fn add_work(&self, time: Duration) {

@@ -7,11 +7,11 @@ use memchr::{memchr, memchr_iter};
 use rgrefs::scan::Scanner;
 use rgrefs::{Error, ErrorKind};
 
+use super::byte_counts::ByteCounts;
 use super::findings::Nul;
 use super::gather::Gatherer;
-use super::matcher::Matcher;
-use super::survey::Survey;
-use super::{Detail, Findings, Limit, Settings, Verdict};
+use super::record_matcher::RecordMatcher;
+use super::{Detail, Findings, Limit, SearchSettings, Selection};
 use crate::input::{Binary, Chunk, Extent, Input, Records};
 
 const SPARES: usize = 2;
@@ -19,11 +19,11 @@ const SPARES: usize = 2;
 /// The scanner's watcher stopped the search in the record that starts at this offset.
 pub struct Interrupted(pub usize);
 
-pub struct Searcher {
-    matcher: Matcher,
+pub struct ChunkSearcher {
+    matcher: RecordMatcher,
     records: &'static Records,
-    settings: Settings,
-    hits: Vec<Hit>,
+    settings: SearchSettings,
+    hits: Vec<ScanHit>,
     /// Those of the hits, if the scan found them.
     spans: Vec<Range<usize>>,
     /// A copy of a binary chunk, with newlines for its NULs.
@@ -34,26 +34,30 @@ pub struct Searcher {
 }
 
 /// A record that matches, or else is undecided.
-struct Hit {
+struct ScanHit {
     body: Range<usize>,
     limit: Option<Limit>,
-    /// Its share of [`Searcher::spans`].
+    /// Its share of [`ChunkSearcher::spans`].
     spans: Range<usize>,
 }
 
 /// The totals of one scan.
 #[derive(Default)]
-struct Tally {
+struct ScanTotals {
     matched: usize,
     /// Not counted where the library divides the text.
     records: usize,
 }
 
-impl Searcher {
-    pub fn new(scanner: Scanner<'static>, records: &'static Records, settings: Settings) -> Self {
+impl ChunkSearcher {
+    pub fn new(
+        scanner: Scanner<'static>,
+        records: &'static Records,
+        settings: SearchSettings,
+    ) -> Self {
         let fold_crlf = records.crlf() && records.terminator().is_none();
-        Searcher {
-            matcher: Matcher::new(scanner, fold_crlf),
+        ChunkSearcher {
+            matcher: RecordMatcher::new(scanner, fold_crlf),
             records,
             settings,
             hits: Vec::new(),
@@ -73,10 +77,10 @@ impl Searcher {
     ) -> Result<Findings, Interrupted> {
         let (text, records, settings) = (chunk.bytes(), self.records, self.settings_for(input));
         // A mapped chunk has yet to come from memory. The scan has work to do while it waits for
-        // that and the survey has none, so the scan goes first, in the hope that there is no NUL.
-        let hopeful = (chunk.is_mapped() && !self.met_nul).then(|| self.find(text, &settings));
-        let survey = Survey::of(text, records.line_end());
-        let nul = (survey.has_nul && input.binary != Binary::Text && !records.end_with_nul())
+        // that and counting has none, so the scan goes first, in the hope that there is no NUL.
+        let optimistic = (chunk.is_mapped() && !self.met_nul).then(|| self.find(text, &settings));
+        let counts = ByteCounts::of(text, records.line_end());
+        let nul = (counts.has_nul && input.binary != Binary::Text && !records.end_with_nul())
             .then(|| memchr(0, text))
             .flatten()
             .map(|offset| Nul {
@@ -91,7 +95,7 @@ impl Searcher {
                 conclusive: true,
                 ..self.find_and_count(&text[..nul.record_start], &settings)?
             },
-            Some(_) if records.nul_ends_lines() && self.is_barren_hole(text, &settings) => {
+            Some(_) if records.nul_ends_lines() && self.is_unwanted_hole(text, &settings) => {
                 Findings {
                     bytes: text.len(),
                     records: text.len(),
@@ -111,18 +115,18 @@ impl Searcher {
                 findings?
             }
             _ => {
-                let findings = hopeful.unwrap_or_else(|| self.find(text, &settings))?;
-                self.count(findings, text, survey.line_ends, &settings)
+                let findings = optimistic.unwrap_or_else(|| self.find(text, &settings))?;
+                self.count(findings, text, counts.line_ends, &settings)
             }
         };
 
         findings.nul = nul;
         if input.early_nul.is_none() {
-            if settings.notes.invalid_utf8 && survey.beyond_ascii && !noted {
+            if settings.notes.invalid_utf8 && counts.beyond_ascii && !noted {
                 findings.invalid_utf8 = first_invalid_utf8(text);
             }
             findings.only_carriage_returns = settings.notes.carriage_returns
-                && survey.line_ends == 0
+                && counts.line_ends == 0
                 && memchr(b'\r', text).is_some();
         }
         Ok(findings)
@@ -138,7 +142,7 @@ impl Searcher {
     }
 
     /// Whether the text is all NULs, as in a sparse file, and its empty lines are not wanted.
-    fn is_barren_hole(&mut self, text: &[u8], settings: &Settings) -> bool {
+    fn is_unwanted_hole(&mut self, text: &[u8], settings: &SearchSettings) -> bool {
         !settings.invert
             && settings.context.is_none()
             && text
@@ -148,10 +152,10 @@ impl Searcher {
     }
 
     /// Of an input whose records are withheld, only the first selected one matters.
-    fn settings_for(&self, input: &Input) -> Settings {
+    fn settings_for(&self, input: &Input) -> SearchSettings {
         let withheld = input.early_nul.is_some() && input.binary == Binary::Withhold;
         if withheld && self.settings.detail >= Detail::Text {
-            Settings {
+            SearchSettings {
                 enough: Some(1),
                 detail: Detail::Place,
                 context: None,
@@ -163,18 +167,18 @@ impl Searcher {
     }
 
     /// Findings that lack only what depends on the number of lines.
-    fn find(&mut self, text: &[u8], settings: &Settings) -> Result<Findings, Interrupted> {
+    fn find(&mut self, text: &[u8], settings: &SearchSettings) -> Result<Findings, Interrupted> {
         let stages_before = self.stages();
-        let tally = self.scan(text, settings)?;
+        let totals = self.scan(text, settings)?;
         let mut stages = self.stages();
         for ((_, total), (_, before)) in stages.iter_mut().zip(stages_before) {
             *total -= before;
         }
         Ok(Findings {
             bytes: text.len(),
-            records: tally.records,
+            records: totals.records,
             counted: if settings.detail == Detail::Count {
-                tally.matched
+                totals.matched
             } else {
                 0
             },
@@ -189,7 +193,7 @@ impl Searcher {
         mut findings: Findings,
         text: &[u8],
         lines: usize,
-        settings: &Settings,
+        settings: &SearchSettings,
     ) -> Findings {
         findings.lines = lines;
         if self.records.terminator().is_some() {
@@ -210,7 +214,7 @@ impl Searcher {
     fn find_and_count(
         &mut self,
         text: &[u8],
-        settings: &Settings,
+        settings: &SearchSettings,
     ) -> Result<Findings, Interrupted> {
         let findings = self.find(text, settings)?;
         let lines = memchr_iter(self.records.line_end(), text).count();
@@ -226,7 +230,7 @@ impl Searcher {
     }
 
     /// Fills `self.hits`.
-    fn scan(&mut self, text: &[u8], settings: &Settings) -> Result<Tally, Interrupted> {
+    fn scan(&mut self, text: &[u8], settings: &SearchSettings) -> Result<ScanTotals, Interrupted> {
         let (hits, all_spans, records) = (&mut self.hits, &mut self.spans, self.records);
         hits.clear();
         all_spans.clear();
@@ -236,30 +240,30 @@ impl Searcher {
             Some(enough) if !settings.invert && settings.detail < Detail::Spans => enough,
             _ => u64::MAX,
         };
-        let mut tally = Tally::default();
+        let mut totals = ScanTotals::default();
         let mut interrupted = None;
         let mut found = |body: Range<usize>, outcome: Result<&[Range<usize>], Error>| {
             match outcome.map_err(|error| limit_of(&error, body.start)) {
                 Ok(own) => {
-                    tally.matched += 1;
+                    totals.matched += 1;
                     if keep_matches {
                         let spans = all_spans.len()..all_spans.len() + own.len();
                         all_spans.extend_from_slice(own);
-                        hits.push(Hit {
+                        hits.push(ScanHit {
                             body,
                             limit: None,
                             spans,
                         });
                     }
                 }
-                Err(Ok(limit)) => hits.push(Hit {
+                Err(Ok(limit)) => hits.push(ScanHit {
                     body,
                     limit: Some(limit),
                     spans: 0..0,
                 }),
                 Err(Err(interruption)) => interrupted = Some(interruption),
             }
-            if interrupted.is_some() || tally.matched as u64 >= enough {
+            if interrupted.is_some() || totals.matched as u64 >= enough {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
@@ -278,7 +282,7 @@ impl Searcher {
         } else {
             let (mut position, mut flow) = (0, ControlFlow::Continue(()));
             while let Some(Extent { body, end }) = records.next(text, position) {
-                (position, tally.records) = (end, tally.records + 1);
+                (position, totals.records) = (end, totals.records + 1);
                 if flow.is_continue() {
                     match self.matcher.is_match(&text[body.clone()]) {
                         Ok(false) => {}
@@ -287,10 +291,10 @@ impl Searcher {
                 }
             }
         }
-        interrupted.map_or(Ok(tally), Err)
+        interrupted.map_or(Ok(totals), Err)
     }
 
-    fn gather(&mut self, text: &[u8], settings: &Settings) -> Result<Findings, Interrupted> {
+    fn gather(&mut self, text: &[u8], settings: &SearchSettings) -> Result<Findings, Interrupted> {
         let needed = !self.hits.is_empty() || settings.invert || settings.context.is_some();
         let spare = needed
             .then(|| self.spares.pop())
@@ -330,14 +334,14 @@ impl Searcher {
                 Ok(()) => None,
                 Err(error) => Some(limit_of(&error, hit.body.start)?),
             };
-            let verdict = match (hit.limit, spans_limit) {
+            let selection = match (hit.limit, spans_limit) {
                 // Under -v this is only context, which can do without its colours.
-                (None, _) if settings.invert => Verdict::Rejected,
-                (Some(limit), _) | (_, Some(limit)) => Verdict::Undecided(limit),
-                (None, None) => Verdict::Selected,
+                (None, _) if settings.invert => Selection::Rejected,
+                (Some(limit), _) | (_, Some(limit)) => Selection::Undecided(limit),
+                (None, None) => Selection::Selected,
             };
-            selected += u64::from(verdict == Verdict::Selected);
-            gatherer.keep(extent, verdict);
+            selected += u64::from(selection == Selection::Selected);
+            gatherer.keep(extent, selection);
         }
         gatherer.pass_to(text.len());
         gatherer.findings.conclusive = gatherer.is_satisfied();

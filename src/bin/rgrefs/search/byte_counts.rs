@@ -6,33 +6,33 @@
 const LANES: usize = 64;
 
 #[derive(Debug, Default, PartialEq, Eq)]
-pub struct Survey {
+pub struct ByteCounts {
     pub line_ends: usize,
     pub has_nul: bool,
     pub beyond_ascii: bool,
 }
 
-impl Survey {
+impl ByteCounts {
     #[allow(unsafe_code)]
-    pub fn of(text: &[u8], line_end: u8) -> Survey {
+    pub fn of(text: &[u8], line_end: u8) -> ByteCounts {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {
             // SAFETY: the processor has the one feature that the function needs.
-            return unsafe { Survey::with_avx2(text, line_end) };
+            return unsafe { ByteCounts::with_avx2(text, line_end) };
         }
-        Survey::portably(text, line_end)
+        ByteCounts::portably(text, line_end)
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
-    fn with_avx2(text: &[u8], line_end: u8) -> Survey {
-        Survey::portably(text, line_end)
+    fn with_avx2(text: &[u8], line_end: u8) -> ByteCounts {
+        ByteCounts::portably(text, line_end)
     }
 
     #[inline(always)]
-    fn portably(text: &[u8], line_end: u8) -> Survey {
+    fn portably(text: &[u8], line_end: u8) -> ByteCounts {
         let (rows, tail) = text.as_chunks::<LANES>();
-        let mut survey = Survey {
+        let mut counts = ByteCounts {
             line_ends: tail.iter().filter(|&&byte| byte == line_end).count(),
             has_nul: tail.contains(&0),
             beyond_ascii: !tail.is_ascii(),
@@ -47,11 +47,11 @@ impl Survey {
                     all[lane] |= byte;
                 }
             }
-            survey.line_ends += ends.iter().map(|&count| usize::from(count)).sum::<usize>();
-            survey.has_nul |= least.contains(&0);
-            survey.beyond_ascii |= !all.is_ascii();
+            counts.line_ends += ends.iter().map(|&count| usize::from(count)).sum::<usize>();
+            counts.has_nul |= least.contains(&0);
+            counts.beyond_ascii |= !all.is_ascii();
         }
-        survey
+        counts
     }
 }
 
@@ -70,13 +70,13 @@ mod tests {
             ] {
                 let mut text = vec![b'\n'; length];
                 text[place] = byte;
-                let expected = Survey {
+                let expected = ByteCounts {
                     line_ends: length - 1,
                     has_nul: byte == 0,
                     beyond_ascii: byte != 0,
                 };
-                assert_eq!(Survey::of(&text, b'\n'), expected);
-                assert_eq!(Survey::portably(&text, b'\n'), expected);
+                assert_eq!(ByteCounts::of(&text, b'\n'), expected);
+                assert_eq!(ByteCounts::portably(&text, b'\n'), expected);
             }
         }
     }
