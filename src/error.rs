@@ -26,6 +26,8 @@ pub enum ErrorKind {
     Memory,
     /// A watcher stopped the search. The text may or may not match.
     Stopped,
+    /// The search passed its limit on steps. The text may or may not match.
+    Steps,
 }
 
 impl Error {

@@ -50,11 +50,7 @@ impl RegexBuilder {
                 .into_iter()
                 .map(|pattern| pattern.as_ref().to_vec())
                 .collect(),
-            options: Options {
-                dialect: Dialect::Default,
-                ignore_case: false,
-                unicode: true,
-            },
+            options: Options::default(),
             smart_case: false,
             whole_word: false,
             whole_record: false,
@@ -90,9 +86,91 @@ impl RegexBuilder {
         self
     }
 
-    /// Makes a match cover the whole text, as `grep -x`.
+    /// Makes a match cover the whole text, as `grep -x`; under
+    /// [`multi_line`](RegexBuilder::multi_line), whole lines.
     pub fn whole_record(&mut self, yes: bool) -> &mut RegexBuilder {
         self.whole_record = yes;
+        self
+    }
+
+    /// Makes `^` and `$` stand at the ends of lines, as `(?m)` does, in every dialect.
+    ///
+    /// ```
+    /// let twin = rgrefs::RegexBuilder::new(r"^(\w+)\n\1$").multi_line(true).build()?;
+    /// assert_eq!(twin.find("tea\neggs\neggs\n")?.unwrap().range(), 4..13);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn multi_line(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.options.multi_line = yes;
+        self
+    }
+
+    /// Whether `.` matches a newline, as under `(?s)`. Unless this is called, it does in every
+    /// dialect but [`Dialect::Perl`] and [`Dialect::Rust`].
+    ///
+    /// ```
+    /// let line = rgrefs::RegexBuilder::new(".+").dot_matches_new_line(false).build()?;
+    /// assert_eq!(line.find("one\ntwo")?.unwrap().as_str(), "one");
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn dot_matches_new_line(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.options.dot_all = Some(yes);
+        self
+    }
+
+    /// Ignores white space and `#` comments in the patterns, as `(?x)` does, in the dialects that
+    /// have that flag.
+    ///
+    /// ```
+    /// let pair = rgrefs::RegexBuilder::new(r"(\w) \1  # twice").ignore_whitespace(true).build()?;
+    /// assert_eq!(pair.find("moon")?.unwrap().as_str(), "oo");
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn ignore_whitespace(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.options.free_spacing = yes;
+        self
+    }
+
+    /// Lets `\r` and `\r\n` end a line as `\n` does, for `^`, `$` and `.`.
+    ///
+    /// ```
+    /// let last = rgrefs::RegexBuilder::new(r"\w+$").multi_line(true).crlf(true).build()?;
+    /// assert_eq!(last.find("a b\r\nc")?.unwrap().as_str(), "b");
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn crlf(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.options.crlf = yes;
+        self
+    }
+
+    /// Reads a byte that is not UTF-8 as no character at all, rather than as Windows-1252. Then no
+    /// class matches it, not even `.`; only the same byte in the pattern does. Unless this is
+    /// called, it is on for [`Dialect::Rust`] alone.
+    ///
+    /// ```
+    /// let mut builder = rgrefs::RegexBuilder::new("^.*$");
+    /// assert!(builder.build()?.is_match(b"caf\xE9")?);
+    /// assert!(!builder.strict_utf8(true).build()?.is_match(b"caf\xE9")?);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn strict_utf8(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.options.strict_utf8 = Some(yes);
+        self
+    }
+
+    /// Reads [`Dialect::Perl`] as PCRE2 10.45 does with Unicode properties on, rather than as
+    /// `grep -P`: `{,2}` and `{ 1, 2 }` are counts, `\d` follows Unicode, and `$` also stands before
+    /// a last newline.
+    ///
+    /// ```
+    /// use rgrefs::{Dialect, RegexBuilder};
+    ///
+    /// let short = RegexBuilder::new(r"^\d{,2}$").dialect(Dialect::Perl).pcre2_defaults(true).build()?;
+    /// assert!(short.is_match("٤2\n")?);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn pcre2_defaults(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.options.pcre2_defaults = yes;
         self
     }
 
@@ -145,7 +223,10 @@ impl RegexBuilder {
         let mut patterns = syntax::parse_all(&self.patterns, options)?;
         if self.smart_case
             && !options.ignore_case
-            && !patterns.iter().any(|pattern| pattern.spelled.uppercase)
+            && !patterns
+                .list
+                .iter()
+                .any(|pattern| pattern.spelled.uppercase)
         {
             patterns = syntax::parse_all(
                 &self.patterns,
@@ -160,15 +241,18 @@ impl RegexBuilder {
             (false, true) => Edges::Word,
             (false, false) => Edges::Any,
         };
+        let (unicode, mut lines) = (patterns.unicode, patterns.lines);
+        lines.crosses_lines |= self.whole_record && !options.multi_line;
+        let notes = std::mem::take(&mut patterns.notes);
         let matcher = Matcher::new(
             rewrite::combine(patterns, edges)?,
-            options.unicode,
+            unicode,
             self.engine,
             self.limits,
             self.thresholds,
         );
         matcher.check(self.guarantee)?;
-        Ok(Regex::from_matcher(matcher))
+        Ok(Regex::from_parts(matcher, lines, notes))
     }
 }
 

@@ -1,11 +1,13 @@
 //! The compiled pattern that users hold.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::captures::{Captures, Match};
 use super::scan::Scanner;
 use crate::error::Error;
+use crate::pattern::syntax::{LineFacts, Note};
 use crate::strategy::{Bound, Matcher, Scratch, Searcher};
 
 /// A compiled pattern. It is cheap to clone, and can be shared between threads.
@@ -18,6 +20,8 @@ pub struct Regex(Arc<Shared>);
 
 struct Shared {
     matcher: Matcher,
+    lines: LineFacts,
+    notes: BTreeSet<Note>,
     /// Working memory that earlier searches are done with.
     #[expect(
         clippy::vec_box,
@@ -27,9 +31,11 @@ struct Shared {
 }
 
 impl Regex {
-    pub(crate) fn from_matcher(matcher: Matcher) -> Regex {
+    pub(crate) fn from_parts(matcher: Matcher, lines: LineFacts, notes: BTreeSet<Note>) -> Regex {
         Regex(Arc::new(Shared {
             matcher,
+            lines,
+            notes,
             spare: Mutex::default(),
         }))
     }
@@ -130,6 +136,41 @@ impl Regex {
     /// Whether the pattern writes out a byte-order mark, so that a reader should leave that in.
     pub fn spells_byte_order_mark(&self) -> bool {
         self.0.matcher.spelled.byte_order_mark
+    }
+
+    /// Whether a pattern has this ASCII character as a literal, or as a class with no other member,
+    /// outside lookaround.
+    pub fn spells_literal(&self, ascii: u8) -> bool {
+        ascii.is_ascii() && self.0.lines.literals >> ascii & 1 == 1
+    }
+
+    /// Whether a pattern may match a newline or look past one. If not, a search of each line alone
+    /// finds the same as a search of the whole text.
+    ///
+    /// ```
+    /// assert!(rgrefs::Regex::new(r"(\w+)\s\1")?.crosses_lines());
+    /// assert!(!rgrefs::Regex::new(r"(\w+) \1")?.crosses_lines());
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn crosses_lines(&self) -> bool {
+        self.0.lines.crosses_lines
+    }
+
+    /// Whether a pattern plainly cannot match a text that has no newline.
+    pub fn needs_newline(&self) -> bool {
+        self.0.lines.needs_newline
+    }
+
+    /// Remarks on what is valid in the patterns, but means something else in another program's
+    /// syntax. Their wording may change.
+    ///
+    /// ```
+    /// let accent = rgrefs::Regex::new(r"caf\u00e9")?;
+    /// assert!(accent.notes().any(|note| note.contains(r"\x{e9}")));
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        self.0.notes.iter().map(|note| note.text())
     }
 
     fn lease(&self) -> Lease<'_> {

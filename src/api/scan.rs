@@ -70,21 +70,47 @@ impl<'r> Scanner<'r> {
     /// Fills `spans` with the matches that [`Regex::find_iter`](crate::Regex::find_iter) gives.
     pub fn spans(&mut self, record: &[u8], spans: &mut Vec<Range<usize>>) -> Result<(), Error> {
         spans.clear();
+        self.each_span(record, |span| {
+            spans.push(span);
+            ControlFlow::Continue(())
+        })
+    }
+
+    /// Calls `found` with each of the [`spans`](Scanner::spans) in turn, until it breaks.
+    pub fn each_span(
+        &mut self,
+        record: &[u8],
+        mut found: impl FnMut(Range<usize>) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
         let mut walk = self.0.walk(record, false);
-        while let Some((text, found)) = self.0.next(&mut walk, record)? {
-            spans.push(text.offsets(found.span.clone()));
-        }
+        while let Some((text, next)) = self.0.next(&mut walk, record)?
+            && found(text.offsets(next.span.clone())).is_continue()
+        {}
         Ok(())
     }
 
     /// The same matches with their groups.
     pub fn captures<'h>(&mut self, record: &'h [u8]) -> Result<Vec<Captures<'h, [u8]>>, Error> {
-        let (mut all, numberings) = (Vec::new(), &self.0.matcher().numberings);
-        let mut walk = self.0.walk(record, true);
-        while let Some((text, found)) = self.0.next(&mut walk, record)? {
-            all.push(Captures::new(record, text, found, numberings));
-        }
+        let mut all = Vec::new();
+        self.each_captures(record, |captures| {
+            all.push(captures);
+            ControlFlow::Continue(())
+        })?;
         Ok(all)
+    }
+
+    /// Calls `found` with each of the [`captures`](Scanner::captures) in turn, until it breaks.
+    pub fn each_captures<'h>(
+        &mut self,
+        record: &'h [u8],
+        mut found: impl FnMut(Captures<'h, [u8]>) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        let numberings = &self.0.matcher().numberings;
+        let mut walk = self.0.walk(record, true);
+        while let Some((text, next)) = self.0.next(&mut walk, record)?
+            && found(Captures::new(record, text, next, numberings)).is_continue()
+        {}
+        Ok(())
     }
 
     /// Has `watcher` called about every millisecond while a record is slow. If it breaks, the

@@ -15,6 +15,7 @@ use crate::pattern::analysis::Groups;
 use crate::pattern::program::{self, Liveness, Program};
 use crate::pattern::rewrite::{self, Combined, Numbering};
 use crate::pattern::syntax::{Node, Spelled};
+use crate::text::decoding::Decoding;
 
 /// Which engine searches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -110,6 +111,7 @@ pub(crate) struct Matcher {
     pub(super) perl_order: bool,
     pub(crate) numberings: Vec<Arc<Numbering>>,
     pub(crate) spelled: Spelled,
+    pub(super) decoding: Decoding,
 }
 
 impl Matcher {
@@ -125,6 +127,7 @@ impl Matcher {
             numberings,
             perl_order,
             spelled,
+            decoding,
         } = pattern;
         let trimmed = if engine == Engine::Auto {
             rewrite::trim(&node)
@@ -142,6 +145,7 @@ impl Matcher {
             perl_order,
             numberings,
             spelled,
+            decoding,
         }
     }
 
@@ -167,6 +171,7 @@ impl Matcher {
                     groups,
                     aim,
                     self.perl_order,
+                    self.decoding,
                     self.thresholds.prefilter,
                 )
             })

@@ -14,6 +14,7 @@ use crate::engine::sieve::{
 use crate::pattern::analysis::Groups;
 use crate::pattern::syntax::Node;
 use crate::simd::Kernel;
+use crate::text::decoding::Decoding;
 use crate::text::record::Layout;
 
 /// The sieve takes no more at a time, and needs at most this many bytes for each of its bytes.
@@ -46,10 +47,11 @@ impl Filter {
         groups: &Groups,
         aim: Aim,
         perl_order: bool,
+        decoding: Decoding,
         thresholds: Thresholds,
     ) -> Filter {
         let opened = open_lookahead(tree);
-        let mut program = translate::translate(opened.as_ref().unwrap_or(tree), groups);
+        let mut program = translate::translate(opened.as_ref().unwrap_or(tree), groups, decoding);
         if let Some(program) = program.as_mut().filter(|program| program.is_exact) {
             let moves_start = || tree.any(&|node| matches!(node, Node::ResetStart));
             match (aim, program.probes.len()) {

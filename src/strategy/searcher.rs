@@ -53,7 +53,8 @@ fn sift(
 }
 
 impl<'r> Searcher<'r> {
-    pub(crate) fn new(matcher: &'r Matcher, scratch: Box<Scratch>) -> Searcher<'r> {
+    pub(crate) fn new(matcher: &'r Matcher, mut scratch: Box<Scratch>) -> Searcher<'r> {
+        scratch.decoder.decoding = matcher.decoding;
         Searcher {
             matcher,
             scratch,

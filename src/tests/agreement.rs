@@ -57,7 +57,7 @@ impl Case {
             Options {
                 dialect: Dialect::Default,
                 ignore_case: false,
-                unicode: true,
+                ..Options::default()
             },
             Thresholds::default(),
         )
@@ -84,6 +84,7 @@ impl Case {
                 dialect,
                 ignore_case: maker.chance(20),
                 unicode: maker.chance(92),
+                ..Options::default()
             },
             maker.thresholds(),
         )
@@ -214,7 +215,7 @@ fn engines_agree_with_each_other_on_longer_texts() {
         let options = Options {
             dialect: Dialect::Default,
             ignore_case: maker.chance(20),
-            unicode: true,
+            ..Options::default()
         };
         let Some(case) = Case::new(&[pattern], options, maker.thresholds())
             .filter(|case| case.regexes.len() == 3)
@@ -241,7 +242,7 @@ fn engines_agree_on_every_small_pattern_and_text() {
     let options = Options {
         dialect: Dialect::Default,
         ignore_case: false,
-        unicode: true,
+        ..Options::default()
     };
     let mut patterns = vec![String::new()];
     let mut checked = 0;

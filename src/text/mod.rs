@@ -5,6 +5,7 @@
 
 mod assertion;
 pub(crate) mod boundaries;
+pub(crate) mod decoding;
 pub(crate) mod record;
 pub(crate) mod unicode;
 
@@ -31,6 +32,7 @@ pub(crate) struct Text<'t> {
 /// Room for a record that has to be decoded.
 #[derive(Default)]
 pub(crate) struct Decoder {
+    pub(crate) decoding: decoding::Decoding,
     bytes: Vec<u8>,
     wide: Vec<char>,
     offsets: Vec<(u32, u32)>,
@@ -93,7 +95,7 @@ impl Decoder {
             self.bytes.extend_from_slice(&rest[..ascii]);
             rest = &rest[ascii..];
             while rest.first().is_some_and(|byte| !byte.is_ascii()) {
-                let (character, length) = unicode::decode(rest);
+                let (character, length) = self.decoding.decode(rest);
                 rest = &rest[length..];
                 self.wide[self.bytes.len()] = character;
                 self.bytes.push(character as u8 | 0x80);

@@ -4,6 +4,8 @@ use std::sync::OnceLock;
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
+use super::decoding;
+
 /// Windows-1252 from 0x80 to 0x9F. From 0xA0 on it agrees with Unicode.
 const WINDOWS_1252: [char; 32] = [
     '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8D}', 'Ž', '\u{8F}',
@@ -119,7 +121,13 @@ fn traits(value: char) -> Traits {
     };
     let (number, place) = (value as usize / PAGE, value as usize % PAGE);
     let Some(page) = PAGES.get(number) else {
-        return look_up(value);
+        return match decoding::INVALID_BYTES.contains(&value) {
+            true => Traits {
+                folded: value,
+                word: false,
+            },
+            false => look_up(value),
+        };
     };
     let member = |place: usize| char::from_u32((number * PAGE + place) as u32).unwrap_or(value);
     page.get_or_init(|| Box::new(std::array::from_fn(|place| look_up(member(place)))))[place]

@@ -4,7 +4,7 @@ use aho_corasick::{AhoCorasick, packed};
 use memchr::memmem::Finder;
 
 use crate::pattern::syntax::Node;
-use crate::text::unicode;
+use crate::text::decoding;
 
 /// The vector search takes this many strings, and looks at about this many bytes of each.
 const MOST_PACKED: usize = 64;
@@ -72,7 +72,7 @@ fn needed(node: &Node, unicode: bool) -> Option<Needed> {
         Node::Concat(_) | Node::Char { .. } => {
             let is_plain = |node: &Node| match *node {
                 Node::Char { value, ignore_case } if unicode && !value.is_ascii() => {
-                    !ignore_case && unicode::stray_byte(value).is_none()
+                    !ignore_case && decoding::has_one_spelling(value)
                 }
                 _ => matches!(node, Node::Char { .. }),
             };

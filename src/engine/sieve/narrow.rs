@@ -7,6 +7,7 @@ use super::program::BitProgram;
 use crate::pattern::program::Alphabet;
 
 use crate::simd::{Job, Lanes};
+use crate::text::decoding::Decoding;
 use crate::text::unicode;
 
 /// The byte for a character that the scheme cannot express.
@@ -18,6 +19,7 @@ pub(crate) struct Narrowing {
     letters: Vec<u32>,
     hash_bits: u32,
     folds: bool,
+    decoding: Decoding,
     /// The bytes found so far for the first 65,536 characters, or 0.
     known: Box<[u8; 1 << 16]>,
     /// The same by the two bytes at which a character of one or two bytes starts.
@@ -43,6 +45,7 @@ impl Narrowing {
             letters,
             hash_bits,
             folds: program.folds,
+            decoding: program.decoding,
             known,
             known_pairs,
             milestones: Vec::new(),
@@ -99,7 +102,7 @@ impl Narrowing {
 
     #[cold]
     fn learn_pair(&mut self, pair: [u8; 2]) -> u8 {
-        let byte = self.byte(unicode::decode(&pair).0);
+        let byte = self.byte(self.decoding.decode(&pair).0);
         self.known_pairs[usize::from(u16::from_le_bytes(pair))] =
             if byte == INEXPRESSIBLE { 0 } else { byte };
         byte
@@ -253,7 +256,7 @@ impl Narrowing {
                 out[written..written + ascii].copy_from_slice(&rest[read..read + ascii]);
                 (read, written) = (read + ascii, written + ascii);
             } else {
-                let (character, length) = unicode::decode(&rest[read..]);
+                let (character, length) = self.decoding.decode(&rest[read..]);
                 out[written] = self.byte(character);
                 self.milestones.push(after(written, read));
                 (read, written) = (read + length, written + 1);

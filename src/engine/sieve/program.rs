@@ -3,6 +3,7 @@
 use crate::pattern::analysis::Lengths;
 use crate::pattern::program::{SetId, Sets};
 use crate::pattern::syntax::Assertion;
+use crate::text::decoding::Decoding;
 
 /// An index into [`BitProgram::masks`].
 pub(crate) type MaskId = usize;
@@ -82,4 +83,5 @@ pub(crate) struct BitProgram {
     pub(crate) compares: bool,
     pub(crate) folds: bool,
     pub(crate) unicode: bool,
+    pub(crate) decoding: Decoding,
 }

@@ -10,6 +10,7 @@ use crate::pattern::analysis::{Groups, Lengths};
 use crate::pattern::program::Sets;
 use crate::pattern::syntax::{self, Assertion, GroupId, Node};
 use crate::text;
+use crate::text::decoding::Decoding;
 
 /// A program that takes more work than this to make would be slower than the engines.
 const MOST_WORK: usize = 600;
@@ -18,7 +19,7 @@ const MOST_CASES: usize = 12;
 /// Rounds of a repeat that are written out.
 const MOST_ROUNDS: u32 = 16;
 
-pub(crate) fn translate(tree: &Node, groups: &Groups) -> Option<BitProgram> {
+pub(crate) fn translate(tree: &Node, groups: &Groups, decoding: Decoding) -> Option<BitProgram> {
     if tree.any(&Node::steers) || (1..groups.len()).any(|group| groups[group].definitions > 1) {
         return None;
     }
@@ -48,6 +49,7 @@ pub(crate) fn translate(tree: &Node, groups: &Groups) -> Option<BitProgram> {
             compares: false,
             folds,
             unicode,
+            decoding,
         };
         let mut translator = Translator {
             program,

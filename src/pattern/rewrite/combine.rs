@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind};
 use crate::pattern::analysis::left_recursion;
-use crate::pattern::syntax::{Assertion, Condition, GroupId, Node, Pattern, Spelled};
+use crate::pattern::syntax::{Condition, GroupId, Node, Pattern, Patterns, Spelled};
+use crate::text::decoding::Decoding;
 
 /// Bytes that one step of a compiled pattern takes, with what is known about it.
 const STEP_SIZE: u64 = 32;
@@ -37,9 +38,16 @@ pub(crate) struct Combined {
     pub(crate) numberings: Vec<Arc<Numbering>>,
     pub(crate) perl_order: bool,
     pub(crate) spelled: Spelled,
+    pub(crate) decoding: Decoding,
 }
 
-pub(crate) fn combine(patterns: Vec<Pattern>, edges: Edges) -> Result<Combined, Error> {
+pub(crate) fn combine(patterns: Patterns, edges: Edges) -> Result<Combined, Error> {
+    let edges = match edges {
+        Edges::Any => None,
+        Edges::Word => Some(patterns.word_edges()),
+        Edges::Record => Some(patterns.record_edges()),
+    };
+    let (decoding, patterns) = (patterns.decoding, patterns.list);
     let several = patterns.len() > 1;
     let (mut branches, mut numberings) = (Vec::with_capacity(patterns.len()), Vec::new());
     let (mut base, mut perl_order, mut spelled) = (0, false, Spelled::default());
@@ -112,17 +120,15 @@ pub(crate) fn combine(patterns: Vec<Pattern>, edges: Edges) -> Result<Combined, 
         let message = "with its counted repeats written out, the pattern would compile to more than the limit of 256 MiB";
         return Err(Error::new(ErrorKind::TooLarge, message));
     }
-    let between = |before, node, after| concat([Node::Assert(before), node, Node::Assert(after)]);
-    node = match edges {
-        Edges::Any => node,
-        Edges::Word => between(Assertion::NotAfterWord, node, Assertion::NotBeforeWord),
-        Edges::Record => between(Assertion::StartRecord, node, Assertion::EndRecord),
-    };
+    if let Some([before, after]) = edges {
+        node = concat([before, node, after]);
+    }
     Ok(Combined {
         node,
         numberings,
         perl_order,
         spelled,
+        decoding,
     })
 }
 

@@ -6,7 +6,7 @@ use super::escape::{Member, unknown_escape};
 use super::fault::{Fault, Parse};
 use super::parser::Parser;
 use super::store::Members;
-use super::{Class, Dialect, Node};
+use super::{Class, Dialect, Node, Note};
 
 /// The longest name that GNU reads between `[:` and `:]`.
 const MAX_NAME_BYTES: usize = 32;
@@ -74,6 +74,9 @@ impl Parser<'_> {
             if !first && !self.dialect.has_perl_syntax() && self.sees_range_hyphen() {
                 return Err(bad_range(start));
             }
+            if !first && !self.quoting && self.sees_intersection() {
+                self.notes.insert(Note::Intersection);
+            }
             first = false;
             match self.member(open)? {
                 None => return Ok(None),
@@ -92,6 +95,10 @@ impl Parser<'_> {
                 }
             }
         }
+    }
+
+    fn sees_intersection(&self) -> bool {
+        matches!(self.cursor.rest(), [b'&', b'&', next, ..] if *next != b']')
     }
 
     fn sees_range_hyphen(&self) -> bool {
@@ -181,10 +188,13 @@ impl Parser<'_> {
         match value {
             'b' => Ok(Member::Char('\x08')),
             _ if backslash_is_literal => {
+                self.note_unicode_escape(value);
                 self.cursor.at = start + 1;
                 Ok(Member::Char('\\'))
             }
-            _ if value.is_ascii_alphabetic() && value != 'g' => Err(unknown_escape(start, value)),
+            _ if value.is_ascii_alphabetic() && !"gk".contains(value) => {
+                Err(unknown_escape(start, value))
+            }
             _ => Ok(Member::Char(value)),
         }
     }
@@ -214,7 +224,7 @@ impl Parser<'_> {
         if mark == b':' {
             return self.posix_class(start, name).map(Member::Class);
         }
-        let mut element = Cursor::new(name, self.unicode);
+        let mut element = Cursor::new(name, self.options);
         match (element.take(), element.is_at_end()) {
             (Some(value), true) if mark == b'.' => Ok(Member::Char(value)),
             // Held as a class, since it cannot be the end of a range.

@@ -1,20 +1,26 @@
 //! A place in the pattern's bytes.
 
-use crate::text::unicode;
+use super::Options;
+use crate::text::decoding::Decoding;
 
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'p> {
     bytes: &'p [u8],
-    unicode: bool,
+    /// `None` if a byte is a character.
+    decoding: Option<Decoding>,
     /// Always the offset of a character's first byte, or the end.
     pub(super) at: usize,
 }
 
 impl<'p> Cursor<'p> {
-    pub(super) fn new(bytes: &'p [u8], unicode: bool) -> Self {
+    pub(super) fn new(bytes: &'p [u8], options: Options) -> Self {
+        let decoding = Decoding {
+            strict: options.is_strict(),
+            restricts_case: false,
+        };
         Cursor {
             bytes,
-            unicode,
+            decoding: options.unicode.then_some(decoding),
             at: 0,
         }
     }
@@ -50,10 +56,9 @@ impl<'p> Cursor<'p> {
 
     pub(super) fn take(&mut self) -> Option<char> {
         let first = *self.bytes.get(self.at)?;
-        let (character, length) = if self.unicode {
-            unicode::decode(self.rest())
-        } else {
-            (char::from(first), 1)
+        let (character, length) = match self.decoding {
+            Some(decoding) => decoding.decode(self.rest()),
+            None => (char::from(first), 1),
         };
         self.at += length;
         Some(character)
@@ -66,6 +71,13 @@ impl<'p> Cursor<'p> {
 
     pub(super) fn take_while(&mut self, test: impl Fn(char) -> bool) -> String {
         std::iter::from_fn(|| self.take_if(&test)).collect()
+    }
+
+    /// Skips spaces and tabs, and tells whether there were any.
+    pub(super) fn skip_blanks(&mut self) -> bool {
+        let start = self.at;
+        while self.eat(" ") || self.eat("\t") {}
+        self.at > start
     }
 
     /// Reads from one to `most` digits. The value saturates, so that every limit refuses it.

@@ -3,7 +3,7 @@
 use super::classes::Named;
 use super::fault::{Fault, Parse};
 use super::parser::{Atom, Parser};
-use super::{Assertion, Class, Dialect, Node};
+use super::{Assertion, Class, Dialect, Node, idiom};
 
 /// What an escape stands for, of those that mean the same inside brackets and outside.
 pub(super) enum Member {
@@ -34,11 +34,13 @@ impl Parser<'_> {
         let anchor = |assertion| Ok(Atom::Marker(Node::Assert(assertion)));
         match self.escaped_character(start)? {
             'A' => anchor(Assertion::StartRecord),
-            'Z' => anchor(Assertion::EndRecordOrLastNewline),
+            'Z' => Ok(Atom::Marker(self.end_but_for_line_break())),
             'z' => anchor(Assertion::EndRecord),
             'K' => self.reset_start(start),
             'N' => self.not_newline(start).map(Atom::Operand),
-            'R' => Ok(Atom::Operand(line_break(self.unicode))),
+            'R' => Ok(Atom::Operand(idiom::line_break(
+                Named::VerticalSpace.class(false, self.unicode),
+            ))),
             'C' => Err(Fault::refused(start, r"\C (one code unit)")),
             'G' => Err(Fault::refused(start, r"\G (the end of the last match)")),
             'X' => Err(Fault::refused(start, r"\X (a grapheme cluster)")),
@@ -64,7 +66,7 @@ impl Parser<'_> {
             return Err(Fault::refused(start, r"\N{name} (a character by name)")
                 .hint(r"give its number, as in \N{U+00E9}"));
         }
-        Ok(Node::Class(Named::Newline.class(true, self.unicode)))
+        Ok(self.within_line())
     }
 
     /// Reads an escape for a character or a class. For any other, the cursor stays where it is.
@@ -161,21 +163,4 @@ pub(super) fn unknown_escape(start: usize, letter: char) -> Fault {
         'u' | 'U' => fault.hint(r"a character's number is written \x{00E9}"),
         _ => fault,
     }
-}
-
-/// `\R`. It never splits `\r\n`, which is said with lookahead since an atomic group would worsen
-/// the pattern's bound.
-fn line_break(unicode: bool) -> Node {
-    let character = |value| Node::Char {
-        value,
-        ignore_case: false,
-    };
-    let pair = || Node::Concat(vec![character('\r'), character('\n')]);
-    let no_pair = Node::Look {
-        behind: false,
-        negated: true,
-        node: Box::new(pair()),
-    };
-    let single = Node::Class(Named::VerticalSpace.class(false, unicode));
-    Node::Alternate(vec![pair(), Node::Concat(vec![no_pair, single])])
 }

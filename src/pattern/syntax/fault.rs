@@ -1,10 +1,11 @@
 //! What is wrong with a pattern, and how that is shown.
 
 use std::fmt::Write;
+use std::sync::LazyLock;
 
-use super::parser::Parser;
-use super::store::Store;
-use super::{Dialect, Options};
+use regex_syntax::hir::ClassUnicode;
+
+use super::classes::from_tables;
 use crate::error::{Error, ErrorKind};
 use crate::text::unicode;
 
@@ -20,7 +21,7 @@ pub(super) struct Fault {
     message: String,
     hint: Option<&'static str>,
     /// Whether the parentheses may have been written for another dialect.
-    lacks_group: bool,
+    pub(super) lacks_group: bool,
 }
 
 impl Fault {
@@ -60,34 +61,14 @@ impl Fault {
         }
     }
 
-    pub(super) fn into_error(self, pattern: &[u8], options: Options) -> Error {
+    pub(super) fn into_error(self, pattern: &[u8]) -> Error {
         let (shown, column) = excerpt(pattern, self.at);
         let mut text = format!("{}\n    {shown}\n    {:column$}^", self.message, "");
-        let other_dialect = self.lacks_group.then(|| dialect_hint(pattern, options));
-        if let Some(hint) = other_dialect.flatten().or(self.hint) {
+        if let Some(hint) = self.hint {
             // Writing to a string cannot fail.
             let _ = write!(text, "\nhint: {hint}");
         }
         Error::new(self.kind, text)
-    }
-}
-
-/// Names another dialect only if the pattern is valid there and its parentheses become groups.
-fn dialect_hint(pattern: &[u8], options: Options) -> Option<&'static str> {
-    let has_groups_in = |dialect| {
-        Parser::read(
-            pattern,
-            Options { dialect, ..options },
-            &mut Store::default(),
-        )
-        .is_ok_and(|parsed| parsed.pattern.groups > 0)
-    };
-    match options.dialect {
-        Dialect::Basic => has_groups_in(Dialect::Default).then_some(
-            r"with -G a group is written \(...\); for (...), use -E or no dialect option",
-        ),
-        _ => has_groups_in(Dialect::Basic)
-            .then_some(r"\(...\) is a group only with -G; add -G, or write (...)"),
     }
 }
 
@@ -121,7 +102,7 @@ fn visible(character: char) -> char {
 fn columns(character: char) -> usize {
     match u32::from(character) {
         0..0x300 => 1,
-        _ if super::property::takes_no_room(character) => 0,
+        _ if takes_no_room(character) => 0,
         0x1100..0x1160
         | 0x2E80..0xA4D0
         | 0xAC00..0xD7A4
@@ -135,4 +116,13 @@ fn columns(character: char) -> usize {
         | 0x20000..0x40000 => 2,
         _ => 1,
     }
+}
+
+/// Whether a terminal draws the character over its neighbour, or not at all.
+fn takes_no_room(character: char) -> bool {
+    static MARKS: LazyLock<Option<ClassUnicode>> =
+        LazyLock::new(|| from_tables(r"[\p{Mn}\p{Me}\p{Cf}]"));
+    MARKS
+        .iter()
+        .any(|marks| unicode::contains(marks, character))
 }

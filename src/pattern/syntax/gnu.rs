@@ -7,7 +7,7 @@
 use super::classes::Named;
 use super::fault::{Fault, Parse};
 use super::parser::{Atom, Parser};
-use super::{Assertion, Dialect, GroupId, Node};
+use super::{Assertion, Dialect, GroupId, Node, Note};
 
 #[derive(Default)]
 pub(super) struct GnuState {
@@ -59,10 +59,10 @@ impl Parser<'_> {
             Some('[') => self.bracket(start)?,
             Some('.') => self.dot(),
             Some('^') if !basic || self.gnu.branch_start == start => {
-                return Ok(self.gnu_anchor(Assertion::StartRecord));
+                return Ok(self.gnu_anchor(self.caret()));
             }
             Some('$') if !basic || self.is_at_basic_branch_end() => {
-                return Ok(self.gnu_anchor(Assertion::EndRecord));
+                return Ok(self.gnu_anchor(self.dollar()));
             }
             Some('{') if !basic && operand_due => {
                 self.gnu.operand_due = self.cursor.at;
@@ -97,22 +97,45 @@ impl Parser<'_> {
             's' => Node::Class(Named::Space.class(false, self.unicode)),
             'S' => Node::Class(Named::Space.class(true, self.unicode)),
             digit @ '1'..='9' => self.gnu_reference(start, digit as usize - '0' as usize)?,
-            value => self.literal(value),
+            value => {
+                self.note_unicode_escape(value);
+                self.literal(value)
+            }
         };
         Ok(Atom::Operand(node))
     }
 
-    fn gnu_anchor(&mut self, assertion: Assertion) -> Atom {
+    /// The cursor is just past an escaped letter that stands for itself.
+    pub(super) fn note_unicode_escape(&mut self, letter: char) {
+        let mut ahead = self.cursor;
+        let braced = ahead.eat("{");
+        let digits = ahead
+            .rest()
+            .iter()
+            .take(8)
+            .take_while(|byte| byte.is_ascii_hexdigit())
+            .count();
+        // `\u{2}` is a count.
+        if "uU".contains(letter) && digits >= if braced { 2 } else { 4 } {
+            self.notes.insert(Note::UnicodeEscape);
+        }
+    }
+
+    fn gnu_anchor(&mut self, anchor: Node) -> Atom {
         self.gnu.operand_due = self.cursor.at;
-        Atom::Marker(Node::Assert(assertion))
+        Atom::Marker(anchor)
     }
 
     /// In basic syntax a `\{` after it is a literal, yet has to be a valid count once a branch has begun.
     fn word_anchor(&mut self, start: usize, assertion: Assertion) -> Parse<Atom> {
+        let named = ["{start}", "{end}", "{start-half}", "{end-half}"];
+        if assertion == Assertion::WordBoundary && named.iter().any(|name| self.cursor.sees(name)) {
+            self.notes.insert(Note::NamedWordEdge);
+        }
         if self.dialect == Dialect::Basic && self.gnu.operand_due != start {
             self.sees_quantifier()?;
         }
-        Ok(self.gnu_anchor(assertion))
+        Ok(self.gnu_anchor(Node::Assert(assertion)))
     }
 
     /// Unlike other anchors in basic syntax, these two can be repeated once a branch has begun.
@@ -120,7 +143,7 @@ impl Parser<'_> {
         if self.dialect == Dialect::Basic && self.gnu.operand_due != start {
             return Atom::Operand(Node::Assert(assertion));
         }
-        self.gnu_anchor(assertion)
+        self.gnu_anchor(Node::Assert(assertion))
     }
 
     fn gnu_reference(&mut self, start: usize, group: GroupId) -> Parse<Node> {

@@ -168,6 +168,7 @@ impl Parser<'_> {
             flags = Flags {
                 duplicate_names: flags.duplicate_names,
                 ungreedy: flags.ungreedy,
+                crlf: flags.crlf,
                 in_lookaround: flags.in_lookaround,
                 ..Flags::default()
             };

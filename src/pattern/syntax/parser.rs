@@ -1,6 +1,7 @@
 //! The parser's state, and the grammar that the dialects share: alternatives of sequences of
 //! repeated atoms.
 
+use std::collections::BTreeSet;
 use std::mem;
 
 use super::cursor::Cursor;
@@ -8,7 +9,7 @@ use super::fault::{Fault, Parse};
 use super::gnu::GnuState;
 use super::reference::Groups;
 use super::store::Store;
-use super::{Dialect, Node, Options, Pattern, Spelled};
+use super::{Class, Dialect, Node, Note, Options, Pattern, Spelled};
 
 /// Bounds the tree's depth, so that the parser and every later pass may recurse over it.
 const MAX_NESTING: usize = 250;
@@ -19,6 +20,7 @@ pub(super) struct Flags {
     pub(super) ignore_case: bool,
     pub(super) multi_line: bool,
     pub(super) dot_all: bool,
+    pub(super) crlf: bool,
     pub(super) free_spacing: bool,
     pub(super) free_spacing_in_brackets: bool,
     pub(super) no_auto_capture: bool,
@@ -37,10 +39,12 @@ pub(super) enum Atom {
 pub(super) struct Parsed {
     pub(super) pattern: Pattern,
     pub(super) escapes_high_byte: bool,
+    pub(super) notes: BTreeSet<Note>,
 }
 
 pub(super) struct Parser<'p> {
     pub(super) cursor: Cursor<'p>,
+    pub(super) options: Options,
     pub(super) dialect: Dialect,
     pub(super) unicode: bool,
     pub(super) flags: Flags,
@@ -55,6 +59,7 @@ pub(super) struct Parser<'p> {
     pub(super) store: &'p mut Store,
     pub(super) perl_order: bool,
     pub(super) escapes_high_byte: bool,
+    pub(super) notes: BTreeSet<Note>,
     /// How many groups are open.
     pub(super) depth: usize,
     /// The deepest nesting within the atom being read.
@@ -79,11 +84,13 @@ impl<'p> Parser<'p> {
         }
         Ok(Parsed {
             escapes_high_byte: parser.escapes_high_byte,
+            notes: parser.notes,
             pattern: Pattern {
                 node,
                 groups: parser.groups.count(),
                 names: parser.groups.into_names(),
-                perl_order: options.dialect == Dialect::Perl || parser.perl_order,
+                perl_order: matches!(options.dialect, Dialect::Perl | Dialect::Rust)
+                    || parser.perl_order,
                 spelled: parser.spelled,
             },
         })
@@ -91,22 +98,27 @@ impl<'p> Parser<'p> {
 
     fn new(pattern: &'p [u8], options: Options, groups: Groups, store: &'p mut Store) -> Self {
         Parser {
-            cursor: Cursor::new(pattern, options.unicode),
+            cursor: Cursor::new(pattern, options),
+            options,
             dialect: options.dialect,
             unicode: options.unicode,
             flags: Flags {
                 ignore_case: options.ignore_case,
-                dot_all: options.dialect != Dialect::Perl,
+                multi_line: options.multi_line,
+                dot_all: options.dot_matches_newline(),
+                crlf: options.crlf,
+                free_spacing: options.free_spacing,
                 ..Flags::default()
             },
             groups,
             gnu: GnuState::default(),
             quoting: false,
             brackets_end_at_backslash: false,
-            unicode_digits: false,
+            unicode_digits: options.is_recent_pcre2(),
             store,
             perl_order: false,
             escapes_high_byte: false,
+            notes: BTreeSet::new(),
             depth: 0,
             deepest: 0,
             spelled: Spelled::default(),
@@ -164,11 +176,13 @@ impl<'p> Parser<'p> {
                 return Ok(concat(nodes));
             }
             let deepest = mem::replace(&mut self.deepest, self.depth);
-            let atom = if self.dialect.has_perl_syntax() {
-                self.perl_atom()?
-            } else {
-                self.gnu_atom()?
+            let mut atom = match self.dialect {
+                Dialect::Default | Dialect::Perl | Dialect::Rust => self.perl_atom()?,
+                _ => self.gnu_atom()?,
             };
+            if let Atom::Operand(Node::Class(class)) = &mut atom {
+                *class = self.of_characters(class)?;
+            }
             match self.repeated(atom)? {
                 Node::Empty => {}
                 Node::Concat(inner) => nodes.extend(inner),
@@ -244,6 +258,14 @@ impl<'p> Parser<'p> {
         }
         self.deepest = self.deepest.max(depth);
         Ok(())
+    }
+
+    /// The class without the symbols of invalid bytes.
+    pub(super) fn of_characters(&mut self, class: &Class) -> Parse<Class> {
+        match self.options.is_strict() {
+            true => self.store.without_invalid_bytes(self.cursor.at, class),
+            false => Ok(Class::clone(class)),
+        }
     }
 
     pub(super) fn literal(&mut self, value: char) -> Node {

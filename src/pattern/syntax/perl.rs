@@ -1,6 +1,5 @@
 //! The atoms of PCRE2's syntax, and the text between them that means nothing.
 
-use super::classes::Named;
 use super::fault::{Fault, Parse};
 use super::parser::{Atom, Parser};
 use super::{Assertion, Dialect, Node};
@@ -28,9 +27,6 @@ impl Parser<'_> {
         if self.cursor.eat(r"\") {
             return self.perl_escape(start);
         }
-        if let Some(assertion) = self.perl_anchor() {
-            return Ok(Atom::Marker(Node::Assert(assertion)));
-        }
         if let Some(assertion) = self.bracketed_word_anchor() {
             return self.edge_of_word(assertion);
         }
@@ -44,17 +40,6 @@ impl Parser<'_> {
     fn next_literal(&mut self) -> Atom {
         let value = self.cursor.take();
         Atom::Operand(value.map_or(Node::Empty, |value| self.literal(value)))
-    }
-
-    /// Without `(?m)` these are GNU's: `grep -P` does not let `$` match before a last newline.
-    fn perl_anchor(&mut self) -> Option<Assertion> {
-        if !self.flags.multi_line {
-            return None;
-        }
-        match self.cursor.take_if(|next| "^$".contains(next))? {
-            '^' => Some(Assertion::StartNonFinalLine),
-            _ => Some(Assertion::EndLine),
-        }
     }
 
     fn bracketed_word_anchor(&mut self) -> Option<Assertion> {
@@ -73,15 +58,6 @@ impl Parser<'_> {
                 repeated => Node::Concat(vec![Node::Assert(Assertion::WordBoundary), repeated]),
             },
         ))
-    }
-
-    pub(super) fn dot(&self) -> Node {
-        let excluded = if self.flags.dot_all {
-            Named::Nothing
-        } else {
-            Named::Newline
-        };
-        Node::Class(excluded.class(true, self.unicode))
     }
 
     /// Reads the settings that may open a pattern.

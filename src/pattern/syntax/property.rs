@@ -1,6 +1,6 @@
 //! Unicode properties: `\p{…}` and `\P{…}`, with PCRE2's names.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
@@ -13,13 +13,14 @@ impl Parser<'_> {
     pub(super) fn sees_property(&self) -> bool {
         self.cursor
             .peek()
-            .is_some_and(|next| "{CLMNPSZ".contains(next))
+            .is_some_and(|next| "{CLMNPSZclmnpsz".contains(next))
     }
 
-    /// Reads what follows the `\p` or `\P` at `start`. As in PCRE2 10.42, ignoring case has no
+    /// Reads what follows the `\p` or `\P` at `start`. Before PCRE2 10.45, ignoring case has no
     /// effect on a property.
     pub(super) fn property(&mut self, start: usize, mut negated: bool) -> Parse<Class> {
         let written = if self.cursor.eat("{") {
+            self.cursor.take_while(|next| next.is_ascii_whitespace());
             negated ^= self.cursor.eat("^");
             let name = self.cursor.take_while(|next| next != '}');
             self.cursor.eat("}").then_some(name)
@@ -30,6 +31,10 @@ impl Parser<'_> {
             .ok_or_else(|| Fault::new(start, r"a property is written \pL or \p{Name}"))?
             .to_ascii_lowercase();
         name.retain(|next| !next.is_ascii_whitespace() && !"-_".contains(next));
+        let folds = self.flags.ignore_case && self.options.is_recent_pcre2();
+        if folds && matches!(&*name, "ll" | "lt" | "lu") {
+            name = "lc".into();
+        }
 
         let key = (name, negated);
         if let Some(class) = self.store.properties.get(&key) {
@@ -85,12 +90,4 @@ fn look_up(name: &str) -> Option<ClassUnicode> {
             _ => script_extensions(name).or_else(|| table("", name)),
         },
     }
-}
-
-/// Whether a terminal draws the character over its neighbour, or not at all.
-pub(super) fn takes_no_room(character: char) -> bool {
-    static MARKS: LazyLock<Option<ClassUnicode>> =
-        LazyLock::new(|| from_tables(r"[\p{Mn}\p{Me}\p{Cf}]"));
-    let mut ranges = MARKS.iter().flat_map(ClassUnicode::iter);
-    ranges.any(|range| (range.start()..=range.end()).contains(&character))
 }

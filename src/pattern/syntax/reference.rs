@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::classes::Named;
 use super::fault::{Fault, Parse};
 use super::group::SUBROUTINE_CALL;
 use super::parser::Parser;
 use super::width::Width;
-use super::{Condition, Dialect, GroupId, Node};
+use super::{Condition, Dialect, GroupId, Node, idiom};
 
 const MAX_NAME_BYTES: usize = 32;
 
@@ -251,13 +250,10 @@ impl Parser<'_> {
         match bearers.map_err(|fault| if tests_recursion { recursion() } else { fault })?[..] {
             [group] => Ok(Condition::IsSet(group)),
             // A lookahead asks about them all without a copy of either branch.
-            ref several => {
-                let fail = Node::Class(Named::Nothing.class(false, self.unicode));
-                Ok(Condition::Look {
-                    behind: false,
-                    node: Box::new(first_set(several, |_| Node::Empty, fail)),
-                })
-            }
+            ref several => Ok(Condition::Look {
+                behind: false,
+                node: Box::new(first_set(several, |_| Node::Empty, idiom::fail())),
+            }),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Quantifiers.
 
+use super::cursor::Cursor;
 use super::fault::{Fault, Parse};
 use super::parser::{Atom, Parser};
-use super::{Assertion, Dialect, Node};
+use super::{Assertion, Dialect, Node, Note};
 
 const MAX_COUNT: u32 = 32_767;
 const MAX_PERL_COUNT: u32 = 65_535;
@@ -17,6 +18,28 @@ impl Count {
     /// Whether it is one of `*`, `+` and `?`, any two of which make a third.
     fn is_simple(self) -> bool {
         matches!((self.min, self.max), (0 | 1, None) | (0, Some(1)))
+    }
+}
+
+/// What is written between the braces of a count.
+struct Braces {
+    least: Option<u32>,
+    comma: bool,
+    most: Option<u32>,
+}
+
+impl Braces {
+    fn read(cursor: &mut Cursor, allows_blanks: bool) -> Braces {
+        let number = |cursor: &mut Cursor| {
+            let _ = allows_blanks && cursor.skip_blanks();
+            let number = cursor.decimal();
+            let _ = allows_blanks && cursor.skip_blanks();
+            number
+        };
+        let least = number(cursor);
+        let comma = cursor.eat(",");
+        let most = if comma { number(cursor) } else { least };
+        Braces { least, comma, most }
     }
 }
 
@@ -38,6 +61,7 @@ impl Parser<'_> {
             self.skip_ignored()?;
             let start = self.cursor.at;
             let Some(count) = self.quantifier()? else {
+                self.check_literal_brace()?;
                 return Ok(node);
             };
             if self.gnu.operand_due == start && self.cursor.at == start + 1 {
@@ -59,6 +83,34 @@ impl Parser<'_> {
             }
             stacked = true;
         }
+    }
+
+    /// Looks at a brace that is plain text here, in case it is a count to PCRE2 since 10.43.
+    fn check_literal_brace(&mut self) -> Parse<()> {
+        let mut ahead = self.cursor;
+        if self.quoting || !self.dialect.has_perl_syntax() || !ahead.eat("{") {
+            return Ok(());
+        }
+        let braces = Braces::read(&mut ahead, true);
+        if !ahead.eat("}") || braces.least.or(braces.most).is_none() {
+            return Ok(());
+        }
+        let is_spaced = ahead
+            .since(self.cursor.at)
+            .iter()
+            .any(u8::is_ascii_whitespace);
+        if is_spaced && self.dialect == Dialect::Perl {
+            return Err(
+                Fault::refused(self.cursor.at, "a repeat count with spaces in it")
+                    .hint(r"leave the spaces out, or write \{ for a literal brace"),
+            );
+        }
+        self.notes.insert(if is_spaced {
+            Note::SpacedCount
+        } else {
+            Note::OpenCount
+        });
+        Ok(())
     }
 
     /// GNU grep drops `*`, `+` and `?` after a word anchor.
@@ -98,15 +150,19 @@ impl Parser<'_> {
 
     /// Reads what follows the brace at `start`, or gives `None` if that brace is a literal.
     fn interval(&mut self, start: usize) -> Parse<Option<Count>> {
-        let least = self.cursor.decimal();
-        let comma = self.cursor.eat(",");
-        let max = if comma { self.cursor.decimal() } else { least };
+        let recent = self.options.is_recent_pcre2();
+        let Braces {
+            least,
+            comma,
+            most: max,
+        } = Braces::read(&mut self.cursor, recent);
         let closed = self.cursor.eat(self.operator(r"\}"));
         let min = least.unwrap_or(0);
 
         let perl = self.dialect == Dialect::Perl;
         let is_literal = match self.dialect {
             Dialect::Basic => false,
+            Dialect::Perl if recent => !closed || least.or(max).is_none(),
             Dialect::Perl => !closed || least.is_none(),
             _ => !closed && !self.cursor.sees(","),
         };

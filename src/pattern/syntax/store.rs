@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Class;
 use super::classes::{add_other_cases, negate, range};
 use super::fault::{Fault, Parse};
+use crate::text::decoding::INVALID_BYTES;
 
 /// The most memory for the parts of the trees that can be far larger than their text.
 const MAX_MEBIBYTES: usize = 256;
@@ -24,14 +25,16 @@ pub(super) struct Members {
 }
 
 /// `Members` with each class known by its address, which is its own for as long as the store lasts.
-type Listing = (bool, bool, Vec<(char, char)>, Vec<*const ClassUnicode>);
+type BracketKey = (bool, bool, Vec<(char, char)>, Vec<*const ClassUnicode>);
 
 /// Serves all the patterns of one search, which agree on whether Unicode is on.
 #[derive(Default)]
 pub(super) struct Store {
     /// By name, and whether negated.
     pub(super) properties: FxHashMap<(String, bool), Class>,
-    brackets: FxHashMap<Listing, Class>,
+    brackets: FxHashMap<BracketKey, Class>,
+    /// By address, classes and what they are without invalid bytes.
+    valid: FxHashMap<*const ClassUnicode, [Class; 2]>,
     bytes_spent: usize,
 }
 
@@ -50,12 +53,12 @@ impl Store {
             return Ok(Arc::clone(only));
         }
         let addresses = classes.iter().map(Arc::as_ptr).collect();
-        let listing = (negated, ignore_case, ranges, addresses);
-        if let Some(class) = self.brackets.get(&listing) {
+        let key = (negated, ignore_case, ranges, addresses);
+        if let Some(class) = self.brackets.get(&key) {
             return Ok(Arc::clone(class));
         }
 
-        let mut class = ClassUnicode::new(listing.2.iter().map(|&(low, high)| range(low, high)));
+        let mut class = ClassUnicode::new(key.2.iter().map(|&(low, high)| range(low, high)));
         let mut work = 0;
         if ignore_case {
             work += add_other_cases(&mut class, unicode);
@@ -72,8 +75,24 @@ impl Store {
         // A set's vector keeps the room that it needed while it was built.
         self.spend(open, 4 * work * size_of::<ClassUnicodeRange>())?;
         let class = Arc::new(class);
-        self.brackets.insert(listing, Arc::clone(&class));
+        self.brackets.insert(key, Arc::clone(&class));
         Ok(class)
+    }
+
+    pub(super) fn without_invalid_bytes(&mut self, at: usize, class: &Class) -> Parse<Class> {
+        if let Some([_, valid]) = self.valid.get(&Arc::as_ptr(class)) {
+            return Ok(Arc::clone(valid));
+        }
+        let (first, last) = INVALID_BYTES.into_inner();
+        let overlaps = |own: &ClassUnicodeRange| own.start() <= last && first <= own.end();
+        let mut valid = Arc::clone(class);
+        if class.iter().any(overlaps) {
+            self.spend(at, 4 * size_of_val(class.ranges()))?;
+            Arc::make_mut(&mut valid).difference(&ClassUnicode::new([range(first, last)]));
+        }
+        let both = [Arc::clone(class), Arc::clone(&valid)];
+        self.valid.insert(Arc::as_ptr(class), both);
+        Ok(valid)
     }
 
     pub(super) fn spend(&mut self, at: usize, bytes: usize) -> Parse<()> {

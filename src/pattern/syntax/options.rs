@@ -1,0 +1,74 @@
+//! How the patterns of a search are to be read.
+
+/// The syntax in which a pattern is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// POSIX extended syntax with Perl's additions.
+    #[default]
+    Default,
+    /// GNU's basic syntax, as `grep -G`.
+    Basic,
+    /// GNU's extended syntax, as `grep -E`.
+    Extended,
+    /// A plain string, as `grep -F`.
+    Fixed,
+    /// PCRE2's syntax, as `grep -P`.
+    Perl,
+    /// The syntax and meaning of the `regex` crate, with the references and lookaround of
+    /// `fancy-regex`.
+    Rust,
+}
+
+impl Dialect {
+    pub(super) fn has_perl_syntax(self) -> bool {
+        matches!(self, Dialect::Default | Dialect::Perl)
+    }
+}
+
+/// Each is described at the method of `RegexBuilder` that sets it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    pub(crate) dialect: Dialect,
+    pub(crate) ignore_case: bool,
+    pub(crate) unicode: bool,
+    pub(crate) multi_line: bool,
+    /// `None` leaves it to the dialect.
+    pub(crate) dot_all: Option<bool>,
+    pub(crate) free_spacing: bool,
+    pub(crate) crlf: bool,
+    /// `None` leaves it to the dialect.
+    pub(crate) strict_utf8: Option<bool>,
+    pub(crate) pcre2_defaults: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            dialect: Dialect::Default,
+            ignore_case: false,
+            unicode: true,
+            multi_line: false,
+            dot_all: None,
+            free_spacing: false,
+            crlf: false,
+            strict_utf8: None,
+            pcre2_defaults: false,
+        }
+    }
+}
+
+impl Options {
+    pub(super) fn is_recent_pcre2(self) -> bool {
+        self.pcre2_defaults && self.dialect == Dialect::Perl
+    }
+
+    pub(super) fn is_strict(self) -> bool {
+        self.unicode && self.strict_utf8.unwrap_or(self.dialect == Dialect::Rust)
+    }
+
+    pub(super) fn dot_matches_newline(self) -> bool {
+        let usually = !matches!(self.dialect, Dialect::Perl | Dialect::Rust);
+        self.dot_all.unwrap_or(usually)
+    }
+}

@@ -1,0 +1,98 @@
+//! The patterns of one search, read together.
+
+use std::collections::BTreeSet;
+
+use super::fault::Fault;
+use super::parser::Parser;
+use super::store::Store;
+use super::{Assertion, Dialect, LineFacts, Node, Note, Options, Pattern, anchor};
+use crate::error::Error;
+use crate::text::decoding::Decoding;
+
+pub(crate) struct Patterns {
+    pub(crate) list: Vec<Pattern>,
+    /// Whether the trees are of characters rather than of bytes.
+    pub(crate) unicode: bool,
+    pub(crate) decoding: Decoding,
+    pub(crate) lines: LineFacts,
+    pub(crate) notes: BTreeSet<Note>,
+    options: Options,
+}
+
+impl Patterns {
+    /// What stands on the two sides of a match that is a whole word.
+    pub(crate) fn word_edges(&self) -> [Node; 2] {
+        [Assertion::NotAfterWord, Assertion::NotBeforeWord].map(Node::Assert)
+    }
+
+    /// What stands on the two sides of a match that is a whole record, or whole lines.
+    pub(crate) fn record_edges(&self) -> [Node; 2] {
+        let options = self.options;
+        [anchor::caret, anchor::dollar].map(|edge| edge(options, options.multi_line, options.crlf))
+    }
+}
+
+/// Parses the patterns of one search. They share equal classes, and one limit on memory.
+pub(crate) fn parse_all(texts: &[impl AsRef<[u8]>], options: Options) -> Result<Patterns, Error> {
+    let mut store = Store::default();
+    let mut patterns = Patterns {
+        list: Vec::with_capacity(texts.len()),
+        unicode: options.unicode,
+        decoding: Decoding {
+            strict: options.is_strict(),
+            restricts_case: false,
+        },
+        lines: LineFacts::default(),
+        notes: BTreeSet::new(),
+        options,
+    };
+    for (index, text) in texts.iter().map(AsRef::as_ref).enumerate() {
+        let parsed = Parser::read(text, options, &mut store).map_err(|fault| {
+            let mut error = with_dialect_hint(fault, text, options).into_error(text);
+            error.pattern = Some(index);
+            error
+        })?;
+        patterns.lines.add(&parsed.pattern.node);
+        patterns.notes.extend(parsed.notes);
+        patterns.list.push(parsed.pattern);
+    }
+    Ok(patterns)
+}
+
+/// Names another dialect only if the pattern is valid there and its parentheses become groups.
+fn with_dialect_hint(fault: Fault, pattern: &[u8], options: Options) -> Fault {
+    let (dialect, hint) = match options.dialect {
+        _ if !fault.lacks_group => return fault,
+        Dialect::Rust => return fault,
+        Dialect::Basic => (
+            Dialect::Default,
+            r"with -G a group is written \(...\); for (...), use -E or no dialect option",
+        ),
+        _ => (
+            Dialect::Basic,
+            r"\(...\) is a group only with -G; add -G, or write (...)",
+        ),
+    };
+    let other = Options { dialect, ..options };
+    match Parser::read(pattern, other, &mut Store::default()) {
+        Ok(parsed) if parsed.pattern.groups > 0 => fault.hint(hint),
+        _ => fault,
+    }
+}
+
+/// Whether the pattern spells out a byte above 0x7F, as an escape or as bytes that are not UTF-8.
+pub(crate) fn spells_high_byte(pattern: &[u8], dialect: Dialect) -> bool {
+    if str::from_utf8(pattern).is_err() {
+        return true;
+    }
+    let options = Options {
+        dialect,
+        unicode: false,
+        ..Options::default()
+    };
+    // A pattern that also names a character above 0xFF is not about bytes, and fails to parse.
+    dialect.has_perl_syntax()
+        && pattern.contains(&b'\\')
+        && Parser::read(pattern, options, &mut Store::default())
+            .is_ok_and(|parsed| parsed.escapes_high_byte)
+}
