@@ -44,7 +44,7 @@ fn a_group_in_another_dialects_spelling_gets_a_hint() {
 
 #[test]
 fn other_faults_do_not_blame_the_dialect() {
-    for pattern in [r"\((?R)\)", r"\(x(\)", r"x\1"] {
+    for pattern in [r"\((?C)\)", r"\(x(\)", r"x\1"] {
         assert!(!PERL.error(pattern).to_string().contains("-G"), "{pattern}");
     }
 }

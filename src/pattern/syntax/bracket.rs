@@ -1,6 +1,6 @@
 //! Bracket expressions, POSIX's and Perl's.
 
-use super::classes::Named;
+use super::classes::{Folding, Named};
 use super::cursor::Cursor;
 use super::escape::{Member, unknown_escape};
 use super::fault::{Fault, Parse};
@@ -54,7 +54,11 @@ impl Parser<'_> {
 
     fn no_members(&self) -> Members {
         Members {
-            ignore_case: self.flags.ignore_case,
+            folding: match (self.flags.ignore_case, self.flags.restricts_case) {
+                (false, _) => Folding::None,
+                (true, false) => Folding::All,
+                (true, true) => Folding::Restricted,
+            },
             ..Members::default()
         }
     }
@@ -256,7 +260,11 @@ impl Parser<'_> {
                 ));
             }
         };
-        Ok(named.class(negated, self.unicode))
+        let ascii = match named {
+            Named::UnicodeDigit => self.flags.ascii.posix_digit,
+            _ => self.flags.ascii.posix,
+        };
+        Ok(self.named_class(named, negated, ascii))
     }
 }
 

@@ -70,6 +70,19 @@ impl Named {
         }))
     }
 
+    /// Its members in ASCII, or all the other characters of Unicode.
+    pub(super) fn ascii_class(self, negated: bool) -> Class {
+        static OTHERS: [OnceLock<Class>; NAMED_COUNT] = [const { OnceLock::new() }; _];
+        if !negated {
+            return self.class(false, false);
+        }
+        Arc::clone(OTHERS[self as usize].get_or_init(|| {
+            let mut class = self.members(false);
+            negate(&mut class, true);
+            Arc::new(class)
+        }))
+    }
+
     fn members(self, unicode: bool) -> ClassUnicode {
         let (ascii, full): (&[(char, char)], _) = match self {
             Named::Alnum => (
@@ -138,8 +151,38 @@ pub(super) fn negate(class: &mut ClassUnicode, unicode: bool) {
     *class = others;
 }
 
+/// Which other cases of its members a class gains.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) enum Folding {
+    #[default]
+    None,
+    All,
+    /// None across the end of ASCII.
+    Restricted,
+}
+
+impl Folding {
+    /// Tells how many members that had to visit.
+    pub(super) fn apply(self, class: &mut ClassUnicode, unicode: bool) -> usize {
+        match self {
+            Folding::None => 0,
+            Folding::All => add_other_cases(class, unicode),
+            Folding::Restricted => {
+                let ascii = Named::Ascii.class(false, false);
+                let mut wide = class.clone();
+                wide.difference(&ascii);
+                let visited = add_other_cases(&mut wide, unicode);
+                wide.difference(&ascii);
+                unicode::add_other_cases(class, false);
+                class.union(&wide);
+                visited
+            }
+        }
+    }
+}
+
 /// Adds the other cases of every member, and tells how many members that had to visit.
-pub(super) fn add_other_cases(class: &mut ClassUnicode, unicode: bool) -> usize {
+fn add_other_cases(class: &mut ClassUnicode, unicode: bool) -> usize {
     // Folding visits every member, and a range can have a million of which few have a case.
     const WIDE: usize = 4096;
     static CASED: LazyLock<Option<ClassUnicode>> =

@@ -64,6 +64,12 @@ impl<'p> Cursor<'p> {
         Some(character)
     }
 
+    /// The symbol of a character that the pattern gives by its number.
+    pub(super) fn symbol(&self, character: char) -> char {
+        self.decoding
+            .map_or(character, |decoding| decoding.symbol(character))
+    }
+
     pub(super) fn take_if(&mut self, test: impl Fn(char) -> bool) -> Option<char> {
         self.peek().filter(|&next| test(next))?;
         self.take()

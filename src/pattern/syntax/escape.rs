@@ -3,7 +3,7 @@
 use super::classes::Named;
 use super::fault::{Fault, Parse};
 use super::parser::{Atom, Parser};
-use super::{Assertion, Class, Dialect, Node, idiom};
+use super::{Assertion, Class, Dialect, Node, grapheme, idiom};
 
 /// What an escape stands for, of those that mean the same inside brackets and outside.
 pub(super) enum Member {
@@ -27,7 +27,7 @@ impl Parser<'_> {
         }
         if let Some(member) = self.member_escape(start)? {
             return Ok(Atom::Operand(match member {
-                Member::Char(value) => self.literal(value),
+                Member::Char(value) => self.literal(self.cursor.symbol(value)),
                 Member::Class(class) => Node::Class(class),
             }));
         }
@@ -38,12 +38,10 @@ impl Parser<'_> {
             'z' => anchor(Assertion::EndRecord),
             'K' => self.reset_start(start),
             'N' => self.not_newline(start).map(Atom::Operand),
-            'R' => Ok(Atom::Operand(idiom::line_break(
-                Named::VerticalSpace.class(false, self.unicode),
-            ))),
+            'R' => self.line_break(start).map(Atom::Operand),
             'C' => Err(Fault::refused(start, r"\C (one code unit)")),
-            'G' => Err(Fault::refused(start, r"\G (the end of the last match)")),
-            'X' => Err(Fault::refused(start, r"\X (a grapheme cluster)")),
+            'G' => Ok(Atom::Marker(Node::SearchStart)),
+            'X' => self.grapheme_cluster(start).map(Atom::Operand),
             letter if self.dialect == Dialect::Default || "bB".contains(letter) => {
                 self.cursor.at = start + 1;
                 self.gnu_escape(start)
@@ -53,7 +51,27 @@ impl Parser<'_> {
         }
     }
 
-    fn reset_start(&mut self, start: usize) -> Parse<Atom> {
+    pub(super) fn line_break(&mut self, start: usize) -> Parse<Node> {
+        let node = idiom::line_break(Named::VerticalSpace.class(false, self.unicode));
+        self.spend_on(start, &node).map(|()| node)
+    }
+
+    fn grapheme_cluster(&mut self, start: usize) -> Parse<Node> {
+        let mut node = grapheme::cluster(self.unicode);
+        self.spend_on(start, &node)?;
+        let mut outcome = Ok(());
+        node.each_mut(&mut |node| {
+            if let Node::Class(class) = node {
+                match self.of_characters(class) {
+                    Ok(valid) => *class = valid,
+                    Err(fault) => outcome = Err(fault),
+                }
+            }
+        });
+        outcome.map(|()| node)
+    }
+
+    pub(super) fn reset_start(&mut self, start: usize) -> Parse<Atom> {
         if self.flags.in_lookaround {
             return Err(Fault::refused(start, r"\K inside lookaround"));
         }
@@ -77,7 +95,13 @@ impl Parser<'_> {
         // In the default dialect a letter without its argument is itself, as under `-E`.
         let strict = self.dialect == Dialect::Perl;
         let letter = self.escaped_character(start)?;
-        let named = |named: Named| Member::Class(named.class(letter.is_uppercase(), self.unicode));
+        let ascii = match letter.to_ascii_lowercase() {
+            'd' => self.flags.ascii.digit,
+            's' => self.flags.ascii.space,
+            'w' => self.flags.ascii.word,
+            _ => false,
+        };
+        let named = |named| Member::Class(self.named_class(named, letter.is_uppercase(), ascii));
         let member = match letter {
             'a' => Member::Char('\x07'),
             'e' => Member::Char('\x1B'),
@@ -91,7 +115,7 @@ impl Parser<'_> {
             'v' | 'V' => named(Named::VerticalSpace),
             'w' | 'W' => named(Named::Word),
             'c' if strict || !self.cursor.is_at_end() => self.control(start)?,
-            'N' if self.cursor.eat("{U+") => self.code_point(start)?,
+            'N' if self.eat_code_point_opening() => self.code_point(start)?,
             'o' if self.cursor.eat("{") => self.braced_number(start, 8)?,
             'x' if self.cursor.eat("{") => self.braced_number(start, 16)?,
             'x' if strict || self.cursor.peek().is_some_and(|c| c.is_ascii_hexdigit()) => {
@@ -126,6 +150,17 @@ impl Parser<'_> {
         }
     }
 
+    fn eat_code_point_opening(&mut self) -> bool {
+        let mut ahead = self.cursor;
+        let is_braced = ahead.eat("{");
+        ahead.skip_blanks();
+        let eaten = is_braced && ahead.eat("U+");
+        if eaten {
+            self.cursor = ahead;
+        }
+        eaten
+    }
+
     fn code_point(&mut self, start: usize) -> Parse<Member> {
         if !self.unicode {
             return Err(Fault::new(start, r"\N{U+...} needs Unicode to be on"));
@@ -134,7 +169,10 @@ impl Parser<'_> {
     }
 
     fn braced_number(&mut self, start: usize, radix: u32) -> Parse<Member> {
-        match self.cursor.digits(radix, usize::MAX) {
+        self.cursor.skip_blanks();
+        let code = self.cursor.digits(radix, usize::MAX);
+        self.cursor.skip_blanks();
+        match code {
             Some(code) if self.cursor.eat("}") => self.byte_or_character(start, code),
             _ => {
                 let digits = if radix == 8 { "octal" } else { "hexadecimal" };

@@ -135,7 +135,7 @@ impl Parser<'_> {
         if self.dialect == Dialect::Basic && self.gnu.operand_due != start {
             self.sees_quantifier()?;
         }
-        Ok(self.gnu_anchor(Node::Assert(assertion)))
+        Ok(self.gnu_anchor(self.word_edge(assertion)))
     }
 
     /// Unlike other anchors in basic syntax, these two can be repeated once a branch has begun.
@@ -148,7 +148,7 @@ impl Parser<'_> {
 
     fn gnu_reference(&mut self, start: usize, group: GroupId) -> Parse<Node> {
         if self.gnu.closed_groups & 1 << group == 0 {
-            let reason = if group > self.groups.count() {
+            let reason = if group > self.groups.last {
                 format!(r"there is no group {group} before \{group}")
             } else {
                 format!("group {group} is open or in another alternative")

@@ -1,12 +1,14 @@
 //! What a parenthesis can open in Perl's syntax.
 
 use super::fault::{Fault, Parse};
-use super::parser::{Atom, Flags, Parser, alternate, concat};
+use super::numbers::Clash;
+use super::parser::{Atom, Parser, alternate, concat};
 use super::repeat::never;
 use super::{Condition, Dialect, Node};
 
 /// The release of PCRE2 whose syntax this is, for `(?(VERSION>=10.4)…)`.
 const VERSION: (u32, u32) = (10, 42);
+const RECENT_VERSION: (u32, u32) = (10, 45);
 
 /// Each opening of a lookaround, whether it looks behind, and whether it is negated.
 const LOOKAROUNDS: [([&str; 3], bool, bool); 4] = [
@@ -16,10 +18,8 @@ const LOOKAROUNDS: [([&str; 3], bool, bool); 4] = [
     (["?<!", "*nlb:", "*negative_lookbehind:"], true, true),
 ];
 
-const REFUSED: [(&[&str], &str); 6] = [
-    (&["?R", "?0"], "recursion"),
-    (&["?&", "?P>"], SUBROUTINE_CALL),
-    (&["?|"], "a branch reset group"),
+const REFUSED: [(&[&str], &str); 5] = [
+    (&["?["], "an extended class"),
     (&["?C"], "a callout"),
     (
         &["?*", "?<*", "*napla:", "*naplb:", "*non_atomic_positive_"],
@@ -29,13 +29,8 @@ const REFUSED: [(&[&str], &str); 6] = [
         &["*sr:", "*asr:", "*script_run:", "*atomic_script_run:"],
         "a script run",
     ),
+    (&["*scs:", "*scan_substring:"], "a substring scan"),
 ];
-
-pub(super) const SUBROUTINE_CALL: &str = "a subroutine call (recursion into a group)";
-
-/// The words that make `(*WORD)` a verb in the default dialect, where `(*a)` is a group.
-const VERBS: &str = "ACCEPT ANY ANYCRLF BSR_ANYCRLF COMMIT CR CRLF F FAIL LIMIT_DEPTH LIMIT_HEAP \
-    LIMIT_MATCH MARK NOTEMPTY NOTEMPTY_ATSTART NUL PRUNE SKIP THEN UCP UTF UTF8";
 
 struct Lookaround {
     behind: bool,
@@ -62,6 +57,10 @@ impl Parser<'_> {
         } else if self.cursor.eat("?>") || self.cursor.eat("*atomic:") {
             self.perl_order = true;
             Node::Atomic(Box::new(self.group_body(open)?))
+        } else if let Some(call) = self.call(open)? {
+            call
+        } else if self.cursor.eat("?|") {
+            self.branch_reset(open)?
         } else if self.cursor.eat("?(") {
             self.nested(open, |parser| parser.conditional(open))?
         } else if self.cursor.eat("?P=") {
@@ -72,13 +71,12 @@ impl Parser<'_> {
             self.named_capture(open, "'")?
         } else if self.cursor.eat("?") {
             return self.flag_group(open);
+        } else if let Some(verb) = self.verb(open)? {
+            return Ok(verb);
+        } else if self.flags.no_auto_capture {
+            self.group_body(open)?
         } else {
-            self.check_no_verb(open)?;
-            if self.flags.no_auto_capture {
-                self.group_body(open)?
-            } else {
-                self.capture(open)?
-            }
+            self.capture(open)?
         };
         Ok(Atom::Operand(node))
     }
@@ -87,39 +85,28 @@ impl Parser<'_> {
         let listed = REFUSED
             .iter()
             .find(|(openings, _)| openings.iter().any(|opening| self.cursor.sees(opening)));
-        match (listed, self.cursor.rest()) {
-            (Some((_, construct)), _) => Err(Fault::refused(open, construct)),
-            (_, [b'?', b'1'..=b'9', ..] | [b'?', b'+' | b'-', b'0'..=b'9', ..]) => {
-                Err(Fault::refused(open, SUBROUTINE_CALL))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn check_no_verb(&self, open: usize) -> Parse<()> {
-        let mut ahead = self.cursor;
-        if !ahead.eat("*") {
-            return Ok(());
-        }
-        let word = ahead.take_while(|next| next.is_ascii_alphanumeric() || next == '_');
-        let is_verb = match self.dialect {
-            Dialect::Perl => !word.is_empty() || ahead.sees(":"),
-            _ => VERBS.split(' ').any(|verb| verb == word),
-        };
-        if is_verb {
-            return Err(Fault::refused(open, &format!("the verb (*{word:.32})")));
-        }
-        Ok(())
+        listed.map_or(Ok(()), |(_, construct)| {
+            Err(Fault::refused(open, construct))
+        })
     }
 
     fn named_capture(&mut self, open: usize, close: &str) -> Parse<Node> {
         let start = self.cursor.at;
         let name = self.group_name(close)?;
-        if self.groups.name_next(&name) > 1 && !self.flags.duplicate_names {
-            return Err(Fault::new(start, format!("two groups are named `{name}`"))
-                .hint("(?J) allows that"));
+        match self.groups.name_next(&name, self.flags.duplicate_names) {
+            Ok(()) => self.capture(open),
+            Err(Clash::OtherName) => Err(Fault::new(
+                start,
+                "groups with one number have different names",
+            )),
+            Err(Clash::NameTaken) => {
+                let fault = Fault::new(start, format!("two groups are named `{name}`"));
+                Err(match self.dialect {
+                    Dialect::Rust => fault,
+                    _ => fault.hint("(?J) allows that"),
+                })
+            }
         }
-        self.capture(open)
     }
 
     fn lookaround(&mut self, open: usize) -> Parse<Option<Lookaround>> {
@@ -144,60 +131,6 @@ impl Parser<'_> {
             negated,
             node: Box::new(node),
         }))
-    }
-
-    /// Reads `(?i)` or `(?i:…)`, from after the question mark.
-    fn flag_group(&mut self, open: usize) -> Parse<Atom> {
-        let flags = self.changed_flags(open)?;
-        if self.cursor.eat(")") {
-            self.flags = flags;
-            return Ok(Atom::Marker(Node::Empty));
-        }
-        self.cursor.eat(":");
-        let branches = self.nested(open, |parser| {
-            parser.flags = flags;
-            parser.branches(open)
-        })?;
-        Ok(Atom::Operand(alternate(branches)))
-    }
-
-    fn changed_flags(&mut self, open: usize) -> Parse<Flags> {
-        let mut flags = self.flags;
-        let reset = self.cursor.eat("^");
-        if reset {
-            flags = Flags {
-                duplicate_names: flags.duplicate_names,
-                ungreedy: flags.ungreedy,
-                crlf: flags.crlf,
-                in_lookaround: flags.in_lookaround,
-                ..Flags::default()
-            };
-        }
-        let mut on = true;
-        let mut doubled_x = false;
-        while !self.cursor.sees(")") && !self.cursor.sees(":") {
-            let at = self.cursor.at;
-            match self.cursor.take() {
-                Some('-') if on && !reset => on = false,
-                Some('i') => flags.ignore_case = on,
-                Some('m') => flags.multi_line = on,
-                Some('n') => flags.no_auto_capture = on,
-                Some('s') => flags.dot_all = on,
-                Some('J') => flags.duplicate_names = on,
-                Some('U') => flags.ungreedy = on,
-                Some('x') => {
-                    doubled_x |= self.cursor.eat("x");
-                    flags.free_spacing = on;
-                    flags.free_spacing_in_brackets = on && doubled_x;
-                }
-                Some(_) => {
-                    return Err(Fault::new(at, "unknown flag or kind of group after `(?`")
-                        .hint("the flags are i, m, n, s, x, xx, J and U"));
-                }
-                None => return Err(Fault::new(open, "`(` is never closed")),
-            }
-        }
-        Ok(flags)
     }
 
     /// Reads a conditional, from after `(?(`.
@@ -254,7 +187,12 @@ impl Parser<'_> {
         let at_least = self.cursor.eat("VERSION>=");
         if at_least || self.cursor.eat("VERSION=") {
             let version = self.version()?;
-            let holds = VERSION == version || at_least && VERSION > version;
+            let own = if self.options.is_recent_pcre2() {
+                RECENT_VERSION
+            } else {
+                VERSION
+            };
+            let holds = own == version || at_least && own > version;
             return Ok(Question::Settled(holds));
         }
         Ok(Question::Asked {

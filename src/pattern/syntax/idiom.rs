@@ -15,6 +15,16 @@ pub(super) fn fail() -> Node {
     Node::Class(Named::Nothing.class(false, false))
 }
 
+/// A greedy repeat.
+pub(super) fn repeat(node: Node, min: u32, max: Option<u32>) -> Node {
+    Node::Repeat {
+        node: Box::new(node),
+        min,
+        max,
+        greedy: true,
+    }
+}
+
 pub(super) fn look(behind: bool, negated: bool, node: Node) -> Node {
     Node::Look {
         behind,
@@ -57,7 +67,6 @@ pub(super) fn crlf_line_edge(end: bool, unicode: bool) -> Node {
     Node::Concat(vec![look(!end, true, within_line), not_before(splits_pair)])
 }
 
-#[expect(dead_code)]
 /// An assertion about words, where `word` matches one word character.
 pub(super) fn word_edge(assertion: Assertion, word: &Node) -> Node {
     let side = |behind, is_word: bool| look(behind, !is_word, word.clone());

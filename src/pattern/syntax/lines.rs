@@ -51,6 +51,7 @@ fn sees_past_line(node: &Node) -> bool {
             assertion,
             Assertion::StartRecord | Assertion::EndRecord | Assertion::EndRecordOrLastNewline
         ),
+        Node::SearchStart => true,
         _ => false,
     }
 }

@@ -6,15 +6,20 @@
 
 mod anchor;
 mod bracket;
+mod call;
+mod case;
 mod classes;
 mod cursor;
 mod escape;
 mod fault;
+mod flags;
 mod gnu;
+mod grapheme;
 mod group;
 mod idiom;
 mod lines;
 mod note;
+mod numbers;
 mod options;
 mod parser;
 mod patterns;
@@ -24,6 +29,7 @@ mod reference;
 mod repeat;
 mod store;
 mod tree;
+mod verb;
 mod width;
 
 pub(crate) use lines::LineFacts;

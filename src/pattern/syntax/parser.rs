@@ -4,30 +4,17 @@
 use std::collections::BTreeSet;
 use std::mem;
 
+use super::case::has_case_across_ascii;
 use super::cursor::Cursor;
 use super::fault::{Fault, Parse};
+use super::flags::Flags;
 use super::gnu::GnuState;
-use super::reference::Groups;
+use super::numbers::GroupNumbers;
 use super::store::Store;
 use super::{Class, Dialect, Node, Note, Options, Pattern, Spelled};
 
 /// Bounds the tree's depth, so that the parser and every later pass may recurse over it.
 const MAX_NESTING: usize = 250;
-
-/// What `(?i)` and its like change, up to the end of the enclosing group.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Flags {
-    pub(super) ignore_case: bool,
-    pub(super) multi_line: bool,
-    pub(super) dot_all: bool,
-    pub(super) crlf: bool,
-    pub(super) free_spacing: bool,
-    pub(super) free_spacing_in_brackets: bool,
-    pub(super) no_auto_capture: bool,
-    pub(super) duplicate_names: bool,
-    pub(super) ungreedy: bool,
-    pub(super) in_lookaround: bool,
-}
 
 /// What a quantifier may follow.
 pub(super) enum Atom {
@@ -40,6 +27,8 @@ pub(super) struct Parsed {
     pub(super) pattern: Pattern,
     pub(super) escapes_high_byte: bool,
     pub(super) notes: BTreeSet<Note>,
+    /// Where a reference ignores case without `(?r)`, and where one does with it.
+    pub(super) caseless_references: [Option<usize>; 2],
 }
 
 pub(super) struct Parser<'p> {
@@ -48,7 +37,7 @@ pub(super) struct Parser<'p> {
     pub(super) dialect: Dialect,
     pub(super) unicode: bool,
     pub(super) flags: Flags,
-    pub(super) groups: Groups,
+    pub(super) groups: GroupNumbers,
     pub(super) gnu: GnuState,
     /// Between `\Q` and `\E`.
     pub(super) quoting: bool,
@@ -60,6 +49,8 @@ pub(super) struct Parser<'p> {
     pub(super) perl_order: bool,
     pub(super) escapes_high_byte: bool,
     pub(super) notes: BTreeSet<Note>,
+    /// Where a reference ignores case without `(?r)`, and where one does with it.
+    pub(super) caseless_references: [Option<usize>; 2],
     /// How many groups are open.
     pub(super) depth: usize,
     /// The deepest nesting within the atom being read.
@@ -71,7 +62,7 @@ pub(super) struct Parser<'p> {
 impl<'p> Parser<'p> {
     /// Reads the pattern a second time if it refers to groups that may come later in it.
     pub(super) fn read(pattern: &'p [u8], options: Options, store: &'p mut Store) -> Parse<Parsed> {
-        let mut parser = Parser::new(pattern, options, Groups::default(), store);
+        let mut parser = Parser::new(pattern, options, GroupNumbers::default(), store);
         let mut node = parser.whole()?;
         if parser.groups.needs_second_reading() {
             parser = Parser::new(
@@ -85,6 +76,7 @@ impl<'p> Parser<'p> {
         Ok(Parsed {
             escapes_high_byte: parser.escapes_high_byte,
             notes: parser.notes,
+            caseless_references: parser.caseless_references,
             pattern: Pattern {
                 node,
                 groups: parser.groups.count(),
@@ -96,20 +88,18 @@ impl<'p> Parser<'p> {
         })
     }
 
-    fn new(pattern: &'p [u8], options: Options, groups: Groups, store: &'p mut Store) -> Self {
+    fn new(
+        pattern: &'p [u8],
+        options: Options,
+        groups: GroupNumbers,
+        store: &'p mut Store,
+    ) -> Self {
         Parser {
             cursor: Cursor::new(pattern, options),
             options,
             dialect: options.dialect,
             unicode: options.unicode,
-            flags: Flags {
-                ignore_case: options.ignore_case,
-                multi_line: options.multi_line,
-                dot_all: options.dot_matches_newline(),
-                crlf: options.crlf,
-                free_spacing: options.free_spacing,
-                ..Flags::default()
-            },
+            flags: Flags::of(options),
             groups,
             gnu: GnuState::default(),
             quoting: false,
@@ -119,6 +109,7 @@ impl<'p> Parser<'p> {
             perl_order: false,
             escapes_high_byte: false,
             notes: BTreeSet::new(),
+            caseless_references: [None; 2],
             depth: 0,
             deepest: 0,
             spelled: Spelled::default(),
@@ -130,8 +121,8 @@ impl<'p> Parser<'p> {
         if self.dialect == Dialect::Fixed {
             return Ok(self.fixed_string());
         }
-        self.start_options()?;
-        let node = alternate(self.alternatives()?);
+        self.settings()?;
+        let node = alternate(self.alternatives(false)?);
         if !self.cursor.is_at_end() {
             let message = format!("`{}` closes no group", self.operator(r"\)"));
             return Err(Fault::new(self.cursor.at, message));
@@ -156,12 +147,18 @@ impl<'p> Parser<'p> {
         }
     }
 
-    fn alternatives(&mut self) -> Parse<Vec<Node>> {
-        let before = self.gnu.closed_groups;
+    /// With `resets`, each alternative numbers its groups from the same start.
+    fn alternatives(&mut self, resets: bool) -> Parse<Vec<Node>> {
+        let (before, first) = (self.gnu.closed_groups, self.groups.last);
         let mut branches = vec![self.sequence()?];
         while self.cursor.eat(self.operator(r"\|")) {
             let earlier = mem::replace(&mut self.gnu.closed_groups, before);
+            let highest = self.groups.last;
+            if resets {
+                self.groups.last = first;
+            }
             branches.push(self.sequence()?);
+            self.groups.last = self.groups.last.max(highest);
             self.gnu.closed_groups |= earlier;
         }
         Ok(branches)
@@ -182,6 +179,9 @@ impl<'p> Parser<'p> {
             };
             if let Atom::Operand(Node::Class(class)) = &mut atom {
                 *class = self.of_characters(class)?;
+            }
+            if let Atom::Marker(node @ (Node::Concat(_) | Node::Alternate(_))) = &atom {
+                self.spend_on(self.cursor.at, node)?;
             }
             match self.repeated(atom)? {
                 Node::Empty => {}
@@ -217,7 +217,17 @@ impl<'p> Parser<'p> {
 
     /// The alternatives of the group opened at `open`, and its closing parenthesis.
     pub(super) fn branches(&mut self, open: usize) -> Parse<Vec<Node>> {
-        let branches = self.alternatives()?;
+        let branches = self.alternatives(false)?;
+        self.close(open).map(|()| branches)
+    }
+
+    /// Reads a branch reset, from after `(?|`.
+    pub(super) fn branch_reset(&mut self, open: usize) -> Parse<Node> {
+        let branches = self.nested(open, |parser| parser.alternatives(true))?;
+        self.close(open).map(|()| alternate(branches))
+    }
+
+    fn close(&mut self, open: usize) -> Parse<()> {
         self.note_group_end(open);
         if !self.cursor.eat(self.operator(r"\)")) {
             let message = format!("`{}` is never closed", self.operator(r"\("));
@@ -227,7 +237,7 @@ impl<'p> Parser<'p> {
             };
             return Err(Fault::new(open, message).hint(hint));
         }
-        Ok(branches)
+        Ok(())
     }
 
     pub(super) fn group_body(&mut self, open: usize) -> Parse<Node> {
@@ -260,6 +270,13 @@ impl<'p> Parser<'p> {
         Ok(())
     }
 
+    /// Counts the memory of a tree that stands for a few characters of the pattern.
+    pub(super) fn spend_on(&mut self, at: usize, node: &Node) -> Parse<()> {
+        let mut nodes = 0;
+        node.each(&mut |_| nodes += 1);
+        self.store.spend(at, 2 * nodes * size_of::<Node>())
+    }
+
     /// The class without the symbols of invalid bytes.
     pub(super) fn of_characters(&mut self, class: &Class) -> Parse<Class> {
         match self.options.is_strict() {
@@ -270,6 +287,9 @@ impl<'p> Parser<'p> {
 
     pub(super) fn literal(&mut self, value: char) -> Node {
         self.spell(value);
+        if self.flags.ignore_case && self.flags.restricts_case && has_case_across_ascii(value) {
+            return Node::Class(self.store.cases_in_ascii(value));
+        }
         Node::Char {
             value,
             ignore_case: self.flags.ignore_case,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::case::Recoder;
 use super::fault::Fault;
 use super::parser::Parser;
 use super::store::Store;
@@ -46,15 +47,38 @@ pub(crate) fn parse_all(texts: &[impl AsRef<[u8]>], options: Options) -> Result<
         notes: BTreeSet::new(),
         options,
     };
+    let mut has_caseless_references = [false; 2];
     for (index, text) in texts.iter().map(AsRef::as_ref).enumerate() {
-        let parsed = Parser::read(text, options, &mut store).map_err(|fault| {
+        let refuse = |fault| {
             let mut error = with_dialect_hint(fault, text, options).into_error(text);
             error.pattern = Some(index);
             error
-        })?;
+        };
+        let parsed = Parser::read(text, options, &mut store).map_err(refuse)?;
+        for (seen, place) in has_caseless_references
+            .iter_mut()
+            .zip(parsed.caseless_references)
+        {
+            *seen |= place.is_some() && patterns.unicode;
+        }
+        if let ([true, true], Some(at)) = (
+            has_caseless_references,
+            parsed.caseless_references.into_iter().flatten().max(),
+        ) {
+            let construct = "ignoring case in references both with and without (?r)";
+            return Err(refuse(Fault::refused(at, construct)));
+        }
         patterns.lines.add(&parsed.pattern.node);
         patterns.notes.extend(parsed.notes);
         patterns.list.push(parsed.pattern);
+    }
+    if has_caseless_references[1] {
+        patterns.decoding.restricts_case = true;
+        let mut recoder = Recoder::default();
+        patterns
+            .list
+            .iter_mut()
+            .for_each(|pattern| recoder.recode(&mut pattern.node));
     }
     Ok(patterns)
 }

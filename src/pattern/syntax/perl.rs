@@ -4,16 +4,6 @@ use super::fault::{Fault, Parse};
 use super::parser::{Atom, Parser};
 use super::{Assertion, Dialect, Node};
 
-/// Settings that may open a pattern and that ask for what rgrefs does anyway, or only tune PCRE2.
-const IDLE_OPTIONS: [&str; 6] = [
-    "(*LF)",
-    "(*BSR_UNICODE)",
-    "(*NO_AUTO_POSSESS)",
-    "(*NO_DOTSTAR_ANCHOR)",
-    "(*NO_JIT)",
-    "(*NO_START_OPT)",
-];
-
 impl Parser<'_> {
     /// Reads an atom; the pattern must not be at its end.
     pub(super) fn perl_atom(&mut self) -> Parse<Atom> {
@@ -52,46 +42,12 @@ impl Parser<'_> {
 
     /// PCRE2 reads `[[:<:]]` as `\b(?=\w)`, so a quantifier leaves the `\b` in force.
     fn edge_of_word(&mut self, assertion: Assertion) -> Parse<Atom> {
-        Ok(Atom::Marker(
-            match self.repeated(Atom::Operand(Node::Assert(assertion)))? {
-                alone @ Node::Assert(_) => alone,
-                repeated => Node::Concat(vec![Node::Assert(Assertion::WordBoundary), repeated]),
-            },
-        ))
-    }
-
-    /// Reads the settings that may open a pattern.
-    pub(super) fn start_options(&mut self) -> Parse<()> {
-        while self.dialect.has_perl_syntax() {
-            let start = self.cursor.at;
-            if self.cursor.eat("(*UCP)") {
-                self.unicode_digits = true;
-            } else if self.cursor.eat("(*UTF)") || self.cursor.eat("(*UTF8)") {
-                if !self.unicode {
-                    return Err(Fault::new(start, "(*UTF) needs Unicode to be on"));
-                }
-            } else if !(IDLE_OPTIONS.iter().any(|option| self.cursor.eat(option))
-                || self.eat_limit())
-            {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    /// PCRE2's limits only say when it gives up.
-    fn eat_limit(&mut self) -> bool {
-        let mut ahead = self.cursor;
-        let eaten = ahead.eat("(*LIMIT_")
-            && ["DEPTH=", "HEAP=", "MATCH=", "RECURSION="]
-                .iter()
-                .any(|name| ahead.eat(name))
-            && ahead.decimal().is_some()
-            && ahead.eat(")");
-        if eaten {
-            self.cursor = ahead;
-        }
-        eaten
+        let edge = self.word_edge(assertion);
+        let repeated = self.repeated(Atom::Operand(edge.clone()))?;
+        Ok(Atom::Marker(match repeated == edge {
+            true => edge,
+            false => Node::Concat(vec![self.word_edge(Assertion::WordBoundary), repeated]),
+        }))
     }
 
     /// Skips comments, quotation marks and, under `(?x)`, white space.

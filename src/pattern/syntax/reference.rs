@@ -1,100 +1,17 @@
-//! The numbers and names of groups, and Perl's ways of referring to them.
-
-use std::collections::BTreeMap;
+//! Perl's ways of referring to a group.
 
 use super::fault::{Fault, Parse};
-use super::group::SUBROUTINE_CALL;
 use super::parser::Parser;
-use super::width::Width;
 use super::{Condition, Dialect, GroupId, Node, idiom};
 
-const MAX_NAME_BYTES: usize = 32;
-
-#[derive(Default)]
-struct Table {
-    /// One entry for each group, `None` until it is closed.
-    widths: Vec<Option<Width>>,
-    names: BTreeMap<String, Vec<GroupId>>,
-}
-
-/// What is known of a pattern's groups. A question that depends on the text still to come gets a
-/// stand-in answer in the first reading, and the true one in a second.
-#[derive(Default)]
-pub(super) struct Groups {
-    so_far: Table,
-    whole: Option<Table>,
-    guessed: bool,
-}
-
-impl Groups {
-    pub(super) fn count(&self) -> usize {
-        self.so_far.widths.len()
-    }
-
-    pub(super) fn open(&mut self) -> GroupId {
-        self.so_far.widths.push(None);
-        self.count()
-    }
-
-    pub(super) fn close(&mut self, group: GroupId, body: &Node) {
-        self.so_far.widths[group - 1] = Some(self.width(body));
-    }
-
-    /// Names the group that opens next, and tells how many now have that name.
-    pub(super) fn name_next(&mut self, name: &str) -> usize {
-        let group = self.count() + 1;
-        let bearers = self.so_far.names.entry(name.to_owned()).or_default();
-        bearers.push(group);
-        bearers.len()
-    }
-
-    pub(super) fn is_unbounded(&mut self, node: &Node) -> bool {
-        self.width(node) == Width::Unbounded
-            && (!node.any(&|node| matches!(node, Node::Reference { .. })) || self.whole().is_some())
-    }
-
-    fn width(&self, node: &Node) -> Width {
-        Width::of(node, &|group| {
-            let known = |table: &Table| table.widths.get(group - 1).copied().flatten();
-            known(&self.so_far)
-                .or_else(|| known(self.whole.as_ref()?))
-                .unwrap_or(Width::Unbounded)
-        })
-    }
-
-    /// The table of the whole pattern, which the first reading lacks.
-    fn whole(&mut self) -> Option<&Table> {
-        self.guessed |= self.whole.is_none();
-        self.whole.as_ref()
-    }
-
-    fn may_exist(&mut self, group: GroupId) -> bool {
-        group <= self.count() || self.whole().is_none_or(|all| group <= all.widths.len())
-    }
-
-    pub(super) fn needs_second_reading(&self) -> bool {
-        self.guessed
-    }
-
-    pub(super) fn for_second_reading(self) -> Groups {
-        Groups {
-            whole: Some(self.so_far),
-            ..Groups::default()
-        }
-    }
-
-    pub(super) fn into_names(self) -> Vec<(String, GroupId)> {
-        let mut names = Vec::new();
-        for (name, bearers) in self.so_far.names {
-            names.extend(bearers.into_iter().map(|group| (name.clone(), group)));
-        }
-        names.sort_unstable_by_key(|&(_, group)| group);
-        names
-    }
-}
+const MAX_NAME_BYTES: usize = 128;
 
 impl Parser<'_> {
-    pub(super) fn reference_to(&self, group: GroupId) -> Node {
+    pub(super) fn reference_to(&mut self, group: GroupId) -> Node {
+        if self.flags.ignore_case {
+            let place = &mut self.caseless_references[usize::from(self.flags.restricts_case)];
+            place.get_or_insert(self.cursor.at);
+        }
         Node::Reference {
             group,
             ignore_case: self.flags.ignore_case,
@@ -103,20 +20,31 @@ impl Parser<'_> {
 
     /// Reads what follows the backslash at `start` if it is a reference.
     pub(super) fn escaped_reference(&mut self, start: usize) -> Parse<Option<Node>> {
-        let close = match self.cursor.rest() {
+        let (close, is_call) = match self.cursor.rest() {
             [b'1'..=b'9', ..] => return self.digit_reference(start),
-            [b'g', b'<' | b'\'', ..] => return Err(Fault::refused(start, SUBROUTINE_CALL)),
-            [b'g', b'0'..=b'9', ..]
-            | [b'g', b'+' | b'-', b'0'..=b'9', ..]
-            | [b'g', b'{', b'0'..=b'9' | b'+' | b'-', ..] => {
-                return self.numbered_reference(start).map(Some);
+            [b'g', b'0'..=b'9', ..] | [b'g', b'+' | b'-', b'0'..=b'9', ..] => {
+                self.cursor.eat("g");
+                let group = self.group_number(start)?;
+                return Ok(Some(self.reference_to(group)));
             }
-            [b'g' | b'k', b'{', ..] => "}",
-            [b'k', b'<', ..] => ">",
-            [b'k', b'\'', ..] => "'",
+            [b'g' | b'k', b'{', ..] => ("}", false),
+            [letter @ (b'g' | b'k'), b'<', ..] => (">", *letter == b'g'),
+            [letter @ (b'g' | b'k'), b'\'', ..] => ("'", *letter == b'g'),
             _ => return Ok(None),
         };
+        let takes_number = self.cursor.sees("g") || self.dialect == Dialect::Rust;
         self.cursor.at += 2;
+        if is_call {
+            return self.escaped_call(start, close).map(Some);
+        }
+        if close == "}" {
+            self.cursor.skip_blanks();
+        }
+        if takes_number && let [b'0'..=b'9' | b'+' | b'-', ..] = self.cursor.rest() {
+            let group = self.group_number(start)?;
+            self.expect(close)?;
+            return Ok(Some(self.reference_to(group)));
+        }
         self.named_reference(start, close).map(Some)
     }
 
@@ -130,7 +58,10 @@ impl Parser<'_> {
                 group /= 10;
                 self.cursor.at -= 1;
             }
-        } else if group > self.groups.count().max(9) && first.peek() < Some('8') {
+        } else if self.dialect == Dialect::Perl
+            && group > self.groups.last.max(9)
+            && first.peek() < Some('8')
+        {
             self.cursor = first;
             return Ok(None);
         }
@@ -138,26 +69,15 @@ impl Parser<'_> {
         Ok(Some(self.reference_to(group)))
     }
 
-    /// Reads `\g1`, `\g-1` or `\g{1}`.
-    fn numbered_reference(&mut self, start: usize) -> Parse<Node> {
-        self.cursor.eat("g");
-        let braced = self.cursor.eat("{");
-        let group = self.group_number(start)?;
-        if braced {
-            self.expect("}")?;
-        }
-        Ok(self.reference_to(group))
-    }
-
-    fn group_number(&mut self, start: usize) -> Parse<GroupId> {
+    pub(super) fn group_number(&mut self, start: usize) -> Parse<GroupId> {
         let sign = self.cursor.take_if(|next| "+-".contains(next));
         let number = match self.cursor.decimal() {
             None | Some(0) => return Err(Fault::new(start, "expected a group number above 0")),
             Some(number) => number as usize,
         };
         let group = match sign {
-            Some('+') => self.groups.count().saturating_add(number),
-            Some(_) => (self.groups.count() + 1).saturating_sub(number),
+            Some('+') => self.groups.last.saturating_add(number),
+            Some(_) => (self.groups.last + 1).saturating_sub(number),
             None => number,
         };
         if group == 0 {
@@ -169,7 +89,7 @@ impl Parser<'_> {
         self.existing(start, group)
     }
 
-    fn existing(&mut self, start: usize, group: GroupId) -> Parse<GroupId> {
+    pub(super) fn existing(&mut self, start: usize, group: GroupId) -> Parse<GroupId> {
         if !self.groups.may_exist(group) {
             return Err(Fault::no_group(
                 start,
@@ -179,7 +99,10 @@ impl Parser<'_> {
         Ok(group)
     }
 
-    fn expect(&mut self, close: &str) -> Parse<()> {
+    pub(super) fn expect(&mut self, close: &str) -> Parse<()> {
+        if close == "}" {
+            self.cursor.skip_blanks();
+        }
         if !self.cursor.eat(close) {
             return Err(Fault::new(self.cursor.at, format!("expected `{close}`")));
         }
@@ -205,15 +128,17 @@ impl Parser<'_> {
     }
 
     /// The groups that bear the name; none in the first reading.
-    fn bearers(&mut self, start: usize, name: &str) -> Parse<Vec<GroupId>> {
-        let Some(whole) = self.groups.whole() else {
-            return Ok(Vec::new());
-        };
-        let Some(bearers) = whole.names.get(name).cloned() else {
-            return Err(Fault::new(start, format!("no group is named `{name}`")));
-        };
-        // Each further bearer becomes a conditional around the rest.
-        self.deepen(start, bearers.len() - 1)?;
+    pub(super) fn bearers(&mut self, start: usize, name: &str) -> Parse<&[GroupId]> {
+        match self.groups.bearers(name) {
+            Some([]) => Err(Fault::new(start, format!("no group is named `{name}`"))),
+            bearers => Ok(bearers.unwrap_or_default()),
+        }
+    }
+
+    /// The same, where each further bearer becomes a conditional around the rest.
+    fn bearers_to_test(&mut self, start: usize, name: &str) -> Parse<Vec<GroupId>> {
+        let bearers = self.bearers(start, name)?.to_vec();
+        self.deepen(start, bearers.len().saturating_sub(1))?;
         self.store
             .spend(start, bearers.len() * 4 * size_of::<Node>())?;
         Ok(bearers)
@@ -222,11 +147,11 @@ impl Parser<'_> {
     /// Of several groups with the name, the reference repeats the first that is set.
     pub(super) fn named_reference(&mut self, start: usize, close: &str) -> Parse<Node> {
         let name = self.group_name(close)?;
-        let mut bearers = self.bearers(start, &name)?;
-        let last = bearers
-            .pop()
-            .map_or(Node::Empty, |last| self.reference_to(last));
-        Ok(first_set(&bearers, |group| self.reference_to(group), last))
+        let mut bearers = self.bearers_to_test(start, &name)?;
+        // In the first reading it stands in for a reference, which a lookbehind cannot yet judge.
+        let last = self.reference_to(bearers.pop().unwrap_or(0));
+        let case = |&group: &GroupId| (Condition::IsSet(group), self.reference_to(group));
+        Ok(first_true(bearers.iter().map(case).collect(), last))
     }
 
     /// Reads a condition on a group, and the parenthesis that ends it.
@@ -237,34 +162,47 @@ impl Parser<'_> {
             self.expect(")")?;
             return Ok(Condition::IsSet(group));
         }
-        let recursion = || Fault::refused(start, "a condition on recursion");
-        let close = match self.cursor.take_if(|next| "<'".contains(next)) {
+        let asks_call = self.cursor.eat("R&");
+        let close = match self
+            .cursor
+            .take_if(|next| !asks_call && "<'".contains(next))
+        {
             Some('<') => ">)",
             Some(_) => "')",
-            None if self.cursor.sees("R&") => return Err(recursion()),
             None => ")",
         };
         let name = self.group_name(close)?;
-        let tests_recursion = close == ")" && name.trim_end_matches(char::is_numeric) == "R";
-        let bearers = self.bearers(start, &name);
-        match bearers.map_err(|fault| if tests_recursion { recursion() } else { fault })?[..] {
-            [group] => Ok(Condition::IsSet(group)),
+        if close == ")"
+            && !asks_call
+            && let Some(condition) = self.call_condition(start, &name)?
+        {
+            return Ok(condition);
+        }
+        let ask = if asks_call {
+            Condition::InCall
+        } else {
+            Condition::IsSet
+        };
+        match self.bearers_to_test(start, &name)?[..] {
+            [group] => Ok(ask(group)),
             // A lookahead asks about them all without a copy of either branch.
-            ref several => Ok(Condition::Look {
-                behind: false,
-                node: Box::new(first_set(several, |_| Node::Empty, idiom::fail())),
-            }),
+            ref several => {
+                let cases = several.iter().map(|&group| (ask(group), Node::Empty));
+                Ok(Condition::Look {
+                    behind: false,
+                    node: Box::new(first_true(cases.collect(), idiom::fail())),
+                })
+            }
         }
     }
 }
 
-/// `then` of the first of the groups that is set, or `otherwise` if none is.
-fn first_set(groups: &[GroupId], then: impl Fn(GroupId) -> Node, otherwise: Node) -> Node {
-    groups
-        .iter()
-        .rfold(otherwise, |rest, &group| Node::Conditional {
-            condition: Condition::IsSet(group),
-            yes: Box::new(then(group)),
-            no: Box::new(rest),
-        })
+/// The node of the first condition that holds, or `otherwise` if none does.
+fn first_true(cases: Vec<(Condition, Node)>, otherwise: Node) -> Node {
+    let cases = cases.into_iter();
+    cases.rfold(otherwise, |rest, (condition, yes)| Node::Conditional {
+        condition,
+        yes: Box::new(yes),
+        no: Box::new(rest),
+    })
 }

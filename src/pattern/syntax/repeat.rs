@@ -3,7 +3,7 @@
 use super::cursor::Cursor;
 use super::fault::{Fault, Parse};
 use super::parser::{Atom, Parser};
-use super::{Assertion, Dialect, Node, Note};
+use super::{Dialect, Node, Note};
 
 const MAX_COUNT: u32 = 32_767;
 const MAX_PERL_COUNT: u32 = 65_535;
@@ -49,7 +49,7 @@ impl Parser<'_> {
         let mut node = match (atom, self.dialect) {
             (Atom::Marker(node), Dialect::Basic | Dialect::Perl) => return Ok(node),
             (Atom::Marker(node), _) => {
-                if is_word_anchor(&node) {
+                if self.follows_word_anchor() {
                     self.skip_stray_quantifiers();
                 }
                 node
@@ -111,6 +111,15 @@ impl Parser<'_> {
             Note::OpenCount
         });
         Ok(())
+    }
+
+    /// The cursor is just past a marker.
+    fn follows_word_anchor(&self) -> bool {
+        let read = self.cursor.since(0);
+        matches!(
+            read,
+            [.., b'\\', b'b' | b'B' | b'<' | b'>'] | [.., b':', b']', b']']
+        )
     }
 
     /// GNU grep drops `*`, `+` and `?` after a word anchor.
@@ -200,14 +209,6 @@ impl Parser<'_> {
         let lazy = self.cursor.eat("?");
         Ok((lazy, !lazy && self.cursor.eat("+")))
     }
-}
-
-fn is_word_anchor(node: &Node) -> bool {
-    use Assertion::{NotWordBoundary, WordBoundary, WordEnd, WordStart};
-    matches!(
-        node,
-        Node::Assert(WordBoundary | NotWordBoundary | WordStart | WordEnd)
-    )
 }
 
 /// Merges a greedy quantifier into the one before it where one does the work of both, as in `a**`.

@@ -6,9 +6,10 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use rustc_hash::FxHashMap;
 
 use super::Class;
-use super::classes::{add_other_cases, negate, range};
+use super::classes::{Folding, negate, range};
 use super::fault::{Fault, Parse};
 use crate::text::decoding::INVALID_BYTES;
+use crate::text::unicode;
 
 /// The most memory for the parts of the trees that can be far larger than their text.
 const MAX_MEBIBYTES: usize = 256;
@@ -17,7 +18,7 @@ const MAX_MEBIBYTES: usize = 256;
 #[derive(Default)]
 pub(super) struct Members {
     pub(super) negated: bool,
-    pub(super) ignore_case: bool,
+    pub(super) folding: Folding,
     /// What is written out, and so is subject to case folding.
     pub(super) ranges: Vec<(char, char)>,
     /// Named classes, which are never folded.
@@ -25,7 +26,7 @@ pub(super) struct Members {
 }
 
 /// `Members` with each class known by its address, which is its own for as long as the store lasts.
-type BracketKey = (bool, bool, Vec<(char, char)>, Vec<*const ClassUnicode>);
+type BracketKey = (bool, Folding, Vec<(char, char)>, Vec<*const ClassUnicode>);
 
 /// Serves all the patterns of one search, which agree on whether Unicode is on.
 #[derive(Default)]
@@ -35,6 +36,7 @@ pub(super) struct Store {
     brackets: FxHashMap<BracketKey, Class>,
     /// By address, classes and what they are without invalid bytes.
     valid: FxHashMap<*const ClassUnicode, [Class; 2]>,
+    cases_in_ascii: FxHashMap<char, Class>,
     bytes_spent: usize,
 }
 
@@ -43,7 +45,7 @@ impl Store {
     pub(super) fn bracket(&mut self, open: usize, members: Members, unicode: bool) -> Parse<Class> {
         let Members {
             negated,
-            ignore_case,
+            folding,
             ranges,
             mut classes,
         } = members;
@@ -53,16 +55,13 @@ impl Store {
             return Ok(Arc::clone(only));
         }
         let addresses = classes.iter().map(Arc::as_ptr).collect();
-        let key = (negated, ignore_case, ranges, addresses);
+        let key = (negated, folding, ranges, addresses);
         if let Some(class) = self.brackets.get(&key) {
             return Ok(Arc::clone(class));
         }
 
         let mut class = ClassUnicode::new(key.2.iter().map(|&(low, high)| range(low, high)));
-        let mut work = 0;
-        if ignore_case {
-            work += add_other_cases(&mut class, unicode);
-        }
+        let mut work = folding.apply(&mut class, unicode);
         let named = classes.iter().flat_map(|named| named.iter().copied());
         work += classes
             .iter()
@@ -77,6 +76,12 @@ impl Store {
         let class = Arc::new(class);
         self.brackets.insert(key, Arc::clone(&class));
         Ok(class)
+    }
+
+    /// The character, with its other case if both are ASCII.
+    pub(super) fn cases_in_ascii(&mut self, value: char) -> Class {
+        let make = || Arc::new(unicode::class_of(value, true, false));
+        Arc::clone(self.cases_in_ascii.entry(value).or_insert_with(make))
     }
 
     pub(super) fn without_invalid_bytes(&mut self, at: usize, class: &Class) -> Parse<Class> {

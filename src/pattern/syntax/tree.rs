@@ -63,16 +63,13 @@ pub(crate) enum Node {
     /// Matches the body of the first group with this number, and can be backtracked into. It sees
     /// the caller's captures, and its own are undone when it returns. The parser writes 0 for the
     /// whole pattern, which `combine` puts in a group of its own.
-    #[allow(dead_code)]
     Call(GroupId),
     /// `(*SKIP)`. Backtracking into it gives up the innermost call, negative lookaround or
     /// condition. Outside those it gives up the attempt, and the next one starts no earlier than
     /// here. The parser writes 0; among several patterns it names the group round its own, which
     /// alone is given up and held back.
-    #[allow(dead_code)]
     Skip(GroupId),
     /// `\G`: holds where the search for this match began.
-    #[allow(dead_code)]
     SearchStart,
     /// Any text of these lengths, whose ends an index offers to the backtracker one by one. No
     /// parser makes it.
@@ -89,7 +86,6 @@ pub(crate) enum Node {
 pub(crate) enum Condition {
     IsSet(GroupId),
     /// Whether the innermost call is to this group, or for 0 whether there is any call.
-    #[allow(dead_code)]
     InCall(GroupId),
     Look {
         behind: bool,
