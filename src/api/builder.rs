@@ -221,13 +221,7 @@ impl RegexBuilder {
             |pattern: &Vec<u8>| syntax::spells_high_byte(pattern, self.options.dialect);
         options.unicode &= !(self.c_locale && self.patterns.iter().any(spells_high_byte));
         let mut patterns = syntax::parse_all(&self.patterns, options)?;
-        if self.smart_case
-            && !options.ignore_case
-            && !patterns
-                .list
-                .iter()
-                .any(|pattern| pattern.spelled.uppercase)
-        {
+        if self.smart_case && !options.ignore_case && patterns.are_lowercase() {
             patterns = syntax::parse_all(
                 &self.patterns,
                 Options {

@@ -9,5 +9,7 @@ mod fixed;
 mod limits;
 mod messages;
 mod perl;
+mod rust;
+mod rust_peers;
 mod syntax;
 mod unicode;

@@ -7,6 +7,7 @@ pub const BASIC: Syntax = Syntax::of(Dialect::Basic);
 pub const EXTENDED: Syntax = Syntax::of(Dialect::Extended);
 pub const FIXED: Syntax = Syntax::of(Dialect::Fixed);
 pub const PERL: Syntax = Syntax::of(Dialect::Perl);
+pub const RUST: Syntax = Syntax::of(Dialect::Rust);
 pub const ALL: [Syntax; 5] = [DEFAULT, BASIC, EXTENDED, FIXED, PERL];
 
 #[derive(Clone, Copy, Debug)]

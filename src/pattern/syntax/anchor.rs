@@ -23,25 +23,26 @@ impl Parser<'_> {
             return Node::Assert(Assertion::EndRecordOrLastNewline);
         }
         let end = Node::Assert(Assertion::EndRecord);
-        let last = idiom::line_break(Named::ReturnOrNewline.class(false, self.unicode));
+        let last = idiom::line_break(Node::Class(
+            Named::ReturnOrNewline.class(false, self.unicode),
+        ));
         let before_last = idiom::before(Node::Concat(vec![last, end.clone()]));
         Node::Alternate(vec![end, before_last])
     }
 
     pub(super) fn dot(&self) -> Node {
-        match self.flags.dot_all {
-            true => Node::Class(Named::Nothing.class(true, self.unicode)),
-            false => self.within_line(),
-        }
+        Node::Class(
+            self.not_in_dot(self.flags.dot_all)
+                .class(true, self.unicode),
+        )
     }
 
-    /// Any character that does not end a line.
-    pub(super) fn within_line(&self) -> Node {
-        let excluded = match self.flags.crlf {
-            true => Named::ReturnOrNewline,
-            false => Named::Newline,
-        };
-        Node::Class(excluded.class(true, self.unicode))
+    pub(super) fn not_in_dot(&self, dot_all: bool) -> Named {
+        match (dot_all, self.flags.crlf) {
+            (true, _) => Named::Nothing,
+            (false, true) => Named::ReturnOrNewline,
+            (false, false) => Named::Newline,
+        }
     }
 }
 

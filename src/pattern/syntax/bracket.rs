@@ -22,10 +22,7 @@ impl Parser<'_> {
             self.cursor.at = open + 1;
             members = self.members(open)?;
         }
-        let members = members.ok_or_else(|| {
-            Fault::new(open, "`[` is never closed")
-                .hint(r"write \[ for a literal bracket, or use -F for a plain string")
-        })?;
+        let members = members.ok_or_else(|| Fault::unclosed_bracket(open))?;
         if self.is_bare_class(open) {
             return Err(
                 Fault::new(open, "a named class needs two pairs of brackets")
@@ -52,7 +49,7 @@ impl Parser<'_> {
             && !(name.contains(&b'-') || name.windows(2).any(nests) || escapes)
     }
 
-    fn no_members(&self) -> Members {
+    pub(super) fn no_members(&self) -> Members {
         Members {
             folding: match (self.flags.ignore_case, self.flags.restricts_case) {
                 (false, _) => Folding::None,
@@ -76,7 +73,7 @@ impl Parser<'_> {
             }
             let start = self.cursor.at;
             if !first && !self.dialect.has_perl_syntax() && self.sees_range_hyphen() {
-                return Err(bad_range(start));
+                return Err(Fault::range_of_class(start));
             }
             if !first && !self.quoting && self.sees_intersection() {
                 self.notes.insert(Note::Intersection);
@@ -87,7 +84,7 @@ impl Parser<'_> {
                 Some(Member::Class(_))
                     if self.dialect == Dialect::Perl && self.sees_range_hyphen() =>
                 {
-                    return Err(bad_range(self.cursor.at));
+                    return Err(Fault::range_of_class(self.cursor.at));
                 }
                 Some(Member::Class(class)) => members.classes.push(class),
                 Some(Member::Char(low)) => {
@@ -123,7 +120,7 @@ impl Parser<'_> {
         }
         match self.member(open)? {
             None => Ok(None),
-            Some(Member::Class(_)) => Err(bad_range(hyphen)),
+            Some(Member::Class(_)) => Err(Fault::range_of_class(hyphen)),
             Some(Member::Char(high)) => {
                 self.spell(high);
                 Ok(Some(high))
@@ -147,7 +144,7 @@ impl Parser<'_> {
             (low, high) = (low.to_ascii_uppercase(), high.to_ascii_uppercase());
         }
         if low > high {
-            return Err(Fault::new(start, "invalid range: it ends before it starts"));
+            return Err(Fault::reversed_range(start));
         }
         if by_capitals && low < 'a' && high > 'z' {
             ranges.extend([(low, '`'), ('{', high)]);
@@ -266,11 +263,6 @@ impl Parser<'_> {
         };
         Ok(self.named_class(named, negated, ascii))
     }
-}
-
-fn bad_range(hyphen: usize) -> Fault {
-    Fault::new(hyphen, "invalid range: each end must be one character")
-        .hint("put a literal hyphen last in the brackets")
 }
 
 /// The length of the name, if PCRE2 takes the text after a bracket for `:name:]` or its like.

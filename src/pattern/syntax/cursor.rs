@@ -1,6 +1,6 @@
 //! A place in the pattern's bytes.
 
-use super::Options;
+use super::{Dialect, Options};
 use crate::text::decoding::Decoding;
 
 #[derive(Clone, Copy)]
@@ -14,13 +14,14 @@ pub(super) struct Cursor<'p> {
 
 impl<'p> Cursor<'p> {
     pub(super) fn new(bytes: &'p [u8], options: Options) -> Self {
+        let is_rust = options.dialect == Dialect::Rust;
         let decoding = Decoding {
-            strict: options.is_strict(),
+            strict: options.is_strict() || is_rust && !options.unicode,
             restricts_case: false,
         };
         Cursor {
             bytes,
-            decoding: options.unicode.then_some(decoding),
+            decoding: (options.unicode || is_rust).then_some(decoding),
             at: 0,
         }
     }

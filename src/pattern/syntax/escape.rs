@@ -1,7 +1,7 @@
 //! Perl's backslash escapes.
 
 use super::classes::Named;
-use super::fault::{Fault, Parse};
+use super::fault::{Fault, Parse, visible};
 use super::parser::{Atom, Parser};
 use super::{Assertion, Class, Dialect, Node, grapheme, idiom};
 
@@ -36,7 +36,7 @@ impl Parser<'_> {
             'A' => anchor(Assertion::StartRecord),
             'Z' => Ok(Atom::Marker(self.end_but_for_line_break())),
             'z' => anchor(Assertion::EndRecord),
-            'K' => self.reset_start(start),
+            'K' => self.reset_start(start).map(Atom::Marker),
             'N' => self.not_newline(start).map(Atom::Operand),
             'R' => self.line_break(start).map(Atom::Operand),
             'C' => Err(Fault::refused(start, r"\C (one code unit)")),
@@ -51,8 +51,8 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn line_break(&mut self, start: usize) -> Parse<Node> {
-        let node = idiom::line_break(Named::VerticalSpace.class(false, self.unicode));
+    fn line_break(&mut self, start: usize) -> Parse<Node> {
+        let node = idiom::line_break(Node::Class(Named::VerticalSpace.class(false, self.unicode)));
         self.spend_on(start, &node).map(|()| node)
     }
 
@@ -71,12 +71,12 @@ impl Parser<'_> {
         outcome.map(|()| node)
     }
 
-    pub(super) fn reset_start(&mut self, start: usize) -> Parse<Atom> {
+    pub(super) fn reset_start(&mut self, start: usize) -> Parse<Node> {
         if self.flags.in_lookaround {
             return Err(Fault::refused(start, r"\K inside lookaround"));
         }
         self.perl_order = true;
-        Ok(Atom::Marker(Node::ResetStart))
+        Ok(Node::ResetStart)
     }
 
     fn not_newline(&mut self, start: usize) -> Parse<Node> {
@@ -84,7 +84,9 @@ impl Parser<'_> {
             return Err(Fault::refused(start, r"\N{name} (a character by name)")
                 .hint(r"give its number, as in \N{U+00E9}"));
         }
-        Ok(self.within_line())
+        Ok(Node::Class(
+            self.not_in_dot(false).class(true, self.unicode),
+        ))
     }
 
     /// Reads an escape for a character or a class. For any other, the cursor stays where it is.
@@ -195,7 +197,10 @@ impl Parser<'_> {
 }
 
 pub(super) fn unknown_escape(start: usize, letter: char) -> Fault {
-    let fault = Fault::new(start, format!(r"\{letter} is not a valid escape here"));
+    let fault = Fault::new(
+        start,
+        format!(r"\{} is not a valid escape here", visible(letter)),
+    );
     match letter {
         'o' => fault.hint(r"an octal number is written \o{351}"),
         'u' | 'U' => fault.hint(r"a character's number is written \x{00E9}"),

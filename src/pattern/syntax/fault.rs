@@ -54,6 +54,35 @@ impl Fault {
         Fault::new(at, format!("{construct} is not supported"))
     }
 
+    pub(super) fn reversed_count(at: usize) -> Fault {
+        Fault::new(at, "the repeat's minimum is greater than its maximum")
+    }
+
+    pub(super) fn large_count(at: usize, limit: u32) -> Fault {
+        Fault::too_large(
+            at,
+            format!("the repeat count is above the limit of {limit}"),
+        )
+    }
+
+    pub(super) fn unclosed_bracket(at: usize) -> Fault {
+        Fault::new(at, "`[` is never closed")
+            .hint(r"write \[ for a literal bracket, or use -F for a plain string")
+    }
+
+    pub(super) fn reversed_range(at: usize) -> Fault {
+        Fault::new(at, "invalid range: it ends before it starts")
+    }
+
+    pub(super) fn range_of_class(at: usize) -> Fault {
+        Fault::new(at, "invalid range: each end must be one character")
+            .hint("put a literal hyphen last in the brackets")
+    }
+
+    pub(super) fn malformed_property(at: usize) -> Fault {
+        Fault::new(at, r"a property is written \pL or \p{Name}")
+    }
+
     pub(super) fn hint(self, hint: &'static str) -> Fault {
         Fault {
             hint: Some(hint),
@@ -90,7 +119,7 @@ fn excerpt(pattern: &[u8], at: usize) -> (String, usize) {
 }
 
 /// A control character would move the caret or drive the terminal, so it is shown as its picture.
-fn visible(character: char) -> char {
+pub(super) fn visible(character: char) -> char {
     match character {
         '\0'..='\x1F' => char::from_u32(0x2400 + u32::from(character)).unwrap_or(character),
         _ if character.is_control() => char::REPLACEMENT_CHARACTER,

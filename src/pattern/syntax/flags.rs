@@ -19,6 +19,8 @@ pub(super) struct Flags {
     pub(super) duplicate_names: bool,
     pub(super) ungreedy: bool,
     pub(super) ascii: Ascii,
+    /// Rust's `(?-u)`: classes are ASCII, and are of bytes.
+    pub(super) bytes: bool,
     pub(super) in_lookaround: bool,
 }
 
@@ -40,15 +42,15 @@ impl Flags {
             dot_all: options.dot_matches_newline(),
             crlf: options.crlf,
             free_spacing: options.free_spacing,
+            bytes: !options.unicode && !options.characters_as_bytes,
             ..Flags::default()
         }
     }
 }
 
 impl Parser<'_> {
-    /// Reads `(?i)` or `(?i:…)`, from after the question mark.
-    pub(super) fn flag_group(&mut self, open: usize) -> Parse<Atom> {
-        let flags = self.perl_flags(open)?;
+    /// Reads the rest of `(?i)` or `(?i:…)`, from after its flags.
+    pub(super) fn flag_group(&mut self, open: usize, flags: Flags) -> Parse<Atom> {
         if self.cursor.eat(")") {
             self.flags = flags;
             return Ok(Atom::Marker(Node::Empty));
@@ -61,7 +63,7 @@ impl Parser<'_> {
         Ok(Atom::Operand(alternate(branches)))
     }
 
-    fn perl_flags(&mut self, open: usize) -> Parse<Flags> {
+    pub(super) fn perl_flags(&mut self, open: usize) -> Parse<Flags> {
         let mut flags = self.flags;
         let reset = self.cursor.eat("^");
         if reset {

@@ -13,7 +13,7 @@ pub(super) fn cluster(unicode: bool) -> Node {
     static CLUSTER: LazyLock<Node> = LazyLock::new(unicode_cluster);
     match unicode {
         true => CLUSTER.clone(),
-        false => line_break(Named::Nothing.class(true, false)),
+        false => line_break(Node::Class(Named::Nothing.class(true, false))),
     }
 }
 
@@ -50,6 +50,6 @@ fn unicode_cluster() -> Node {
     Node::Alternate(vec![
         row(&[&prefixes, &core, &all(one("<Extend><ZWJ><SpacingMark>"))]),
         row(&[&prefix, &prefixes, &not_before(one(r"^<Control>\r\n"))]),
-        line_break(class(r"<Control>\r\n")),
+        line_break(one(r"<Control>\r\n")),
     ])
 }

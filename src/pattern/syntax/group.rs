@@ -4,7 +4,7 @@ use super::fault::{Fault, Parse};
 use super::numbers::Clash;
 use super::parser::{Atom, Parser, alternate, concat};
 use super::repeat::never;
-use super::{Condition, Dialect, Node};
+use super::{Condition, Dialect, Node, idiom};
 
 /// The release of PCRE2 whose syntax this is, for `(?(VERSION>=10.4)…)`.
 const VERSION: (u32, u32) = (10, 42);
@@ -70,7 +70,8 @@ impl Parser<'_> {
         } else if self.cursor.eat("?'") {
             self.named_capture(open, "'")?
         } else if self.cursor.eat("?") {
-            return self.flag_group(open);
+            let flags = self.perl_flags(open)?;
+            return self.flag_group(open, flags);
         } else if let Some(verb) = self.verb(open)? {
             return Ok(verb);
         } else if self.flags.no_auto_capture {
@@ -90,7 +91,7 @@ impl Parser<'_> {
         })
     }
 
-    fn named_capture(&mut self, open: usize, close: &str) -> Parse<Node> {
+    pub(super) fn named_capture(&mut self, open: usize, close: &str) -> Parse<Node> {
         let start = self.cursor.at;
         let name = self.group_name(close)?;
         match self.groups.name_next(&name, self.flags.duplicate_names) {
@@ -144,7 +145,9 @@ impl Parser<'_> {
         if matches!(question, Question::Define) && no.is_some() {
             return Err(Fault::new(open, "a DEFINE group has only one branch"));
         }
-        let no = no.unwrap_or(Node::Empty);
+        // To `fancy-regex`, a condition without branches is an assertion.
+        let asserts = self.dialect == Dialect::Rust && yes == Node::Empty;
+        let no = no.unwrap_or_else(|| if asserts { idiom::fail() } else { Node::Empty });
         Ok(match question {
             Question::Define => never(yes),
             Question::Settled(true) => concat(vec![yes, never(no)]),

@@ -1,7 +1,7 @@
 //! Constructs that have no node of their own, as trees of the others.
 
 use super::classes::Named;
-use super::{Assertion, Class, Node};
+use super::{Assertion, Node};
 
 pub(super) fn character(value: char) -> Node {
     Node::Char {
@@ -53,10 +53,10 @@ fn crlf() -> Node {
     Node::Concat(vec![character('\r'), character('\n')])
 }
 
-/// `\r\n`, or one of the class. It never splits the pair, which is said with lookahead since an
+/// `\r\n`, or else `single`. It never splits the pair, which is said with lookahead since an
 /// atomic group would worsen the pattern's bound.
-pub(super) fn line_break(single: Class) -> Node {
-    let single = Node::Concat(vec![not_before(crlf()), Node::Class(single)]);
+pub(super) fn line_break(single: Node) -> Node {
+    let single = Node::Concat(vec![not_before(crlf()), single]);
     Node::Alternate(vec![crlf(), single])
 }
 

@@ -27,6 +27,7 @@ mod perl;
 mod property;
 mod reference;
 mod repeat;
+mod rust;
 mod store;
 mod tree;
 mod verb;

@@ -40,6 +40,9 @@ pub(crate) struct Options {
     /// `None` leaves it to the dialect.
     pub(crate) strict_utf8: Option<bool>,
     pub(crate) pcre2_defaults: bool,
+    /// In Rust's syntax with `unicode` off: the flag `u` is on all the same, and a character
+    /// matches the bytes of its UTF-8.
+    pub(crate) characters_as_bytes: bool,
 }
 
 impl Default for Options {
@@ -54,6 +57,7 @@ impl Default for Options {
             crlf: false,
             strict_utf8: None,
             pcre2_defaults: false,
+            characters_as_bytes: false,
         }
     }
 }

@@ -10,6 +10,7 @@ use super::fault::{Fault, Parse};
 use super::flags::Flags;
 use super::gnu::GnuState;
 use super::numbers::GroupNumbers;
+use super::rust::{RustState, drop_empty_rounds};
 use super::store::Store;
 use super::{Class, Dialect, Node, Note, Options, Pattern, Spelled};
 
@@ -25,6 +26,7 @@ pub(super) enum Atom {
 
 pub(super) struct Parsed {
     pub(super) pattern: Pattern,
+    pub(super) needs_bytes: bool,
     pub(super) escapes_high_byte: bool,
     pub(super) notes: BTreeSet<Note>,
     /// Where a reference ignores case without `(?r)`, and where one does with it.
@@ -39,6 +41,7 @@ pub(super) struct Parser<'p> {
     pub(super) flags: Flags,
     pub(super) groups: GroupNumbers,
     pub(super) gnu: GnuState,
+    pub(super) rust: RustState,
     /// Between `\Q` and `\E`.
     pub(super) quoting: bool,
     /// Set once no unescaped `]` is left, from where on `[\]` is a backslash as under `-E`.
@@ -73,7 +76,16 @@ impl<'p> Parser<'p> {
             );
             node = parser.whole()?;
         }
+        if options.dialect == Dialect::Rust && !parser.rust.is_fancy {
+            if parser.rust.read_as_fancy {
+                parser = Parser::new(pattern, options, GroupNumbers::default(), parser.store);
+                parser.rust.is_plain = true;
+                node = parser.whole()?;
+            }
+            drop_empty_rounds(&mut node, &mut parser.store.copied);
+        }
         Ok(Parsed {
+            needs_bytes: parser.rust.needs_bytes,
             escapes_high_byte: parser.escapes_high_byte,
             notes: parser.notes,
             caseless_references: parser.caseless_references,
@@ -102,6 +114,7 @@ impl<'p> Parser<'p> {
             flags: Flags::of(options),
             groups,
             gnu: GnuState::default(),
+            rust: RustState::default(),
             quoting: false,
             brackets_end_at_backslash: false,
             unicode_digits: options.is_recent_pcre2(),
@@ -174,7 +187,8 @@ impl<'p> Parser<'p> {
             }
             let deepest = mem::replace(&mut self.deepest, self.depth);
             let mut atom = match self.dialect {
-                Dialect::Default | Dialect::Perl | Dialect::Rust => self.perl_atom()?,
+                Dialect::Default | Dialect::Perl => self.perl_atom()?,
+                Dialect::Rust => self.rust_atom()?,
                 _ => self.gnu_atom()?,
             };
             if let Atom::Operand(Node::Class(class)) = &mut atom {
@@ -298,7 +312,8 @@ impl<'p> Parser<'p> {
 
     pub(super) fn spell(&mut self, value: char) {
         self.spelled.carriage_return |= value == '\r';
-        if self.unicode {
+        self.spelled.anything = true;
+        if self.unicode || self.dialect == Dialect::Rust && !self.flags.bytes {
             self.spelled.uppercase |= value.is_uppercase();
             self.spelled.byte_order_mark |= value == '\u{FEFF}';
         } else {

@@ -6,7 +6,7 @@ use super::case::Recoder;
 use super::fault::Fault;
 use super::parser::Parser;
 use super::store::Store;
-use super::{Assertion, Dialect, LineFacts, Node, Note, Options, Pattern, anchor};
+use super::{Assertion, Dialect, LineFacts, Node, Note, Options, Pattern, anchor, rust};
 use crate::error::Error;
 use crate::text::decoding::Decoding;
 
@@ -23,7 +23,18 @@ pub(crate) struct Patterns {
 impl Patterns {
     /// What stands on the two sides of a match that is a whole word.
     pub(crate) fn word_edges(&self) -> [Node; 2] {
-        [Assertion::NotAfterWord, Assertion::NotBeforeWord].map(Node::Assert)
+        let edge = match self.options.characters_as_bytes {
+            true => rust::word_edge_in_bytes,
+            false => Node::Assert,
+        };
+        [Assertion::NotAfterWord, Assertion::NotBeforeWord].map(edge)
+    }
+
+    /// Whether smart case ignores case. To ripgrep, patterns that spell no character do not ask for it.
+    pub(crate) fn are_lowercase(&self) -> bool {
+        let spelled = || self.list.iter().map(|pattern| pattern.spelled);
+        !spelled().any(|own| own.uppercase)
+            && (self.options.dialect != Dialect::Rust || spelled().any(|own| own.anything))
     }
 
     /// What stands on the two sides of a match that is a whole record, or whole lines.
@@ -55,6 +66,16 @@ pub(crate) fn parse_all(texts: &[impl AsRef<[u8]>], options: Options) -> Result<
             error
         };
         let parsed = Parser::read(text, options, &mut store).map_err(refuse)?;
+        if parsed.needs_bytes && options.unicode {
+            return parse_all(
+                texts,
+                Options {
+                    unicode: false,
+                    characters_as_bytes: true,
+                    ..options
+                },
+            );
+        }
         for (seen, place) in has_caseless_references
             .iter_mut()
             .zip(parsed.caseless_references)

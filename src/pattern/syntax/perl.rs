@@ -52,25 +52,32 @@ impl Parser<'_> {
 
     /// Skips comments, quotation marks and, under `(?x)`, white space.
     pub(super) fn skip_ignored(&mut self) -> Parse<()> {
-        if !self.dialect.has_perl_syntax() {
+        if self.dialect == Dialect::Rust {
+            return self.skip_rust_ignored();
+        } else if !self.dialect.has_perl_syntax() {
             return Ok(());
         }
         loop {
             self.skip_quotation_marks();
-            let start = self.cursor.at;
             if self.quoting {
                 return Ok(());
             }
-            if self.cursor.eat("(?#") {
-                self.cursor.take_while(|next| next != ')');
-                if !self.cursor.eat(")") {
-                    return Err(Fault::new(start, "the comment is never closed"));
-                }
+            if self.cursor.sees("(?#") {
+                self.skip_comment()?;
             } else if self.flags.free_spacing && self.cursor.eat("#") {
                 self.cursor.take_while(|next| next != '\n');
             } else if !self.flags.free_spacing || self.take_pattern_space().is_none() {
                 return Ok(());
             }
+        }
+    }
+
+    pub(super) fn skip_comment(&mut self) -> Parse<()> {
+        let start = self.cursor.at;
+        self.cursor.take_while(|next| next != ')');
+        match self.cursor.eat(")") {
+            true => Ok(()),
+            false => Err(Fault::new(start, "the comment is never closed")),
         }
     }
 

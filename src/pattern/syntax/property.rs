@@ -28,7 +28,7 @@ impl Parser<'_> {
             self.cursor.take().map(String::from)
         };
         let mut name = written
-            .ok_or_else(|| Fault::new(start, r"a property is written \pL or \p{Name}"))?
+            .ok_or_else(|| Fault::malformed_property(start))?
             .to_ascii_lowercase();
         name.retain(|next| !next.is_ascii_whitespace() && !"-_".contains(next));
         let folds = self.flags.ignore_case && self.options.is_recent_pcre2();
@@ -48,9 +48,7 @@ impl Parser<'_> {
         if negated {
             negate(&mut class, self.unicode);
         }
-        let class = Arc::new(class);
-        self.store.properties.insert(key, Arc::clone(&class));
-        Ok(class)
+        self.store.keep_property(start, key, class)
     }
 }
 

@@ -112,10 +112,15 @@ impl Parser<'_> {
     /// Reads a name and the mark that ends it.
     pub(super) fn group_name(&mut self, close: &str) -> Parse<String> {
         let (start, unicode) = (self.cursor.at, self.unicode);
+        let rust = self.dialect == Dialect::Rust;
         let name = self.cursor.take_while(|next| {
-            next == '_' || next.is_alphanumeric() && (unicode || next.is_ascii())
+            next == '_'
+                || next.is_alphanumeric() && (unicode || rust || next.is_ascii())
+                || rust && ".[]".contains(next)
         });
-        if name.chars().next().is_none_or(char::is_numeric) {
+        if !name
+            .starts_with(|first: char| first == '_' || first.is_alphabetic() && !first.is_numeric())
+        {
             let message = "expected a group name, which starts with a letter or `_`";
             return Err(Fault::new(start, message));
         }
@@ -169,6 +174,10 @@ impl Parser<'_> {
         {
             Some('<') => ">)",
             Some(_) => "')",
+            None if self.dialect == Dialect::Rust => {
+                return Err(Fault::refused(start, "a pattern as a condition")
+                    .hint("write it as lookahead: (?(?=…)…)"));
+            }
             None => ")",
         };
         let name = self.group_name(close)?;

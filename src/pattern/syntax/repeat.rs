@@ -6,7 +6,7 @@ use super::parser::{Atom, Parser};
 use super::{Dialect, Node, Note};
 
 const MAX_COUNT: u32 = 32_767;
-const MAX_PERL_COUNT: u32 = 65_535;
+pub(super) const MAX_PERL_COUNT: u32 = 65_535;
 
 #[derive(Clone, Copy)]
 struct Count {
@@ -47,6 +47,7 @@ impl Parser<'_> {
     /// The atom with all the quantifiers that follow it.
     pub(super) fn repeated(&mut self, atom: Atom) -> Parse<Node> {
         let mut node = match (atom, self.dialect) {
+            (atom, Dialect::Rust) => return self.rust_repeated(atom),
             (Atom::Marker(node), Dialect::Basic | Dialect::Perl) => return Ok(node),
             (Atom::Marker(node), _) => {
                 if self.follows_word_anchor() {
@@ -179,23 +180,22 @@ impl Parser<'_> {
             return Ok(None);
         }
         let problem = if !closed || least.is_none() && !comma {
-            Some(match self.dialect {
-                Dialect::Basic => r"a repeat count is written \{n\}, \{n,\}, \{,m\} or \{n,m\}",
-                _ => "a repeat count is written {n}, {n,}, {,m} or {n,m}",
-            })
-        } else if max.is_some_and(|max| max < min) {
-            Some("the repeat's minimum is greater than its maximum")
+            Some(Fault::new(
+                start,
+                match self.dialect {
+                    Dialect::Basic => r"a repeat count is written \{n\}, \{n,\}, \{,m\} or \{n,m\}",
+                    _ => "a repeat count is written {n}, {n,}, {,m} or {n,m}",
+                },
+            ))
         } else {
-            None
+            max.filter(|&max| max < min)
+                .map(|_| Fault::reversed_count(start))
         };
         let limit = if perl { MAX_PERL_COUNT } else { MAX_COUNT };
         match problem {
             Some(_) if !perl && self.gnu.operand_due == start => Ok(None),
-            Some(problem) => Err(Fault::new(start, problem)),
-            None if max.unwrap_or(min) > limit => {
-                let message = format!("the repeat count is above the limit of {limit}");
-                Err(Fault::too_large(start, message))
-            }
+            Some(problem) => Err(problem),
+            None if max.unwrap_or(min) > limit => Err(Fault::large_count(start, limit)),
             None => Ok(Some(Count { min, max })),
         }
     }

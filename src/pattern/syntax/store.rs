@@ -26,17 +26,28 @@ pub(super) struct Members {
 }
 
 /// `Members` with each class known by its address, which is its own for as long as the store lasts.
-type BracketKey = (bool, Folding, Vec<(char, char)>, Vec<*const ClassUnicode>);
+type BracketKey = ([bool; 2], Folding, Vec<(char, char)>, Vec<Address>);
+type Address = *const ClassUnicode;
 
-/// Serves all the patterns of one search, which agree on whether Unicode is on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Operator {
+    Intersection,
+    Difference,
+    SymmetricDifference,
+}
+
+/// Serves all the patterns of one search.
 #[derive(Default)]
 pub(super) struct Store {
     /// By name, and whether negated.
     pub(super) properties: FxHashMap<(String, bool), Class>,
     brackets: FxHashMap<BracketKey, Class>,
     /// By address, classes and what they are without invalid bytes.
-    valid: FxHashMap<*const ClassUnicode, [Class; 2]>,
+    valid: FxHashMap<Address, [Class; 2]>,
     cases_in_ascii: FxHashMap<char, Class>,
+    results: FxHashMap<(Address, Operator, Address), Class>,
+    /// Nodes that were copied to give loops Rust's meaning.
+    pub(super) copied: usize,
     bytes_spent: usize,
 }
 
@@ -55,7 +66,7 @@ impl Store {
             return Ok(Arc::clone(only));
         }
         let addresses = classes.iter().map(Arc::as_ptr).collect();
-        let key = (negated, folding, ranges, addresses);
+        let key = ([negated, unicode], folding, ranges, addresses);
         if let Some(class) = self.brackets.get(&key) {
             return Ok(Arc::clone(class));
         }
@@ -76,6 +87,44 @@ impl Store {
         let class = Arc::new(class);
         self.brackets.insert(key, Arc::clone(&class));
         Ok(class)
+    }
+
+    pub(super) fn operate(
+        &mut self,
+        at: usize,
+        left: &Class,
+        operator: Operator,
+        right: &Class,
+    ) -> Parse<Class> {
+        let key = (Arc::as_ptr(left), operator, Arc::as_ptr(right));
+        if let Some(class) = self.results.get(&key) {
+            return Ok(Arc::clone(class));
+        }
+        self.spend(
+            at,
+            4 * (size_of_val(left.ranges()) + size_of_val(right.ranges())),
+        )?;
+        let mut class = ClassUnicode::clone(left);
+        match operator {
+            Operator::Intersection => class.intersect(right),
+            Operator::Difference => class.difference(right),
+            Operator::SymmetricDifference => class.symmetric_difference(right),
+        }
+        Ok(Arc::clone(
+            self.results.entry(key).or_insert(Arc::new(class)),
+        ))
+    }
+
+    pub(super) fn keep_property(
+        &mut self,
+        at: usize,
+        key: (String, bool),
+        class: ClassUnicode,
+    ) -> Parse<Class> {
+        self.spend(at, 4 * size_of_val(class.ranges()))?;
+        Ok(Arc::clone(
+            self.properties.entry(key).or_insert(Arc::new(class)),
+        ))
     }
 
     /// The character, with its other case if both are ASCII.

@@ -113,6 +113,7 @@ pub(crate) struct Spelled {
     pub(crate) carriage_return: bool,
     pub(crate) byte_order_mark: bool,
     pub(crate) uppercase: bool,
+    pub(crate) anything: bool,
 }
 
 impl Node {
