@@ -24,6 +24,7 @@ mod strategy;
 #[cfg(test)]
 mod tests;
 mod text;
+mod threads;
 
 pub use api::builder::RegexBuilder;
 pub use api::captures::{Captures, Match};

@@ -12,6 +12,15 @@ const STEPS_PER_CHECK: u64 = 1 << 17;
 pub(crate) struct Limits {
     pub(crate) timeout: Option<Duration>,
     pub(crate) memory: usize,
+    pub(crate) steps: Option<u64>,
+    /// The most that may work on one record.
+    pub(crate) threads: usize,
+}
+
+impl Limits {
+    fn first_refused_step(&self) -> u64 {
+        self.steps.map_or(u64::MAX, |most| most.saturating_add(1))
+    }
 }
 
 impl Default for Limits {
@@ -19,6 +28,8 @@ impl Default for Limits {
         Limits {
             timeout: None,
             memory: 1 << 30,
+            steps: None,
+            threads: 1,
         }
     }
 }
@@ -42,6 +53,7 @@ pub(crate) type Watcher<'w> = Box<dyn FnMut(Progress) -> ControlFlow<()> + Send 
 pub(crate) enum Halt {
     Timeout,
     Memory,
+    Steps,
     Stopped,
 }
 
@@ -52,6 +64,7 @@ impl From<Halt> for Error {
         match halt {
             Halt::Timeout => Error::new(ErrorKind::Timeout, "the search passed its time limit"),
             Halt::Memory => Error::new(ErrorKind::Memory, "the search passed its memory limit"),
+            Halt::Steps => Error::new(ErrorKind::Steps, "the search passed its limit on steps"),
             Halt::Stopped => Error::new(ErrorKind::Stopped, "the search was stopped"),
         }
     }
@@ -62,6 +75,7 @@ pub(crate) struct Meter<'w> {
     pub(crate) watcher: Option<Watcher<'w>>,
     steps: u64,
     next_check: u64,
+    first_check: u64,
     /// Set at the first check, so that a quick record never reads the clock.
     started: Option<Instant>,
     claimed: usize,
@@ -71,11 +85,13 @@ pub(crate) struct Meter<'w> {
 
 impl Meter<'_> {
     pub(crate) fn new(limits: Limits) -> Self {
+        let first_check = STEPS_PER_CHECK.min(limits.first_refused_step());
         Meter {
             limits,
             watcher: None,
             steps: 0,
-            next_check: STEPS_PER_CHECK,
+            next_check: first_check,
+            first_check,
             started: None,
             claimed: 0,
             offset: 0,
@@ -87,7 +103,7 @@ impl Meter<'_> {
     #[inline]
     pub(crate) fn begin(&mut self, offset: usize) {
         self.steps = 0;
-        self.next_check = STEPS_PER_CHECK;
+        self.next_check = self.first_check;
         self.started = None;
         self.claimed = 0;
         self.offset = offset;
@@ -112,7 +128,10 @@ impl Meter<'_> {
 
     #[cold]
     fn check(&mut self) -> Outcome<()> {
-        self.next_check = self.steps + STEPS_PER_CHECK;
+        if self.steps >= self.limits.first_refused_step() {
+            return Err(Halt::Steps);
+        }
+        self.next_check = (self.steps + STEPS_PER_CHECK).min(self.limits.first_refused_step());
         let elapsed = self.started.get_or_insert_with(Instant::now).elapsed();
         if self
             .limits
@@ -138,6 +157,41 @@ impl Meter<'_> {
         self.afford(bytes)?;
         self.claimed += bytes;
         Ok(())
+    }
+
+    /// Takes back a claim.
+    pub(crate) fn release(&mut self, bytes: usize) {
+        self.claimed -= bytes;
+    }
+
+    /// The most threads that may work on the record. Their steps depend on timing, so a limit on
+    /// steps allows only one.
+    pub(crate) fn threads(&self) -> usize {
+        if self.limits.steps.is_some() {
+            1
+        } else {
+            self.limits.threads
+        }
+    }
+
+    /// A meter for another thread's part in this record, with the same clock and some of the room.
+    pub(crate) fn lend(&mut self, memory: usize) -> Meter<'static> {
+        debug_assert!(memory <= self.room());
+        self.claimed += memory;
+        Meter {
+            started: Some(*self.started.get_or_insert_with(Instant::now)),
+            ..Meter::new(Limits {
+                memory,
+                threads: 1,
+                ..self.limits
+            })
+        }
+    }
+
+    /// Pays for what was done on a lent meter, and gets back the room that was not used.
+    pub(crate) fn take_back(&mut self, lent: Meter) {
+        self.steps += lent.steps;
+        self.release(lent.room());
     }
 
     /// Checks that there is room for memory that is used only for a while.

@@ -210,6 +210,25 @@ impl RegexBuilder {
         self
     }
 
+    /// The steps that the search of one text may take. By default there is no limit.
+    pub fn max_steps(&mut self, steps: Option<u64>) -> &mut RegexBuilder {
+        self.limits.steps = steps;
+        self
+    }
+
+    /// The most threads that may share the search of one long text for repeats. By default 1, and
+    /// then none is ever started. The answers are the same with any number.
+    ///
+    /// ```
+    /// let square = rgrefs::RegexBuilder::new(r"(.{4,})\1").threads(4).build()?;
+    /// assert_eq!(square.find("a murmurmurmur")?.unwrap().as_str(), "murmurmurmur");
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn threads(&mut self, threads: usize) -> &mut RegexBuilder {
+        self.limits.threads = threads.max(1);
+        self
+    }
+
     /// Builds the regex.
     ///
     /// # Errors

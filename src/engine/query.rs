@@ -91,7 +91,6 @@ impl Slot {
 }
 
 /// The backtracker's state at a `Node::Jump`.
-#[allow(dead_code)]
 #[derive(Clone, Copy)]
 pub(crate) struct Jump<'j> {
     pub(crate) site: u32,

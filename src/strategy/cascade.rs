@@ -1,47 +1,76 @@
-//! The engines in turn, for one record: a backtracker with a budget, then the one with the bound.
+//! The order of the engines, for one record.
 //!
-//! The budget is O(n) steps for the whole record, so the total keeps the last engine's bound.
+//! 1. The backtracker, with a budget of O(n) steps. A long record that has an index skips it.
+//! 2. The backtracker with the record's index, with a budget of O(n) steps.
+//! 3. The engine that carries the bound: the interval engine if the pattern has a graph, and
+//!    otherwise the general engine. For a polynomial pattern the backtracker first gets O(n²) more
+//!    steps, which that bound covers.
+//!
+//! Each goes on from the start at which the one before gave up. A listing never goes back to an
+//! earlier one, so the budgets are for the whole record.
 
 use super::bound::Bound;
+use super::guided;
+use super::indexed::IndexedSearch;
 use super::matcher::{Compiled, Engine, Matcher};
 use super::stats::Stage;
+use super::thresholds::LOSSES_TO_RETRY;
 use crate::engine::automaton::Graph;
-use crate::engine::backtrack::{Backtracker, Knowledge};
+use crate::engine::backtrack::Backtracker;
+use crate::engine::index::Plan;
 use crate::engine::interval::Interval;
 use crate::engine::{Found, Goal, Hints, Query, Verdict};
-use crate::meter::{Meter, Outcome};
+use crate::meter::{Halt, Meter, Outcome};
 use crate::text::Text;
-
-/// After losses in a row the backtracker's budget shrinks, but every so many records it gets the
-/// whole again, or else it could never win it back.
-const LOSSES_TO_RETRY: u32 = 16;
 
 #[derive(Default)]
 pub(super) struct Cascade {
-    machine: Backtracker,
-    /// For the whole pattern and for the trimmed one.
+    backtracker: Backtracker,
+    /// Each for the whole pattern and for the trimmed one.
+    indexed: [Option<Box<IndexedSearch>>; 2],
     intervals: [Option<Box<Interval>>; 2],
+    /// Records in a row on which the backtracker gave up.
     losses: u32,
 }
 
 /// What the search for one match in a record leaves for the next.
 pub(super) struct Listing {
+    /// The first backtracker's.
     budget: usize,
+    /// Whether the first match is all that is wanted.
+    is_deciding: bool,
+    indexing: Indexing,
     /// Whether the interval engine has found where matches start.
     knows_starts: bool,
     /// The costliest engine that was needed.
     pub(super) stage: Option<Stage>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Indexing {
+    NotBegun,
+    Going,
+    GaveUp,
+    /// The last engine has passed the memory limit, so the search with the index has to do.
+    LastResort,
+    Impossible,
+}
+
 impl Cascade {
-    /// About what the interval engine would cost. That has a fixed cost for each record, and more
-    /// for each symbol of a short one, where the hashing of repeats does not pay.
-    fn budget(&self, matcher: &Matcher, length: usize) -> usize {
-        let steps = 256 + 24 * length.min(256) + 4 * length;
-        if matcher.engine == Engine::Auto {
-            (steps * matcher.thresholds.backtracking / 16) >> self.losses.min(4)
-        } else {
-            0
+    fn start(&self, matcher: &Matcher, is_deciding: bool, length: usize) -> Listing {
+        let budget = match matcher.engine {
+            Engine::Auto if !matcher.indexes(is_deciding, length) => {
+                matcher.thresholds.budget(length, self.losses)
+            }
+            _ => 0,
+        };
+        Listing {
+            // To list is to try more than one start, and to go on after a match.
+            budget: if is_deciding { budget } else { 2 * budget },
+            is_deciding,
+            indexing: Indexing::NotBegun,
+            knows_starts: false,
+            stage: None,
         }
     }
 
@@ -61,116 +90,19 @@ impl Cascade {
             goal: Goal::First,
             captures: false,
         };
-        let mut budget = self.budget(matcher, text.len());
-        match self.backtrack(matcher.deciding(), text, query, &mut budget, meter)? {
-            Verdict::GaveUp(from) => self.decide_slowly(
-                matcher,
-                text,
-                Query {
-                    starts: (from, text.len()),
-                    ..query
-                },
-                meter,
-            ),
-            verdict => {
-                self.losses = 0;
-                Ok((Stage::Backtracker, verdict == Verdict::Found))
-            }
-        }
+        let mut listing = self.start(matcher, true, text.len());
+        let is_found = self.search(matcher, &mut listing, text, query, meter)?;
+        Ok((listing.stage.unwrap_or(Stage::Backtracker), is_found))
     }
 
+    /// Starts to list the matches of a record of this length.
     #[inline]
-    fn backtrack(
-        &mut self,
-        compiled: &Compiled,
-        text: Text,
-        query: Query,
-        budget: &mut usize,
-        meter: &mut Meter,
-    ) -> Outcome<Verdict> {
-        if *budget == 0 {
-            Ok(Verdict::GaveUp(query.starts.0))
-        } else {
-            self.machine
-                .backtrack(compiled.program(), text, query, budget, meter)
-        }
-    }
-
-    fn decide_slowly(
-        &mut self,
-        matcher: &Matcher,
-        text: Text,
-        query: Query,
-        meter: &mut Meter,
-    ) -> Outcome<(Stage, bool)> {
-        let is_trimmed = matcher
-            .trimmed
-            .as_ref()
-            .is_some_and(|trimmed| trimmed.bound() <= matcher.whole.bound());
-        let compiled = if is_trimmed {
-            matcher.deciding()
-        } else {
-            &matcher.whole
-        };
-        // A match of the whole pattern may start before any of the trimmed one.
-        let query = if is_trimmed == matcher.trimmed.is_some() {
-            query
-        } else {
-            Query {
-                starts: (0, text.len()),
-                hints: None,
-                ..query
-            }
-        };
-        let Some(graph) = compiled.graph_for(matcher.engine) else {
-            return self.without_graph(matcher, compiled, text, query, meter);
-        };
-        self.losses = (self.losses + 1) % LOSSES_TO_RETRY;
-        let interval = self.intervals[usize::from(is_trimmed)]
-            .get_or_insert_with(|| Box::new(Interval::new(graph, matcher.thresholds.interval)));
-        Ok((Stage::of(graph), interval.decide(graph, text, meter)?))
-    }
-
-    /// Remembering a state costs as much as ten steps, and most states of a polynomial pattern
-    /// never come again. So the backtracker first gets O(n²) more steps.
-    fn without_graph(
-        &mut self,
-        matcher: &Matcher,
-        compiled: &Compiled,
-        text: Text,
-        mut query: Query,
-        meter: &mut Meter,
-    ) -> Outcome<(Stage, bool)> {
-        let is_polynomial = matcher.engine == Engine::Auto && compiled.bound() == Bound::Polynomial;
-        let mut budget = if is_polynomial {
-            self.budget(matcher, text.len()).saturating_mul(text.len())
-        } else {
-            0
-        };
-        match self.backtrack(compiled, text, query, &mut budget, meter)? {
-            Verdict::GaveUp(from) => query.starts.0 = from,
-            verdict => return Ok((Stage::Backtracker, verdict == Verdict::Found)),
-        }
-        let verdict = self.machine.explore(
-            compiled.program(),
-            compiled.knowledge(),
-            text,
-            query,
-            &mut { usize::MAX },
-            meter,
-        )?;
-        Ok((Stage::General, verdict == Verdict::Found))
-    }
-
     pub(super) fn listing(&self, matcher: &Matcher, length: usize) -> Listing {
-        Listing {
-            budget: 2 * self.budget(matcher, length),
-            knows_starts: false,
-            stage: None,
-        }
+        self.start(matcher, false, length)
     }
 
     /// Finds the leftmost match that starts at `from` or later, and says whether there is one.
+    #[inline]
     pub(super) fn find(
         &mut self,
         matcher: &Matcher,
@@ -193,94 +125,193 @@ impl Cascade {
             captures,
         };
         listing.stage.get_or_insert(Stage::Backtracker);
-        let from = match self.backtrack(&matcher.whole, text, query, &mut listing.budget, meter)? {
-            Verdict::GaveUp(from) => from,
-            verdict => return Ok(verdict == Verdict::Found),
-        };
-        listing.budget = 0;
-        let query = Query {
-            starts: (from, text.len()),
-            ..query
-        };
-        match matcher.whole.graph_for(matcher.engine) {
-            Some(graph) => {
-                listing.stage = Some(Stage::of(graph));
-                self.find_by_graph(matcher, graph, listing, text, query, meter)
-            }
-            None => {
-                let (stage, is_found) =
-                    self.without_graph(matcher, &matcher.whole, text, query, meter)?;
-                listing.stage = listing.stage.max(Some(stage));
-                Ok(is_found)
-            }
-        }
-    }
-
-    /// The interval engine shows where matches start and where groups can open, and with that the
-    /// general engine finds one match in O(n²m): it tries at most n captures for each block.
-    fn find_by_graph(
-        &mut self,
-        matcher: &Matcher,
-        graph: &Graph,
-        listing: &mut Listing,
-        text: Text,
-        query: Query,
-        meter: &mut Meter,
-    ) -> Outcome<bool> {
-        let interval = self.intervals[0]
-            .get_or_insert_with(|| Box::new(Interval::new(graph, matcher.thresholds.interval)));
-        if !std::mem::replace(&mut listing.knows_starts, true) {
-            interval.find_starts(graph, text, meter)?;
-        }
-        let Some(start) = interval.next_start(query.starts.0) else {
-            return Ok(false);
-        };
-        let (compiled, machine) = (&matcher.whole, &mut self.machine);
-        let mut follow = |interval: &Interval, goal: Goal, mut budget: usize, meter: &mut Meter| {
-            let guide = interval.guide(graph, matches!(goal, Goal::EndingAt(_)));
-            let knowledge = Knowledge {
-                guide: Some(&guide),
-                ..compiled.knowledge()
-            };
-            machine.explore(
-                compiled.program(),
-                knowledge,
-                text,
-                Query {
-                    starts: (start, start),
-                    hints: None,
-                    goal,
-                    ..query
-                },
-                &mut budget,
-                meter,
-            )
-        };
-        // The longest match needs every way tried, which has no such bound. It gets as many steps
-        // as a pass of the interval engine takes at the least.
-        let budget = if query.goal == Goal::First {
-            usize::MAX
-        } else {
-            (64 + text.len() / 4) * matcher.thresholds.backtracking / 16
-        };
-        if let verdict @ (Verdict::Found | Verdict::Absent) =
-            follow(interval, query.goal, budget, meter)?
-        {
-            return Ok(verdict == Verdict::Found);
-        }
-        let Some(end) = interval.longest_end(graph, text, start, meter)? else {
-            return Ok(false);
-        };
-        if query.captures {
-            interval.lead_to(graph, text, Some(end), meter)?;
-            return Ok(follow(interval, Goal::EndingAt(end), usize::MAX, meter)? == Verdict::Found);
-        }
-        (machine.found.origin, machine.found.span) = (start, start..end);
-        Ok(true)
+        self.search(matcher, listing, text, query, meter)
     }
 
     /// The match that [`Cascade::find`] last found.
     pub(super) fn found(&self) -> &Found {
-        &self.machine.found
+        &self.backtracker.found
     }
+
+    #[inline(always)]
+    fn search(
+        &mut self,
+        matcher: &Matcher,
+        listing: &mut Listing,
+        text: Text,
+        mut query: Query,
+        meter: &mut Meter,
+    ) -> Outcome<bool> {
+        if listing.budget > 0 {
+            let program = matcher.form(listing.is_deciding).program();
+            match self
+                .backtracker
+                .backtrack(program, text, query, &mut listing.budget, meter)?
+            {
+                Verdict::GaveUp(from) => query.starts.0 = from,
+                verdict => {
+                    self.losses = 0;
+                    return Ok(verdict == Verdict::Found);
+                }
+            }
+            listing.budget = 0;
+            // A pattern that no later engine takes over from cheaply keeps its whole budget.
+            let compiled = matcher.form(listing.is_deciding);
+            if matcher.plan(compiled).is_some() || compiled.graph_for(matcher.engine).is_some() {
+                self.losses = (self.losses + 1) % LOSSES_TO_RETRY;
+            }
+        }
+        self.search_further(matcher, listing, text, query, meter)
+    }
+
+    fn search_further(
+        &mut self,
+        matcher: &Matcher,
+        listing: &mut Listing,
+        text: Text,
+        mut query: Query,
+        meter: &mut Meter,
+    ) -> Outcome<bool> {
+        match self.with_index(matcher, listing, text, query, meter)? {
+            Verdict::GaveUp(_) if listing.indexing == Indexing::LastResort => {
+                return Err(Halt::Memory);
+            }
+            Verdict::GaveUp(from) => query.starts.0 = from,
+            verdict => return Ok(verdict == Verdict::Found),
+        }
+        let room = meter.room();
+        match self.with_bound(matcher, listing, text, query, meter) {
+            Err(Halt::Memory) if listing.indexing == Indexing::GaveUp => {
+                (self.intervals, self.backtracker) = Default::default();
+                meter.release(room.saturating_sub(meter.room()));
+                listing.indexing = Indexing::LastResort;
+                self.indexed_search(matcher, listing)
+                    .grant(matcher.thresholds.last_budget(text.len()));
+                self.search_further(matcher, listing, text, query, meter)
+            }
+            outcome => outcome,
+        }
+    }
+
+    #[inline]
+    fn indexed_search(&mut self, matcher: &Matcher, listing: &Listing) -> &mut IndexedSearch {
+        let is_trimmed = listing.is_deciding && matcher.trimmed.is_some();
+        self.indexed[usize::from(is_trimmed)].get_or_insert_default()
+    }
+
+    #[inline]
+    fn with_index(
+        &mut self,
+        matcher: &Matcher,
+        listing: &mut Listing,
+        text: Text,
+        query: Query,
+        meter: &mut Meter,
+    ) -> Outcome<Verdict> {
+        let (from, room) = (query.starts.0, meter.room());
+        let plan = matcher.plan(matcher.form(listing.is_deciding));
+        let is_worth_it = |plan: &&Plan| {
+            !plan.program.anchored || text.len() >= matcher.thresholds.indexing_one_start
+        };
+        let Some(plan) = plan.filter(is_worth_it) else {
+            return Ok(Verdict::GaveUp(from));
+        };
+        let search = self.indexed_search(matcher, listing);
+        if listing.indexing == Indexing::NotBegun {
+            let wants_all = !listing.is_deciding;
+            listing.indexing =
+                match search.begin((plan, text), from, wants_all, &matcher.thresholds, meter) {
+                    Err(Halt::Memory) => {
+                        meter.release(room - meter.room());
+                        Indexing::Impossible
+                    }
+                    begun => begun.map(|()| Indexing::Going)?,
+                };
+        }
+        if matches!(listing.indexing, Indexing::GaveUp | Indexing::Impossible) {
+            return Ok(Verdict::GaveUp(from));
+        }
+        let verdict = search.find(plan, text, query, meter)?;
+        match verdict {
+            Verdict::Found => {
+                let found = std::mem::take(search.found());
+                let old = std::mem::replace(&mut self.backtracker.found, found);
+                *self.indexed_search(matcher, listing).found() = old;
+            }
+            Verdict::GaveUp(_) if listing.indexing == Indexing::Going => {
+                listing.indexing = Indexing::GaveUp;
+            }
+            _ => {}
+        }
+        Ok(verdict)
+    }
+
+    fn with_bound(
+        &mut self,
+        matcher: &Matcher,
+        listing: &mut Listing,
+        text: Text,
+        mut query: Query,
+        meter: &mut Meter,
+    ) -> Outcome<bool> {
+        let mut trimmed = matcher.trimmed.as_ref().filter(|_| listing.is_deciding);
+        if trimmed.is_some_and(|trimmed| trimmed.bound() > matcher.whole.bound()) {
+            // A match of the whole pattern may start before any of the trimmed one.
+            (trimmed, query.starts.0, query.hints) = (None, 0, None);
+        }
+        let compiled = trimmed.unwrap_or(&matcher.whole);
+        let Some(graph) = compiled.graph_for(matcher.engine) else {
+            let (stage, is_found) = self.without_graph(matcher, compiled, text, query, meter)?;
+            listing.stage = listing.stage.max(Some(stage));
+            return Ok(is_found);
+        };
+        listing.stage = Some(Stage::of(graph));
+        let interval = interval(
+            &mut self.intervals[usize::from(trimmed.is_some())],
+            matcher,
+            graph,
+        );
+        if listing.is_deciding {
+            return interval.decide(graph, text, meter);
+        } else if !std::mem::replace(&mut listing.knows_starts, true) {
+            interval.find_starts(graph, text, meter)?;
+        }
+        guided::find(
+            (matcher, graph),
+            interval,
+            &mut self.backtracker,
+            text,
+            query,
+            meter,
+        )
+    }
+
+    fn without_graph(
+        &mut self,
+        matcher: &Matcher,
+        compiled: &Compiled,
+        text: Text,
+        mut query: Query,
+        meter: &mut Meter,
+    ) -> Outcome<(Stage, bool)> {
+        let (backtracker, program) = (&mut self.backtracker, compiled.program());
+        let mut budget = matcher.thresholds.last_budget(text.len());
+        if matcher.engine == Engine::Auto && compiled.bound() == Bound::Polynomial && budget > 0 {
+            match backtracker.backtrack(program, text, query, &mut budget, meter)? {
+                Verdict::GaveUp(from) => query.starts.0 = from,
+                verdict => return Ok((Stage::Backtracker, verdict == Verdict::Found)),
+            }
+        }
+        let (knowledge, mut budget) = (compiled.knowledge(), usize::MAX);
+        let verdict = backtracker.explore(program, knowledge, text, query, &mut budget, meter)?;
+        Ok((Stage::General, verdict == Verdict::Found))
+    }
+}
+
+fn interval<'i>(
+    kept: &'i mut Option<Box<Interval>>,
+    matcher: &Matcher,
+    graph: &Graph,
+) -> &'i mut Interval {
+    kept.get_or_insert_with(|| Box::new(Interval::new(graph, matcher.thresholds.interval)))
 }

@@ -6,15 +6,17 @@
 use std::sync::{Arc, OnceLock};
 
 use super::prefilter::Filter;
-use super::thresholds::Thresholds;
+use super::thresholds::{LARGEST_SWEPT, Thresholds};
 use crate::engine::automaton::{self, Graph, Refusal};
 use crate::engine::backtrack::Knowledge;
+use crate::engine::index::Plan;
 use crate::engine::sieve::Aim;
 use crate::meter::Limits;
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::{self, Liveness, Program};
 use crate::pattern::rewrite::{self, Combined, Numbering};
 use crate::pattern::syntax::{Node, Spelled};
+use crate::simd::Kernel;
 use crate::text::decoding::Decoding;
 
 /// Which engine searches.
@@ -30,10 +32,6 @@ pub enum Engine {
     General,
 }
 
-/// A program larger than this is not unfolded if the general engine has the same bound: its sets
-/// of nodes would be long, and nearly empty.
-const LARGEST_SWEPT: usize = 1 << 16;
-
 /// One syntax tree, and what is made from it.
 pub(super) struct Compiled {
     pub(super) tree: Node,
@@ -42,6 +40,7 @@ pub(super) struct Compiled {
     liveness: OnceLock<Liveness>,
     has_few_values: OnceLock<bool>,
     graph: OnceLock<Result<Graph, Refusal>>,
+    plan: OnceLock<Option<Plan>>,
 }
 
 impl Compiled {
@@ -54,6 +53,7 @@ impl Compiled {
             liveness,
             has_few_values,
             graph,
+            plan: OnceLock::new(),
         }
     }
 
@@ -153,6 +153,41 @@ impl Matcher {
     #[inline]
     pub(super) fn deciding(&self) -> &Compiled {
         self.trimmed.as_ref().unwrap_or(&self.whole)
+    }
+
+    /// The form that decides a record, or the one that finds its matches.
+    #[inline]
+    pub(super) fn form(&self, is_deciding: bool) -> &Compiled {
+        if is_deciding {
+            self.deciding()
+        } else {
+            &self.whole
+        }
+    }
+
+    /// A form's plan for the record's index, if it has one and the engine allows that stage.
+    #[inline]
+    pub(super) fn plan<'m>(&self, form: &'m Compiled) -> Option<&'m Plan> {
+        let make = || {
+            let kernel = self
+                .thresholds
+                .prefilter
+                .kernel
+                .unwrap_or_else(Kernel::best);
+            let plan = || Plan::of(&form.tree, &form.groups, self.thresholds.index, kernel);
+            (self.engine == Engine::Auto).then(plan).flatten()
+        };
+        form.plan.get_or_init(make).as_ref()
+    }
+
+    /// Whether a record of this length goes straight to the search with an index. An anchored
+    /// pattern has one start, and often needs none.
+    #[inline]
+    pub(super) fn indexes(&self, is_deciding: bool, length: usize) -> bool {
+        length >= self.thresholds.indexing
+            && self
+                .plan(self.form(is_deciding))
+                .is_some_and(|plan| !plan.program.anchored)
     }
 
     /// The filters, if they are worth it for a text of this length.

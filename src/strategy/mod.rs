@@ -3,12 +3,15 @@
 mod bound;
 mod cascade;
 mod explain;
+mod guided;
+mod indexed;
 mod matcher;
 mod prefilter;
 mod searcher;
 mod stats;
 mod thresholds;
 mod walk;
+mod waves;
 
 pub use bound::Bound;
 pub use matcher::Engine;

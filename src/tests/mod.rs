@@ -7,3 +7,4 @@ mod chunks;
 mod examples;
 mod plain;
 mod random;
+mod repeats;

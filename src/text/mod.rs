@@ -7,6 +7,7 @@ mod assertion;
 pub(crate) mod boundaries;
 pub(crate) mod decoding;
 pub(crate) mod record;
+pub(crate) mod runs;
 pub(crate) mod unicode;
 
 use std::ops::Range;
@@ -98,7 +99,7 @@ impl Decoder {
                 let (character, length) = self.decoding.decode(rest);
                 rest = &rest[length..];
                 self.wide[self.bytes.len()] = character;
-                self.bytes.push(character as u8 | 0x80);
+                self.bytes.push(Text::byte_of(character));
                 self.offsets
                     .push((self.bytes.len() as u32, (record.len() - rest.len()) as u32));
             }
@@ -121,6 +122,12 @@ pub(crate) fn is_ascii(bytes: &[u8]) -> bool {
 }
 
 impl Text<'_> {
+    /// The byte that stands for a character in a decoded record.
+    #[inline(always)]
+    pub(crate) fn byte_of(symbol: char) -> u8 {
+        symbol as u8 | u8::from(!symbol.is_ascii()) << 7
+    }
+
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.bytes.len()

@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 
 use super::Thresholds;
 use super::keys::Keys;
-use super::marks::Runs;
+use super::marks::find_runs;
 use super::passage::Passage;
 use super::repeats::{ROOT, Repeats};
 use super::shape::{Part, Shape};
@@ -19,6 +19,7 @@ use crate::meter::{Meter, Outcome};
 use crate::pattern::analysis::Lengths;
 use crate::text::Text;
 use crate::text::boundaries::{Boundaries, Direction, bits};
+use crate::text::runs::Runs;
 
 /// Lengths are checked against this many of the needed parts, those with the fewest places.
 const WITNESSES: usize = 4;
@@ -144,7 +145,7 @@ impl BlockSearch {
     ) -> Outcome<()> {
         let (side, least) = (sides.along, self.lengths.min);
         meter.claim(side.boundaries().saturating_mul(4 + self.roles.len()))?;
-        self.alphabet.find(side, block.alphabet);
+        find_runs(&mut self.alphabet, side, block.alphabet);
         self.set.reset(side.boundaries());
         starts.for_each(|starts| self.set.unite(starts));
         meter.afford(self.set.count().saturating_mul(16))?;
@@ -159,7 +160,8 @@ impl BlockSearch {
             keys.drop_unique(&mut suffixes.order, least);
         }
         meter.claim(suffixes.order.len().saturating_mul(48))?;
-        suffixes.sort(
+        super::suffixes::sort(
+            suffixes,
             keys,
             self.lengths.max,
             self.thresholds.sorting * side.boundaries(),

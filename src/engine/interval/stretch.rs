@@ -1,10 +1,11 @@
 //! Gaps that need no automaton: nothing, or a number of symbols of one set.
 
-use super::marks::Runs;
+use super::marks::find_runs;
 use crate::engine::automaton::{Label, Nfa, NodeId, Side};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::program::SetId;
 use crate::text::boundaries::{Boundaries, Direction};
+use crate::text::runs::Runs;
 
 /// `set{min,max}`. Guards may stand at its two ends; the outline's masks answer for those.
 pub(super) struct Stretch {
@@ -86,7 +87,7 @@ impl Stretch {
 
     pub(super) fn prepare(&mut self, side: Side) {
         if let Some(set) = self.set {
-            self.runs.find(side, set);
+            find_runs(&mut self.runs, side, set);
         }
     }
 
@@ -104,7 +105,7 @@ impl Stretch {
 
     /// Replaces a set of starts with all their ends, a word at a time.
     pub(super) fn carry(&mut self, set: &mut Boundaries) {
-        let (Lengths { min, max }, members) = (self.lengths, &self.runs.members);
+        let (Lengths { min, max }, members) = (self.lengths, self.runs.members());
         set.cross(Direction::Forward, members, min, &mut self.spare);
         if max > min {
             set.flow(Direction::Forward, members, max - min, &mut self.spare);

@@ -1,17 +1,32 @@
-//! The points at which one way of working gives way to another.
+//! The points at which one way of working gives way to another, each with its reason.
 //!
 //! No answer depends on them. Tests draw them at random, so that short records take every path.
 
 mod prefilter;
 
-use crate::engine::interval;
+use crate::engine::{index, interval};
 pub(crate) use prefilter::Prefilter;
+
+/// After losses in a row the backtracker's budget shrinks, but every so many records it gets the
+/// whole again, or else it could never win it back.
+pub(super) const LOSSES_TO_RETRY: u32 = 16;
+
+/// A program larger than this is not unfolded if the general engine has the same bound: its sets
+/// of nodes would be long, and nearly empty.
+pub(super) const LARGEST_SWEPT: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Thresholds {
     pub(crate) prefilter: Prefilter,
-    /// Scales the backtracker's budget, in sixteenths.
+    /// Scales every budget of the backtracker, in sixteenths.
     pub(crate) backtracking: usize,
+    /// The same for the backtracker with an index.
+    pub(crate) jumping: usize,
+    /// From this length on, a record is searched with its index at once.
+    pub(crate) indexing: usize,
+    /// From this length on, an index is tried for an anchored pattern too.
+    pub(crate) indexing_one_start: usize,
+    pub(crate) index: index::Thresholds,
     pub(crate) interval: interval::Thresholds,
 }
 
@@ -20,13 +35,78 @@ impl Default for Thresholds {
         Thresholds {
             prefilter: Prefilter::default(),
             backtracking: 16,
+            jumping: 16,
+            // Below this the sieve's probes reach across most of a record.
+            indexing: 2048,
+            // With one start no budget is earned, and below this the interval engine is as quick.
+            indexing_one_start: 1 << 16,
+            index: index::Thresholds {
+                // One or two symbols recur so soon that trying each place is quicker.
+                capture: 3,
+                // The least key that tells the places of a chromosome apart.
+                gram: 16,
+                // About what one lookup costs in cache misses.
+                scan: 2048,
+                // Building sparse postings costs about this many scans.
+                scans: 32,
+                // Sorting costs some ten walks. Lists that get this far are mostly asked far more.
+                walks: 4,
+                // Probes then cost about 8 vector comparisons a symbol, as much as an index does.
+                nearness: 256,
+                // A word of comparisons serves 48 starts and the 16 symbols after each.
+                short: 16,
+                // Looking for a period costs about as much as comparing this many symbols.
+                periodic: 8192,
+                // About a tenth of a millisecond of work, which is what starting a thread costs.
+                share: 1 << 16,
+            },
             interval: interval::Thresholds {
+                // Building a tree costs about this many sweeps of the record.
                 sweeping: 16,
+                // A set moves 64 boundaries in about the time that a list moves four.
                 dense: 16,
+                // The `suffix` crate costs about this many direct rounds.
                 sorting: 6,
+                // Fewer are sorted sooner than they are hashed.
                 hashing: 256,
             },
         }
+    }
+}
+
+impl Thresholds {
+    /// The backtracker's steps for a record, after so many losses in a row. It is about what the
+    /// interval engine would cost. That has a fixed cost for each record, and more for each symbol
+    /// of a short one, where the hashing of repeats does not pay.
+    #[inline]
+    pub(super) fn budget(&self, length: usize, losses: u32) -> usize {
+        let steps = 256 + 24 * length.min(256) + 4 * length;
+        (steps * self.backtracking / 16) >> losses.min(4)
+    }
+
+    /// The steps with which the search with an index sets out. The longer a record, the more the
+    /// interval engine's tables cost in cache misses and in memory, and the longer it is put off.
+    pub(super) fn indexed_budget(&self, length: usize) -> usize {
+        let steps = 1024 + 2 * length + 64 * length.saturating_sub(1 << 16);
+        steps * self.jumping / 16
+    }
+
+    /// The steps that it earns for each start that it passes. Listing with the interval engine
+    /// costs at least as much.
+    pub(super) fn indexed_rate(&self) -> usize {
+        32 * self.jumping
+    }
+
+    /// O(n²) steps, for a backtracker whose alternative is the general engine or no answer.
+    /// Remembering a state costs as much as ten steps, and most states never come again.
+    pub(super) fn last_budget(&self, length: usize) -> usize {
+        self.budget(length, 0).saturating_mul(length)
+    }
+
+    /// The steps in which the general engine may try every way from one start, for the longest
+    /// match. A pass of the interval engine, which finds it otherwise, takes at least as many.
+    pub(super) fn longest_budget(&self, length: usize) -> usize {
+        (64 + length / 4) * self.backtracking / 16
     }
 }
 
@@ -38,6 +118,20 @@ impl Thresholds {
         Thresholds {
             prefilter,
             backtracking: one_of([0, 1, 16]),
+            jumping: one_of([0, 1, 16]),
+            indexing: one_of([0, 0, 2048]),
+            indexing_one_start: one_of([0, 0, 1 << 16]),
+            index: index::Thresholds {
+                capture: one_of([0, 0, 3]),
+                gram: one_of([1, 2, 16]),
+                scan: one_of([0, 0, 8]),
+                scans: one_of([0, 0, 32]),
+                walks: one_of([0, 0, 1]),
+                nearness: one_of([0, 4, 256]),
+                short: one_of([0, 4, 16]),
+                periodic: one_of([8, 16, 8192]),
+                share: one_of([1, 4, 16]),
+            },
             interval: interval::Thresholds {
                 sweeping: one_of([0, 0, 16]),
                 dense: one_of([0, 16, 1000]),

@@ -1,0 +1,269 @@
+//! Which places of a record are indexed, and under what key.
+//!
+//! Whatever the choice, every copy that could complete a match holds an indexed place, and its
+//! offset and its key follow from the captured text alone.
+
+use std::ops::Range;
+
+use super::Indexed;
+use super::scan::{first_bytes, word};
+use super::symbols::ClassId;
+use crate::meter::{Meter, Outcome};
+use crate::text::boundaries::Boundaries;
+
+/// The number of a sampling among those of a plan.
+pub(crate) type SamplingId = usize;
+
+/// A key reads all of this many symbols, and samples those of a longer text.
+const WHOLLY_HASHED: usize = 1024;
+const FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Places {
+    /// Of each `window` places in a row, the one whose next bytes hash lowest. Schleimer,
+    /// Wilkerson and Aiken call it winnowing. With a window of 1 that is every place.
+    Minimizers { window: usize },
+    /// The record's start, and those after a symbol of the class.
+    After(ClassId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Key {
+    /// This many symbols.
+    Prefix(usize),
+    /// The whole run of the alphabet, for copies that must end where that does.
+    Token,
+    /// Up to the `count`th symbol that is not among the `others`.
+    Delimited { others: ClassId, count: usize },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Sampling {
+    pub(super) places: Places,
+    pub(super) key: Key,
+    /// Holds every symbol of a copy.
+    pub(super) alphabet: ClassId,
+}
+
+impl Sampling {
+    /// For copies of at least `least` symbols that may stand anywhere.
+    pub(super) fn by_length(least: usize, gram: usize, alphabet: ClassId) -> Sampling {
+        // A wider window would save little memory, and has to be read for each lookup.
+        let least = least.min(256 * gram);
+        let key = least.min(gram).max(least / 2);
+        Sampling {
+            places: Places::Minimizers {
+                window: least - key + 1,
+            },
+            key: Key::Prefix(key),
+            alphabet,
+        }
+    }
+
+    /// How many starts one indexed place can stand for, if every start has one.
+    pub(super) fn window(self) -> Option<usize> {
+        match self.places {
+            Places::Minimizers { window } => Some(window),
+            Places::After(_) => None,
+        }
+    }
+
+    /// Where the key of a copy that starts here ends, if one can start here.
+    #[inline(always)]
+    pub(super) fn key_end(self, record: Indexed, at: usize) -> Option<usize> {
+        let run_end = record.runs[self.alphabet].end(at);
+        let end = match self.key {
+            Key::Prefix(length) => at + length,
+            Key::Token => run_end,
+            Key::Delimited { others, count } => (0..count).try_fold(at, |at, _| {
+                (at < run_end).then(|| record.runs[others].end(at) + 1)
+            })?,
+        };
+        (end <= run_end).then_some(end)
+    }
+
+    /// The hashed key of an indexed place.
+    #[inline(always)]
+    pub(super) fn hash_at(self, record: Indexed, at: usize) -> Option<u64> {
+        Some(self.hash(record.bytes, at..self.key_end(record, at)?))
+    }
+
+    /// The offset of an indexed place in each copy of the needle, and the hash of its key. The
+    /// needle is as long as a capture must be.
+    #[inline(always)]
+    pub(super) fn probe(
+        self,
+        record: Indexed,
+        needle: Range<usize>,
+        minimizer: &mut Minimizer,
+    ) -> Option<(usize, u64)> {
+        let at = match (self.places, self.key) {
+            (_, Key::Token) => return Some((0, self.hash(record.bytes, needle))),
+            (
+                Places::Minimizers {
+                    window: window @ 2..,
+                },
+                Key::Prefix(key),
+            ) => minimizer.of(record.bytes, needle.start, window, first_bytes(key)),
+            _ => needle.start,
+        };
+        let end = self.key_end(record, at)?;
+        debug_assert!(end <= needle.end, "a key lies inside each copy");
+        Some((at - needle.start, self.hash(record.bytes, at..end)))
+    }
+
+    #[inline(always)]
+    fn hash(self, bytes: &[u8], key: Range<usize>) -> u64 {
+        let mix = |hash: u64, word: u64| {
+            let product = u128::from(hash ^ word) * u128::from(FACTOR);
+            product as u64 ^ (product >> 64) as u64
+        };
+        let seed = FACTOR.wrapping_mul(key.len() as u64);
+        if key.len() <= 8 {
+            return mix(seed, word(bytes, key.start) & first_bytes(key.len()));
+        }
+        // In periodic text every place is a minimizer, so those keys read at most 16 words.
+        let most = match self.key {
+            Key::Prefix(_) => 128,
+            _ => WHOLLY_HASHED,
+        };
+        let (mut hash, mut at, stride) = (seed, key.start, 8 * key.len().div_ceil(most));
+        while at + 8 < key.end {
+            hash = mix(hash, word(bytes, at));
+            at += stride;
+        }
+        mix(hash, word(bytes, key.end - 8))
+    }
+
+    /// Writes the words, from number `first` on, of the set of indexed places.
+    pub(super) fn mark(
+        self,
+        record: Indexed,
+        first: usize,
+        words: &mut [u64],
+        meter: &mut Meter,
+    ) -> Outcome<()> {
+        let alphabet = &record.runs[self.alphabet].members().words()[first..];
+        match (self.places, self.key) {
+            (
+                Places::Minimizers {
+                    window: window @ 2..,
+                },
+                Key::Prefix(key),
+            ) => {
+                let places = 64 * first..64 * (first + words.len());
+                let starts = places.start.saturating_sub(window - 1)
+                    ..places
+                        .end
+                        .min((record.bytes.len() + 2).saturating_sub(window + key));
+                for from in starts.clone().step_by(1 << 16) {
+                    let some = from..starts.end.min(from + (1 << 16));
+                    meter.spend(some.len() / 2)?;
+                    Minimizer::each(record.bytes, some, window, first_bytes(key), |at| {
+                        if places.contains(&at) {
+                            words[at / 64 - first] |= 1 << (at % 64);
+                        }
+                    });
+                }
+            }
+            (Places::Minimizers { .. }, _) => words.fill(!0),
+            (Places::After(class), _) => {
+                let before = record.runs[class].members().words();
+                for (index, word) in (first..).zip(words.iter_mut()) {
+                    let carry = index.checked_sub(1).map_or(1, |last| before[last] >> 63);
+                    *word = before[index] << 1 | carry;
+                }
+            }
+        }
+        words
+            .iter_mut()
+            .zip(alphabet)
+            .for_each(|(word, alphabet)| *word &= alphabet);
+        meter.spend(words.len())
+    }
+
+    /// Visits the members of `places` that have a key, in order, with its hash.
+    #[inline(always)]
+    pub(super) fn each_key(
+        self,
+        record: Indexed,
+        places: &Boundaries,
+        meter: &mut Meter,
+        mut visit: impl FnMut(usize, u64),
+    ) -> Outcome<()> {
+        // Hashing many keys before any is used lets the visits' cache misses overlap.
+        let mut batch = Vec::new();
+        for (base, words) in (0..).step_by(64 * 64).zip(places.words().chunks(64)) {
+            batch.clear();
+            for (base, &word) in (base..).step_by(64).zip(words) {
+                for at in Boundaries::ones(word).map(|bit| base + bit) {
+                    batch.extend(self.hash_at(record, at).map(|hash| (at, hash)));
+                }
+            }
+            batch.iter().for_each(|&(at, hash)| visit(at, hash));
+            meter.spend(words.len() + batch.len())?;
+        }
+        Ok(())
+    }
+}
+
+/// The minimizer of the last window asked about. Of equal hashes the last wins, so that a periodic
+/// text never makes it read a window again.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Minimizer {
+    /// The window's two ends.
+    start: usize,
+    end: usize,
+    at: usize,
+    hash: u64,
+}
+
+impl Minimizer {
+    /// The minimizer of the `window` places from `start` on. `mask` picks the bytes to hash.
+    #[inline(always)]
+    fn of(&mut self, bytes: &[u8], start: usize, window: usize, mask: u64) -> usize {
+        if start < self.start || start > self.at || self.end == 0 {
+            (self.end, self.hash) = (start, u64::MAX);
+        }
+        for at in self.end..start + window {
+            let hash = Minimizer::rank(word(bytes, at) & mask);
+            let is_lower = hash <= self.hash;
+            self.at = std::hint::select_unpredictable(is_lower, at, self.at);
+            self.hash = self.hash.min(hash);
+        }
+        (self.start, self.end) = (start, start + window);
+        self.at
+    }
+
+    #[inline(always)]
+    fn rank(word: u64) -> u64 {
+        word.wrapping_mul(FACTOR)
+    }
+
+    /// Visits the minimizer of each window that begins at one of the `starts`.
+    #[inline(always)]
+    fn each(
+        bytes: &[u8],
+        starts: Range<usize>,
+        window: usize,
+        mask: u64,
+        mut visit: impl FnMut(usize),
+    ) {
+        let mut start = starts.start;
+        while start < starts.end {
+            let mut own = Minimizer::default();
+            visit(own.of(bytes, start, window, mask));
+            // It stays until a lower hash comes in, or until it drops out.
+            let mut next = start + window;
+            while next < own.at.min(starts.end - 1) + window {
+                let hash = Minimizer::rank(word(bytes, next) & mask);
+                if hash <= own.hash {
+                    (own.at, own.hash) = (next, hash);
+                    visit(next);
+                }
+                next += 1;
+            }
+            start = next + 1 - window;
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! One match with its captures, from what the interval engine knows of the record.
+//!
+//! That engine shows where matches start and where groups can open. With that the general engine
+//! finds one match in O(n²m): it tries at most n captures for each block.
+
+use super::matcher::Matcher;
+use crate::engine::automaton::Graph;
+use crate::engine::backtrack::{Backtracker, Knowledge};
+use crate::engine::interval::Interval;
+use crate::engine::{Goal, Query, Verdict};
+use crate::meter::{Meter, Outcome};
+use crate::text::Text;
+
+/// Finds the leftmost match that the query allows, once the interval engine has found the starts.
+pub(super) fn find(
+    (matcher, graph): (&Matcher, &Graph),
+    interval: &mut Interval,
+    backtracker: &mut Backtracker,
+    text: Text,
+    query: Query,
+    meter: &mut Meter,
+) -> Outcome<bool> {
+    let Some(start) = interval.next_start(query.starts.0) else {
+        return Ok(false);
+    };
+    let compiled = &matcher.whole;
+    let mut follow = |interval: &Interval, goal: Goal, mut budget: usize, meter: &mut Meter| {
+        let guide = interval.guide(graph, matches!(goal, Goal::EndingAt(_)));
+        let knowledge = Knowledge {
+            guide: Some(&guide),
+            ..compiled.knowledge()
+        };
+        let query = Query {
+            starts: (start, start),
+            hints: None,
+            goal,
+            ..query
+        };
+        backtracker.explore(
+            compiled.program(),
+            knowledge,
+            text,
+            query,
+            &mut budget,
+            meter,
+        )
+    };
+    let budget = match query.goal {
+        Goal::First => usize::MAX,
+        _ => matcher.thresholds.longest_budget(text.len()),
+    };
+    if let verdict @ (Verdict::Found | Verdict::Absent) =
+        follow(interval, query.goal, budget, meter)?
+    {
+        return Ok(verdict == Verdict::Found);
+    }
+    let Some(end) = interval.longest_end(graph, text, start, meter)? else {
+        return Ok(false);
+    };
+    if query.captures {
+        interval.lead_to(graph, text, Some(end), meter)?;
+        return Ok(follow(interval, Goal::EndingAt(end), usize::MAX, meter)? == Verdict::Found);
+    }
+    (backtracker.found.origin, backtracker.found.span) = (start, start..end);
+    Ok(true)
+}

@@ -1,0 +1,245 @@
+//! Listing the repeats of a record: the index, the probes for near copies, and threads.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+
+use super::agreement::{Case, seeds};
+use crate::pattern::syntax::{Dialect, Options};
+use crate::strategy::Thresholds;
+use crate::{Engine, Regex, RegexBuilder};
+
+fn pick(rng: &mut Rng, choices: &[&'static str]) -> &'static str {
+    choices[rng.usize(..choices.len())]
+}
+
+/// One of the choices, or often nothing.
+fn maybe(rng: &mut Rng, choices: &[&'static str]) -> &'static str {
+    if rng.bool() { pick(rng, choices) } else { "" }
+}
+
+fn class(rng: &mut Rng) -> &'static str {
+    pick(
+        rng,
+        &[".", ".", r"[\s\S]", r"\w", r"\w", "[ab]", "[^ ]", "a"],
+    )
+}
+
+fn edge(rng: &mut Rng) -> &'static str {
+    let edges = [
+        r"\b", r"\b", "(?m:^)", "(?m:$)", " ", r"\n", "a", r"\s*", " +", "(?:a|b )", r"(?!\w)",
+        r"(?<!\w)", "(?= |$)", r"\<", r"\>", "b?", "$", r"\B",
+    ];
+    maybe(rng, &edges)
+}
+
+fn body(rng: &mut Rng) -> String {
+    let counts = [
+        "+", "+", "*", "{2,}", "{3,}", "{5,}", "{3}", "{2,6}", "{4,20}", "{17,}",
+    ];
+    let run = format!(
+        "{}{}{}",
+        class(rng),
+        pick(rng, &counts),
+        maybe(rng, &["?", "", ""])
+    );
+    match rng.u32(..10) {
+        0 => format!(r"(?:.*\n){}", pick(rng, &["+", "{2,}", "{1,3}", "{2,}?"])),
+        1 => format!(r"(?:\w+ ){}", pick(rng, &["+", "{2,}", "{2}"])),
+        2 => format!("{}{run}{}", edge(rng), edge(rng)),
+        3 => format!("{run}|{}{}", class(rng), pick(rng, &counts)),
+        _ => run,
+    }
+}
+
+/// A gap and a copy of the group, with what stands round it.
+fn copy(rng: &mut Rng, group: usize) -> String {
+    let counts = ["*", "*", "*", "+", "{0,3}", "{2,9}", "{0,40}", "{3}"];
+    let gap = match rng.u32(..8) {
+        0 | 1 => String::new(),
+        2 => pick(rng, &[r"(?:.*\n)*", "(?:ab|.)*", r"(?:.* )?", ".*a.*"]).into(),
+        _ => format!(
+            "{}{}{}",
+            class(rng),
+            pick(rng, &counts),
+            maybe(rng, &["?", ""])
+        ),
+    };
+    let count = maybe(rng, &["", "", "", "+", "{2}", "{2,}", "{1,3}", "?"]);
+    format!(r"{gap}{}\g{{{group}}}{count}{}", edge(rng), edge(rng))
+}
+
+fn copies(rng: &mut Rng, group: usize, depth: u32) -> String {
+    let mut text = copy(rng, group);
+    if depth > 0 && rng.u32(..4) == 0 {
+        text += &copies(rng, group, depth - 1);
+    }
+    let between = maybe(rng, &["", "", ".", " ", "(?:a|b)", r"\b"]);
+    match rng.u32(..8) {
+        0..3 => format!("{between}(?={text})"),
+        3 | 4 => format!("{between}(?!{text})"),
+        5 if depth > 0 => format!("{between}(?={text}|b)"),
+        _ => text,
+    }
+}
+
+fn block(rng: &mut Rng, group: usize) -> String {
+    let mut text = format!("{}({}){}", edge(rng), body(rng), edge(rng));
+    for _ in 0..1 + rng.usize(..5) / 4 {
+        text += &copies(rng, group, 2);
+    }
+    text
+}
+
+/// A pattern that asks for repeats, in one of the ways in which people do.
+pub(super) fn pattern(rng: &mut Rng) -> String {
+    let first = block(rng, 1);
+    match rng.u32(..16) {
+        0 => format!("{first}|{}", block(rng, 2)),
+        1 => format!("{first}{}", block(rng, 2)),
+        2 => format!(
+            "({})({}){}{}",
+            body(rng),
+            body(rng),
+            copy(rng, 2),
+            copy(rng, 1)
+        ),
+        3 => format!("(?:{first})+"),
+        4 => format!(
+            "{}({}{first}).",
+            edge(rng),
+            pick(rng, &["?=", "?!", "?=.*", "?!.*"])
+        ),
+        5 => format!(".(?<{}{first})", pick(rng, &["=", "!"])),
+        6 => format!("{}*{first}", class(rng)),
+        _ => first,
+    }
+}
+
+pub(super) fn fibonacci(length: usize) -> String {
+    let (mut older, mut word) = (String::from("a"), String::from("ab"));
+    while word.len() < length {
+        (older, word) = (word.clone(), word + &older);
+    }
+    word[..length].into()
+}
+
+/// Noise, periodic stretches, Fibonacci words and copies of what came before.
+pub(super) fn text(rng: &mut Rng, most: usize) -> Vec<u8> {
+    let alphabets = [
+        "ab",
+        "aab ",
+        "ab \n",
+        "aabbAB \n",
+        "aжЖ é\n",
+        "aK\u{212A}kb—",
+    ];
+    let letters: Vec<char> = pick(rng, &alphabets).chars().collect();
+    let (length, mut text) = (rng.usize(most / 2..=most), Vec::new());
+    while text.len() < length {
+        let (size, from) = (rng.usize(1..=most / 3 + 1), rng.usize(..=text.len()));
+        let noise: Vec<char> = (0..size)
+            .map(|_| letters[rng.usize(..letters.len())])
+            .collect();
+        match rng.u32(..8) {
+            0 => text.extend(
+                noise[..rng.usize(1..=size.min(4))]
+                    .iter()
+                    .cycle()
+                    .take(size),
+            ),
+            1 => text.extend(fibonacci(size).chars()),
+            2..5 => text.extend_from_within(from..text.len().min(from + size)),
+            _ => text.extend(&noise[..size.div_ceil(2)]),
+        }
+    }
+    String::from_iter(&text[..length]).into_bytes()
+}
+
+fn options(rng: &mut Rng) -> Options {
+    Options {
+        dialect: rng.choice([Dialect::Default, Dialect::Perl]).unwrap(),
+        ignore_case: rng.u32(..5) == 0,
+        ..Options::default()
+    }
+}
+
+fn build(pattern: &str, options: Options, engine: Engine, thresholds: Thresholds) -> RegexBuilder {
+    let mut builder = RegexBuilder::new(pattern);
+    builder.thresholds = thresholds;
+    builder
+        .dialect(options.dialect)
+        .case_insensitive(options.ignore_case)
+        .engine(engine);
+    builder
+}
+
+/// Each match's groups, and then its copies.
+fn parses(regex: &Regex, text: &[u8]) -> Vec<Vec<Option<Range<usize>>>> {
+    let all = regex.scanner().captures(text).unwrap();
+    let parse = |found: &crate::Captures<[u8]>| {
+        let groups = (0..found.count()).map(|group| Some(found.get(group)?.range()));
+        groups
+            .chain(found.copies().map(|(_, copy)| Some(copy.range())))
+            .collect()
+    };
+    all.iter().map(parse).collect()
+}
+
+fn spans(regex: &Regex, text: &[u8]) -> Vec<Range<usize>> {
+    let mut spans = Vec::new();
+    regex.scanner().spans(text, &mut spans).unwrap();
+    spans
+}
+
+#[test]
+fn listings_of_repeats_agree_with_the_plain_matcher() {
+    let (mut cases, mut in_class) = (0, 0);
+    for seed in seeds(2500) {
+        let rng = &mut Rng::with_seed(seed);
+        let Some(case) = Case::new(&[pattern(rng)], options(rng), Thresholds::random(rng)) else {
+            continue;
+        };
+        for most in [5, 9, 14, 22, 36] {
+            if case.check(&text(rng, most)) {
+                cases += 1;
+                in_class += u64::from(case.regexes.len() == 3);
+            }
+        }
+    }
+    println!("{cases} cases, {in_class} of them in the interval engine's class");
+    assert!(cases > 0);
+}
+
+/// The plain matcher is too slow for these, so the general engine stands in for it.
+#[test]
+fn longer_listings_are_the_same_with_any_thresholds_and_threads() {
+    for seed in seeds(300) {
+        let rng = &mut Rng::with_seed(seed);
+        let (pattern, options) = (pattern(rng), options(rng));
+        let mut general = build(&pattern, options, Engine::General, Thresholds::default());
+        let Ok(general) = general.max_steps(Some(2_000_000)).build() else {
+            continue;
+        };
+        for most in [70, 200, 400] {
+            let text = text(rng, most);
+            if general.scanner().captures(&text).is_err() {
+                break;
+            }
+            let expected = parses(&general, &text);
+            let whole: Vec<Range<usize>> = expected.iter().flat_map(|own| own[0].clone()).collect();
+            for threads in [1, 3] {
+                let thresholds = Thresholds {
+                    jumping: 16,
+                    ..Thresholds::random(rng)
+                };
+                let mut builder = build(&pattern, options, Engine::Auto, thresholds);
+                let regex = builder.threads(threads).build().unwrap();
+                let name = || format!("{seed}: {pattern} on \"{}\"", text.escape_ascii());
+                assert_eq!(spans(&regex, &text), whole, "{}", name());
+                assert_eq!(parses(&regex, &text), expected, "{}", name());
+                assert_eq!(regex.is_match(&text), Ok(!whole.is_empty()), "{}", name());
+            }
+        }
+    }
+}
