@@ -8,7 +8,7 @@ use super::matcher::{Engine, Matcher};
 use crate::engine::automaton::{Block, Refusal};
 use crate::error::{Error, ErrorKind};
 use crate::pattern::analysis::Lengths;
-use crate::pattern::program::Pc;
+use crate::pattern::program::Variable;
 use crate::pattern::rewrite::Numbering;
 
 impl Matcher {
@@ -32,17 +32,55 @@ impl Matcher {
         ))
     }
 
+    /// A bound that comes from counting the general engine's states.
+    fn explain_states(&self, bound: Bound, lines: &mut Vec<String>) {
+        let cost = self.whole.cost();
+        match bound {
+            Bound::Linear => {
+                lines.push(
+                    "A record of n characters takes O(nm) time, where m is the pattern's size."
+                        .into(),
+                );
+                lines.push("What the pattern needs to remember of its groups lies a bounded distance from the place that it has reached, or from the record's start.".into());
+            }
+            Bound::Quadratic => {
+                lines.push("A record of n characters takes O(n²m) time and O(n²m) memory at worst, where m is the pattern's size.".into());
+                lines.push("Of the place that the pattern has reached and the ends of the groups that it needs, at most two are free at once.".into());
+            }
+            Bound::Polynomial => {
+                let groups = match self.most_live() {
+                    1 => "1 group is".into(),
+                    live => format!("{live} groups are"),
+                };
+                let calls = if self.whole.program().has_calls() {
+                    " and each call is worked out once"
+                } else {
+                    ""
+                };
+                lines.push(format!("The bound is not better because {}.", self.cause()));
+                lines.push(format!("At most {groups} live at once{calls}, so a record of n characters takes O(n^{} m) time at worst, where m is the pattern's size.", cost.exponent.max(2)));
+                lines.push("It may take as much memory, up to the limit.".into());
+            }
+        }
+        lines.push(match cost.has_small_factor() {
+            true if bound == Bound::Polynomial && cost.factor == 1 => return,
+            true => format!("The choices of length multiply the time and the memory by a factor of {}.", cost.factor),
+            false => "The ways in which its groups can be set multiply the time and the memory by a factor above 4096.".into(),
+        });
+    }
+
     /// Why the bound is not linear.
     fn cause(&self) -> String {
-        match (
-            self.refusal(),
-            self.whole
-                .graph()
-                .ok()
-                .and_then(|graph| graph.blocks.first()),
-        ) {
+        let block = self
+            .whole
+            .graph()
+            .ok()
+            .and_then(|graph| graph.blocks.first());
+        match (self.refusal(), block) {
             (Some(refusal), _) => refusal.to_string(),
-            (None, Some(block)) if self.engine != Engine::General => {
+            (None, Some(block))
+                if self.engine != Engine::General || self.bound() == Bound::Quadratic =>
+            {
                 format!(
                     "group {} is referenced and can capture more than 64 different texts",
                     self.own_number(block.group)
@@ -73,39 +111,32 @@ impl Matcher {
     pub(crate) fn explain(&self) -> String {
         let bound = self.bound();
         let mut lines = vec![format!("bound: {bound}")];
-        let graph = self.whole.graph_for(self.engine);
-        match bound {
-            Bound::Linear => {
+        let graph = self
+            .whole
+            .graph_for(self.engine)
+            .filter(|graph| Bound::of(graph) == bound);
+        match graph {
+            Some(graph) if bound == Bound::Quadratic => {
+                lines.push("A record of n characters takes O(n²m) time and O(nm) memory at worst, where m is the pattern's size.".into());
+                lines.push("The pattern is split into blocks, each a group with its references. The rest is regular.".into());
+                let mut blocks: Vec<&Block> = graph.blocks.iter().collect();
+                blocks.sort_by_key(|block| block.group);
+                lines.extend(blocks.into_iter().map(|block| self.describe(block)));
+            }
+            _ if graph.is_some()
+                || self.whole.has_few_values()
+                || (bound == Bound::Linear && !self.whole.groups.any_read()) =>
+            {
                 lines.push(
                     "A record of n characters takes O(nm) time, where m is the pattern's size."
                         .into(),
                 );
                 lines.push(match self.whole.groups.any_read() {
-                    true => {
-                        "What the pattern needs to remember of its groups has so few values that each is written out."
-                            .into()
-                    }
+                    true => "What the pattern needs to remember of its groups has so few values that each is written out.".into(),
                     false => "The pattern has no references.".into(),
                 });
             }
-            Bound::Quadratic => {
-                lines.push("A record of n characters takes O(n²m) time and O(nm) memory at worst, where m is the pattern's size.".into());
-                lines.push("The pattern is split into blocks, each a group with its references. The rest is regular.".into());
-                let mut blocks: Vec<&Block> =
-                    graph.iter().flat_map(|graph| &graph.blocks).collect();
-                blocks.sort_by_key(|block| block.group);
-                lines.extend(blocks.into_iter().map(|block| self.describe(block)));
-            }
-            Bound::Polynomial => {
-                let live = self.most_live();
-                let groups = if live == 1 {
-                    "1 group is".into()
-                } else {
-                    format!("{live} groups are")
-                };
-                lines.push(format!("The bound is not better because {}.", self.cause()));
-                lines.push(format!("At most {groups} live at once, so a record of n characters takes O(n^{} m) time at worst, where m is the pattern's size.", (2 * live + 1).max(2)));
-            }
+            _ => self.explain_states(bound, &mut lines),
         }
         if self.trimmed.is_some() {
             lines.push(
@@ -168,17 +199,7 @@ impl Matcher {
     /// The most groups that are needed at one instruction. A group that is open while its last
     /// capture is still needed counts twice.
     fn most_live(&self) -> usize {
-        let live = |pc: Pc| {
-            self.whole
-                .liveness()
-                .at(pc)
-                .iter()
-                .filter(|variable| variable.group().is_some())
-                .count()
-        };
-        (0..self.whole.program().insts.len() as Pc)
-            .map(live)
-            .max()
-            .unwrap_or(0)
+        let live = |set: &[Variable]| set.iter().filter_map(|variable| variable.group()).count();
+        self.whole.liveness().sets().map(live).max().unwrap_or(0)
     }
 }

@@ -40,6 +40,8 @@ pub(super) struct Maker {
     groups: usize,
     /// Out of 100, how often a pattern uses lookaround, atomic groups and the like.
     fancy: u32,
+    /// Out of 100, how often it uses calls, verbs, `\G` and branch reset.
+    steering: u32,
 }
 
 impl Maker {
@@ -49,6 +51,7 @@ impl Maker {
             alphabet: ALPHABETS[rng.usize(..ALPHABETS.len())],
             groups: 0,
             fancy: [0, 0, 10, 30][rng.usize(..4)],
+            steering: [0, 0, 0, 0, 10, 25][rng.usize(..6)],
             rng,
         }
     }
@@ -143,8 +146,96 @@ impl Maker {
         format!("({})", body(self))
     }
 
+    /// A call to the pattern, to a group so far, or now and then to the next.
+    fn call(&mut self) -> String {
+        let last = self.groups + usize::from(self.chance(15));
+        format!(
+            "(?{})",
+            self.rng.usize(..=last).max(self.rng.usize(..=last))
+        )
+    }
+
+    /// What depends on more than the text and the captures, and the rest of Perl's additions.
+    fn steered(&mut self, depth: u32) -> String {
+        let inner = |maker: &mut Maker| maker.free(depth.saturating_sub(1), true);
+        match self.rng.u32(..14) {
+            0 | 1 => self.symbol() + &self.call() + self.pick(&["", "?", "?", "*", "??"]),
+            2 => self.call(),
+            3 | 4 => self.group(|maker| {
+                let own = maker.groups;
+                format!(
+                    "{}{}(?{own}){}|{}",
+                    maker.symbol(),
+                    inner(maker),
+                    inner(maker),
+                    inner(maker)
+                )
+            }),
+            5 | 6 => inner(self) + "(*SKIP)" + &inner(self),
+            7 => format!(
+                "(?:{}{}|{})",
+                inner(self),
+                self.pick(&["(*SKIP)(*F)", "(*SKIP)(*F)", "(*FAIL)"]),
+                inner(self)
+            ),
+            8 => self.pick(&[r"\G", r"\G", r"(?:\G|\b)", r"(?!\G)"]).into(),
+            9 => {
+                let asked = self.rng.usize(..=self.groups);
+                let asked = if asked == 0 {
+                    String::new()
+                } else {
+                    asked.to_string()
+                };
+                format!("(?(R{asked}){}|{})", inner(self), inner(self))
+            }
+            10 | 11 => {
+                let before = self.groups;
+                let first = self.group(inner);
+                let after = std::mem::replace(&mut self.groups, before);
+                let second = self.gap() + &self.group(inner);
+                self.groups = self.groups.max(after);
+                format!("(?|{first}|{second})")
+            }
+            12 => format!("(?(DEFINE){})", self.group(inner)),
+            _ => self
+                .pick(&[r"\X", r"(?a:\w)", r"(?a:\b)", "(?ir:k)"])
+                .into(),
+        }
+    }
+
+    /// Loops and lookaround round references, as people write them.
+    fn idiom(&mut self) -> String {
+        let count = self.pick(&["", "", "", "?", "+", "{2}", "{1,3}"]);
+        let head = self.group(|maker| maker.symbol() + count);
+        let (copy, next) = (self.reference(), self.groups + 1);
+        let (a, b, rounds) = (
+            self.symbol(),
+            self.symbol(),
+            self.pick(&["*", "*?", "+", "+?", "*+"]),
+        );
+        let body = match self.rng.u32(..6) {
+            0 => format!("(?!{copy}){a}"),
+            1 => format!("{}{a}|(?!{copy}){b}", self.literal()),
+            2 => format!("{a}|{b}{}", self.gap()),
+            3 => format!(
+                r"(?={})\g{{{next}}}{a}",
+                self.group(|maker| maker.symbol() + &maker.quantifier())
+            ),
+            4 => format!("(?!{a}{b}){}", self.symbol()),
+            _ => (0..self.rng.u32(4..7))
+                .map(|_| self.literal() + &self.gap())
+                .collect::<Vec<_>>()
+                .join("|"),
+        };
+        let tail = if self.chance(70) { copy } else { self.gap() };
+        format!("{head}(?:{body}){rounds}{tail}{}", self.gap())
+    }
+
     /// Any pattern; without `references`, one that has neither those nor groups.
     fn free(&mut self, depth: u32, references: bool) -> String {
+        if references && self.chance(self.steering) {
+            return self.steered(depth);
+        }
         let inner = |maker: &mut Maker| maker.free(depth - 1, references);
         match self.rng.u32(..if depth == 0 { 8 } else { 24 }) {
             0..3 => self.symbol(),
@@ -273,9 +364,10 @@ impl Maker {
 
     pub(super) fn pattern(&mut self) -> String {
         self.groups = 0;
-        match self.rng.u32(..10) {
-            0..5 => self.blocks(),
+        match self.rng.u32(..12) {
+            0..5 if self.steering == 0 => self.blocks(),
             5 => self.free(3, false),
+            6 => self.idiom(),
             _ => (0..self.rng.u32(1..5))
                 .map(|_| self.free(2, true))
                 .collect(),

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::pattern::program::LONGEST_COMPARED;
 use crate::text::Text;
 use crate::text::unicode;
 
@@ -36,6 +37,15 @@ impl Comparison<'_> {
                 return true;
             }
         }
+        if !text.is_decoded() {
+            let common = original
+                .iter()
+                .zip(copy)
+                .take_while(|(a, b)| a.eq_ignore_ascii_case(b))
+                .count();
+            *steps += common / 4;
+            return common == length;
+        }
         let fold = |symbol: char| unicode::fold(symbol, text.unicode);
         let pairs = text
             .symbols(source..source + length)
@@ -65,7 +75,7 @@ impl Extents {
         length: usize,
         steps: &mut usize,
     ) -> bool {
-        if length < 4 * STRIDE || at + length > copy.text.len() {
+        if length <= LONGEST_COMPARED || at + length > copy.text.len() {
             return copy.holds(source, at, length, steps);
         }
         let head = source.next_multiple_of(STRIDE) - source;

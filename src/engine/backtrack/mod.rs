@@ -1,27 +1,29 @@
-//! A machine that tries the ways through a program in Perl's order, on a heap stack.
+//! Two engines that try the ways through a program in Perl's order, on a heap stack.
 //!
-//! It runs in two manners. As the **backtracker** it remembers nothing and gives up when its
-//! budget is spent. As the **general engine** it never enters a state twice, a state being an
-//! instruction, a boundary and the captures that are still needed: O(n^(2k+1) m) with k groups
-//! live. Both are tested against the plain matcher, for spans and captures too.
+//! The **backtracker** in `budgeted` remembers nothing, and gives up when its budget is spent. The
+//! **general engine** in `general` never enters a state twice, which makes it polynomial;
+//! `pattern::program::Cost` works out the exponent. Both are tested against the plain matcher, for
+//! spans and captures too.
 
-mod choices;
+mod budgeted;
 mod copy;
-mod memo;
-mod recall;
-mod run;
-mod scope;
-mod state;
+mod general;
+mod starts;
 
-use super::{Found, Goal, Guide, Jumps, Query, Verdict};
-use crate::meter::{Meter, Outcome};
+use super::{Found, Guide, Jumps, Query, Verdict};
+use crate::meter::{Halt, Meter, Outcome};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::{Liveness, Program};
 use crate::text::Text;
-use copy::Extents;
-use memo::Memo;
-use run::Run;
-use state::State;
+use budgeted::Budgeted;
+use general::General;
+
+/// Steps between two looks at the budget and the limits.
+const SLICE: usize = 1 << 13;
+/// A stack that has grown past this many frames is given back between searches.
+const KEPT_FRAMES: usize = 1 << 16;
+/// Steps of the backtracker that take about as long as one of the general engine.
+const STEP_RATIO: usize = 8;
 
 /// What the general engine needs beyond the program.
 #[derive(Clone, Copy)]
@@ -31,14 +33,20 @@ pub(crate) struct Knowledge<'k> {
     pub(crate) guide: Option<&'k dyn Guide>,
 }
 
+/// The working memory of both engines.
 #[derive(Default)]
 pub(crate) struct Backtracker {
-    state: State,
-    /// States that hold no capture of a guided group, and those that hold one.
-    memos: [Memo; 2],
-    extents: Extents,
+    budgeted: Budgeted,
+    general: General,
     /// The last match found.
     pub(crate) found: Found,
+}
+
+/// The engine that settled a [`Backtracker::race`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Winner {
+    Backtracker,
+    General,
 }
 
 impl Backtracker {
@@ -52,7 +60,14 @@ impl Backtracker {
         budget: &mut usize,
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
-        self.search::<false>(program, None, text, query, budget, meter)
+        self.budgeted.search(
+            program,
+            (&text, &query),
+            None,
+            budget,
+            meter,
+            &mut self.found,
+        )
     }
 
     /// As [`Backtracker::backtrack`], for a program with jumps.
@@ -66,10 +81,14 @@ impl Backtracker {
         budget: &mut usize,
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
-        self.state.reset(program.groups);
-        let mut run = Run::<false>::new(self, program, None, text, query, budget, meter);
-        run.jumps = Some(jumps);
-        run.search()
+        self.budgeted.search(
+            program,
+            (&text, &query),
+            Some(jumps),
+            budget,
+            meter,
+            &mut self.found,
+        )
     }
 
     /// Runs the general engine, taking its steps out of `budget`.
@@ -82,29 +101,48 @@ impl Backtracker {
         budget: &mut usize,
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
-        let verdict = self.search::<true>(program, Some(knowledge), text, query, budget, meter);
-        self.memos.iter_mut().for_each(Memo::clear);
-        self.extents.clear();
-        verdict
+        let mut search = self.general.begin(program, knowledge, text, query);
+        search.resume(budget, meter, &mut self.found)
     }
 
-    #[inline]
-    fn search<const MEMO: bool>(
+    /// Lets the two engines take turns of growing length, the first of `turn` steps, and says
+    /// whether there is a match.
+    ///
+    /// Remembering a state costs many steps, and often no state comes twice, so either engine can be
+    /// the quicker by far. Taking turns costs a constant times the lesser, and so keeps the general
+    /// engine's bound. If that runs out of memory, the backtracker gets a last n times `turn` steps.
+    pub(crate) fn race(
         &mut self,
         program: &Program,
-        knowledge: Option<Knowledge>,
+        knowledge: Knowledge,
         text: Text,
-        query: Query,
-        budget: &mut usize,
+        mut query: Query,
+        mut turn: usize,
         meter: &mut Meter,
-    ) -> Outcome<Verdict> {
-        self.state.reset(program.groups);
-        Run::<MEMO>::new(self, program, knowledge, text, query, budget, meter).search()
-    }
-
-    fn memory(&self) -> usize {
-        self.state.memory()
-            + self.memos.iter().map(Memo::memory).sum::<usize>()
-            + self.extents.memory()
+    ) -> Outcome<(Winner, bool)> {
+        let Backtracker {
+            budgeted,
+            general,
+            found,
+        } = self;
+        let last_turn = turn.saturating_mul(text.len());
+        let mut search = Some(general.begin(program, knowledge, text, query));
+        loop {
+            match budgeted.search(program, (&text, &query), None, &mut { turn }, meter, found)? {
+                Verdict::GaveUp(from) => query.starts.0 = from,
+                verdict => return Ok((Winner::Backtracker, verdict == Verdict::Found)),
+            }
+            let general = search.as_mut().ok_or(Halt::Memory)?;
+            general.skip_to(query.starts.0);
+            match general.resume(&mut (turn / STEP_RATIO + 1), meter, found) {
+                Ok(Verdict::GaveUp(from)) => {
+                    query.starts.0 = query.starts.0.max(from);
+                    turn = turn.saturating_mul(2).max(1);
+                }
+                Ok(verdict) => return Ok((Winner::General, verdict == Verdict::Found)),
+                Err(Halt::Memory) => (search, turn) = (None, last_turn),
+                Err(halt) => return Err(halt),
+            }
+        }
     }
 }

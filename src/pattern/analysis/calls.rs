@@ -7,12 +7,7 @@ use crate::pattern::syntax::{Condition, GroupId, Node};
 
 /// The body of each group that is called. Of several groups with one number, the first is meant.
 pub(crate) fn routines(tree: &Node) -> FxHashMap<GroupId, &Node> {
-    let (mut called, mut bodies) = (FxHashSet::default(), FxHashMap::default());
-    tree.each(&mut |node| {
-        if let Node::Call(group) = *node {
-            called.insert(group);
-        }
-    });
+    let (called, mut bodies) = (callees(tree), FxHashMap::default());
     if !called.is_empty() {
         tree.each(&mut |node| match *node {
             Node::Group { group, ref node } if called.contains(&group) => {
@@ -22,6 +17,56 @@ pub(crate) fn routines(tree: &Node) -> FxHashMap<GroupId, &Node> {
         });
     }
     bodies
+}
+
+/// The routines, each after those that it calls unless they call each other.
+pub(crate) fn callees_first<'n>(bodies: &FxHashMap<GroupId, &'n Node>) -> Vec<(GroupId, &'n Node)> {
+    let mut all: Vec<(GroupId, &Node)> =
+        bodies.iter().map(|(&group, &body)| (group, body)).collect();
+    let count = bodies.keys().max().map_or(0, |last| last + 1);
+    let calls = all
+        .iter()
+        .flat_map(|&(group, body)| callees(body).into_iter().map(move |callee| (group, callee)));
+    let order = components(count, calls);
+    all.sort_unstable_by_key(|&(group, _)| (order[group], group));
+    all
+}
+
+fn callees(node: &Node) -> FxHashSet<GroupId> {
+    let mut called = FxHashSet::default();
+    node.each(&mut |node| {
+        if let Node::Call(group) = *node {
+            called.insert(group);
+        }
+    });
+    called
+}
+
+/// Whether a call from inside lookaround can reach `\K`, which could start a match after its end.
+pub(crate) fn resets_in_lookaround(tree: &Node) -> bool {
+    let (bodies, mut reached) = (routines(tree), FxHashSet::default());
+    tree.each(&mut |node| {
+        if let Node::Look { node, .. }
+        | Node::Conditional {
+            condition: Condition::Look { node, .. },
+            ..
+        } = node
+        {
+            reached.extend(callees(node));
+        }
+    });
+    let mut waiting: Vec<GroupId> = reached.iter().copied().collect();
+    while let Some(group) = waiting.pop() {
+        if bodies[&group].any(&|node| *node == Node::ResetStart) {
+            return true;
+        }
+        waiting.extend(
+            callees(bodies[&group])
+                .into_iter()
+                .filter(|&callee| reached.insert(callee)),
+        );
+    }
+    false
 }
 
 /// Whether a recursion condition holds where the innermost call is to `routine`.
@@ -120,7 +165,7 @@ impl CallFinder<'_> {
 
 /// For each vertex, the number of its strongly connected component. An edge never leads to a
 /// greater number. Kosaraju's algorithm, on the heap.
-pub(crate) fn components(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
+pub(super) fn components(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
     let (mut out, mut into) = (vec![Vec::new(); count], vec![Vec::new(); count]);
     for (from, to) in edges {
         out[from].push(to);

@@ -2,10 +2,13 @@
 //!
 //! Every answer is safe: lengths, alphabets and values may be too generous, never too narrow.
 
-use regex_syntax::hir::ClassUnicode;
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
-use super::calls::{components, routines};
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+use rustc_hash::FxHashSet;
+
+use super::Lengths;
+use super::calls::components;
 use crate::pattern::syntax::{GroupId, Node};
 use crate::text::unicode;
 
@@ -13,52 +16,8 @@ use crate::text::unicode;
 pub(crate) const FEW: usize = 64;
 /// Values longer than this are not worth listing.
 const LONGEST_VALUE: usize = 1 << 12;
-/// Rounds in which groups that call each other learn each other's least lengths.
+/// Rounds in which groups that depend on each other are studied.
 const MOST_ROUNDS: usize = 8;
-
-/// The least and the greatest number of symbols in a match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Lengths {
-    pub(crate) min: usize,
-    pub(crate) max: usize,
-}
-
-impl Lengths {
-    pub(crate) const UNBOUNDED: usize = usize::MAX;
-    pub(crate) const ANY: Lengths = Lengths {
-        min: 0,
-        max: Lengths::UNBOUNDED,
-    };
-
-    pub(crate) const fn exactly(length: usize) -> Lengths {
-        Lengths {
-            min: length,
-            max: length,
-        }
-    }
-
-    pub(crate) fn then(self, next: Lengths) -> Lengths {
-        Lengths {
-            min: self.min.saturating_add(next.min),
-            max: self.max.saturating_add(next.max),
-        }
-    }
-
-    pub(crate) fn or(self, other: Lengths) -> Lengths {
-        Lengths {
-            min: self.min.min(other.min),
-            max: self.max.max(other.max),
-        }
-    }
-
-    pub(crate) fn is_bounded(self) -> bool {
-        self.max != Lengths::UNBOUNDED
-    }
-
-    pub(crate) fn fixed(self) -> Option<usize> {
-        (self.min == self.max).then_some(self.min)
-    }
-}
 
 pub(crate) type Values = Vec<Vec<char>>;
 
@@ -73,9 +32,9 @@ pub(crate) struct Group {
     pub(crate) repeated: bool,
     /// How many groups have this number: more than one only in a branch reset.
     pub(crate) definitions: usize,
-    /// The least length of a call to it.
-    least_called: usize,
-    /// The rest is worked out only for a group that is copied.
+    called: bool,
+    /// The rest is worked out only for a group that is copied or called.
+    call_lengths: Lengths,
     pub(crate) lengths: Lengths,
     alphabet: Option<ClassUnicode>,
     pub(crate) values: Option<Values>,
@@ -122,14 +81,15 @@ impl Groups {
             tested: false,
             repeated: false,
             definitions: 0,
-            least_called: 0,
+            called: false,
+            call_lengths: Lengths::ANY,
             lengths: Lengths::ANY,
             alphabet: None,
             values: None,
         };
         let mut groups = vec![unknown.clone()];
         tree.each(&mut |node| {
-            let number = if let Node::Group { group, .. } = *node {
+            let number = if let Node::Group { group, .. } | Node::Call(group) = *node {
                 Some(group)
             } else {
                 node.reads()
@@ -142,75 +102,59 @@ impl Groups {
                 } => groups[number].copied_ignoring_case = true,
                 Node::Reference { .. } => groups[number].copied_exactly = true,
                 Node::Conditional { .. } => groups[number].tested = true,
+                Node::Call(_) => groups[number].called = true,
                 Node::Group { .. } => groups[number].definitions += 1,
                 _ => {}
             }
         });
         let mut groups = Groups { groups, unicode };
         if groups.len() > 1 {
-            groups.study(tree, false, &mut FxHashMap::default());
-            groups.study_calls(tree);
+            groups.study(tree);
         }
         groups
     }
 
-    /// Each round is sound, given that the one before was. Callees go first, so that outside
-    /// recursion one round is exact.
-    fn study_calls(&mut self, tree: &Node) {
-        let mut bodies: Vec<(GroupId, &Node)> = routines(tree).into_iter().collect();
-        if bodies.is_empty() {
-            return;
+    /// A group is studied after those that it holds, reads or calls. One that depends on itself
+    /// first sees itself as able to capture anything; each round is sound, given the one before.
+    fn study(&mut self, tree: &Node) {
+        let mut outline = Outline::default();
+        outline.visit(tree, 0, false);
+        let order = components(self.len(), outline.needs.into_iter());
+        let mut closed = outline.closed;
+        for &(group, _, repeated) in &closed {
+            self.groups[group].repeated |= repeated;
         }
-        let mut edges = Vec::new();
-        for &(group, body) in &bodies {
-            body.each(&mut |node| {
-                if let Node::Call(callee) = *node {
-                    edges.push((group, callee));
-                }
-            });
-        }
-        let order = components(self.len(), edges.into_iter());
-        bodies.sort_unstable_by_key(|&(group, _)| (order[group], group));
-        for cycle in bodies.chunk_by(|a, b| order[a.0] == order[b.0]) {
+        closed.retain(|&(group, ..)| self[group].copied() || self[group].called);
+        closed.sort_by_key(|&(group, ..)| (order[group], group));
+        let mut fuel = Fuel::default();
+        for cycle in closed.chunk_by(|a, b| order[a.0] == order[b.0]) {
             for _ in 0..cycle.len().min(MOST_ROUNDS) {
-                for &(group, body) in cycle {
-                    self.groups[group].least_called = self.lengths(body).min;
+                for own in cycle.chunk_by(|a, b| a.0 == b.0) {
+                    self.study_group(own[0].0, own.iter().map(|own| own.1), &mut fuel);
                 }
             }
         }
     }
 
-    /// Goes in the order in which groups close, so that a reference to a group that is still open
-    /// or comes later sees it as able to capture anything. Groups with one number wait in `closed`
-    /// for the last of them.
-    fn study<'n>(
+    fn study_group<'n>(
         &mut self,
-        node: &'n Node,
-        repeated: bool,
-        closed: &mut FxHashMap<GroupId, Vec<&'n Node>>,
+        number: GroupId,
+        bodies: impl Iterator<Item = &'n Node> + Clone,
+        fuel: &mut Fuel,
     ) {
-        let loops = matches!(node, Node::Repeat { max, .. } if max.is_none_or(|max| max > 1));
-        node.children()
-            .for_each(|child| self.study(child, repeated || loops, closed));
-        if let Node::Group { group, ref node } = *node {
-            self.groups[group].repeated |= repeated;
-            if !self[group].copied() {
-                return;
-            }
-            let bodies = closed.entry(group).or_default();
-            bodies.push(node);
-            if bodies.len() == self[group].definitions {
-                let (mut lengths, mut alphabet, mut values) =
-                    (self.lengths(node), ClassUnicode::empty(), Some(Vec::new()));
-                for body in bodies {
-                    lengths = lengths.or(self.lengths(body));
-                    alphabet.union(&self.alphabet(body));
-                    values = values.and_then(|all| union(all, self.values(body)?));
-                }
-                let group = &mut self.groups[group];
-                (group.lengths, group.alphabet, group.values) = (lengths, Some(alphabet), values);
-            }
-        }
+        let lengths = bodies.clone().map(|body| self.lengths(body));
+        let (first, any) = (lengths.clone().next(), lengths.reduce(Lengths::or));
+        let values = bodies
+            .clone()
+            .try_fold(Vec::new(), |all, body| union(all, self.values(body, fuel)?));
+        let alphabet = (fuel.ranges > 0).then(|| self.alphabet_of(bodies));
+        fuel.ranges = fuel
+            .ranges
+            .saturating_sub(alphabet.as_ref().map_or(0, |class| class.ranges().len()));
+        let group = &mut self.groups[number];
+        (group.call_lengths, group.lengths) =
+            (first.unwrap_or(Lengths::ANY), any.unwrap_or(Lengths::ANY));
+        (group.alphabet, group.values) = (alphabet, values);
     }
 
     /// One more than the greatest group number.
@@ -232,10 +176,7 @@ impl Groups {
             | Node::Skip(_)
             | Node::SearchStart => Lengths::exactly(0),
             &Node::Jump { min, max, .. } => Lengths { min, max },
-            Node::Call(group) => Lengths {
-                min: self[*group].least_called,
-                ..Lengths::ANY
-            },
+            Node::Call(group) => self[*group].call_lengths,
             Node::Concat(nodes) => nodes
                 .iter()
                 .map(|node| self.lengths(node))
@@ -261,21 +202,34 @@ impl Groups {
 
     /// The characters that a match of the node can hold.
     pub(crate) fn alphabet(&self, node: &Node) -> ClassUnicode {
-        match node {
-            Node::Char { value, ignore_case } => {
-                unicode::class_of(*value, *ignore_case, self.unicode)
-            }
-            Node::Class(class) => ClassUnicode::clone(class),
-            Node::Reference { group, ignore_case } => self.copy_alphabet(*group, *ignore_case),
-            Node::Look { .. } => ClassUnicode::empty(),
-            Node::Call(_) | Node::Jump { .. } => unicode::everything(),
-            _ => {
-                let mut ranges = Vec::new();
-                node.children()
-                    .for_each(|child| ranges.extend(self.alphabet(child).iter()));
-                ClassUnicode::new(ranges)
+        self.alphabet_of([node].into_iter())
+    }
+
+    fn alphabet_of<'n>(&self, nodes: impl Iterator<Item = &'n Node>) -> ClassUnicode {
+        let (mut waiting, mut ranges): (Vec<&Node>, Vec<ClassUnicodeRange>) =
+            (nodes.collect(), Vec::new());
+        // A large class may stand thousands of times, and is read once.
+        let (mut classes, mut copies) = (FxHashSet::default(), FxHashSet::default());
+        while let Some(node) = waiting.pop() {
+            match *node {
+                Node::Char { value, ignore_case } => {
+                    ranges.extend(unicode::class_of(value, ignore_case, self.unicode).iter())
+                }
+                Node::Class(ref class) if classes.insert(Arc::as_ptr(class)) => {
+                    ranges.extend(class.iter())
+                }
+                Node::Reference { group, ignore_case } if copies.insert((group, ignore_case)) => {
+                    ranges.extend(self.copy_alphabet(group, ignore_case).iter())
+                }
+                Node::Call(group) if copies.insert((group, false)) => {
+                    ranges.extend(self.copy_alphabet(group, false).iter())
+                }
+                Node::Jump { .. } => return unicode::everything(),
+                Node::Look { .. } => {}
+                _ => waiting.extend(node.children()),
             }
         }
+        ClassUnicode::new(ranges)
     }
 
     /// The characters that a copy of the group can hold.
@@ -286,10 +240,7 @@ impl Groups {
         // Folding a class takes time for each member, so past ASCII a large one is widened instead.
         if ignore_case && unicode::members(&class, 1 << 12).is_none() {
             unicode::add_other_cases(&mut class, false);
-            let mut wide = ClassUnicode::new([regex_syntax::hir::ClassUnicodeRange::new(
-                '\u{80}',
-                char::MAX,
-            )]);
+            let mut wide = ClassUnicode::new([ClassUnicodeRange::new('\u{80}', char::MAX)]);
             "KkSs"
                 .chars()
                 .for_each(|ascii| wide.union(&unicode::class_of(ascii, false, true)));
@@ -301,15 +252,13 @@ impl Groups {
     }
 
     /// The strings that the node can match, if they are few.
-    fn values(&self, node: &Node) -> Option<Values> {
+    fn values(&self, node: &Node, fuel: &mut Fuel) -> Option<Values> {
         let nothing = || vec![Vec::new()];
         match node {
-            Node::Char { .. } | Node::Class(_) => Some(
-                unicode::members(&self.alphabet(node), FEW)?
-                    .into_iter()
-                    .map(|member| vec![member])
-                    .collect(),
-            ),
+            Node::Char { value, ignore_case } => {
+                singles(&unicode::class_of(*value, *ignore_case, self.unicode))
+            }
+            Node::Class(class) => singles(class),
             Node::Empty
             | Node::Assert(_)
             | Node::Look { .. }
@@ -317,15 +266,20 @@ impl Groups {
             | Node::Skip(_)
             | Node::SearchStart => Some(nothing()),
             Node::Call(_) | Node::Jump { .. } => None,
-            Node::Concat(nodes) => nodes
-                .iter()
-                .try_fold(nothing(), |all, node| product(&all, &self.values(node)?)),
+            Node::Concat(nodes) => nodes.iter().try_fold(nothing(), |all, node| {
+                product(&all, &self.values(node, fuel)?, fuel)
+            }),
             Node::Alternate(nodes) => nodes
                 .iter()
-                .try_fold(Vec::new(), |all, node| union(all, self.values(node)?)),
+                .try_fold(Vec::new(), |all, node| union(all, self.values(node, fuel)?)),
             Node::Repeat { max: Some(0), .. } => Some(nothing()),
             Node::Repeat { node, min, max, .. } => {
-                let once = self.values(node)?;
+                let once = self.values(node, fuel)?;
+                if let ([only], true) = (&once[..], Some(*min) == *max) {
+                    let length = only.len().saturating_mul(*min as usize);
+                    (length <= LONGEST_VALUE).then_some(())?;
+                    return fuel.burn(length).map(|()| vec![only.repeat(*min as usize)]);
+                }
                 let (mut all, mut rounds) = (Vec::new(), nothing());
                 for round in 0.. {
                     if round >= *min {
@@ -334,7 +288,7 @@ impl Groups {
                     if Some(round) == *max {
                         break;
                     }
-                    let more = product(&rounds, &once)?;
+                    let more = product(&rounds, &once, fuel)?;
                     if more == rounds {
                         return union(all, more);
                     }
@@ -342,13 +296,78 @@ impl Groups {
                 }
                 Some(all)
             }
-            Node::Group { node, .. } | Node::Atomic(node) => self.values(node),
-            Node::Reference { group, ignore_case } => {
-                self[*group].values.clone().filter(|_| !ignore_case)
+            Node::Group { node, .. } | Node::Atomic(node) => self.values(node, fuel),
+            Node::Reference { group, ignore_case } => product(
+                self[*group].values.as_ref().filter(|_| !ignore_case)?,
+                &nothing(),
+                fuel,
+            ),
+            Node::Conditional { yes, no, .. } => {
+                union(self.values(yes, fuel)?, self.values(no, fuel)?)
             }
-            Node::Conditional { yes, no, .. } => union(self.values(yes)?, self.values(no)?),
         }
     }
+}
+
+/// The groups of a tree, and what each needs to be known first.
+#[derive(Default)]
+struct Outline<'n> {
+    /// In the order in which they close: the number, the body, and whether it is in a repeat.
+    closed: Vec<(GroupId, &'n Node, bool)>,
+    needs: Vec<(GroupId, GroupId)>,
+}
+
+impl<'n> Outline<'n> {
+    fn visit(&mut self, node: &'n Node, inside: GroupId, repeated: bool) {
+        match *node {
+            Node::Group { group, ref node } => {
+                self.needs.push((inside, group));
+                self.visit(node, group, repeated);
+                self.closed.push((group, node, repeated));
+            }
+            Node::Reference { group, .. } | Node::Call(group) => self.needs.push((inside, group)),
+            _ => {
+                let loops =
+                    matches!(node, Node::Repeat { max, .. } if max.is_none_or(|max| max > 1));
+                node.children()
+                    .for_each(|child| self.visit(child, inside, repeated || loops));
+            }
+        }
+    }
+}
+
+/// What may still be spent on the groups of one pattern. Those that come after it is gone count as
+/// having many values and any alphabet.
+struct Fuel {
+    /// Characters of values that are built: at most 64 MiB of them are kept.
+    characters: usize,
+    /// Ranges of alphabets: 16 MiB.
+    ranges: usize,
+}
+
+impl Default for Fuel {
+    fn default() -> Fuel {
+        Fuel {
+            characters: 1 << 24,
+            ranges: 1 << 21,
+        }
+    }
+}
+
+impl Fuel {
+    fn burn(&mut self, characters: usize) -> Option<()> {
+        self.characters = self.characters.saturating_sub(characters);
+        (self.characters > 0).then_some(())
+    }
+}
+
+fn singles(class: &ClassUnicode) -> Option<Values> {
+    Some(
+        unicode::members(class, FEW)?
+            .into_iter()
+            .map(|member| vec![member])
+            .collect(),
+    )
 }
 
 fn union(mut all: Values, more: Values) -> Option<Values> {
@@ -358,7 +377,13 @@ fn union(mut all: Values, more: Values) -> Option<Values> {
     (all.len() <= FEW && all.iter().all(|value| value.len() <= LONGEST_VALUE)).then_some(all)
 }
 
-fn product(heads: &Values, tails: &Values) -> Option<Values> {
+fn product(heads: &Values, tails: &Values, fuel: &mut Fuel) -> Option<Values> {
+    let characters = |values: &Values| values.iter().map(Vec::len).sum::<usize>();
+    fuel.burn(
+        heads.len() * characters(tails)
+            + tails.len() * characters(heads)
+            + 16 * heads.len() * tails.len(),
+    )?;
     let joined = heads
         .iter()
         .flat_map(|head| tails.iter().map(|tail| [head.as_slice(), tail].concat()));

@@ -4,17 +4,47 @@
 //! follows it, and with that what the text must hold next.
 
 use memchr::memmem::Finder;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Firsts, Inst, Manner, Pc, Program, ScopeKind, SetId, Sets};
-use crate::pattern::analysis::{Groups, Lengths, is_in_call};
-use crate::pattern::syntax::{Assertion, Condition, Node};
+use super::{Firsts, Inst, Manner, Pc, Program, ScopeKind, SetId, Sets, Usage};
+use crate::pattern::analysis::{Groups, Lengths, is_in_call, routines};
+use crate::pattern::syntax::{Assertion, Condition, GroupId, Node};
 use crate::text::unicode;
 
 /// Levels of shared prefixes that are merged in one alternation. It bounds the recursion.
 const DEEPEST_TRIE: usize = 24;
 
 pub(crate) fn compile(tree: &Node, groups: &Groups) -> Program {
+    let (program, entries) = compile_with(tree, groups, FxHashMap::default());
+    if entries.is_empty() {
+        return program;
+    }
+    // A call comes before its routine, so only a second pass knows what it can start with.
+    let firsts = entries
+        .iter()
+        .map(|(&group, &entry)| (group, *program.firsts(entry)))
+        .collect();
+    drop(program);
+    compile_with(tree, groups, firsts).0
+}
+
+/// The program, and where the routine of each called group starts.
+fn compile_with(
+    tree: &Node,
+    groups: &Groups,
+    call_firsts: FxHashMap<GroupId, Firsts>,
+) -> (Program, FxHashMap<GroupId, Pc>) {
+    let mut skipped = FxHashSet::default();
+    tree.each(&mut |node| {
+        if let Node::Skip(group) = *node {
+            skipped.insert(group);
+        }
+    });
+    let usage = |group: GroupId| Usage {
+        is_read: groups[group].is_read(),
+        is_passed_once: !groups[group].repeated && groups[group].definitions == 1,
+    };
+    let is_start = |node: &Node| *node == Node::Assert(Assertion::StartRecord);
     let program = Program {
         insts: Vec::new(),
         start: Inst::FAIL,
@@ -23,8 +53,16 @@ pub(crate) fn compile(tree: &Node, groups: &Groups) -> Program {
         first_of: Vec::new(),
         firsts: Vec::new(),
         prefix: None,
-        anchored: is_anchored(tree),
+        anchored: starts_with(tree, &is_start),
         groups: groups.len(),
+        resumes: starts_with(tree, &|node| is_start(node) || *node == Node::SearchStart),
+        skips: !skipped.is_empty(),
+        gated: skipped.iter().any(|&group| group != 0),
+        routines: Vec::new(),
+        usage: (0..groups.len()).map(usage).collect(),
+        unicode: groups.unicode,
+        fused: Default::default(),
+        cost: Default::default(),
     };
     let mut compiler = Compiler {
         program,
@@ -32,27 +70,30 @@ pub(crate) fn compile(tree: &Node, groups: &Groups) -> Program {
         first_ids: FxHashMap::default(),
         set_firsts: Vec::new(),
         copy_firsts: FxHashMap::default(),
+        call_firsts,
         trie_depth: 0,
+        skipped,
+        routine: None,
+        calls: Vec::new(),
     };
     compiler.push(Inst::Fail);
     let accept = compiler.push(Inst::Match);
     let start = compiler.node(tree, accept);
-    let prefix = literal_prefix(&compiler.program, start);
-    let prefix = (!prefix.is_empty()).then(|| Finder::new(&prefix).into_owned());
-    Program {
-        start,
-        prefix,
-        ..compiler.program
-    }
+    let entries = compiler.routines(tree);
+    let mut program = compiler.program;
+    let prefix = literal_prefix(&program, start);
+    program.prefix = (!prefix.is_empty()).then(|| Finder::new(&prefix).into_owned());
+    program.start = start;
+    (program, entries)
 }
 
-fn is_anchored(node: &Node) -> bool {
+/// Whether every way through the node begins with one that passes the test.
+fn starts_with(node: &Node, test: &impl Fn(&Node) -> bool) -> bool {
     match node {
-        Node::Assert(Assertion::StartRecord) => true,
-        Node::Concat(nodes) => nodes.first().is_some_and(is_anchored),
-        Node::Alternate(nodes) => nodes.iter().all(is_anchored),
-        Node::Group { node, .. } | Node::Atomic(node) => is_anchored(node),
-        _ => false,
+        Node::Concat(nodes) => nodes.first().is_some_and(|node| starts_with(node, test)),
+        Node::Alternate(nodes) => nodes.iter().all(|node| starts_with(node, test)),
+        Node::Group { node, .. } | Node::Atomic(node) => starts_with(node, test),
+        _ => test(node),
     }
 }
 
@@ -80,7 +121,14 @@ struct Compiler<'g> {
     first_ids: FxHashMap<Firsts, u32>,
     set_firsts: Vec<Option<u32>>,
     copy_firsts: FxHashMap<(u32, bool), Firsts>,
+    call_firsts: FxHashMap<GroupId, Firsts>,
     trie_depth: usize,
+    /// The groups that skips name.
+    skipped: FxHashSet<GroupId>,
+    /// The group whose routine is being compiled.
+    routine: Option<GroupId>,
+    /// Calls that do not yet point at their routine.
+    calls: Vec<(Pc, GroupId)>,
 }
 
 impl Compiler<'_> {
@@ -108,8 +156,12 @@ impl Compiler<'_> {
                     .copy_firsts
                     .entry((group, ignore_case))
                     .or_insert_with(|| {
-                        let alphabet = self.groups.copy_alphabet(group as usize, ignore_case);
-                        Firsts::of(&alphabet)
+                        let exact = Firsts::of(&self.groups.copy_alphabet(group as usize, false));
+                        if ignore_case {
+                            exact.with_other_cases()
+                        } else {
+                            exact
+                        }
                     });
                 if self.groups[group as usize].lengths.min > 0 {
                     own
@@ -122,8 +174,36 @@ impl Compiler<'_> {
                 body,
                 ..
             } => *self.program.firsts(body),
+            // A skip in the body acts whether or not what follows the scope can match.
+            Inst::Scope { .. } if self.program.skips => Firsts::ALL,
+            Inst::Scope {
+                kind: ScopeKind::Ahead,
+                body,
+                yes,
+                no,
+            } => {
+                let [inside, yes, mut no] = [body, yes, no].map(|pc| *self.program.firsts(pc));
+                if let Inst::Take { count: 1, next, .. } = self.program.insts[body as usize]
+                    && let Inst::EndScope = self.program.insts[next as usize]
+                {
+                    no = no.without(inside.and(Firsts::ASCII));
+                }
+                inside.and(yes).or(no)
+            }
             Inst::Scope { yes, no, .. } => self.program.firsts(yes).or(*self.program.firsts(no)),
-            Inst::Match | Inst::EndScope | Inst::Rewind { .. } | Inst::Jump { .. } => Firsts::ALL,
+            Inst::Call { .. } => {
+                let known = self
+                    .calls
+                    .last()
+                    .and_then(|call| self.call_firsts.get(&call.1));
+                known.copied().unwrap_or(Firsts::ALL)
+            }
+            Inst::Match
+            | Inst::EndScope
+            | Inst::Return
+            | Inst::Rewind { .. }
+            | Inst::Skip { .. }
+            | Inst::Jump { .. } => Firsts::ALL,
             _ => inst
                 .successors()
                 .map(|pc| *self.program.firsts(pc))
@@ -173,17 +253,7 @@ impl Compiler<'_> {
                 max,
                 greedy,
             } => self.repeat(node, min, max, greedy, next),
-            Node::Group { group, ref node } => {
-                let close = self.push(Inst::Close {
-                    group: group as u32,
-                    next,
-                });
-                let next = self.node(node, close);
-                self.push(Inst::Open {
-                    group: group as u32,
-                    next,
-                })
-            }
+            Node::Group { group, ref node } => self.group(group, node, next),
             Node::Reference { group, ignore_case } => self.push(Inst::Reference {
                 group: group as u32,
                 ignore_case,
@@ -205,31 +275,77 @@ impl Compiler<'_> {
                 ref condition,
                 ref yes,
                 ref no,
-            } => {
-                let (yes, no) = (self.node(yes, next), self.node(no, next));
-                match *condition {
-                    Condition::IsSet(group) => self.push(Inst::IsSet {
+            } => match *condition {
+                Condition::InCall(asked) if is_in_call(asked, self.routine) => self.node(yes, next),
+                Condition::InCall(_) => self.node(no, next),
+                Condition::IsSet(group) => {
+                    let (yes, no) = (self.node(yes, next), self.node(no, next));
+                    self.push(Inst::IsSet {
                         group: group as u32,
                         yes,
                         no,
-                    }),
-                    Condition::InCall(asked) if is_in_call(asked, None) => yes,
-                    Condition::InCall(_) => no,
-                    Condition::Look { behind, ref node } => self.look(behind, node, yes, no),
+                    })
                 }
-            }
+                Condition::Look { behind, ref node } => {
+                    let (yes, no) = (self.node(yes, next), self.node(no, next));
+                    self.look(behind, node, yes, no)
+                }
+            },
             Node::ResetStart => self.push(Inst::ResetStart { next }),
             Node::Jump { site, .. } => self.push(Inst::Jump { site, next }),
             Node::SearchStart => self.push(Inst::SearchStart { next }),
             Node::Skip(group) => self.push(Inst::Skip {
-                cut: super::Cut::Attempt(group as u32),
+                group: group as u32,
                 next,
             }),
-            Node::Call(_) => self.push(Inst::Call {
-                body: Inst::FAIL,
-                next,
-            }),
+            Node::Call(group) => {
+                self.calls.push((self.program.insts.len() as Pc, group));
+                self.push(Inst::Call {
+                    body: Inst::FAIL,
+                    next,
+                })
+            }
         }
+    }
+
+    fn group(&mut self, number: GroupId, node: &Node, next: Pc) -> Pc {
+        // What a call captures is undone when it returns, so only its own references can see it.
+        if self.routine.is_some() && !self.groups[number].is_read() {
+            return self.node(node, next);
+        }
+        let group = number as u32;
+        let close = self.push(Inst::Close { group, next });
+        let next = self.node(node, close);
+        let next = self.push(Inst::Open { group, next });
+        if self.skipped.contains(&number) {
+            self.push(Inst::Gate { group, next })
+        } else {
+            next
+        }
+    }
+
+    /// Compiles each group that a call can reach, and points the calls at them.
+    fn routines(&mut self, tree: &Node) -> FxHashMap<GroupId, Pc> {
+        let mut entries = FxHashMap::default();
+        if self.calls.is_empty() {
+            return entries;
+        }
+        let bodies = routines(tree);
+        while let Some((call, group)) = self.calls.pop() {
+            let entry = *entries.entry(group).or_insert_with(|| {
+                self.routine = Some(group);
+                let end = self.push(Inst::Return);
+                let entry = self.node(bodies[&group], end);
+                self.program
+                    .routines
+                    .push(end..self.program.insts.len() as Pc);
+                entry
+            });
+            if let Inst::Call { body, .. } = &mut self.program.insts[call as usize] {
+                *body = entry;
+            }
+        }
+        entries
     }
 
     fn sequence(&mut self, nodes: &[Node], next: Pc) -> Pc {

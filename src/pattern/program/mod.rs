@@ -2,20 +2,28 @@
 
 mod alphabet;
 mod compile;
+mod freedoms;
+pub(crate) mod fused;
 mod liveness;
 mod set;
 mod values;
+mod zone;
 
 pub(crate) use alphabet::{Alphabet, Letter};
 pub(crate) use compile::compile;
+pub(crate) use freedoms::{Cost, LONGEST_COMPARED};
 pub(crate) use liveness::{Liveness, Variable};
-pub(crate) use set::{Firsts, SetId, Sets};
+pub(crate) use set::{Firsts, Set, SetId, Sets};
 pub(crate) use values::{check_products, has_few_values};
+
+use std::ops::Range;
+use std::sync::OnceLock;
 
 use memchr::memmem::Finder;
 
-use crate::pattern::analysis::Lengths;
+use crate::pattern::analysis::{Groups, Lengths};
 use crate::pattern::syntax::Assertion;
+use fused::{Fused, Purpose};
 
 /// The index of an instruction.
 pub(crate) type Pc = u32;
@@ -27,7 +35,6 @@ pub(crate) enum ScopeKind {
     Behind,
 }
 
-#[allow(dead_code)]
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Inst {
     Fail,
@@ -108,9 +115,10 @@ pub(crate) enum Inst {
         next: Pc,
     },
     Return,
-    /// Backtracking into it gives up what `cut` names.
+    /// Backtracking into it gives up the innermost call, gate, or scope that has a `no`, or else
+    /// the whole attempt. `group` is that of its pattern's gate, or 0.
     Skip {
-        cut: Cut,
+        group: u32,
         next: Pc,
     },
     /// The start of one of several patterns, which fails while a skip holds that pattern back.
@@ -126,18 +134,6 @@ pub(crate) enum Inst {
         site: u32,
         next: Pc,
     },
-}
-
-/// What `(*SKIP)` gives up.
-#[allow(dead_code)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Cut {
-    /// The attempt at this start: all of it for 0, or what lies behind the gate of this group.
-    Attempt(u32),
-    /// The scope with this many others open inside it.
-    Scope(u32),
-    /// The innermost call.
-    Call,
 }
 
 /// The order in which a run offers its lengths.
@@ -184,6 +180,9 @@ impl Inst {
     }
 }
 
+/// An instruction comes after those that follow it, so every edge leads to a lesser index, but for
+/// a loop's way back into its body and for a call. The body of a scope or of a loop lies between
+/// the two instructions that enclose it.
 pub(crate) struct Program {
     pub(crate) insts: Vec<Inst>,
     pub(crate) start: Pc,
@@ -198,9 +197,62 @@ pub(crate) struct Program {
     pub(crate) anchored: bool,
     /// One more than the greatest group number.
     pub(crate) groups: usize,
+    /// Whether a match can start only where the search does.
+    pub(crate) resumes: bool,
+    /// Whether it has `(*SKIP)`, so that even a start with no match has to be tried.
+    pub(crate) skips: bool,
+    /// Whether it has gates, so that the outcome at one start depends on those before.
+    pub(crate) gated: bool,
+    /// The instructions of each group that is called, compiled apart. The first is its `Return`.
+    routines: Vec<Range<Pc>>,
+    /// By group.
+    usage: Vec<Usage>,
+    unicode: bool,
+    /// By [`Purpose`], made when first needed.
+    fused: [OnceLock<Option<Fused>>; 4],
+    cost: OnceLock<Cost>,
+}
+
+/// What the pattern does with a group.
+#[derive(Clone, Copy)]
+struct Usage {
+    is_read: bool,
+    /// Whether one way through the pattern passes it at most once.
+    is_passed_once: bool,
 }
 
 impl Program {
+    /// The form that the backtracker runs, unless the program is too large to have two forms.
+    #[inline]
+    pub(crate) fn fused(&self, purpose: Purpose) -> Option<&Fused> {
+        let index = usize::from(purpose.captures) * 2 + usize::from(purpose.decoded);
+        self.fused[index]
+            .get_or_init(|| fused::fuse(self, purpose))
+            .as_ref()
+    }
+
+    /// The general engine's worst case, given what is known of this program.
+    pub(crate) fn cost(&self, groups: &Groups, liveness: &Liveness) -> Cost {
+        *self.cost.get_or_init(|| Cost::of(self, groups, liveness))
+    }
+
+    pub(crate) fn has_calls(&self) -> bool {
+        !self.routines.is_empty()
+    }
+
+    /// The routine that holds this instruction.
+    fn routine(&self, pc: Pc) -> Option<usize> {
+        self.routines
+            .partition_point(|routine| routine.start <= pc)
+            .checked_sub(1)
+    }
+
+    /// How far before its start a match can look at most.
+    pub(crate) fn lookbehind(&self) -> usize {
+        let reaches = self.rewinds.iter().map(|lengths| lengths.max);
+        reaches.fold(0, usize::saturating_add)
+    }
+
     /// What can stand next in the text if the pattern is to succeed from this instruction.
     #[inline(always)]
     pub(crate) fn firsts(&self, pc: Pc) -> &Firsts {

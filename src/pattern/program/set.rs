@@ -7,16 +7,22 @@ use regex_syntax::hir::ClassUnicode;
 use rustc_hash::FxHashMap;
 
 use crate::pattern::syntax::{Class, Node};
+use crate::simd::{ByteSet, Job, Kernel, Lanes};
 use crate::text::Text;
-use crate::text::boundaries;
+use crate::text::boundaries::{self, Boundaries};
 use crate::text::unicode;
 
 pub(crate) type SetId = u32;
+
+/// Most runs are words, so only one that is longer than this is handed to vector instructions.
+const SHORT_RUN: usize = 32;
 
 #[derive(Clone)]
 pub(crate) struct Set {
     pub(crate) class: Class,
     low: [bool; 256],
+    /// The same, for vector instructions.
+    bytes: ByteSet,
     stops: Stops,
     /// Whether it holds every character past ASCII.
     is_wide: bool,
@@ -27,6 +33,8 @@ pub(crate) struct Set {
 enum Stops {
     None,
     One(u8),
+    Two(u8, u8),
+    Three(u8, u8, u8),
     Many,
 }
 
@@ -41,9 +49,11 @@ impl Set {
         }
         let mut outside =
             (0..=if unicode { 0x7F } else { 0xFF }).filter(|&byte: &u8| !low[usize::from(byte)]);
-        let stops = match (outside.next(), outside.next()) {
-            (None, _) => Stops::None,
-            (Some(byte), None) => Stops::One(byte),
+        let stops = match [(); 4].map(|()| outside.next()) {
+            [None, ..] => Stops::None,
+            [Some(a), None, ..] => Stops::One(a),
+            [Some(a), Some(b), None, _] => Stops::Two(a, b),
+            [Some(a), Some(b), Some(c), None] => Stops::Three(a, b, c),
             _ => Stops::Many,
         };
         let is_wide = class
@@ -53,6 +63,7 @@ impl Set {
         Set {
             class,
             low,
+            bytes: ByteSet::of(|byte| low[usize::from(byte)]),
             stops,
             is_wide,
         }
@@ -63,6 +74,27 @@ impl Set {
         match self.low.get(symbol as usize) {
             Some(&is_member) => is_member,
             None => self.is_wide || unicode::contains(&self.class, symbol),
+        }
+    }
+
+    /// Whether it holds the symbol that this byte stands for itself.
+    #[inline(always)]
+    pub(crate) fn holds(&self, byte: u8) -> bool {
+        self.low[usize::from(byte)]
+    }
+
+    /// Whether it holds every character past ASCII.
+    pub(crate) fn is_wide(&self) -> bool {
+        self.is_wide
+    }
+
+    /// If it lacks at most one of the bytes that stand for themselves, that byte.
+    #[inline(always)]
+    pub(crate) fn lone_stop(&self) -> Option<Option<u8>> {
+        match self.stops {
+            Stops::None => Some(None),
+            Stops::One(stop) => Some(Some(stop)),
+            _ => None,
         }
     }
 
@@ -87,14 +119,49 @@ impl Set {
                 2,
             ),
             Stops::None => return (span.end, 0),
-            Stops::One(stop) if bytes.len() >= 16 => (memchr::memchr(stop, bytes), 64),
-            _ => (
-                bytes.iter().position(|&byte| !self.low[usize::from(byte)]),
-                4,
-            ),
+            Stops::One(a) if bytes.len() >= 16 => (memchr::memchr(a, bytes), 64),
+            Stops::Two(a, b) if bytes.len() >= 16 => (memchr::memchr2(a, b, bytes), 64),
+            Stops::Three(a, b, c) if bytes.len() >= 16 => (memchr::memchr3(a, b, c, bytes), 32),
+            _ => match bytes
+                .iter()
+                .take(SHORT_RUN)
+                .position(|&byte| !self.holds(byte))
+            {
+                None if bytes.len() > SHORT_RUN => (
+                    Kernel::best().run(LongRun {
+                        set: &self.bytes,
+                        bytes,
+                    }),
+                    16,
+                ),
+                stop => (stop, 4),
+            },
         };
         let length = stop.unwrap_or(bytes.len());
         (span.start + length, length / symbols_per_step)
+    }
+}
+
+/// Finds the first byte that is outside a set.
+struct LongRun<'l> {
+    set: &'l ByteSet,
+    bytes: &'l [u8],
+}
+
+impl Job for LongRun<'_> {
+    type Output = Option<usize>;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) -> Option<usize> {
+        let (blocks, rest) = self.bytes.as_chunks::<64>();
+        for (index, block) in blocks.iter().enumerate() {
+            let members = lanes.within(block, self.set).trailing_ones() as usize;
+            if members < 64 {
+                return Some(64 * index + members);
+            }
+        }
+        let stop = rest.iter().position(|&byte| !self.set.contains(byte));
+        stop.map(|stop| 64 * blocks.len() + stop)
     }
 }
 
@@ -103,6 +170,9 @@ impl Set {
 pub(crate) struct Sets {
     sets: Vec<Set>,
     by_char: FxHashMap<(char, bool), SetId>,
+    /// The parser shares equal classes, which spares comparing their ranges. Each is kept alive,
+    /// so that no other takes its address.
+    by_address: FxHashMap<usize, (Class, SetId)>,
     by_ranges: FxHashMap<Vec<(char, char)>, SetId>,
     unicode: bool,
 }
@@ -121,6 +191,7 @@ impl Sets {
         Sets {
             sets: Vec::new(),
             by_char: FxHashMap::default(),
+            by_address: FxHashMap::default(),
             by_ranges: FxHashMap::default(),
             unicode,
         }
@@ -134,7 +205,15 @@ impl Sets {
     pub(crate) fn of_node(&mut self, node: &Node) -> Option<SetId> {
         match node {
             Node::Char { value, ignore_case } => Some(self.of_char(*value, *ignore_case)),
-            Node::Class(class) => Some(self.of_class(class)),
+            Node::Class(class) => {
+                let address = Arc::as_ptr(class).addr();
+                if let Some(&(_, id)) = self.by_address.get(&address) {
+                    return Some(id);
+                }
+                let id = self.of_class(class);
+                self.by_address.insert(address, (class.clone(), id));
+                Some(id)
+            }
             _ => None,
         }
     }
@@ -153,7 +232,6 @@ impl Sets {
     }
 
     pub(crate) fn of_class(&mut self, class: &Class) -> SetId {
-        // Large classes are shared by the parser, which spares comparing their ranges.
         if let Some(id) = self
             .sets
             .iter()
@@ -182,7 +260,8 @@ impl Firsts {
     pub(crate) const ALL: Firsts = Firsts([!0; 4]);
     /// Symbols past ASCII are all looked up at 128 to 254, which leaves 255 for the end.
     const END: usize = 255;
-    const PAST_ASCII: Firsts = Firsts([0, 0, !0, !0 >> 1]);
+    pub(crate) const ASCII: Firsts = Firsts([!0, !0, 0, 0]);
+    pub(crate) const PAST_ASCII: Firsts = Firsts([0, 0, !0, !0 >> 1]);
 
     pub(crate) fn of(class: &ClassUnicode) -> Firsts {
         let mut firsts = if class.is_ascii() {
@@ -222,6 +301,40 @@ impl Firsts {
 
     pub(crate) fn and(self, other: Firsts) -> Firsts {
         Firsts(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+
+    pub(crate) fn without(self, other: Firsts) -> Firsts {
+        Firsts(std::array::from_fn(|word| self.0[word] & !other.0[word]))
+    }
+
+    /// With whatever equals a member when case is ignored. `k` and `s` have cases past ASCII.
+    pub(crate) fn with_other_cases(self) -> Firsts {
+        let is_wide = self.and(Firsts::PAST_ASCII) != Firsts::NONE;
+        let has = |symbol: char| {
+            self.holds(symbol.to_ascii_lowercase() as u8)
+                || self.holds(symbol.to_ascii_uppercase() as u8)
+        };
+        let test = |symbol: char| has(symbol) || (is_wide && "KkSs".contains(symbol));
+        Firsts::of_ascii(test, is_wide || has('k') || has('s'))
+    }
+
+    /// Its members as bytes, with 255 for the record's end.
+    pub(crate) fn indices(self) -> impl Iterator<Item = usize> {
+        (0..4).flat_map(move |word| Boundaries::ones(self.0[word]).map(move |bit| 64 * word + bit))
+    }
+
+    /// Its members, if it has one or two and those are ASCII.
+    pub(crate) fn few_bytes(self) -> Option<(u8, u8)> {
+        let mut bytes = self.indices().map(|index| index as u8);
+        let first = bytes.next()?;
+        let second = bytes.next().unwrap_or(first);
+        (second.is_ascii() && bytes.next().is_none()).then_some((first, second))
+    }
+
+    #[inline(always)]
+    pub(crate) fn holds(&self, byte: u8) -> bool {
+        let index = usize::from(byte).min(Firsts::END - 1);
+        self.0[index / 64] >> (index % 64) & 1 != 0
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Whether what a program must remember of its groups has few values.
 
-use super::{Inst, Liveness, Pc, Program, Variable};
+use super::{Inst, Liveness, Program, Variable};
 use crate::pattern::analysis::{FEW, Groups};
 
 /// Groups that may be unset have one more state each; this many states are allowed in all.
@@ -13,21 +13,10 @@ pub(crate) fn check_products(
     groups: &Groups,
     liveness: &Liveness,
 ) -> Result<(), (u32, u32)> {
-    let at_start = liveness.at(program.start);
-    let places = if liveness.is_exact() {
-        program.insts.len() as Pc
-    } else {
-        1
-    };
     let mut live: Vec<u32> = Vec::new();
-    for pc in 0..places {
+    for set in liveness.sets() {
         live.clear();
-        live.extend(
-            liveness
-                .at(pc)
-                .iter()
-                .filter_map(|variable| variable.group()),
-        );
+        live.extend(set.iter().filter_map(|variable| variable.group()));
         live.sort_unstable();
         live.dedup();
         let (mut values, mut states) = (1, 1);
@@ -36,7 +25,7 @@ pub(crate) fn check_products(
                 continue;
             };
             values *= own;
-            states *= own + usize::from(at_start.contains(&Variable::Capture(group)));
+            states *= own + usize::from(liveness.is_live(program.start, Variable::Capture(group)));
             if values > FEW || states > MOST_STATES {
                 return Err((live[0], group));
             }

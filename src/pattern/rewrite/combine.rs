@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind};
-use crate::pattern::analysis::left_recursion;
+use crate::pattern::analysis::{left_recursion, resets_in_lookaround, size};
 use crate::pattern::syntax::{Condition, GroupId, Node, Pattern, Patterns, Spelled};
 use crate::text::decoding::Decoding;
 
@@ -78,12 +78,7 @@ pub(crate) fn combine(patterns: Patterns, edges: Edges) -> Result<Combined, Erro
                 node: Box::new(node),
             };
         }
-        if has_calls && let Some(group) = left_recursion(&node, false) {
-            let what = match group > groups {
-                true => "the pattern".into(),
-                false => format!("group {group}"),
-            };
-            let message = format!("left recursion: {what} can call itself without moving forward");
+        if has_calls && let Some(message) = fault_in_calls(&node, groups) {
             let mut error = Error::new(ErrorKind::Syntax, message);
             error.pattern = Some(branches.len());
             return Err(error);
@@ -132,6 +127,21 @@ pub(crate) fn combine(patterns: Patterns, edges: Edges) -> Result<Combined, Erro
     })
 }
 
+/// Why the calls of a pattern with so many groups cannot be run.
+fn fault_in_calls(node: &Node, groups: usize) -> Option<String> {
+    let Some(group) = left_recursion(node, false) else {
+        return resets_in_lookaround(node)
+            .then(|| "\\K is not allowed in a group that is called from lookaround".into());
+    };
+    let what = match group > groups {
+        true => "the pattern".into(),
+        false => format!("group {group}"),
+    };
+    Some(format!(
+        "left recursion: {what} can call itself without moving forward"
+    ))
+}
+
 fn concat(nodes: impl IntoIterator<Item = Node>) -> Node {
     let parts = nodes.into_iter().flat_map(|node| match node {
         Node::Concat(parts) => parts,
@@ -151,23 +161,4 @@ fn renumber(node: &mut Node, base: GroupId) {
         } => *group += base,
         _ => {}
     });
-}
-
-/// Steps in the pattern with its counted repeats written out: the m of every bound.
-fn size(node: &Node) -> u64 {
-    let below = node.children().map(size).fold(0, u64::saturating_add);
-    match *node {
-        Node::Concat(_) => below.max(1),
-        Node::Alternate(ref branches) => below.saturating_add(branches.len() as u64),
-        Node::Repeat { min, max, .. } => {
-            let rounds = max.unwrap_or(min).max(1);
-            below
-                .saturating_mul(rounds.into())
-                .saturating_add(max.map_or(3, |max| max - min).into())
-        }
-        Node::Group { .. } | Node::Look { .. } | Node::Atomic(_) | Node::Conditional { .. } => {
-            below.saturating_add(2)
-        }
-        _ => 1,
-    }
 }

@@ -1,18 +1,18 @@
 //! The choices that runs leave on the stack, and going back to the last choice.
 
-use super::Knowledge;
-use super::run::{Next, Run};
-use super::state::{Frame, State};
+use super::path::{Frame, Path};
+use super::scope::EVERYWHERE;
+use super::search::{Exploration, Next};
 use crate::pattern::program::{Inst, Manner, Pc, Program, SetId, Variable};
 use crate::text::Text;
 
 /// The general engine remembers an endless run only at multiples of this, which bounds how much
-/// of it can be walked twice.
-const RUN_STRIDE: usize = 64;
+/// of it can be walked twice. Tests have short texts.
+const RUN_STRIDE: usize = if cfg!(test) { 4 } else { 64 };
 /// With more lengths than this left to try, a run looks for the byte that must follow it.
 const FAR: usize = 16;
 
-impl<const MEMO: bool> Run<'_, '_, MEMO> {
+impl Exploration<'_> {
     #[inline(always)]
     pub(super) fn run(
         &mut self,
@@ -23,13 +23,15 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
         next: Pc,
         at: usize,
     ) -> Next {
-        let mut last = self.text.len().min(at.saturating_add(most as usize));
-        if MEMO {
-            last = last.min(self.reach(pc)).max(at);
-        }
-        let stack = &mut self.machine.state.stack;
+        let last = self
+            .text
+            .len()
+            .min(at.saturating_add(most as usize))
+            .min(self.reach(pc))
+            .max(at);
+        let stack = &mut self.general.path.stack;
         let stride_end = (at + 1).next_multiple_of(RUN_STRIDE);
-        let is_cut = MEMO && most == Inst::ANY && stride_end <= last;
+        let is_cut = most == Inst::ANY && stride_end <= last;
         if manner == Manner::Lazy && !is_cut {
             stack.push(Frame::Lazy {
                 pc,
@@ -66,18 +68,13 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
 
     /// How far the guide lets the group that is open at this instruction reach.
     fn reach(&self, pc: Pc) -> usize {
-        let Some(Knowledge {
-            liveness,
-            guide: Some(guide),
-            ..
-        }) = self.knowledge
-        else {
+        let (liveness, Some(guide)) = (self.knowledge.liveness, self.knowledge.guide) else {
             return usize::MAX;
         };
         let reach = |variable: &Variable| match *variable {
             Variable::Opening(group) if guide.leads(group) => guide.reach(
                 group,
-                self.machine.state.captures[group as usize].opening as usize,
+                self.general.path.slots[group as usize].opening as usize,
             ),
             _ => None,
         };
@@ -86,15 +83,14 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
 
     #[inline(always)]
     pub(super) fn backtrack(&mut self) -> Next {
-        let (program, text, state) = (self.program, &self.text, &mut self.machine.state);
         loop {
-            match state.stack.pop()? {
+            let (program, text, path) = (self.program, &self.text, &mut self.general.path);
+            match path.stack.pop()? {
                 Frame::Choice { pc, at } => return Some((pc, at as usize)),
                 Frame::Down { pc, at, last } => {
                     let (from, to) = (last as usize, at as usize + 1);
                     let bytes = || &text.bytes[from..to.min(text.len())];
-                    let (found, symbols_per_step) = match next_byte(program, state, text, pc, from)
-                    {
+                    let (found, symbols_per_step) = match next_byte(program, path, text, pc, from) {
                         Some(byte) if to - from > FAR => (memchr::memrchr(byte, bytes()), 64),
                         Some(byte) => (bytes().iter().rposition(|&own| own == byte), 8),
                         None => {
@@ -106,7 +102,7 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
                     self.steps += 2 + (to - found.unwrap_or(from)) / symbols_per_step;
                     if let Some(at) = found {
                         if at > from {
-                            state.stack.push(Frame::Down {
+                            path.stack.push(Frame::Down {
                                 pc,
                                 at: at as u32 - 1,
                                 last,
@@ -117,7 +113,7 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
                 }
                 Frame::Up { pc, at, last } => {
                     if at < last {
-                        state.stack.push(Frame::Up {
+                        path.stack.push(Frame::Up {
                             pc,
                             at: at + 1,
                             last,
@@ -131,7 +127,7 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
                     };
                     let (set, mut end, stop) = (&program.sets[set], at as usize, last as usize);
                     let byte = if stop - end > FAR {
-                        next_byte(program, state, text, next, end + 1)
+                        next_byte(program, path, text, next, end + 1)
                     } else {
                         None
                     };
@@ -163,7 +159,7 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
                         },
                     };
                     if found {
-                        state.stack.push(Frame::Lazy {
+                        path.stack.push(Frame::Lazy {
                             pc,
                             at: end as u32,
                             last,
@@ -171,27 +167,34 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
                         return Some((next, end));
                     }
                 }
-                Frame::Scope { pc, at, outer } => {
-                    state.scope = outer;
-                    if let (Some(Frame::Local(local)), Inst::Scope { no, .. }) =
-                        (state.stack.pop(), program.insts[pc as usize])
+                Frame::Returns { pc, from, to } => {
+                    if let Some(next) = self.general.take_return(pc, from, to) {
+                        return Some(next);
+                    }
+                }
+                frame @ Frame::Scope { pc, at, .. } => {
+                    path.undo(frame);
+                    path.stack
+                        .pop()
+                        .into_iter()
+                        .for_each(|local| path.undo(local));
+                    if let Inst::Scope { no, .. } = program.insts[pc as usize]
+                        && at != EVERYWHERE
                     {
-                        state.local = local;
                         return Some((no, at as usize));
                     }
                 }
-                Frame::Jump { pc, at, last } => {
-                    self.landed = Some(last as usize);
-                    return Some((pc, at as usize));
+                Frame::Sweep { pc, at } => {
+                    if let Inst::Scope { body, yes, no, .. } = program.insts[pc as usize] {
+                        return self.enter_scope(pc, at as usize, [body, yes, no]);
+                    }
                 }
-                Frame::Visit { .. } => {}
-                Frame::Opened { group, old } => state.captures[group as usize].opening = old,
-                Frame::Closed { group, start, end } => {
-                    let capture = &mut state.captures[group as usize];
-                    (capture.start, capture.end) = (start, end);
+                frame @ Frame::Call { pc, first, .. } => {
+                    path.undo(frame);
+                    self.general.finish_call(pc, first);
                 }
-                Frame::Local(local) => state.local = local,
-                Frame::Copied => drop(state.copies.pop()),
+                Frame::Skip { at } => self.cut(at),
+                frame => path.undo(frame),
             }
         }
     }
@@ -200,13 +203,7 @@ impl<const MEMO: bool> Run<'_, '_, MEMO> {
 /// The byte that has to stand next if the pattern is to succeed from this instruction, at any
 /// boundary from `least` on.
 #[inline(always)]
-fn next_byte(
-    program: &Program,
-    state: &State,
-    text: &Text,
-    mut pc: Pc,
-    least: usize,
-) -> Option<u8> {
+fn next_byte(program: &Program, path: &Path, text: &Text, mut pc: Pc, least: usize) -> Option<u8> {
     let mut closed = None;
     loop {
         pc = match program.insts[pc as usize] {
@@ -216,7 +213,7 @@ fn next_byte(
                 ignore_case: false,
                 ..
             } => {
-                let capture = state.captures[group as usize];
+                let capture = path.slots[group as usize];
                 let mut span = if closed == Some(group) {
                     capture.opening as usize..least
                 } else {

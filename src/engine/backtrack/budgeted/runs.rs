@@ -1,0 +1,229 @@
+//! How far a run goes, and at which of its ends the pattern can go on.
+
+use memchr::{memchr, memchr2, memchr3, memrchr, memrchr2};
+
+use crate::engine::Slot;
+use crate::pattern::program::fused::{Follow, Fused, Items, Repeat, Source};
+use crate::pattern::program::{Program, Set, SetId};
+use crate::text::Text;
+
+/// Up to this many bytes are looked at one by one, which is quicker than starting a vector search.
+const NEAR: usize = 12;
+
+/// What the next byte has to be.
+#[derive(Clone, Copy)]
+pub(super) enum Needle {
+    Anything,
+    Nothing,
+    /// One of two, which may be equal.
+    Bytes(u8, u8),
+}
+
+/// A record as one program sees it. `DECODED` says whether some bytes only stand for a character.
+pub(super) struct Reader<'r, const DECODED: bool> {
+    pub(super) program: &'r Program,
+    pub(super) fused: &'r Fused,
+    pub(super) text: &'r Text<'r>,
+    /// The last long run: its set, a start and its end. Backtracking often asks for it again.
+    pub(super) last_run: (SetId, usize, usize),
+}
+
+impl<const DECODED: bool> Reader<'_, DECODED> {
+    /// Whether the symbol after this boundary is in the set.
+    #[inline(always)]
+    pub(super) fn has(&self, set: &Set, at: usize) -> bool {
+        match self.text.bytes.get(at) {
+            Some(byte) if DECODED && !byte.is_ascii() => {
+                self.text.get(at).is_some_and(|symbol| set.contains(symbol))
+            }
+            Some(&byte) => set.holds(byte),
+            None => false,
+        }
+    }
+
+    /// Where the longest run from `at` ends.
+    #[inline(always)]
+    pub(super) fn run_end(&mut self, repeat: Repeat, at: usize, steps: &mut usize) -> usize {
+        let set = &self.program.sets[repeat.set];
+        let limit = self.text.len().min(at.saturating_add(repeat.max as usize));
+        let (last_set, from, to) = self.last_run;
+        if last_set == repeat.set && from <= at && at <= to {
+            return to.min(limit);
+        }
+        let (end, cost) = set.run(self.text, at..limit);
+        *steps += cost;
+        if end - at > NEAR && (end < limit || end == self.text.len()) {
+            self.last_run = (repeat.set, at, end);
+        }
+        end
+    }
+
+    /// Whether these of the program's bytes stand at this boundary.
+    #[inline(always)]
+    pub(super) fn spells(&self, (from, to): Items, at: usize) -> bool {
+        let literal = &self.fused.bytes[from as usize..to as usize];
+        let text = self.text.bytes.get(at..at + literal.len());
+        text.is_some_and(|text| text.iter().zip(literal).all(|(a, b)| a == b))
+    }
+
+    /// The byte with which a copy starts.
+    #[inline(always)]
+    pub(super) fn copy_needle(&self, source: Source, slots: &[Slot]) -> Needle {
+        match slots[source.group as usize].span() {
+            None => Needle::Nothing,
+            Some(span) if span.is_empty() => Needle::Anything,
+            Some(span) => self.needle_at(source, span.start),
+        }
+    }
+
+    #[inline(always)]
+    fn needle_at(&self, source: Source, at: usize) -> Needle {
+        match self.text.bytes.get(at) {
+            None => Needle::Anything,
+            Some(&byte) if source.ignore_case && byte.is_ascii_alphabetic() => {
+                Needle::Bytes(byte, byte ^ 0x20)
+            }
+            Some(&byte) => Needle::Bytes(byte, byte),
+        }
+    }
+
+    /// What to look for, and the last boundary that leaves room for it. An empty square is found
+    /// too, since the byte at a group's opening equals itself.
+    #[inline(always)]
+    fn needle(&self, follow: Follow, slots: &[Slot]) -> (Needle, usize) {
+        let end = self.text.len();
+        match follow {
+            Follow::Firsts(_) => (Needle::Anything, end),
+            Follow::Bytes(a, b) => (Needle::Bytes(a, b), end),
+            Follow::Literal((from, _)) => {
+                let first = self.fused.bytes[from as usize];
+                (Needle::Bytes(first, first), end)
+            }
+            Follow::Copy(source) => (self.copy_needle(source, slots), end),
+            Follow::Square(source) => {
+                let opening = slots[source.group as usize].opening as usize;
+                (
+                    self.needle_at(source, opening),
+                    opening + (end - opening) / 2,
+                )
+            }
+        }
+    }
+
+    /// A second look at a boundary where the first byte fits, which is cheaper than trying it.
+    #[inline(always)]
+    fn confirms(&self, follow: Follow, slots: &[Slot], at: usize) -> bool {
+        let (source, span) = match follow {
+            Follow::Firsts(pc) => return self.program.firsts(pc).allow(self.text, at),
+            Follow::Bytes(..) => return true,
+            Follow::Literal(bytes) => return self.spells(bytes, at),
+            Follow::Copy(source) => (source, slots[source.group as usize].span().unwrap_or(0..0)),
+            Follow::Square(source) => (source, slots[source.group as usize].opening as usize..at),
+        };
+        let (bytes, case) = (self.text.bytes, u8::from(source.ignore_case) << 5);
+        span.len() < 2
+            || bytes
+                .get(at + span.len() - 1)
+                .is_some_and(|last| last | case == bytes[span.end - 1] | case)
+    }
+
+    /// The last boundary from `low` to `high` at which what follows can stand.
+    #[inline(always)]
+    pub(super) fn last_fit(
+        &self,
+        follow: Follow,
+        slots: &[Slot],
+        (low, high): (usize, usize),
+        steps: &mut usize,
+    ) -> Option<usize> {
+        let (needle, last) = self.needle(follow, slots);
+        let mut end = high.min(last) + 1;
+        let (a, b) = match needle {
+            Needle::Nothing => return None,
+            Needle::Bytes(a, b) => (a, b),
+            Needle::Anything => {
+                let Follow::Firsts(pc) = follow else {
+                    return (low < end).then(|| end - 1);
+                };
+                let firsts = self.program.firsts(pc);
+                let found = (low..end).rfind(|&at| firsts.allow(self.text, at));
+                *steps += (end - found.unwrap_or(low)) / 4;
+                return found;
+            }
+        };
+        end = end.min(self.text.len());
+        loop {
+            let bytes = self.text.bytes.get(low..end)?;
+            let found = match (bytes.len() <= NEAR, a == b) {
+                (true, _) => bytes.iter().rposition(|&byte| byte == a || byte == b),
+                (false, true) => memrchr(a, bytes),
+                (false, false) => memrchr2(a, b, bytes),
+            };
+            *steps += 1 + (bytes.len() - found.unwrap_or(0)) / 64;
+            end = low + found?;
+            if self.confirms(follow, slots, end) {
+                return Some(end);
+            }
+        }
+    }
+
+    /// The first boundary from `low` to `high` at which what follows can stand, with only symbols of
+    /// the set before it.
+    #[inline(always)]
+    pub(super) fn first_fit(
+        &self,
+        set: &Set,
+        follow: Follow,
+        slots: &[Slot],
+        (low, high): (usize, usize),
+        steps: &mut usize,
+    ) -> Option<usize> {
+        let (needle, last) = self.needle(follow, slots);
+        let (mut at, high) = (low, high.min(last));
+        let stop = set.lone_stop().filter(|_| !DECODED || set.is_wide());
+        loop {
+            if let (Needle::Bytes(a, b), Some(stop)) = (needle, stop)
+                && at + NEAR < high
+            {
+                let bytes = &self.text.bytes[at..high];
+                let found = match (stop, a == b) {
+                    (None, true) => memchr(a, bytes),
+                    (None, false) => memchr2(a, b, bytes),
+                    (Some(stop), true) => memchr2(a, stop, bytes),
+                    (Some(stop), false) => memchr3(a, b, stop, bytes),
+                };
+                let passed = found.unwrap_or(bytes.len());
+                (at, *steps) = (at + passed, *steps + 1 + passed / 64);
+            }
+            let is_possible = match needle {
+                _ if at > high => return None,
+                Needle::Nothing => return None,
+                Needle::Anything => true,
+                Needle::Bytes(a, b) => self
+                    .text
+                    .bytes
+                    .get(at)
+                    .is_some_and(|&byte| byte == a || byte == b),
+            };
+            if is_possible && self.confirms(follow, slots, at) {
+                return Some(at);
+            }
+            self.has(set, at).then_some(())?;
+            (at, *steps) = (at + 1, *steps + usize::from(at % 4 == 0));
+        }
+    }
+
+    /// Where the bytes in a loop's table end. It stops at one with which a copy can start.
+    #[inline(always)]
+    pub(super) fn scan(&self, table: &[bool; 256], unless: Needle, at: usize) -> usize {
+        let rest = &self.text.bytes[at..];
+        let stop = match unless {
+            Needle::Anything => Some(0),
+            Needle::Nothing => rest.iter().position(|&byte| !table[usize::from(byte)]),
+            Needle::Bytes(a, b) => rest
+                .iter()
+                .position(|&byte| !table[usize::from(byte)] | (byte == a) | (byte == b)),
+        };
+        at + stop.unwrap_or(rest.len())
+    }
+}

@@ -1,0 +1,483 @@
+//! The loop that carries out ops, backtracks, and moves from start to start.
+
+use super::registers::Registers;
+use super::runs::{Needle, Reader};
+use crate::engine::backtrack::SLICE;
+use crate::engine::backtrack::copy::Comparison;
+use crate::engine::backtrack::starts::Starts;
+use crate::engine::{Found, Goal, Jump, Jumps, Query, Slot, Verdict};
+use crate::meter::{Meter, Outcome};
+use crate::pattern::program::fused::{Cut, Fused, Op, Repeat, Source};
+use crate::pattern::program::{Inst, Program, SetId};
+use crate::text::Text;
+
+/// By byte, whether it is an ASCII word character.
+const IS_WORD: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 0x80 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
+/// One search.
+pub(super) struct Attempts<'a, 'w> {
+    pub(super) program: &'a Program,
+    pub(super) fused: &'a Fused,
+    pub(super) text: &'a Text<'a>,
+    pub(super) query: &'a Query<'a>,
+    pub(super) budget: &'a mut usize,
+    pub(super) meter: &'a mut Meter<'w>,
+    pub(super) found: &'a mut Found,
+}
+
+impl Attempts<'_, '_> {
+    pub(super) fn run<const DECODED: bool>(
+        mut self,
+        registers: &mut Registers,
+        mut jumps: Option<&mut dyn Jumps>,
+    ) -> Outcome<Verdict> {
+        let Attempts {
+            program,
+            fused,
+            text,
+            query,
+            ..
+        } = self;
+        let (bytes, ops, sets) = (text.bytes, fused.ops.as_slice(), &program.sets);
+        let mut reader = Reader::<DECODED> {
+            program,
+            fused,
+            text,
+            last_run: (SetId::MAX, 0, 0),
+        };
+        let starts = Starts::new(program, text, query);
+        let (mut from, mut steps, mut slice) = (query.starts.0, 0, SLICE.min(*self.budget));
+        let verdict = 'search: loop {
+            let Some(start) = starts.next(text, from, |byte| fused.starters[usize::from(byte)])
+            else {
+                break Verdict::Absent;
+            };
+            let (mut pc, mut at, mut last, mut longest) = (fused.start, start, 0, None);
+            registers.slots[0].opening = start as u32;
+            from = start + 1;
+            loop {
+                steps += 1;
+                if steps > slice {
+                    slice = self.pay(std::mem::take(&mut steps), registers)?;
+                    if slice == 0 {
+                        break 'search Verdict::GaveUp(starts.handover(start));
+                    }
+                }
+                // An arm that succeeds says where to go on. One that falls through backtracks.
+                macro_rules! go {
+                    ($pc:expr) => {{
+                        pc = $pc;
+                        continue;
+                    }};
+                    ($pc:expr, $at:expr) => {{
+                        (pc, at) = ($pc, $at);
+                        continue;
+                    }};
+                }
+                match ops[pc as usize] {
+                    Op::Fail => {}
+                    Op::Match => {
+                        let is_last = match query.goal {
+                            Goal::First => true,
+                            Goal::Longest => at == bytes.len(),
+                            Goal::EndingAt(end) => at == end,
+                        };
+                        if is_last || (query.goal == Goal::Longest && longest < Some(at)) {
+                            longest = Some(at);
+                            steps += self.keep(start, at, registers);
+                        }
+                        if is_last {
+                            break 'search Verdict::Found;
+                        }
+                    }
+                    Op::Byte { byte, next } => {
+                        if bytes.get(at) == Some(&byte) {
+                            go!(next, at + 1);
+                        }
+                    }
+                    Op::Literal { bytes, next } => {
+                        if reader.spells(bytes, at) {
+                            go!(next, at + (bytes.1 - bytes.0) as usize);
+                        }
+                    }
+                    Op::One { set, next } => {
+                        if reader.has(&sets[set], at) {
+                            go!(next, at + 1);
+                        }
+                    }
+                    Op::CaptureOne {
+                        set,
+                        group,
+                        undo,
+                        next,
+                    } => {
+                        if reader.has(&sets[set], at) {
+                            let start = at as u32;
+                            *registers.write(group, undo) = Slot {
+                                opening: start,
+                                start,
+                                end: start + 1,
+                            };
+                            go!(next, at + 1);
+                        }
+                    }
+                    Op::Possessive { repeat, next } => {
+                        let end = reader.run_end(repeat, at, &mut steps);
+                        if end - at >= repeat.min as usize {
+                            go!(next, end);
+                        }
+                    }
+                    Op::Greedy { repeat, shorten } => {
+                        let end = reader.run_end(repeat, at, &mut steps);
+                        last = at + repeat.min as usize;
+                        if end >= last {
+                            go!(shorten, end);
+                        }
+                    }
+                    Op::Shorten { follow, next } => {
+                        if let Some(end) =
+                            reader.last_fit(follow, &registers.slots, (last, at), &mut steps)
+                        {
+                            if end > last {
+                                registers.choose(pc, end - 1, last);
+                            }
+                            go!(next, end);
+                        }
+                    }
+                    Op::Lazy { repeat, lengthen } => {
+                        last = bytes.len().min(at.saturating_add(repeat.max as usize));
+                        let end = at + repeat.min as usize;
+                        if end == at
+                            || reader.run_end(
+                                Repeat {
+                                    max: repeat.min,
+                                    ..repeat
+                                },
+                                at,
+                                &mut steps,
+                            ) == end
+                        {
+                            go!(lengthen, end);
+                        }
+                    }
+                    Op::Lengthen { set, follow, next } => {
+                        let set = &sets[set];
+                        if let Some(end) =
+                            reader.first_fit(set, follow, &registers.slots, (at, last), &mut steps)
+                        {
+                            if end < last && reader.has(set, end) {
+                                registers.choose(pc, end + 1, last);
+                            }
+                            go!(next, end);
+                        }
+                    }
+                    Op::Fork {
+                        first,
+                        second,
+                        firsts,
+                    } => {
+                        let [by_first, by_second] =
+                            firsts.map(|firsts| fused.firsts[firsts as usize].allow(text, at));
+                        if by_first {
+                            if by_second {
+                                registers.choose(second, at, 0);
+                            }
+                            go!(first);
+                        } else if by_second {
+                            go!(second);
+                        }
+                    }
+                    Op::ForkCopy {
+                        source,
+                        first,
+                        second,
+                    } => match (reader.copy_needle(source, &registers.slots), bytes.get(at)) {
+                        (Needle::Nothing, _) | (Needle::Bytes(..), None) => go!(second),
+                        (Needle::Bytes(a, b), Some(&byte)) if byte != a && byte != b => go!(second),
+                        _ => {
+                            registers.choose(second, at, 0);
+                            go!(first);
+                        }
+                    },
+                    Op::Switch { table } => {
+                        go!(fused.switches[table as usize]
+                            [bytes.get(at).map_or(256, |&byte| byte.into())])
+                    }
+                    Op::Scan {
+                        table,
+                        unless,
+                        shorten,
+                        next,
+                    } => {
+                        let unless = unless.map_or(Needle::Nothing, |source| {
+                            reader.copy_needle(source, &registers.slots)
+                        });
+                        let end = reader.scan(&fused.tables[table as usize], unless, at);
+                        steps += (end - at) / 4;
+                        if shorten != Inst::FAIL && end > at {
+                            registers.choose(shorten, end - 1, at);
+                        }
+                        go!(next, end);
+                    }
+                    Op::Open { slot, undo, next } => {
+                        registers.write(slot, undo).opening = at as u32;
+                        go!(next);
+                    }
+                    Op::Close { group, undo, next } => {
+                        let slot = registers.write(group, undo);
+                        (slot.start, slot.end) = (slot.opening, at as u32);
+                        go!(next);
+                    }
+                    Op::Reference { source, next } => {
+                        if let Some(end) =
+                            copy_end::<DECODED>(text, source, registers, at, &mut steps)
+                        {
+                            if query.captures {
+                                registers.note_copy(source.group, at..end);
+                            }
+                            go!(next, end);
+                        }
+                    }
+                    Op::PeekCopy { source, yes, no } => {
+                        match copy_end::<DECODED>(text, source, registers, at, &mut steps) {
+                            Some(_) => go!(yes),
+                            None => go!(no),
+                        }
+                    }
+                    Op::Peek {
+                        set,
+                        behind,
+                        yes,
+                        no,
+                    } => match reader.has(&sets[set], at.wrapping_sub(behind.into())) {
+                        true => go!(yes),
+                        false => go!(no),
+                    },
+                    Op::IsSet { group, yes, no } => match registers.slots[group as usize].span() {
+                        Some(_) => go!(yes),
+                        None => go!(no),
+                    },
+                    Op::Assert { assertion, next } => {
+                        if text.holds(assertion, at) {
+                            go!(next);
+                        }
+                    }
+                    Op::WordBoundary { next } => {
+                        let is_word = |at: usize| {
+                            bytes
+                                .get(at)
+                                .is_some_and(|&byte| IS_WORD[usize::from(byte)])
+                        };
+                        if is_word(at.wrapping_sub(1)) != is_word(at) {
+                            go!(next);
+                        }
+                    }
+                    Op::EndRound { slot, again, leave } => {
+                        match registers.slots[slot as usize].opening as usize == at {
+                            true => go!(leave),
+                            false => go!(again),
+                        }
+                    }
+                    Op::Enter {
+                        slot,
+                        undo,
+                        body,
+                        no,
+                    } => {
+                        let height = registers.choices.len() as u32;
+                        *registers.write(slot, undo) = Slot {
+                            opening: at as u32,
+                            start: height,
+                            end: 0,
+                        };
+                        if no != Inst::FAIL {
+                            registers.choose(no, at, 0);
+                        }
+                        go!(body);
+                    }
+                    Op::Leave {
+                        slot,
+                        is_lookaround,
+                        next,
+                    } => {
+                        let scope = registers.slots[slot as usize];
+                        registers.choices.truncate(scope.start as usize);
+                        go!(
+                            next,
+                            if is_lookaround {
+                                scope.opening as usize
+                            } else {
+                                at
+                            }
+                        );
+                    }
+                    Op::Rewind { min, max, advance } => {
+                        if let Some(nearest) = at.checked_sub(min as usize) {
+                            last = nearest;
+                            go!(advance, at.saturating_sub(max as usize));
+                        }
+                    }
+                    Op::Advance { next } => {
+                        if at < last {
+                            registers.choose(pc, at + 1, last);
+                        }
+                        go!(next);
+                    }
+                    Op::Arrive { slot, next } => {
+                        if registers.slots[slot as usize].opening as usize == at {
+                            go!(next);
+                        }
+                    }
+                    Op::Call {
+                        saved: (from, to),
+                        body,
+                        next,
+                    } => {
+                        registers.call(&fused.saved[from as usize..to as usize], next);
+                        steps += (to - from) as usize / 2;
+                        go!(body);
+                    }
+                    Op::Return { saved: (from, to) } => {
+                        steps += (to - from) as usize / 2;
+                        go!(registers.finish_call(&fused.saved[from as usize..to as usize]));
+                    }
+                    Op::Skip { cut, next } => {
+                        registers.choose(cut, at, 0);
+                        go!(next);
+                    }
+                    Op::Cut(Cut::Attempt) => {
+                        registers.choices.clear();
+                        from = from.max(at);
+                    }
+                    Op::Cut(Cut::Gate(slot)) => {
+                        let gate = &mut registers.slots[slot as usize];
+                        gate.end = at as u32;
+                        registers.choices.truncate(gate.start as usize);
+                    }
+                    // The choice of the scope's `no` stays.
+                    Op::Cut(Cut::Scope(slot)) => registers
+                        .choices
+                        .truncate(registers.slots[slot as usize].start as usize + 1),
+                    Op::Cut(Cut::Call) => registers.cut_call(),
+                    Op::Gate { slot, next } => {
+                        let gate = &mut registers.slots[slot as usize];
+                        gate.start = registers.choices.len() as u32;
+                        if gate.span().is_none_or(|shut| at >= shut.end) {
+                            go!(next);
+                        }
+                    }
+                    Op::SearchStart { next } => {
+                        if at == query.search_start {
+                            go!(next);
+                        }
+                    }
+                    Op::Jump {
+                        site,
+                        is_resumed,
+                        again,
+                        next,
+                    } => {
+                        let slots = &registers.slots[..program.groups];
+                        let jump = Jump {
+                            site,
+                            at,
+                            last: is_resumed.then_some(last),
+                            longest,
+                            slots,
+                        };
+                        let jumps = jumps.as_mut().expect("a program with jumps is given them");
+                        let mut cost = 0;
+                        let landing = jumps.next(jump, &mut cost, self.meter)?;
+                        steps += cost;
+                        if let Some(landing) = landing {
+                            registers.choose(again, at, landing);
+                            go!(next, landing);
+                        }
+                    }
+                }
+                let Some(choice) = registers.backtrack() else {
+                    break;
+                };
+                (pc, at, last) = (choice.pc, choice.at as usize, choice.last as usize);
+            }
+            if longest.is_some() {
+                break Verdict::Found;
+            }
+            if let Some(set) = fused.leading_run {
+                from = reader.run_end(
+                    Repeat {
+                        set,
+                        min: 0,
+                        max: Inst::ANY,
+                    },
+                    start,
+                    &mut steps,
+                ) + 1;
+            }
+        };
+        *self.budget = self.budget.saturating_sub(steps);
+        if verdict == Verdict::Absent {
+            self.meter.spend(steps)?;
+        } else {
+            // The record is settled, so a limit that passes just now does not undo that.
+            self.meter.count(steps);
+        }
+        Ok(verdict)
+    }
+
+    /// Pays for the steps taken, and says how many may be taken next.
+    #[cold]
+    fn pay(&mut self, steps: usize, registers: &Registers) -> Outcome<usize> {
+        *self.budget = self.budget.saturating_sub(steps);
+        self.meter.spend(steps)?;
+        Ok(if registers.memory() <= self.meter.room() {
+            SLICE.min(*self.budget)
+        } else {
+            0
+        })
+    }
+
+    /// Notes a match, and says how many steps that took.
+    #[inline(always)]
+    fn keep(&mut self, origin: usize, end: usize, registers: &Registers) -> usize {
+        let found = &mut *self.found;
+        (found.origin, found.span) = (origin, registers.slots[0].opening as usize..end);
+        if !self.query.captures {
+            return 0;
+        }
+        found.groups.clear();
+        found.groups.extend(
+            registers.slots[..self.program.groups]
+                .iter()
+                .map(|slot| slot.span()),
+        );
+        found.copies.clear();
+        found.copies.extend_from_slice(registers.copies());
+        found.groups.len() + found.copies.len()
+    }
+}
+
+/// Where the copy that starts at `at` ends, if there is one.
+#[inline(always)]
+fn copy_end<const DECODED: bool>(
+    text: &Text,
+    source: Source,
+    registers: &Registers,
+    at: usize,
+    steps: &mut usize,
+) -> Option<usize> {
+    let Source { group, ignore_case } = source;
+    let span = registers.slots[group as usize].span()?;
+    let is_copy = match span.len() {
+        1 if !DECODED && !ignore_case => *text.bytes.get(at)? == text.bytes[span.start],
+        length => Comparison { text, ignore_case }.holds(span.start, at, length, steps),
+    };
+    is_copy.then_some(at + span.len())
+}

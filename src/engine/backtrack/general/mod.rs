@@ -1,0 +1,76 @@
+//! The general engine: a backtracker that never enters a state twice.
+//!
+//! A state is an instruction, a boundary, and the captures that are still needed. It is looked up
+//! only where two paths can meet. The time and the memory follow the number of states, which
+//! `pattern::program::Cost` bounds: O(n^(2k+1) m) at most with k groups live, and no calls.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `search` | Carries out instructions, start after start |
+//! | `path`, `choices` | The registers and the stack, and going back along it |
+//! | `recall`, `memo` | What makes a state, and what came of each |
+//! | `scope`, `call` | Lookaround, atomic groups and `(*SKIP)`; recursion |
+//! | `copies` | Where references matched, in a form that remembered outcomes can share |
+
+mod call;
+mod choices;
+mod copies;
+mod memo;
+mod path;
+mod recall;
+mod scope;
+mod search;
+
+use rustc_hash::FxHashMap;
+
+use super::Knowledge;
+use super::copy::Extents;
+use crate::engine::Query;
+use crate::pattern::program::{Pc, Program};
+use crate::text::Text;
+use crate::text::boundaries::Boundaries;
+use call::Returns;
+use memo::Memo;
+use path::Path;
+use search::Exploration;
+
+#[derive(Default)]
+pub(super) struct General {
+    path: Path,
+    /// States that hold no capture of a guided group, and those that hold one.
+    memos: [Memo; 2],
+    extents: Extents,
+    returns: Returns,
+    /// For each lookbehind that has been swept, where it holds.
+    swept: FxHashMap<Pc, Boundaries>,
+    /// By the group round a pattern, the first start at which a skip lets it be tried.
+    gates: FxHashMap<u32, usize>,
+}
+
+impl General {
+    /// A search that can be run a part at a time. Dropping it frees what it remembered.
+    pub(super) fn begin<'e>(
+        &'e mut self,
+        program: &'e Program,
+        knowledge: Knowledge<'e>,
+        text: Text<'e>,
+        query: Query<'e>,
+    ) -> Exploration<'e> {
+        self.path.reset(program.groups);
+        Exploration::new(self, program, knowledge, text, query)
+    }
+
+    /// Forgets all states. No attempt may be under way.
+    fn forget(&mut self) {
+        self.memos.iter_mut().for_each(Memo::clear);
+        self.returns.clear();
+        self.path.copies.clear();
+    }
+
+    fn memory(&self) -> usize {
+        self.path.memory()
+            + self.memos.iter().map(Memo::memory).sum::<usize>()
+            + self.extents.memory()
+            + self.returns.memory()
+    }
+}

@@ -1,0 +1,268 @@
+//! A program in the form that the backtracker runs: fewer and larger steps for the same matches.
+//!
+//! `simplify` drops what a search does not need, `lower` joins instructions into [`Op`]s, and `loops`
+//! finds the symbols that a loop can pass without running its body. An instruction's op has the
+//! instruction's index; ops that only backtracking reaches come after those.
+
+mod loops;
+mod lower;
+mod simplify;
+
+use super::{Firsts, Pc, Program, SetId};
+
+/// With more instructions than this, a second form of the program would take too much memory.
+const LARGEST_FUSED: usize = 1 << 20;
+
+/// What a search needs, and knows of its record.
+#[derive(Clone, Copy)]
+pub(crate) struct Purpose {
+    /// Whether every group and every copy is to be reported.
+    pub(crate) captures: bool,
+    /// Whether some of the record's bytes only stand for a character.
+    pub(crate) decoded: bool,
+}
+
+/// A register of the backtracker. Groups have the first, by number; loops and scopes the rest.
+pub(crate) type SlotId = u32;
+
+/// A stretch of one of the lists in [`Fused`].
+pub(crate) type Items = (u32, u32);
+
+/// A reference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Source {
+    pub(crate) group: SlotId,
+    pub(crate) ignore_case: bool,
+}
+
+/// What must stand where a run ends.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Follow {
+    /// What this instruction can start with.
+    Firsts(Pc),
+    /// One of two bytes, which may be equal.
+    Bytes(u8, u8),
+    /// Two or more of [`Fused::bytes`].
+    Literal(Items),
+    Copy(Source),
+    /// A copy of a group that closes there.
+    Square(Source),
+}
+
+/// From `min` to `max` symbols of a set.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Repeat {
+    pub(crate) set: SetId,
+    pub(crate) min: u32,
+    pub(crate) max: u32,
+}
+
+/// What backtracking into `(*SKIP)` gives up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cut {
+    Attempt,
+    Gate(SlotId),
+    Scope(SlotId),
+    Call,
+}
+
+/// An op that is *resumed* gets two boundaries from the choice that leads to it: the next one to
+/// try, and the last. `undo` says whether backtracking has to restore the register.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Op {
+    Fail,
+    Match,
+    Byte {
+        byte: u8,
+        next: Pc,
+    },
+    Literal {
+        bytes: Items,
+        next: Pc,
+    },
+    One {
+        set: SetId,
+        next: Pc,
+    },
+    /// A group round one symbol.
+    CaptureOne {
+        set: SetId,
+        group: SlotId,
+        undo: bool,
+        next: Pc,
+    },
+    /// Takes as many as it can, and gives none back.
+    Possessive {
+        repeat: Repeat,
+        next: Pc,
+    },
+    Greedy {
+        repeat: Repeat,
+        shorten: Pc,
+    },
+    /// Resumed: goes on from each boundary downwards.
+    Shorten {
+        follow: Follow,
+        next: Pc,
+    },
+    Lazy {
+        repeat: Repeat,
+        lengthen: Pc,
+    },
+    /// Resumed: goes on from each boundary upwards, while the set allows.
+    Lengthen {
+        set: SetId,
+        follow: Follow,
+        next: Pc,
+    },
+    /// `firsts` index [`Fused::firsts`].
+    Fork {
+        first: Pc,
+        second: Pc,
+        firsts: [u32; 2],
+    },
+    /// A fork whose first way starts with a copy.
+    ForkCopy {
+        source: Source,
+        first: Pc,
+        second: Pc,
+    },
+    /// Goes where [`Fused::switches`] says for the next byte.
+    Switch {
+        table: u32,
+    },
+    /// Passes the bytes in [`Fused::tables`], each of which is one round of a loop unless a copy can
+    /// start with it. If the loop could be left among them, `shorten` does that.
+    Scan {
+        table: u32,
+        unless: Option<Source>,
+        shorten: Pc,
+        next: Pc,
+    },
+    Open {
+        slot: SlotId,
+        undo: bool,
+        next: Pc,
+    },
+    Close {
+        group: SlotId,
+        undo: bool,
+        next: Pc,
+    },
+    Reference {
+        source: Source,
+        next: Pc,
+    },
+    /// Lookahead for nothing but a copy.
+    PeekCopy {
+        source: Source,
+        yes: Pc,
+        no: Pc,
+    },
+    /// Lookaround for one symbol.
+    Peek {
+        set: SetId,
+        behind: bool,
+        yes: Pc,
+        no: Pc,
+    },
+    IsSet {
+        group: SlotId,
+        yes: Pc,
+        no: Pc,
+    },
+    Assert {
+        assertion: crate::text::Assertion,
+        next: Pc,
+    },
+    /// `\b` where the bytes are the symbols.
+    WordBoundary {
+        next: Pc,
+    },
+    /// The round began where an `Open` of this slot stood.
+    EndRound {
+        slot: SlotId,
+        again: Pc,
+        leave: Pc,
+    },
+    /// Notes the position and the number of choices in the slot, and leaves a choice of `no`.
+    Enter {
+        slot: SlotId,
+        undo: bool,
+        body: Pc,
+        no: Pc,
+    },
+    /// Drops the choices made since `Enter`.
+    Leave {
+        slot: SlotId,
+        is_lookaround: bool,
+        next: Pc,
+    },
+    Rewind {
+        min: u32,
+        max: u32,
+        advance: Pc,
+    },
+    /// Resumed: goes on from each boundary upwards.
+    Advance {
+        next: Pc,
+    },
+    Arrive {
+        slot: SlotId,
+        next: Pc,
+    },
+    /// `saved` are the [`Fused::saved`] slots that the routine writes.
+    Call {
+        saved: Items,
+        body: Pc,
+        next: Pc,
+    },
+    Return {
+        saved: Items,
+    },
+    /// Leaves a choice of `cut`.
+    Skip {
+        cut: Pc,
+        next: Pc,
+    },
+    Cut(Cut),
+    Gate {
+        slot: SlotId,
+        next: Pc,
+    },
+    SearchStart {
+        next: Pc,
+    },
+    /// `again` is this op with `is_resumed` set.
+    Jump {
+        site: u32,
+        is_resumed: bool,
+        again: Pc,
+        next: Pc,
+    },
+}
+
+pub(crate) struct Fused {
+    pub(crate) ops: Vec<Op>,
+    pub(crate) start: Pc,
+    /// The bytes with which a match can start.
+    pub(crate) starters: [bool; 256],
+    /// If the pattern starts with an endless run of this set, no match starts further along in a
+    /// run at whose start none does.
+    pub(crate) leading_run: Option<SetId>,
+    /// How many slots it uses.
+    pub(crate) slots: usize,
+    /// The slots that may be read before they are written.
+    pub(crate) cleared: Vec<SlotId>,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) firsts: Vec<Firsts>,
+    pub(crate) tables: Vec<[bool; 256]>,
+    /// The last entry is for the record's end.
+    pub(crate) switches: Vec<[Pc; 257]>,
+    pub(crate) saved: Vec<SlotId>,
+}
+
+pub(super) fn fuse(program: &Program, purpose: Purpose) -> Option<Fused> {
+    (program.insts.len() <= LARGEST_FUSED)
+        .then(|| lower::lower(&simplify::Simplified::of(program, purpose)))
+}
