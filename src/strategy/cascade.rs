@@ -3,20 +3,19 @@
 //! 1. The backtracker, with a budget of O(n) steps. A long record that has an index skips it.
 //! 2. The backtracker with the record's index, with a budget of O(n) steps.
 //! 3. The engine that carries the bound: the interval engine if the pattern has a graph, and
-//!    otherwise the general engine. For a polynomial pattern the backtracker first gets O(n²) more
-//!    steps, which that bound covers.
+//!    otherwise the general engine. That one takes turns with the backtracker, at a constant
+//!    times its own cost.
 //!
 //! Each goes on from the start at which the one before gave up. A listing never goes back to an
 //! earlier one, so the budgets are for the whole record.
 
-use super::bound::Bound;
 use super::guided;
 use super::indexed::IndexedSearch;
 use super::matcher::{Compiled, Engine, Matcher};
 use super::stats::Stage;
 use super::thresholds::LOSSES_TO_RETRY;
 use crate::engine::automaton::Graph;
-use crate::engine::backtrack::Backtracker;
+use crate::engine::backtrack::{Backtracker, Winner};
 use crate::engine::index::Plan;
 use crate::engine::interval::Interval;
 use crate::engine::{Found, Goal, Hints, Query, Verdict};
@@ -291,19 +290,24 @@ impl Cascade {
         matcher: &Matcher,
         compiled: &Compiled,
         text: Text,
-        mut query: Query,
+        query: Query,
         meter: &mut Meter,
     ) -> Outcome<(Stage, bool)> {
         let (backtracker, program) = (&mut self.backtracker, compiled.program());
-        let mut budget = matcher.thresholds.last_budget(text.len());
-        if matcher.engine == Engine::Auto && compiled.bound() == Bound::Polynomial && budget > 0 {
-            match backtracker.backtrack(program, text, query, &mut budget, meter)? {
-                Verdict::GaveUp(from) => query.starts.0 = from,
-                verdict => return Ok((Stage::Backtracker, verdict == Verdict::Found)),
-            }
+        let (knowledge, turn) = (
+            compiled.knowledge(),
+            matcher.thresholds.budget(text.len(), 0),
+        );
+        if matcher.engine == Engine::Auto && turn > 0 {
+            return Ok(
+                match backtracker.race(program, knowledge, text, query, turn, meter)? {
+                    (Winner::Backtracker, is_found) => (Stage::Backtracker, is_found),
+                    (Winner::General, is_found) => (Stage::General, is_found),
+                },
+            );
         }
-        let (knowledge, mut budget) = (compiled.knowledge(), usize::MAX);
-        let verdict = backtracker.explore(program, knowledge, text, query, &mut budget, meter)?;
+        let verdict =
+            backtracker.explore(program, knowledge, text, query, &mut { usize::MAX }, meter)?;
         Ok((Stage::General, verdict == Verdict::Found))
     }
 }

@@ -92,6 +92,7 @@ impl Compiled {
     /// The graph, if the interval engine is the one that carries the bound.
     pub(super) fn graph_for(&self, engine: Engine) -> Option<&Graph> {
         let is_general = engine == Engine::General
+            || (engine == Engine::Auto && self.needs_general_engine())
             || (engine == Engine::Auto
                 && self.program().insts.len() > LARGEST_SWEPT
                 && self.has_few_values());
@@ -129,6 +130,7 @@ impl Matcher {
             spelled,
             decoding,
         } = pattern;
+        let node = rewrite::write_out_calls(node);
         let trimmed = if engine == Engine::Auto {
             rewrite::trim(&node)
         } else {

@@ -71,7 +71,6 @@ impl Backtracker {
     }
 
     /// As [`Backtracker::backtrack`], for a program with jumps.
-    #[allow(dead_code)]
     pub(crate) fn backtrack_with(
         &mut self,
         program: &Program,

@@ -33,9 +33,12 @@ impl Variable {
     }
 }
 
+/// Sorted.
+type Variables = Arc<[Variable]>;
+
 pub(crate) struct Liveness {
-    /// The distinct sets, each sorted.
-    sets: Vec<Arc<[Variable]>>,
+    /// The distinct sets.
+    sets: Vec<Variables>,
     /// By instruction, an index into `sets`. If it is empty, the first set holds everywhere.
     set_of: Vec<u32>,
     /// Instructions that more than one path can reach in the same state.
@@ -208,8 +211,8 @@ fn surely_set(program: &Program) -> FxHashMap<Pc, Vec<Variable>> {
 struct Solver<'p> {
     program: &'p Program,
     surely_set: FxHashMap<Pc, Vec<Variable>>,
-    sets: Vec<Arc<[Variable]>>,
-    numbers: FxHashMap<Arc<[Variable]>, u32>,
+    sets: Vec<Variables>,
+    numbers: FxHashMap<Variables, u32>,
     set_of: Vec<u32>,
     entries: usize,
     work: usize,
@@ -217,7 +220,7 @@ struct Solver<'p> {
 
 impl Solver<'_> {
     fn new(program: &Program) -> Solver<'_> {
-        let empty: Arc<[Variable]> = Arc::new([]);
+        let empty: Variables = Arc::new([]);
         Solver {
             program,
             surely_set: surely_set(program),
@@ -231,7 +234,7 @@ impl Solver<'_> {
 
     /// One pass settles every edge to a lesser instruction. Passes go on until the others, those
     /// of loops and calls, bring nothing new.
-    fn solve(mut self) -> Option<(Vec<Arc<[Variable]>>, Vec<u32>)> {
+    fn solve(mut self) -> Option<(Vec<Variables>, Vec<u32>)> {
         let (mut live, mut assumed) = (Vec::new(), Vec::new());
         loop {
             for (pc, &inst) in (0..).zip(&self.program.insts) {
@@ -292,7 +295,7 @@ impl Solver<'_> {
         if let Some(&number) = self.numbers.get(live.as_slice()) {
             return number;
         }
-        let (set, number): (Arc<[Variable]>, _) = (live.as_slice().into(), self.sets.len() as u32);
+        let (set, number): (Variables, _) = (live.as_slice().into(), self.sets.len() as u32);
         self.entries += 8 + set.len();
         self.sets.push(set.clone());
         self.numbers.insert(set, number);
