@@ -8,7 +8,7 @@ use super::matcher::{Engine, Matcher};
 use crate::engine::automaton::{Block, Refusal};
 use crate::error::{Error, ErrorKind};
 use crate::pattern::analysis::Lengths;
-use crate::pattern::program::Variable;
+use crate::pattern::program::{LARGEST_FACTOR, Variable};
 use crate::pattern::rewrite::Numbering;
 
 impl Matcher {
@@ -48,9 +48,10 @@ impl Matcher {
                 lines.push("Of the place that the pattern has reached and the ends of the groups that it needs, at most two are free at once.".into());
             }
             Bound::Polynomial => {
-                let groups = match self.most_live() {
-                    1 => "1 group is".into(),
-                    live => format!("{live} groups are"),
+                let live = match self.most_live() {
+                    0 => "No group is live".into(),
+                    1 => "At most 1 group is live at once".into(),
+                    live => format!("At most {live} groups are live at once"),
                 };
                 let calls = if self.whole.program().has_calls() {
                     " and each call is worked out once"
@@ -58,14 +59,14 @@ impl Matcher {
                     ""
                 };
                 lines.push(format!("The bound is not better because {}.", self.cause()));
-                lines.push(format!("At most {groups} live at once{calls}, so a record of n characters takes O(n^{} m) time at worst, where m is the pattern's size.", cost.exponent.max(2)));
+                lines.push(format!("{live}{calls}, so a record of n characters takes O(n^{} m) time at worst, where m is the pattern's size.", cost.exponent.max(2)));
                 lines.push("It may take as much memory, up to the limit.".into());
             }
         }
         lines.push(match cost.has_small_factor() {
             true if bound == Bound::Polynomial && cost.factor == 1 => return,
             true => format!("The choices of length multiply the time and the memory by a factor of {}.", cost.factor),
-            false => "The ways in which its groups can be set multiply the time and the memory by a factor above 4096.".into(),
+            false => format!("The ways in which its groups can be set multiply the time and the memory by a factor above {LARGEST_FACTOR}."),
         });
     }
 

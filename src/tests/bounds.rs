@@ -1,5 +1,7 @@
 //! The stated bounds hold, judging by steps and claimed memory at n, 2n and 4n.
 
+use super::agreement::seeds;
+use super::random::Maker;
 use crate::strategy::Thresholds;
 use crate::{Bound, Dialect, Engine, Regex, RegexBuilder};
 
@@ -170,4 +172,169 @@ fn the_general_engine_is_polynomial_where_backtracking_is_exponential() {
             assert!(time < exponent + 0.2, "{pattern} {engine:?}: {time:.2}");
         }
     }
+}
+
+/// The power of n that `explain` states.
+fn stated_exponent(regex: &Regex) -> f64 {
+    match regex.bound() {
+        Bound::Linear => 1.0,
+        Bound::Quadratic => 2.0,
+        Bound::Polynomial => {
+            let explanation = regex.explain();
+            let (_, rest) = explanation.split_once("O(n^").expect(&explanation);
+            rest.split(' ').next().unwrap().parse().unwrap()
+        }
+    }
+}
+
+/// A search that takes more steps than this is not followed to greater lengths.
+const MOST_STEPS: u64 = 40_000_000;
+
+/// Whether steps grow as stated, or `None` if they pass [`MOST_STEPS`] before that shows.
+///
+/// Short texts can look worse than they are, while a count or a table fills up, so the lengths
+/// double until the growth from n to 4n is as stated. A power too many never settles.
+fn grows_as_stated(regex: &Regex, mut steps: impl FnMut(usize) -> Option<u64>) -> Option<bool> {
+    let exponent = stated_exponent(regex);
+    let allowed = 4f64.powf(exponent + 0.4);
+    let mut counts: Vec<u64> = Vec::new();
+    // The less a pattern costs, the longer its lower terms can hide a power too many.
+    let first = [120, 36].get(exponent as usize - 1).unwrap_or(&12);
+    for n in (0..8).map(|doublings| first << doublings) {
+        let Some(count) = steps(n) else {
+            return (n > 400 && counts.len() > 3).then_some(false);
+        };
+        counts.push(count);
+        // Below a few steps for each character, nothing has shown yet.
+        if let [.., once, _, fourfold] = counts[..]
+            && fourfold as f64 <= (allowed * once as f64).max(4.0 * n as f64)
+        {
+            return Some(true);
+        }
+    }
+    Some(false)
+}
+
+/// The steps for each match that is listed, or for deciding.
+fn steps(regex: &Regex, text: &[u8], is_listing: bool) -> Option<u64> {
+    let (mut scanner, mut spans) = (regex.scanner(), Vec::new());
+    match is_listing {
+        true => scanner.spans(text, &mut spans).ok()?,
+        false => _ = scanner.is_match(text).ok()?,
+    }
+    Some(scanner.cost().0 / (spans.len() as u64 + 1))
+}
+
+/// The pattern on each engine that takes it, with no filter to spare the engines their work.
+fn unfiltered(pattern: &str, dialect: Dialect) -> Vec<(Engine, Regex)> {
+    let mut builder = RegexBuilder::new(pattern);
+    builder.thresholds.prefilter.filtering = usize::MAX;
+    builder.dialect(dialect).max_steps(Some(MOST_STEPS));
+    let build = |engine| Some((engine, builder.engine(engine).build().ok()?));
+    [Engine::Auto, Engine::General, Engine::Interval]
+        .into_iter()
+        .filter_map(build)
+        .collect()
+}
+
+#[test]
+fn steps_grow_no_faster_than_stated_on_random_patterns() {
+    let (mut patterns, mut shown, mut unshown) = (0, 0, 0);
+    for seed in seeds(400) {
+        let mut maker = Maker::new(seed);
+        // A pattern that cannot match has to try every way.
+        let pattern = maker.pattern() + ["", "~", "~", "$"][maker.rng.usize(..4)];
+        let dialect = if maker.chance(20) {
+            Dialect::Perl
+        } else {
+            Dialect::Default
+        };
+        let (regexes, text, is_listing) = (
+            unfiltered(&pattern, dialect),
+            maker.repetitive(),
+            maker.chance(20),
+        );
+        patterns += u32::from(!regexes.is_empty());
+        for (engine, regex) in &regexes {
+            match grows_as_stated(regex, |n| steps(regex, &text(n), is_listing)) {
+                Some(true) => shown += 1,
+                None => unshown += 1,
+                Some(false) => panic!(
+                    "seed {seed}: {pattern} {dialect:?} {engine:?}, listing {is_listing}, on the likes of \"{}\"\n{}",
+                    text(12).escape_ascii(),
+                    regex.explain()
+                ),
+            }
+        }
+    }
+    println!(
+        "{patterns} patterns: {shown} searches grew as stated, {unshown} were too long to tell"
+    );
+    assert!(unshown * 100 < shown);
+}
+
+#[test]
+fn short_groups_calls_and_skips_have_the_stated_exponent() {
+    let cases: [(f64, Family); 17] = [
+        (1.0, (r"(.)(.)\2\1~", a)),
+        (1.0, (r"(.{1,3})(.{1,3})\2\1~", fibonacci)),
+        (1.0, (r"((.)\2.*){3}~", a)),
+        (1.0, (r"(?!.*(.)\1{3}~).~", a)),
+        (1.0, (r"(.+)?(?:a|aa)*(?(1)~|b)", a)),
+        (1.0, (r"(?>a|ab)(?<=b.*)", a)),
+        (1.0, (r"(?>a|ab)(?<=^.*)~", a)),
+        (1.0, (r"(?:a|aa)*b(*SKIP)c|a(?!.*(*SKIP)~)~", a)),
+        (1.0, (r"(?:\G|a)(?:a|aa)*~", a)),
+        (2.0, (r"(..)(..).*\2\1~", fibonacci)),
+        (2.0, (r"^(?:(..)(?!.*\1~))+~", a)),
+        (2.0, (r"(?:(?=(a+|b))\1)*~", fibonacci)),
+        (2.0, (r"^(.+)(.+)\2\1~", a)),
+        (3.0, (r"(.+)(.+)\2\1~", a)),
+        (4.0, (r"(.+).*(?<=\1.*x)", a)),
+        (3.0, (r"^(a(?1)?(?1)?|aa)+$", |n| a(n) + "b")),
+        (3.0, (r"a(?:[^ab]|(?R))*b", a)),
+    ];
+    for (exponent, (pattern, text)) in cases {
+        for (engine, regex) in unfiltered(pattern, Dialect::Default) {
+            if engine != Engine::Interval {
+                assert_eq!(stated_exponent(&regex), exponent, "{pattern} {engine:?}");
+                let grows = grows_as_stated(&regex, |n| steps(&regex, text(n).as_bytes(), false));
+                assert_eq!(grows, Some(true), "{pattern} {engine:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_exponent_that_is_too_small_is_noticed() {
+    let [linear, quadratic] =
+        ["a", r"(.+)\1~"].map(|pattern| build(pattern, Engine::General, Thresholds::default()));
+    let cost = |n: usize| steps(&quadratic, a(n).as_bytes(), false).filter(|_| n < 1000);
+    assert_eq!(grows_as_stated(&linear, cost), Some(false));
+}
+
+#[test]
+fn a_factor_above_the_limit_earns_no_better_bound() {
+    for (pattern, bound, words) in [
+        (r"(.{1,64})(.{1,64})\2\1", Bound::Linear, "factor of 4096"),
+        (r"(.{1,64})(.{1,65})\2\1", Bound::Polynomial, "O(n^3 m)"),
+        (r"(.{1,8})(.{1,8}).*\2\1", Bound::Quadratic, "O(n²m) memory"),
+        (r"(.{1,4097})\1", Bound::Quadratic, "O(nm) memory"),
+    ] {
+        let regex = Regex::new(pattern).unwrap();
+        assert_eq!(regex.bound(), bound, "{pattern}");
+        assert!(regex.explain().contains(words), "{}", regex.explain());
+    }
+}
+
+#[test]
+fn states_that_no_start_can_reach_again_are_forgotten() {
+    let mut builder = RegexBuilder::new(r"(.{1,3})(.{1,3})\2\1~");
+    let regex = builder.engine(Engine::General).build().unwrap();
+    let cramped = builder.max_memory(1 << 16).build().unwrap();
+    let text = fibonacci(20_000);
+    assert_eq!(
+        deciding(&cramped, &text, false).0,
+        deciding(&regex, &text, false).0
+    );
 }

@@ -92,6 +92,43 @@ impl Maker {
         text[..length].concat()
     }
 
+    /// Texts that grow with n: one or two periodic stretches or Fibonacci words, with a few other
+    /// characters round them.
+    pub(super) fn repetitive(&mut self) -> impl Fn(usize) -> Vec<u8> + use<> {
+        let [head, middle, tail] = [0; 3].map(|_| {
+            if self.chance(50) {
+                self.text(2)
+            } else {
+                Vec::new()
+            }
+        });
+        let period = self.rng.usize(1..=3).min(self.rng.usize(1..=3));
+        let unit: Vec<&[u8]> = (0..period).map(|_| self.character()).collect();
+        let (is_fibonacci, is_split) = (period > 1 && self.chance(30), self.chance(30));
+        move |n| {
+            let golden = |place: usize| (place as f64 * 0.618_033_988_749_894_9) as usize;
+            let pick = |place: usize| {
+                unit[if is_fibonacci {
+                    golden(place + 1) - golden(place)
+                } else {
+                    place % period
+                }]
+            };
+            let stretch = |length: usize| (0..length).map(pick).collect::<Vec<_>>().concat();
+            match is_split {
+                true => [
+                    head.clone(),
+                    stretch(n / 2),
+                    middle.clone(),
+                    stretch(n / 2),
+                    tail.clone(),
+                ]
+                .concat(),
+                false => [head.clone(), stretch(n), tail.clone()].concat(),
+            }
+        }
+    }
+
     fn literal(&mut self) -> String {
         match crate::text::unicode::decode(self.character()).0 {
             '\r' | '\n' => "a".into(),
@@ -226,6 +263,13 @@ impl Maker {
                 .map(|_| self.literal() + &self.gap())
                 .collect::<Vec<_>>()
                 .join("|"),
+        };
+        let head = match self.chance(25) {
+            true => format!(
+                "{b}{rounds}{head}{}",
+                self.pick(&[r"\g{-1}", r"(?=\g{-1})"])
+            ),
+            false => head,
         };
         let tail = if self.chance(70) { copy } else { self.gap() };
         format!("{head}(?:{body}){rounds}{tail}{}", self.gap())

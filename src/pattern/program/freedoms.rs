@@ -18,7 +18,7 @@ use crate::pattern::syntax::Assertion;
 use rustc_hash::FxHashMap;
 
 /// A greater factor earns no better bound.
-const LARGEST_FACTOR: u64 = 4096;
+pub(crate) const LARGEST_FACTOR: u64 = 4096;
 /// A copy of at most this length is compared afresh each time, in a few steps. For longer ones the
 /// engine remembers how far the record agrees with itself, which takes O(n²) steps in all.
 pub(crate) const LONGEST_COMPARED: usize = 4096;

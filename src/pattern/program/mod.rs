@@ -11,7 +11,7 @@ mod zone;
 
 pub(crate) use alphabet::{Alphabet, Letter};
 pub(crate) use compile::compile;
-pub(crate) use freedoms::{Cost, LONGEST_COMPARED};
+pub(crate) use freedoms::{Cost, LARGEST_FACTOR, LONGEST_COMPARED};
 pub(crate) use liveness::{Liveness, Variable};
 pub(crate) use set::{Firsts, Set, SetId, Sets};
 pub(crate) use values::{check_products, has_few_values};

@@ -19,6 +19,12 @@ pub(super) enum Needle {
     Bytes(u8, u8),
 }
 
+/// It may also hold for two bytes that differ as two cases do, but are no letters.
+#[inline(always)]
+fn is_double(pair: &[u8], ignore_case: bool) -> bool {
+    (pair[0] ^ pair[1]) & !(u8::from(ignore_case) << 5) == 0
+}
+
 /// A record as one program sees it. `DECODED` says whether some bytes only stand for a character.
 pub(super) struct Reader<'r, const DECODED: bool> {
     pub(super) program: &'r Program,
@@ -93,7 +99,7 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
     fn needle(&self, follow: Follow, slots: &[Slot]) -> (Needle, usize) {
         let end = self.text.len();
         match follow {
-            Follow::Firsts(_) => (Needle::Anything, end),
+            Follow::Table(_) | Follow::Double { .. } => (Needle::Anything, end),
             Follow::Bytes(a, b) => (Needle::Bytes(a, b), end),
             Follow::Literal((from, _)) => {
                 let first = self.fused.bytes[from as usize];
@@ -114,7 +120,13 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
     #[inline(always)]
     fn confirms(&self, follow: Follow, slots: &[Slot], at: usize) -> bool {
         let (source, span) = match follow {
-            Follow::Firsts(pc) => return self.program.firsts(pc).allow(self.text, at),
+            Follow::Table(ways) => {
+                return self.fused.ways[ways as usize].at(self.text.bytes, at) != 0;
+            }
+            Follow::Double { ignore_case } => {
+                let pair = self.text.bytes.get(at..at + 2);
+                return pair.is_some_and(|pair| is_double(pair, ignore_case));
+            }
             Follow::Bytes(..) => return true,
             Follow::Literal(bytes) => return self.spells(bytes, at),
             Follow::Copy(source) => (source, slots[source.group as usize].span().unwrap_or(0..0)),
@@ -142,11 +154,24 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
             Needle::Nothing => return None,
             Needle::Bytes(a, b) => (a, b),
             Needle::Anything => {
-                let Follow::Firsts(pc) = follow else {
-                    return (low < end).then(|| end - 1);
+                let (bytes, length) = (self.text.bytes, self.text.len());
+                let found = match follow {
+                    _ if low >= end => return None,
+                    Follow::Table(ways) => {
+                        let ways = &self.fused.ways[ways as usize].0;
+                        if end > length && ways[256] != 0 {
+                            return Some(length);
+                        }
+                        bytes[low..end.min(length)]
+                            .iter()
+                            .rposition(|&byte| ways[usize::from(byte)] != 0)
+                    }
+                    Follow::Double { ignore_case } => bytes[low..length.min(end + 1)]
+                        .windows(2)
+                        .rposition(|pair| is_double(pair, ignore_case)),
+                    _ => return Some(end - 1),
                 };
-                let firsts = self.program.firsts(pc);
-                let found = (low..end).rfind(|&at| firsts.allow(self.text, at));
+                let found = found.map(|found| low + found);
                 *steps += (end - found.unwrap_or(low)) / 4;
                 return found;
             }

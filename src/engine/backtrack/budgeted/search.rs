@@ -7,7 +7,7 @@ use crate::engine::backtrack::copy::Comparison;
 use crate::engine::backtrack::starts::Starts;
 use crate::engine::{Found, Goal, Jump, Jumps, Query, Slot, Verdict};
 use crate::meter::{Meter, Outcome};
-use crate::pattern::program::fused::{Cut, Fused, Op, Repeat, Source};
+use crate::pattern::program::fused::{Cut, Fused, Op, Repeat, Source, Ways};
 use crate::pattern::program::{Inst, Program, SetId};
 use crate::text::Text;
 
@@ -181,19 +181,16 @@ impl Attempts<'_, '_> {
                     Op::Fork {
                         first,
                         second,
-                        firsts,
-                    } => {
-                        let [by_first, by_second] =
-                            firsts.map(|firsts| fused.firsts[firsts as usize].allow(text, at));
-                        if by_first {
-                            if by_second {
-                                registers.choose(second, at, 0);
-                            }
+                        ways,
+                    } => match fused.ways[ways as usize].at(bytes, at) {
+                        0 => {}
+                        Ways::FIRST => go!(first),
+                        Ways::SECOND => go!(second),
+                        _ => {
+                            registers.choose(second, at, 0);
                             go!(first);
-                        } else if by_second {
-                            go!(second);
                         }
-                    }
+                    },
                     Op::ForkCopy {
                         source,
                         first,

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::simplify::Simplified;
-use super::{Cut, Follow, Fused, Items, Op, Repeat, SlotId, Source, loops};
+use super::{Cut, Follow, Fused, Items, Op, Repeat, SlotId, Source, Ways, loops};
 use crate::pattern::program::{Firsts, Inst, Liveness, Manner, Pc, ScopeKind, SetId, Variable};
 use crate::pattern::syntax::{self, Assertion};
 use crate::text::unicode;
@@ -14,6 +14,8 @@ const LONGEST_LITERAL: usize = 32;
 const LEAST_SWITCHED: usize = 4;
 /// Each table of a switch takes 1 kB, and of a loop a quarter of that.
 const MOST_TABLES: usize = 1 << 12;
+/// Past this many distinct tables of forks (8 MB), a fork tries both ways.
+const MOST_WAYS: usize = 1 << 15;
 /// Instructions that take no symbol are looked through this far, for what comes next.
 const FURTHEST_FOLLOWED: usize = 16;
 
@@ -28,7 +30,7 @@ pub(super) fn lower(code: &Simplified) -> Fused {
         slots: program.groups,
         cleared: Vec::new(),
         bytes: Vec::new(),
-        firsts: program.firsts.clone(),
+        ways: vec![Ways([Ways::FIRST | Ways::SECOND; 257])],
         tables: Vec::new(),
         switches: Vec::new(),
         saved: Vec::new(),
@@ -41,6 +43,7 @@ pub(super) fn lower(code: &Simplified) -> Fused {
         is_undone: Vec::new(),
         owners: FxHashMap::default(),
         saved: Vec::new(),
+        ways: FxHashMap::default(),
     };
     lowerer.study_groups();
     lowerer.study_nesting();
@@ -71,6 +74,12 @@ fn leading_run(code: &Simplified) -> Option<SetId> {
     }
 }
 
+/// [`Firsts`] has the record's end at 255, and that byte with the one before.
+fn by_byte<T: Copy>(mut table: [T; 257]) -> [T; 257] {
+    (table[256], table[255]) = (table[255], table[254]);
+    table
+}
+
 struct Lowerer<'l> {
     code: &'l Simplified<'l>,
     fused: Fused,
@@ -82,6 +91,7 @@ struct Lowerer<'l> {
     owners: FxHashMap<Pc, (Pc, SlotId)>,
     /// By routine.
     saved: Vec<Items>,
+    ways: FxHashMap<[Firsts; 2], u32>,
 }
 
 impl Lowerer<'_> {
@@ -501,6 +511,9 @@ impl Lowerer<'_> {
                     };
                 }
                 Inst::Open { group, next } => {
+                    if let Some(ignore_case) = self.doubles(group, next) {
+                        return Follow::Double { ignore_case };
+                    }
                     opened.push(group);
                     next
                 }
@@ -518,10 +531,39 @@ impl Lowerer<'_> {
                 _ => break,
             };
         }
-        let firsts = self.code.firsts(from);
-        firsts
-            .few_bytes()
-            .map_or(Follow::Firsts(from), |(a, b)| Follow::Bytes(a, b))
+        match self.code.firsts(from).few_bytes() {
+            Some((a, b)) => Follow::Bytes(a, b),
+            None => Follow::Table(self.ways(from, Inst::FAIL)),
+        }
+    }
+
+    /// If the group that has just opened is one symbol and its copy comes next, whether that ignores case.
+    fn doubles(&self, own: u32, pc: Pc) -> Option<bool> {
+        let Inst::Take { count: 1, next, .. } = self.code.inst(pc) else {
+            return None;
+        };
+        let Inst::Close { group, mut next } = self.code.inst(next) else {
+            return None;
+        };
+        if let Inst::Scope {
+            kind: ScopeKind::Ahead,
+            body,
+            no: Inst::FAIL,
+            ..
+        } = self.code.inst(next)
+        {
+            next = body;
+        }
+        match self.code.inst(next) {
+            Inst::Reference {
+                group: copied,
+                ignore_case,
+                ..
+            } if [group, copied] == [own; 2] => {
+                (!ignore_case || !self.code.purpose.decoded).then_some(ignore_case)
+            }
+            _ => None,
+        }
     }
 
     fn split(&mut self, pc: Pc, first: Pc, second: Pc) -> Op {
@@ -552,8 +594,22 @@ impl Lowerer<'_> {
         }
     }
 
+    fn ways(&mut self, first: Pc, second: Pc) -> u32 {
+        let firsts = [first, second].map(|pc| self.code.firsts(pc));
+        if self.fused.ways.len() >= MOST_WAYS {
+            return self.ways.get(&firsts).copied().unwrap_or(0);
+        }
+        *self.ways.entry(firsts).or_insert_with(|| {
+            let mut ways = [0; 257];
+            for (firsts, way) in firsts.into_iter().zip([Ways::FIRST, Ways::SECOND]) {
+                firsts.indices().for_each(|index| ways[index] |= way);
+            }
+            self.fused.ways.push(Ways(by_byte(ways)));
+            self.fused.ways.len() as u32 - 1
+        })
+    }
+
     fn fork(&mut self, first: Pc, second: Pc) -> Op {
-        let firsts = [first, second].map(|pc| self.code.program.first_of[pc as usize]);
         match self.code.inst(first) {
             Inst::Reference {
                 group, ignore_case, ..
@@ -565,7 +621,7 @@ impl Lowerer<'_> {
             _ => Op::Fork {
                 first: self.go(first),
                 second: self.go(second),
-                firsts,
+                ways: self.ways(first, second),
             },
         }
     }
@@ -595,9 +651,7 @@ impl Lowerer<'_> {
                 fill(shared, self.append(fork));
             }
         }
-        // `Firsts` has the record's end at 255, and that byte with the one before.
-        (table[256], table[255]) = (table[255], table[254]);
-        self.fused.switches.push(table);
+        self.fused.switches.push(by_byte(table));
         Some(Op::Switch {
             table: self.fused.switches.len() as u32 - 1,
         })

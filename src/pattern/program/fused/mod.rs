@@ -8,7 +8,7 @@ mod loops;
 mod lower;
 mod simplify;
 
-use super::{Firsts, Pc, Program, SetId};
+use super::{Pc, Program, SetId};
 
 /// With more instructions than this, a second form of the program would take too much memory.
 const LARGEST_FUSED: usize = 1 << 20;
@@ -28,6 +28,20 @@ pub(crate) type SlotId = u32;
 /// A stretch of one of the lists in [`Fused`].
 pub(crate) type Items = (u32, u32);
 
+/// By the next byte, or 256 for the record's end, which of two ways can succeed.
+#[derive(Clone)]
+pub(crate) struct Ways(pub(crate) [u8; 257]);
+
+impl Ways {
+    pub(crate) const FIRST: u8 = 1;
+    pub(crate) const SECOND: u8 = 2;
+
+    #[inline(always)]
+    pub(crate) fn at(&self, bytes: &[u8], at: usize) -> u8 {
+        self.0[bytes.get(at).map_or(256, |&byte| byte.into())]
+    }
+}
+
 /// A reference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Source {
@@ -38,8 +52,8 @@ pub(crate) struct Source {
 /// What must stand where a run ends.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Follow {
-    /// What this instruction can start with.
-    Firsts(Pc),
+    /// What the first way of this one of [`Fused::ways`] allows.
+    Table(u32),
     /// One of two bytes, which may be equal.
     Bytes(u8, u8),
     /// Two or more of [`Fused::bytes`].
@@ -47,6 +61,10 @@ pub(crate) enum Follow {
     Copy(Source),
     /// A copy of a group that closes there.
     Square(Source),
+    /// Two equal bytes: a group of one symbol, and its copy.
+    Double {
+        ignore_case: bool,
+    },
 }
 
 /// From `min` to `max` symbols of a set.
@@ -115,11 +133,11 @@ pub(crate) enum Op {
         follow: Follow,
         next: Pc,
     },
-    /// `firsts` index [`Fused::firsts`].
+    /// `ways` indexes [`Fused::ways`].
     Fork {
         first: Pc,
         second: Pc,
-        firsts: [u32; 2],
+        ways: u32,
     },
     /// A fork whose first way starts with a copy.
     ForkCopy {
@@ -255,7 +273,7 @@ pub(crate) struct Fused {
     /// The slots that may be read before they are written.
     pub(crate) cleared: Vec<SlotId>,
     pub(crate) bytes: Vec<u8>,
-    pub(crate) firsts: Vec<Firsts>,
+    pub(crate) ways: Vec<Ways>,
     pub(crate) tables: Vec<[bool; 256]>,
     /// The last entry is for the record's end.
     pub(crate) switches: Vec<[Pc; 257]>,
