@@ -10,8 +10,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::lce::Lce;
+use super::minimizers::Minimizer;
 use super::postings::{ListId, Posting, Postings, SORTED_LENGTH, posting};
-use super::sampling::{Minimizer, SamplingId};
+use super::sampling::SamplingId;
 use super::{Indexed, Table, scan};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::simd::{Job, Lanes};
@@ -22,7 +23,7 @@ const FIRST_TRIED: usize = 2;
 /// What a scan costs besides its reading, in symbols read.
 const SCAN_OVERHEAD: usize = 512;
 /// Postings with a place for every symbol cost this many times as much as sparse ones.
-const DENSE_COST: usize = 8;
+const DENSE_COST: usize = 16;
 
 /// A text, and where it is sought: forwards for its first occurrence, backwards for its last.
 #[derive(Clone)]

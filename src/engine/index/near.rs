@@ -256,8 +256,10 @@ impl Job for Comparing<'_> {
                     (Some(here), Some(there)) => lanes.equal(here, there),
                     _ => equal_near_the_end(bytes, base, distance),
                 };
-                let shifts = short.shifts[index].into_iter();
-                let starts = shifts.fold(equal, |starts, shift| starts & starts >> shift);
+                let mut starts = equal;
+                for &shift in &short.shifts[index] {
+                    starts &= starts >> shift;
+                }
                 (short.equal[index], short.starts[index]) = (equal, starts);
                 any |= starts;
             }

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::Indexed;
+use super::minimizers::{self, Minimizer};
 use super::scan::{first_bytes, word};
 use super::symbols::ClassId;
 use crate::meter::{Meter, Outcome};
@@ -20,8 +21,7 @@ const FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Places {
-    /// Of each `window` places in a row, the one whose next bytes hash lowest. Schleimer,
-    /// Wilkerson and Aiken call it winnowing. With a window of 1 that is every place.
+    /// Of each `window` places in a row, the one whose next bytes hash lowest. With a window of 1 that is every place.
     Minimizers { window: usize },
     /// The record's start, and those after a symbol of the class.
     After(ClassId),
@@ -49,7 +49,7 @@ impl Sampling {
     /// For copies of at least `least` symbols that may stand anywhere.
     pub(super) fn by_length(least: usize, gram: usize, alphabet: ClassId) -> Sampling {
         // A wider window would save little memory, and has to be read for each lookup.
-        let least = least.min(256 * gram);
+        let least = least.min(128 * gram).min(minimizers::WIDEST);
         let key = least.min(gram).max(least / 2);
         Sampling {
             places: Places::Minimizers {
@@ -104,7 +104,7 @@ impl Sampling {
                     window: window @ 2..,
                 },
                 Key::Prefix(key),
-            ) => minimizer.of(record.bytes, needle.start, window, first_bytes(key)),
+            ) => minimizer.of(record.bytes, needle.start, (window, key)),
             _ => needle.start,
         };
         let end = self.key_end(record, at)?;
@@ -151,20 +151,7 @@ impl Sampling {
                 },
                 Key::Prefix(key),
             ) => {
-                let places = 64 * first..64 * (first + words.len());
-                let starts = places.start.saturating_sub(window - 1)
-                    ..places
-                        .end
-                        .min((record.bytes.len() + 2).saturating_sub(window + key));
-                for from in starts.clone().step_by(1 << 16) {
-                    let some = from..starts.end.min(from + (1 << 16));
-                    meter.spend(some.len() / 2)?;
-                    Minimizer::each(record.bytes, some, window, first_bytes(key), |at| {
-                        if places.contains(&at) {
-                            words[at / 64 - first] |= 1 << (at % 64);
-                        }
-                    });
-                }
+                minimizers::mark(record, (window, key), first, words, meter)?;
             }
             (Places::Minimizers { .. }, _) => words.fill(!0),
             (Places::After(class), _) => {
@@ -204,66 +191,5 @@ impl Sampling {
             meter.spend(words.len() + batch.len())?;
         }
         Ok(())
-    }
-}
-
-/// The minimizer of the last window asked about. Of equal hashes the last wins, so that a periodic
-/// text never makes it read a window again.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Minimizer {
-    /// The window's two ends.
-    start: usize,
-    end: usize,
-    at: usize,
-    hash: u64,
-}
-
-impl Minimizer {
-    /// The minimizer of the `window` places from `start` on. `mask` picks the bytes to hash.
-    #[inline(always)]
-    fn of(&mut self, bytes: &[u8], start: usize, window: usize, mask: u64) -> usize {
-        if start < self.start || start > self.at || self.end == 0 {
-            (self.end, self.hash) = (start, u64::MAX);
-        }
-        for at in self.end..start + window {
-            let hash = Minimizer::rank(word(bytes, at) & mask);
-            let is_lower = hash <= self.hash;
-            self.at = std::hint::select_unpredictable(is_lower, at, self.at);
-            self.hash = self.hash.min(hash);
-        }
-        (self.start, self.end) = (start, start + window);
-        self.at
-    }
-
-    #[inline(always)]
-    fn rank(word: u64) -> u64 {
-        word.wrapping_mul(FACTOR)
-    }
-
-    /// Visits the minimizer of each window that begins at one of the `starts`.
-    #[inline(always)]
-    fn each(
-        bytes: &[u8],
-        starts: Range<usize>,
-        window: usize,
-        mask: u64,
-        mut visit: impl FnMut(usize),
-    ) {
-        let mut start = starts.start;
-        while start < starts.end {
-            let mut own = Minimizer::default();
-            visit(own.of(bytes, start, window, mask));
-            // It stays until a lower hash comes in, or until it drops out.
-            let mut next = start + window;
-            while next < own.at.min(starts.end - 1) + window {
-                let hash = Minimizer::rank(word(bytes, next) & mask);
-                if hash <= own.hash {
-                    (own.at, own.hash) = (next, hash);
-                    visit(next);
-                }
-                next += 1;
-            }
-            start = next + 1 - window;
-        }
     }
 }

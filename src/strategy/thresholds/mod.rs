@@ -48,7 +48,7 @@ impl Default for Thresholds {
                 // About what one lookup costs in cache misses.
                 scan: 2048,
                 // Building sparse postings costs about this many scans.
-                scans: 32,
+                scans: 6,
                 // Sorting costs some ten walks. Lists that get this far are mostly asked far more.
                 walks: 4,
                 // Probes then cost about 8 vector comparisons a symbol, as much as an index does.

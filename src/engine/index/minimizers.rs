@@ -1,0 +1,147 @@
+//! Minimizers: of each window of places, the one whose next eight bytes hash lowest.
+//!
+//! The choice depends only on the window's text, so two copies of a long text choose alike, and
+//! about two places are chosen for each window's width. Schleimer, Wilkerson and Aiken call it
+//! winnowing. Of equal hashes the last wins.
+
+use super::Indexed;
+use super::scan::{first_bytes, word};
+use crate::meter::{Meter, Outcome};
+use crate::simd::{Job, Lanes};
+
+/// Windows that are worked out together. A place among theirs fits in 16 bits.
+const BATCH: usize = 1 << 12;
+pub(super) const WIDEST: usize = (1 << 16) - BATCH;
+
+/// The places in a window, and the bytes after a place that may be hashed.
+type Shape = (usize, usize);
+
+/// A hash of two words of four bytes, in the upper half.
+#[inline(always)]
+fn rank(low: u32, high: u32) -> u32 {
+    let mixed = low.wrapping_mul(0x9E37_79B1) ^ high.wrapping_mul(0x85EB_CA6B);
+    mixed & 0xFFFF_0000
+}
+
+/// The minimizer of the last window asked about.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Minimizer {
+    /// The window's two ends.
+    start: usize,
+    end: usize,
+    at: usize,
+    rank: u32,
+}
+
+impl Minimizer {
+    /// The minimizer of the window from `start` on. A window that slides costs O(1) a place in the
+    /// long run.
+    #[inline(always)]
+    pub(super) fn of(&mut self, bytes: &[u8], start: usize, (window, gram): Shape) -> usize {
+        if start < self.start || start > self.at || self.end == 0 {
+            (self.end, self.rank) = (start, u32::MAX);
+        }
+        for at in self.end..start + window {
+            let word = word(bytes, at) & first_bytes(gram);
+            let rank = rank(word as u32, (word >> 32) as u32);
+            self.at = std::hint::select_unpredictable(rank <= self.rank, at, self.at);
+            self.rank = self.rank.min(rank);
+        }
+        (self.start, self.end) = (start, start + window);
+        self.at
+    }
+}
+
+/// Sets the bits of all minimizers in some words, from number `first` on, of a set of places.
+pub(super) fn mark(
+    record: Indexed,
+    shape @ (window, gram): Shape,
+    first: usize,
+    words: &mut [u64],
+    meter: &mut Meter,
+) -> Outcome<()> {
+    let places = 64 * first..64 * (first + words.len());
+    let end = (record.bytes.len() + 2)
+        .saturating_sub(window + gram)
+        .min(places.end);
+    let mut buffers = Default::default();
+    for start in (places.start.saturating_sub(window - 1)..end).step_by(BATCH) {
+        let count = BATCH.min(end - start);
+        meter.spend(count / 4)?;
+        record.kernel.run(Winnowing {
+            bytes: &record.bytes[start..],
+            shape,
+            count,
+            buffers: &mut buffers,
+            visit: |place: usize| {
+                if places.contains(&(start + place)) {
+                    words[(start + place) / 64 - first] |= 1 << ((start + place) % 64);
+                }
+            },
+        });
+    }
+    Ok(())
+}
+
+/// Visits the minimizers of the first `count` windows, in loops that the compiler vectorises.
+struct Winnowing<'w, F> {
+    bytes: &'w [u8],
+    shape: Shape,
+    count: usize,
+    buffers: &'w mut [Vec<u32>; 2],
+    visit: F,
+}
+
+impl<F: FnMut(usize)> Job for Winnowing<'_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(mut self, _: L) {
+        let ((window, gram), [old, new]) = (self.shape, self.buffers);
+        let mut length = self.count + window - 1;
+        old.resize(length + 4, 0);
+        new.resize(length + 4, 0);
+        let (mut old, mut new) = (old.as_mut_slice(), new.as_mut_slice());
+        let whole = (length + 4).min(self.bytes.len().saturating_sub(3));
+        if whole > 0 {
+            let from = |offset: usize| &self.bytes[offset..offset + whole];
+            let (quads, a, b, c, d) = (&mut new[..whole], from(0), from(1), from(2), from(3));
+            for at in 0..whole {
+                quads[at] = u32::from(a[at])
+                    | u32::from(b[at]) << 8
+                    | u32::from(c[at]) << 16
+                    | u32::from(d[at]) << 24;
+            }
+        }
+        (whole..length + 4).for_each(|at| new[at] = word(self.bytes, at) as u32);
+        // The lower half counts places downwards, so the least value names the last lowest place.
+        let (low_mask, high_mask) = (first_bytes(gram) as u32, (first_bytes(gram) >> 32) as u32);
+        let (ranks, low, high) = (&mut old[..length], &new[..length], &new[4..length + 4]);
+        for at in 0..length {
+            ranks[at] = rank(low[at] & low_mask, high[at] & high_mask) | (0xFFFF - at as u32);
+        }
+        let mut covered = 1;
+        while covered < window {
+            let shift = covered.min(window - covered);
+            length -= shift;
+            let (least, near, far) = (
+                &mut new[..length],
+                &old[..length],
+                &old[shift..shift + length],
+            );
+            for at in 0..length {
+                least[at] = near[at].min(far[at]);
+            }
+            (old, new, covered) = (new, old, covered + shift);
+        }
+        let mut last = 0;
+        for some in old[..length].chunks(16) {
+            // A minimizer's windows lie in a row, so equal ends have no other between them.
+            if some[some.len() - 1] != last || last == 0 {
+                some.iter()
+                    .for_each(|&least| (self.visit)(0xFFFF - least as u16 as usize));
+                last = some[some.len() - 1];
+            }
+        }
+    }
+}
