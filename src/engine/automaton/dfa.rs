@@ -20,11 +20,11 @@ const UNKNOWN: u32 = u32::MAX;
 
 /// Where the state's row starts in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct State(u32);
+pub(crate) struct StateId(u32);
 
-impl State {
+impl StateId {
     /// The empty set.
-    pub(crate) const DEAD: State = State(0);
+    pub(crate) const DEAD: StateId = StateId(0);
 }
 
 pub(crate) struct Dfa {
@@ -72,14 +72,14 @@ impl Dfa {
     }
 
     /// The state of `self.set`.
-    fn intern(&mut self) -> State {
+    fn intern(&mut self) -> StateId {
         let Dfa {
             sets, words, set, ..
         } = self;
         let set_of = |number: u32| &sets[number as usize * *words..][..*words];
         let hash = FxBuildHasher.hash_one(set.as_slice());
         if let Some(&number) = self.numbers.find(hash, |&number| set_of(number) == set) {
-            return State(number * self.row as u32);
+            return StateId(number * self.row as u32);
         }
         let (number, state) = (self.numbers.len() as u32, self.table.len());
         self.numbers.insert_unique(hash, number, |&number| {
@@ -94,29 +94,29 @@ impl Dfa {
                 .fold(0, |bits, &node| bits << 1 | is_in(node))
         }));
         self.work += self.row / 8;
-        State(state as u32)
+        StateId(state as u32)
     }
 
-    fn whole_set(&self, state: State) -> std::ops::Range<usize> {
+    fn whole_set(&self, state: StateId) -> std::ops::Range<usize> {
         let start = state.0 as usize / self.row * self.words;
         start..start + self.words
     }
 
     /// The state's nodes.
-    pub(crate) fn nodes(&self, state: State) -> &[u64] {
+    pub(crate) fn nodes(&self, state: StateId) -> &[u64] {
         &self.sets[self.whole_set(state)][..self.nfa.node_words()]
     }
 
     #[inline(always)]
-    fn next(&mut self, graph: &Graph, state: State, column: usize) -> State {
+    fn next(&mut self, graph: &Graph, state: StateId, column: usize) -> StateId {
         match self.table[state.0 as usize + column] {
             UNKNOWN => self.learn(graph, state, column),
-            next => State(next),
+            next => StateId(next),
         }
     }
 
     #[cold]
-    fn learn(&mut self, graph: &Graph, state: State, column: usize) -> State {
+    fn learn(&mut self, graph: &Graph, state: StateId, column: usize) -> StateId {
         let (old, nodes) = (&self.sets[self.whole_set(state)], self.nfa.node_words());
         self.set.fill(0);
         if column < self.first_guard {
@@ -145,13 +145,13 @@ impl Dfa {
 
     /// Adds a way in. At each boundary this comes before [`Dfa::settle`].
     #[inline(always)]
-    pub(crate) fn enter(&mut self, side: Side, state: State, port: usize) -> State {
+    pub(crate) fn enter(&mut self, side: Side, state: StateId, port: usize) -> StateId {
         self.next(side.graph, state, self.first_in + port)
     }
 
     /// Crosses the guards that hold at the boundary.
     #[inline(always)]
-    pub(crate) fn settle(&mut self, side: Side, mut state: State, at: usize) -> State {
+    pub(crate) fn settle(&mut self, side: Side, mut state: StateId, at: usize) -> StateId {
         for index in 0..self.nfa.guards.len() {
             if side.holds(self.nfa.guards[index], at) {
                 state = self.next(side.graph, state, self.first_guard + index);
@@ -162,13 +162,13 @@ impl Dfa {
 
     /// Reads the symbol after the boundary.
     #[inline(always)]
-    pub(crate) fn read(&mut self, side: Side, state: State, at: usize) -> State {
+    pub(crate) fn read(&mut self, side: Side, state: StateId, at: usize) -> StateId {
         self.next(side.graph, state, side.letters[at] as usize)
     }
 
     /// The ports at which the state can be left.
     #[inline(always)]
-    pub(crate) fn outs(&self, state: State) -> impl Iterator<Item = usize> {
+    pub(crate) fn outs(&self, state: StateId) -> impl Iterator<Item = usize> {
         let words = self.table[state.0 as usize + self.first_out..state.0 as usize + self.row]
             .iter()
             .enumerate();
@@ -182,7 +182,7 @@ impl Dfa {
     #[inline]
     pub(crate) fn tidy<'s>(
         &mut self,
-        kept: impl IntoIterator<Item = &'s mut State>,
+        kept: impl IntoIterator<Item = &'s mut StateId>,
         steps: usize,
         meter: &mut Meter,
     ) -> Outcome<()> {
@@ -195,7 +195,7 @@ impl Dfa {
     }
 
     #[cold]
-    fn forget(&mut self, kept: &mut dyn Iterator<Item = &mut State>) {
+    fn forget(&mut self, kept: &mut dyn Iterator<Item = &mut StateId>) {
         let old = std::mem::take(&mut self.sets);
         self.table.clear();
         self.numbers.clear();
@@ -221,7 +221,7 @@ impl Dfa {
     ) -> Outcome<()> {
         let length = side.letters.len();
         outs.iter_mut().for_each(|out| out.reset(length + 1));
-        let (mut state, mut states) = (State::DEAD, [State::DEAD; 64]);
+        let (mut state, mut states) = (StateId::DEAD, [StateId::DEAD; 64]);
         let mut events = std::mem::take(&mut self.events);
         for index in 0..(length + 1).div_ceil(64) {
             events.clear();
@@ -230,7 +230,7 @@ impl Dfa {
                     .map(|port| (self.first_in + port, ins(port).words()[index]))
                     .filter(|event| event.1 != 0),
             );
-            if state == State::DEAD && events.is_empty() {
+            if state == StateId::DEAD && events.is_empty() {
                 continue;
             }
             let guards = (self.first_guard..).zip(&self.nfa.guards);
@@ -264,7 +264,7 @@ impl Dfa {
     }
 
     /// Turns the states at 64 boundaries into one word for each way out, and says if any is set.
-    fn note(&self, states: &[State], index: usize, outs: &mut [Boundaries]) -> bool {
+    fn note(&self, states: &[StateId], index: usize, outs: &mut [Boundaries]) -> bool {
         let mut any = 0;
         for (group, outs) in outs.chunks_mut(8).enumerate() {
             let mut bytes = [0; 64];

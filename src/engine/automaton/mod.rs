@@ -8,14 +8,14 @@ mod class;
 mod dfa;
 mod graph;
 mod nfa;
-mod survey;
 mod unfold;
 mod view;
+mod view_builder;
 
 pub(crate) use class::Refusal;
-pub(crate) use dfa::{Dfa, State};
+pub(crate) use dfa::{Dfa, StateId};
 pub(crate) use graph::{Block, Graph, Label, NodeId};
 pub(crate) use nfa::Nfa;
-pub(crate) use survey::Surveyor;
 pub(crate) use unfold::unfold;
 pub(crate) use view::{Side, View};
+pub(crate) use view_builder::ViewBuilder;

@@ -6,12 +6,12 @@
 use fixedbitset::FixedBitSet;
 
 use super::Thresholds;
+use super::class_run::ClassRun;
 use super::keys::Keys;
 use super::marks::find_runs;
-use super::passage::Passage;
+use super::regular_gap::RegularGap;
 use super::repeats::{ROOT, Repeats};
 use super::shape::{Part, Shape};
-use super::stretch::Stretch;
 use super::tree::{Sides, Tree};
 use super::trial::{Filled, Inside, Role, Step, Trial};
 use crate::engine::automaton::{Block, Graph, Nfa, NodeId};
@@ -25,8 +25,8 @@ use crate::text::runs::Runs;
 const WITNESSES: usize = 4;
 
 enum Gap {
-    Stretch(Stretch),
-    Passage(Box<Passage>),
+    Run(ClassRun),
+    Regular(Box<RegularGap>),
 }
 
 pub(super) struct BlockSearch {
@@ -64,8 +64,8 @@ impl BlockSearch {
             spacing,
         } = Shape::of(graph, block, direction);
         let nfa = |ins: &[NodeId], outs: &[NodeId]| Nfa::between(graph, direction, ins, outs);
-        let passage = |nfa, from, to| {
-            Gap::Passage(Box::new(Passage::new(
+        let regular = |nfa, from, to| {
+            Gap::Regular(Box::new(RegularGap::new(
                 graph,
                 nfa,
                 from,
@@ -76,11 +76,9 @@ impl BlockSearch {
         let link = |index: usize| {
             let nfa = nfa(&[parts[index].after], &[parts[index + 1].before]);
             // Where a way leads out of the block, the part's mask does not vouch for a guard.
-            match Stretch::of(&nfa)
-                .filter(|stretch| !(stretch.starts_guarded && parts[index].leaks))
-            {
-                Some(stretch) => Gap::Stretch(stretch),
-                None => passage(nfa, index..index + 1, index + 1..index + 2),
+            match ClassRun::of(&nfa).filter(|run| !(run.starts_guarded && parts[index].leaks)) {
+                Some(run) => Gap::Run(run),
+                None => regular(nfa, index..index + 1, index + 1..index + 2),
             }
         };
         let gaps: Vec<Gap> = if is_chain {
@@ -88,7 +86,7 @@ impl BlockSearch {
         } else {
             let (afters, befores): (Vec<NodeId>, Vec<NodeId>) =
                 parts.iter().map(|part| (part.after, part.before)).unzip();
-            vec![passage(
+            vec![regular(
                 nfa(&afters, &befores),
                 0..parts.len(),
                 0..parts.len(),
@@ -96,15 +94,14 @@ impl BlockSearch {
         };
         let (first, last) = direction.order(block.inside);
         let inside = nfa(&[first], &[last]);
-        let (inside, lengths) = match Stretch::of(&inside) {
-            Some(stretch @ Stretch { lengths, .. }) => (Inside::Stretch(stretch), lengths),
+        let (inside, lengths) = match ClassRun::of(&inside) {
+            Some(run @ ClassRun { lengths, .. }) => (Inside::Run(run), lengths),
             None => (
                 Inside::Tree(Box::new(Tree::new(graph, inside)), Vec::new()),
                 block.lengths,
             ),
         };
-        let is_alphabet =
-            matches!(&inside, Inside::Stretch(stretch) if stretch.set == Some(block.alphabet));
+        let is_alphabet = matches!(&inside, Inside::Run(run) if run.set == Some(block.alphabet));
         let indices = |test: fn(&Part) -> bool| {
             (0..parts.len())
                 .filter(|&index| test(&parts[index]))
@@ -115,7 +112,7 @@ impl BlockSearch {
             needed: indices(|part| part.is_needed),
             roles: parts.iter().map(|&part| Role::new(part)).collect(),
             repeats: Repeats::default(),
-            can_be_dense: is_alphabet && gaps.iter().all(|gap| matches!(gap, Gap::Stretch(_))),
+            can_be_dense: is_alphabet && gaps.iter().all(|gap| matches!(gap, Gap::Run(_))),
             gaps,
             inside,
             lengths: Lengths {
@@ -172,13 +169,13 @@ impl BlockSearch {
             return Ok(());
         }
         match &mut self.inside {
-            Inside::Stretch(stretch) => stretch.prepare(side),
+            Inside::Run(run) => run.prepare(side),
             Inside::Tree(tree, _) => tree.clear(),
         }
         for gap in &mut self.gaps {
             match gap {
-                Gap::Stretch(stretch) => stretch.prepare(side),
-                Gap::Passage(passage) => passage.prepare(side.boundaries()),
+                Gap::Run(run) => run.prepare(side),
+                Gap::Regular(regular) => regular.prepare(side.boundaries()),
             }
             meter.spend(side.boundaries() / 16)?;
         }
@@ -270,10 +267,9 @@ impl BlockSearch {
             for bit in Boundaries::ones(lengths) {
                 trial.length = base + bit;
                 if is_dense {
-                    trial
-                        .cross_all(self.gaps.iter_mut().filter_map(Gap::stretch), &mut self.set)?;
+                    trial.cross_all(self.gaps.iter_mut().filter_map(Gap::run), &mut self.set)?;
                 } else {
-                    run(&mut trial, &self.firsts, &mut self.gaps, &mut self.filled)?;
+                    try_length(&mut trial, &self.firsts, &mut self.gaps, &mut self.filled)?;
                 }
             }
         }
@@ -282,16 +278,16 @@ impl BlockSearch {
 }
 
 impl Gap {
-    fn stretch(&mut self) -> Option<&mut Stretch> {
-        if let Gap::Stretch(stretch) = self {
-            Some(stretch)
+    fn run(&mut self) -> Option<&mut ClassRun> {
+        if let Gap::Run(run) = self {
+            Some(run)
         } else {
             None
         }
     }
 }
 
-fn run(
+fn try_length(
     trial: &mut Trial,
     firsts: &[usize],
     gaps: &mut [Gap],
@@ -304,8 +300,8 @@ fn run(
         }
         to.clear();
         match gap {
-            Gap::Stretch(stretch) => trial.cross(stretch, index + 1, from, to)?,
-            Gap::Passage(passage) => passage.cross(trial, from, to)?,
+            Gap::Run(run) => trial.cross(run, index + 1, from, to)?,
+            Gap::Regular(regular) => regular.cross(trial, from, to)?,
         }
         std::mem::swap(from, to);
     }

@@ -5,28 +5,28 @@
 //! 1. `outline` finds where each capture and copy may start and end.
 //! 2. `repeats` finds the substrings that occur at two such starts.
 //! 3. `block` tries each of those as the capture, carrying its occurrences across the gaps by
-//!    arithmetic (`stretch`) or with an automaton and its interval tree (`passage`, `tree`).
+//!    arithmetic (`class_run`) or with an automaton and its interval tree (`regular_gap`, `tree`).
 //! 4. `pass` strings the blocks together.
 //!
 //! `docs/algorithm.md` has a worked example. Run backwards, the engine gives every boundary at
 //! which a match starts. It is tested against the plain matcher, and its bound by counting steps.
 
 mod block;
+mod class_run;
 mod keys;
 mod lengths;
 mod marks;
 mod outline;
 mod pass;
-mod passage;
+mod regular_gap;
 mod repeats;
 mod shape;
-mod stretch;
 mod suffixes;
 mod tree;
 mod trial;
 
 use super::Guide;
-use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, Side, Surveyor, View};
+use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, Side, View, ViewBuilder};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::program::Pc;
 use crate::text::Text;
@@ -52,7 +52,7 @@ pub(crate) struct Thresholds {
 
 /// The engine's working memory for one graph. All methods take that same graph.
 pub(crate) struct Interval {
-    surveyor: Surveyor,
+    view_builder: ViewBuilder,
     view: View,
     outline: Outline,
     passes: [Pass; 2],
@@ -99,7 +99,7 @@ impl Interval {
             .for_each(|(number, block)| blocks[block.group as usize] = Some(number));
         let sets = |count: usize| vec![Boundaries::default(); count];
         Interval {
-            surveyor: Surveyor::new(graph),
+            view_builder: ViewBuilder::new(graph),
             view: View::default(),
             outline: Outline::new(graph),
             finish: dfa(Backward, &[graph.edges_of_record.1], passes[0].sources()),
@@ -117,7 +117,8 @@ impl Interval {
     /// Turns to a new record, and says whether it may match.
     fn begin(&mut self, graph: &Graph, text: Text, meter: &mut Meter) -> Outcome<bool> {
         self.passes.iter_mut().for_each(Pass::forget_record);
-        self.surveyor.survey(graph, text, &mut self.view, meter)?;
+        self.view_builder
+            .build(graph, text, &mut self.view, meter)?;
         meter.claim(self.swept.len().saturating_mul(text.len()))?;
         if graph.blocks.is_empty() {
             Ok(true)

@@ -32,7 +32,7 @@ impl<'s> Subject<'s> {
     }
 }
 
-struct Stage {
+struct BlockStep {
     search: BlockSearch,
     /// From the sources before the block to its first parts.
     approach: Dfa,
@@ -45,7 +45,7 @@ pub(super) struct Pass {
     /// The blocks in the order in which they are met, each with its first source.
     order: Vec<(usize, usize)>,
     /// By block. One that no record has needed is not made.
-    stages: Vec<Option<Box<Stage>>>,
+    stages: Vec<Option<Box<BlockStep>>>,
     /// The record's near end, the match's near end, then the far end of each place.
     sources: Vec<NodeId>,
     reached: Vec<Boundaries>,
@@ -141,7 +141,7 @@ impl Pass {
                 graph,
                 Nfa::between(graph, direction, &self.sources[..first_source], &firsts),
             );
-            Box::new(Stage {
+            Box::new(BlockStep {
                 search,
                 approach,
                 is_prepared: false,
@@ -180,7 +180,7 @@ impl Pass {
         for index in 0..self.order.len() {
             let (number, first_source) = self.order[index];
             let is_worth_it = self.prepare(subject, index, meter)?;
-            let Some(Stage {
+            let Some(BlockStep {
                 search, approach, ..
             }) = self.stages[number].as_deref_mut().filter(|_| is_worth_it)
             else {

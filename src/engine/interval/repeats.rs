@@ -1,6 +1,6 @@
 //! The substrings that occur more than once: the inner nodes of the suffix tree.
 //!
-//! A node is a stretch of the sorted suffixes. It stands for every length from its parent's depth,
+//! A node is a range of the sorted suffixes. It stands for every length from its parent's depth,
 //! exclusive, to its own, and all those substrings occur at the same boundaries.
 
 use std::ops::Range;

@@ -14,7 +14,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use crate::engine::automaton::{Dfa, Graph, Nfa, Side, State};
+use crate::engine::automaton::{Dfa, Graph, Nfa, Side, StateId};
 use crate::meter::{Meter, Outcome};
 
 /// The record in the gap's direction and against it.
@@ -41,7 +41,7 @@ pub(super) struct Tree {
     numbers: HashTable<u32>,
     /// While a half is built: each distinct state with the first start that is in it, and for
     /// each start an earlier one that it has merged with.
-    classes: Vec<(State, u32)>,
+    classes: Vec<(StateId, u32)>,
     leaders: Vec<u32>,
 }
 
@@ -159,7 +159,7 @@ impl Tree {
         for at in starts.start..=middle {
             if starts.contains(&at) {
                 self.classes.push((
-                    dfa.enter(side, State::DEAD, port),
+                    dfa.enter(side, StateId::DEAD, port),
                     self.leaders.len() as u32,
                 ));
                 self.leaders.push(self.leaders.len() as u32);

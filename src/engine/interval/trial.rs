@@ -1,9 +1,9 @@
 //! One repeated substring on trial as a block's capture: where can it fill each part?
 
+use super::class_run::ClassRun;
 use super::marks::Marks;
 use super::repeats::{ROOT, Repeats};
 use super::shape::Part;
-use super::stretch::Stretch;
 use super::tree::{Sides, Tree};
 use crate::meter::{Halt, Meter};
 use crate::text::boundaries::{Boundaries, Direction};
@@ -43,8 +43,8 @@ pub(super) struct Role {
     /// The ends found, if the block can be left from it.
     pub(super) ends: Boundaries,
     /// The occurrences among `seeds` and `enter`, once they are listed for the chosen node.
-    pub(super) own_seeds: Listing,
-    pub(super) own_entries: Listing,
+    pub(super) own_seeds: NodeList,
+    pub(super) own_entries: NodeList,
 }
 
 impl Role {
@@ -92,18 +92,18 @@ impl Role {
 }
 
 #[derive(Default)]
-pub(super) struct Listing {
+pub(super) struct NodeList {
     node: u32,
     list: Vec<u32>,
 }
 
-impl Listing {
+impl NodeList {
     #[inline]
     pub(super) fn is_of(&self, node: u32) -> bool {
         self.node == node
     }
 
-    /// Takes the list out, to be given back with [`Listing::restore`].
+    /// Takes the list out, to be given back with [`NodeList::restore`].
     #[inline]
     pub(super) fn take(
         &mut self,
@@ -126,7 +126,7 @@ impl Listing {
 
 /// The group's own expression. It depends on the occurrence, since it may hold assertions.
 pub(super) enum Inside {
-    Stretch(Stretch),
+    Run(ClassRun),
     Tree(Box<Tree>, Vec<u64>),
 }
 
@@ -158,7 +158,7 @@ impl Trial<'_, '_> {
         let (role, end) = (&mut self.roles[part], at + self.length);
         if role.part.place == 0 {
             let matches = match self.inside {
-                Inside::Stretch(stretch) => end <= stretch.farthest(at),
+                Inside::Run(run) => end <= run.farthest(at),
                 Inside::Tree(tree, scratch) => {
                     tree.joins(self.sides, at, end, scratch, self.meter)?
                 }
@@ -204,10 +204,10 @@ impl Trial<'_, '_> {
         Ok(())
     }
 
-    /// Lists the occurrences that fill `part`, after a stretch from those in `from`.
+    /// Lists the occurrences that fill `part`, after a run from those in `from`.
     pub(super) fn cross(
         &mut self,
-        stretch: &Stretch,
+        run: &ClassRun,
         part: usize,
         from: &[Filled],
         to: &mut Vec<Filled>,
@@ -217,8 +217,8 @@ impl Trial<'_, '_> {
         for source in from {
             let start = source.at as usize + self.length;
             let (first, last) = (
-                unseen.max(start + stretch.lengths.min),
-                stretch.farthest(start).min(self.repeats.last()),
+                unseen.max(start + run.lengths.min),
+                run.farthest(start).min(self.repeats.last()),
             );
             if first > last {
                 continue;
@@ -259,14 +259,14 @@ impl Trial<'_, '_> {
         Ok(self.meter.spend(steps)?)
     }
 
-    /// Tries all occurrences at once as a set, for a chain whose gaps are all stretches.
+    /// Tries all occurrences at once as a set, for a chain whose gaps are all runs.
     pub(super) fn cross_all<'s>(
         &mut self,
-        stretches: impl Iterator<Item = &'s mut Stretch>,
+        runs: impl Iterator<Item = &'s mut ClassRun>,
         set: &mut Boundaries,
     ) -> Step<()> {
         set.copy(self.roles[0].seeds.bits());
-        for (role, stretch) in self.roles.iter_mut().zip(stretches.map(Some).chain([None])) {
+        for (role, run) in self.roles.iter_mut().zip(runs.map(Some).chain([None])) {
             self.meter.spend(8 + set.words().len())?;
             set.intersect(self.repeats.bits());
             set.intersect(role.enter.bits());
@@ -281,8 +281,8 @@ impl Trial<'_, '_> {
                 }
                 role.ends.unite(set);
             }
-            match stretch {
-                Some(stretch) => stretch.carry(set),
+            match run {
+                Some(run) => run.carry(set),
                 None => role.leave.change(|leave| leave.subtract(set)),
             }
         }

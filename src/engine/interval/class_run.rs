@@ -8,7 +8,7 @@ use crate::text::boundaries::{Boundaries, Direction};
 use crate::text::runs::Runs;
 
 /// `set{min,max}`. Guards may stand at its two ends; the outline's masks answer for those.
-pub(super) struct Stretch {
+pub(super) struct ClassRun {
     pub(super) set: Option<SetId>,
     pub(super) lengths: Lengths,
     pub(super) starts_guarded: bool,
@@ -16,9 +16,9 @@ pub(super) struct Stretch {
     spare: [Boundaries; 2],
 }
 
-impl Stretch {
-    /// The stretch that an automaton with one way in and one way out matches, if it is one.
-    pub(super) fn of(nfa: &Nfa) -> Option<Stretch> {
+impl ClassRun {
+    /// The run that an automaton with one way in and one way out matches, if it is one.
+    pub(super) fn of(nfa: &Nfa) -> Option<ClassRun> {
         let (edges, reversed) = (nfa.edges(), nfa.reversed());
         let (mut head, mut tail, mut starts_guarded) = (nfa.ins[0], nfa.outs[0], false);
         while let [(Label::Empty | Label::Guard(_), before)] = *reversed.edges().leaving(tail)
@@ -76,7 +76,7 @@ impl Stretch {
             stack.clone_from(&next);
             before = next;
         }
-        Some(Stretch {
+        Some(ClassRun {
             set,
             lengths: lengths?,
             starts_guarded,
@@ -91,7 +91,7 @@ impl Stretch {
         }
     }
 
-    /// The last boundary at which a stretch from this one can end.
+    /// The last boundary at which a run from this one can end.
     #[inline]
     pub(super) fn farthest(&self, from: usize) -> usize {
         if self.set.is_none() {

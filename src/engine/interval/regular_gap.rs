@@ -1,6 +1,6 @@
 //! Which occurrences of a capture can follow a gap that needs an automaton.
 //!
-//! A passage may join many parts to many, in loops too: a filled part is then a new start further
+//! A gap may join many parts to many, in loops too: a filled part is then a new start further
 //! on, and since a capture is not empty, one pass from left to right is enough.
 //!
 //! It sweeps the text from the starts for as long as sweeping has cost O(1) for each occurrence.
@@ -13,9 +13,9 @@ use fixedbitset::FixedBitSet;
 
 use super::tree::{self, Tree};
 use super::trial::{Filled, Step, Trial};
-use crate::engine::automaton::{Graph, Nfa, State};
+use crate::engine::automaton::{Graph, Nfa, StateId};
 
-pub(super) struct Passage {
+pub(super) struct RegularGap {
     tree: Tree,
     /// The parts at its ports in and out. In a loop they are the same.
     from: Range<usize>,
@@ -29,16 +29,16 @@ pub(super) struct Passage {
     union: Vec<u64>,
 }
 
-impl Passage {
+impl RegularGap {
     pub(super) fn new(
         graph: &Graph,
         nfa: Nfa,
         from: Range<usize>,
         to: Range<usize>,
         wage: usize,
-    ) -> Passage {
+    ) -> RegularGap {
         let union = vec![0; nfa.node_words()];
-        Passage {
+        RegularGap {
             tree: Tree::new(graph, nfa),
             from,
             to,
@@ -85,9 +85,9 @@ impl Passage {
         };
         // In a loop, the filled parts from this index on are starts too.
         let mut fed = if self.from == self.to { 0 } else { usize::MAX };
-        let (mut state, mut at, mut steps) = (State::DEAD, 0, 0);
+        let (mut state, mut at, mut steps) = (StateId::DEAD, 0, 0);
         loop {
-            if state == State::DEAD {
+            if state == StateId::DEAD {
                 at = end(from.first()).min(end(to.get(fed)));
             }
             if at > last {
@@ -255,7 +255,7 @@ impl Passage {
         );
         let dfa = &mut self.tree.along;
         let ports = (0..self.from.len()).filter(|port| self.filled.contains(sources + port));
-        let state = ports.fold(State::DEAD, |state, port| dfa.enter(side, state, port));
+        let state = ports.fold(StateId::DEAD, |state, port| dfa.enter(side, state, port));
         let state = dfa.settle(side, state, at);
         for port in dfa.outs(state) {
             if trial.fill(self.to.start + port, at)? {

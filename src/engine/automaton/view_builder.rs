@@ -10,7 +10,7 @@ use crate::text::boundaries::{Boundaries, Direction};
 use crate::text::unicode;
 use crate::text::{self, Text};
 
-pub(crate) struct Surveyor {
+pub(crate) struct ViewBuilder {
     /// Each lookaround after those inside it: its fact, its direction and its automaton.
     looks: Vec<(usize, Direction, Dfa)>,
     everywhere: Boundaries,
@@ -18,8 +18,8 @@ pub(crate) struct Surveyor {
     words: Boundaries,
 }
 
-impl Surveyor {
-    pub(crate) fn new(graph: &Graph) -> Surveyor {
+impl ViewBuilder {
+    pub(crate) fn new(graph: &Graph) -> ViewBuilder {
         let mut looks = Vec::new();
         for (index, &fact) in graph.facts.iter().enumerate() {
             if let Fact::Look {
@@ -47,7 +47,7 @@ impl Surveyor {
         }
         looks.sort_by_key(|look| look.0);
         let looks = looks.into_iter().map(|look| look.1).collect();
-        Surveyor {
+        ViewBuilder {
             looks,
             everywhere: Boundaries::default(),
             found: Boundaries::default(),
@@ -55,7 +55,7 @@ impl Surveyor {
         }
     }
 
-    pub(crate) fn survey(
+    pub(crate) fn build(
         &mut self,
         graph: &Graph,
         text: Text,
