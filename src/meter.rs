@@ -1,6 +1,7 @@
 //! What one record may cost: its steps, time and memory are counted here.
 
 use std::ops::ControlFlow;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, ErrorKind};
@@ -13,7 +14,7 @@ pub(crate) struct Limits {
     pub(crate) timeout: Option<Duration>,
     pub(crate) memory: usize,
     pub(crate) steps: Option<u64>,
-    /// The most that may work on one record.
+    /// The most that may work on one record, or 0 for one a core.
     pub(crate) threads: usize,
 }
 
@@ -164,13 +165,15 @@ impl Meter<'_> {
         self.claimed -= bytes;
     }
 
-    /// The most threads that may work on the record. Their steps depend on timing, so a limit on
+    /// How many of the threads wanted may work on the record. Their steps depend on timing, so a limit on
     /// steps allows only one.
-    pub(crate) fn threads(&self) -> usize {
-        if self.limits.steps.is_some() {
-            1
-        } else {
-            self.limits.threads
+    pub(crate) fn threads(&self, wanted: usize) -> usize {
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        match self.limits.threads {
+            _ if wanted <= 1 || self.limits.steps.is_some() => 1,
+            0 => wanted.min(*CORES),
+            threads => wanted.min(threads),
         }
     }
 

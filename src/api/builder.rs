@@ -217,7 +217,8 @@ impl RegexBuilder {
     }
 
     /// The most threads that may share the search of one long text for repeats. By default 1, and
-    /// then none is ever started. The answers are the same with any number.
+    /// then none is ever started; 0 means one for each core.
+    /// The answers are the same with any number.
     ///
     /// ```
     /// let square = rgrefs::RegexBuilder::new(r"(.{4,})\1").threads(4).build()?;
@@ -225,7 +226,7 @@ impl RegexBuilder {
     /// # Ok::<(), rgrefs::Error>(())
     /// ```
     pub fn threads(&mut self, threads: usize) -> &mut RegexBuilder {
-        self.limits.threads = threads.max(1);
+        self.limits.threads = threads;
         self
     }
 

@@ -152,7 +152,11 @@ impl Matcher {
         };
         lines.push(match self.engine {
             Engine::Auto => {
-                format!("Stages: filters, then a backtracker with a budget, then {last}.")
+                let index = match self.plan(&self.whole) {
+                    Some(_) => ", which on a long record jumps by an index of it",
+                    None => "",
+                };
+                format!("Stages: filters, then a backtracker with a budget{index}, then {last}.")
             }
             _ => format!("Stages: {last} alone."),
         });
@@ -185,7 +189,7 @@ impl Matcher {
             } => write!(line, "{min} or more characters"),
             Lengths { min, max } => write!(line, "{min} to {max} characters"),
         };
-        let places = block.places.len() - 1;
+        let places = block.references();
         let case = if block.ignore_case {
             ", ignoring case"
         } else {

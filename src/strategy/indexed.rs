@@ -76,6 +76,7 @@ impl Worker {
             meter.report(some.start, task.text.len());
             let query = Query {
                 starts: (some.start, some.end - 1),
+                hints: task.query.hints.or(task.index.hints(task.plan)),
                 ..task.query
             };
             match self.backtracker.backtrack_with(
@@ -113,9 +114,14 @@ impl IndexedSearch {
             rate: thresholds.indexed_rate(),
             passed: from,
         };
-        let rest = from..text.len() + 1;
-        self.waves
-            .begin(rest, meter.threads(), thresholds.index.share, wants_all);
+        let rest = from..1 + last_start(plan, text);
+        let share = thresholds.index.share;
+        self.waves.begin(
+            rest.clone(),
+            meter.threads(rest.len() / (2 * share)),
+            share,
+            wants_all,
+        );
         Ok(())
     }
 
@@ -135,7 +141,7 @@ impl IndexedSearch {
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
         let mut from = query.starts.0;
-        while from <= text.len() {
+        while from <= last_start(plan, text) {
             let task = Task {
                 plan,
                 index: &self.index,
@@ -176,4 +182,9 @@ impl IndexedSearch {
     pub(super) fn found(&mut self) -> &mut Found {
         &mut self.own.backtracker.found
     }
+}
+
+#[inline]
+fn last_start(plan: &Plan, text: Text) -> usize {
+    if plan.program.anchored { 0 } else { text.len() }
 }

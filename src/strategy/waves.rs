@@ -64,10 +64,10 @@ impl Waves {
     /// Turns to the starts of a new record, of which `share` are worth a thread.
     pub(super) fn begin(&mut self, starts: Range<usize>, threads: usize, share: usize, all: bool) {
         self.known.clear();
-        self.threads = threads.min(starts.len() / (2 * share));
+        self.threads = threads;
         // Many searches end in the first piece, or ask there for the postings that all will need.
         self.open = match self.threads {
-            0 | 1 => starts.end..starts.end,
+            1 => starts.end..starts.end,
             _ => starts.start + share / 4..starts.end,
         };
         (self.is_begun, self.wants_all, self.piece) = (false, all, share.div_ceil(4));

@@ -112,6 +112,10 @@ pub(super) fn pattern(rng: &mut Rng) -> String {
         ),
         5 => format!(".(?<{}{first})", pick(rng, &["=", "!"])),
         6 => format!("{}*{first}", class(rng)),
+        7 => {
+            let look = pick(rng, &["?=", "?=.", "?=.*", "?<="]);
+            format!("({look}({})){}", body(rng), copies(rng, 1, 1))
+        }
         _ => first,
     }
 }
@@ -208,7 +212,7 @@ fn listings_of_repeats_agree_with_the_plain_matcher() {
         }
     }
     println!("{cases} cases, {in_class} of them in the interval engine's class");
-    assert!(cases > 0);
+    assert!(in_class * 3 > cases && cases > 0);
 }
 
 /// The plain matcher is too slow for these, so the general engine stands in for it.
@@ -228,13 +232,16 @@ fn longer_listings_are_the_same_with_any_thresholds_and_threads() {
             }
             let expected = parses(&general, &text);
             let whole: Vec<Range<usize>> = expected.iter().flat_map(|own| own[0].clone()).collect();
-            for threads in [1, 3] {
+            for (engine, threads) in [(Engine::Auto, 1), (Engine::Auto, 3), (Engine::Interval, 1)] {
                 let thresholds = Thresholds {
                     jumping: 16,
                     ..Thresholds::random(rng)
                 };
-                let mut builder = build(&pattern, options, Engine::Auto, thresholds);
-                let regex = builder.threads(threads).build().unwrap();
+                let mut builder = build(&pattern, options, engine, thresholds);
+                let Ok(regex) = builder.threads(threads).build() else {
+                    assert_eq!(engine, Engine::Interval);
+                    continue;
+                };
                 let name = || format!("{seed}: {pattern} on \"{}\"", text.escape_ascii());
                 assert_eq!(spans(&regex, &text), whole, "{}", name());
                 assert_eq!(parses(&regex, &text), expected, "{}", name());

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::pattern::analysis::Groups;
-use crate::pattern::program::{Inst, Liveness, Program, ScopeKind, Variable, check_products};
+use crate::pattern::program::{Inst, Liveness, Pc, Program, ScopeKind, Variable, check_products};
 
 /// Why a pattern is outside the interval engine's class. The numbers are those of groups.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,10 +44,13 @@ impl fmt::Display for Refusal {
             ),
             Refusal::InLookaround(group) => write!(
                 out,
-                "group {group} is referenced and stands inside lookaround"
+                "group {group} stands inside lookaround and is referenced outside it"
             ),
             Refusal::CopiedInLookaround(group) => {
-                write!(out, "a reference to group {group} stands inside lookaround")
+                write!(
+                    out,
+                    "a reference to group {group} stands inside lookaround that is not a plain lookahead at a fixed distance from the end of the group or of a copy"
+                )
             }
             Refusal::MixedCase(group) => write!(
                 out,
@@ -69,6 +72,15 @@ impl fmt::Display for Refusal {
     }
 }
 
+/// What is known of a scope whose body is being read.
+#[derive(Default)]
+struct Enclosing {
+    closed: Vec<u32>,
+    block: Option<u32>,
+    /// The greatest instruction of the loops that have begun in it.
+    loop_end: Pc,
+}
+
 /// Makes the checks that need no walk through the program.
 pub(super) fn check(
     program: &Program,
@@ -78,63 +90,65 @@ pub(super) fn check(
     if !liveness.is_exact() {
         return Err(Refusal::TooLarge);
     }
-    // A scope's body lies between its `EndScope` and its `Scope`. For each scope that the
-    // instruction is in, these are the groups that close in it.
-    let mut scopes: Vec<Vec<u32>> = Vec::new();
+    // A scope's body lies between its `EndScope` and its `Scope`.
+    let mut scopes: Vec<Enclosing> = Vec::new();
     let mut is_block = vec![false; groups.len()];
-    for &inst in &program.insts {
+    // Each scope's first instruction, with a block that stands directly in it.
+    let mut holders = Vec::new();
+    for (pc, &inst) in (0..).zip(&program.insts) {
         match inst {
             Inst::Call { .. } => return Err(Refusal::Recursion),
             Inst::Skip { .. } | Inst::SearchStart { .. } => return Err(Refusal::TiedStarts),
-            Inst::EndScope => scopes.push(Vec::new()),
+            Inst::EndScope => scopes.push(Enclosing::default()),
             Inst::Scope {
                 kind: ScopeKind::Atomic,
                 ..
             } => return Err(Refusal::Atomic),
-            Inst::Scope { yes, .. } => {
-                let closed = scopes.pop().unwrap_or_default();
-                if let Some(&group) = closed
-                    .iter()
-                    .find(|&&group| liveness.at(yes).contains(&Variable::Capture(group)))
-                {
+            Inst::Scope { body, yes, .. } => {
+                let Enclosing { closed, block, .. } = scopes.pop().unwrap_or_default();
+                let escapes = |&&group: &&u32| liveness.at(yes).contains(&Variable::Capture(group));
+                if let Some(&group) = closed.iter().find(escapes) {
                     return Err(Refusal::InLookaround(group));
                 }
+                holders.extend(block.map(|block| (body, block)));
                 if let Some(outer) = scopes.last_mut() {
-                    outer.extend(closed);
+                    outer.closed.extend(closed);
                 }
             }
             Inst::Close { group, next } => {
-                let own = &groups[group as usize];
+                let (own, mut scope) = (&groups[group as usize], scopes.last_mut());
                 if own.few_values().is_none()
                     && liveness.at(next).contains(&Variable::Capture(group))
                 {
-                    if !scopes.is_empty() {
-                        return Err(Refusal::InLookaround(group));
-                    } else if own.definitions > 1 {
+                    if own.definitions > 1 {
                         return Err(Refusal::BranchReset(group));
-                    } else if own.repeated {
+                    } else if scope
+                        .as_ref()
+                        .map_or(own.repeated, |scope| scope.loop_end >= pc)
+                    {
                         return Err(Refusal::Repeated(group));
                     } else if own.copied_exactly && own.copied_ignoring_case {
                         return Err(Refusal::MixedCase(group));
                     }
                     is_block[group as usize] = true;
+                    if let Some(scope) = &mut scope {
+                        scope.block = Some(group);
+                    }
                 }
-                if let Some(scope) = scopes.last_mut() {
-                    scope.push(group);
+                if let Some(scope) = scope {
+                    scope.closed.push(group);
                 }
             }
             _ => {}
         }
+        if let Some(scope) = scopes.last_mut() {
+            scope.loop_end = inst.successors().fold(scope.loop_end, Pc::max);
+        }
     }
-    for &inst in &program.insts {
-        if let Inst::Scope { body, .. } = inst
-            && let Some(group) = liveness
-                .at(body)
-                .iter()
-                .filter_map(|variable| variable.group())
-                .find(|&group| is_block[group as usize])
-        {
-            return Err(Refusal::CopiedInLookaround(group));
+    for (body, inner) in holders {
+        let mut outer = liveness.at(body).iter().filter_map(|own| own.group());
+        if let Some(outer) = outer.find(|&group| is_block[group as usize]) {
+            return Err(Refusal::Overlap(outer, inner));
         }
     }
     check_products(program, groups, liveness).map_err(|(a, b)| Refusal::Overlap(a, b))

@@ -1,5 +1,7 @@
 //! The whole pattern as one automaton, cut where a capture or a copy of it stands.
 
+use std::ops::Range;
+
 use crate::pattern::analysis::Lengths;
 use crate::pattern::program::{Alphabet, Letter};
 use crate::pattern::program::{Pc, SetId, Sets};
@@ -17,6 +19,8 @@ pub(super) enum Fact {
         behind: bool,
         ends: (NodeId, NodeId),
         scope: Pc,
+        /// Its region, if blocks stand in it.
+        region: Option<usize>,
     },
 }
 
@@ -95,17 +99,63 @@ pub(crate) struct Block {
     pub(crate) inside: (NodeId, NodeId),
     /// The nodes before and after the capture, then those of each reference.
     pub(crate) places: Vec<(NodeId, NodeId)>,
+    pub(crate) lookaheads: Vec<Lookahead>,
+}
+
+impl Block {
+    /// How many references it has, with those in lookahead.
+    pub(crate) fn references(&self) -> usize {
+        let ahead = self.lookaheads.iter().map(|own| own.block.references());
+        self.places.len() - 1 + ahead.sum::<usize>()
+    }
+
+    /// The lookaheads that follow a place.
+    pub(crate) fn lookaheads_of(&self, place: usize) -> impl Iterator<Item = &Lookahead> {
+        self.lookaheads.iter().filter(move |own| own.place == place)
+    }
+
+    /// Whether it has to try texts that occur only once. The way for a capture that is never copied
+    /// cannot tell that a negative lookahead finds no copy.
+    pub(crate) fn tries_unique(&self) -> bool {
+        self.lookaheads_of(0).any(|own| own.is_negated)
+    }
+}
+
+/// A lookahead with references to a block's group, which every way on from one of its places meets
+/// after the same number of symbols. So it depends only on the occurrence that fills the place, and
+/// the graph has an empty edge where it stands.
+pub(crate) struct Lookahead {
+    pub(crate) place: usize,
+    pub(crate) is_negated: bool,
+    /// Holds at the ends of the place from which it finds its text without a copy.
+    pub(crate) uncopied: Guard,
+    /// Its references, after a first place that stands for the one that it follows.
+    pub(crate) block: Block,
+    pub(crate) ends: Ends,
+}
+
+/// The nodes between which a pattern, or a lookaround in it, is matched.
+#[derive(Clone, Copy)]
+pub(crate) struct Ends {
+    /// Where a match starts and ends.
+    pub(crate) of_match: (NodeId, NodeId),
+    /// Where the record starts and ends: these loop over any symbol, before and after a match.
+    pub(crate) of_record: (NodeId, NodeId),
+}
+
+/// The whole pattern, or a lookaround that holds blocks, less the lookaround inside it.
+pub(crate) struct Region {
+    pub(crate) ends: Ends,
+    /// Among the graph's. No block can be reached from one after it.
+    pub(crate) blocks: Range<usize>,
 }
 
 pub(crate) struct Graph {
     pub(super) edges: [Edges<Label>; 2],
     /// By node, whether a block's capture is held there.
     pub(super) held: Vec<bool>,
-    /// Where a match starts and ends.
-    pub(crate) ends: (NodeId, NodeId),
-    /// Where the record starts and ends: these loop over any symbol, before and after a match.
-    pub(crate) edges_of_record: (NodeId, NodeId),
-    /// No block can be reached from one after it.
+    /// The whole pattern's is the last.
+    pub(super) regions: Vec<Region>,
     pub(crate) blocks: Vec<Block>,
     pub(super) facts: Vec<Fact>,
     /// The lookaround that reads no capture, sorted, with its fact.
@@ -115,6 +165,17 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// The region of the whole pattern, and the others by number.
+    pub(crate) fn whole_and_lookaround(&self) -> (&Region, &[Region]) {
+        self.regions
+            .split_last()
+            .expect("the whole pattern is a region")
+    }
+
+    pub(crate) fn blocks_of(&self, region: &Region) -> &[Block] {
+        &self.blocks[region.blocks.clone()]
+    }
+
     pub(crate) fn edges(&self, direction: Direction) -> &Edges<Label> {
         &self.edges[direction as usize]
     }

@@ -4,9 +4,12 @@
 //! it between some nodes, with state sets as machine words, and a [`Dfa`] remembers that piece's
 //! steps. They read a [`View`] of the record, and take and give sets of boundaries.
 
+mod blocks;
 mod class;
+mod config;
 mod dfa;
 mod graph;
+mod lookaheads;
 mod nfa;
 mod unfold;
 mod view;
@@ -14,7 +17,7 @@ mod view_builder;
 
 pub(crate) use class::Refusal;
 pub(crate) use dfa::{Dfa, StateId};
-pub(crate) use graph::{Block, Graph, Label, NodeId};
+pub(crate) use graph::{Block, Ends, Graph, Guard, Label, Lookahead, NodeId, Region};
 pub(crate) use nfa::Nfa;
 pub(crate) use unfold::unfold;
 pub(crate) use view::{Side, View};

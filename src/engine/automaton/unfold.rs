@@ -2,15 +2,14 @@
 //!
 //! A node is an instruction together with what is known of the captures that are still needed.
 //! For a group with few values that is the text itself, which writes the group out and leaves its
-//! references as plain symbols. Any other group becomes a [`Block`].
-
-use std::rc::Rc;
-use std::sync::Arc;
+//! references as plain symbols. Any other group becomes a block: see `blocks`.
 
 use rustc_hash::FxHashMap;
 
+use super::blocks::Draft;
 use super::class::{self, Refusal};
-use super::graph::{Block, Edges, Fact, Graph, Guard, Label, NodeId};
+use super::config::{Config, Value};
+use super::graph::{Edges, Fact, Graph, Guard, Label, NodeId};
 use crate::pattern::analysis::{FEW, Groups};
 use crate::pattern::program::Alphabet;
 use crate::pattern::program::{Inst, Liveness, Pc, Program, ScopeKind, SetId, Sets, Variable};
@@ -18,67 +17,6 @@ use crate::pattern::syntax::Assertion;
 use crate::text::unicode;
 
 const MOST_NODES: usize = 1 << 20;
-
-/// What is known of a capture, or of a group that is open.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Value {
-    /// Exactly this text, so far.
-    Text(Rc<[char]>),
-    /// An open group that has to stay empty.
-    Empty,
-    /// The non-empty text that a block stands for.
-    Held,
-    /// Any text, but no reference may be crossed.
-    Uncopied,
-}
-
-/// Sorted. A group that is not listed is unset, or no longer needed.
-type Known = Vec<(Variable, Value)>;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Config {
-    pc: Pc,
-    /// Symbols that this instruction has taken.
-    taken: u32,
-    /// Enclosing loops with groups that have matched nothing in this round.
-    empty_rounds: u32,
-    known: Known,
-}
-
-impl Config {
-    fn at(&self, pc: Pc) -> Config {
-        Config {
-            pc,
-            taken: 0,
-            ..self.clone()
-        }
-    }
-
-    fn get(&self, variable: Variable) -> Option<&Value> {
-        self.known
-            .iter()
-            .find(|entry| entry.0 == variable)
-            .map(|entry| &entry.1)
-    }
-
-    /// Checks that a block's group is not in the way of another: all that is known is `allowed`.
-    fn check_alone(&self, group: u32, allowed: impl Fn(Variable) -> bool) -> Result<(), Refusal> {
-        let other = self
-            .known
-            .iter()
-            .filter(|entry| !allowed(entry.0))
-            .find_map(|entry| entry.0.group());
-        other.map_or(Ok(()), |other| Err(Refusal::Overlap(group, other)))
-    }
-
-    fn with(mut self, variable: Variable, value: Value) -> Config {
-        match self.known.binary_search_by_key(&variable, |entry| entry.0) {
-            Ok(index) => self.known[index].1 = value,
-            Err(index) => self.known.insert(index, (variable, value)),
-        }
-        self
-    }
-}
 
 pub(crate) fn unfold(
     program: &Program,
@@ -95,24 +33,18 @@ pub(crate) fn unfold(
         work: Vec::new(),
         held: Vec::new(),
         edges: Vec::new(),
-        blocks: FxHashMap::default(),
+        blocks: Vec::new(),
         facts: Vec::new(),
         assertions: FxHashMap::default(),
         looks: FxHashMap::default(),
         scope_ends: scope_ends(program),
     };
-    let bare = |pc: Pc| Config {
-        pc,
-        taken: 0,
-        empty_rounds: 0,
-        known: Known::new(),
-    };
     let ends = (
-        unfolder.node(bare(program.start)),
-        unfolder.node(bare(Inst::MATCH)),
+        unfolder.node(Config::bare(program.start)),
+        unfolder.node(Config::bare(Inst::MATCH)),
     );
     while let Some((config, node)) = unfolder.work.pop() {
-        if unfolder.held.len() > MOST_NODES {
+        if unfolder.is_too_large(0) {
             return Err(Refusal::TooLarge);
         }
         unfolder.expand(&config, node)?;
@@ -133,31 +65,35 @@ fn scope_ends(program: &Program) -> FxHashMap<Pc, Pc> {
     ends
 }
 
-struct Unfolder<'p> {
-    program: &'p Program,
-    groups: &'p Groups,
-    liveness: &'p Liveness,
-    sets: Sets,
+pub(super) struct Unfolder<'p> {
+    pub(super) program: &'p Program,
+    pub(super) groups: &'p Groups,
+    pub(super) liveness: &'p Liveness,
+    pub(super) sets: Sets,
     nodes: FxHashMap<Config, NodeId>,
     work: Vec<(Config, NodeId)>,
     held: Vec<bool>,
-    edges: Vec<(NodeId, Label, NodeId)>,
-    /// By group, with the instruction that opens it.
-    blocks: FxHashMap<u32, (Pc, Block)>,
-    facts: Vec<Fact>,
+    pub(super) edges: Vec<(NodeId, Label, NodeId)>,
+    pub(super) blocks: Vec<Draft>,
+    pub(super) facts: Vec<Fact>,
     assertions: FxHashMap<Assertion, u32>,
     /// By the node at which the body starts, and the scope.
     looks: FxHashMap<(NodeId, Pc), u32>,
-    scope_ends: FxHashMap<Pc, Pc>,
+    pub(super) scope_ends: FxHashMap<Pc, Pc>,
 }
 
 impl Unfolder<'_> {
-    fn fresh(&mut self, held: bool) -> NodeId {
+    /// Whether so many more nodes would be too many.
+    pub(super) fn is_too_large(&self, more: usize) -> bool {
+        self.held.len() + more > MOST_NODES
+    }
+
+    pub(super) fn fresh(&mut self, held: bool) -> NodeId {
         self.held.push(held);
         (self.held.len() - 1) as NodeId
     }
 
-    fn node(&mut self, mut config: Config) -> NodeId {
+    pub(super) fn node(&mut self, mut config: Config) -> NodeId {
         let live = self.liveness.at(config.pc);
         config
             .known
@@ -165,13 +101,18 @@ impl Unfolder<'_> {
         if let Some(&node) = self.nodes.get(&config) {
             return node;
         }
-        let node = self.fresh(config.known.iter().any(|(_, value)| *value == Value::Held));
+        let node = self.fresh(
+            config
+                .known
+                .iter()
+                .any(|(_, value)| matches!(value, Value::Held(_))),
+        );
         self.nodes.insert(config.clone(), node);
         self.work.push((config, node));
         node
     }
 
-    fn link(&mut self, from: NodeId, label: Label, to: Config) {
+    pub(super) fn link(&mut self, from: NodeId, label: Label, to: Config) {
         if to.pc != Inst::FAIL {
             let to = self.node(to);
             self.edges.push((from, label, to));
@@ -228,7 +169,7 @@ impl Unfolder<'_> {
                     let set = self.sets.of_char(text[config.taken as usize], ignore_case);
                     self.take(node, set, after(text.len(), next))?;
                 }
-                Some(Value::Held) => self.copy(config, node, group, next)?,
+                Some(&Value::Held(block)) => self.copy(config, node, block, next)?,
                 _ => {}
             },
             Inst::IsSet { group, yes, no } => {
@@ -283,17 +224,7 @@ impl Unfolder<'_> {
                 yes,
                 no,
             } => {
-                let fact = self.look(config, kind == ScopeKind::Behind, body);
-                self.link(
-                    node,
-                    Label::Guard(Guard { fact, value: true }),
-                    config.at(yes),
-                );
-                self.link(
-                    node,
-                    Label::Guard(Guard { fact, value: false }),
-                    config.at(no),
-                );
+                self.scope(config, node, kind, body, (yes, no))?;
             }
             Inst::EndRound { again: next, .. }
             | Inst::Rewind { next, .. }
@@ -331,105 +262,40 @@ impl Unfolder<'_> {
         Ok(())
     }
 
-    fn open(&mut self, config: &Config, node: NodeId, group: u32, next: Pc) -> Result<(), Refusal> {
-        let (own, opening) = (&self.groups[group as usize], Variable::Opening(group));
-        let opened = |value: Value| config.at(next).with(opening, value);
-        if own.few_values().is_some() || !self.liveness.at(next).contains(&opening) {
-            self.link(node, Label::Empty, opened(Value::Text(Rc::new([]))));
-            return Ok(());
-        }
-        config.check_alone(group, |_| false)?;
-        if own.lengths.min == 0 {
-            self.link(node, Label::Empty, opened(Value::Empty));
-        }
-        let (uncopied, inside) = (
-            self.node(opened(Value::Uncopied)),
-            self.node(opened(Value::Held)),
-        );
-        let (before, end, after) = (self.fresh(false), self.fresh(true), self.fresh(true));
-        self.edges.extend([
-            (node, Label::Empty, uncopied),
-            (node, Label::Empty, before),
-            (before, Label::Bridge, inside),
-            (end, Label::Bridge, after),
-        ]);
-        let ignore_case = own.copied_ignoring_case;
-        let alphabet = self.sets.of_class(&Arc::new(
-            self.groups.copy_alphabet(group as usize, ignore_case),
-        ));
-        let block = Block {
-            group,
-            ignore_case,
-            lengths: own.lengths,
-            alphabet,
-            open: node,
-            uncopied,
-            inside: (inside, end),
-            places: vec![(before, after)],
-        };
-        self.blocks.insert(group, (config.pc, block));
-        Ok(())
-    }
-
-    fn close(
+    fn scope(
         &mut self,
         config: &Config,
         node: NodeId,
-        group: u32,
-        next: Pc,
+        kind: ScopeKind,
+        body: Pc,
+        (yes, mut no): (Pc, Pc),
     ) -> Result<(), Refusal> {
-        let closed = |value: Value| config.at(next).with(Variable::Capture(group), value);
-        match config.get(Variable::Opening(group)) {
-            None => self.link(node, Label::Empty, config.at(next)),
-            Some(Value::Empty) => self.link(node, Label::Empty, closed(Value::Text(Rc::new([])))),
-            Some(Value::Held) => {
-                config.check_alone(group, |variable| variable == Variable::Opening(group))?;
-                let block = &self.blocks[&group].1;
-                let after = block.places[0].1;
-                self.edges.push((node, Label::Empty, block.inside.1));
-                self.link(after, Label::Empty, closed(Value::Held));
+        for &variable in self.liveness.at(body) {
+            match (config.get(variable), config.answered.checked_sub(1)) {
+                (Some(Value::Held(_)), Some(answered)) => {
+                    let next = config.at(if yes == Inst::FAIL { no } else { yes });
+                    self.link(node, Label::Empty, Config { answered, ..next });
+                    return Ok(());
+                }
+                (Some(&Value::Held(block)), None) => {
+                    return Err(Refusal::CopiedInLookaround(self.blocks[block].block.group));
+                }
+                // That the body fails without a copy does not show that it fails.
+                (Some(Value::Uncopied), _) => no = Inst::FAIL,
+                _ => {}
             }
-            Some(value) => self.link(node, Label::Empty, closed(value.clone())),
         }
-        Ok(())
-    }
-
-    /// A reference to a block's group. Its stand-in is any non-empty text of the group's alphabet.
-    fn copy(
-        &mut self,
-        config: &Config,
-        before: NodeId,
-        group: u32,
-        next: Pc,
-    ) -> Result<(), Refusal> {
-        config.check_alone(group, |variable| matches!(variable, Variable::Capture(_)))?;
-        let (first, last, after) = (self.fresh(true), self.fresh(true), self.fresh(true));
-        let (_, block) = self
-            .blocks
-            .get_mut(&group)
-            .expect("a group opens before it is held");
-        block.places.push((before, after));
-        let symbol = Label::Symbol(block.alphabet);
-        self.edges.extend([
-            (before, Label::Bridge, first),
-            (first, symbol, last),
-            (last, symbol, last),
-            (last, Label::Bridge, after),
-        ]);
-        self.link(
-            after,
-            Label::Empty,
-            Config {
-                empty_rounds: 0,
-                ..config.at(next)
-            },
-        );
+        let fact = self.look(config, kind == ScopeKind::Behind, body);
+        for (value, next) in [(true, yes), (false, no)] {
+            self.link(node, Label::Guard(Guard { fact, value }), config.at(next));
+        }
         Ok(())
     }
 
     fn look(&mut self, config: &Config, behind: bool, body: Pc) -> u32 {
         let inner = |pc: Pc| Config {
             empty_rounds: 0,
+            answered: 0,
             ..config.at(pc)
         };
         let ends = (
@@ -441,20 +307,14 @@ impl Unfolder<'_> {
                 behind,
                 ends,
                 scope: config.pc,
+                region: None,
             });
             self.facts.len() as u32 - 1
         })
     }
 
     fn finish(mut self, ends: (NodeId, NodeId)) -> Graph {
-        let any = Label::Symbol(self.sets.of_class(&Arc::new(unicode::everything())));
-        let (lead, trail) = (self.fresh(false), self.fresh(false));
-        self.edges.extend([
-            (lead, any, lead),
-            (lead, Label::Empty, ends.0),
-            (ends.1, Label::Empty, trail),
-            (trail, any, trail),
-        ]);
+        let (blocks, regions) = self.regions(ends);
         let is_plain = |scope: Pc| matches!(self.program.insts[scope as usize], Inst::Scope { body, .. } if self.liveness.at(body).is_empty());
         let mut plain_looks: Vec<(Pc, u32)> = self
             .looks
@@ -463,17 +323,13 @@ impl Unfolder<'_> {
             .filter(|look| is_plain(look.0))
             .collect();
         plain_looks.sort_unstable();
-        // The program is compiled from its end, so later groups have lesser instructions.
-        let mut blocks: Vec<(Pc, Block)> = self.blocks.into_values().collect();
-        blocks.sort_unstable_by_key(|block| std::cmp::Reverse(block.0));
         let forward = Edges::new(self.held.len(), self.edges);
         let backward = forward.reversed();
         Graph {
             edges: [forward, backward],
             held: self.held,
-            ends,
-            edges_of_record: (lead, trail),
-            blocks: blocks.into_iter().map(|(_, block)| block).collect(),
+            regions,
+            blocks,
             facts: self.facts,
             plain_looks,
             alphabet: Alphabet::of(&self.sets),

@@ -27,6 +27,11 @@ impl Side<'_> {
         self.facts[guard.fact as usize].words()[index] ^ if guard.value { 0 } else { !0 }
     }
 
+    /// Whether the guard holds anywhere.
+    pub(crate) fn holds_somewhere(&self, guard: Guard) -> bool {
+        !guard.value || !self.facts[guard.fact as usize].is_empty()
+    }
+
     /// The number of boundaries.
     #[inline(always)]
     pub(crate) fn boundaries(&self) -> usize {

@@ -11,11 +11,17 @@ use crate::text::unicode;
 use crate::text::{self, Text};
 
 pub(crate) struct ViewBuilder {
-    /// Each lookaround after those inside it: its fact, its direction and its automaton.
-    looks: Vec<(usize, Direction, Dfa)>,
+    /// Each lookaround after those inside it: its fact, its direction and its body.
+    looks: Vec<(usize, Direction, Body)>,
     everywhere: Boundaries,
     found: Boundaries,
     words: Boundaries,
+}
+
+enum Body {
+    Regular(Box<Dfa>),
+    /// The number of its region.
+    Blocks(usize),
 }
 
 impl ViewBuilder {
@@ -26,6 +32,7 @@ impl ViewBuilder {
                 behind,
                 ends,
                 scope,
+                region,
             } = fact
             {
                 // A sweep tells where ways end, so what looks ahead is swept backwards.
@@ -35,14 +42,11 @@ impl ViewBuilder {
                     Direction::Backward
                 };
                 let (first, last) = direction.order(ends);
-                looks.push((
-                    scope,
-                    (
-                        index,
-                        direction,
-                        Dfa::new(graph, Nfa::between(graph, direction, &[first], &[last])),
-                    ),
-                ));
+                let body = region.map(Body::Blocks).unwrap_or_else(|| {
+                    let nfa = Nfa::between(graph, direction, &[first], &[last]);
+                    Body::Regular(Box::new(Dfa::new(graph, nfa)))
+                });
+                looks.push((scope, (index, direction, body)));
             }
         }
         looks.sort_by_key(|look| look.0);
@@ -55,12 +59,14 @@ impl ViewBuilder {
         }
     }
 
+    /// `search` finds where the matches of a region end, when it is read in one direction.
     pub(crate) fn build(
         &mut self,
         graph: &Graph,
         text: Text,
         view: &mut View,
         meter: &mut Meter,
+        mut search: impl FnMut(usize, Direction, &View, &mut Boundaries, &mut Meter) -> Outcome<()>,
     ) -> Outcome<()> {
         meter.claim(text.len().saturating_mul(32 + graph.facts.len()) / 4)?;
         meter.spend(text.len() / 2)?;
@@ -68,15 +74,21 @@ impl ViewBuilder {
             .iter_mut()
             .for_each(|facts| facts.resize_with(graph.facts.len(), Boundaries::default));
         self.read(graph, text, view);
-        for (fact, direction, dfa) in &mut self.looks {
-            self.everywhere.fill_with(text.len() + 1, |_| !0);
-            dfa.sweep(
-                view.side(graph, *direction),
-                |_| &self.everywhere,
-                std::slice::from_mut(&mut self.found),
-                false,
-                meter,
-            )?;
+        for (fact, direction, body) in &mut self.looks {
+            match body {
+                Body::Regular(dfa) => {
+                    self.everywhere.fill_with(text.len() + 1, |_| !0);
+                    let found = std::slice::from_mut(&mut self.found);
+                    dfa.sweep(
+                        view.side(graph, *direction),
+                        |_| &self.everywhere,
+                        found,
+                        false,
+                        meter,
+                    )?;
+                }
+                Body::Blocks(region) => search(*region, *direction, view, &mut self.found, meter)?,
+            }
             view.facts[*direction as usize][*fact].copy(&self.found);
             view.facts[direction.opposite() as usize][*fact].mirror(&self.found);
         }

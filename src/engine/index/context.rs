@@ -133,7 +133,7 @@ impl<'n> Needed<'n> {
 }
 
 impl<'n> Item<'n> {
-    fn node(self) -> Option<&'n Node> {
+    pub(super) fn node(self) -> Option<&'n Node> {
         match self {
             Item::Node(node) => Some(node),
             _ => None,

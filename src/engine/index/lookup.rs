@@ -89,7 +89,16 @@ impl Lookup {
         }
         let is_wide = places.len() > record.plan.thresholds.scan;
         match &record.postings[id] {
-            Table::Built(postings) if is_wide => self.walk(record, id, postings, sought, meter),
+            Table::Built(postings) if is_wide => {
+                // A text that occurs once has no posting, and a capture in lookahead can be its own copy.
+                let own = Some(needle.start).filter(|own| places.contains(own));
+                match (own, direction) {
+                    (Some(own), Direction::Forward) => places.end = own,
+                    (Some(own), Direction::Backward) => places.start = own + 1,
+                    (None, _) => {}
+                }
+                Ok(self.walk(record, id, postings, sought, meter)?.or(own))
+            }
             Table::Unbuilt if is_wide => self.scan_on_account(record, id, sought, meter),
             _ => {
                 let (found, scanned) = self.scan(record, sought);

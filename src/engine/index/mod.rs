@@ -26,8 +26,10 @@ mod scan;
 mod sort;
 mod symbols;
 
+use super::Hints;
 use crate::meter::{Halt, Meter, Outcome};
 use crate::simd::Kernel;
+use crate::text::boundaries::Boundaries;
 use crate::text::runs::Runs;
 use crate::text::{Text, unicode};
 pub(crate) use jumps::Cursor;
@@ -67,6 +69,8 @@ pub(crate) struct Index {
     folded: Vec<u8>,
     /// By class of the plan.
     runs: Vec<Runs>,
+    /// Where the symbols on both sides let a match start, if the plan says anything of those.
+    starts: Boundaries,
     /// By sampling of the plan.
     postings: Vec<Table>,
 }
@@ -115,7 +119,23 @@ impl Index {
                     .extend(text.bytes.iter().map(u8::to_ascii_uppercase));
             }
         }
+        if let Some(sampling) = plan.starts {
+            meter.claim(text.len() / 8)?;
+            let mut starts = std::mem::take(&mut self.starts);
+            starts.resize(text.len() + 1);
+            sampling.mark(self.of(plan, text), 0, starts.words_mut(), meter)?;
+            self.starts = starts;
+        }
         Ok(())
+    }
+
+    /// Where a match can start, if that is known to be at few places.
+    #[inline]
+    pub(crate) fn hints(&self, plan: &Plan) -> Option<Hints<'_>> {
+        plan.starts.map(|_| Hints {
+            starts: &self.starts,
+            base: 0,
+        })
     }
 
     #[inline]

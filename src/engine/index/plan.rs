@@ -32,6 +32,8 @@ pub(crate) struct Plan {
     pub(super) classes: Vec<Symbols>,
     /// A capture that every match has, and the lengths of what comes before it.
     pub(super) lead: Option<(usize, Lengths)>,
+    /// Holds the start of every match, if those follow certain symbols.
+    pub(super) starts: Option<Sampling>,
     pub(super) ignores_case: bool,
     pub(super) thresholds: Thresholds,
     pub(super) kernel: Kernel,
@@ -120,8 +122,17 @@ impl Plan {
             inside: None,
         };
         let jumping = planner.rewrite(tree, place);
-        (!planner.sites.is_empty()).then(|| Plan {
-            program: program::compile(&jumping, groups),
+        if planner.sites.is_empty() {
+            return None;
+        }
+        let program = program::compile(&jumping, groups);
+        Some(Plan {
+            starts: program
+                .prefix
+                .is_none()
+                .then(|| planner.starts(tree))
+                .flatten(),
+            program,
             lead: planner.lead(tree),
             sites: planner.sites,
             captures: planner.captures,
@@ -451,6 +462,20 @@ impl<'n> Planner<'n> {
             }
         }
         None
+    }
+
+    /// The starts that the assertions at the pattern's head allow, if every match has a symbol.
+    fn starts(&mut self, tree: &Node) -> Option<Sampling> {
+        let (groups, items) = (self.groups, context::items(tree.parts(), Forward, &[]));
+        let is_empty = |item: &Item| item.node().is_none_or(|node| groups.lengths(node).max == 0);
+        let head: Vec<Item> = items.iter().copied().take_while(is_empty).collect();
+        let first = context::neighbours(&items, Forward, None, groups);
+        let left = context::neighbours(&head, Backward, Some(&first), groups);
+        (groups.lengths(tree).min > 0 && left != unicode::everything()).then(|| Sampling {
+            places: Places::After(self.class(left)),
+            key: Key::Prefix(1),
+            alphabet: self.class(first),
+        })
     }
 
     /// How to index the copies that a reference can match. For `whole` captures a key may depend on

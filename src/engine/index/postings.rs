@@ -52,9 +52,7 @@ pub(super) fn posting(hash: u64, place: usize) -> Posting {
 impl Postings {
     pub(super) fn build(record: Indexed, id: SamplingId, meter: &mut Meter) -> Outcome<Postings> {
         let (sampling, length) = (record.plan.samplings[id], record.bytes.len());
-        let threads = meter
-            .threads()
-            .min(1 + length / record.plan.thresholds.share);
+        let threads = meter.threads(length / record.plan.thresholds.share);
         meter.claim(length / 8)?;
         let mut places = Boundaries::default();
         places.reset(length + 1);

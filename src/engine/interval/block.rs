@@ -7,35 +7,30 @@ use fixedbitset::FixedBitSet;
 
 use super::Thresholds;
 use super::class_run::ClassRun;
+use super::gaps::Gaps;
 use super::keys::Keys;
+use super::lookahead;
 use super::marks::find_runs;
-use super::regular_gap::RegularGap;
 use super::repeats::{ROOT, Repeats};
 use super::shape::{Part, Shape};
+use super::subject::Subject;
 use super::tree::{Sides, Tree};
-use super::trial::{Filled, Inside, Role, Step, Trial};
-use crate::engine::automaton::{Block, Graph, Nfa, NodeId};
+use super::trial::{Inside, Role, Step, Trial};
+use crate::engine::automaton::{Block, Graph, Nfa};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::analysis::Lengths;
-use crate::text::Text;
 use crate::text::boundaries::{Boundaries, Direction, bits};
 use crate::text::runs::Runs;
 
 /// Lengths are checked against this many of the needed parts, those with the fewest places.
 const WITNESSES: usize = 4;
 
-enum Gap {
-    Run(ClassRun),
-    Regular(Box<RegularGap>),
-}
-
 pub(super) struct BlockSearch {
     pub(super) roles: Vec<Role>,
     /// The parts that can be first.
     pub(super) firsts: Vec<usize>,
     pub(super) repeats: Repeats,
-    /// In a chain, one after each part but the last. Otherwise one that joins all parts.
-    gaps: Vec<Gap>,
+    gaps: Gaps,
     inside: Inside,
     lengths: Lengths,
     spacing: Lengths,
@@ -47,7 +42,7 @@ pub(super) struct BlockSearch {
     alphabet: Runs,
     tried: FixedBitSet,
     path: Vec<u32>,
-    filled: [Vec<Filled>; 2],
+    tries_unique: bool,
     set: Boundaries,
 }
 
@@ -58,42 +53,13 @@ impl BlockSearch {
         direction: Direction,
         thresholds: Thresholds,
     ) -> BlockSearch {
-        let Shape {
-            parts,
-            is_chain,
-            spacing,
-        } = Shape::of(graph, block, direction);
-        let nfa = |ins: &[NodeId], outs: &[NodeId]| Nfa::between(graph, direction, ins, outs);
-        let regular = |nfa, from, to| {
-            Gap::Regular(Box::new(RegularGap::new(
-                graph,
-                nfa,
-                from,
-                to,
-                thresholds.sweeping,
-            )))
-        };
-        let link = |index: usize| {
-            let nfa = nfa(&[parts[index].after], &[parts[index + 1].before]);
-            // Where a way leads out of the block, the part's mask does not vouch for a guard.
-            match ClassRun::of(&nfa).filter(|run| !(run.starts_guarded && parts[index].leaks)) {
-                Some(run) => Gap::Run(run),
-                None => regular(nfa, index..index + 1, index + 1..index + 2),
-            }
-        };
-        let gaps: Vec<Gap> = if is_chain {
-            (0..parts.len() - 1).map(link).collect()
-        } else {
-            let (afters, befores): (Vec<NodeId>, Vec<NodeId>) =
-                parts.iter().map(|part| (part.after, part.before)).unzip();
-            vec![regular(
-                nfa(&afters, &befores),
-                0..parts.len(),
-                0..parts.len(),
-            )]
-        };
+        let shape = Shape::of(graph, block, direction);
+        let (gaps, parts) = (
+            Gaps::new(graph, &shape, direction, thresholds),
+            &shape.parts,
+        );
         let (first, last) = direction.order(block.inside);
-        let inside = nfa(&[first], &[last]);
+        let inside = Nfa::between(graph, direction, &[first], &[last]);
         let (inside, lengths) = match ClassRun::of(&inside) {
             Some(run @ ClassRun { lengths, .. }) => (Inside::Run(run), lengths),
             None => (
@@ -110,22 +76,25 @@ impl BlockSearch {
         BlockSearch {
             firsts: indices(|part| part.can_be_first),
             needed: indices(|part| part.is_needed),
-            roles: parts.iter().map(|&part| Role::new(part)).collect(),
+            roles: lookahead::roles(graph, block, parts, thresholds),
             repeats: Repeats::default(),
-            can_be_dense: is_alphabet && gaps.iter().all(|gap| matches!(gap, Gap::Run(_))),
+            can_be_dense: is_alphabet && gaps.are_runs() && block.lookaheads.is_empty(),
             gaps,
             inside,
             lengths: Lengths {
                 min: lengths.min.max(1),
                 ..lengths
             },
-            spacing,
+            spacing: shape.spacing,
             direction,
             thresholds,
             alphabet: Runs::default(),
             tried: FixedBitSet::new(),
             path: Vec::new(),
-            filled: Default::default(),
+            tries_unique: block.tries_unique()
+                && parts
+                    .iter()
+                    .any(|part| part.place == 0 && part.can_be_first && part.can_be_last),
             set: Boundaries::default(),
         }
     }
@@ -134,24 +103,27 @@ impl BlockSearch {
     pub(super) fn prepare<'m>(
         &mut self,
         block: &Block,
-        text: Text,
-        sides: Sides,
+        subject: Subject,
         starts: impl Iterator<Item = &'m Boundaries>,
         keys: &mut Keys,
         meter: &mut Meter,
     ) -> Outcome<()> {
-        let (side, least) = (sides.along, self.lengths.min);
+        let (side, least) = (subject.sides(self.direction).along, self.lengths.min);
         meter.claim(side.boundaries().saturating_mul(4 + self.roles.len()))?;
         find_runs(&mut self.alphabet, side, block.alphabet);
         self.set.reset(side.boundaries());
         starts.for_each(|starts| self.set.unite(starts));
+        for lookahead in self.roles.iter_mut().flat_map(|role| &mut role.lookaheads) {
+            lookahead.prepare(subject, meter)?;
+            lookahead.add_starts(self.direction, &mut self.set);
+        }
         meter.afford(self.set.count().saturating_mul(16))?;
         let suffixes = &mut self.repeats.suffixes;
         self.set.list(&mut suffixes.order);
         suffixes
             .order
             .retain(|&at| self.alphabet.end(at as usize) - at as usize >= least);
-        keys.read(text, self.direction, block.ignore_case, meter)?;
+        keys.read(subject.text, self.direction, block.ignore_case, meter)?;
         if least >= 4 && suffixes.order.len() >= self.thresholds.hashing {
             meter.spend(suffixes.order.len())?;
             keys.drop_unique(&mut suffixes.order, least);
@@ -165,21 +137,20 @@ impl BlockSearch {
             meter,
         )?;
         self.repeats.build(side.boundaries(), least);
-        if self.repeats.nodes.len() == 1 {
+        if !self.has_texts() {
             return Ok(());
         }
         match &mut self.inside {
             Inside::Run(run) => run.prepare(side),
             Inside::Tree(tree, _) => tree.clear(),
+            Inside::Any => {}
         }
-        for gap in &mut self.gaps {
-            match gap {
-                Gap::Run(run) => run.prepare(side),
-                Gap::Regular(regular) => regular.prepare(side.boundaries()),
-            }
-            meter.spend(side.boundaries() / 16)?;
-        }
-        Ok(())
+        self.gaps.prepare(side, meter)
+    }
+
+    /// Whether the record has any text to try.
+    pub(super) fn has_texts(&self) -> bool {
+        self.repeats.nodes.len() > 1 || self.tries_unique
     }
 
     /// Fills each role's `ends`, once its other sets are made.
@@ -190,6 +161,9 @@ impl BlockSearch {
                 .count()
                 .min(self.roles[part].leave.count())
         });
+        if self.tries_unique {
+            self.try_unique(sides, meter)?;
+        }
         self.tried.clear();
         self.tried.grow_and_insert(self.repeats.nodes.len());
         self.tried.insert(ROOT as usize);
@@ -213,6 +187,43 @@ impl BlockSearch {
         Ok(())
     }
 
+    /// Tries each capture that is longer than all repeats from its start. It can fill no other part.
+    fn try_unique(&mut self, sides: Sides, meter: &mut Meter) -> Step<()> {
+        let part = self
+            .roles
+            .iter()
+            .position(|role| role.part.place == 0)
+            .unwrap_or(0);
+        let mut trial = Trial {
+            sides,
+            direction: self.direction,
+            repeats: &mut self.repeats,
+            roles: &mut self.roles,
+            inside: &mut self.inside,
+            meter,
+            node: ROOT,
+            length: 0,
+        };
+        let mut from = 0;
+        while let Some(seed) = trial.roles[part].seeds.bits().next(from)
+            && trial.roles[part].leave.count() > 0
+        {
+            from = seed + 1;
+            let repeated = trial.repeats.nodes[trial.repeats.deepest(seed) as usize].depth;
+            let longest = self.lengths.max.min(self.alphabet.end(seed) - seed);
+            for base in (self.lengths.min.max(repeated as usize + 1)..=longest).step_by(64) {
+                let lengths = trial.roles[part].leave.bits().window(seed + base)
+                    & bits(0, (longest - base) as isize);
+                trial.meter.spend(1 + lengths.count_ones() as usize)?;
+                for bit in Boundaries::ones(lengths) {
+                    trial.length = base + bit;
+                    trial.fill(part, seed)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn try_node(&mut self, sides: Sides, node: u32, seed: usize, meter: &mut Meter) -> Step<()> {
         let (own, boundaries) = (self.repeats.nodes[node as usize], sides.along.boundaries());
         let shortest = self
@@ -222,7 +233,7 @@ impl BlockSearch {
         let longest = (own.depth as usize)
             .min(self.lengths.max)
             .min(self.alphabet.end(seed) - seed)
-            .min(boundaries / self.needed.len().max(2));
+            .min(boundaries / self.needed.len().max(2 - usize::from(self.tries_unique)));
         self.repeats.choose(node);
         let count = self.repeats.count();
         meter.spend(2)?;
@@ -238,6 +249,7 @@ impl BlockSearch {
             && count.min(seeds).saturating_mul(self.thresholds.dense) > boundaries;
         let mut trial = Trial {
             sides,
+            direction: self.direction,
             repeats: &mut self.repeats,
             roles: &mut self.roles,
             inside: &mut self.inside,
@@ -261,49 +273,21 @@ impl BlockSearch {
                     lengths = trial.lengths_that_suit(part, base, lengths);
                 }
             }
+            for &part in self.needed.iter().take(WITNESSES) {
+                lengths = trial.lengths_with_copies_ahead(part, base, lengths);
+            }
             if lengths.count_ones() > 1 && self.spacing.max < boundaries && count <= limit {
                 lengths = trial.lengths_with_spacing(self.spacing, base, lengths);
             }
             for bit in Boundaries::ones(lengths) {
                 trial.length = base + bit;
                 if is_dense {
-                    trial.cross_all(self.gaps.iter_mut().filter_map(Gap::run), &mut self.set)?;
+                    trial.cross_all(self.gaps.runs(), &mut self.set)?;
                 } else {
-                    try_length(&mut trial, &self.firsts, &mut self.gaps, &mut self.filled)?;
+                    self.gaps.cross(&mut trial, &self.firsts)?;
                 }
             }
         }
         Ok(())
     }
-}
-
-impl Gap {
-    fn run(&mut self) -> Option<&mut ClassRun> {
-        if let Gap::Run(run) = self {
-            Some(run)
-        } else {
-            None
-        }
-    }
-}
-
-fn try_length(
-    trial: &mut Trial,
-    firsts: &[usize],
-    gaps: &mut [Gap],
-    [from, to]: &mut [Vec<Filled>; 2],
-) -> Step<()> {
-    trial.sow(firsts, from)?;
-    for (index, gap) in gaps.iter_mut().enumerate() {
-        if from.is_empty() {
-            break;
-        }
-        to.clear();
-        match gap {
-            Gap::Run(run) => trial.cross(run, index + 1, from, to)?,
-            Gap::Regular(regular) => regular.cross(trial, from, to)?,
-        }
-        std::mem::swap(from, to);
-    }
-    Ok(())
 }

@@ -11,7 +11,8 @@ use crate::text::runs::Runs;
 pub(super) struct ClassRun {
     pub(super) set: Option<SetId>,
     pub(super) lengths: Lengths,
-    pub(super) starts_guarded: bool,
+    /// Whether a guard stands at its start, and at its end.
+    pub(super) guarded: (bool, bool),
     runs: Runs,
     spare: [Boundaries; 2],
 }
@@ -20,18 +21,20 @@ impl ClassRun {
     /// The run that an automaton with one way in and one way out matches, if it is one.
     pub(super) fn of(nfa: &Nfa) -> Option<ClassRun> {
         let (edges, reversed) = (nfa.edges(), nfa.reversed());
-        let (mut head, mut tail, mut starts_guarded) = (nfa.ins[0], nfa.outs[0], false);
-        while let [(Label::Empty | Label::Guard(_), before)] = *reversed.edges().leaving(tail)
+        let (mut head, mut tail, mut guarded) = (nfa.ins[0], nfa.outs[0], (false, false));
+        while let [(label @ (Label::Empty | Label::Guard(_)), before)] =
+            *reversed.edges().leaving(tail)
             && tail != head
             && edges.leaving(nfa.outs[0]).is_empty()
             && edges.leaving(before).len() == 1
         {
+            guarded.1 |= label != Label::Empty;
             tail = before;
         }
         while let [(label @ (Label::Empty | Label::Guard(_)), next)] = *edges.leaving(head)
             && head != tail
         {
-            starts_guarded |= label != Label::Empty;
+            guarded.0 |= label != Label::Empty;
             head = next;
         }
         // Read symbol after symbol, until no node is left or the same nodes come again.
@@ -79,7 +82,7 @@ impl ClassRun {
         Some(ClassRun {
             set,
             lengths: lengths?,
-            starts_guarded,
+            guarded,
             runs: Runs::default(),
             spare: Default::default(),
         })

@@ -53,6 +53,41 @@ impl Trial<'_, '_> {
         found
     }
 
+    /// If a lookahead after the part needs a copy, keeps the lengths at which the part has an
+    /// occurrence with room for one after it, and each needed copy has an occurrence.
+    pub(super) fn lengths_with_copies_ahead(
+        &mut self,
+        part: usize,
+        base: usize,
+        mut lengths: u64,
+    ) -> u64 {
+        let role = &self.roles[part];
+        for lookahead in role.lookaheads.iter().filter(|own| own.needs_copy()) {
+            if lengths == 0 {
+                break;
+            }
+            let sorted = self.repeats.sorted();
+            let latest = self
+                .direction
+                .order((sorted[sorted.len() - 1], sorted[0]))
+                .0;
+            let suiting = |(enter, leave): (&Boundaries, &Boundaries),
+                           room: &dyn Fn(u32) -> u64| {
+                let entered = sorted.iter().filter(|&&at| enter.contains(at as usize));
+                entered.fold(0, |all, &at| {
+                    all | leave.window(at as usize + base) & room(at)
+                })
+            };
+            let room = |at: u32| bits(0, at.abs_diff(latest) as isize - base as isize);
+            lengths &= suiting((role.enter.bits(), role.leave.bits()), &room);
+            for masks in lookahead.needed(self.direction) {
+                lengths &= suiting(masks, &|_| !0);
+            }
+            self.meter.count(sorted.len());
+        }
+        lengths
+    }
+
     /// Keeps the lengths at which two occurrences have a gap of this spacing between them.
     pub(super) fn lengths_with_spacing(
         &mut self,

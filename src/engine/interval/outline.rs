@@ -4,7 +4,7 @@
 //! sweep from each end of the record then shows the boundaries that some match of that pattern
 //! passes at each node. They include all that a real match passes.
 
-use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, View};
+use crate::engine::automaton::{Block, Dfa, Ends, Graph, Nfa, NodeId, View};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::{Boundaries, Direction};
 
@@ -19,20 +19,19 @@ pub(super) struct Outline {
 }
 
 impl Outline {
-    pub(super) fn new(graph: &Graph) -> Outline {
+    pub(super) fn new(graph: &Graph, ends: Ends, blocks: &[Block]) -> Outline {
         let nodes = || {
-            graph
-                .blocks
+            blocks
                 .iter()
                 .flat_map(|block| &block.places)
                 .flat_map(|place| [place.0, place.1])
         };
         let dfas = [Direction::Forward, Direction::Backward].map(|direction| {
-            let (near, far) = direction.order(graph.edges_of_record);
+            let (near, far) = direction.order(ends.of_record);
             let outs: Vec<NodeId> = nodes().chain([far]).collect();
             Dfa::new(graph, Nfa::outline(graph, direction, &[near], &outs))
         });
-        let counts = graph.blocks.iter().map(|block| block.places.len());
+        let counts = blocks.iter().map(|block| block.places.len());
         Outline {
             masks: std::array::from_fn(|_| vec![Boundaries::default(); dfas[0].nfa.outs.len()]),
             dfas,

@@ -7,30 +7,11 @@ use super::Thresholds;
 use super::block::BlockSearch;
 use super::keys::Keys;
 use super::outline::Outline;
-use super::tree::Sides;
+use super::subject::Subject;
 use super::trial::Step;
-use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, View};
+use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, Region};
 use crate::meter::{Meter, Outcome};
-use crate::text::Text;
 use crate::text::boundaries::{Boundaries, Direction};
-
-/// A record, with what is known of it before any block is searched.
-#[derive(Clone, Copy)]
-pub(super) struct Subject<'s> {
-    pub(super) graph: &'s Graph,
-    pub(super) text: Text<'s>,
-    pub(super) view: &'s View,
-    pub(super) outline: &'s Outline,
-}
-
-impl<'s> Subject<'s> {
-    fn sides(self, direction: Direction) -> Sides<'s> {
-        Sides {
-            along: self.view.side(self.graph, direction),
-            against: self.view.side(self.graph, direction.opposite()),
-        }
-    }
-}
 
 struct BlockStep {
     search: BlockSearch,
@@ -42,6 +23,8 @@ struct BlockStep {
 pub(super) struct Pass {
     direction: Direction,
     thresholds: Thresholds,
+    /// Among the graph's. Blocks are numbered from it.
+    first_block: usize,
     /// The blocks in the order in which they are met, each with its first source.
     order: Vec<(usize, usize)>,
     /// By block. One that no record has needed is not made.
@@ -54,20 +37,25 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    pub(super) fn new(graph: &Graph, direction: Direction, thresholds: Thresholds) -> Pass {
+    pub(super) fn new(
+        graph: &Graph,
+        region: &Region,
+        direction: Direction,
+        thresholds: Thresholds,
+    ) -> Pass {
+        let blocks = graph.blocks_of(region);
         let mut sources = vec![
-            direction.order(graph.edges_of_record).0,
-            direction.order(graph.ends).0,
+            direction.order(region.ends.of_record).0,
+            direction.order(region.ends.of_match).0,
         ];
-        let mut order: Vec<(usize, usize)> =
-            (0..graph.blocks.len()).map(|block| (block, 0)).collect();
+        let mut order: Vec<(usize, usize)> = (0..blocks.len()).map(|block| (block, 0)).collect();
         if direction == Direction::Backward {
             order.reverse();
         }
         for (block, first_source) in &mut order {
             *first_source = sources.len();
             sources.extend(
-                graph.blocks[*block]
+                blocks[*block]
                     .places
                     .iter()
                     .map(|&place| direction.order(place).1),
@@ -80,6 +68,7 @@ impl Pass {
         Pass {
             direction,
             thresholds,
+            first_block: region.blocks.start,
             order,
             stages,
             sources,
@@ -117,17 +106,30 @@ impl Pass {
     }
 
     /// Finds the repeats of every block that may have any.
-    pub(super) fn prepare_all(&mut self, subject: Subject, meter: &mut Meter) -> Outcome<()> {
-        (0..self.order.len()).try_for_each(|index| self.prepare(subject, index, meter).map(drop))
+    pub(super) fn prepare_all(
+        &mut self,
+        subject: Subject,
+        outline: &Outline,
+        meter: &mut Meter,
+    ) -> Outcome<()> {
+        (0..self.order.len())
+            .try_for_each(|index| self.prepare(subject, outline, index, meter).map(drop))
     }
 
     /// Says whether the block is worth a search.
-    fn prepare(&mut self, subject: Subject, index: usize, meter: &mut Meter) -> Outcome<bool> {
+    fn prepare(
+        &mut self,
+        subject: Subject,
+        outline: &Outline,
+        index: usize,
+        meter: &mut Meter,
+    ) -> Outcome<bool> {
         let ((number, first_source), direction, graph) =
             (self.order[index], self.direction, subject.graph);
-        let block = &graph.blocks[number];
-        let starts = |place: usize| subject.outline.masks(direction, number, place).0;
-        if starts(0).is_empty() || (1..block.places.len()).all(|place| starts(place).is_empty()) {
+        let block = &graph.blocks[self.first_block + number];
+        let starts = |place: usize| outline.masks(direction, number, place).0;
+        let has_no_copy = || (1..block.places.len()).all(|place| starts(place).is_empty());
+        if starts(0).is_empty() || (block.lookaheads_of(0).next().is_none() && has_no_copy()) {
             return Ok(false);
         }
         let stage = self.stages[number].get_or_insert_with(|| {
@@ -149,17 +151,12 @@ impl Pass {
         });
         if !stage.is_prepared {
             let starts = (0..block.places.len()).map(starts);
-            stage.search.prepare(
-                block,
-                subject.text,
-                subject.sides(direction),
-                starts,
-                &mut self.keys,
-                meter,
-            )?;
+            stage
+                .search
+                .prepare(block, subject, starts, &mut self.keys, meter)?;
             stage.is_prepared = true;
         }
-        Ok(stage.search.repeats.nodes.len() > 1)
+        Ok(stage.search.has_texts())
     }
 
     /// Searches every block, for matches whose near end is at `origin`, or anywhere. `done` may
@@ -167,6 +164,7 @@ impl Pass {
     pub(super) fn run(
         &mut self,
         subject: Subject,
+        outline: &Outline,
         origin: Option<usize>,
         done: Option<&[Boundaries]>,
         meter: &mut Meter,
@@ -179,7 +177,7 @@ impl Pass {
         self.reached[usize::from(origin.is_some())].insert(origin.unwrap_or(0));
         for index in 0..self.order.len() {
             let (number, first_source) = self.order[index];
-            let is_worth_it = self.prepare(subject, index, meter)?;
+            let is_worth_it = self.prepare(subject, outline, index, meter)?;
             let Some(BlockStep {
                 search, approach, ..
             }) = self.stages[number].as_deref_mut().filter(|_| is_worth_it)
@@ -207,7 +205,7 @@ impl Pass {
                     None
                 };
                 role.reset(
-                    subject.outline.masks(self.direction, number, place),
+                    outline.masks(self.direction, number, place),
                     seeds,
                     done.map(|done| &done[first_source + place]),
                 );

@@ -90,6 +90,34 @@ impl Repeats {
         }
     }
 
+    /// Makes the repeats those of one text with these occurrences, and chooses it. That costs as much
+    /// as they and those of the last text are many, once [`Repeats::forget`] has been called.
+    pub(super) fn only(&mut self, occurrences: impl Iterator<Item = u32>) {
+        let order = &mut self.suffixes.order;
+        order
+            .drain(..)
+            .for_each(|at| self.ranks[at as usize] = NO_RANK);
+        order.extend(occurrences);
+        (0..)
+            .zip(&*order)
+            .for_each(|(rank, &at)| self.ranks[at as usize] = rank);
+        debug_assert!(order.is_sorted());
+        self.sorted.clone_from(order);
+        self.chosen = Repeat {
+            count: order.len() as u32,
+            last: order.last().copied().unwrap_or(0),
+            ..Repeat::default()
+        };
+    }
+
+    /// Turns to a record with no repeats yet.
+    pub(super) fn forget(&mut self, boundaries: usize) {
+        self.suffixes.order.clear();
+        self.ranks.clear();
+        self.ranks.resize(boundaries, NO_RANK);
+        self.chosen = Repeat::default();
+    }
+
     /// The node of the longest repeat that starts at the boundary.
     #[inline]
     pub(super) fn deepest(&self, at: usize) -> u32 {

@@ -48,7 +48,8 @@ impl Shape {
             .map(|place| follow(graph, place.1, &by_node))
             .unzip();
         // A capture that is never copied has its own way through the graph.
-        let ends = |place: usize| place > 0 && leaks[place];
+        let looks_ahead = block.lookaheads_of(0).next().is_some();
+        let ends = |place: usize| (place > 0 || looks_ahead) && leaks[place];
         let mut order = vec![0];
         while let [only] = next[order[order.len() - 1]][..]
             && order.len() <= count
@@ -101,11 +102,6 @@ impl Shape {
             let (before, after) = direction.order(block.places[place]);
             let (can_be_first, can_be_last) = direction.order((place == 0, ends(place)));
             let (is_first, is_last) = direction.order((place == 0, next[place].is_empty()));
-            let leaks = if direction == Direction::Forward {
-                leaks[place]
-            } else {
-                place == 0
-            };
             Part {
                 place,
                 before,
@@ -115,7 +111,7 @@ impl Shape {
                 is_first,
                 is_last,
                 is_needed: needed[place],
-                leaks,
+                leaks: leaks[place],
             }
         };
         if direction == Direction::Backward {

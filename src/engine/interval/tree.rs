@@ -16,12 +16,22 @@ use rustc_hash::FxBuildHasher;
 
 use crate::engine::automaton::{Dfa, Graph, Nfa, Side, StateId};
 use crate::meter::{Meter, Outcome};
+use crate::text::boundaries::Direction;
 
 /// The record in the gap's direction and against it.
 #[derive(Clone, Copy)]
 pub(super) struct Sides<'v> {
     pub(super) along: Side<'v>,
     pub(super) against: Side<'v>,
+}
+
+impl Sides<'_> {
+    /// For sides that go in this direction, those that go backwards.
+    #[inline]
+    pub(super) fn backwards(self, direction: Direction) -> Self {
+        let (against, along) = direction.order((self.along, self.against));
+        Sides { along, against }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! One repeated substring on trial as a block's capture: where can it fill each part?
 
 use super::class_run::ClassRun;
+use super::lookahead::LookaheadSearch;
 use super::marks::Marks;
 use super::repeats::{ROOT, Repeats};
 use super::shape::Part;
@@ -45,10 +46,12 @@ pub(super) struct Role {
     /// The occurrences among `seeds` and `enter`, once they are listed for the chosen node.
     pub(super) own_seeds: NodeList,
     pub(super) own_entries: NodeList,
+    /// What else an occurrence has to meet.
+    pub(super) lookaheads: Vec<LookaheadSearch>,
 }
 
 impl Role {
-    pub(super) fn new(part: Part) -> Role {
+    pub(super) fn new(part: Part, lookaheads: Vec<LookaheadSearch>) -> Role {
         let (seeds, enter, leave, done, ends, own_seeds, own_entries) = Default::default();
         Role {
             part,
@@ -59,6 +62,7 @@ impl Role {
             ends,
             own_seeds,
             own_entries,
+            lookaheads,
         }
     }
 
@@ -87,6 +91,10 @@ impl Role {
             Some(done) => self.done.copy(done),
             None => self.done.reset(0),
         }
+        self.forget_node();
+    }
+
+    pub(super) fn forget_node(&mut self) {
         (self.own_seeds.node, self.own_entries.node) = (ROOT, ROOT);
     }
 }
@@ -126,6 +134,8 @@ impl NodeList {
 
 /// The group's own expression. It depends on the occurrence, since it may hold assertions.
 pub(super) enum Inside {
+    /// The first place of a lookahead, which the place that it stands for answers for.
+    Any,
     Run(ClassRun),
     Tree(Box<Tree>, Vec<u64>),
 }
@@ -136,6 +146,8 @@ pub(super) struct Trial<'t, 'w> {
     pub(super) roles: &'t mut [Role],
     pub(super) inside: &'t mut Inside,
     pub(super) meter: &'t mut Meter<'w>,
+    pub(super) direction: Direction,
+    /// The root stands for a text that occurs only once.
     pub(super) node: u32,
     pub(super) length: usize,
 }
@@ -158,12 +170,25 @@ impl Trial<'_, '_> {
         let (role, end) = (&mut self.roles[part], at + self.length);
         if role.part.place == 0 {
             let matches = match self.inside {
+                Inside::Any => true,
                 Inside::Run(run) => end <= run.farthest(at),
                 Inside::Tree(tree, scratch) => {
                     tree.joins(self.sides, at, end, scratch, self.meter)?
                 }
             };
             if !matches {
+                return Ok(false);
+            }
+        }
+        for lookahead in &mut role.lookaheads {
+            let text = (self.node, self.length);
+            if !lookahead.holds(
+                (self.sides, self.direction),
+                self.repeats,
+                text,
+                at,
+                self.meter,
+            )? {
                 return Ok(false);
             }
         }
