@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// A text's name, its package, and the shell command that prints it from the package's `usr/share`.
-const REAL: [(&str, &str, &str); 8] = [
+const REAL: [(&str, &str, &str); 9] = [
     (
         "prose",
         "dict-gcide",
@@ -21,6 +21,11 @@ const REAL: [(&str, &str, &str); 8] = [
         "html",
         "python3.11-doc",
         "find doc/python3.11/html -name '*.html' | sort | xargs cat",
+    ),
+    (
+        "source",
+        "libpython3.11-stdlib",
+        "find ../lib/python3.11 -type f -name '*.py' | sort | xargs cat",
     ),
     (
         "table",

@@ -1,5 +1,6 @@
 //! Patterns and options to a [`Regex`].
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::regex::Regex;
@@ -24,8 +25,8 @@ use crate::strategy::{Bound, Engine, Matcher, Thresholds};
 /// ```
 #[derive(Clone, Debug)]
 pub struct RegexBuilder {
-    patterns: Vec<Vec<u8>>,
-    options: Options,
+    pub(super) patterns: Arc<[Vec<u8>]>,
+    pub(super) options: Options,
     smart_case: bool,
     whole_word: bool,
     whole_record: bool,
@@ -210,7 +211,20 @@ impl RegexBuilder {
         self
     }
 
-    /// The steps that the search of one text may take. By default there is no limit.
+    /// The steps that the search of one text may take; a step is a few nanoseconds of work. By
+    /// default there is no limit.
+    ///
+    /// Unlike a [`timeout`](RegexBuilder::timeout), it gives the same verdict on every run and every
+    /// machine, for one release of this crate. To that end a search uses no vector filter, one
+    /// thread, and nothing that an earlier search has learned, and so is slower.
+    ///
+    /// ```
+    /// let mirror = rgrefs::RegexBuilder::new(r"^(.+)(.+)\2\1$").max_steps(Some(10_000)).build()?;
+    /// assert!(mirror.is_match("abba")?);
+    /// let verdict = mirror.is_match(&("a".repeat(5000) + "b"));
+    /// assert_eq!(verdict.unwrap_err().kind(), rgrefs::ErrorKind::Steps);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
     pub fn max_steps(&mut self, steps: Option<u64>) -> &mut RegexBuilder {
         self.limits.steps = steps;
         self
@@ -236,6 +250,14 @@ impl RegexBuilder {
     ///
     /// If a pattern is malformed or too large, or is outside what the guarantee or the engine allows.
     pub fn build(&self) -> Result<Regex, Error> {
+        self.compile(false)
+    }
+
+    pub(super) fn build_with_witnesses(&self) -> Result<Regex, Error> {
+        self.clone().guarantee(Bound::Polynomial).compile(true)
+    }
+
+    fn compile(&self, needs_witnesses: bool) -> Result<Regex, Error> {
         let mut options = self.options;
         let spells_high_byte =
             |pattern: &Vec<u8>| syntax::spells_high_byte(pattern, self.options.dialect);
@@ -257,26 +279,20 @@ impl RegexBuilder {
         };
         let (unicode, mut lines) = (patterns.unicode, patterns.lines);
         lines.crosses_lines |= self.whole_record && !options.multi_line;
+        patterns.need_witnesses = needs_witnesses;
         let notes = std::mem::take(&mut patterns.notes);
+        let mut thresholds = self.thresholds;
+        if self.limits.steps.is_some() {
+            thresholds.prefilter.filtering = usize::MAX;
+        }
         let matcher = Matcher::new(
             rewrite::combine(patterns, edges)?,
             unicode,
             self.engine,
             self.limits,
-            self.thresholds,
+            thresholds,
         );
         matcher.check(self.guarantee)?;
-        Ok(Regex::from_parts(matcher, lines, notes))
-    }
-}
-
-impl Regex {
-    /// Compiles a pattern of the default dialect: POSIX extended syntax with Perl's additions.
-    ///
-    /// # Errors
-    ///
-    /// If the pattern is malformed or too large.
-    pub fn new(pattern: impl AsRef<[u8]>) -> Result<Regex, Error> {
-        RegexBuilder::new(pattern).build()
+        Ok(Regex::from_parts(self.clone(), matcher, lines, notes))
     }
 }

@@ -1,15 +1,18 @@
 //! What a search gives back: a match, and the captures in it.
 
 use std::fmt;
-use std::ops::Range;
+use std::ops::{Index, Range};
 use std::sync::Arc;
 
+use super::haystack::{Haystack, Slice};
+use super::regex::Regex;
+use super::template::{Piece, Rules};
 use crate::engine::Found;
 use crate::pattern::rewrite::Numbering;
 use crate::text::Text;
 
 /// A stretch of the searched text.
-pub struct Match<'h, H: ?Sized> {
+pub struct Match<'h, H: ?Sized = str> {
     haystack: &'h H,
     start: usize,
     end: usize,
@@ -86,30 +89,27 @@ impl<H: AsRef<[u8]> + ?Sized> fmt::Debug for Match<'_, H> {
 /// let found = tag.captures("a <b>bold</b> word")?.unwrap();
 /// assert_eq!(found.name("name").unwrap().as_str(), "b");
 /// assert_eq!(found.get(2).unwrap().as_str(), "bold");
+/// assert_eq!((&found[0], &found["name"]), ("<b>bold</b>", "b"));
 /// let (group, copy) = found.copies().next().unwrap();
 /// assert_eq!((group, copy.range()), (1, 11..12));
 /// # Ok::<(), rgrefs::Error>(())
 /// ```
-pub struct Captures<'h, H: ?Sized> {
+pub struct Captures<'h, H: ?Sized = str> {
     haystack: &'h H,
     groups: Vec<Option<Range<usize>>>,
     copies: Vec<(usize, Range<usize>)>,
     numbering: Option<Arc<Numbering>>,
+    rules: Rules,
 }
 
 impl<'h, H: ?Sized> Captures<'h, H> {
-    pub(crate) fn new(
-        haystack: &'h H,
-        text: Text,
-        found: &Found,
-        numberings: &[Arc<Numbering>],
-    ) -> Self {
+    pub(crate) fn new(haystack: &'h H, text: Text, found: &Found, regex: &Regex) -> Self {
         let matched = |numbering: &&Arc<Numbering>| {
             numbering
                 .witness
                 .is_none_or(|witness| found.groups[witness].is_some())
         };
-        let numbering = numberings.iter().find(matched).cloned();
+        let numbering = regex.matcher().numberings.iter().find(matched).cloned();
         let (base, count) = numbering
             .as_ref()
             .map_or((0, 0), |numbering| (numbering.base, numbering.groups));
@@ -129,6 +129,7 @@ impl<'h, H: ?Sized> Captures<'h, H> {
             groups,
             copies,
             numbering,
+            rules: regex.rules(),
         }
     }
 
@@ -157,6 +158,28 @@ impl<'h, H: ?Sized> Captures<'h, H> {
         self.groups.len()
     }
 
+    /// What each group from 0 on last captured, if anything.
+    ///
+    /// ```
+    /// let found = rgrefs::Regex::new("(a)|(b)")?.captures("b")?.unwrap();
+    /// assert_eq!(Vec::from_iter(found.iter().map(|group| group.is_some())), [true, false, true]);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Option<Match<'h, H>>> {
+        (0..self.count()).map(|group| self.get(group))
+    }
+
+    pub(super) fn span(&self) -> Range<usize> {
+        self.groups[0].clone().unwrap_or_default()
+    }
+
+    /// Of several patterns, each must have a witness.
+    pub(super) fn pattern(&self) -> usize {
+        self.numbering
+            .as_ref()
+            .map_or(0, |numbering| numbering.index)
+    }
+
     /// Each place where a reference matched, with the number of its group.
     pub fn copies(&self) -> impl Iterator<Item = (usize, Match<'h, H>)> {
         self.copies
@@ -167,8 +190,68 @@ impl<'h, H: ?Sized> Captures<'h, H> {
 
 impl<H: AsRef<[u8]> + ?Sized> fmt::Debug for Captures<'_, H> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_list()
-            .entries((0..self.count()).map(|group| self.get(group)))
-            .finish()
+        out.debug_list().entries(self.iter()).finish()
+    }
+}
+
+impl<H: Haystack + ?Sized> Captures<'_, H> {
+    /// Appends the template to `out`, with what the groups captured filled in. It is read as
+    /// [`Replacer`](crate::Replacer) says of a string.
+    ///
+    /// ```
+    /// let found = rgrefs::Regex::new(r"(?<key>\w+)=(\w+)")?.captures("size=3")?.unwrap();
+    /// let mut out = String::from("> ");
+    /// found.expand("$2 is the ${key}", &mut out);
+    /// assert_eq!(out, "> 3 is the size");
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn expand(&self, template: &H::Slice, out: &mut <H::Slice as ToOwned>::Owned) {
+        self.fill(template.as_ref(), self.rules, out);
+    }
+
+    pub(super) fn fill(
+        &self,
+        template: &[u8],
+        rules: Rules,
+        out: &mut <H::Slice as ToOwned>::Owned,
+    ) {
+        for piece in rules.pieces(template) {
+            let text = match piece {
+                Piece::Text(bytes) => Some(H::Slice::from_bytes(bytes)),
+                Piece::Number(group) => self.slice(self.get(group)),
+                Piece::Name(name) => self.slice(self.name(name)),
+            };
+            text.into_iter().for_each(|text| text.append_to(out));
+        }
+    }
+
+    fn slice(&self, group: Option<Match<H>>) -> Option<&H::Slice> {
+        Some(&self.haystack.whole()[group?.range()])
+    }
+}
+
+/// The text of a group. Panics if it is unset, or there is none of that number.
+impl<H: Haystack + ?Sized> Index<usize> for Captures<'_, H> {
+    type Output = H::Slice;
+
+    #[track_caller]
+    fn index(&self, group: usize) -> &H::Slice {
+        match self.slice(self.get(group)) {
+            Some(text) => text,
+            None => panic!("no group {group} is set"),
+        }
+    }
+}
+
+/// The text of a group. Panics if it is unset, or there is none of that name.
+impl<H: Haystack + ?Sized> Index<&str> for Captures<'_, H> {
+    type Output = H::Slice;
+
+    #[track_caller]
+    fn index(&self, name: &str) -> &H::Slice {
+        match self.slice(self.name(name)) {
+            Some(text) => text,
+            None => panic!("no group named {name:?} is set"),
+        }
     }
 }

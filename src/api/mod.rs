@@ -2,5 +2,9 @@
 
 pub(crate) mod builder;
 pub(crate) mod captures;
+pub(crate) mod haystack;
 pub(crate) mod regex;
+pub(crate) mod replace;
 pub mod scan;
+mod search;
+pub(crate) mod template;

@@ -2,19 +2,24 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::panic::AssertUnwindSafe;
+use std::str::FromStr;
+use std::sync::{Arc, OnceLock};
 
-use super::captures::{Captures, Match};
+use super::builder::RegexBuilder;
 use super::scan::Scanner;
+use super::search::Spare;
+use super::template::Rules;
 use crate::error::Error;
-use crate::pattern::syntax::{LineFacts, Note};
-use crate::strategy::{Bound, Matcher, Scratch, Searcher};
+use crate::pattern::rewrite::Numbering;
+use crate::pattern::syntax::{Dialect, LineFacts, Note};
+use crate::strategy::{Bound, Matcher};
 
 /// A compiled pattern. It is cheap to clone, and can be shared between threads.
 ///
 /// A text is anything that gives bytes: `str`, `[u8]`, `String` and so on. It is searched as one
 /// record, so `^` and `$` stand at its two ends. Every search fails with an [`Error`] if it passes
-/// a limit set on the [`RegexBuilder`](crate::RegexBuilder); "no match" means that there is none.
+/// a limit set on the [`RegexBuilder`]; "no match" means that there is none.
 #[derive(Clone)]
 pub struct Regex(Arc<Shared>);
 
@@ -22,22 +27,79 @@ struct Shared {
     matcher: Matcher,
     lines: LineFacts,
     notes: BTreeSet<Note>,
-    /// Working memory that earlier searches are done with.
-    #[expect(
-        clippy::vec_box,
-        reason = "a scratch is large, and moves in and out for each search"
-    )]
-    spare: Mutex<Vec<Box<Scratch>>>,
+    source: RegexBuilder,
+    text: OnceLock<String>,
+    /// The same patterns, each with a group that tells whether it matched.
+    with_witnesses: OnceLock<Result<Regex, Error>>,
+    /// A search that panics does not give its memory back.
+    spare: AssertUnwindSafe<Spare>,
 }
 
 impl Regex {
-    pub(crate) fn from_parts(matcher: Matcher, lines: LineFacts, notes: BTreeSet<Note>) -> Regex {
+    /// Compiles a pattern of the default dialect: POSIX extended syntax with Perl's additions.
+    ///
+    /// # Errors
+    ///
+    /// If the pattern is malformed or too large.
+    pub fn new(pattern: impl AsRef<[u8]>) -> Result<Regex, Error> {
+        RegexBuilder::new(pattern).build()
+    }
+
+    pub(super) fn from_parts(
+        source: RegexBuilder,
+        matcher: Matcher,
+        lines: LineFacts,
+        notes: BTreeSet<Note>,
+    ) -> Regex {
         Regex(Arc::new(Shared {
             matcher,
             lines,
             notes,
-            spare: Mutex::default(),
+            source,
+            text: OnceLock::new(),
+            with_witnesses: OnceLock::new(),
+            spare: AssertUnwindSafe(Spare::new(|| None)),
         }))
+    }
+
+    /// The pattern as it was given; of several, each on a line. Bytes that are not UTF-8 are shown
+    /// as U+FFFD. [`Display`](fmt::Display) gives the same, and [`FromStr`] is [`Regex::new`].
+    ///
+    /// ```
+    /// let pair: rgrefs::Regex = r"(.)\1".parse()?;
+    /// assert_eq!(pair.as_str(), r"(.)\1");
+    /// assert_eq!(pair.to_string(), r"(.)\1");
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn as_str(&self) -> &str {
+        let join = || String::from_utf8_lossy(&self.0.source.patterns.join(&b'\n')).into_owned();
+        self.0.text.get_or_init(join)
+    }
+
+    /// For each group from 0 on, its name if it has one. Of several patterns, the first is meant;
+    /// [`Captures::names`](crate::Captures::names) has the names of the one that matched.
+    ///
+    /// ```
+    /// let date = rgrefs::Regex::new(r"(?<year>\d{4})([-/])\d\d\2")?;
+    /// assert_eq!(Vec::from_iter(date.capture_names()), [None, Some("year"), None]);
+    /// assert_eq!(date.captures_len(), 3);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn capture_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
+        let names = self
+            .first_numbering()
+            .map_or(&[][..], |numbering| &numbering.names);
+        (0..self.captures_len()).map(|group| {
+            let place = names.binary_search_by_key(&group, |name| name.1).ok()?;
+            Some(names[place].0.as_str())
+        })
+    }
+
+    /// How many groups the pattern has, with group 0. Of several patterns, the first is meant.
+    pub fn captures_len(&self) -> usize {
+        1 + self
+            .first_numbering()
+            .map_or(0, |numbering| numbering.groups)
     }
 
     /// The worst case of the time to search a text.
@@ -60,67 +122,9 @@ impl Regex {
         self.0.matcher.explain()
     }
 
-    /// Whether the text holds a match.
-    pub fn is_match<H: AsRef<[u8]> + ?Sized>(&self, haystack: &H) -> Result<bool, Error> {
-        self.with_searcher(|searcher| Ok(searcher.is_match(haystack.as_ref())?))
-    }
-
-    /// The leftmost match: the longest, or the first in Perl's order, as the dialect says.
-    pub fn find<'h, H: AsRef<[u8]> + ?Sized>(
-        &self,
-        haystack: &'h H,
-    ) -> Result<Option<Match<'h, H>>, Error> {
-        self.find_iter(haystack).next().transpose()
-    }
-
-    /// Every match that does not overlap one before it. An empty match just after another match
-    /// is left out. Nothing follows an error.
-    ///
-    /// ```
-    /// let run = rgrefs::Regex::new(r"(\d)\1+")?;
-    /// let runs: Result<Vec<_>, _> = run.find_iter("1223334").map(|run| run.map(|run| run.as_str())).collect();
-    /// assert_eq!(runs?, ["22", "333"]);
-    /// # Ok::<(), rgrefs::Error>(())
-    /// ```
-    pub fn find_iter<'h, H: AsRef<[u8]> + ?Sized>(
-        &self,
-        haystack: &'h H,
-    ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
-        let mut lease = self.lease();
-        let mut walk = None;
-        std::iter::from_fn(move || {
-            let (searcher, record) = (lease.searcher.as_mut()?, haystack.as_ref());
-            let walk = walk.get_or_insert_with(|| searcher.walk(record, false));
-            let found = searcher
-                .next(walk, record)
-                .map(|found| found.map(|(text, found)| text.offsets(found.span.clone())));
-            Some(
-                found
-                    .transpose()?
-                    .map(|span| Match::new(haystack, span))
-                    .map_err(Error::from),
-            )
-        })
-    }
-
-    /// The leftmost match with its groups. Where it can be parsed in several ways, they are those
-    /// of the first in Perl's order.
-    pub fn captures<'h, H: AsRef<[u8]> + ?Sized>(
-        &self,
-        haystack: &'h H,
-    ) -> Result<Option<Captures<'h, H>>, Error> {
-        self.with_searcher(|searcher| {
-            let mut walk = searcher.walk(haystack.as_ref(), true);
-            let found = searcher.next(&mut walk, haystack.as_ref())?;
-            Ok(found.map(|(text, found)| {
-                Captures::new(haystack, text, found, &self.0.matcher.numberings)
-            }))
-        })
-    }
-
     /// A searcher of many records at a time, for one thread.
     pub fn scanner(&self) -> Scanner<'_> {
-        Scanner::new(Searcher::new(&self.0.matcher, Box::default()))
+        Scanner::new(self)
     }
 
     /// Whether texts are read as Unicode rather than as bytes.
@@ -173,49 +177,74 @@ impl Regex {
         self.0.notes.iter().map(|note| note.text())
     }
 
-    fn lease(&self) -> Lease<'_> {
-        let scratch = self
-            .0
-            .spare
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .pop();
-        Lease {
-            shared: &self.0,
-            searcher: Some(Searcher::new(&self.0.matcher, scratch.unwrap_or_default())),
+    #[inline]
+    pub(super) fn matcher(&self) -> &Matcher {
+        &self.0.matcher
+    }
+
+    #[inline]
+    pub(super) fn spare(&self) -> &Spare {
+        &self.0.spare
+    }
+
+    /// How a string is read as a template.
+    pub(super) fn rules(&self) -> Rules {
+        match self.0.source.options.dialect {
+            Dialect::Rust => Rules::Rust,
+            _ => Rules::Own,
         }
     }
 
-    fn with_searcher<T>(&self, search: impl FnOnce(&mut Searcher) -> T) -> T {
-        search(
-            self.lease()
-                .searcher
-                .as_mut()
-                .expect("a lease holds its searcher until it is dropped"),
-        )
+    /// A regex whose captures tell which pattern matched. That would slow a list of plain strings,
+    /// so it is made only when it is asked for.
+    pub(super) fn with_witnesses(&self) -> Result<&Regex, Error> {
+        let Shared {
+            source,
+            matcher,
+            with_witnesses,
+            ..
+        } = &*self.0;
+        if source.patterns.len() <= matcher.numberings.len().max(1) {
+            return Ok(self);
+        }
+        let twin = with_witnesses.get_or_init(|| source.build_with_witnesses());
+        twin.as_ref().map_err(Error::clone)
+    }
+
+    fn first_numbering(&self) -> Option<&Numbering> {
+        let first = self.0.matcher.numberings.first()?;
+        (first.index == 0).then_some(first)
     }
 }
 
 impl fmt::Debug for Regex {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Regex").finish_non_exhaustive()
+        out.debug_tuple("Regex").field(&self.as_str()).finish()
     }
 }
 
-/// A searcher whose working memory goes back to the regex when it is dropped.
-struct Lease<'r> {
-    shared: &'r Shared,
-    searcher: Option<Searcher<'r>>,
+impl fmt::Display for Regex {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(self.as_str())
+    }
 }
 
-impl Drop for Lease<'_> {
-    fn drop(&mut self) {
-        if let (Some(searcher), false) = (self.searcher.take(), std::thread::panicking()) {
-            self.shared
-                .spare
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .push(searcher.into_scratch());
-        }
+impl FromStr for Regex {
+    type Err = Error;
+
+    fn from_str(pattern: &str) -> Result<Regex, Error> {
+        Regex::new(pattern)
     }
+}
+
+/// A pattern that matches just this text, in every dialect but [`Dialect::Basic`] and
+/// [`Dialect::Fixed`]. White space is left as it is, so `(?x)` would drop it.
+///
+/// ```
+/// let twice = rgrefs::Regex::new(format!(r"({})\1", rgrefs::escape("1+1?")))?;
+/// assert!(twice.is_match("1+1?1+1?")?);
+/// # Ok::<(), rgrefs::Error>(())
+/// ```
+pub fn escape(text: &str) -> String {
+    regex_syntax::escape(text)
 }

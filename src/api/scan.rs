@@ -19,6 +19,7 @@ use std::fmt;
 use std::ops::{ControlFlow, Range};
 
 use super::captures::Captures;
+use super::regex::Regex;
 use crate::error::Error;
 pub use crate::meter::Progress;
 use crate::strategy::Searcher;
@@ -26,12 +27,16 @@ pub use crate::strategy::Stats;
 use crate::text::record::Layout;
 pub use crate::text::record::Terminator;
 
-/// A [`Regex`](crate::Regex) with working memory of its own. Make one for each thread.
-pub struct Scanner<'r>(Searcher<'r>);
+/// A [`Regex`] with working memory of its own. Make one for each thread.
+pub struct Scanner<'r> {
+    searcher: Searcher<'r>,
+    regex: &'r Regex,
+}
 
 impl<'r> Scanner<'r> {
-    pub(crate) fn new(searcher: Searcher<'r>) -> Scanner<'r> {
-        Scanner(searcher)
+    pub(super) fn new(regex: &'r Regex) -> Scanner<'r> {
+        let searcher = Searcher::new(regex.matcher(), Box::default());
+        Scanner { searcher, regex }
     }
 
     /// Calls `found`, in order, with each record of the chunk that matches, and with each that a
@@ -42,7 +47,7 @@ impl<'r> Scanner<'r> {
         terminator: Terminator,
         mut found: impl FnMut(Range<usize>, Result<(), Error>) -> ControlFlow<()>,
     ) {
-        self.0
+        self.searcher
             .scan(chunk, Layout::Terminated(terminator), |record, outcome| {
                 found(record, outcome.map_err(Error::from))
             });
@@ -56,7 +61,7 @@ impl<'r> Scanner<'r> {
         terminator: Terminator,
         mut found: impl FnMut(Range<usize>, Result<&[Range<usize>], Error>) -> ControlFlow<()>,
     ) {
-        self.0
+        self.searcher
             .scan_spans(chunk, Layout::Terminated(terminator), |record, outcome| {
                 found(record, outcome.map_err(Error::from))
             });
@@ -64,10 +69,10 @@ impl<'r> Scanner<'r> {
 
     /// Whether one record holds a match.
     pub fn is_match(&mut self, record: &[u8]) -> Result<bool, Error> {
-        Ok(self.0.is_match(record)?)
+        Ok(self.searcher.is_match(record)?)
     }
 
-    /// Fills `spans` with the matches that [`Regex::find_iter`](crate::Regex::find_iter) gives.
+    /// Fills `spans` with the matches that [`Regex::find_iter`] gives.
     pub fn spans(&mut self, record: &[u8], spans: &mut Vec<Range<usize>>) -> Result<(), Error> {
         spans.clear();
         self.each_span(record, |span| {
@@ -82,8 +87,8 @@ impl<'r> Scanner<'r> {
         record: &[u8],
         mut found: impl FnMut(Range<usize>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let mut walk = self.0.walk(record, false);
-        while let Some((text, next)) = self.0.next(&mut walk, record)?
+        let mut walk = self.searcher.walk(record, 0, false);
+        while let Some((text, next)) = self.searcher.next(&mut walk, record)?
             && found(text.offsets(next.span.clone())).is_continue()
         {}
         Ok(())
@@ -105,10 +110,9 @@ impl<'r> Scanner<'r> {
         record: &'h [u8],
         mut found: impl FnMut(Captures<'h, [u8]>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let numberings = &self.0.matcher().numberings;
-        let mut walk = self.0.walk(record, true);
-        while let Some((text, next)) = self.0.next(&mut walk, record)?
-            && found(Captures::new(record, text, next, numberings)).is_continue()
+        let mut walk = self.searcher.walk(record, 0, true);
+        while let Some((text, next)) = self.searcher.next(&mut walk, record)?
+            && found(Captures::new(record, text, next, self.regex)).is_continue()
         {}
         Ok(())
     }
@@ -116,17 +120,17 @@ impl<'r> Scanner<'r> {
     /// Has `watcher` called about every millisecond while a record is slow. If it breaks, the
     /// record is left undecided with [`ErrorKind::Stopped`](crate::ErrorKind::Stopped).
     pub fn watch(&mut self, watcher: impl FnMut(Progress) -> ControlFlow<()> + Send + 'r) {
-        self.0.watch(Box::new(watcher));
+        self.searcher.watch(Box::new(watcher));
     }
 
     /// What the stages have settled so far.
     pub fn stats(&self) -> Stats {
-        self.0.stats()
+        self.searcher.stats()
     }
 
     #[cfg(test)]
     pub(crate) fn cost(&self) -> (u64, usize) {
-        self.0.cost()
+        self.searcher.cost()
     }
 }
 

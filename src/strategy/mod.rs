@@ -19,3 +19,4 @@ pub(crate) use matcher::Matcher;
 pub(crate) use searcher::{Scratch, Searcher};
 pub use stats::Stats;
 pub(crate) use thresholds::Thresholds;
+pub(crate) use walk::Walk;

@@ -52,6 +52,15 @@ fn sift(
     };
 }
 
+/// Starts on the record at this offset. Under a limit on steps, no earlier one may make it cheaper.
+#[inline]
+fn begin(matcher: &Matcher, cascade: &mut Cascade, meter: &mut Meter, offset: usize) {
+    meter.begin(offset);
+    if matcher.limits.steps.is_some() {
+        *cascade = Cascade::default();
+    }
+}
+
 impl<'r> Searcher<'r> {
     pub(crate) fn new(matcher: &'r Matcher, mut scratch: Box<Scratch>) -> Searcher<'r> {
         scratch.decoder.decoding = matcher.decoding;
@@ -65,10 +74,6 @@ impl<'r> Searcher<'r> {
 
     pub(crate) fn into_scratch(self) -> Box<Scratch> {
         self.scratch
-    }
-
-    pub(crate) fn matcher(&self) -> &'r Matcher {
-        self.matcher
     }
 
     pub(crate) fn watch(&mut self, watcher: Watcher<'r>) {
@@ -100,7 +105,7 @@ impl<'r> Searcher<'r> {
             ..
         } = &mut **scratch;
         let mut decide = |record: &Range<usize>, hints: Option<Hints>| {
-            meter.begin(record.start);
+            begin(matcher, cascade, meter, record.start);
             let text = decoder.read(&chunk[record.clone()], matcher.unicode(), meter)?;
             let (stage, matches) = cascade.decide(matcher, text, hints, meter)?;
             stats.count(stage);
@@ -138,7 +143,7 @@ impl<'r> Searcher<'r> {
         } = &mut **scratch;
         let mut locate =
             |record: &Range<usize>, candidate: Candidate, spans: &mut Vec<Range<usize>>| {
-                meter.begin(record.start);
+                begin(matcher, cascade, meter, record.start);
                 let text = decoder.read(&chunk[record.clone()], matcher.unicode(), meter)?;
                 let (hints, trace) = match candidate {
                     Candidate::Certain => (None, None),
@@ -187,14 +192,12 @@ impl<'r> Searcher<'r> {
         answer
     }
 
-    /// Starts listing a record's matches.
-    pub(crate) fn walk(&mut self, record: &[u8], captures: bool) -> Walk {
-        self.meter.begin(0);
-        let from = self
-            .scratch
-            .decoder
-            .read(record, self.matcher.unicode(), &mut self.meter)
-            .map(|_| 0);
+    /// Starts listing a record's matches, from the first boundary at the byte offset `start` or later.
+    pub(crate) fn walk(&mut self, record: &[u8], start: usize, captures: bool) -> Walk {
+        begin(self.matcher, &mut self.scratch.cascade, &mut self.meter, 0);
+        let decoder = &mut self.scratch.decoder;
+        let text = decoder.read(record, self.matcher.unicode(), &mut self.meter);
+        let from = text.map(|text| text.boundary(start));
         Walk::new(
             self.scratch.cascade.listing(self.matcher, record.len()),
             captures,

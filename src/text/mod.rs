@@ -155,6 +155,19 @@ impl Text<'_> {
         span.map(|boundary| self.get(boundary).unwrap_or_default())
     }
 
+    /// The first boundary at this byte offset or later. It is past the last if the offset is.
+    #[inline]
+    pub(crate) fn boundary(&self, offset: usize) -> usize {
+        let passed = self
+            .offsets
+            .partition_point(|entry| entry.1 as usize <= offset);
+        let extra = |&(after, offset): &(u32, u32)| (offset - after) as usize;
+        let boundary = offset - self.offsets[..passed].last().map_or(0, extra);
+        self.offsets
+            .get(passed)
+            .map_or(boundary, |next| boundary.min(next.0 as usize))
+    }
+
     #[inline]
     pub(crate) fn offsets(&self, span: Range<usize>) -> Range<usize> {
         let offset = |boundary: usize| {

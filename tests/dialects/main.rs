@@ -9,6 +9,7 @@ mod fixed;
 mod limits;
 mod messages;
 mod perl;
+mod perl_advanced;
 mod rust;
 mod rust_peers;
 mod syntax;

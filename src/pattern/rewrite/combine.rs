@@ -47,6 +47,7 @@ pub(crate) fn combine(patterns: Patterns, edges: Edges) -> Result<Combined, Erro
         Edges::Word => Some(patterns.word_edges()),
         Edges::Record => Some(patterns.record_edges()),
     };
+    let need_witnesses = patterns.need_witnesses;
     let (decoding, patterns) = (patterns.decoding, patterns.list);
     let several = patterns.len() > 1;
     let (mut branches, mut numberings) = (Vec::with_capacity(patterns.len()), Vec::new());
@@ -83,7 +84,7 @@ pub(crate) fn combine(patterns: Patterns, edges: Edges) -> Result<Combined, Erro
             error.pattern = Some(branches.len());
             return Err(error);
         }
-        if groups > 0 || is_enclosed {
+        if groups > 0 || is_enclosed || need_witnesses {
             renumber(&mut node, base);
             let witness = several.then_some(whole);
             if let Some(group) = witness.filter(|_| !is_enclosed) {

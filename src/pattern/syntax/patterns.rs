@@ -17,6 +17,8 @@ pub(crate) struct Patterns {
     pub(crate) decoding: Decoding,
     pub(crate) lines: LineFacts,
     pub(crate) notes: BTreeSet<Note>,
+    /// Whether a match must tell which pattern it is of, even if that has no groups.
+    pub(crate) need_witnesses: bool,
     options: Options,
 }
 
@@ -56,6 +58,7 @@ pub(crate) fn parse_all(texts: &[impl AsRef<[u8]>], options: Options) -> Result<
         },
         lines: LineFacts::default(),
         notes: BTreeSet::new(),
+        need_witnesses: false,
         options,
     };
     let mut has_caseless_references = [false; 2];

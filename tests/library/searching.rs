@@ -1,4 +1,4 @@
-//! The library's public face, as a user's program sees it.
+//! Searching, scanning, and the limits on time and memory.
 
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -105,6 +105,7 @@ fn every_class_of_pattern_has_its_bound() {
                 r#"(["'])(?:(?!\1).)*\1"#,
                 r"(?:([ab])\1)+",
                 r"([a-h])([a-h])\2\1",
+                r"([a-i])([a-h])\2\1",
                 r"(a+)?(?(1)b|c)",
                 r"(?<=a.*)b",
             ][..],
@@ -118,17 +119,20 @@ fn every_class_of_pattern_has_its_bound() {
                 r"(a.+)b\1|(c.+)d\2",
                 r"(?<!x)(\w+).*\1(?!y)",
                 r"(\w++)=\1",
+                r"(?:(\w+)\1)+",
+                r"(?=(\w+))\1",
+                r"(\w+)(?!\1)",
+                r"(\w+)\1(?i:\1)",
             ],
         ),
         (
             Bound::Polynomial,
             &[
                 r"(.+)(.+)\2\1",
-                r"(?:(\w+)\1)+",
-                r"(?=(\w+))\1",
-                r"(\w+)(?!\1)",
-                r"(\w+)\1(?i:\1)",
-                r"([a-i])([a-h])\2\1",
+                r"(?:(\w+).*\1)+",
+                r"(\w+).*\1(?i:\1)",
+                r"(.{1,100})(.{1,100})\2\1",
+                r"\((?:[^()]|(?R))*\)",
             ],
         ),
     ];

@@ -1,0 +1,234 @@
+//! Searching one text at a time, with working memory that is borrowed from the regex.
+
+use regex_automata::util::pool::{Pool, PoolGuard};
+
+use super::captures::{Captures, Match};
+use super::regex::Regex;
+use crate::engine::Found;
+use crate::error::Error;
+use crate::strategy::{Scratch, Searcher, Walk};
+use crate::text::Text;
+
+/// Working memory that earlier searches are done with. The first thread to search has its own
+/// without a lock.
+pub(super) type Spare = Pool<Slot>;
+/// Empty while its scratch is in use.
+type Slot = Option<Box<Scratch>>;
+
+impl Regex {
+    /// Whether the text holds a match.
+    pub fn is_match<H: AsRef<[u8]> + ?Sized>(&self, haystack: &H) -> Result<bool, Error> {
+        Ok(self.lease().searcher().is_match(haystack.as_ref())?)
+    }
+
+    /// The leftmost match: the longest, or the first in Perl's order, as the dialect says.
+    pub fn find<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+    ) -> Result<Option<Match<'h, H>>, Error> {
+        self.find_at(haystack, 0)
+    }
+
+    /// The leftmost match that starts at the byte offset `start` or later. Unlike in a search of
+    /// a slice, `^`, `\b` and lookbehind see the text before it; `\G` holds there. An offset inside
+    /// a character counts as that character's end.
+    ///
+    /// ```
+    /// let word = rgrefs::Regex::new(r"\b\w+")?;
+    /// assert_eq!(word.find_at("one two", 1)?.unwrap().range(), 4..7);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn find_at<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+        start: usize,
+    ) -> Result<Option<Match<'h, H>>, Error> {
+        self.matches(haystack, start).next().transpose()
+    }
+
+    /// Every match that does not overlap one before it. An empty match just after another match
+    /// is left out. Nothing follows an error.
+    ///
+    /// ```
+    /// let run = rgrefs::Regex::new(r"(\d)\1+")?;
+    /// let runs: Result<Vec<_>, _> = run.find_iter("1223334").map(|run| run.map(|run| run.as_str())).collect();
+    /// assert_eq!(runs?, ["22", "333"]);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn find_iter<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+    ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
+        self.matches(haystack, 0)
+    }
+
+    /// The leftmost match with its groups. Where it can be parsed in several ways, they are those
+    /// of the first in Perl's order.
+    pub fn captures<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+    ) -> Result<Option<Captures<'h, H>>, Error> {
+        self.captures_at(haystack, 0)
+    }
+
+    /// The match that [`find_at`](Regex::find_at) gives, with its groups.
+    ///
+    /// ```
+    /// let pair = rgrefs::Regex::new(r"(.)\1")?;
+    /// assert_eq!(&pair.captures_at("aabb", 1)?.unwrap()[1], "b");
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn captures_at<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+        start: usize,
+    ) -> Result<Option<Captures<'h, H>>, Error> {
+        self.all_captures(haystack, start).next().transpose()
+    }
+
+    /// The matches that [`find_iter`](Regex::find_iter) gives, with their groups.
+    ///
+    /// ```
+    /// let quoted = rgrefs::Regex::new(r#"(["'])(?<text>.*?)\1"#)?;
+    /// let mut texts = Vec::new();
+    /// for found in quoted.captures_iter(r#"'one' and "it's""#) {
+    ///     texts.push(found?["text"].to_owned());
+    /// }
+    /// assert_eq!(texts, ["one", "it's"]);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn captures_iter<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+    ) -> impl Iterator<Item = Result<Captures<'h, H>, Error>> {
+        self.all_captures(haystack, 0)
+    }
+
+    /// Which of the patterns of [`any_of`](crate::RegexBuilder::any_of) gives the leftmost match,
+    /// counted from 0. Of several that give the same, it is the first.
+    ///
+    /// ```
+    /// let token = rgrefs::RegexBuilder::any_of([r"\d+", r"\w+"]).build()?;
+    /// assert_eq!(token.which("- 12")?, Some(0));
+    /// assert_eq!(token.which("- 12b")?, Some(1));
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn which<H: AsRef<[u8]> + ?Sized>(&self, haystack: &H) -> Result<Option<usize>, Error> {
+        let first = self.which_iter(haystack).next().transpose()?;
+        Ok(first.map(|(pattern, _)| pattern))
+    }
+
+    /// What [`captures_iter`](Regex::captures_iter) gives, each with [`which`](Regex::which) pattern
+    /// matched.
+    ///
+    /// ```
+    /// let token = rgrefs::RegexBuilder::any_of([r"\d+", r#"(["']).*?\1"#]).build()?;
+    /// let (kind, found) = token.which_iter("1 + '2'").last().unwrap()?;
+    /// assert_eq!((kind, &found[0], &found[1]), (1, "'2'", "'"));
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn which_iter<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+    ) -> impl Iterator<Item = Result<(usize, Captures<'h, H>), Error>> {
+        let regex = self.with_witnesses();
+        let all = regex
+            .clone()
+            .into_iter()
+            .flat_map(move |regex| regex.captures_iter(haystack));
+        let all = all.map(|found| found.map(|found| (found.pattern(), found)));
+        regex.err().map(Err).into_iter().chain(all)
+    }
+
+    #[inline]
+    fn matches<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+        start: usize,
+    ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
+        let mut search = Search::new(self, haystack.as_ref(), start, false);
+        std::iter::from_fn(move || {
+            search.next(haystack.as_ref(), |text, found| {
+                Match::new(haystack, text.offsets(found.span.clone()))
+            })
+        })
+    }
+
+    fn all_captures<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+        start: usize,
+    ) -> impl Iterator<Item = Result<Captures<'h, H>, Error>> {
+        let mut search = Search::new(self, haystack.as_ref(), start, true);
+        std::iter::from_fn(move || {
+            search.next(haystack.as_ref(), |text, found| {
+                Captures::new(haystack, text, found, self)
+            })
+        })
+    }
+
+    #[inline]
+    fn lease(&self) -> Lease<'_> {
+        let mut home = self.spare().get();
+        let searcher = Searcher::new(self.matcher(), home.take().unwrap_or_default());
+        Lease {
+            home,
+            searcher: Some(searcher),
+        }
+    }
+}
+
+/// The matches of one text, as far as they have been listed.
+struct Search<'r> {
+    lease: Lease<'r>,
+    walk: Walk,
+}
+
+impl<'r> Search<'r> {
+    #[inline]
+    fn new(regex: &'r Regex, record: &[u8], start: usize, captures: bool) -> Search<'r> {
+        let mut lease = regex.lease();
+        let walk = lease.searcher().walk(record, start, captures);
+        Search { lease, walk }
+    }
+
+    #[inline]
+    fn next<T>(
+        &mut self,
+        record: &[u8],
+        make: impl FnOnce(Text, &Found) -> T,
+    ) -> Option<Result<T, Error>> {
+        let next = self
+            .lease
+            .searcher()
+            .next(&mut self.walk, record)
+            .transpose()?;
+        Some(
+            next.map(|(text, found)| make(text, found))
+                .map_err(Error::from),
+        )
+    }
+}
+
+/// A searcher whose working memory goes back to the regex when it is dropped.
+struct Lease<'r> {
+    home: PoolGuard<'r, Slot, fn() -> Slot>,
+    searcher: Option<Searcher<'r>>,
+}
+
+impl<'r> Lease<'r> {
+    #[inline]
+    fn searcher(&mut self) -> &mut Searcher<'r> {
+        let searcher = self.searcher.as_mut();
+        searcher.expect("a lease holds its searcher until it is dropped")
+    }
+}
+
+impl Drop for Lease<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            *self.home = self.searcher.take().map(Searcher::into_scratch);
+        }
+    }
+}

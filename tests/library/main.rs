@@ -1,0 +1,6 @@
+//! The library's public face.
+
+mod lines;
+mod replacing;
+mod searching;
+mod steps;
