@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{ByteSet, Bytes, Job, Lanes};
+use super::{ByteSet, Bytes, Job, Lanes, Nibbles};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -92,6 +92,29 @@ impl Lanes for Avx2 {
             self.word(
                 _mm256_cmpgt_epi8(bound, low),
                 _mm256_cmpgt_epi8(bound, high),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn share_bucket(self, blocks: [&Bytes; 3], tables: &[Nibbles; 3]) -> u64 {
+        // SAFETY: `self` shows that the processor has AVX2, and any 32 bytes are a vector.
+        unsafe {
+            let (table, nibble) = (transmute::<[[u8; 16]; 2], __m256i>, _mm256_set1_epi8(15));
+            let mut shared = [_mm256_set1_epi8(-1); 2];
+            for (block, own) in blocks.into_iter().zip(tables) {
+                for (shared, bytes) in shared.iter_mut().zip(self.halves(block)) {
+                    let low = _mm256_and_si256(bytes, nibble);
+                    let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), nibble);
+                    let low = _mm256_shuffle_epi8(table([own.low; 2]), low);
+                    let high = _mm256_shuffle_epi8(table([own.high; 2]), high);
+                    *shared = _mm256_and_si256(*shared, _mm256_and_si256(low, high));
+                }
+            }
+            let zero = _mm256_setzero_si256();
+            !self.word(
+                _mm256_cmpeq_epi8(shared[0], zero),
+                _mm256_cmpeq_epi8(shared[1], zero),
             )
         }
     }

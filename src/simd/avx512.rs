@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{ByteSet, Bytes, Job, Lanes};
+use super::{ByteSet, Bytes, Job, Lanes, Nibbles};
 
 /// VBMI2 marks the processors on which 512-bit vectors do not lower the clock much.
 pub(super) fn is_available() -> bool {
@@ -65,5 +65,23 @@ impl Lanes for Avx512 {
     fn below(self, bytes: &Bytes, bound: i8) -> u64 {
         // SAFETY: `self` shows that the processor has AVX-512BW.
         unsafe { _mm512_cmplt_epi8_mask(self.vector(bytes), _mm512_set1_epi8(bound)) }
+    }
+
+    #[inline(always)]
+    fn share_bucket(self, blocks: [&Bytes; 3], tables: &[Nibbles; 3]) -> u64 {
+        // SAFETY: `self` shows that the processor has AVX-512BW, and any 64 bytes are a vector.
+        unsafe {
+            let (table, nibble) = (transmute::<[[u8; 16]; 4], __m512i>, _mm512_set1_epi8(15));
+            let mut shared = _mm512_set1_epi8(-1);
+            for (block, own) in blocks.into_iter().zip(tables) {
+                let bytes = self.vector(block);
+                let low = _mm512_and_si512(bytes, nibble);
+                let high = _mm512_and_si512(_mm512_srli_epi16::<4>(bytes), nibble);
+                let low = _mm512_shuffle_epi8(table([own.low; 4]), low);
+                let high = _mm512_shuffle_epi8(table([own.high; 4]), high);
+                shared = _mm512_and_si512(shared, _mm512_and_si512(low, high));
+            }
+            _mm512_test_epi8_mask(shared, shared)
+        }
     }
 }

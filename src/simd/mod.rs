@@ -41,6 +41,27 @@ impl ByteSet {
     }
 }
 
+/// Eight sets of bytes, each all pairs of some low nibbles and some high ones. An entry has a bit
+/// for each set.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Nibbles {
+    low: [u8; 16],
+    high: [u8; 16],
+}
+
+impl Nibbles {
+    pub(crate) fn insert(&mut self, byte: u8, bucket: usize) {
+        self.low[usize::from(byte & 15)] |= 1 << bucket;
+        self.high[usize::from(byte >> 4)] |= 1 << bucket;
+    }
+
+    /// The sets that hold the byte.
+    #[inline(always)]
+    pub(crate) fn get(&self, byte: u8) -> u8 {
+        self.low[usize::from(byte & 15)] & self.high[usize::from(byte >> 4)]
+    }
+}
+
 /// Each method gives a word whose bit i tells about byte i.
 pub(crate) trait Lanes: Copy {
     fn equal(self, a: &Bytes, b: &Bytes) -> u64;
@@ -48,6 +69,8 @@ pub(crate) trait Lanes: Copy {
     fn within(self, bytes: &Bytes, set: &ByteSet) -> u64;
     /// The bytes that, taken as signed, are less than `bound`.
     fn below(self, bytes: &Bytes, bound: i8) -> u64;
+    /// The places at which some bucket holds the byte of each block, by that block's table.
+    fn share_bucket(self, blocks: [&Bytes; 3], tables: &[Nibbles; 3]) -> u64;
 }
 
 /// Work that is compiled once for each kernel. `run` must be inlined, with all that it calls.
@@ -94,6 +117,11 @@ impl Kernel {
                 .max_by_key(|kernel| asked == kernel.name())
                 .unwrap_or(Kernel(Level::Portable))
         })
+    }
+
+    /// Whether it looks bytes up in tables a vector at a time.
+    pub(crate) fn has_shuffles(self) -> bool {
+        self.0 != Level::Portable
     }
 
     fn name(self) -> &'static str {

@@ -1,6 +1,6 @@
 //! The kernel for any processor.
 
-use super::{ByteSet, Bytes, Lanes};
+use super::{ByteSet, Bytes, Lanes, Nibbles};
 
 /// The word that has one given bit of each of 64 bytes. A multiplication gathers eight at a time.
 #[inline(always)]
@@ -47,5 +47,10 @@ impl Lanes for Portable {
     #[inline(always)]
     fn below(self, bytes: &Bytes, bound: i8) -> u64 {
         pack(|index| (bytes[index] as i8) < bound)
+    }
+
+    #[inline(always)]
+    fn share_bucket(self, blocks: [&Bytes; 3], tables: &[Nibbles; 3]) -> u64 {
+        pack(|index| (0..3).fold(!0, |all, own| all & tables[own].get(blocks[own][index])) != 0)
     }
 }

@@ -5,6 +5,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::list::List;
 use super::prefilter::Filter;
 use super::thresholds::{LARGEST_SWEPT, Thresholds};
 use crate::engine::automaton::{self, Graph, Refusal};
@@ -16,7 +17,6 @@ use crate::pattern::analysis::Groups;
 use crate::pattern::program::{self, Liveness, Program};
 use crate::pattern::rewrite::{self, Combined, Numbering};
 use crate::pattern::syntax::{Node, Spelled};
-use crate::simd::Kernel;
 use crate::text::decoding::Decoding;
 
 /// Which engine searches.
@@ -59,8 +59,10 @@ impl Compiled {
 
     #[inline]
     pub(super) fn program(&self) -> &Program {
-        self.program
-            .get_or_init(|| program::compile(&self.tree, &self.groups))
+        self.program.get_or_init(|| {
+            let factored = rewrite::factor(&self.tree, self.groups.unicode);
+            program::compile(factored.as_ref().unwrap_or(&self.tree), &self.groups)
+        })
     }
 
     pub(super) fn liveness(&self) -> &Liveness {
@@ -106,6 +108,7 @@ pub(crate) struct Matcher {
     pub(super) trimmed: Option<Compiled>,
     /// By [`Aim`].
     filters: [OnceLock<Filter>; 2],
+    list: OnceLock<Option<Box<List>>>,
     pub(super) engine: Engine,
     pub(super) limits: Limits,
     pub(super) thresholds: Thresholds,
@@ -130,7 +133,8 @@ impl Matcher {
             spelled,
             decoding,
         } = pattern;
-        let node = rewrite::write_out_calls(node);
+        let mut node = rewrite::write_out_calls(node);
+        rewrite::merge_symbols(&mut node, unicode);
         let trimmed = if engine == Engine::Auto {
             rewrite::trim(&node)
         } else {
@@ -141,6 +145,7 @@ impl Matcher {
             whole: Compiled::new(node, unicode),
             trimmed,
             filters: Default::default(),
+            list: OnceLock::new(),
             engine,
             limits,
             thresholds,
@@ -149,6 +154,24 @@ impl Matcher {
             spelled,
             decoding,
         }
+    }
+
+    /// A matcher with the same settings for some patterns of a list.
+    pub(super) fn part(&self, node: Node) -> Matcher {
+        let pattern = Combined {
+            node,
+            numberings: Vec::new(),
+            perl_order: self.perl_order,
+            spelled: self.spelled,
+            decoding: self.decoding,
+        };
+        Matcher::new(
+            pattern,
+            self.unicode(),
+            self.engine,
+            self.limits,
+            self.thresholds,
+        )
     }
 
     /// The form that decides whether a record matches.
@@ -171,11 +194,7 @@ impl Matcher {
     #[inline]
     pub(super) fn plan<'m>(&self, form: &'m Compiled) -> Option<&'m Plan> {
         let make = || {
-            let kernel = self
-                .thresholds
-                .prefilter
-                .kernel
-                .unwrap_or_else(Kernel::best);
+            let kernel = self.thresholds.prefilter.kernel();
             let plan = || Plan::of(&form.tree, &form.groups, self.thresholds.index, kernel);
             (self.engine == Engine::Auto).then(plan).flatten()
         };
@@ -192,27 +211,30 @@ impl Matcher {
                 .is_some_and(|plan| !plan.program.anchored)
     }
 
-    /// The filters, if they are worth it for a text of this length.
+    /// Whether filters are worth it for a text of this length. They learn from earlier records, on
+    /// which a count of steps must not depend.
+    #[inline]
+    fn filters(&self, length: usize) -> bool {
+        length >= self.thresholds.prefilter.filtering
+            && self.engine == Engine::Auto
+            && self.limits.steps.is_none()
+    }
+
+    #[inline]
     pub(super) fn filter(&self, aim: Aim, length: usize) -> Option<&Filter> {
-        let Compiled { tree, groups, .. } = if aim == Aim::Deciding {
-            self.deciding()
-        } else {
-            &self.whole
+        self.filters(length)
+            .then(|| self.filters[aim as usize].get_or_init(|| Filter::new(self, aim)))
+    }
+
+    /// The pattern as a list, if it is too large for one filter. That pays on the shortest text.
+    #[inline]
+    pub(super) fn list(&self) -> Option<&List> {
+        let make = || {
+            self.filters(usize::MAX)
+                .then(|| List::of(self))?
+                .map(Box::new)
         };
-        let is_worth_it =
-            self.engine == Engine::Auto && length >= self.thresholds.prefilter.filtering;
-        is_worth_it.then(|| {
-            self.filters[aim as usize].get_or_init(|| {
-                Filter::new(
-                    tree,
-                    groups,
-                    aim,
-                    self.perl_order,
-                    self.decoding,
-                    self.thresholds.prefilter,
-                )
-            })
-        })
+        self.list.get_or_init(make).as_deref()
     }
 
     #[inline]

@@ -5,6 +5,7 @@ mod cascade;
 mod explain;
 mod guided;
 mod indexed;
+mod list;
 mod matcher;
 mod prefilter;
 mod searcher;

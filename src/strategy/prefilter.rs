@@ -4,173 +4,211 @@
 //! are rare. Otherwise the sieve moves all boundaries through the pattern at once, as bit sets.
 //! Either may settle a record outright. Both are tested against the plain matcher, on every kernel.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
+use std::sync::OnceLock;
 
-use super::thresholds::Prefilter as Thresholds;
-use crate::engine::literal::Literals;
-use crate::engine::sieve::{
-    Aim, BitProgram, Candidate, Sieve, Sink, pass_all, proof, sift, trace, translate,
-};
-use crate::pattern::analysis::Groups;
+use super::matcher::Matcher;
+use crate::engine::literal::{Cursor, Debts, Extractor, Literals};
+use crate::engine::sieve::{self, Aim, BitProgram, Candidate, Request, Sieve, Sink};
+use crate::meter::Meter;
 use crate::pattern::syntax::Node;
-use crate::simd::Kernel;
-use crate::text::decoding::Decoding;
 use crate::text::record::Layout;
-
-/// The sieve takes no more at a time, and needs at most this many bytes for each of its bytes.
-const LONGEST_SIFTED: usize = 4 << 20;
-const SIEVE_MEMORY: usize = 16;
-/// Hits that the literal search may be ahead or behind, and windows for which it then rests.
-const MOST_CREDIT: usize = 64;
-const REST: usize = 64;
 
 pub(super) struct Filter {
     aim: Aim,
     literals: Option<Literals>,
-    program: Option<BitProgram>,
-    thresholds: Thresholds,
+    /// Not for a long list of strings, to which it would add nothing.
+    has_sieve: bool,
+    /// For windows and for pieces.
+    programs: [OnceLock<BitProgram>; 2],
 }
 
 /// The filters' working memory.
 #[derive(Default)]
 pub(super) struct FilterScratch {
-    sieve: Option<Box<Sieve>>,
+    sieves: [Option<Box<Sieve>>; 2],
+    debts: Debts,
     /// Bytes by which the literal search has fallen short of skipping enough.
-    debt: usize,
+    shortfall: usize,
     /// Windows to sift before it is tried again.
-    resting: usize,
+    literals_rest: usize,
+    /// Windows in a row that the sieve gave up, and windows that it now sits out.
+    sieve_losses: usize,
+    sieve_rest: usize,
+}
+
+/// Hands on every record from `at` on.
+pub(super) fn pass_all(
+    (chunk, layout): (&[u8], Layout),
+    mut at: usize,
+    meter: &mut Meter,
+    mut sink: impl Sink,
+) -> ControlFlow<()> {
+    while layout.has_record(chunk, at) {
+        let record;
+        (record, at) = layout.record(chunk, at, at);
+        layout.begin(meter, record.start);
+        sink(record, Candidate::Possible(None), meter)?;
+    }
+    ControlFlow::Continue(())
+}
+
+/// How many nodes a tree has.
+pub(super) fn size(tree: &Node) -> usize {
+    1 + tree.children().map(size).sum::<usize>()
+}
+
+fn tree(matcher: &Matcher, aim: Aim) -> &Node {
+    match aim {
+        Aim::Deciding => &matcher.deciding().tree,
+        Aim::Locating => &matcher.whole.tree,
+    }
 }
 
 impl Filter {
-    pub(super) fn new(
-        tree: &Node,
-        groups: &Groups,
-        aim: Aim,
-        perl_order: bool,
-        decoding: Decoding,
-        thresholds: Thresholds,
-    ) -> Filter {
-        let opened = open_lookahead(tree);
-        let mut program = translate::translate(opened.as_ref().unwrap_or(tree), groups, decoding);
-        if let Some(program) = program.as_mut().filter(|program| program.is_exact) {
-            let moves_start = || tree.any(&|node| matches!(node, Node::ResetStart));
-            match (aim, program.probes.len()) {
-                (Aim::Deciding, 1) => program.route = proof::route(&program.ops),
-                (Aim::Locating, 0) if opened.is_none() && !moves_start() => {
-                    trace::prepare(program, perl_order)
-                }
-                _ => {}
-            }
+    pub(super) fn new(matcher: &Matcher, aim: Aim) -> Filter {
+        let (tree, limits) = (tree(matcher, aim), &matcher.thresholds.prefilter);
+        let mut required = Extractor::new(matcher.unicode()).required(tree);
+        if tree.any(&Node::steers) {
+            required = required.map(|own| own.not_enough());
         }
+        let is_enough = required.as_ref().is_some_and(|own| own.is_enough());
         Filter {
             aim,
-            literals: Literals::of(tree, groups.unicode, program.is_some()),
-            program,
-            thresholds,
+            literals: required
+                .map(|own| Literals::new([(0, own)], limits.kernel(), limits.literal)),
+            has_sieve: !is_enough || size(tree) <= limits.sieve.work,
+            programs: Default::default(),
         }
     }
 
-    /// Hands on, in order, each record that may match.
+    /// Hands on, in order, each record from `at` on that may match.
     pub(super) fn scan(
         &self,
-        state: &mut FilterScratch,
-        chunk: &[u8],
-        layout: Layout,
-        memory: usize,
+        matcher: &Matcher,
+        scratch: &mut FilterScratch,
+        (chunk, layout): (&[u8], Layout),
+        mut at: usize,
+        meter: &mut Meter,
         mut sink: impl Sink,
     ) -> ControlFlow<()> {
-        let Thresholds {
-            skipping, window, ..
-        } = self.thresholds;
-        let mut at = 0;
+        let (limits, mut cursor) = (&matcher.thresholds.prefilter, Cursor::default());
         while layout.has_record(chunk, at) {
-            let (start, next);
-            if let Some(literals) = self
-                .literals
-                .as_ref()
-                .filter(|_| state.resting == 0 || self.program.is_none())
-            {
-                let Some((skipped, is_certain)) = literals.find(&chunk[at..]) else {
-                    state.debt = state.debt.saturating_sub(chunk.len() - at);
+            let literals = self.literals.as_ref();
+            let (mut start, last, mut next);
+            if let Some(literals) = literals.filter(|_| scratch.literals_rest == 0) {
+                let Some(hit) = literals.find(chunk, at, &mut cursor, &mut scratch.debts) else {
+                    scratch.shortfall = scratch.shortfall.saturating_sub(chunk.len() - at);
                     break;
                 };
-                state.debt = (state.debt + skipping).saturating_sub(skipped);
-                if state.debt > MOST_CREDIT * skipping {
-                    (state.debt, state.resting) = (MOST_CREDIT / 2 * skipping, REST);
+                // A hit that settles its record spares the sieve's work on that record too.
+                let is_settled = hit.is_match && self.aim == Aim::Deciding;
+                let cost = limits.skipping / if is_settled { 4 } else { 1 };
+                scratch.shortfall = (scratch.shortfall + cost).saturating_sub(hit.at - at);
+                if scratch.shortfall > limits.credit * limits.skipping && self.has_sieve {
+                    scratch.shortfall /= 2;
+                    scratch.literals_rest = limits.rest;
                 }
-                let record;
-                (record, next) = layout.record(chunk, at, at + skipped);
-                (start, at) = (record.start, next);
-                if is_certain || record.len() < self.thresholds.filtering {
-                    sink(
-                        record,
-                        if is_certain {
-                            Candidate::Certain
-                        } else {
-                            Candidate::Possible(None)
-                        },
-                    )?;
+                (last, next) = layout.record(chunk, at, hit.at);
+                start = last.start;
+                if is_settled || last.len() < limits.filtering || !self.has_sieve {
+                    let candidate = match hit.is_match {
+                        true => Candidate::Certain,
+                        false => Candidate::Possible(None),
+                    };
+                    layout.begin(meter, start);
+                    sink(last, candidate, meter)?;
+                    at = next;
                     continue;
                 }
             } else {
-                state.resting = state.resting.saturating_sub(1);
-                let (last, after) =
-                    layout.record(chunk, at, (at + window).min(chunk.len().saturating_sub(1)));
+                scratch.literals_rest = scratch.literals_rest.saturating_sub(1);
+                let inside = (at + limits.window).min(chunk.len().saturating_sub(1));
+                (start, (last, next)) = (at, layout.record(chunk, at, inside));
                 // A long record gets a window of its own.
-                next = if last.len() > window && last.start > at {
-                    last.start
-                } else {
-                    after
+                if last.len() > limits.window && last.start > at {
+                    next = last.start;
+                }
+            }
+            at = next;
+            if last.start == start && last.len() > limits.long {
+                layout.begin(meter, start);
+                let (program, sieve) = self.sieve(matcher, scratch, true);
+                // An index finds repeats in a few steps a symbol, and on all cores.
+                let is_indexed = matcher.indexes(self.aim == Aim::Deciding, last.len());
+                let sifted = match program.settles() || !is_indexed {
+                    true => sieve.long_record(program, &chunk[last.clone()], meter),
+                    false => Ok(Some(Candidate::Possible(None))),
                 };
-                (start, at) = (at, next);
+                match sifted {
+                    Ok(None) => {}
+                    Ok(Some(candidate)) => sink(last, candidate, meter)?,
+                    Err(halt) => sink(last, Candidate::Undecided(halt), meter)?,
+                }
+                continue;
             }
             let records = start..next.min(chunk.len());
-            let Some(program) = self.program.as_ref().filter(|_| !records.is_empty()) else {
-                pass_all(&chunk[..records.end], start, layout, &mut sink)?;
-                continue;
-            };
-            let sieve = state.sieve.get_or_insert_with(|| {
-                Box::new(Sieve::new(
-                    program,
-                    self.aim,
-                    self.thresholds.kernel.unwrap_or_else(Kernel::best),
-                ))
-            });
-            let most = LONGEST_SIFTED.min(memory / SIEVE_MEMORY);
-            let first = (records.len() > 2 * window).then(|| layout.record(chunk, start, start));
-            let long = first
-                .filter(|first| first.1 >= records.end)
-                .map(|first| first.0);
-            match long
-                .clone()
-                .and_then(|record| sift::in_pieces(sieve, program, &chunk[record], window, most))
-                .zip(long)
+            if let Some(flow) =
+                self.window(matcher, scratch, (chunk, layout), records, meter, &mut sink)
             {
-                Some((true, record)) => sink(record, Candidate::Certain)?,
-                Some((false, _)) => {}
-                None if records.len() <= most => {
-                    sift::records(sieve, program, chunk, records, layout, &mut sink)?
-                }
-                None => pass_all(&chunk[..records.end], start, layout, &mut sink)?,
+                flow?;
+                start = next;
             }
+            pass_all(
+                (&chunk[..next.min(chunk.len())], layout),
+                start,
+                meter,
+                &mut sink,
+            )?;
         }
         ControlFlow::Continue(())
     }
-}
 
-/// `PX` for `P(?=X)` with a reference in X. It matches from the same starts, and can be probed.
-fn open_lookahead(tree: &Node) -> Option<Node> {
-    match tree.parts() {
-        [
-            before @ ..,
-            Node::Look {
-                behind: false,
-                negated: false,
-                node,
-            },
-        ] if node.any(&|node| node.reads().is_some()) => {
-            Some(Node::Concat([before, node.parts()].concat()))
+    /// Sifts some records, unless the sieve rests or gives up.
+    fn window(
+        &self,
+        matcher: &Matcher,
+        scratch: &mut FilterScratch,
+        input: (&[u8], Layout),
+        records: Range<usize>,
+        meter: &mut Meter,
+        sink: impl Sink,
+    ) -> Option<ControlFlow<()>> {
+        if scratch.sieve_rest > 0 || records.is_empty() {
+            scratch.sieve_rest = scratch.sieve_rest.saturating_sub(1);
+            return None;
         }
-        _ => None,
+        let (program, sieve) = self.sieve(matcher, scratch, false);
+        let flow = sieve.records(program, input, records, meter, sink);
+        if flow.is_some() {
+            scratch.sieve_losses = 0;
+        } else {
+            scratch.sieve_rest = scratch.sieve_losses.min(matcher.thresholds.prefilter.rest);
+            scratch.sieve_losses += 1;
+        }
+        flow
+    }
+
+    fn sieve<'s>(
+        &'s self,
+        matcher: &Matcher,
+        scratch: &'s mut FilterScratch,
+        in_pieces: bool,
+    ) -> (&'s BitProgram, &'s mut Sieve) {
+        let limits = &matcher.thresholds.prefilter;
+        let program = self.programs[usize::from(in_pieces)].get_or_init(|| {
+            let request = Request {
+                aim: self.aim,
+                in_pieces,
+                perl_order: matcher.perl_order,
+                unicode: matcher.unicode(),
+                decoding: matcher.decoding,
+                thresholds: limits.sieve,
+            };
+            sieve::translate(tree(matcher, self.aim), request)
+        });
+        let sieve = scratch.sieves[usize::from(in_pieces)]
+            .get_or_insert_with(|| Box::new(Sieve::new(program, limits.kernel())));
+        (program, sieve)
     }
 }

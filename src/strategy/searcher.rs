@@ -3,12 +3,13 @@
 use std::ops::{ControlFlow, Range};
 
 use super::cascade::Cascade;
+use super::list::ListScratch;
 use super::matcher::{Engine, Matcher};
-use super::prefilter::FilterScratch;
+use super::prefilter::{self, FilterScratch};
 use super::stats::Stats;
 use super::walk::Walk;
-use crate::engine::sieve::{self, Aim, Candidate, Sink};
-use crate::engine::{Found, Hints};
+use crate::engine::Found;
+use crate::engine::sieve::{Aim, Candidate, Sink};
 use crate::meter::{Meter, Outcome, Watcher};
 use crate::text::record::Layout;
 use crate::text::{Decoder, Text};
@@ -16,8 +17,9 @@ use crate::text::{Decoder, Text};
 /// Working memory, kept from record to record.
 #[derive(Default)]
 pub(crate) struct Scratch {
-    decoder: Decoder,
-    cascade: Cascade,
+    pub(super) decoder: Decoder,
+    pub(super) cascade: Cascade,
+    pub(super) list: Option<Box<ListScratch>>,
     /// By [`Aim`].
     filters: [FilterScratch; 2],
     spans: Vec<Range<usize>>,
@@ -30,34 +32,158 @@ pub(crate) struct Searcher<'r> {
     stats: Stats,
 }
 
-/// Hands `sink` the records that the filters leave, or all if there are no filters.
+/// The stages for one matcher, which may be a part of a list.
+pub(super) struct Stages<'s, 'w> {
+    pub(super) matcher: &'s Matcher,
+    pub(super) scratch: &'s mut Scratch,
+    pub(super) meter: &'s mut Meter<'w>,
+    pub(super) stats: &'s mut Stats,
+}
+
+/// Hands `sink` the records from `at` on that the filters leave, or all if there are no filters.
 #[inline]
 fn sift(
     matcher: &Matcher,
     filters: &mut [FilterScratch; 2],
     aim: Aim,
-    chunk: &[u8],
-    layout: Layout,
+    input: (&[u8], Layout),
+    at: usize,
+    meter: &mut Meter,
     sink: impl Sink,
 ) {
-    let _ = match matcher.filter(aim, chunk.len()) {
-        Some(own) => own.scan(
-            &mut filters[aim as usize],
-            chunk,
-            layout,
-            matcher.limits.memory,
-            sink,
-        ),
-        None => sieve::pass_all(chunk, 0, layout, sink),
+    let _ = match matcher.filter(aim, input.0.len() - at) {
+        Some(own) => own.scan(matcher, &mut filters[aim as usize], input, at, meter, sink),
+        None => prefilter::pass_all(input, at, meter, sink),
     };
 }
 
-/// Starts on the record at this offset. Under a limit on steps, no earlier one may make it cheaper.
+/// Under a limit on steps, a record's verdict must not depend on what the cascade has learned.
 #[inline]
-fn begin(matcher: &Matcher, cascade: &mut Cascade, meter: &mut Meter, offset: usize) {
-    meter.begin(offset);
+fn start_afresh(matcher: &Matcher, cascade: &mut Cascade) {
     if matcher.limits.steps.is_some() {
         *cascade = Cascade::default();
+    }
+}
+
+impl<'s, 'w> Stages<'s, 'w> {
+    #[inline]
+    pub(super) fn new(
+        matcher: &'s Matcher,
+        scratch: &'s mut Scratch,
+        meter: &'s mut Meter<'w>,
+        stats: &'s mut Stats,
+    ) -> Self {
+        scratch.decoder.decoding = matcher.decoding;
+        Stages {
+            matcher,
+            scratch,
+            meter,
+            stats,
+        }
+    }
+
+    /// Calls `sink` with each record from `at` on that matches or is left undecided.
+    #[inline]
+    pub(super) fn decide(
+        &mut self,
+        input @ (chunk, _): (&[u8], Layout),
+        at: usize,
+        mut sink: impl FnMut(Range<usize>, Outcome<()>) -> ControlFlow<()>,
+    ) {
+        let (matcher, stats) = (self.matcher, &mut *self.stats);
+        let Scratch {
+            decoder,
+            cascade,
+            filters,
+            ..
+        } = self.scratch;
+        let settle = |record: Range<usize>, candidate: Candidate, meter: &mut Meter| {
+            let hints = match candidate {
+                Candidate::Certain | Candidate::Located(..) => return sink(record, Ok(())),
+                Candidate::Undecided(halt) => return sink(record, Err(halt)),
+                Candidate::Possible(hints) => hints,
+            };
+            start_afresh(matcher, cascade);
+            let text = decoder.read(&chunk[record.clone()], matcher.unicode(), meter);
+            let decided = text.and_then(|text| cascade.decide(matcher, text, hints, meter));
+            match decided.inspect(|decided| stats.count(decided.0)) {
+                Ok((_, false)) => ControlFlow::Continue(()),
+                outcome => sink(record, outcome.map(drop)),
+            }
+        };
+        sift(
+            matcher,
+            filters,
+            Aim::Deciding,
+            input,
+            at,
+            self.meter,
+            settle,
+        );
+    }
+
+    /// As [`Stages::decide`], with the byte ranges of each record's matches.
+    #[inline]
+    pub(super) fn locate(
+        &mut self,
+        input @ (chunk, _): (&[u8], Layout),
+        at: usize,
+        mut sink: impl FnMut(Range<usize>, Outcome<&[Range<usize>]>) -> ControlFlow<()>,
+    ) {
+        let (matcher, stats) = (self.matcher, &mut *self.stats);
+        let Scratch {
+            decoder,
+            cascade,
+            filters,
+            spans,
+            ..
+        } = self.scratch;
+        let mut list =
+            |record: &[u8], candidate: Candidate, spans: &mut Vec<_>, meter: &mut Meter| {
+                let (hints, trace) = match candidate {
+                    Candidate::Certain => (None, None),
+                    Candidate::Possible(hints) => (hints, None),
+                    Candidate::Located(hints, trace) => (Some(hints), Some(trace)),
+                    Candidate::Undecided(halt) => return Err(halt),
+                };
+                start_afresh(matcher, cascade);
+                let text = decoder.read(record, matcher.unicode(), meter)?;
+                // Showing that a hard record has no match costs less than finding where none starts.
+                if matches!(candidate, Candidate::Possible(_))
+                    && (text.len() >= matcher.thresholds.prefilter.locating
+                        || matcher.engine != Engine::Auto)
+                    && !matcher.indexes(false, text.len())
+                    && let hints = hints.filter(|_| matcher.trimmed.is_none())
+                    && let (stage, false) = cascade.decide(matcher, text, hints, meter)?
+                {
+                    stats.count(stage);
+                    return Ok(());
+                }
+                let mut walk = Walk::new(cascade.listing(matcher, text.len()), false, Ok(0));
+                while let Some(span) = walk.step(matcher, cascade, text, (hints, trace), meter)? {
+                    spans.push(text.offsets(span));
+                }
+                if let Some(stage) = walk.listing.stage {
+                    stats.count(stage);
+                }
+                Ok(())
+            };
+        let settle = |record: Range<usize>, candidate: Candidate, meter: &mut Meter| {
+            spans.clear();
+            match list(&chunk[record.clone()], candidate, spans, meter) {
+                Ok(()) if spans.is_empty() => ControlFlow::Continue(()),
+                outcome => sink(record, outcome.map(|()| spans.as_slice())),
+            }
+        };
+        sift(
+            matcher,
+            filters,
+            Aim::Locating,
+            input,
+            at,
+            self.meter,
+            settle,
+        );
     }
 }
 
@@ -92,33 +218,16 @@ impl<'r> Searcher<'r> {
         layout: Layout,
         mut sink: impl FnMut(Range<usize>, Outcome<()>) -> ControlFlow<()>,
     ) {
-        let Searcher {
-            matcher,
-            scratch,
-            meter,
-            stats,
-        } = self;
-        let Scratch {
-            decoder,
-            cascade,
-            filters,
-            ..
-        } = &mut **scratch;
-        let mut decide = |record: &Range<usize>, hints: Option<Hints>| {
-            begin(matcher, cascade, meter, record.start);
-            let text = decoder.read(&chunk[record.clone()], matcher.unicode(), meter)?;
-            let (stage, matches) = cascade.decide(matcher, text, hints, meter)?;
-            stats.count(stage);
-            Ok(matches)
-        };
-        let settle = |record: Range<usize>, candidate: Candidate| match candidate {
-            Candidate::Certain | Candidate::Located(..) => sink(record, Ok(())),
-            Candidate::Possible(hints) => match decide(&record, hints) {
-                Ok(false) => ControlFlow::Continue(()),
-                outcome => sink(record, outcome.map(drop)),
-            },
-        };
-        sift(matcher, filters, Aim::Deciding, chunk, layout, settle);
+        let mut stages = self.stages();
+        match stages.matcher.list() {
+            Some(list) => list.scan(
+                &mut stages,
+                Aim::Deciding,
+                (chunk, layout),
+                &mut |record, own| sink(record, own.map(drop)),
+            ),
+            None => stages.decide((chunk, layout), 0, sink),
+        }
     }
 
     /// As [`Searcher::scan`], with the byte ranges of each record's matches.
@@ -129,58 +238,22 @@ impl<'r> Searcher<'r> {
         layout: Layout,
         mut sink: impl FnMut(Range<usize>, Outcome<&[Range<usize>]>) -> ControlFlow<()>,
     ) {
-        let Searcher {
-            matcher,
-            scratch,
-            meter,
-            stats,
-        } = self;
-        let Scratch {
-            decoder,
-            cascade,
-            filters,
-            spans,
-        } = &mut **scratch;
-        let mut locate =
-            |record: &Range<usize>, candidate: Candidate, spans: &mut Vec<Range<usize>>| {
-                begin(matcher, cascade, meter, record.start);
-                let text = decoder.read(&chunk[record.clone()], matcher.unicode(), meter)?;
-                let (hints, trace) = match candidate {
-                    Candidate::Certain => (None, None),
-                    Candidate::Possible(hints) => (hints, None),
-                    Candidate::Located(hints, trace) => (Some(hints), Some(trace)),
-                };
-                // Showing that a hard record has no match costs less than finding where none starts.
-                if matches!(candidate, Candidate::Possible(_))
-                    && (text.len() >= matcher.thresholds.prefilter.locating
-                        || matcher.engine != Engine::Auto)
-                    && let (stage, false) = cascade.decide(
-                        matcher,
-                        text,
-                        hints.filter(|_| matcher.trimmed.is_none()),
-                        meter,
-                    )?
-                {
-                    stats.count(stage);
-                    return Ok(());
-                }
-                let mut walk = Walk::new(cascade.listing(matcher, text.len()), false, Ok(0));
-                while let Some(span) = walk.step(matcher, cascade, text, (hints, trace), meter)? {
-                    spans.push(text.offsets(span));
-                }
-                if let Some(stage) = walk.listing.stage {
-                    stats.count(stage);
-                }
-                Ok(())
-            };
-        let settle = |record: Range<usize>, candidate: Candidate| {
-            spans.clear();
-            match locate(&record, candidate, spans) {
-                Ok(()) if spans.is_empty() => ControlFlow::Continue(()),
-                outcome => sink(record, outcome.map(|()| spans.as_slice())),
-            }
-        };
-        sift(matcher, filters, Aim::Locating, chunk, layout, settle);
+        let mut stages = self.stages();
+        match stages.matcher.list() {
+            Some(list) => list.scan(&mut stages, Aim::Locating, (chunk, layout), &mut sink),
+            None => stages.locate((chunk, layout), 0, sink),
+        }
+    }
+
+    #[inline]
+    fn stages(&mut self) -> Stages<'_, 'r> {
+        self.meter.begin(0);
+        Stages::new(
+            self.matcher,
+            &mut self.scratch,
+            &mut self.meter,
+            &mut self.stats,
+        )
     }
 
     pub(crate) fn is_match(&mut self, record: &[u8]) -> Outcome<bool> {
@@ -194,7 +267,8 @@ impl<'r> Searcher<'r> {
 
     /// Starts listing a record's matches, from the first boundary at the byte offset `start` or later.
     pub(crate) fn walk(&mut self, record: &[u8], start: usize, captures: bool) -> Walk {
-        begin(self.matcher, &mut self.scratch.cascade, &mut self.meter, 0);
+        self.meter.begin(0);
+        start_afresh(self.matcher, &mut self.scratch.cascade);
         let decoder = &mut self.scratch.decoder;
         let text = decoder.read(record, self.matcher.unicode(), &mut self.meter);
         let from = text.map(|text| text.boundary(start));

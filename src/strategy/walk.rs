@@ -1,5 +1,6 @@
 //! The matches of one record in turn. None overlap, and no empty one touches the one before it.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::cascade::{Cascade, Listing};
@@ -40,14 +41,15 @@ impl Walk {
     ) -> Outcome<Option<Range<usize>>> {
         loop {
             let from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
-            let from = hints.map_or(from, |hints| hints.next(from));
-            if from > text.len() {
+            // The engines get `from` as it is, since `\G` holds there and a (*SKIP) may come first.
+            let start = hints.map_or(from, |hints| hints.next(from));
+            if start > text.len() {
                 return Ok(None);
             }
             // An engine that finds a match does not look at the limits, so that is done here.
             meter.spend(1)?;
-            let (origin, span) = match trace.and_then(|trace| trace.end(from, meter)) {
-                Some(end) => (from, from..end),
+            let (origin, span) = match trace.and_then(|trace| trace.end(start, meter)) {
+                Some(end) => (start, start..end),
                 None if cascade.find(
                     matcher,
                     &mut self.listing,
@@ -67,4 +69,67 @@ impl Walk {
             }
         }
     }
+}
+
+/// Where the search for a match started, and its span.
+type Next = (usize, Range<usize>);
+
+/// One of several patterns that match a record.
+pub(super) struct Rival<'r> {
+    pub(super) matcher: &'r Matcher,
+    pub(super) cascade: &'r mut Cascade,
+}
+
+/// Adds the byte ranges of the matches that the patterns have as the branches of one alternation.
+/// Each keeps its next match, and searches again only when a match of another has passed its start.
+pub(super) fn merge<'r>(
+    rivals: impl Iterator<Item = Rival<'r>>,
+    text: Text,
+    meter: &mut Meter,
+    spans: &mut Vec<Range<usize>>,
+) -> Outcome<()> {
+    let start = |rival: Rival<'r>| {
+        (
+            rival.cascade.listing(rival.matcher, text.len()),
+            rival,
+            None,
+        )
+    };
+    let mut rivals: Vec<(Listing, Rival, Option<Next>)> = rivals.map(start).collect();
+    let (mut from, mut last_end) = (0, None);
+    while from <= text.len() {
+        meter.spend(rivals.len())?;
+        let mut index = 0;
+        while let Some((listing, Rival { matcher, cascade }, next)) = rivals.get_mut(index) {
+            if next.as_ref().is_some_and(|next| next.0 >= from) {
+                index += 1;
+            } else if cascade.find(matcher, listing, text, (from, None), false, meter)? {
+                *next = Some((cascade.found().origin, cascade.found().span.clone()));
+            } else {
+                rivals.remove(index);
+            }
+        }
+        // Of equals, the first is the least.
+        let each = rivals
+            .iter()
+            .filter_map(|(_, rival, next)| Some((rival, next.clone()?)));
+        let best = each.min_by_key(|(rival, (origin, span))| {
+            (
+                *origin,
+                Reverse(if rival.matcher.perl_order {
+                    0
+                } else {
+                    span.end
+                }),
+            )
+        });
+        let Some((_, (origin, span))) = best else {
+            break;
+        };
+        from = span.end + usize::from(origin == span.end);
+        if last_end.replace(span.end) != Some(origin) || origin < span.end {
+            spans.push(text.offsets(span));
+        }
+    }
+    Ok(())
 }

@@ -4,8 +4,10 @@ use std::ops::{ControlFlow, Range};
 
 use super::agreement::{Case, seeds};
 use super::random::Maker;
-use crate::Engine;
+use crate::pattern::syntax::Options;
 use crate::scan::{Scanner, Terminator};
+use crate::text::unicode;
+use crate::{Dialect, Engine};
 
 /// The records of a chunk, cut in the plainest way.
 fn records(chunk: &[u8], terminator: Terminator) -> Vec<Range<usize>> {
@@ -80,7 +82,8 @@ fn compare(case: &Case, maker: &mut Maker, longest: fn(&mut Maker) -> usize) -> 
             case.name(&chunk)
         );
         matching += found.len();
-        filtered += all.len() as u64 + before - settled_by_engines(&scanner);
+        // In a list, several patterns may each take a record to the engines.
+        filtered += (all.len() as u64 + before).saturating_sub(settled_by_engines(&scanner));
 
         let mut located = Vec::new();
         scanner.scan_spans(&chunk, terminator, |record, spans| {
@@ -107,6 +110,181 @@ fn filters_agree_with_the_plain_matcher_on_random_chunks() {
             if maker.chance(4) { 100 } else { 14 }
         }))
     }));
+}
+
+/// Compares the filters on the patterns that `make` gives, with records of up to `longest` characters.
+fn compare_on(count: u64, make: fn(&mut Maker) -> Vec<String>, longest: fn(&mut Maker) -> usize) {
+    assert_both_kinds(seeds(count).filter_map(|seed| {
+        let mut maker = Maker::new(seed);
+        let patterns = make(&mut maker);
+        let options = Options {
+            dialect: [Dialect::Default, Dialect::Perl][maker.rng.usize(..2)],
+            ignore_case: maker.chance(25),
+            unicode: maker.chance(92),
+            ..Options::default()
+        };
+        let mut thresholds = maker.thresholds();
+        // The index would take most long records from the sieve.
+        (thresholds.jumping, thresholds.indexing) = (0, usize::MAX);
+        let case = Case::new(&patterns, options, thresholds)?;
+        Some(compare(&case, &mut maker, longest))
+    }));
+}
+
+fn pick(maker: &mut Maker, choices: &[&'static str]) -> &'static str {
+    choices[maker.rng.usize(..choices.len())]
+}
+
+/// References to small groups in lookaround, loops and atomic groups, which the sieve runs exactly.
+fn around_references(maker: &mut Maker, depth: u32) -> String {
+    let parts = (0..maker.rng.usize(1..=3)).map(|_| match maker.rng.u32(..12) {
+        0..4 if depth > 0 => {
+            let open = pick(maker, &["?:", "?:", "?=", "?!", "?!", "?<=", "?<!", "?>"]);
+            let mut inner = around_references(maker, depth - 1);
+            if maker.chance(30) {
+                inner = format!("{inner}|{}", around_references(maker, depth - 1));
+            }
+            let counts = ["", "?", "*", "+", "*?", "{2}", "{1,3}", "{0,2}?"];
+            let count = if open == "?:" {
+                pick(maker, &counts)
+            } else {
+                ""
+            };
+            format!("({open}{inner}){count}")
+        }
+        0..7 => {
+            let references = [
+                r"\1",
+                r"\1",
+                r"\1",
+                r"\1+",
+                r"\1?",
+                r"\1{2}",
+                r"(?!\1).",
+                r".*\1",
+                r".*?\1",
+                r"\w*\1",
+                r".{1,9}\b\1",
+                r"(?:(?!\1).)*\1",
+                r"(?:(?!\1)\S)+\1",
+                r"(?i:\1)",
+                r"(?(1)a|b)",
+                r"(?=(a?))\g{-1}",
+                r"(.)\g{-1}",
+            ];
+            pick(maker, &references).into()
+        }
+        _ => {
+            let others = [
+                "a", "b", ".", ".", ".*", ".?", "a*+", ".{0,2}+", r"\w+", "[^a]*?", r"\b", "$", "^",
+            ];
+            pick(maker, &others).into()
+        }
+    });
+    parts.collect()
+}
+
+#[test]
+fn references_in_lookaround_and_loops_are_sifted_truly() {
+    let make = |maker: &mut Maker| {
+        let groups = [
+            "(.)",
+            "(.)",
+            r"(\w)",
+            "([ab])",
+            "(..)",
+            "(.{1,2})",
+            "(a?)",
+            "(a|bb)",
+            "(a)?",
+            "(?=(.))",
+            "(?<=(.))",
+            "(?=.(.))",
+            "(?:(.)b|a)",
+            "(.+)",
+        ];
+        let (group, rest) = (pick(maker, &groups), around_references(maker, 2));
+        vec![match maker.rng.u32(..8) {
+            0 => format!("^(?:{group}{rest})+$"),
+            1 => format!("^(?!.*{group}{rest})"),
+            2 => format!("(?:{group}{rest})*b"),
+            _ => format!("{group}{rest}"),
+        }]
+    };
+    compare_on(1500, make, |maker| if maker.chance(3) { 150 } else { 14 });
+}
+
+/// Some characters of the maker's texts, as a pattern.
+fn word(maker: &mut Maker, most: usize) -> String {
+    let text = maker.text(most);
+    let characters = unicode::characters(&text, true).map(|own| own.1);
+    characters
+        .filter(|own| !own.is_control())
+        .chain(['a'])
+        .take(most)
+        .collect()
+}
+
+#[test]
+fn lists_of_strings_are_found_in_every_spelling() {
+    let make = |maker: &mut Maker| {
+        let (count, least) = ([1, 3, 12, 40][maker.rng.usize(..4)], maker.rng.usize(..12));
+        let long = |_| {
+            let mut own = word(maker, 5);
+            while own.chars().count() < least {
+                own += &word(maker, 5);
+            }
+            own
+        };
+        (0..count).map(long).collect()
+    };
+    compare_on(400, make, |_| 60);
+}
+
+#[test]
+fn lists_of_patterns_match_as_their_alternation_does() {
+    let make = |maker: &mut Maker| {
+        let pattern = |maker: &mut Maker| match maker.rng.u32(..4) {
+            0 => word(maker, 4),
+            1 => maker.pattern(),
+            _ => word(maker, 3) + &maker.pattern(),
+        };
+        (0..maker.rng.usize(2..10))
+            .map(|_| pattern(maker))
+            .collect()
+    };
+    compare_on(300, make, |_| 20);
+}
+
+#[test]
+fn probes_miss_nothing_in_the_pieces_of_long_records() {
+    for seed in seeds(60) {
+        let mut maker = Maker::new(seed);
+        let (symbol, count) = (
+            pick(&mut maker, &[r"\w", "[^b]"]),
+            pick(&mut maker, &["+", "{3,20}"]),
+        );
+        let gap = pick(&mut maker, &["", r"\W+", ".{0,20}", "b[^b]*"]);
+        let mut thresholds = maker.thresholds();
+        thresholds.indexing = usize::MAX;
+        thresholds.prefilter.long = 4;
+        let options = Options::default();
+        let pattern = format!(r"b({symbol}{count}){gap}\1b");
+        let case = Case::new(&[pattern], options, thresholds).unwrap();
+        let record = Vec::from_iter((0..600).flat_map(|_| maker.text(30)));
+        let (filtered, general) = (&case.regexes[0].1, &case.regexes.last().unwrap().1);
+        let mut located = Vec::new();
+        filtered
+            .scanner()
+            .scan_spans(&record, Terminator::Nul, |_, spans| {
+                located = spans.unwrap().to_vec();
+                ControlFlow::Continue(())
+            });
+        let expected = general
+            .find_iter(&record)
+            .map(|found| found.unwrap().range());
+        assert_eq!(located, Vec::from_iter(expected), "{}", case.name(b""));
+    }
 }
 
 #[test]

@@ -240,6 +240,43 @@ impl Boundaries {
         self.combine(other, |own, other| own | other);
     }
 
+    /// Adds the members of `fresh`, leaves there only those that are new, and says whether any is.
+    #[inline(always)]
+    pub(crate) fn absorb(&mut self, fresh: &mut Boundaries) -> bool {
+        let mut any = 0;
+        for (word, fresh) in self.words.iter_mut().zip(&mut fresh.words) {
+            *fresh &= !*word;
+            *word |= *fresh;
+            any |= *fresh;
+        }
+        any != 0
+    }
+
+    /// Adds the members that `other` has in `span`, moved so that the span starts at `to`.
+    pub(crate) fn unite_from(
+        &mut self,
+        to: usize,
+        other: &Boundaries,
+        span: std::ops::Range<usize>,
+    ) {
+        debug_assert!(span.is_empty() || to + span.len() <= self.len);
+        let mut done = 0;
+        while done < span.len() {
+            let (index, bit) = ((to + done) / 64, (to + done) % 64);
+            let count = (64 - bit).min(span.len() - done);
+            self.words[index] |= (other.window(span.start + done) & !0 >> (64 - count)) << bit;
+            done += count;
+        }
+    }
+
+    /// Drops the members from `end` on.
+    pub(crate) fn truncate(&mut self, end: usize) {
+        if let Some([word, later @ ..]) = self.words.get_mut(end / 64..) {
+            *word &= (1 << (end % 64)) - 1;
+            later.fill(0);
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn invert(&mut self) {
         for word in &mut self.words {

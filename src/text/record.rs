@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::meter::Meter;
+
 /// What ends a record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -40,6 +42,15 @@ pub(crate) enum Layout {
 }
 
 impl Layout {
+    /// Starts the meter for the record at this offset. Whoever asks about a single record has
+    /// started it already, so that several searches of that record can share its limits.
+    #[inline]
+    pub(crate) fn begin(self, meter: &mut Meter, offset: usize) {
+        if self != Layout::Single {
+            meter.begin(offset);
+        }
+    }
+
     /// Whether a record starts at this offset, which is past all records before it.
     #[inline]
     pub(crate) fn has_record(self, chunk: &[u8], at: usize) -> bool {

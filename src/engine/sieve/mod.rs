@@ -1,21 +1,26 @@
 //! The sieve moves all boundaries of a window through the pattern at once, as bit sets.
+//!
+//! It takes O(n) time and never drops a record that matches; docs/sieve.md has a worked example.
+//! `translate` makes a [`BitProgram`], and `run` carries it out on a `window`. `sift` and `pieces`
+//! turn what is left into candidates. `tests/chunks.rs` compares them with the plain matcher.
 
-mod copies;
 mod narrow;
+mod pieces;
 mod probe;
 mod program;
-pub(crate) mod proof;
+mod proof;
 mod run;
-mod sequence;
-pub(crate) mod sift;
-pub(crate) mod trace;
-pub(crate) mod translate;
+mod seek;
+mod sift;
+mod trace;
+mod translate;
 mod window;
 
 pub(crate) use program::BitProgram;
 pub(crate) use run::Sieve;
-pub(crate) use sift::{Candidate, Sink, pass_all};
+pub(crate) use sift::{Candidate, Sink};
 pub(crate) use trace::Trace;
+pub(crate) use translate::{Request, translate};
 
 /// What is wanted of the records that match.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,4 +29,32 @@ pub(crate) enum Aim {
     Deciding,
     /// Their matches. A filter tells where those can start, and may trace them to their ends.
     Locating,
+}
+
+/// `strategy::thresholds` has the values, each with its reason.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Thresholds {
+    /// Nodes that one translation visits. What is left over stands for any text.
+    pub(crate) work: usize,
+    /// Lengths or texts for which a group is written out.
+    pub(crate) cases: usize,
+    /// Texts of one symbol for which a group is written out although a seek would do.
+    pub(crate) letters: usize,
+    /// Lengths for which a gap is written out.
+    pub(crate) gaps: usize,
+    /// Optional rounds of a repeat that are written out.
+    pub(crate) optional_rounds: usize,
+    /// Rounds of loops in one window after which the window is left to the engines.
+    pub(crate) loop_rounds: usize,
+    /// Sets that a trace may keep.
+    pub(crate) checkpoints: usize,
+    /// From this many starts among 64 boundaries, a probe goes by distance.
+    pub(crate) dense_starts: u32,
+    /// Comparisons by which a seek may be behind its table before it turns to that.
+    pub(crate) seek_credit: usize,
+    /// The least size of a piece of a long record, in bytes and in margins.
+    pub(crate) piece: usize,
+    pub(crate) piece_margins: usize,
+    /// Pieces are given up if more than one boundary in so many is kept as a start.
+    pub(crate) thinning: usize,
 }

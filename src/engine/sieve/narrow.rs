@@ -13,7 +13,7 @@ use crate::text::unicode;
 /// The byte for a character that the scheme cannot express.
 const INEXPRESSIBLE: u8 = 0xFF;
 
-pub(crate) struct Narrowing {
+pub(super) struct Narrowing {
     alphabet: Alphabet,
     /// The letters that have characters past ASCII. A byte holds an index into these.
     letters: Vec<u32>,
@@ -30,7 +30,7 @@ pub(crate) struct Narrowing {
 }
 
 impl Narrowing {
-    pub(crate) fn new(program: &BitProgram) -> Narrowing {
+    pub(super) fn new(program: &BitProgram) -> Narrowing {
         let alphabet = Alphabet::of(&program.sets);
         let letters = alphabet.wide_letters();
         let hash_bits = if program.compares {
@@ -54,7 +54,7 @@ impl Narrowing {
     }
 
     /// A character that is in the same sets as those that the byte stands for.
-    pub(crate) fn example(&self, byte: u8) -> Option<char> {
+    pub(super) fn example(&self, byte: u8) -> Option<char> {
         let letter = self
             .letters
             .get(usize::from(byte & 0x7F) >> self.hash_bits)?;
@@ -62,7 +62,7 @@ impl Narrowing {
     }
 
     /// The bits of a byte past ASCII that do not depend on case.
-    pub(crate) fn caseless_bits(&self) -> u8 {
+    pub(super) fn caseless_bits(&self) -> u8 {
         0x80 | ((1 << self.hash_bits) - 1)
     }
 
@@ -111,7 +111,7 @@ impl Narrowing {
     /// The byte offset of a boundary in the text that was last narrowed, going on from the
     /// milestones `passed` so far.
     #[inline]
-    pub(crate) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> usize {
+    pub(super) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> usize {
         *passed += self.milestones[*passed..]
             .iter()
             .take_while(|milestone| milestone.0 <= boundary)
@@ -128,19 +128,19 @@ impl Narrowing {
 }
 
 /// Copies `text` into `out`, narrowing it if need be. It fails if a character is inexpressible.
-pub(crate) struct Narrow<'n> {
-    pub(crate) program: &'n BitProgram,
+pub(super) struct Narrow<'n> {
+    pub(super) program: &'n BitProgram,
     /// Made when it is first needed.
-    pub(crate) narrowing: &'n mut Option<Box<Narrowing>>,
-    pub(crate) text: &'n [u8],
-    pub(crate) out: &'n mut [u8],
+    pub(super) narrowing: &'n mut Option<Box<Narrowing>>,
+    pub(super) text: &'n [u8],
+    pub(super) out: &'n mut [u8],
 }
 
-pub(crate) struct Narrowed {
-    pub(crate) length: usize,
+pub(super) struct Narrowed {
+    pub(super) length: usize,
     /// Whether the text has bytes past ASCII.
-    pub(crate) is_wide: bool,
-    pub(crate) may_have_return: bool,
+    pub(super) is_wide: bool,
+    pub(super) may_have_return: bool,
 }
 
 impl Job for Narrow<'_> {

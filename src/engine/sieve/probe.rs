@@ -15,8 +15,8 @@ use crate::text::boundaries::Boundaries;
 const SPAN: usize = 56;
 /// Where a copy can lie farther off than this, the starts are kept unchecked.
 const FARTHEST: usize = 8 * SPAN;
-/// From this many starts among 64 boundaries, going by distance is quicker.
-const MANY: u32 = 16;
+/// How far past the nearest place for a copy a probe looks.
+pub(super) const REACH: usize = FARTHEST + 3 * SPAN;
 /// Starts whose pairs are listed before any is checked.
 const BATCH: usize = 128;
 /// Lengths are cut to this, which no window reaches, so that their sums do not overflow.
@@ -24,7 +24,7 @@ const ENDLESS: usize = 1 << 28;
 
 /// Up to 64 pairs. That of bit i has its copy at `copy + i`, and starts at `start` or `start + i`.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Pairs {
+pub(super) struct Pairs {
     start: u32,
     copy: u32,
     bits: u64,
@@ -58,7 +58,7 @@ impl<'r> Row<'r> {
 
 /// A probe's working memory.
 #[derive(Default)]
-pub(crate) struct Lists {
+pub(super) struct Lists {
     /// The starts that go one by one, as a set and as a list.
     few: Boundaries,
     starts: Vec<u32>,
@@ -66,17 +66,19 @@ pub(crate) struct Lists {
     rows: [Vec<[u8; 8]>; 5],
 }
 
-pub(crate) struct Probing<'p> {
-    pub(crate) probe: Probe,
-    pub(crate) keys: &'p [u8],
+pub(super) struct Probing<'p> {
+    pub(super) probe: Probe,
+    /// From this many starts among 64 boundaries, it goes by distance.
+    pub(super) dense: u32,
+    pub(super) keys: &'p [u8],
     /// The symbols of the capture and of the gap.
-    pub(crate) symbols: [&'p Boundaries; 2],
+    pub(super) symbols: [&'p Boundaries; 2],
     /// By [`Endpoint`](super::program::Endpoint).
-    pub(crate) endpoints: &'p [Boundaries; 4],
+    pub(super) endpoints: &'p [Boundaries; 4],
     /// Gets the starts that are kept.
-    pub(crate) kept: &'p mut Boundaries,
-    pub(crate) proof: Proof<'p>,
-    pub(crate) lists: &'p mut Lists,
+    pub(super) kept: &'p mut Boundaries,
+    pub(super) proof: Proof<'p>,
+    pub(super) lists: &'p mut Lists,
 }
 
 impl Job for Probing<'_> {
@@ -84,20 +86,19 @@ impl Job for Probing<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        match (self.probe.capture.min, self.probe.copies) {
-            (1, 1) => self.thin::<L, false, false>(lanes),
-            (1, _) => self.thin::<L, false, true>(lanes),
-            (_, 1) => self.thin::<L, true, false>(lanes),
-            _ => self.thin::<L, true, true>(lanes),
+        match self.probe.capture.min {
+            1 => self.thin::<L, false>(lanes),
+            _ => self.thin::<L, true>(lanes),
         }
     }
 }
 
 impl Probing<'_> {
     #[inline(always)]
-    fn thin<L: Lanes, const LONG: bool, const COUNTS: bool>(self, lanes: L) {
+    fn thin<L: Lanes, const LONG: bool>(self, lanes: L) {
         let Probing {
             mut probe,
+            dense,
             keys,
             symbols,
             endpoints,
@@ -114,7 +115,7 @@ impl Probing<'_> {
         for lengths in [&mut probe.capture, &mut probe.gap] {
             (lengths.min, lengths.max) = (lengths.min.min(ENDLESS), lengths.max.min(ENDLESS));
         }
-        let pairing = Pairing::<L, LONG, COUNTS> {
+        let pairing = Pairing::<L, LONG> {
             lanes,
             probe,
             keys,
@@ -130,7 +131,7 @@ impl Probing<'_> {
         starts.resize(BATCH + 72, 0);
         let (kept, mut listed, mut paired) = (kept.words_mut(), 0, 0);
         for (index, word) in few.words_mut().iter_mut().enumerate() {
-            if word.count_ones() >= MANY {
+            if word.count_ones() >= dense {
                 paired += pairing.by_distance(index * 64, word, &mut pairs[paired..]);
                 if paired > BATCH * 4 {
                     pairing.check::<true>(
@@ -193,10 +194,9 @@ fn lowest(count: usize) -> u64 {
     (1 << count.min(SPAN)) - 1
 }
 
-/// `LONG` says that a capture has more than one symbol to compare at first, and `COUNTS` that there
-/// is more than one copy.
+/// `LONG` says that a capture has more than one symbol to compare at first.
 #[derive(Clone, Copy)]
-struct Pairing<'p, L, const LONG: bool, const COUNTS: bool> {
+struct Pairing<'p, L, const LONG: bool> {
     lanes: L,
     probe: Probe,
     keys: &'p [u8],
@@ -207,7 +207,7 @@ struct Pairing<'p, L, const LONG: bool, const COUNTS: bool> {
     copy_ends: Row<'p>,
 }
 
-impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS> {
+impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
     /// The least distance from a start to its copy, and how many distances there are. A start was
     /// reached from its copy, so the nearest place is in the window.
     #[inline(always)]
@@ -242,7 +242,7 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
         );
         // The starts whose capture, and whose capture and gap, can cover the distance.
         let (mut capturing, mut reaching, mut count) = (*starts, *starts, 0);
-        let (Probe { capture, gap, .. }, mut seen) = (self.probe, [0; 3]);
+        let Probe { capture, gap, .. } = self.probe;
         for distance in 0..distances {
             let mut unlike = !self.lanes.equal(&own, block(others, distance));
             // What the gap cannot cover of the distance, the capture has to.
@@ -254,13 +254,6 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
                 unlike |= unlike >> least.saturating_sub(2);
             }
             let alike = !unlike & reaching;
-            if COUNTS {
-                seen = [
-                    seen[0] | alike,
-                    seen[1] | seen[0] & alike,
-                    seen[2] | seen[1] & alike,
-                ];
-            }
             pairs[count & 63] = Pairs {
                 start: base as u32,
                 copy: (nearest + distance) as u32,
@@ -277,18 +270,7 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
             }
         }
         *starts = if distances < 64 { 0 } else { reaching };
-        if !COUNTS {
-            return count;
-        }
-        let (enough, mut left) = (seen[self.probe.copies.min(3) as usize - 1], 0);
-        for index in 0..count {
-            pairs[left & 63] = Pairs {
-                bits: pairs[index & 63].bits & enough,
-                ..pairs[index & 63]
-            };
-            left += usize::from(pairs[left & 63].bits != 0);
-        }
-        left
+        count
     }
 
     /// Lists the pairs of these starts.
@@ -302,7 +284,9 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
             ..
         } = self.probe;
         let last_offset = capture.min.clamp(1, 32) - 1;
-        // For each of some more symbols, the least distance at which it has to be alike too.
+        // For each of some more symbols, the least distance at which it has to be alike too. Over
+        // four letters, six of them leave one place in 4,096. The last two are spread out, so that
+        // a short run of one letter does not pass them all.
         let further = [1, 2, 3, 4, 6, 9].map(|offset: usize| match offset / tandem + 1 {
             length if length <= capture.min => (offset, 0),
             length => (offset, length + gap.max),
@@ -336,13 +320,6 @@ impl<L: Lanes, const LONG: bool, const COUNTS: bool> Pairing<'_, L, LONG, COUNTS
                     }
                 }
                 let is_last = reached >> SPAN == 0;
-                if COUNTS {
-                    alike = std::hint::select_unpredictable(
-                        is_last & (alike.count_ones() < self.probe.copies),
-                        0,
-                        alike,
-                    );
-                }
                 let bits = alike & self.copy_starts.from(base);
                 pairs[count] = Pairs {
                     start,

@@ -1,50 +1,106 @@
 //! A pattern as steps that move a whole set of boundaries at once. It may allow too much.
 
+use super::{Aim, Thresholds};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::program::{SetId, Sets};
 use crate::pattern::syntax::Assertion;
 use crate::text::decoding::Decoding;
 
 /// An index into [`BitProgram::masks`].
-pub(crate) type MaskId = usize;
+pub(super) type MaskId = usize;
 
-/// A set of a window's boundaries that depends only on its text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mask {
+/// A set of a window's boundaries that depends only on its text. It uses only earlier masks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Mask {
     /// Before a symbol of the set.
     Set(SetId),
-    /// Before a symbol that equals the one this far back.
-    EqualsBack(usize),
+    /// Before a symbol that equals the one this far back, or ahead if that is negative.
+    EqualsBack(isize, Equality),
     /// Where the assertion holds. It needs the mask of word characters, or that of newlines.
     Assert(Assertion, MaskId),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Op {
-    /// Over exactly this many symbols of the mask.
-    Take(MaskId, usize),
-    /// Over at most this many, and whether the pattern prefers more to fewer.
-    Run(MaskId, usize, bool),
-    Assert(MaskId),
-    Alternate(Vec<Vec<Op>>),
-    /// At most this many rounds.
-    Loop(Vec<Op>, usize),
-    /// The same, where each round is over one symbol.
-    StepLoop(Vec<Op>, usize),
+    /// Where a way through the ops starts, or for `behind` where one ends.
     Look {
         behind: bool,
         negated: bool,
         ops: Vec<Op>,
     },
-    /// Notes the set for a probe.
+}
+
+/// How two symbols are compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Equality {
+    pub(super) folds: bool,
+    /// Past ASCII a window's bytes are only hashes. This says that such symbols count as unequal,
+    /// as they must under negation.
+    pub(super) is_sure: bool,
+}
+
+/// Which way a trace takes where several lead to a match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Pick {
+    /// The fewest rounds, or the first branch.
+    First,
+    /// The most rounds, or the branch that ends last.
+    Farthest,
+    /// None: the match is left to the engines.
+    Only,
+}
+
+impl Pick {
+    pub(super) fn of(greedy: bool) -> Pick {
+        if greedy { Pick::Farthest } else { Pick::First }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Op {
+    /// Over exactly this many symbols of the mask.
+    Take(MaskId, usize),
+    /// Over at most this many.
+    Run(MaskId, usize, Pick),
+    Seek(Seek),
+    Assert(MaskId),
+    /// Without branches it always fails.
+    Alternate(Vec<Vec<Op>>, Pick),
+    Loop {
+        ops: Vec<Op>,
+        most: usize,
+        /// The symbols that are a whole round. Any number of such rounds go at once.
+        steps: Option<MaskId>,
+        pick: Pick,
+    },
+    /// Saves the set for a probe.
     Save(usize, Endpoint),
     /// Notes, for a trace, from where a match can go on.
     Checkpoint(usize),
+    /// Hands the set at this place from one piece of a long record to the next.
+    Carry(usize),
+}
+
+/// A run that ends only where a captured symbol comes again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Seek {
+    pub(super) gap: MaskId,
+    pub(super) most: usize,
+    /// The capture lies this far before the run's start, and the copy this far after its end.
+    pub(super) back: isize,
+    pub(super) ahead: usize,
+    /// The symbols that the capture and the copy can be.
+    pub(super) symbols: MaskId,
+    pub(super) equality: Equality,
+    /// Whether the run cannot pass a copy.
+    pub(super) stops_at_copy: bool,
+    pub(super) pick: Pick,
+}
+
+impl Seek {
+    /// The most that `back` and `ahead` can be, which a window's padding allows for.
+    pub(super) const FARTHEST: usize = 64;
 }
 
 /// The places that a probe needs to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Endpoint {
+pub(super) enum Endpoint {
     CaptureStart,
     CaptureEnd,
     CopyStart,
@@ -53,35 +109,73 @@ pub(crate) enum Endpoint {
 
 /// A non-empty capture and its first copy, at a distance that varies.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Probe {
-    pub(crate) capture: Lengths,
-    pub(crate) capture_symbols: MaskId,
-    pub(crate) gap: Lengths,
-    pub(crate) gap_symbols: MaskId,
-    /// How many copies every match has within the reach of the gap.
-    pub(crate) copies: u32,
+pub(super) struct Probe {
+    pub(super) capture: Lengths,
+    pub(super) capture_symbols: MaskId,
+    pub(super) gap: Lengths,
+    pub(super) gap_symbols: MaskId,
     /// How many copies follow the capture without any gap; at least 1.
-    pub(crate) tandem: usize,
+    pub(super) tandem: usize,
+    pub(super) folds: bool,
 }
 
 /// The ops from a probe's capture to its copy, without choices: the capture's, then the gap's.
-pub(crate) type Route = [Vec<Op>; 2];
+pub(super) type Route = [Vec<Op>; 2];
 
 pub(crate) struct BitProgram {
-    pub(crate) ops: Vec<Op>,
-    pub(crate) masks: Vec<Mask>,
-    pub(crate) probes: Vec<Probe>,
+    pub(super) ops: Vec<Op>,
+    /// Where there are seeks, which are slow, ops without them that first rule out some records.
+    pub(super) coarse: Option<Vec<Op>>,
+    pub(super) masks: Vec<Mask>,
+    pub(super) probes: Vec<Probe>,
     /// Of the only probe, if the program is exact.
-    pub(crate) route: Option<Route>,
-    /// How many notes the ops take, if matches can be traced through them.
-    pub(crate) notes: Option<usize>,
-    pub(crate) sets: Sets,
+    pub(super) route: Option<Route>,
+    /// How many checkpoints the ops have, if matches can be traced through them.
+    pub(super) checkpoints: Option<usize>,
+    /// For a program that takes pieces, how many carries it has, and how many symbols a way can
+    /// cover or look at without passing one.
+    pub(super) carries: usize,
+    pub(super) margin: usize,
+    pub(super) sets: Sets,
     /// Whether it allows just what the pattern does, but for the copies that it probes, as long as
     /// equal bytes are equal symbols.
-    pub(crate) is_exact: bool,
-    /// Whether it compares the text with itself, and whether that ignores case.
-    pub(crate) compares: bool,
-    pub(crate) folds: bool,
-    pub(crate) unicode: bool,
-    pub(crate) decoding: Decoding,
+    pub(super) is_exact: bool,
+    /// Whether it compares the text with itself, and whether it ever ignores case in that.
+    pub(super) compares: bool,
+    pub(super) folds: bool,
+    pub(super) unicode: bool,
+    pub(super) decoding: Decoding,
+    pub(super) aim: Aim,
+    pub(super) thresholds: Thresholds,
+}
+
+impl BitProgram {
+    /// Whether a record in which it finds a start matches, as long as equal bytes are equal symbols.
+    pub(crate) fn settles(&self) -> bool {
+        self.is_exact && self.probes.is_empty()
+    }
+}
+
+/// How far the ops move.
+pub(super) fn lengths(ops: &[Op]) -> Lengths {
+    let own = |op: &Op| match *op {
+        Op::Take(_, count) => Lengths::exactly(count),
+        Op::Run(_, max, _) | Op::Seek(Seek { most: max, .. }) => Lengths { min: 0, max },
+        Op::Alternate(ref branches, _) => branches
+            .iter()
+            .map(|ops| lengths(ops))
+            .reduce(Lengths::or)
+            .unwrap_or(Lengths::exactly(0)),
+        Op::Loop { ref ops, most, .. } => Lengths {
+            min: 0,
+            max: lengths(ops).max.saturating_mul(most),
+        },
+        Op::Assert(_) | Op::Save(..) | Op::Checkpoint(_) | Op::Carry(_) => Lengths::exactly(0),
+    };
+    ops.iter().map(own).fold(Lengths::exactly(0), Lengths::then)
+}
+
+/// Whether every way through the ops is over exactly one symbol.
+pub(super) fn is_step(ops: &[Op]) -> bool {
+    lengths(ops).fixed() == Some(1)
 }

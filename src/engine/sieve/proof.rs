@@ -7,18 +7,18 @@
 use std::ops::Range;
 
 use super::program::{Endpoint, Op, Route};
-use super::window::Window;
+use super::window::{Window, WindowBoundary};
 use crate::text::boundaries::Boundaries;
 
 /// The route of the probe among these ops, unless it has choices.
-pub(crate) fn route(ops: &[Op]) -> Option<Route> {
+pub(super) fn route(ops: &[Op]) -> Option<Route> {
     let place = |endpoint: Endpoint| {
         ops.iter()
             .position(|op| matches!(*op, Op::Save(_, own) if own == endpoint))
     };
     let Some(start) = place(Endpoint::CaptureStart) else {
         return ops.iter().find_map(|op| match op {
-            Op::Alternate(branches) => branches.iter().find_map(|ops| route(ops)),
+            Op::Alternate(branches, _) => branches.iter().find_map(|ops| route(ops)),
             _ => None,
         });
     };
@@ -31,32 +31,32 @@ pub(crate) fn route(ops: &[Op]) -> Option<Route> {
         .then(|| parts.map(<[Op]>::to_vec))
 }
 
-pub(crate) struct Proof<'p> {
-    pub(crate) route: Option<&'p Route>,
-    pub(crate) window: &'p Window,
+pub(super) struct Proof<'p> {
+    pub(super) route: Option<&'p Route>,
+    pub(super) window: &'p Window,
     /// Gets all boundaries of each record that is shown to match.
-    pub(crate) proven: &'p mut Boundaries,
+    pub(super) proven: &'p mut Boundaries,
     /// Whether much of the last window was proven.
-    pub(crate) is_likely: bool,
+    pub(super) is_likely: bool,
     /// The last record that had characters past ASCII, so that a long one is read only once.
-    pub(crate) unfaithful: Range<usize>,
+    pub(super) unfaithful: Range<usize>,
 }
 
 impl Proof<'_> {
     /// Tries a capture from `start` to `end`, whose bytes stand at `copy` too.
     #[inline(always)]
-    pub(crate) fn attempt(&mut self, start: usize, end: usize, copy: usize) {
+    pub(super) fn attempt(&mut self, start: usize, end: usize, copy: usize) {
         if let Some([capture, gap]) = self.route
             && !self.proven.contains(start)
             && !self.unfaithful.contains(&start)
             && self.leads(capture, start, end)
             && self.leads(gap, end, copy)
         {
-            let record = self.window.record(start);
+            let record = self.window.record(WindowBoundary(start));
             if self.window.is_faithful(record.clone()) {
-                self.proven.insert_all(record.start..record.end + 1);
+                self.proven.insert_all(record.start.0..record.end.0 + 1);
             } else {
-                self.unfaithful = record;
+                self.unfaithful = record.start.0..record.end.0;
             }
         }
     }

@@ -5,79 +5,129 @@
 //! a fraction of a cycle for each 64 symbols, or a few cycles if it is a run.
 
 use super::Aim;
+use super::pieces::Carries;
 use super::probe::{Lists, Probing};
-use super::program::{BitProgram, Endpoint, Op};
+use super::program::{BitProgram, Endpoint, Mask, MaskId, Op, Pick};
 use super::proof::Proof;
+use super::seek::Seeking;
 use super::window::Window;
 use crate::simd::Kernel;
 use crate::text::boundaries::{Boundaries, Direction};
 
-/// Rounds of loops in one window after which it is left to the engines.
-const MOST_ROUNDS: usize = 200;
-
+/// The working memory for one program.
 pub(crate) struct Sieve {
-    pub(crate) window: Window,
-    aim: Aim,
+    pub(super) window: Window,
     /// The possible starts of matches, or else their ends if that settles the records.
-    pub(crate) found: Boundaries,
-    /// Whether each record in which something is found matches, as far as bytes tell.
-    pub(crate) is_settled: bool,
+    pub(super) found: Boundaries,
     /// Whether `found` has the starts.
-    pub(crate) has_starts: bool,
+    pub(super) has_starts: bool,
     /// The boundaries of the records in which a probe met a match.
-    pub(crate) proven: Boundaries,
-    /// By probe, where each of its places can be passed.
+    pub(super) proven: Boundaries,
+    /// By probe, where each of its endpoints can be passed.
     endpoints: Vec<[Boundaries; 4]>,
-    /// What the ops of that name have noted.
-    pub(crate) notes: Vec<Boundaries>,
+    /// By checkpoint, from where a match can go on. One that was never reached has no boundaries.
+    pub(super) checkpoints: Vec<Boundaries>,
+    /// Only for a program that takes pieces.
+    pub(super) carries: Option<Carries>,
+    /// Passes over the window so far.
+    pub(super) passes: usize,
     pool: Vec<Boundaries>,
     spare: [Boundaries; 2],
+    seeking: [Boundaries; 3],
     lists: Lists,
     rounds: usize,
     was_fruitful: bool,
 }
 
 impl Sieve {
-    pub(crate) fn new(program: &BitProgram, aim: Aim, kernel: Kernel) -> Sieve {
-        let (found, proven, pool, spare, lists) = Default::default();
+    pub(crate) fn new(program: &BitProgram, kernel: Kernel) -> Sieve {
+        let (found, proven, pool, spare, seeking, lists) = Default::default();
         Sieve {
             window: Window::new(program, kernel),
-            aim,
             found,
-            is_settled: false,
             has_starts: false,
             proven,
             endpoints: vec![Default::default(); program.probes.len()],
-            notes: vec![Boundaries::default(); program.notes.unwrap_or(0)],
+            checkpoints: vec![Boundaries::default(); program.checkpoints.unwrap_or(0)],
+            carries: None,
+            passes: 0,
             pool,
             spare,
+            seeking,
             lists,
             rounds: 0,
             was_fruitful: false,
         }
     }
 
+    /// About how much memory a window of this many bytes takes: two copies, and sets.
+    pub(super) fn memory(program: &BitProgram, bytes: usize) -> usize {
+        let sets =
+            16 + program.masks.len() + program.checkpoints.unwrap_or(0) + 4 * program.probes.len();
+        bytes.saturating_mul(2 + sets.div_ceil(8))
+    }
+
     /// Sifts the loaded window, and says whether anything is left, unless it gives up.
-    pub(crate) fn sift(&mut self, program: &BitProgram) -> Option<bool> {
-        self.is_settled =
-            program.is_exact && program.probes.is_empty() && self.aim == Aim::Deciding;
+    pub(super) fn sift(&mut self, program: &BitProgram) -> Option<bool> {
         // Past ASCII, equal bytes of the window need not be equal characters.
-        self.has_starts = !self.is_settled || (program.compares && self.window.is_mostly_wide);
+        self.has_starts = program.aim == Aim::Locating
+            || !program.settles()
+            || (program.compares && self.window.is_mostly_wide);
         self.was_fruitful = self.proven.count() > self.proven.len() / 4;
         self.proven.reset(0);
-        self.notes.iter_mut().for_each(|note| note.reset(0));
+        self.checkpoints.iter_mut().for_each(|set| set.reset(0));
+        (self.rounds, self.passes) = (0, 1);
         let mut set = std::mem::take(&mut self.found);
         set.copy(&self.window.all);
-        self.rounds = 0;
-        let mut is_left = self.run(program, &program.ops, Direction::Forward, &mut set);
-        if self.has_starts && is_left == Some(true) {
-            is_left = self.run(program, &program.ops, Direction::Backward, &mut set);
-        }
+        let is_left = if self.carries.is_some() {
+            self.sift_piece(program, &mut set)
+        } else {
+            self.sift_records(program, &mut set)
+        };
         self.found = set;
         is_left
     }
 
-    /// Moves the set through the ops, and says whether anything is left, unless it gives up.
+    fn sift_records(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
+        if let Some(coarse) = &program.coarse {
+            if !self.run(program, coarse, Direction::Forward, set)? {
+                return Some(false);
+            }
+            // Masks that are made by now stay true in the records that are left.
+            for direction in [Direction::Forward, Direction::Backward] {
+                let (content, spare) = (&self.window.content, &mut self.spare);
+                self.window.kernel.widely(
+                    #[inline(always)]
+                    || set.flow(direction, content, usize::MAX, spare),
+                );
+            }
+            self.window.all.copy(set);
+        }
+        // A seek is slow, and only the pass backwards is needed for the starts.
+        let is_left = (program.coarse.is_some() && self.has_starts && program.probes.is_empty())
+            || self.run(program, &program.ops, Direction::Forward, set)?;
+        if is_left && self.has_starts {
+            return self.run(program, &program.ops, Direction::Backward, set);
+        }
+        Some(is_left)
+    }
+
+    /// A match may end in a later piece, so the pass backwards starts from every boundary.
+    fn sift_piece(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
+        // The next piece may need the carries of any lookahead.
+        for (id, mask) in program.masks.iter().enumerate() {
+            if matches!(mask, Mask::Look { .. }) {
+                self.make(program, id)?;
+            }
+        }
+        if !program.probes.is_empty() {
+            self.run(program, &program.ops, Direction::Forward, set)?;
+            set.copy(&self.window.all);
+        }
+        self.run(program, &program.ops, Direction::Backward, set)
+    }
+
+    /// Moves a set through the ops, and says whether anything may be left, unless it gives up.
     fn run(
         &mut self,
         program: &BitProgram,
@@ -85,33 +135,72 @@ impl Sieve {
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<bool> {
+        let mut is_left = true;
         for index in 0..ops.len() {
-            let op = &ops[if direction == Direction::Forward {
-                index
-            } else {
-                ops.len() - 1 - index
-            }];
-            if !self.op(program, op, direction, set)? {
+            let op = match direction {
+                Direction::Forward => &ops[index],
+                Direction::Backward => &ops[ops.len() - 1 - index],
+            };
+            if is_left || !matches!(op, Op::Take(..) | Op::Run(..) | Op::Assert(_)) {
+                is_left = self.op(program, op, direction, set)?;
+                debug_assert!(is_left || set.is_empty());
+            }
+            // In a piece, a carry may yet bring new boundaries.
+            if !is_left && self.carries.is_none() {
                 if direction == Direction::Forward && !self.endpoints.is_empty() {
-                    self.close_taps(&ops[index + 1..], set);
+                    self.close_endpoints(&ops[index + 1..], set);
                 }
-                return Some(false);
+                break;
             }
         }
-        Some(true)
+        Some(is_left)
     }
 
     /// Empties the endpoints among ops that nothing reaches.
-    fn close_taps(&mut self, ops: &[Op], empty: &Boundaries) {
+    fn close_endpoints(&mut self, ops: &[Op], empty: &Boundaries) {
         for op in ops {
             match *op {
                 Op::Save(probe, endpoint) => self.endpoints[probe][endpoint as usize].copy(empty),
-                Op::Alternate(ref branches) => {
-                    branches.iter().for_each(|ops| self.close_taps(ops, empty))
-                }
+                Op::Alternate(ref branches, _) => branches
+                    .iter()
+                    .for_each(|ops| self.close_endpoints(ops, empty)),
                 _ => {}
             }
         }
+    }
+
+    /// Makes a mask, unless it is made already.
+    #[inline]
+    fn make(&mut self, program: &BitProgram, id: MaskId) -> Option<()> {
+        if self.window.is_made(id) {
+            return Some(());
+        }
+        self.passes += 4;
+        let Mask::Look {
+            behind,
+            negated,
+            ref ops,
+        } = program.masks[id]
+        else {
+            self.window.make(program, id);
+            return Some(());
+        };
+        let mut set = self.borrow();
+        set.copy(&self.window.all);
+        let direction = if behind {
+            Direction::Forward
+        } else {
+            Direction::Backward
+        };
+        self.run(program, ops, direction, &mut set)?;
+        if negated {
+            self.window.kernel.widely(
+                #[inline(always)]
+                || set.combine(&self.window.all, |found, all| all & !found),
+            );
+        }
+        self.pool.push(self.window.replace(id, set));
+        Some(())
     }
 
     fn op(
@@ -122,8 +211,9 @@ impl Sieve {
         set: &mut Boundaries,
     ) -> Option<bool> {
         if let Op::Take(mask, _) | Op::Run(mask, ..) | Op::Assert(mask) = *op {
-            self.window.make(program, mask);
+            self.make(program, mask)?;
         }
+        self.passes += 1;
         let (window, spare, kernel) = (&self.window, &mut self.spare, self.window.kernel);
         match *op {
             Op::Take(mask, 1) => {
@@ -144,59 +234,44 @@ impl Sieve {
                 #[inline(always)]
                 || set.intersect(window.mask(mask)),
             ),
-            Op::Save(probe, endpoint) => self.endpoint(program, probe, endpoint, direction, set),
-            Op::Checkpoint(note) => {
-                if direction == Direction::Backward {
-                    self.notes[note].copy(set);
+            Op::Seek(seek) => {
+                self.make(program, seek.gap)?;
+                self.make(program, seek.symbols)?;
+                self.passes += 64;
+                kernel.run(Seeking {
+                    seek,
+                    direction,
+                    window: &self.window,
+                    set,
+                    spare: &mut self.seeking,
+                    credit: program.thresholds.seek_credit,
+                });
+            }
+            Op::Save(probe, endpoint) => self.save(program, probe, endpoint, direction, set),
+            Op::Checkpoint(number) => {
+                match (direction, &mut self.checkpoints[number]) {
+                    (Direction::Forward, _) => {}
+                    (_, own) if own.len() == 0 => own.copy(set),
+                    (_, own) => kernel.widely(
+                        #[inline(always)]
+                        || own.unite(set),
+                    ),
                 }
                 return Some(true);
             }
-            Op::Alternate(ref branches) => return self.either(program, branches, direction, set),
-            Op::Loop(ref ops, rounds) => self.repeat(program, ops, rounds, direction, set)?,
-            Op::StepLoop(ref ops, most) => {
-                let symbols = self.everywhere(program, ops, Direction::Backward)?;
-                kernel.widely(
-                    #[inline(always)]
-                    || set.flow(direction, &symbols, most, &mut self.spare),
-                );
-                self.pool.push(symbols);
+            Op::Carry(number) => {
+                let carries = self.carries.as_mut().expect("only pieces have carries");
+                carries.pass(number, direction, set);
             }
-            Op::Look {
-                behind,
-                negated,
-                ref ops,
-            } => {
-                let way = if behind {
-                    Direction::Forward
-                } else {
-                    Direction::Backward
-                };
-                let found = self.everywhere(program, ops, way)?;
-                let flip = if negated { !0 } else { 0 };
-                kernel.widely(
-                    #[inline(always)]
-                    || set.combine(&found, |own, found| own & (found ^ flip)),
-                );
-                self.pool.push(found);
+            Op::Alternate(ref branches, _) => {
+                return self.alternate(program, branches, direction, set);
             }
+            Op::Loop { .. } => self.repeat(program, op, direction, set)?,
         }
-        Some(matches!(op, Op::Run(..) | Op::Loop(..)) || !set.is_empty())
+        Some(matches!(op, Op::Run(..) | Op::Loop { .. }) || !set.is_empty())
     }
 
-    /// Where the ops lead from all boundaries.
-    fn everywhere(
-        &mut self,
-        program: &BitProgram,
-        ops: &[Op],
-        direction: Direction,
-    ) -> Option<Boundaries> {
-        let mut set = self.borrow();
-        set.copy(&self.window.all);
-        self.run(program, ops, direction, &mut set)?;
-        Some(set)
-    }
-
-    fn either(
+    fn alternate(
         &mut self,
         program: &BitProgram,
         branches: &[Vec<Op>],
@@ -229,23 +304,37 @@ impl Sieve {
     fn repeat(
         &mut self,
         program: &BitProgram,
-        ops: &[Op],
-        rounds: usize,
+        op: &Op,
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<()> {
+        let Op::Loop {
+            ref ops,
+            most,
+            steps,
+            ..
+        } = *op
+        else {
+            unreachable!("only loops come here");
+        };
+        debug_assert!(steps.is_none() || most == usize::MAX);
+        let flow = |own: &mut Sieve, set: &mut Boundaries| match steps {
+            Some(mask) => own.op(program, &Op::Run(mask, most, Pick::Only), direction, set),
+            None => Some(true),
+        };
+        flow(self, set)?;
         let mut fresh = self.borrow();
         fresh.copy(set);
-        for _ in 0..rounds {
-            self.rounds = Some(self.rounds + 1).filter(|&rounds| rounds < MOST_ROUNDS)?;
-            self.run(program, ops, direction, &mut fresh)?;
+        for _ in 0..most {
+            self.rounds += 1;
+            (self.rounds <= program.thresholds.loop_rounds).then_some(())?;
+            if !self.run(program, ops, direction, &mut fresh)? {
+                break;
+            }
+            flow(self, &mut fresh)?;
             let is_done = self.window.kernel.widely(
                 #[inline(always)]
-                || {
-                    fresh.subtract(set);
-                    set.unite(&fresh);
-                    fresh.is_empty()
-                },
+                || !set.absorb(&mut fresh),
             );
             if is_done {
                 break;
@@ -259,7 +348,8 @@ impl Sieve {
         self.pool.pop().unwrap_or_default()
     }
 
-    fn endpoint(
+    /// Backwards, the set is cut down to what the pass forwards reached, and probed at the last.
+    fn save(
         &mut self,
         program: &BitProgram,
         number: usize,
@@ -267,42 +357,48 @@ impl Sieve {
         direction: Direction,
         set: &mut Boundaries,
     ) {
-        let (probe, own) = (
-            program.probes[number],
-            &mut self.endpoints[number][endpoint as usize],
-        );
+        let own = &mut self.endpoints[number][endpoint as usize];
         if direction == Direction::Backward {
+            debug_assert_eq!(own.len(), set.len(), "the pass forwards came first");
             self.window.kernel.widely(
                 #[inline(always)]
                 || set.intersect(own),
             );
         }
         own.copy(set);
-        if direction == Direction::Backward && endpoint == Endpoint::CaptureStart {
-            self.window.make(program, probe.capture_symbols);
-            self.window.make(program, probe.gap_symbols);
-            let window = &self.window;
-            self.proven.reset(set.len());
-            let route = program.route.as_ref().filter(|_| !window.is_mostly_wide);
-            let symbols = [
-                window.mask(probe.capture_symbols),
-                window.mask(probe.gap_symbols),
-            ];
-            window.kernel.run(Probing {
-                probe,
-                keys: window.keys(),
-                symbols,
-                endpoints: &self.endpoints[number],
-                kept: set,
-                proof: Proof {
-                    route,
-                    window,
-                    proven: &mut self.proven,
-                    is_likely: self.was_fruitful,
-                    unfaithful: 0..0,
-                },
-                lists: &mut self.lists,
-            });
+        if direction == Direction::Forward || endpoint != Endpoint::CaptureStart {
+            return;
         }
+        // The copy of a start in a piece's margin may lie outside the window, so that is kept.
+        let mut margin = self.pool.pop().unwrap_or_default();
+        margin.copy(set);
+        if let Some(carries) = &self.carries {
+            own.truncate(carries.piece.end);
+        }
+        margin.subtract(own);
+        let probe = program.probes[number];
+        self.window.make(program, probe.capture_symbols);
+        self.window.make(program, probe.gap_symbols);
+        let window = &self.window;
+        self.proven.reset(set.len());
+        self.passes += 64;
+        window.kernel.run(Probing {
+            probe,
+            dense: program.thresholds.dense_starts,
+            keys: window.keys(probe.folds),
+            symbols: [probe.capture_symbols, probe.gap_symbols].map(|mask| window.mask(mask)),
+            endpoints: &self.endpoints[number],
+            kept: set,
+            proof: Proof {
+                route: program.route.as_ref().filter(|_| !window.is_mostly_wide),
+                window,
+                proven: &mut self.proven,
+                is_likely: self.was_fruitful,
+                unfaithful: 0..0,
+            },
+            lists: &mut self.lists,
+        });
+        set.unite(&margin);
+        self.pool.push(margin);
     }
 }

@@ -1,111 +1,203 @@
 //! Finds where a match ends, by following it through the sets of an exact program.
 //!
-//! The pass backwards notes, after each run and at the head of each branch, from where a match can
-//! go on. So a run takes the length that it prefers among those, and nothing is tried twice.
+//! The pass backwards notes, at each choice, from where a match can go on. So a trace takes the way
+//! that it prefers among those, and never comes back.
 //!
-//! That also gives the longest match if all runs are greedy and no branch comes after one: a way
-//! that ended later would have to overtake this one inside a run, which would have gone on with it.
+//! For the longest match that is not enough, so a trace goes on only while one way is open, but for
+//! two cases. A run with only runs after it goes as far as it can: a way that ended later would have
+//! to overtake it inside a run, which would have gone on with it. And the pattern's last choice
+//! takes the way that ends last.
 
-use super::program::{BitProgram, Op};
+use super::program::{self, BitProgram, Op, Pick, Seek};
 use super::run::Sieve;
+use super::window::WindowBoundary;
 use crate::meter::Meter;
+use crate::text::boundaries::Boundaries;
 
-/// Each note is a set for a whole window, and more would pass the sieve's share of memory.
-const MOST_NOTES: usize = 48;
-
-/// Puts notes into the program, if its matches can be traced.
-pub(crate) fn prepare(program: &mut BitProgram, perl_order: bool) {
-    let mut noter = Noter {
+/// Puts checkpoints into the program, if its matches can be traced.
+pub(super) fn prepare(program: &mut BitProgram, perl_order: bool) {
+    debug_assert!(program.settles());
+    let mut placer = Placer {
         perl_order,
-        notes: 0,
+        count: 0,
     };
-    if let Some(ops) = noter.ops(&program.ops, &mut false)
-        && noter.notes <= MOST_NOTES
+    if let Some(ops) = placer.ops(&program.ops, Rest::Nothing)
+        && placer.count <= program.thresholds.checkpoints
     {
-        (program.ops, program.notes) = (ops, Some(noter.notes));
+        (program.ops, program.checkpoints) = (ops, Some(placer.count));
     }
 }
 
-struct Noter {
+/// What comes after an op, up to the pattern's end.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rest {
+    Nothing,
+    Runs,
+    Choices,
+}
+
+struct Placer {
     perl_order: bool,
-    notes: usize,
+    count: usize,
 }
 
-impl Noter {
-    fn note(&mut self) -> Op {
-        self.notes += 1;
-        Op::Checkpoint(self.notes - 1)
+impl Placer {
+    fn checkpoint(&mut self) -> Op {
+        self.count += 1;
+        Op::Checkpoint(self.count - 1)
     }
 
-    fn ops(&mut self, ops: &[Op], is_after_run: &mut bool) -> Option<Vec<Op>> {
-        let mut noted = Vec::new();
-        for op in ops {
-            match op {
-                Op::Take(..) | Op::Assert(_) | Op::Look { .. } => noted.push(op.clone()),
-                Op::Run(.., greedy) if self.perl_order || *greedy => {
-                    noted.extend([op.clone(), self.note()]);
-                    *is_after_run = true;
+    /// A checkpoint goes at the head of each branch and round, and after each run and loop.
+    fn ops(&mut self, ops: &[Op], mut rest: Rest) -> Option<Vec<Op>> {
+        let mut reversed = Vec::new();
+        for op in ops.iter().rev() {
+            let (mut op, perl_order) = (op.clone(), self.perl_order);
+            let adjust = |pick: &mut Pick, most: Rest| match (perl_order, rest <= most) {
+                (true, _) => {}
+                (false, true) => *pick = Pick::Farthest,
+                (false, false) => *pick = Pick::Only,
+            };
+            match &mut op {
+                Op::Run(.., pick) | Op::Seek(Seek { pick, .. }) => {
+                    adjust(pick, Rest::Runs);
+                    reversed.push(self.checkpoint());
                 }
-                Op::Alternate(branches) if self.perl_order || !*is_after_run => {
-                    let branch = |ops: &Vec<Op>| {
-                        let mut has_run = false;
-                        let ops = [vec![self.note()], self.ops(ops, &mut has_run)?].concat();
-                        *is_after_run |= has_run;
-                        Some(ops)
-                    };
-                    noted.push(Op::Alternate(
-                        branches.iter().map(branch).collect::<Option<_>>()?,
-                    ));
+                Op::Alternate(branches, pick) => {
+                    adjust(pick, Rest::Nothing);
+                    for ops in branches {
+                        *ops = [vec![self.checkpoint()], self.ops(ops, rest)?].concat();
+                    }
                 }
-                _ => return None,
+                Op::Loop {
+                    ops,
+                    most,
+                    steps,
+                    pick,
+                } => {
+                    (*most == usize::MAX && program::lengths(ops).min > 0).then_some(())?;
+                    adjust(pick, Rest::Nothing);
+                    *ops = self.ops(ops, Rest::Choices)?;
+                    // One more notes where anything but a round of one symbol can come next.
+                    if let (Some(_), [Op::Alternate(branches, _)]) = (steps, &mut ops[..]) {
+                        let stops = self.checkpoint();
+                        for ops in branches.iter_mut().filter(|ops| !program::is_step(ops)) {
+                            ops.insert(1, stops.clone());
+                        }
+                        reversed.push(stops);
+                    }
+                    ops.insert(0, self.checkpoint());
+                    reversed.push(self.checkpoint());
+                }
+                _ => {}
             }
+            rest = rest.max(match op {
+                Op::Assert(_) => Rest::Nothing,
+                Op::Take(..) | Op::Run(..) => Rest::Runs,
+                _ => Rest::Choices,
+            });
+            reversed.push(op);
         }
-        Some(noted)
+        reversed.reverse();
+        Some(reversed)
     }
 }
 
-/// The sieve's sets for a record whose first boundary in them is `base`.
+/// The sieve's sets for one record.
 #[derive(Clone, Copy)]
 pub(crate) struct Trace<'s> {
-    pub(crate) sieve: &'s Sieve,
-    pub(crate) ops: &'s [Op],
-    pub(crate) base: usize,
+    sieve: &'s Sieve,
+    ops: &'s [Op],
+    /// The record's first boundary.
+    base: WindowBoundary,
 }
 
-impl Trace<'_> {
-    /// The end of the match from one of the sieve's starts, unless it could take two branches.
+impl<'s> Trace<'s> {
+    pub(super) fn new(sieve: &'s Sieve, program: &'s BitProgram, base: WindowBoundary) -> Self {
+        let ops = &program.ops;
+        Trace { sieve, ops, base }
+    }
+
+    /// The end of the match from one of the sieve's starts, unless the trace cannot choose. Both
+    /// are boundaries of the record.
     #[inline]
     pub(crate) fn end(self, start: usize, meter: &mut Meter) -> Option<usize> {
-        Some(self.follow(self.ops, self.base + start, meter)? - self.base)
+        Some(self.follow(self.ops, self.base.0 + start, meter)? - self.base.0)
+    }
+
+    #[inline(always)]
+    fn open(&self, op: &Op) -> &Boundaries {
+        let Op::Checkpoint(number) = *op else {
+            unreachable!("each choice has its checkpoint");
+        };
+        &self.sieve.checkpoints[number]
     }
 
     fn follow(&self, ops: &[Op], mut at: usize, meter: &mut Meter) -> Option<usize> {
-        let noted = |op: &Op| {
-            if let Op::Checkpoint(note) = *op {
-                Some(&self.sieve.notes[note])
-            } else {
-                None
-            }
-        };
         for (index, op) in ops.iter().enumerate() {
             at = match *op {
                 Op::Take(_, count) => at + count,
-                Op::Run(mask, most, true) => {
+                Op::Run(.., Pick::First) => self.open(&ops[index + 1]).next(at)?,
+                Op::Run(mask, most, pick) => {
                     let length = self.sieve.window.mask(mask).run(at, most);
                     meter.count(length / 64);
-                    noted(&ops[index + 1])?.previous(at + length + 1)?
+                    let open = self.open(&ops[index + 1]);
+                    let last = open.previous(at + length + 1)?;
+                    (pick == Pick::Farthest || open.next(at) == Some(last)).then_some(last)?
                 }
-                Op::Run(..) => noted(&ops[index + 1])?.next(at)?,
-                Op::Alternate(ref branches) => {
+                Op::Seek(seek) => self.seek(seek, self.open(&ops[index + 1]), at, meter)?,
+                Op::Alternate(ref branches, pick) => {
                     let mut open = branches
                         .iter()
-                        .filter(|ops| noted(&ops[0]).is_some_and(|note| note.contains(at)));
-                    let only = open.next().filter(|_| open.next().is_none())?;
-                    self.follow(&only[1..], at, meter)?
+                        .filter(|ops| self.open(&ops[0]).contains(at));
+                    let mut end = self.follow(&open.next()?[1..], at, meter)?;
+                    if pick != Pick::First {
+                        for ops in open {
+                            (pick == Pick::Farthest).then_some(())?;
+                            end = end.max(self.follow(&ops[1..], at, meter)?);
+                        }
+                    }
+                    end
                 }
-                _ => at,
+                Op::Loop {
+                    ops: ref round,
+                    steps,
+                    pick,
+                    ..
+                } => loop {
+                    if steps.is_some() {
+                        at = self.open(&ops[index + 2]).next(at)?;
+                    }
+                    let can_leave = self.open(&ops[index + 1]).contains(at);
+                    match (self.open(&round[0]).contains(at), can_leave, pick) {
+                        (false, ..) | (_, true, Pick::First) => break at,
+                        (_, true, Pick::Only) => return None,
+                        _ => at = self.follow(&round[1..], at, meter)?,
+                    }
+                    meter.count(1);
+                },
+                Op::Checkpoint(number) => {
+                    debug_assert!(self.sieve.checkpoints[number].contains(at));
+                    at
+                }
+                Op::Assert(_) | Op::Save(..) | Op::Carry(_) => at,
             };
         }
         Some(at)
+    }
+
+    fn seek(&self, seek: Seek, open: &Boundaries, at: usize, meter: &mut Meter) -> Option<usize> {
+        let window = &self.sieve.window;
+        let keys = window.keys(seek.equality.folds);
+        let captured = keys[at.wrapping_add_signed(-seek.back)];
+        let copies = &keys[at + seek.ahead..][..=window.mask(seek.gap).run(at, seek.most)];
+        meter.count(copies.len() / 16);
+        let mut ends = memchr::memchr_iter(captured, copies).map(|length| at + length);
+        let is_open = |&end: &usize| open.contains(end);
+        match seek.pick {
+            _ if seek.stops_at_copy => ends.next(),
+            Pick::First => ends.find(is_open),
+            Pick::Farthest => ends.rfind(is_open),
+            Pick::Only => ends.find(is_open).filter(|_| ends.find(is_open).is_none()),
+        }
     }
 }

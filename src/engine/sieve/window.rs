@@ -5,15 +5,20 @@
 use std::ops::Range;
 
 use super::narrow::{Narrow, Narrowed, Narrowing};
-use super::program::{BitProgram, Mask, MaskId};
+use super::program::{BitProgram, Mask, MaskId, Seek};
 use crate::pattern::syntax::Assertion;
 use crate::simd::{ByteSet, Job, Kernel, Lanes};
 use crate::text;
 use crate::text::boundaries::{Boundaries, Direction};
 use crate::text::record::{Layout, Terminator};
 
-/// Bytes past the text's end that a kernel may read.
-const PADDING: usize = 256;
+/// Bytes past the text's end that a kernel may read. It may read [`Seek::FARTHEST`] before its start.
+const PADDING: usize = 256 + Seek::FARTHEST;
+
+/// A boundary counted from the start of a window, not from that of its record, and in symbols, not
+/// in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct WindowBoundary(pub(super) usize);
 
 /// The quickest test for a set's bytes.
 #[derive(Clone, Copy)]
@@ -21,8 +26,8 @@ enum Test {
     Is(u8),
     IsNot(u8),
     Within(ByteSet),
-    /// Equal to the byte this far back.
-    EqualsBack(usize),
+    /// Equal to the byte this far back, or ahead if that is negative.
+    EqualsBack(isize),
 }
 
 impl Test {
@@ -49,9 +54,9 @@ struct Buffer {
 
 impl Buffer {
     fn room(&mut self, length: usize) -> &mut [u8] {
-        if self.bytes.len() < length + PADDING + 64 {
-            self.bytes = vec![0; length + PADDING + 64];
-            self.start = self.bytes.as_ptr().addr().wrapping_neg() % 64;
+        if self.bytes.len() < length + PADDING + 64 + Seek::FARTHEST {
+            self.bytes = vec![0; length + PADDING + 64 + Seek::FARTHEST];
+            self.start = self.bytes.as_ptr().addr().wrapping_neg() % 64 + Seek::FARTHEST;
         }
         &mut self.bytes[self.start..]
     }
@@ -61,24 +66,23 @@ impl Buffer {
     }
 }
 
-pub(crate) struct Window {
-    pub(crate) kernel: Kernel,
+pub(super) struct Window {
+    pub(super) kernel: Kernel,
     symbols: Buffer,
     /// The same with case folded, if the program asks for that.
     folded: Buffer,
     folds: bool,
     narrowing: Option<Box<Narrowing>>,
-    is_narrowed: bool,
-    /// Whether the text has bytes past ASCII.
-    pub(crate) is_wide: bool,
+    /// Whether the text has characters past ASCII, for which its bytes are only hashes.
+    pub(super) is_narrowed: bool,
     /// Whether it has so many that most records will have some.
-    pub(crate) is_mostly_wide: bool,
+    pub(super) is_mostly_wide: bool,
     /// Before the last byte of each terminator, and at the end of a record that has none.
     lasts: Boundaries,
     /// Before the symbols of the records.
-    pub(crate) content: Boundaries,
+    pub(super) content: Boundaries,
     /// The boundaries that are in a record.
-    pub(crate) all: Boundaries,
+    pub(super) all: Boundaries,
     masks: Vec<Boundaries>,
     is_made: Vec<bool>,
     /// By mask: for plain text, and for narrowed text.
@@ -86,7 +90,7 @@ pub(crate) struct Window {
 }
 
 impl Window {
-    pub(crate) fn new(program: &BitProgram, kernel: Kernel) -> Window {
+    pub(super) fn new(program: &BitProgram, kernel: Kernel) -> Window {
         let count = program.masks.len();
         let (symbols, folded, lasts, content, all) = Default::default();
         let (masks, is_made, tests) = (
@@ -98,10 +102,9 @@ impl Window {
             kernel,
             symbols,
             folded,
-            folds: program.folds && program.compares,
+            folds: program.folds,
             narrowing: None,
             is_narrowed: false,
-            is_wide: false,
             is_mostly_wide: false,
             lasts,
             content,
@@ -113,7 +116,7 @@ impl Window {
     }
 
     /// Turns to these records, and says whether the sieve can read them.
-    pub(crate) fn load(&mut self, program: &BitProgram, text: &[u8], layout: Layout) -> bool {
+    pub(super) fn load(&mut self, program: &BitProgram, text: &[u8], layout: Layout) -> bool {
         let (kernel, room) = (self.kernel, self.symbols.room(text.len()));
         let Some(Narrowed {
             length,
@@ -128,7 +131,7 @@ impl Window {
         else {
             return false;
         };
-        (self.is_wide, self.is_narrowed) = (is_wide, is_wide && program.unicode);
+        self.is_narrowed = is_wide && program.unicode;
         self.is_mostly_wide = text.len() - length > length / 64;
         let caseless = self
             .narrowing
@@ -207,18 +210,34 @@ impl Window {
     }
 
     /// The bytes that references compare.
-    pub(crate) fn keys(&self) -> &[u8] {
-        if self.folds {
-            self.folded.bytes()
-        } else {
-            self.symbols.bytes()
+    #[inline(always)]
+    pub(super) fn keys(&self, folds: bool) -> &[u8] {
+        &self.padded_keys(folds)[Seek::FARTHEST..]
+    }
+
+    /// The same, from [`Seek::FARTHEST`] bytes before the first.
+    #[inline(always)]
+    pub(super) fn padded_keys(&self, folds: bool) -> &[u8] {
+        debug_assert!(self.folds || !folds);
+        let Buffer { bytes, start } = if folds { &self.folded } else { &self.symbols };
+        &bytes[start - Seek::FARTHEST..]
+    }
+
+    /// Drops the symbols whose bytes are only hashes.
+    #[inline(always)]
+    pub(super) fn keep_faithful(&self, symbols: &mut Boundaries, lanes: impl Lanes) {
+        if self.is_narrowed {
+            let blocks = self.symbols.bytes().as_chunks().0;
+            for (word, block) in symbols.words_mut().iter_mut().zip(blocks) {
+                *word &= !lanes.below(block, 0);
+            }
         }
     }
 
     /// Among the members of one word of a set, has those that are the first in their records. `carry`
     /// says that a record has begun and had none yet.
     #[inline(always)]
-    pub(crate) fn firsts(&self, index: usize, word: u64, carry: &mut bool) -> u64 {
+    pub(super) fn firsts(&self, index: usize, word: u64, carry: &mut bool) -> u64 {
         let lasts = self.lasts.words()[index];
         let (sum, overflows) = (!(word | lasts)).overflowing_add(lasts << 1 | u64::from(*carry));
         *carry = overflows | (lasts >> 63 != 0);
@@ -227,20 +246,26 @@ impl Window {
 
     /// Whether equal bytes are equal characters between these boundaries.
     #[inline]
-    pub(crate) fn is_faithful(&self, span: Range<usize>) -> bool {
-        !self.is_narrowed || text::is_ascii(&self.symbols.bytes()[span])
+    pub(super) fn is_faithful(&self, span: Range<WindowBoundary>) -> bool {
+        !self.is_narrowed || text::is_ascii(&self.symbols.bytes()[span.start.0..span.end.0])
     }
 
     /// The boundaries from the start of the record that holds `at` to its terminator's last byte.
     #[inline]
-    pub(crate) fn record(&self, at: usize) -> Range<usize> {
-        self.lasts.previous(at).map_or(0, |last| last + 1)..self.lasts.next(at).unwrap_or(at)
+    pub(super) fn record(&self, WindowBoundary(at): WindowBoundary) -> Range<WindowBoundary> {
+        let start = self.lasts.previous(at).map_or(0, |last| last + 1);
+        WindowBoundary(start)..WindowBoundary(self.lasts.next(at).unwrap_or(at))
     }
 
     /// The byte offset of a boundary in the text that was loaded. `passed` starts at 0, and serves
     /// boundaries that are asked for in order.
     #[inline]
-    pub(crate) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> usize {
+    pub(super) fn offset(
+        &self,
+        text: &[u8],
+        WindowBoundary(boundary): WindowBoundary,
+        passed: &mut usize,
+    ) -> usize {
         self.narrowing
             .as_ref()
             .filter(|_| self.is_narrowed)
@@ -251,12 +276,25 @@ impl Window {
 
     /// A mask that [`Window::make`] has made.
     #[inline]
-    pub(crate) fn mask(&self, mask: MaskId) -> &Boundaries {
+    pub(super) fn mask(&self, mask: MaskId) -> &Boundaries {
+        debug_assert!(self.is_made[mask]);
         &self.masks[mask]
     }
 
     #[inline]
-    pub(crate) fn make(&mut self, program: &BitProgram, mask: MaskId) {
+    pub(super) fn is_made(&self, mask: MaskId) -> bool {
+        self.is_made[mask]
+    }
+
+    /// Takes a mask that was made by running ops, and gives back the old one.
+    pub(super) fn replace(&mut self, mask: MaskId, set: Boundaries) -> Boundaries {
+        self.is_made[mask] = true;
+        std::mem::replace(&mut self.masks[mask], set)
+    }
+
+    /// Makes a mask that needs no ops.
+    #[inline]
+    pub(super) fn make(&mut self, program: &BitProgram, mask: MaskId) {
         if !std::mem::replace(&mut self.is_made[mask], true) {
             let mut set = std::mem::take(&mut self.masks[mask]);
             self.fill(program, mask, &mut set);
@@ -269,7 +307,19 @@ impl Window {
             Mask::Assert(assertion, needed) => {
                 return self.fill_assertion(program, assertion, needed, set);
             }
-            Mask::EqualsBack(distance) => (self.keys(), Test::EqualsBack(distance)),
+            Mask::Look { .. } => unreachable!("the sieve makes those"),
+            Mask::EqualsBack(distance, equality) => {
+                self.kernel.run(Fill {
+                    set,
+                    among: &self.content,
+                    bytes: self.keys(equality.folds),
+                    test: Test::EqualsBack(distance),
+                });
+                if equality.is_sure {
+                    self.kernel.run(KeepFaithful(self, set));
+                }
+                return;
+            }
             Mask::Set(own) => {
                 let narrowing = self.narrowing.as_ref().filter(|_| self.is_narrowed);
                 let example = |byte: u8| {
@@ -348,6 +398,17 @@ impl Window {
     }
 }
 
+struct KeepFaithful<'k>(&'k Window, &'k mut Boundaries);
+
+impl Job for KeepFaithful<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) {
+        self.0.keep_faithful(self.1, lanes);
+    }
+}
+
 /// Makes the set of the bytes that pass a test, among some.
 struct Fill<'f> {
     set: &'f mut Boundaries,
@@ -389,12 +450,14 @@ impl Job for Fill<'_> {
                     *word = among & lanes.within(block, &members);
                 }
             }
-            Test::EqualsBack(distance) => {
+            Test::EqualsBack(0) => set.copy(among),
+            Test::EqualsBack(back) => {
+                let distance = back.unsigned_abs();
                 let later = bytes.get(distance..).unwrap_or_default().as_chunks().0;
                 for (((word, _), block), later) in words.zip(later) {
                     *word = lanes.equal(block, later);
                 }
-                set.shift(Direction::Forward, distance);
+                set.shift(Direction::Forward, back.max(0).unsigned_abs());
                 set.intersect(among);
             }
         }

@@ -2,8 +2,12 @@
 
 mod calls;
 mod combine;
+mod factor;
+mod simplify;
 mod trim;
 
 pub(crate) use calls::write_out_calls;
 pub(crate) use combine::{Combined, Edges, Numbering, combine};
+pub(crate) use factor::factor;
+pub(crate) use simplify::{merge_symbols, open_last_lookahead, without_captures};
 pub(crate) use trim::trim;

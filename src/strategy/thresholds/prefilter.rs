@@ -1,5 +1,6 @@
-//! The thresholds of the literal search and the sieve.
+//! The thresholds of the literal search, the sieve and lists of patterns.
 
+use crate::engine::{literal, sieve};
 use crate::simd::Kernel;
 
 #[derive(Clone, Copy, Debug)]
@@ -10,8 +11,26 @@ pub(crate) struct Prefilter {
     pub(crate) locating: usize,
     /// Bytes that a hit of the literal search must have skipped to be as cheap as the sieve.
     pub(crate) skipping: usize,
+    /// Hits by which the literal search may be behind, since hits come in bursts.
+    pub(crate) credit: usize,
+    /// Windows for which a filter that is losing rests, so that trying it again costs little.
+    pub(crate) rest: usize,
     /// Bytes that the sieve takes at a time, so that they and their sets stay in the first cache.
     pub(crate) window: usize,
+    /// A longer record goes in pieces. Up to here its sets stay in the second cache, and it can
+    /// have seeks and traces.
+    pub(crate) long: usize,
+    /// Nodes that one filter takes. An alternation with more is searched as a list of patterns.
+    pub(crate) bundle: usize,
+    /// A pattern of a list waits for a hit of its strings if they are guessed to stand at no more
+    /// than this share of places. One more hit costs about as much as 2,000 bytes in the sieve.
+    pub(crate) rarity: f32,
+    /// Bytes for which a list's hits are gathered at a time, so that they stay in the second cache.
+    pub(crate) block: usize,
+    /// Patterns of a list that keep their working memory, each up to a few windows' worth.
+    pub(crate) kept: usize,
+    pub(crate) literal: literal::Thresholds,
+    pub(crate) sieve: sieve::Thresholds,
     /// The vector instructions to use, if not the best that the processor has.
     pub(crate) kernel: Option<Kernel>,
 }
@@ -22,9 +41,56 @@ impl Default for Prefilter {
             filtering: 256,
             locating: 2048,
             skipping: 512,
-            window: 16384,
+            credit: 64,
+            rest: 64,
+            window: 16 << 10,
+            long: 128 << 10,
+            bundle: 400,
+            rarity: 1.0 / 2000.0,
+            block: 256 << 10,
+            kept: 256,
+            literal: literal::Thresholds {
+                // With more than three in each of eight buckets, their nibbles mix too freely.
+                bucketed: 24,
+                // Among thousands of strings, nearly every shorter gram would be one of theirs.
+                gram: 4,
+                // Making the automaton takes as long as reading so many bytes with it.
+                credit: 32,
+                // A table takes up to 1 kB for each byte, so this keeps it within 16 MB.
+                tabled: 16 << 10,
+            },
+            sieve: sieve::Thresholds {
+                // So many ops take about 10 cycles a byte if all run, which the engines can match.
+                work: 1200,
+                // Enough for the digits, and for the lengths of most counted repeats.
+                cases: 12,
+                // A seek costs about as much as so many branches of a few ops.
+                letters: 3,
+                // Enough for two optional symbols. The ways multiply with those of the group.
+                gaps: 4,
+                optional_rounds: 12,
+                // By then a window has cost about what the engines would.
+                loop_rounds: 256,
+                // Each is a set, and so many take eight times the window's own memory.
+                checkpoints: 64,
+                // One comparison for each distance then costs less than one for each start.
+                dense_starts: 16,
+                // Enough for a few long gaps among short ones.
+                seek_credit: 256,
+                // Then the margins, which are sifted again, are at most a fifth of the work.
+                piece: 32 << 10,
+                piece_margins: 16,
+                // The backtracker tries a start in the time that the sieve takes for about so many.
+                thinning: 8,
+            },
             kernel: None,
         }
+    }
+}
+
+impl Prefilter {
+    pub(crate) fn kernel(&self) -> Kernel {
+        self.kernel.unwrap_or_else(Kernel::best)
     }
 }
 
@@ -32,12 +98,40 @@ impl Default for Prefilter {
 impl Prefilter {
     pub(crate) fn random(rng: &mut fastrand::Rng) -> Prefilter {
         let kernel = rng.choice(Kernel::available().collect::<Vec<_>>());
+        let usual = Prefilter::default();
         let mut one_of = |values: [usize; 3]| values[rng.usize(..3)];
         Prefilter {
             filtering: one_of([0, 0, 256]),
             locating: one_of([0, 8, 2048]),
             skipping: one_of([0, 512, 1 << 20]),
+            credit: one_of([1, 64, 64]),
+            rest: one_of([0, 1, 64]),
             window: one_of([2, 100, 8192]),
+            long: one_of([4, 8192, 8192]),
+            bundle: one_of([0, 16, 400]),
+            rarity: one_of([0, 1, 100]) as f32 / 100.0,
+            block: one_of([1, 50, 8192]),
+            kept: one_of([0, 2, 256]),
+            literal: literal::Thresholds {
+                bucketed: one_of([0, 2, 24]),
+                gram: one_of([1, 2, 4]),
+                credit: one_of([0, 32, 32]),
+                tabled: one_of([0, 1000, 1000]),
+            },
+            sieve: sieve::Thresholds {
+                work: one_of([24, 1200, 1200]),
+                cases: one_of([2, 12, 12]),
+                letters: one_of([0, 0, 3]),
+                gaps: one_of([1, 4, 4]),
+                optional_rounds: one_of([0, 12, 12]),
+                loop_rounds: one_of([8, 256, 256]),
+                dense_starts: one_of([1, 16, 65]) as u32,
+                seek_credit: one_of([0, 0, 1 << 20]),
+                piece: one_of([0, 0, 100]),
+                piece_margins: 5,
+                thinning: one_of([0, 0, 8]),
+                ..usual.sieve
+            },
             kernel,
         }
     }

@@ -1,0 +1,181 @@
+//! Guesses where any of many strings stands, by hashing a few bytes of the text here and there.
+//!
+//! If every string has at least q + s − 1 bytes, it holds one of the q-grams that start at every
+//! s-th byte of the text. So the time falls with the least length, and hardly grows with the number.
+
+use std::ops::ControlFlow;
+
+use rustc_hash::FxHashSet;
+
+use super::needle::Needle;
+
+/// Past this the table grows, and reading the text takes as long anyway.
+const LONGEST_STRIDE: usize = 16;
+/// Grams that may be listed for the sake of a longer stride. Their filter then fits the second cache.
+const MOST_GRAMS: usize = 1 << 17;
+
+/// A gram of a string.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    /// The high half of its hash.
+    hash: u32,
+    needle: u32,
+    offset: u32,
+}
+
+pub(super) struct Grams {
+    stride: usize,
+    /// The bits of eight bytes that are in a gram, and those that are set in order to ignore case.
+    kept: u64,
+    fold: u64,
+    /// A Bloom filter of the grams, with two bits in one word for each. Its length is a power of two.
+    filter: Vec<u64>,
+    /// By word of the filter, where its entries start.
+    starts: Vec<u32>,
+    entries: Vec<Entry>,
+}
+
+/// The first eight bytes, or as many as there are.
+#[inline(always)]
+fn load(bytes: &[u8]) -> u64 {
+    match bytes.first_chunk() {
+        Some(eight) => u64::from_le_bytes(*eight),
+        None => bytes
+            .iter()
+            .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+#[inline(always)]
+fn bits(hash: u32) -> u64 {
+    1 << (hash & 63) | 1 << (hash >> 6 & 63)
+}
+
+impl Grams {
+    pub(super) fn new(needles: &[Needle], shortest: usize) -> Grams {
+        // Shorter grams would be common in the text, which costs more than a stride saves.
+        let size = shortest.min(8);
+        let most = (MOST_GRAMS / needles.len()).clamp(1, LONGEST_STRIDE);
+        let folds = needles.iter().any(|needle| !needle.has_one_form());
+        let mut grams = Grams {
+            stride: (shortest - size + 1).min(most),
+            kept: !0 >> (64 - 8 * size),
+            fold: if folds {
+                u64::from_ne_bytes([0x20; 8])
+            } else {
+                0
+            },
+            filter: Vec::new(),
+            starts: Vec::new(),
+            entries: Vec::new(),
+        };
+        // Strings often share their start, as addresses do, or their end.
+        let last = |needle: &Needle| needle.bytes.len() + 1 - size - grams.stride;
+        let variety = |offset: &dyn Fn(&Needle) -> usize| {
+            let sample = needles.iter().step_by(needles.len().div_ceil(1024));
+            let hashes = sample.map(|needle| grams.hash(load(&needle.bytes[offset(needle)..])));
+            hashes.collect::<FxHashSet<u32>>().len()
+        };
+        let takes_ends = variety(&|needle| needle.bytes.len() - size) > variety(&|_| 0);
+        let (mut entries, mut words) =
+            (Vec::with_capacity(needles.len() * grams.stride), Vec::new());
+        for (index, needle) in needles.iter().enumerate() {
+            let first = if takes_ends { last(needle) } else { 0 };
+            for offset in first..first + grams.stride {
+                grams.forms(needle, offset, size, &mut words);
+                entries.extend(words.iter().map(|&word| Entry {
+                    hash: grams.hash(word),
+                    needle: index as u32,
+                    offset: offset as u32,
+                }));
+            }
+        }
+        grams.index(&entries);
+        grams
+    }
+
+    /// Lists the forms of a gram that differ when case is ignored as [`Grams::hash`] does it.
+    fn forms(&self, needle: &Needle, offset: usize, size: usize, words: &mut Vec<u64>) {
+        words.clear();
+        words.push(load(&needle.bytes[offset..]) | self.fold);
+        for place in (0..size).filter(|_| !needle.others.is_empty()) {
+            for byte in needle.forms(offset + place) {
+                for index in 0..words.len() {
+                    let word = words[index] & !(0xFF << (8 * place));
+                    let word = word | u64::from(byte) << (8 * place) | self.fold;
+                    if !words.contains(&word) {
+                        words.push(word);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Fills the filter, and sorts the entries by its words.
+    fn index(&mut self, entries: &[Entry]) {
+        let words = (entries.len() / 3)
+            .next_power_of_two()
+            .clamp(1 << 10, 1 << 20);
+        (self.filter, self.starts) = (vec![0; words], vec![0; words + 1]);
+        for entry in entries {
+            let word = self.word(entry.hash);
+            self.filter[word] |= bits(entry.hash);
+            self.starts[word] += 1;
+        }
+        for word in 0..words {
+            self.starts[word + 1] += self.starts[word];
+        }
+        self.entries = vec![Entry::default(); entries.len()];
+        for &entry in entries {
+            let word = self.word(entry.hash);
+            self.starts[word] -= 1;
+            self.entries[self.starts[word] as usize] = entry;
+        }
+    }
+
+    #[inline(always)]
+    fn hash(&self, word: u64) -> u32 {
+        let product = u128::from((word | self.fold) & self.kept) * 0x9E37_79B9_7F4A_7C15;
+        ((product >> 64) as u64 ^ product as u64 >> 32) as u32
+    }
+
+    #[inline(always)]
+    fn word(&self, hash: u32) -> usize {
+        (hash >> 12) as usize & (self.filter.len() - 1)
+    }
+
+    /// The next sampled place that passes the filter, with its hash.
+    #[inline(never)]
+    fn next(&self, text: &[u8], mut at: usize) -> Option<(usize, u32)> {
+        assert!(!self.filter.is_empty());
+        let passes = |hash: u32| !self.filter[self.word(hash)] & bits(hash) == 0;
+        while at < text.len() {
+            let hash = self.hash(load(&text[at..]));
+            if passes(hash) {
+                return Some((at, hash));
+            }
+            at += self.stride;
+        }
+        None
+    }
+
+    /// Calls `check` with a string's index, where it would start, and a place in it that never falls.
+    #[inline]
+    pub(super) fn scan<B>(
+        &self,
+        text: &[u8],
+        mut check: impl FnMut(usize, usize, usize) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let mut from = 0;
+        while let Some((at, hash)) = self.next(text, from) {
+            let word = self.word(hash);
+            for entry in &self.entries[self.starts[word] as usize..self.starts[word + 1] as usize] {
+                if entry.hash == hash && entry.offset as usize <= at {
+                    check(entry.needle as usize, at - entry.offset as usize, at)?;
+                }
+            }
+            from = at + self.stride;
+        }
+        ControlFlow::Continue(())
+    }
+}

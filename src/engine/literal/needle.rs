@@ -1,0 +1,128 @@
+//! One string to search for, in all its cases.
+
+use super::Hit;
+use crate::text::unicode;
+
+#[derive(Clone, Default)]
+pub(super) struct Needle {
+    pub(super) bytes: Vec<u8>,
+    /// Whether its ASCII letters ignore case.
+    pub(super) folds: bool,
+    /// Strings of the same length, in which each character past ASCII has another of its cases.
+    pub(super) others: Vec<Vec<u8>>,
+    /// Whether it is one byte, which counts only where it is no part of valid UTF-8.
+    pub(super) is_stray: bool,
+    /// Whether finding it is enough for a match.
+    pub(super) is_enough: bool,
+    pub(super) pattern: Option<u32>,
+}
+
+/// A rough guess at a byte's share of a text that is searched for it.
+pub(super) fn frequency(byte: u8) -> f32 {
+    /// From `a` to `z`, in thousandths of English and of source code.
+    const LETTERS: [u8; 26] = [
+        50, 10, 25, 25, 80, 15, 12, 25, 48, 2, 5, 30, 18, 48, 48, 18, 1, 45, 48, 60, 20, 7, 10, 4,
+        10, 1,
+    ];
+    let thousandths = match byte {
+        b'a'..=b'z' => LETTERS[usize::from(byte - b'a')],
+        b'A'..=b'Z' => LETTERS[usize::from(byte - b'A')] / 12 + 1,
+        b' ' => 150,
+        b'\n' | b'\t' | b'.' | b',' | b'"' | b'-' | b'0' | b'1' => 15,
+        b'2'..=b'9' | b'(' | b')' | b'<' | b'>' | b'/' | b'=' | b'_' | b';' | b':' => 8,
+        0x80..0xC0 => 25,
+        // Most characters of one script start with the same byte or two.
+        0xC0.. => 200,
+        _ => 2,
+    };
+    f32::from(thousandths) / 1000.0
+}
+
+impl Needle {
+    /// For a spelling of a character that no other needle allows for.
+    pub(super) fn odd(bytes: Vec<u8>) -> Needle {
+        Needle {
+            is_stray: bytes.len() == 1 && !bytes.is_ascii(),
+            bytes,
+            ..Needle::default()
+        }
+    }
+
+    pub(super) fn has_one_form(&self) -> bool {
+        !self.folds && self.others.is_empty() && !self.is_stray
+    }
+
+    /// The bytes that can stand at an index, some perhaps twice.
+    pub(super) fn forms(&self, index: usize) -> impl Iterator<Item = u8> + Clone {
+        let own = self.bytes[index];
+        let others = self.others.iter().map(move |other| other[index]);
+        let case = (self.folds && own.is_ascii_alphabetic()).then_some(own ^ 0x20);
+        [own]
+            .into_iter()
+            .chain(case)
+            .chain(others.filter(move |&other| other != own))
+    }
+
+    /// A guess at the share of places at which the byte at an index stands.
+    pub(super) fn frequency(&self, index: usize) -> f32 {
+        self.forms(index).map(frequency).sum()
+    }
+
+    pub(super) fn hit(&self, at: usize) -> Hit {
+        Hit {
+            at,
+            pattern: self.pattern.map(|pattern| pattern as usize),
+            is_match: self.is_enough,
+        }
+    }
+
+    /// Whether it starts at an offset, and how many bytes an automaton reads in the time that took.
+    #[inline]
+    pub(super) fn is_at(&self, text: &[u8], start: usize) -> (bool, usize) {
+        let Some(there) = text
+            .get(start..)
+            .and_then(|rest| rest.get(..self.bytes.len()))
+        else {
+            return (false, 2);
+        };
+        let fold = if self.folds { 0x20 } else { 0 };
+        let common = (self.bytes.iter().zip(there))
+            .take_while(|&(&own, &byte)| {
+                own == byte || (own ^ byte == fold && own.is_ascii_alphabetic())
+            })
+            .count();
+        let is_there = match there.get(common) {
+            None => !self.is_stray || is_stray(text, start),
+            Some(byte) => !byte.is_ascii() && !self.others.is_empty() && self.is_a_case_of(there),
+        };
+        (
+            is_there,
+            2 + common / 2 + self.others.len() * there.len() / 8,
+        )
+    }
+
+    fn is_a_case_of(&self, text: &[u8]) -> bool {
+        let mut at = 0;
+        while let Some(&first) = self.bytes.get(at) {
+            let span = at..at + (first.leading_ones() as usize).max(1);
+            let is_same = |form: &Vec<u8>| form[span.clone()] == text[span.clone()];
+            if !(is_same(&self.bytes)
+                || self.others.iter().any(is_same)
+                || (self.folds && first.is_ascii() && first.eq_ignore_ascii_case(&text[at])))
+            {
+                return false;
+            }
+            at = span.end;
+        }
+        true
+    }
+}
+
+/// Whether no character of several bytes covers the offset.
+fn is_stray(text: &[u8], at: usize) -> bool {
+    let covers = |start: usize| {
+        let length = unicode::decode(&text[start..]).1;
+        length > 1 && start + length > at
+    };
+    !(at.saturating_sub(3)..=at).any(covers)
+}

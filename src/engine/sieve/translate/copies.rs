@@ -1,0 +1,349 @@
+//! Groups and references as ops.
+//!
+//! A reference to a known text is that text, and one at a known distance is the text compared with
+//! itself there. After a gap, a seek finds the copies of one symbol. Those three are exact. Any
+//! other reference stands for its group's expression, and a probe checks the first such.
+
+use regex_syntax::hir::ClassUnicode;
+
+use super::sequence::{CaptureCase, KnownCapture, LocalGroup, Sequence, moved};
+use super::split::as_run;
+use super::{Fit, Translator};
+use crate::engine::sieve::program::{self, Endpoint, Equality, Mask, Op, Pick, Probe, Seek};
+use crate::pattern::analysis::Lengths;
+use crate::pattern::syntax::{GroupId, Node};
+use crate::text::unicode;
+
+/// The distance from the end of a text of these lengths to its start.
+fn own_length(lengths: Lengths) -> Option<isize> {
+    moved(Some(0), 1, lengths)
+}
+
+/// For `(?!\1)X`, the reference and X.
+fn as_other_symbol(node: &Node) -> Option<(&Node, &Node)> {
+    match node.parts() {
+        [
+            Node::Look {
+                behind: false,
+                negated: true,
+                node,
+            },
+            symbol,
+        ] if matches!(**node, Node::Reference { .. }) => Some((node, symbol)),
+        _ => None,
+    }
+}
+
+impl Translator<'_> {
+    pub(super) fn group(
+        &mut self,
+        group: GroupId,
+        body: &Node,
+        case: CaptureCase,
+        sequence: &mut Sequence,
+    ) -> Fit {
+        if self.is_copy || !self.groups[group].is_read() {
+            return self.node(body, sequence);
+        }
+        // Ops may be put in before it while its body is translated, so the sequence keeps its start.
+        sequence.locals.push(LocalGroup {
+            group: None,
+            ops: sequence.ops.len()..sequence.ops.len(),
+            probe: None,
+        });
+        let fit = match case.value {
+            Some(value) => self.spell(group, value, false, sequence),
+            None => self.restricted(body, case.lengths, sequence),
+        };
+        let open = sequence.locals.iter().rposition(|own| own.group.is_none());
+        let start = sequence
+            .locals
+            .remove(open.expect("it was pushed"))
+            .ops
+            .start;
+        sequence.forget(group);
+        sequence.known.push(KnownCapture {
+            group,
+            case,
+            distance: own_length(case.lengths),
+        });
+        // Otherwise the group may capture anew on the way to its copy.
+        let is_once = !self.groups[group].repeated && self.groups[group].definitions == 1;
+        if self.can_probe && case.lengths.min > 0 && is_once {
+            sequence.locals.push(LocalGroup {
+                group: Some(group),
+                ops: start..sequence.ops.len(),
+                probe: None,
+            });
+        }
+        fit
+    }
+
+    fn spell(&mut self, group: GroupId, value: usize, folds: bool, sequence: &mut Sequence) -> Fit {
+        let texts = self.groups[group].values.as_ref();
+        let characters = texts.expect("a case has a text")[value].iter();
+        let character = |&value: &char| Node::Char {
+            value,
+            ignore_case: folds,
+        };
+        self.node(&Node::Concat(characters.map(character).collect()), sequence)
+    }
+
+    /// The node's matches of these lengths.
+    fn restricted(&mut self, node: &Node, lengths: Lengths, sequence: &mut Sequence) -> Fit {
+        if lengths == self.groups.lengths(node) {
+            return self.node(node, sequence);
+        } else if let Some((symbol, greedy)) = as_run(node) {
+            sequence.run(self.symbol(symbol).expect("it is one"), lengths, greedy);
+            return Fit::Exact;
+        }
+        self.loosely(sequence, |own, sequence| {
+            if lengths.fixed().is_none() {
+                return own.node(node, sequence);
+            }
+            own.forget(node, sequence);
+            sequence.run(own.class(own.groups.alphabet(node)), lengths, true);
+            Fit::Loose
+        })
+    }
+
+    fn equality(&mut self, folds: bool) -> Equality {
+        self.program.compares = true;
+        self.program.folds |= folds;
+        Equality {
+            folds,
+            is_sure: self.is_negated,
+        }
+    }
+
+    /// Whether a copy can stand in for the capture in every later comparison.
+    fn is_as_good(&self, group: GroupId, folds: bool) -> bool {
+        !folds || !self.groups[group].copied_exactly
+    }
+
+    pub(super) fn reference(
+        &mut self,
+        group: GroupId,
+        folds: bool,
+        sequence: &mut Sequence,
+    ) -> Fit {
+        let known = sequence.capture(group).filter(|_| !self.is_copy);
+        let Some(KnownCapture { case, distance, .. }) = known else {
+            if !self.is_copy && !sequence.maybe_set.contains(group) {
+                sequence.fail();
+                return Fit::Exact;
+            }
+            return self.like_group(group, self.groups[group].lengths, folds, sequence);
+        };
+        if let Some(value) = case.value {
+            return self.spell(group, value, folds, sequence);
+        } else if case.lengths.max == 0 {
+            return Fit::Exact;
+        }
+        let start = sequence.ops.len();
+        let fit = match distance {
+            Some(distance) => {
+                debug_assert!(case.lengths.fixed().is_some());
+                let equality = self.equality(folds);
+                let mask = self.mask(Mask::EqualsBack(distance, equality));
+                sequence.run(mask, case.lengths, true);
+                Fit::Exact
+            }
+            None => {
+                let fit = self.like_group(group, case.lengths, folds, sequence);
+                fit.max(self.probe(group, case.lengths, folds, start, sequence))
+            }
+        };
+        if self.is_as_good(group, folds) {
+            sequence.set_distance(group, own_length(case.lengths));
+        }
+        fit
+    }
+
+    /// Stands for a copy by any text that its group could have captured.
+    fn like_group(
+        &mut self,
+        group: GroupId,
+        lengths: Lengths,
+        folds: bool,
+        sequence: &mut Sequence,
+    ) -> Fit {
+        self.loosely(sequence, |own, sequence| {
+            let Some(body) = own.bodies[group].filter(|_| !folds && !own.is_copy) else {
+                let mask = own.class(own.groups.copy_alphabet(group, folds));
+                sequence.run(mask, lengths, true);
+                return Fit::Loose;
+            };
+            // The group's own lengths may be wider than its body's, if it refers to itself.
+            let Lengths { min, max } = own.groups.lengths(body);
+            let lengths = Lengths {
+                min: lengths.min.max(min),
+                max: lengths.max.min(max),
+            };
+            own.is_copy = true;
+            let fit = own.restricted(body, lengths, sequence);
+            own.is_copy = false;
+            fit
+        })
+    }
+
+    /// Probes the copy whose ops run from `copy` to the end, if it is the first to need that. The
+    /// fit is exact if it does.
+    fn probe(
+        &mut self,
+        group: GroupId,
+        capture: Lengths,
+        folds: bool,
+        copy: usize,
+        sequence: &mut Sequence,
+    ) -> Fit {
+        let is_own = |own: &LocalGroup| own.group == Some(group);
+        let Some(local) = sequence.locals.iter().position(is_own) else {
+            return Fit::Loose;
+        };
+        debug_assert!(self.can_probe && !self.is_negated && capture.min > 0);
+        let LocalGroup { ops, probe, .. } = sequence.locals[local].clone();
+        if let Some(number) = probe {
+            let probe = &mut self.program.probes[number];
+            if sequence.tandem == Some((number, copy)) && (probe.folds || !folds) {
+                probe.tandem += 1;
+                sequence.tandem = Some((number, sequence.ops.len()));
+            }
+            return Fit::Loose;
+        }
+        let (gap, mut symbols) = (&sequence.ops[ops.end..copy], ClassUnicode::empty());
+        self.add_symbols(gap, &mut symbols);
+        let probe = Probe {
+            capture,
+            capture_symbols: self.class(self.groups.copy_alphabet(group, false)),
+            gap: program::lengths(gap),
+            gap_symbols: self.class(symbols),
+            tandem: 1,
+            folds: self.equality(folds).folds,
+        };
+        let number = self.program.probes.len();
+        self.program.probes.push(probe);
+        sequence.locals[local].probe = Some(number);
+        for (index, endpoint) in [
+            (sequence.ops.len(), Endpoint::CopyEnd),
+            (copy, Endpoint::CopyStart),
+            (ops.end, Endpoint::CaptureEnd),
+            (ops.start, Endpoint::CaptureStart),
+        ] {
+            sequence.insert(index, Op::Save(number, endpoint));
+        }
+        sequence.tandem = (probe.gap.max == 0).then_some((number, sequence.ops.len()));
+        Fit::Exact
+    }
+
+    /// Adds the symbols over which the ops can move.
+    fn add_symbols(&self, ops: &[Op], symbols: &mut ClassUnicode) {
+        for op in ops {
+            match *op {
+                Op::Take(mask, _) | Op::Run(mask, ..) | Op::Seek(Seek { gap: mask, .. }) => {
+                    match self.program.masks[mask] {
+                        Mask::Set(set) => symbols.union(&self.program.sets[set].class),
+                        Mask::Look { ref ops, .. } => self.add_symbols(ops, symbols),
+                        _ => *symbols = unicode::everything(),
+                    }
+                }
+                Op::Alternate(ref branches, _) => branches
+                    .iter()
+                    .for_each(|ops| self.add_symbols(ops, symbols)),
+                Op::Loop { ref ops, .. } => self.add_symbols(ops, symbols),
+                Op::Assert(_) | Op::Save(..) | Op::Checkpoint(_) | Op::Carry(_) => {}
+            }
+        }
+    }
+
+    /// Translates a run as a seek, if a copy of one symbol must follow it at a fixed distance.
+    pub(super) fn seek(
+        &mut self,
+        run: &Node,
+        rest: &[&Node],
+        sequence: &mut Sequence,
+    ) -> Option<Fit> {
+        let Node::Repeat {
+            node: ref each,
+            min,
+            max,
+            greedy,
+        } = *run
+        else {
+            return None;
+        };
+        (self.can_seek && !self.is_copy && max != Some(min)).then_some(())?;
+        let (stop, symbol) = as_other_symbol(each).map_or((None, &**each), |(a, b)| (Some(a), b));
+        let gap = self.symbol(symbol)?;
+        let least = Lengths::exactly(min as usize);
+        let (group, back, (ahead, folds)) = sequence.known.iter().find_map(|capture| {
+            let KnownCapture { group, case, .. } = *capture;
+            let back = moved(capture.distance, 1, least)?;
+            let copy @ (ahead, ignore_case) = self.next_copy(group, rest.iter().copied())?;
+            let reference = Node::Reference { group, ignore_case };
+            let is_apt = case == Lengths::exactly(1).into()
+                && back.unsigned_abs().max(ahead) <= Seek::FARTHEST
+                && self.is_as_good(group, ignore_case)
+                && stop.is_none_or(|stop| ahead == 0 && *stop == reference);
+            is_apt.then_some((group, back, copy))
+        })?;
+        let mut fit = Fit::Exact;
+        for _ in 0..min {
+            fit &= self.node(each, sequence);
+        }
+        let most = max.map_or(Lengths::UNBOUNDED, |max| (max - min) as usize);
+        sequence.ops.push(Op::Seek(Seek {
+            gap,
+            most,
+            back,
+            ahead,
+            symbols: self.class(self.groups.copy_alphabet(group, folds)),
+            equality: self.equality(folds),
+            stops_at_copy: stop.is_some(),
+            pick: Pick::of(greedy),
+        }));
+        self.has_seek = true;
+        sequence.shift(1, Lengths::ANY);
+        sequence.set_distance(group, Some(-(ahead as isize)));
+        Some(fit)
+    }
+
+    /// How far into the nodes every way through them has a copy of the group's present capture,
+    /// and whether that ignores case.
+    fn next_copy<'n>(
+        &self,
+        group: GroupId,
+        nodes: impl Iterator<Item = &'n Node>,
+    ) -> Option<(usize, bool)> {
+        let mut offset = 0;
+        for node in nodes.take(Seek::FARTHEST) {
+            let inside = match node {
+                &Node::Reference {
+                    group: own,
+                    ignore_case,
+                } if own == group => Some((0, ignore_case)),
+                Node::Group { node, .. }
+                | Node::Atomic(node)
+                | Node::Repeat { node, min: 1.., .. }
+                | Node::Look {
+                    node,
+                    behind: false,
+                    negated: false,
+                } => self.next_copy(group, node.parts().iter()),
+                _ => None,
+            };
+            if let Some((more, folds)) = inside {
+                return Some((more.saturating_add(offset), folds));
+            }
+            let replaces =
+                |node: &Node| matches!(*node, Node::Group { group: own, .. } if own == group);
+            let length = self
+                .groups
+                .lengths(node)
+                .fixed()
+                .filter(|_| !node.any(&replaces))?;
+            offset = length.saturating_add(offset);
+        }
+        None
+    }
+}

@@ -1,0 +1,154 @@
+//! Repeats as ops.
+
+use super::sequence::Sequence;
+use super::{Fit, Translator, Unrolling, tidy};
+use crate::engine::sieve::Aim;
+use crate::engine::sieve::program::{self, Mask, MaskId, Op, Pick};
+use crate::pattern::analysis::Lengths;
+use crate::pattern::syntax::Node;
+
+/// The optional rounds of a repeat.
+#[derive(Clone, Copy)]
+struct Rounds<'n> {
+    node: &'n Node,
+    most: usize,
+    greedy: bool,
+}
+
+impl Translator<'_> {
+    pub(super) fn repeat(&mut self, repeat: &Node, sequence: &mut Sequence) -> Fit {
+        let Node::Repeat {
+            ref node,
+            min,
+            max,
+            greedy,
+        } = *repeat
+        else {
+            unreachable!("only repeats come here");
+        };
+        if let Some(mask) = self.symbol(node) {
+            sequence.run(mask, self.groups.lengths(repeat), greedy);
+            return Fit::Exact;
+        }
+        let translate = |own: &mut Self, sequence: &mut Sequence| {
+            // A round takes at least one unit of work, and the rest of the pattern needs its share.
+            let written = (min as usize).min(own.program.thresholds.work / 8);
+            let mut fit = Fit::Exact;
+            for _ in 0..written {
+                fit &= own.node(node, sequence);
+            }
+            let most = max.map_or(Lengths::UNBOUNDED, |max| max as usize - written);
+            let rest = |own: &mut Self, sequence: &mut Sequence| {
+                own.rounds(Rounds { node, most, greedy }, true, sequence)
+            };
+            if written == min as usize {
+                fit & rest(own, sequence)
+            } else {
+                own.loosely(sequence, rest)
+            }
+        };
+        // An empty round ends a loop, which matters only to the captures in it.
+        if max.is_none() && self.groups.lengths(node).min == 0 && node.has_group() {
+            self.loosely(sequence, translate)
+        } else {
+            translate(self, sequence)
+        }
+    }
+
+    /// A loop forgets what differs from round to round, and a trace cannot count its rounds. Where
+    /// that matters, the first round is written out.
+    fn rounds(&mut self, rounds: Rounds, may_unroll: bool, sequence: &mut Sequence) -> Fit {
+        let Rounds { node, most, greedy } = rounds;
+        if most == 0 || sequence.is_dead {
+            return Fit::Exact;
+        }
+        let is_few = most <= self.program.thresholds.optional_rounds;
+        if most > 1 {
+            let mut looped = sequence.branch();
+            let fit = self.looped(rounds, &mut looped);
+            let is_needed = match fit {
+                Fit::Loose => node.any(&|node| node.reads().is_some()),
+                Fit::Exact => {
+                    self.program.aim == Aim::Locating
+                        && is_few
+                        && matches!(looped.ops[..], [Op::Loop { .. }])
+                }
+            };
+            let can = self.unrolling > Unrolling::Nothing && !self.is_copy && !self.is_spent();
+            if !(may_unroll && is_needed && can) {
+                sequence.append(looped);
+                return fit;
+            }
+        }
+        let most = most - usize::from(most != Lengths::UNBOUNDED);
+        self.either(2, Pick::First, sequence, |own, index, branch| {
+            if (index == 0) == greedy {
+                own.node(node, branch) & own.rounds(Rounds { most, ..rounds }, is_few, branch)
+            } else {
+                Fit::Exact
+            }
+        })
+    }
+
+    fn looped(&mut self, rounds: Rounds, sequence: &mut Sequence) -> Fit {
+        let could_probe = std::mem::replace(&mut self.can_probe, false);
+        // What is known must hold before every round. Each pass that is not the last knows less.
+        let (round, fit) = loop {
+            let mut round = sequence.branch();
+            let fit = self.node(rounds.node, &mut round);
+            if round.is_dead || !sequence.meet(&round) {
+                break (round, fit);
+            }
+        };
+        self.can_probe = could_probe;
+        let (ops, most, pick) = (tidy(round.ops), rounds.most, Pick::of(rounds.greedy));
+        if round.is_dead || ops.is_empty() {
+            return fit;
+        } else if program::is_step(&ops) {
+            sequence.ops.push(Op::Run(self.step(ops), most, pick));
+            return fit;
+        }
+        let is_counted = most != Lengths::UNBOUNDED;
+        // A carry does not tell how many rounds are left.
+        let drops_count = is_counted && self.in_pieces && !program::lengths(&ops).is_bounded();
+        let steps = match &ops[..] {
+            [Op::Alternate(branches, _)] if !is_counted => {
+                let steps =
+                    Vec::from_iter(branches.iter().filter(|ops| program::is_step(ops)).cloned());
+                (!steps.is_empty()).then(|| self.step(tidy(vec![Op::Alternate(steps, pick)])))
+            }
+            _ => None,
+        };
+        let add = |_: &mut Self, sequence: &mut Sequence| {
+            let most = if drops_count {
+                Lengths::UNBOUNDED
+            } else {
+                most
+            };
+            sequence.ops.push(Op::Loop {
+                ops,
+                most,
+                steps,
+                pick,
+            });
+            fit
+        };
+        if drops_count {
+            self.loosely(sequence, add)
+        } else {
+            add(self, sequence)
+        }
+    }
+
+    /// The symbols over which ops of length one can go.
+    fn step(&mut self, ops: Vec<Op>) -> MaskId {
+        match ops[..] {
+            [Op::Take(mask, 1)] => mask,
+            _ => self.mask(Mask::Look {
+                behind: false,
+                negated: false,
+                ops,
+            }),
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! Syntax tree to [`BitProgram`].
+//!
+//! What the ops cannot express is approximated: from above as a rule, and from below inside a
+//! negation. Every approximation goes through [`Translator::loosely`], and every step returns its
+//! [`Fit`]. Translation never fails, and visits a bounded number of nodes whatever the pattern.
+
+mod copies;
+mod loops;
+mod nodes;
+mod sequence;
+mod split;
+
+use std::ops::{BitAnd, BitAndAssign};
+use std::sync::Arc;
+
+use regex_syntax::hir::ClassUnicode;
+
+use super::program::{BitProgram, Mask, MaskId, Op};
+use super::{Aim, Thresholds, pieces, proof, trace};
+use crate::pattern::analysis::Groups;
+use crate::pattern::program::Sets;
+use crate::pattern::rewrite;
+use crate::pattern::syntax::Node;
+use crate::text::decoding::Decoding;
+use sequence::Sequence;
+
+/// What a program is wanted for.
+#[derive(Clone, Copy)]
+pub(crate) struct Request {
+    pub(crate) aim: Aim,
+    /// Whether it is for the pieces of long records, rather than for windows of whole ones.
+    pub(crate) in_pieces: bool,
+    pub(crate) perl_order: bool,
+    pub(crate) unicode: bool,
+    pub(crate) decoding: Decoding,
+    pub(crate) thresholds: Thresholds,
+}
+
+/// Whether ops allow just what their node does.
+#[must_use]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Loose,
+    Exact,
+}
+
+impl BitAnd for Fit {
+    type Output = Fit;
+
+    fn bitand(self, other: Fit) -> Fit {
+        self.min(other)
+    }
+}
+
+impl BitAndAssign for Fit {
+    fn bitand_assign(&mut self, other: Fit) {
+        *self = *self & other;
+    }
+}
+
+/// How much is written out to make references exact.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Unrolling {
+    Nothing,
+    /// Lengths, and texts where no distance is known.
+    Lengths,
+    /// Texts wherever they are few.
+    Texts,
+}
+
+pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
+    let tree = rewrite::without_captures(tree);
+    let mut program = best(&tree, request);
+    // A probe cannot reach into a lookahead. Without it the same starts match, but not the same ends.
+    let mut has_true_ends = !tree.any(&|node| matches!(node, Node::ResetStart));
+    if !program.is_exact
+        && let Some(opened) = rewrite::open_last_lookahead(&tree)
+    {
+        (program, has_true_ends) = (best(&opened, request), false);
+    }
+    match (request.aim, program.probes.len()) {
+        _ if request.in_pieces => pieces::prepare(&mut program),
+        _ if !program.is_exact => {}
+        (Aim::Deciding, 1) => program.route = proof::route(&program.ops),
+        (Aim::Locating, 0) if has_true_ends => trace::prepare(&mut program, request.perl_order),
+        _ => {}
+    }
+    program
+}
+
+/// The least unrolling that is exact, or else the usual one if it stays within the work allowed.
+fn best(tree: &Node, request: Request) -> BitProgram {
+    let groups = Groups::of(tree, request.unicode);
+    let (mut bodies, mut size) = (vec![None; groups.len()], 0);
+    tree.each(&mut |node| {
+        size += 1;
+        if let Node::Group { group, ref node } = *node
+            && groups[group].definitions == 1
+        {
+            bodies[group] = Some(&**node);
+        }
+    });
+    let attempt = |unrolling| Translator::new(&groups, &bodies, request, unrolling).program(tree);
+    // Unrolling looks through the rest of the pattern at every group.
+    if size <= request.thresholds.work
+        && let (usual, true) = attempt(Unrolling::Lengths)
+    {
+        let has_texts = (0..groups.len()).any(|group| groups[group].values.is_some());
+        let other = (!usual.settles() && has_texts).then(|| attempt(Unrolling::Texts).0);
+        return other.filter(BitProgram::settles).unwrap_or(usual);
+    }
+    attempt(Unrolling::Nothing).0
+}
+
+struct Translator<'t> {
+    program: BitProgram,
+    groups: &'t Groups,
+    /// By group, unless several groups share the number.
+    bodies: &'t [Option<&'t Node>],
+    in_pieces: bool,
+    unrolling: Unrolling,
+    work: usize,
+    /// How many splits enclose this place.
+    depth: usize,
+    /// Whether the ops must allow too little rather than too much.
+    is_negated: bool,
+    /// Whether a group's expression is standing in for a copy, which repeats no assertion.
+    is_copy: bool,
+    /// Off where ops run more than once, or against the direction of the rest.
+    can_probe: bool,
+    can_seek: bool,
+    has_seek: bool,
+}
+
+impl<'t> Translator<'t> {
+    fn new(
+        groups: &'t Groups,
+        bodies: &'t [Option<&'t Node>],
+        request: Request,
+        unrolling: Unrolling,
+    ) -> Translator<'t> {
+        Translator {
+            program: BitProgram {
+                ops: Vec::new(),
+                coarse: None,
+                masks: Vec::new(),
+                probes: Vec::new(),
+                route: None,
+                checkpoints: None,
+                carries: 0,
+                margin: 0,
+                sets: Sets::new(request.unicode),
+                is_exact: false,
+                compares: false,
+                folds: false,
+                unicode: request.unicode,
+                decoding: request.decoding,
+                aim: request.aim,
+                thresholds: request.thresholds,
+            },
+            groups,
+            bodies,
+            in_pieces: request.in_pieces,
+            unrolling,
+            work: 0,
+            depth: 0,
+            is_negated: false,
+            is_copy: false,
+            can_probe: true,
+            can_seek: !request.in_pieces,
+            has_seek: false,
+        }
+    }
+
+    /// The program, and whether the work allowed was enough.
+    fn program(mut self, tree: &Node) -> (BitProgram, bool) {
+        let mut fine = Sequence::default();
+        self.program.is_exact = self.node(tree, &mut fine) == Fit::Exact;
+        self.program.ops = tidy(fine.ops);
+        let is_whole = !self.is_spent();
+        if self.has_seek {
+            (self.work, self.can_probe, self.can_seek) = (0, false, false);
+            let mut coarse = Sequence::default();
+            let _ = self.node(tree, &mut coarse);
+            self.program.coarse = Some(tidy(coarse.ops));
+        }
+        (self.program, is_whole)
+    }
+
+    fn is_spent(&self) -> bool {
+        self.work > self.program.thresholds.work
+    }
+
+    /// Lets `widen` add ops that allow too much. Under negation the way fails instead.
+    fn loosely(
+        &mut self,
+        sequence: &mut Sequence,
+        widen: impl FnOnce(&mut Self, &mut Sequence) -> Fit,
+    ) -> Fit {
+        if self.is_negated {
+            sequence.fail();
+            Fit::Loose
+        } else {
+            widen(self, sequence) & Fit::Loose
+        }
+    }
+
+    fn mask(&mut self, mask: Mask) -> MaskId {
+        let masks = &mut self.program.masks;
+        masks
+            .iter()
+            .position(|own| *own == mask)
+            .unwrap_or_else(|| {
+                masks.push(mask);
+                masks.len() - 1
+            })
+    }
+
+    fn class(&mut self, class: ClassUnicode) -> MaskId {
+        let set = self.program.sets.of_class(&Arc::new(class));
+        self.mask(Mask::Set(set))
+    }
+
+    /// The mask of a node that is one character or class.
+    fn symbol(&mut self, node: &Node) -> Option<MaskId> {
+        let set = self.program.sets.of_node(node)?;
+        Some(self.mask(Mask::Set(set)))
+    }
+}
+
+/// The same ops without choices of one branch, and with neighbouring takes of one mask as one.
+fn tidy(ops: Vec<Op>) -> Vec<Op> {
+    let mut all = Vec::with_capacity(ops.len());
+    let mut push = |op: Op| match (all.last_mut(), op) {
+        (Some(Op::Take(own, sum)), Op::Take(mask, count)) if *own == mask => {
+            *sum = count.saturating_add(*sum)
+        }
+        (_, op) => all.push(op),
+    };
+    for op in ops {
+        match op {
+            Op::Alternate(mut only, _) if only.len() == 1 => {
+                tidy(only.remove(0)).into_iter().for_each(&mut push)
+            }
+            Op::Alternate(branches, pick) => push(Op::Alternate(
+                branches.into_iter().map(tidy).collect(),
+                pick,
+            )),
+            op => push(op),
+        }
+    }
+    all
+}

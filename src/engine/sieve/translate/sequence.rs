@@ -1,0 +1,153 @@
+//! Ops in a row, and what is known of the captures at their end.
+
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
+
+use crate::engine::sieve::program::{MaskId, Op, Pick};
+use crate::pattern::analysis::Lengths;
+use crate::pattern::syntax::GroupId;
+
+/// Distances are forgotten past this, which keeps the margins of pieces small.
+const FARTHEST: isize = 1 << 10;
+
+/// Some of the captures that a group can make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct CaptureCase {
+    pub(super) lengths: Lengths,
+    /// If it is just one text, its index among the group's values.
+    pub(super) value: Option<usize>,
+}
+
+impl From<Lengths> for CaptureCase {
+    fn from(lengths: Lengths) -> CaptureCase {
+        CaptureCase {
+            lengths,
+            value: None,
+        }
+    }
+}
+
+/// A group that has surely captured on the way to here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct KnownCapture {
+    pub(super) group: GroupId,
+    pub(super) case: CaptureCase,
+    /// How far back it or a copy of it starts. Only a capture of one length has a distance.
+    pub(super) distance: Option<isize>,
+}
+
+/// The distance after a move of one of these lengths, forwards for a `sign` of 1.
+pub(super) fn moved(distance: Option<isize>, sign: isize, lengths: Lengths) -> Option<isize> {
+    let length = isize::try_from(lengths.fixed()?).ok()?;
+    let sum = distance?.checked_add(sign * length)?;
+    (-FARTHEST..=FARTHEST).contains(&sum).then_some(sum)
+}
+
+/// A group whose ops lie in the sequence itself, so that a probe can be put round them.
+#[derive(Clone)]
+pub(super) struct LocalGroup {
+    /// `None` while its body is being translated.
+    pub(super) group: Option<GroupId>,
+    pub(super) ops: Range<usize>,
+    pub(super) probe: Option<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Sequence {
+    pub(super) ops: Vec<Op>,
+    pub(super) known: Vec<KnownCapture>,
+    /// The groups that have captured on some way to here. All others are unset.
+    pub(super) maybe_set: FixedBitSet,
+    /// Whether no way leads here.
+    pub(super) is_dead: bool,
+    pub(super) locals: Vec<LocalGroup>,
+    /// The probe whose capture has only its copies after it, and where their ops end.
+    pub(super) tandem: Option<(usize, usize)>,
+}
+
+impl Sequence {
+    /// An empty sequence that starts where this one ends.
+    pub(super) fn branch(&self) -> Sequence {
+        Sequence {
+            known: self.known.clone(),
+            maybe_set: self.maybe_set.clone(),
+            ..Sequence::default()
+        }
+    }
+
+    /// Goes on with one of its branches.
+    pub(super) fn append(&mut self, branch: Sequence) {
+        self.ops.extend(branch.ops);
+        (self.known, self.maybe_set) = (branch.known, branch.maybe_set);
+        self.is_dead |= branch.is_dead;
+    }
+
+    pub(super) fn capture(&self, group: GroupId) -> Option<KnownCapture> {
+        self.known.iter().copied().find(|own| own.group == group)
+    }
+
+    pub(super) fn set_distance(&mut self, group: GroupId, distance: Option<isize>) {
+        for capture in self.known.iter_mut().filter(|own| own.group == group) {
+            capture.distance = distance;
+        }
+    }
+
+    /// Notes that the group may have captured anew.
+    pub(super) fn forget(&mut self, group: GroupId) {
+        self.maybe_set.grow_and_insert(group);
+        self.known.retain(|own| own.group != group);
+        self.locals.retain(|own| own.group != Some(group));
+    }
+
+    pub(super) fn fail(&mut self) {
+        self.ops.push(Op::Alternate(Vec::new(), Pick::Only));
+        self.is_dead = true;
+    }
+
+    pub(super) fn run(&mut self, mask: MaskId, lengths: Lengths, greedy: bool) {
+        let Lengths { min, max } = lengths;
+        if min > 0 {
+            self.ops.push(Op::Take(mask, min));
+        }
+        if max > min {
+            let most = if lengths.is_bounded() { max - min } else { max };
+            self.ops.push(Op::Run(mask, most, Pick::of(greedy)));
+        }
+        self.shift(1, lengths);
+    }
+
+    /// Moves the place from which distances are counted, forwards for a `sign` of 1.
+    pub(super) fn shift(&mut self, sign: isize, lengths: Lengths) {
+        for capture in &mut self.known {
+            capture.distance = moved(capture.distance, sign, lengths);
+        }
+    }
+
+    /// Keeps only what is also known at the end of another way, and says whether that is less.
+    pub(super) fn meet(&mut self, other: &Sequence) -> bool {
+        let mut is_less = !other.maybe_set.is_subset(&self.maybe_set);
+        self.maybe_set.union_with(&other.maybe_set);
+        self.known.retain_mut(|own| {
+            let theirs = other.capture(own.group);
+            let Some(theirs) = theirs.filter(|theirs| theirs.case == own.case) else {
+                is_less = true;
+                return false;
+            };
+            if own.distance.is_some() && own.distance != theirs.distance {
+                (own.distance, is_less) = (None, true);
+            }
+            true
+        });
+        is_less
+    }
+
+    /// Puts an op before the one at `index`.
+    pub(super) fn insert(&mut self, index: usize, op: Op) {
+        self.ops.insert(index, op);
+        for LocalGroup { ops, .. } in &mut self.locals {
+            *ops =
+                ops.start + usize::from(ops.start >= index)..ops.end + usize::from(ops.end > index);
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Concatenations, in which a node is translated with an eye on the references after it.
+//!
+//! A reference is exact if its text or its distance is known. So a node with few texts, lengths or
+//! branches is split into one way for each, and the ways stay apart up to the last reference.
+
+use rustc_hash::FxHashMap;
+
+use super::sequence::{CaptureCase, KnownCapture, Sequence};
+use super::{Fit, Translator, Unrolling};
+use crate::engine::sieve::program::Pick;
+use crate::pattern::analysis::Lengths;
+use crate::pattern::syntax::{GroupId, Node};
+
+/// Splits within splits. Each takes stack, and so many have far more ways than can be written out.
+const DEEPEST: usize = 16;
+
+/// One of the ways into which a node is split.
+#[derive(Clone, Copy)]
+enum Way<'n> {
+    Capture(GroupId, &'n Node, CaptureCase),
+    Symbols(&'n Node, usize),
+    Branch(&'n Node),
+}
+
+fn reads(node: &Node, group: GroupId) -> bool {
+    node.any(&|node| node.reads() == Some(group))
+}
+
+/// The nodes before the first that reads the group.
+fn gap_before_copy<'s, 'n>(group: GroupId, nodes: &'s [&'n Node]) -> Option<&'s [&'n Node]> {
+    Some(&nodes[..nodes.iter().position(|node| reads(node, group))?])
+}
+
+/// For a repeat of one character or class, that and whether it is greedy.
+pub(super) fn as_run(node: &Node) -> Option<(&Node, bool)> {
+    match node {
+        Node::Repeat { node, greedy, .. }
+            if matches!(**node, Node::Char { .. } | Node::Class(_)) =>
+        {
+            Some((node, *greedy))
+        }
+        _ => None,
+    }
+}
+
+/// The branches of an alternation or of an optional node, in order of preference.
+fn branches(node: &Node) -> Vec<&Node> {
+    match node {
+        Node::Alternate(nodes) => nodes.iter().collect(),
+        Node::Repeat {
+            node,
+            min: 0,
+            max: Some(1),
+            greedy,
+        } => match greedy {
+            true => vec![node, &Node::Empty],
+            false => vec![&Node::Empty, node],
+        },
+        _ => Vec::new(),
+    }
+}
+
+/// How many of the nodes it takes to reach the last that reads a group of theirs, or a known one.
+fn scope(nodes: &[&Node], known: &[KnownCapture]) -> usize {
+    let mut last_reader = FxHashMap::default();
+    for (index, node) in nodes.iter().enumerate() {
+        node.each(&mut |node| last_reader.extend(node.reads().map(|group| (group, index))));
+    }
+    let last = |group: GroupId| last_reader.get(&group).copied().unwrap_or(0);
+    let placed = known.iter().filter(|own| own.distance.is_some());
+    let (mut end, mut index) = (placed.map(|own| last(own.group)).max().unwrap_or(0), 0);
+    while index <= end {
+        nodes[index].each(&mut |node| {
+            if let Node::Group { group, .. } = *node {
+                end = end.max(last(group));
+            }
+        });
+        index += 1;
+    }
+    index
+}
+
+impl Translator<'_> {
+    pub(super) fn concat(&mut self, mut nodes: &[&Node], sequence: &mut Sequence) -> Fit {
+        let mut fit = Fit::Exact;
+        while let [node, rest @ ..] = nodes
+            && !sequence.is_dead
+        {
+            if self.is_spent() {
+                return self.any_text(nodes, sequence);
+            }
+            let (ways, pick) = self.ways(nodes, sequence);
+            if ways.len() < 2 {
+                fit &= match self.seek(node, rest, sequence) {
+                    Some(fit) => fit,
+                    None => self.node(node, sequence),
+                };
+                nodes = rest;
+                continue;
+            }
+            let inside;
+            (inside, nodes) = rest.split_at(scope(nodes, &sequence.known) - 1);
+            self.depth += 1;
+            fit &= self.either(ways.len(), pick, sequence, |own, index, branch| {
+                own.way(ways[index], inside, branch)
+            });
+            self.depth -= 1;
+        }
+        fit
+    }
+
+    fn way(&mut self, way: Way, rest: &[&Node], sequence: &mut Sequence) -> Fit {
+        match way {
+            Way::Capture(group, body, case) => {
+                self.group(group, body, case, sequence) & self.concat(rest, sequence)
+            }
+            Way::Symbols(symbol, count) => {
+                let mask = self.symbol(symbol).expect("it is one symbol");
+                sequence.run(mask, Lengths::exactly(count), true);
+                self.concat(rest, sequence)
+            }
+            Way::Branch(node) => {
+                let nodes = node.parts().iter().chain(rest.iter().copied());
+                self.concat(&Vec::from_iter(nodes), sequence)
+            }
+        }
+    }
+
+    /// The ways into which the first node is worth splitting, and how a trace picks among them.
+    fn ways<'n>(&self, nodes: &[&'n Node], sequence: &Sequence) -> (Vec<Way<'n>>, Pick) {
+        let (node, rest, mut ways) = (nodes[0], &nodes[1..], Vec::new());
+        if self.is_copy || self.unrolling == Unrolling::Nothing || self.depth == DEEPEST {
+            return (ways, Pick::Only);
+        }
+        if let Node::Group { group, ref node } = *node {
+            let mut cases = self.cases(group, node, rest);
+            // The cases are in order of length, which is the order of preference only for a run.
+            let run = as_run(node).map(|run| run.1);
+            if run == Some(true) {
+                cases.reverse();
+            }
+            ways.extend(
+                cases
+                    .into_iter()
+                    .map(|case| Way::Capture(group, node, case)),
+            );
+            return (ways, run.map_or(Pick::Only, |_| Pick::First));
+        }
+        let Lengths { min, max } = self.groups.lengths(node);
+        let keeps_distance = |capture: &KnownCapture| {
+            capture.distance.is_some()
+                && capture.case.value.is_none()
+                && capture.case.lengths.max > 0
+                && gap_before_copy(capture.group, nodes)
+                    .is_some_and(|gap| !gap.is_empty() && self.has_few_lengths(gap))
+        };
+        let is_read_later = |node: &Node| matches!(*node, Node::Group { group, .. } if gap_before_copy(group, rest).is_some());
+        if (min < max && sequence.known.iter().any(keeps_distance)) || node.any(&is_read_later) {
+            if let Some((symbol, greedy)) = as_run(node) {
+                ways.extend((min..=max).map(|count| Way::Symbols(symbol, count)));
+                if greedy {
+                    ways.reverse();
+                }
+            } else if branches(node).len() <= self.program.thresholds.cases {
+                ways.extend(branches(node).into_iter().map(Way::Branch));
+            }
+        }
+        (ways, Pick::First)
+    }
+
+    /// The captures of a group, cut into the cases that are worth telling apart in what follows it.
+    fn cases(&self, group: GroupId, body: &Node, rest: &[&Node]) -> Vec<CaptureCase> {
+        let (own, limits) = (&self.groups[group], &self.program.thresholds);
+        let Some(gap) = gap_before_copy(group, rest).filter(|_| own.copied()) else {
+            return Vec::new();
+        };
+        let lengths @ Lengths { min, max } = self.groups.lengths(body);
+        // A first reference in a loop or a lookaround may have a gap of its own.
+        let is_near = self.has_few_lengths(gap);
+        // Only then does the group match each of its texts wherever that stands.
+        let is_regular = own.definitions == 1
+            && !body.any(&|node| {
+                !matches!(
+                    node,
+                    Node::Empty
+                        | Node::Char { .. }
+                        | Node::Class(_)
+                        | Node::Concat(_)
+                        | Node::Alternate(_)
+                        | Node::Repeat { .. }
+                )
+            });
+        let most_texts = match lengths.fixed() {
+            _ if self.unrolling == Unrolling::Texts => limits.cases,
+            _ if is_near => 0,
+            Some(1) => limits.letters,
+            _ => limits.cases,
+        };
+        match &own.values {
+            Some(values) if is_regular && values.len() <= most_texts => {
+                let case = |(value, text): (usize, &Vec<char>)| CaptureCase {
+                    lengths: Lengths::exactly(text.len()),
+                    value: Some(value),
+                };
+                let mut cases: Vec<_> = values.iter().enumerate().map(case).collect();
+                cases.sort_by_key(|case| case.lengths.min);
+                cases
+            }
+            _ if is_near && max - min < limits.cases => (min..=max)
+                .map(|length| Lengths::exactly(length).into())
+                .collect(),
+            _ if min == 0 && max > 0 => {
+                vec![Lengths::exactly(0).into(), Lengths { min: 1, max }.into()]
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether splitting the nodes gives few ways, each of one length.
+    fn has_few_lengths(&self, nodes: &[&Node]) -> bool {
+        let most = self.program.thresholds.gaps;
+        let is_fixed = |node: &&Node| self.groups.lengths(node).fixed().is_some();
+        let count = |node: &&Node| {
+            let Lengths { min, max } = self.groups.lengths(node);
+            match node {
+                _ if min == max => 1,
+                _ if max - min < most && as_run(node).is_some() => max - min + 1,
+                // These are split for a reference of their own.
+                Node::Reference { .. } if max - min < most => 1,
+                Node::Group { node, .. } if max - min < most && as_run(node).is_some() => 1,
+                _ => match branches(node) {
+                    all if !all.is_empty() && all.iter().all(is_fixed) => all.len(),
+                    _ => usize::MAX,
+                },
+            }
+        };
+        nodes.iter().map(count).fold(1, usize::saturating_mul) <= most
+    }
+}

@@ -1,0 +1,107 @@
+//! Patterns with the same matches and fewer kinds of node.
+
+use std::sync::Arc;
+
+use regex_syntax::hir::ClassUnicode;
+use rustc_hash::FxHashSet;
+
+use crate::pattern::syntax::Node;
+use crate::text::unicode;
+
+/// Turns each choice among single symbols, such as `(?:.|\n)`, into a class. Captures stay the same.
+pub(crate) fn merge_symbols(tree: &mut Node, unicode: bool) {
+    tree.each_mut(&mut |node| {
+        let is_symbol = |node: &Node| matches!(node.parts(), [Node::Char { .. } | Node::Class(_)]);
+        if let Node::Alternate(branches) = node
+            && branches.iter().all(is_symbol)
+        {
+            let mut ranges = Vec::new();
+            for branch in branches {
+                match branch.parts()[0] {
+                    Node::Char { value, ignore_case } => {
+                        ranges.extend(unicode::class_of(value, ignore_case, unicode).iter())
+                    }
+                    Node::Class(ref class) => ranges.extend(class.iter()),
+                    _ => {}
+                }
+            }
+            *node = Node::Class(Arc::new(ClassUnicode::new(ranges)));
+        }
+    });
+}
+
+/// The same matches, with only the groups that are read, and no concatenation inside another.
+pub(crate) fn without_captures(tree: &Node) -> Node {
+    let (mut tree, mut read) = (tree.clone(), FxHashSet::default());
+    if !tree.any(&Node::steers) {
+        tree.each_mut(&mut make_atomic);
+    }
+    tree.each(&mut |node| match *node {
+        Node::Call(group) => _ = read.insert(group),
+        _ => read.extend(node.reads()),
+    });
+    let unwrap = |node: &mut Node| loop {
+        *node = match node {
+            Node::Group { group, node } if !read.contains(group) => take(node),
+            Node::Concat(only) | Node::Alternate(only) if only.len() == 1 => only.remove(0),
+            _ => break,
+        };
+    };
+    tree.each_mut(&mut |node| {
+        unwrap(node);
+        if let Node::Concat(parts) = node {
+            let mut left = std::mem::take(parts);
+            left.reverse();
+            while let Some(mut part) = left.pop() {
+                unwrap(&mut part);
+                match part {
+                    Node::Concat(inner) => left.extend(inner.into_iter().rev()),
+                    Node::Empty => {}
+                    part => parts.push(part),
+                }
+            }
+        }
+    });
+    tree
+}
+
+fn take(node: &mut Node) -> Node {
+    std::mem::replace(node, Node::Empty)
+}
+
+/// `(?=(X))\1` is how `(?>(X))` is written where there are no atomic groups.
+fn make_atomic(node: &mut Node) {
+    let Node::Concat(parts) = node else { return };
+    for index in 1..parts.len() {
+        if let [
+            Node::Look {
+                behind: false,
+                negated: false,
+                node: inner,
+            },
+            Node::Reference { group: read, .. },
+        ] = &mut parts[index - 1..=index]
+            && matches!(inner.parts(), [Node::Group { group, .. }] if group == read)
+        {
+            parts[index - 1] = Node::Atomic(Box::new(take(inner)));
+            parts[index] = Node::Empty;
+        }
+    }
+}
+
+/// `PX` for `P(?=X)` with a reference in X. It matches from the same starts, but not to the same ends.
+pub(crate) fn open_last_lookahead(tree: &Node) -> Option<Node> {
+    match tree.parts() {
+        [
+            before @ ..,
+            Node::Look {
+                behind: false,
+                negated: false,
+                node,
+            },
+        ] if node.any(&|node| node.reads().is_some()) => {
+            Some(Node::Concat([before, node.parts()].concat()))
+        }
+        _ => None,
+    }
+}
