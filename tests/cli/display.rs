@@ -60,3 +60,8 @@ fn a_long_line_without_a_match_shows_its_start() {
     search(&["-vM3", "x"], "abcdef\n").prints("abc[...]\n");
     search(&["-vM0", "x"], "abcdef\n").prints("abcdef\n");
 }
+
+#[test]
+fn braces_that_name_no_group_are_text() {
+    search(&["--replace=${x-y}${}${1", "b"], "abc\n").prints("a${x-y}${}${1c\n");
+}

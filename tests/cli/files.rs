@@ -144,3 +144,18 @@ fn a_bad_pattern_in_a_file_is_named_by_its_line() {
         .run(&["-e", "x\ny", "-f", "good", "-f", "bad", "good"])
         .is_refused("bad:3: ");
 }
+
+#[test]
+fn a_directory_called_dash_is_searched() {
+    let folder = Folder::with(&[("-/f", "a\n")]);
+    for (operand, name) in [
+        ("-/", "-/f"),
+        ("-//", "-/f"),
+        ("-/.", "-/./f"),
+        ("./-", "./-/f"),
+    ] {
+        folder
+            .run(&["-rl", "a", "--", operand])
+            .prints(format!("{name}\n"));
+    }
+}

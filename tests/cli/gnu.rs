@@ -1,9 +1,9 @@
 //! Random combinations of options, compared with GNU grep 3.8.
 //!
 //! `RGREFS_GNU_CASES` says how many, and `RGREFS_GNU_SEED` where to start. The texts and patterns
-//! keep clear of the differences in `docs/grep-compatibility.md`.
+//! keep clear of the differences in `docs/grep-compatibility.md`. Those for `--as=grep` add files
+//! as they are saved, the checks that people run on them, and locales.
 
-use std::env;
 use std::io::Seek;
 use std::os::unix::fs::symlink;
 use std::process::{Command, Stdio};
@@ -11,7 +11,7 @@ use std::process::{Command, Stdio};
 use bstr::{BString, ByteSlice};
 use fastrand::Rng;
 
-use crate::harness::{CHUNK_SIZE, Folder, run, run_piped};
+use crate::harness::{CHUNK_SIZE, Folder, pick, run, run_piped, seeds};
 
 const LINES: [&str; 14] = [
     "", "", "a", "aa", "ab ab", "Ab aB", "abab", "b.b", "x-x y", "\tso so", "éé É", "12 12 3",
@@ -25,6 +25,55 @@ const FILES: [&str; 7] = [
     "d/.s",
     "d/e/t.md",
     "solo/u v.c",
+];
+
+const SAVED_LINES: [&[u8]; 9] = [
+    b"ab ab\r",
+    b"\r",
+    b"a\rb ",
+    b"\xEF\xBB\xBFaa",
+    b"caf\xE9 aa",
+    b"\xE9\xE9",
+    b"\xFF\xFEa",
+    "it\u{2019}s".as_bytes(),
+    b"a\x1Bb\t",
+];
+
+const CHECKS: [(&str, &[&str]); 3] = [
+    (
+        "-G",
+        &[
+            "[[:space:]]$",
+            "[^ -~]",
+            ".*",
+            "[[:cntrl:]]",
+            "[^[:print:]]",
+            "^a",
+            "ab$",
+            "\r",
+            "^\u{FEFF}",
+        ],
+    ),
+    ("-E", &["^.{2}$", r"^(.+) \1$", "caf.", r"\s$"]),
+    (
+        "-P",
+        &[
+            r"[^\x00-\x7F]",
+            r"\r$",
+            r"\xE2\x80\x99",
+            r"[\x00-\x08\x0B-\x1F]",
+            r"a.$",
+        ],
+    ),
+];
+
+const LOCALES: [[&str; 3]; 6] = [
+    ["C.UTF-8", "", ""],
+    ["C", "C.UTF-8", ""],
+    ["", "C.UTF-8", "C"],
+    ["", "POSIX", "C.UTF-8"],
+    ["", "", "C.UTF-8"],
+    ["", "", ""],
 ];
 
 const OPERANDS: &str =
@@ -116,10 +165,13 @@ enum Plumbing {
 #[derive(Debug)]
 struct Case {
     arguments: Vec<&'static str>,
-    recursive: bool,
+    /// The files of a directory come in different orders.
+    is_unordered: bool,
     colors: &'static str,
     plumbing: Plumbing,
-    texts: [String; FILES.len()],
+    /// `LC_ALL`, `LC_CTYPE` and `LANG`.
+    locale: [&'static str; 3],
+    texts: [BString; FILES.len()],
 }
 
 /// All that a script can see.
@@ -131,29 +183,28 @@ struct Effects {
     stdin_position: u64,
 }
 
-fn text(nuls: bool, rng: &mut Rng) -> String {
+fn text(nuls: bool, saved: &[&[u8]], rng: &mut Rng) -> BString {
     let binary = nuls && rng.u8(..6) == 0;
-    let mut text = String::new();
+    let mut text = Vec::new();
     for _ in 0..rng.usize(..14) {
-        text += rng.choice(LINES).unwrap();
-        text.push(if binary && rng.bool() { '\0' } else { '\n' });
+        let line = rng.choice(saved).filter(|_| rng.u8(..4) == 0);
+        text.extend(
+            line.copied()
+                .unwrap_or(rng.choice(LINES).unwrap().as_bytes()),
+        );
+        text.push(if binary && rng.bool() { 0 } else { b'\n' });
     }
-    text + ["", "", "ab"][rng.usize(..3)]
-}
-
-fn pick(lists: &[&'static str], most: usize, rng: &mut Rng) -> Vec<&'static str> {
-    let words: Vec<_> = lists
-        .iter()
-        .flat_map(|list| list.split_whitespace())
-        .collect();
-    (0..rng.usize(..=most))
-        .map(|_| words[rng.usize(..words.len())])
-        .collect()
+    text.extend(["", "", "ab"][rng.usize(..3)].bytes());
+    text.into()
 }
 
 impl Case {
-    fn new(rng: &mut Rng) -> Case {
-        let (dialect, patterns) = rng.choice(PATTERNS).unwrap();
+    fn new(stands_in: bool, rng: &mut Rng) -> Case {
+        let (dialect, patterns) = if stands_in && rng.bool() {
+            rng.choice(CHECKS).unwrap()
+        } else {
+            rng.choice(PATTERNS).unwrap()
+        };
         let mut groups = vec![vec![dialect]];
         if dialect != "-P" && rng.u8(..20) == 0 {
             groups.push(vec!["-f", "/dev/null"]);
@@ -184,6 +235,15 @@ impl Case {
         // Whether a binary file brings a separator depends on the order of the walk, and where
         // `-v -m` leaves one depends on how GNU grep batches lines.
         let nuls = !(recursive && has(CONTEXT) || has("-v --invert -vn") && has(MAX_COUNTS));
+        let saved: Vec<_> = SAVED_LINES
+            .into_iter()
+            .filter(|line| {
+                // After a line that it withholds, GNU grep loses its place in the context.
+                // To `\<`, though not to `-w`, an invalid byte may be a letter of Latin-1.
+                stands_in && (line.is_utf8() || !(has(CONTEXT) || has(r"\<a")))
+            })
+            .collect();
+        let saved = &saved[..];
         // With no pattern, GNU grep forgets that `-v` was given when it applies `rv`.
         let colors = if has("-f") {
             ""
@@ -192,21 +252,27 @@ impl Case {
         };
         Case {
             arguments,
-            recursive,
+            is_unordered: recursive && !stands_in,
+            locale: LOCALES[if stands_in {
+                rng.usize(..LOCALES.len())
+            } else {
+                0
+            }],
             colors,
             plumbing: match rng.u8(..10) {
                 0 => Plumbing::Discarded,
                 1..5 => Plumbing::Piped,
                 _ => Plumbing::Redirected,
             },
-            texts: FILES.map(|_| text(nuls, rng)),
+            texts: FILES.map(|_| text(nuls, saved, rng)),
         }
     }
 
     fn effects(&self, folder: &Folder, mut command: Command) -> Effects {
         command
             .args(&self.arguments)
-            .env("GREP_COLORS", self.colors);
+            .env("GREP_COLORS", self.colors)
+            .envs(["LC_ALL", "LC_CTYPE", "LANG"].into_iter().zip(self.locale));
         let mut stdin = folder.open("stdin");
         let outcome = match self.plumbing {
             Plumbing::Piped => run_piped(command, &self.texts[2]),
@@ -214,8 +280,7 @@ impl Case {
             Plumbing::Discarded => run(command.stdin(folder.open("stdin")).stdout(Stdio::null())),
         };
         let mut stdout = vec![outcome.stdout];
-        // GNU grep walks a directory in no particular order.
-        if self.recursive {
+        if self.is_unordered {
             stdout = stdout[0]
                 .split_inclusive(|byte| b"\n\0".contains(byte))
                 .map(BString::from)
@@ -234,25 +299,30 @@ impl Case {
 #[test]
 #[ignore = "needs GNU grep 3.8"]
 fn random_options_agree_with_gnu_grep() {
-    let setting =
-        |name, default| env::var(name).map_or(default, |value: String| value.parse().unwrap());
-    let (first, count): (u64, u64) = (
-        setting("RGREFS_GNU_SEED", 0),
-        setting("RGREFS_GNU_CASES", 1000),
-    );
+    compare(false);
+}
+
+#[test]
+#[ignore = "needs GNU grep 3.8"]
+fn as_grep_agrees_with_gnu_grep_on_saved_files() {
+    compare(true);
+}
+
+fn compare(stands_in: bool) {
     let folder = Folder::with(&[("rules", "q.*\nr.txt\n")]);
     symlink("solo", folder.path("link")).unwrap();
     let version = run(folder.program("grep").arg("--version")).stdout;
     assert!(version.contains_str("GNU grep"), "{version}");
 
     let mut disagreements = 0;
-    for seed in first..first + count {
+    for seed in seeds("RGREFS_GNU") {
         let mut rng = Rng::with_seed(seed);
-        let case = Case::new(&mut rng);
+        let case = Case::new(stands_in, &mut rng);
         for (name, text) in FILES.iter().zip(&case.texts) {
             folder.write(name, text);
         }
-        let mut command = folder.command(&[rng.choice(["-j1", "-j3"]).unwrap()]);
+        let mut command = folder.command(&["--as=grep"][..usize::from(stands_in)]);
+        command.arg(rng.choice(["--threads=1", "--threads=3"]).unwrap());
         command.env(CHUNK_SIZE, rng.choice(["", "", "1", "6"]).unwrap());
         let (ours, theirs) = (
             case.effects(&folder, command),
@@ -263,5 +333,5 @@ fn random_options_agree_with_gnu_grep() {
             eprintln!("seed {seed}: {case:?}\n  rgrefs: {ours:?}\n  grep:   {theirs:?}");
         }
     }
-    assert_eq!(disagreements, 0, "of {count}");
+    assert_eq!(disagreements, 0);
 }

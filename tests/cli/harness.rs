@@ -116,6 +116,7 @@ impl Folder {
             "GREP_COLORS",
             "NO_COLOR",
             "POSIXLY_CORRECT",
+            "RIPGREP_CONFIG_PATH",
             "XDG_CONFIG_HOME",
             CHUNK_SIZE,
         ] {
@@ -245,6 +246,26 @@ pub fn search_with(
         environment,
     }
     .on(text)
+}
+
+/// The seeds of a random comparison, which `PREFIX_SEED` and `PREFIX_CASES` may set.
+pub fn seeds(prefix: &str) -> std::ops::Range<u64> {
+    let setting = |name, default| {
+        std::env::var(format!("{prefix}_{name}")).map_or(default, |value| value.parse().unwrap())
+    };
+    let first = setting("SEED", 0);
+    first..first + setting("CASES", 1000)
+}
+
+/// Up to `most` of the words in the lists.
+pub fn pick(lists: &[&'static str], most: usize, rng: &mut fastrand::Rng) -> Vec<&'static str> {
+    let words: Vec<_> = lists
+        .iter()
+        .flat_map(|list| list.split_whitespace())
+        .collect();
+    (0..rng.usize(..=most))
+        .map(|_| words[rng.usize(..words.len())])
+        .collect()
 }
 
 /// Lines `1`, `2` and so on.

@@ -1,8 +1,13 @@
 //! The program, run as its users run it.
 
 mod arguments;
+#[cfg(unix)]
+mod as_grep;
+#[cfg(unix)]
+mod as_rg;
 mod binary;
 mod colour;
+mod compressed;
 mod context;
 mod display;
 #[cfg(unix)]
@@ -14,10 +19,15 @@ mod gnu;
 mod harness;
 mod json;
 mod limits;
+mod multiline;
+mod notes;
 mod records;
+#[cfg(unix)]
+mod ripgrep;
 #[cfg(unix)]
 mod scaling;
 mod selecting;
+mod sequences;
 #[cfg(unix)]
 mod streams;
 #[cfg(unix)]

@@ -3,11 +3,11 @@
 use std::io::{BufRead, BufReader, Seek, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use crate::harness::{
-    CHUNK_SIZE, Folder, finish, hard_line, hard_pattern, next_output, numbers, run, run_piped,
-    start,
+    CHUNK_SIZE, Folder, Outcome, finish, hard_line, hard_pattern, next_output, numbers, run,
+    run_piped, start,
 };
 
 /// A field of a running process's status, such as `Threads`.
@@ -168,4 +168,59 @@ fn a_small_input_starts_no_thread() {
     assert_eq!(&next_output(&mut child), b"a\n");
     assert_eq!(status_field(&child, "Threads"), 1);
     finish(child).prints("");
+}
+
+/// Runs with a non-blocking standard input, on which each of `pieces` is read before the next is
+/// written, where the system lets that be seen.
+fn trickle(mut command: Command, pieces: &[&[u8]]) -> Outcome {
+    let (mut writer, stdin) = UnixStream::pair().unwrap();
+    stdin.set_nonblocking(true).unwrap();
+    let unread = stdin.try_clone().unwrap();
+    let command = command.stdin(OwnedFd::from(stdin)).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    for piece in pieces {
+        writer.write_all(piece).unwrap();
+        while rustix::io::ioctl_fionread(&unread).unwrap() > 0
+            && child.try_wait().unwrap().is_none()
+        {
+            std::thread::yield_now();
+        }
+        // This gives the program's next read the time to find nothing.
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    drop(writer);
+    finish(child)
+}
+
+fn printing(folder: &Folder, arguments: &[&str]) -> Command {
+    let mut command = folder.command(arguments);
+    command.stdout(Stdio::piped());
+    command
+}
+
+#[test]
+fn a_non_blocking_input_is_waited_for_whatever_reads_it() {
+    let folder = Folder::with(&[("f", "a\nb\n")]);
+    trickle(printing(&folder, &["-f-", "f"]), &[b"a\n", b"b\n"]).prints("a\nb\n");
+    let outcome = trickle(printing(&folder, &["a"]), &[b"\x01\x01\0\0a\n", b"b\n"]);
+    assert_eq!(outcome.gives(0, "").stderr.lines().count(), 1);
+    let mut discarding = folder.command(&["a"]);
+    discarding.stdout(Stdio::null());
+    trickle(discarding, &[b"a\n", b"b\n"]).prints("");
+}
+
+#[test]
+fn utf16_without_a_mark_is_recognised_however_it_arrives() {
+    let folder = Folder::new();
+    let wide = |text: &str| -> Vec<u8> { text.encode_utf16().flat_map(u16::to_le_bytes).collect() };
+    for first in ["\r\n", "\n", "a\n", "é\n"] {
+        let pieces = [&wide(first)[..], &wide("it is so so, as they say\n")];
+        trickle(printing(&folder, &["-o", "so so"]), &pieces).prints("so so\n");
+    }
+    let text = wide("so so\n");
+    trickle(
+        printing(&folder, &["--paragraph", "-c", "so"]),
+        &[&text[..1], &text[1..]],
+    )
+    .prints("1\n");
 }

@@ -74,3 +74,21 @@ fn a_slow_line_shows_its_progress_and_erases_it() {
     assert!(progress.contains("% of line 2 of f"), "{progress:?}");
     assert!(after.starts_with("rgrefs: f: line 2 is undecided") && after.ends_with("\n3:ok\n"));
 }
+
+#[test]
+fn reading_a_terminal_unasked_earns_a_note() {
+    let folder = Folder::new();
+    assert!(on_terminal(command(&folder, &["a"]), "\x04").contains("add -r"));
+    assert!(!on_terminal(command(&folder, &["a", "-"]), "\x04").contains("note"));
+}
+
+#[test]
+fn as_rg_walks_and_gives_headings_numbers_and_colours() {
+    let folder = Folder::with(&[("f", "a\n"), ("g", "a\n")]);
+    let shown = on_terminal(
+        command(&folder, &["--as=rg", "--sort=path", "--color=never", "a"]),
+        "",
+    );
+    assert_eq!(shown, "f\n1:a\n\ng\n1:a\n");
+    assert!(on_terminal(command(&folder, &["--as=rg", "a"]), "").contains("\x1B[35mf"));
+}

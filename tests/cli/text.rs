@@ -138,3 +138,13 @@ fn carriage_returns_alone_bring_a_note() {
     search(&["-c", r"--record-separator=\r", DOUBLED], &saved).prints("2\n");
     search(&["-c", "a"], "a\nb\rc").prints("1\n");
 }
+
+#[test]
+fn a_utf8_mark_overrides_the_encoding_even_if_the_pattern_spells_it() {
+    search(&["--encoding=latin1", r"^\x{FEFF}.$"], "\u{FEFF}é\n").prints("\u{FEFF}é\n");
+}
+
+#[test]
+fn a_nul_after_the_mark_of_named_utf16_is_no_mark_of_utf32() {
+    search(&["-a", "--encoding=utf-16le", "a"], b"\xFF\xFE\0\0a\0\n\0").prints("\0a\n");
+}

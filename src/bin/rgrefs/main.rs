@@ -19,9 +19,10 @@ mod search;
 #[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
 mod start;
 
-use std::{panic, process};
+use std::ffi::OsString;
+use std::{env, panic, process};
 
-use options::Request;
+use options::{Program, Request};
 use output::{Console, Status};
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu", not(test))))]
@@ -32,7 +33,13 @@ fn main() -> process::ExitCode {
 fn status() -> Status {
     platform::end_silently_on_closed_pipe();
     end_on_panic();
-    serve().unwrap_or_else(|error| output::fail(&error))
+    let mut arguments = env::args_os().collect();
+    match Program::identify(&mut arguments) {
+        Ok(program) => {
+            serve(program, arguments).unwrap_or_else(|error| output::fail(program.name(), &error))
+        }
+        Err(error) => output::fail(Program::Rgrefs.name(), &error),
+    }
 }
 
 /// Were one thread to die alone, the others would wait for its task for ever. A hook runs whether
@@ -45,11 +52,11 @@ fn end_on_panic() {
     }));
 }
 
-fn serve() -> anyhow::Result<Status> {
-    let mut console = Console::open()?;
-    match options::parse(std::env::args_os().skip(1), console.destination())? {
+fn serve(program: Program, arguments: Vec<OsString>) -> anyhow::Result<Status> {
+    let mut console = Console::open(program.name())?;
+    match options::parse(program, arguments, &mut console)? {
         Request::Search(config) => {
-            if let Some(note) = config.note {
+            for note in &config.notes {
                 console.tell(b"note", note);
             }
             run::search(*config, console)

@@ -18,6 +18,15 @@ pub fn read(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
     patiently(file, false, || file.read(buffer))
 }
 
+/// A stream whose reads wait even if it is non-blocking.
+pub struct Blocking<'a>(pub &'a File);
+
+impl Read for Blocking<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        read(self.0, buffer)
+    }
+}
+
 /// Writes everything, and waits even if the stream is non-blocking.
 pub fn write_all(mut file: &File, mut text: &[u8]) -> io::Result<()> {
     while !text.is_empty() {
@@ -85,6 +94,27 @@ mod system {
             && fs::metadata("/dev/null").is_ok_and(|null| null.rdev() == metadata.rdev())
     }
 
+    /// Whether standard input is a file, a pipe or a socket, and so was given text to search.
+    pub fn stdin_is_redirected() -> bool {
+        let metadata = unbuffered(io::stdin()).and_then(|file| file.metadata());
+        let kind = metadata.map(|metadata| metadata.file_type());
+        kind.is_ok_and(|kind| kind.is_file() || kind.is_fifo() || kind.is_socket())
+    }
+
+    /// Whether the locale that the environment names is installed and uses UTF-8. No other thread
+    /// may be running.
+    #[allow(unsafe_code)]
+    pub fn locale_is_utf8() -> bool {
+        // SAFETY: the names end with a NUL, and no other thread uses the locale. `nl_langinfo`
+        // gives a string that is valid until the locale changes, which is after its last use.
+        unsafe {
+            libc::setlocale(libc::LC_ALL, c"".as_ptr());
+            let is_utf8 = std::ffi::CStr::from_ptr(libc::nl_langinfo(libc::CODESET)) == c"UTF-8";
+            libc::setlocale(libc::LC_ALL, c"C".as_ptr());
+            is_utf8
+        }
+    }
+
     /// Leaves the file's own position alone, which other processes may share.
     pub fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
         file.read_at(buffer, position)
@@ -128,6 +158,16 @@ mod system {
 
     pub fn is_null_device(_: &Metadata) -> bool {
         false
+    }
+
+    pub fn stdin_is_redirected() -> bool {
+        !io::IsTerminal::is_terminal(&io::stdin())
+    }
+
+    pub fn locale_is_utf8() -> bool {
+        let names = ["LC_ALL", "LC_CTYPE", "LANG"].map(std::env::var);
+        let name = names.into_iter().flatten().find(|name| !name.is_empty());
+        name.is_some_and(|name| name.to_ascii_lowercase().replace('-', "").contains("utf8"))
     }
 
     pub fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {

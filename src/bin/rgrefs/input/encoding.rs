@@ -14,10 +14,12 @@ const SAMPLE: usize = 1024;
 pub struct Decoding {
     /// The encoding that the user named. A byte-order mark overrides it, as WHATWG has it.
     pub named: Option<&'static Encoding>,
-    /// A UTF-8 byte-order mark is not part of the text.
-    pub utf8_mark: bool,
-    /// A mark of UTF-16 or UTF-32 is believed.
-    pub wide_marks: bool,
+    /// A byte-order mark is believed.
+    pub marks: bool,
+    /// So is one of UTF-32.
+    pub utf32: bool,
+    /// A UTF-8 mark stays in the text.
+    pub keeps_utf8_mark: bool,
     /// UTF-16 is recognised without a mark.
     pub guess: bool,
 }
@@ -39,15 +41,16 @@ static MARKS: [(&[u8], Option<ForeignEncoding>); 5] = [
 
 impl Decoding {
     fn marks(self) -> impl Iterator<Item = (&'static [u8], Option<ForeignEncoding>)> {
-        MARKS.into_iter().filter(move |(_, foreign)| match foreign {
-            Some(_) => self.wide_marks,
-            None => self.utf8_mark,
+        // In UTF-16, the marks of UTF-32 are a mark and a NUL.
+        let utf32 = self.utf32 && ![Some(UTF_16LE), Some(UTF_16BE)].contains(&self.named);
+        MARKS.into_iter().filter(move |(_, foreign)| {
+            self.marks && (utf32 || !matches!(foreign, Some(ForeignEncoding::Utf32(_))))
         })
     }
 
-    /// Whether to wait for more of a pipe before calling [`Self::detect`]. A whole line of text
-    /// without NULs never waits, so that it can be printed as it arrives.
-    pub(super) fn needs_more(self, head: &[u8], by_lines: bool) -> bool {
+    /// Whether to wait for more of a pipe before calling [`Self::detect`]. A whole record without
+    /// NULs never waits, so that it can be printed as it arrives.
+    pub(super) fn needs_more(self, head: &[u8], has_record: bool) -> bool {
         if let Some((mark, _)) = self
             .marks()
             .find(|(mark, _)| mark.starts_with(head) || head.starts_with(mark))
@@ -57,17 +60,22 @@ impl Decoding {
         if !self.guess || self.named.is_some() || head.len() >= SAMPLE {
             return false;
         }
-        match (head.contains(&0), head.contains(&b'\n')) {
-            (true, true) => !head.len().is_multiple_of(2) && plain_utf16(&padded(head)).is_some(),
-            (true, false) => true,
-            (false, has_line) => by_lines && !has_line,
+        if !head.contains(&0) {
+            return !has_record;
         }
+        // Too little text to tell is not the same as text that is no UTF-16.
+        let (pairs, _) = head.as_chunks::<2>();
+        let is_possible = |unit: fn([u8; 2]) -> u16| pairs.iter().all(|&pair| is_text(unit(pair)));
+        (is_possible(u16::from_le_bytes) || is_possible(u16::from_be_bytes))
+            && plain_utf16(head).is_none()
     }
 
-    /// The length of the byte-order mark that opens `head`, and the encoding of what follows.
+    /// How many bytes of a byte-order mark to leave out, and the encoding of what follows.
     pub(super) fn detect(self, head: &[u8]) -> (usize, Option<ForeignEncoding>) {
-        if let Some((mark, foreign)) = self.marks().find(|(mark, _)| head.starts_with(mark)) {
-            return (mark.len(), foreign);
+        match self.marks().find(|(mark, _)| head.starts_with(mark)) {
+            Some((_, None)) if self.keeps_utf8_mark => return (0, None),
+            Some((mark, foreign)) => return (mark.len(), foreign),
+            None => {}
         }
         let sample = &head[..head.len().min(SAMPLE)];
         let guessed = || (self.guess && sample.contains(&0)).then(|| plain_utf16(sample))?;
@@ -75,8 +83,9 @@ impl Decoding {
     }
 }
 
-fn padded(head: &[u8]) -> Vec<u8> {
-    [head, &[0]].concat()
+/// Whether text may hold this unit of UTF-16: most control characters rule it out.
+fn is_text(unit: u16) -> bool {
+    matches!(unit, 0x09 | 0x0A | 0x0C | 0x0D | 0x1B | 0x20..=0x7E | 0xA0..0xFFFE)
 }
 
 /// The byte order in which `sample` is plainly lines of UTF-16, if there is one.
@@ -97,8 +106,8 @@ fn plain_utf16(sample: &[u8]) -> Option<&'static Encoding> {
         for &pair in pairs {
             match unit(pair) {
                 0x0A | 0x0D => line_ends += 1,
-                0x09 | 0x0C | 0x1B | 0x20..=0x7E => ascii += 1,
-                0..=0x9F | 0xFFFE.. => return false,
+                other if !is_text(other) => return false,
+                ..0x80 => ascii += 1,
                 other => misplaced_nuls += usize::from(other & 0xFF == 0),
             }
         }

@@ -4,11 +4,17 @@
 //! and a [`Source`], which yields its [`Chunk`]s.
 
 mod chunk;
+mod chunker;
+mod compression;
 mod encoding;
+mod filter;
 mod mapping;
 mod names;
+mod preprocessor;
+mod readers;
 mod records;
 mod separator;
+mod sequences;
 mod source;
 mod stream;
 mod transcoder;
@@ -17,31 +23,65 @@ mod walk;
 use std::io;
 
 pub use chunk::Chunk;
+pub use chunker::{Chunker, Unit};
+pub use compression::{Compression, Decompression};
 pub use encoding::{Decoding, decode_whole};
+pub use filter::{Devices, Directories, FileFilter, FileOrder, IgnoreRules, SortKey};
 pub use names::{NameRules, Rule};
+pub use preprocessor::Preprocessor;
 pub use records::{Extent, Records};
+pub use sequences::{Malformed, SequenceEntry, SequenceFormat};
 pub use source::{Input, Source};
 pub use stream::Portion;
-pub use walk::{Devices, Directories, FileFilter, FileWalk, Target};
+pub use walk::{FileWalk, Target};
 
 use crate::platform::FileId;
 
 /// How inputs are read.
 pub struct InputSettings {
     pub records: Records,
+    pub unit: Unit,
     pub decoding: Decoding,
+    pub decompression: Decompression,
+    pub preprocessor: Option<Preprocessor>,
+    /// Offsets count a UTF-8 byte-order mark that is left out.
+    pub offsets_count_mark: bool,
+    /// Stands for `/` in the names of files.
+    pub path_separator: Option<u8>,
     /// The name of standard input.
     pub label: Vec<u8>,
     /// What a NUL means in an operand.
     pub binary_operand: Binary,
     /// What a NUL means in a file found in a directory.
     pub binary_found: Binary,
-    /// The longest record that is gathered in memory.
+    pub nul_rule: NulRule,
+    /// The rule for a regular file that is named and is searched as it is.
+    pub file_nul_rule: NulRule,
+    /// The longest record that is gathered in memory, and the largest window of a decompressor.
     pub longest_record: usize,
     /// The file that receives records, which would grow without end if it were searched.
     pub output: Option<FileId>,
     /// Replaces every size of buffer and chunk, so that tests meet their edges with small texts.
     pub tiny_chunks: Option<usize>,
+}
+
+impl InputSettings {
+    pub fn chunker(&self) -> Chunker<'_> {
+        Chunker {
+            records: &self.records,
+            unit: self.unit,
+        }
+    }
+}
+
+/// From where a NUL makes an input binary. One in the input's head does so from its start.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NulRule {
+    FromRecord,
+    /// From the read that holds it, where reads fill a buffer of this size.
+    FromRead(usize),
+    /// From its record, but only if that is to be shown. NULs end no lines.
+    WhenShown,
 }
 
 /// What to do with an input that holds a NUL.

@@ -155,16 +155,6 @@ impl Records {
         iter::successors(end_after(&from), end_after)
     }
 
-    /// The length of as many records as fit in `size` bytes, or of the first if none fits.
-    pub fn cut(&self, text: &[u8], size: usize) -> usize {
-        if text.len() <= size {
-            return text.len();
-        }
-        self.last_end(&text[..size], 0)
-            .or_else(|| self.first_end(text, size))
-            .unwrap_or(text.len())
-    }
-
     /// The record that starts at `start`, or for a paragraph after the empty lines there.
     #[inline]
     pub fn next(&self, text: &[u8], mut start: usize) -> Option<Extent> {
@@ -229,7 +219,7 @@ impl Records {
     }
 
     /// The length of the line end with which `text` closes.
-    fn line_end_length(&self, text: &[u8]) -> usize {
+    pub fn line_end_length(&self, text: &[u8]) -> usize {
         match text {
             [.., b'\r', b'\n'] if self.crlf => 2,
             [.., last] => usize::from(*last == self.line_end()),

@@ -1,17 +1,24 @@
 //! Opening a target, and choosing how to read it.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Seek, SeekFrom};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use memchr::memchr;
 
+use super::compression::Decompressor;
 use super::mapping::Mapping;
+use super::preprocessor::{self, ProgramOutput};
+use super::readers::{FileReader, LiveReader};
 use super::stream::{Buffered, Portion, Stream};
 use super::transcoder::Transcoder;
-use super::{Binary, Chunk, Failure, InputSettings, Target};
-use crate::platform;
+use super::{
+    Binary, Chunk, Compression, Decompression, Failure, InputSettings, NulRule, SequenceFormat,
+    Target, Unit,
+};
+use crate::platform::{self, Blocking};
 
 /// A NUL within this many bytes makes an input binary from its start. Also the size of a read.
 const HEAD: usize = 64 << 10;
@@ -19,6 +26,9 @@ const HEAD: usize = 64 << 10;
 const READS_WORTH_MAPPING: usize = 8;
 /// A mapping is handed on this many reads' worth at a time.
 const READS_IN_A_WINDOW: usize = 32;
+
+/// A decompressor gives this many reads' worth at a time, to be worth handing to another thread.
+const READS_DECOMPRESSED: usize = 4;
 
 /// What is known of an input once it is open.
 pub struct Input {
@@ -30,6 +40,11 @@ pub struct Input {
     /// Where the NUL lies that makes the input binary from its start.
     pub early_nul: Option<u64>,
     pub binary: Binary,
+    pub nul_rule: NulRule,
+    /// It is compressed, and is searched as it is.
+    pub compression: Option<Compression>,
+    /// `None` unless entries are searched and it has any.
+    pub sequences: Option<SequenceFormat>,
     /// A read may wait for as long as the writer likes.
     pub live: bool,
     standard: Option<StandardInput>,
@@ -61,7 +76,7 @@ impl Input {
             // The search is complete whether or not this works.
             let _ = file.seek(position);
         } else if offset.is_none() && !standard.ended.load(Relaxed) {
-            io::copy(&mut file, &mut io::sink())?;
+            io::copy(&mut Blocking(file), &mut io::sink())?;
         }
         Ok(())
     }
@@ -71,6 +86,7 @@ impl Input {
 pub struct Source {
     settings: &'static InputSettings,
     method: ReadMethod,
+    is_costly: bool,
 }
 
 enum ReadMethod {
@@ -90,11 +106,12 @@ impl Source {
         target: Target,
         settings: &'static InputSettings,
     ) -> Result<(Input, Source), Failure> {
-        let (name, file) = match &target.path {
-            Some(path) => (path.as_os_str().as_encoded_bytes(), File::open(path)),
-            None => (&*settings.label, platform::unbuffered(io::stdin())),
+        let name = target.name(settings);
+        let file = match &target.path {
+            Some(path) => File::open(path),
+            None => platform::unbuffered(io::stdin()),
         };
-        let failure = |error| Failure::new(name, &error);
+        let failure = |error| Failure::new(&name, &error);
         let file = Arc::new(file.map_err(failure)?);
         let metadata = file.metadata().ok();
         let regular = metadata.filter(|metadata| metadata.is_file());
@@ -112,7 +129,7 @@ impl Source {
             ended: Arc::default(),
         });
         let mut input = Input {
-            name: name.to_vec(),
+            name,
             size,
             start: 0,
             early_nul: None,
@@ -121,11 +138,31 @@ impl Source {
             } else {
                 settings.binary_found
             },
+            nul_rule: settings.nul_rule,
+            compression: None,
+            sequences: None,
             live,
             standard,
         };
-        let method = choose_method(file, &mut input, settings).unwrap_or_else(ReadMethod::Failed);
-        Ok((input, Source { settings, method }))
+        let mut source = Source {
+            settings,
+            method: ReadMethod::Exhausted,
+            is_costly: false,
+        };
+        match source.start(file, target.path.as_deref(), &mut input) {
+            Ok(method) => source.method = method,
+            // An input in the wrong format has no count.
+            Err(error) if error.kind() == io::ErrorKind::InvalidData => {
+                return Err(Failure::new(&input.name, &error));
+            }
+            Err(error) => source.method = ReadMethod::Failed(error),
+        }
+        Ok((input, source))
+    }
+
+    /// Reading takes long enough that another thread should search meanwhile.
+    pub fn is_costly(&self) -> bool {
+        self.is_costly
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -147,7 +184,7 @@ impl Source {
     pub fn next(&mut self) -> io::Result<Option<Portion>> {
         let settings = self.settings;
         match &mut self.method {
-            ReadMethod::Streamed(stream) => stream.next(&settings.records),
+            ReadMethod::Streamed(stream) => stream.next(settings.chunker()),
             ReadMethod::Exhausted | ReadMethod::Failed(_) => self.abandon().map(|()| None),
             ReadMethod::Mapped {
                 mapping,
@@ -156,13 +193,15 @@ impl Source {
             } => {
                 let (start, length) = (*position, mapping.bytes().len());
                 let size = READS_IN_A_WINDOW * read_size(settings);
-                *position += settings.records.cut(&mapping.bytes()[start..], size);
+                *position += settings.chunker().cut(&mapping.bytes()[start..], size);
                 let chunk = Chunk::mapped(Arc::clone(mapping), start..*position);
                 if *position == length {
                     if mapping.file_length() > length {
                         // The file has grown, so the map may end in the middle of a record.
                         let rest = Buffered::new(FileReader::boxed(file, start as u64));
-                        self.method = streamed(rest, length, settings);
+                        let rest =
+                            Stream::new(rest, read_size(settings), capacity(length, settings));
+                        self.method = ReadMethod::Streamed(rest);
                         return self.next();
                     }
                     self.method = ReadMethod::Exhausted;
@@ -171,90 +210,198 @@ impl Source {
             }
         }
     }
-}
 
-/// Reads the head of the input, and completes `input` with what it shows.
-fn choose_method(
-    file: Arc<File>,
-    input: &mut Input,
-    settings: &InputSettings,
-) -> io::Result<ReadMethod> {
-    let origin = input.standard.as_ref().and_then(|standard| standard.origin);
-    let origin = origin.unwrap_or(0);
-    let length = input.size.unwrap_or(0).saturating_sub(origin);
-    let length = usize::try_from(length).unwrap_or(usize::MAX);
+    /// Reads the head of the input, and completes `input` with what it shows.
+    fn start(
+        &mut self,
+        file: Arc<File>,
+        path: Option<&Path>,
+        input: &mut Input,
+    ) -> io::Result<ReadMethod> {
+        let settings = self.settings;
+        let origin = input.standard.as_ref().and_then(|standard| standard.origin);
+        let origin = origin.unwrap_or(0);
+        let length = input.size.unwrap_or(0).saturating_sub(origin);
+        let length = usize::try_from(length).unwrap_or(usize::MAX);
 
-    let mut head;
-    if input.live {
-        let ended = input
-            .standard
-            .as_ref()
-            .map(|standard| Arc::clone(&standard.ended));
-        head = Buffered::new(Box::new(LiveReader {
-            file: Arc::clone(&file),
-            ended: ended.unwrap_or_default(),
-            widened: false,
-        }));
-        let by_lines = settings.records.end_at_newlines();
-        head.read_once(HEAD)?;
-        while !head.ended && settings.decoding.needs_more(&head.pending, by_lines) {
-            head.read_once(HEAD - head.pending.len())?;
+        let mut head = self.unpacked_head(&file, path, origin, length, input)?;
+        let (mark, foreign) = settings.decoding.detect(&head.pending);
+        head.pending.drain(..mark);
+        if let Some(foreign) = foreign {
+            head = Buffered::new(Box::new(Transcoder::new(foreign, head.rewound())));
+            if input.live {
+                head.read_ahead(HEAD)?;
+            } else {
+                fill(&mut head, usize::MAX, settings)?;
+            }
+        } else if settings.offsets_count_mark {
+            input.start = mark as u64;
         }
-    } else {
-        head = Buffered::new(FileReader::boxed(&file, origin));
-        fill(&mut head, length)?;
-    }
-
-    let (mark, foreign) = settings.decoding.detect(&head.pending);
-    head.pending.drain(..mark);
-    if let Some(foreign) = foreign {
-        head = Buffered::new(Box::new(Transcoder::new(foreign, head.rewound())));
-        if input.live {
-            head.read_once(HEAD)?;
-        } else {
-            fill(&mut head, usize::MAX)?;
-        }
-        if let Some(standard) = &mut input.standard {
+        let is_verbatim = foreign.is_none() && !self.is_costly;
+        if let Some(standard) = input.standard.as_mut().filter(|_| !is_verbatim) {
             standard.origin = None;
         }
-    } else {
-        input.start = mark as u64;
-    }
-    if !settings.records.end_with_nul() {
-        input.early_nul = memchr(0, &head.pending).map(|at| input.start + at as u64);
+        if is_verbatim && mark == 0 && path.is_some() && !input.live {
+            input.nul_rule = settings.file_nul_rule;
+        }
+        if settings.unit == Unit::Sequence {
+            input.sequences = sequence_format(&mut head, input, settings)?;
+        } else if !settings.records.end_with_nul() {
+            input.early_nul = memchr(0, &head.pending).map(|at| input.start + at as u64);
+        }
+
+        if input.early_nul.is_some() && input.binary == Binary::Skip {
+            return Ok(ReadMethod::Exhausted);
+        }
+        let capacity = capacity(if is_verbatim { length } else { 0 }, settings);
+        if let NulRule::FromRead(size) = input.nul_rule
+            && input.binary != Binary::Text
+            && !settings.records.end_with_nul()
+        {
+            let stream = Stream::new(head, settings.tiny_chunks.unwrap_or(size), capacity);
+            return Ok(ReadMethod::Streamed(stream.announcing_nul()));
+        }
+        if is_verbatim
+            && length >= READS_WORTH_MAPPING * read_size(settings)
+            && let Some(mapping) = Mapping::new(&file)
+            && let Ok(position) = usize::try_from(origin + mark as u64)
+            && position < mapping.bytes().len()
+        {
+            return Ok(ReadMethod::Mapped {
+                mapping: Arc::new(mapping),
+                file,
+                position,
+            });
+        }
+        let reads = if self.is_costly {
+            READS_DECOMPRESSED
+        } else {
+            1
+        };
+        let read_size = settings.tiny_chunks.unwrap_or(reads * HEAD);
+        Ok(ReadMethod::Streamed(Stream::new(head, read_size, capacity)))
     }
 
-    if input.early_nul.is_some() && input.binary == Binary::Skip {
-        return Ok(ReadMethod::Exhausted);
+    /// The first bytes of the input, after decompression or a preprocessor.
+    fn unpacked_head(
+        &mut self,
+        file: &Arc<File>,
+        path: Option<&Path>,
+        origin: u64,
+        length: usize,
+        input: &mut Input,
+    ) -> io::Result<Buffered> {
+        let (settings, live) = (self.settings, input.live);
+        let headed = |reader, expected| {
+            let mut head = Buffered::new(reader);
+            if live {
+                await_head(&mut head, settings)?;
+            } else {
+                fill(&mut head, expected, settings)?;
+            }
+            Ok::<_, io::Error>(head)
+        };
+        if let Some(output) = path.and_then(|path| start_program(path, file, settings)) {
+            self.is_costly = true;
+            return headed(Box::new(output?), usize::MAX);
+        }
+        let reader = if live {
+            let standard = input.standard.as_ref();
+            let ended = standard.map(|standard| Arc::clone(&standard.ended));
+            LiveReader::boxed(file, ended.unwrap_or_default())
+        } else {
+            FileReader::boxed(file, origin)
+        };
+        let head = headed(reader, length)?;
+        let evident = Compression::of_content(&head.pending);
+        let compression = match settings.decompression {
+            Decompression::Never => None,
+            Decompression::ByContent => evident,
+            Decompression::ByName => path.and_then(Compression::of_name),
+        };
+        let Some(format) = compression else {
+            input.compression = evident;
+            return Ok(head);
+        };
+        self.is_costly = true;
+        let text = Decompressor::new(format, head.rewound(), settings.longest_record);
+        headed(Box::new(text), usize::MAX)
     }
-    if foreign.is_none()
-        && length >= READS_WORTH_MAPPING * read_size(settings)
-        && let Some(mapping) = Mapping::new(&file)
-        && let Ok(position) = usize::try_from(origin + input.start)
-        && position < mapping.bytes().len()
-    {
-        return Ok(ReadMethod::Mapped {
-            mapping: Arc::new(mapping),
-            file,
-            position,
-        });
-    }
-    let mappable = if foreign.is_none() { length } else { 0 };
-    Ok(streamed(head, mappable, settings))
 }
 
-/// Reads the first `HEAD` bytes of a file. A small file gets a small buffer.
-fn fill(head: &mut Buffered, expected: usize) -> io::Result<()> {
-    while !head.ended && head.pending.len() < HEAD {
+fn start_program(
+    path: &Path,
+    file: &File,
+    settings: &InputSettings,
+) -> Option<io::Result<ProgramOutput>> {
+    match (&settings.preprocessor, settings.decompression) {
+        (Some(preprocessor), _) => preprocessor.start(path, file),
+        (None, Decompression::ByName) => preprocessor::start_decoder(path, file).map(Ok),
+        (None, _) => None,
+    }
+}
+
+/// Reads a pipe until its compression and its encoding can be told.
+fn await_head(head: &mut Buffered, settings: &InputSettings) -> io::Result<()> {
+    while head.read_ahead(HEAD - head.pending.len())? && head.pending.len() < HEAD {
+        let bytes = &head.pending[..];
+        let has_record = match settings.unit {
+            Unit::Sequence => bytes.contains(&b'\n'),
+            _ => settings.chunker().first_end(bytes, 0).is_some(),
+        };
+        let is_known = Compression::of_content(bytes).is_some()
+            || !(Compression::needs_more(bytes) && !has_record
+                || settings.decoding.needs_more(bytes, has_record));
+        if is_known {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Reads the head of a file. A small file gets a small buffer.
+fn fill(head: &mut Buffered, expected: usize, settings: &InputSettings) -> io::Result<()> {
+    let size = match settings.nul_rule {
+        NulRule::FromRead(size) => size,
+        _ => HEAD,
+    };
+    while !head.ended && head.pending.len() < size {
         let filled = head.pending.len();
         let wanted = expected
             .checked_sub(filled)
-            .map_or(HEAD, |left| left.saturating_add(1));
-        head.read_once(wanted.min(HEAD - filled))?;
+            .map_or(size, |left| left.saturating_add(1));
+        if !head.read_ahead(wanted.min(size - filled))? {
+            break;
+        }
         // There was room for more, so the file is as long as it claims. That saves a read.
-        head.ended |= head.pending.len() == expected && expected < HEAD;
+        head.ended |= head.pending.len() == expected && expected < size;
     }
     Ok(())
+}
+
+/// Gives `None` for an input of nothing but blank lines.
+fn sequence_format(
+    head: &mut Buffered,
+    input: &Input,
+    settings: &InputSettings,
+) -> io::Result<Option<SequenceFormat>> {
+    let mut blank = 0;
+    while head.pending[blank..].trim_ascii_start().is_empty() {
+        if head.ended {
+            return Ok(None);
+        } else if blank > settings.longest_record {
+            break;
+        }
+        blank = head.pending.len();
+        head.read_once(HEAD)?;
+    }
+    let reason = match (SequenceFormat::of(&head.pending), input.compression) {
+        (Some(format), _) => return Ok(Some(format)),
+        (None, Some(format)) => format!("it is {} data; add --decompress", format.name()),
+        (None, None) => "it starts with neither '>' nor '@'".into(),
+    };
+    let message = format!("not FASTA or FASTQ: {reason}");
+    Err(io::Error::new(io::ErrorKind::InvalidData, message))
 }
 
 fn read_size(settings: &InputSettings) -> usize {
@@ -262,46 +409,6 @@ fn read_size(settings: &InputSettings) -> usize {
 }
 
 /// A record that could have been `mappable` is never too long, so reading changes no result.
-fn streamed(buffered: Buffered, mappable: usize, settings: &InputSettings) -> ReadMethod {
-    let capacity = settings.longest_record.max(mappable).saturating_add(1);
-    ReadMethod::Streamed(Stream::new(buffered, read_size(settings), capacity))
-}
-
-/// Reads a regular file without moving its position, which only [`Input::leave`] may do.
-struct FileReader {
-    file: Arc<File>,
-    position: u64,
-}
-
-impl FileReader {
-    fn boxed(file: &Arc<File>, position: u64) -> Box<dyn Read + Send> {
-        let file = Arc::clone(file);
-        Box::new(FileReader { file, position })
-    }
-}
-
-impl Read for FileReader {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = platform::read_at(&self.file, buffer, self.position)?;
-        self.position += length as u64;
-        Ok(length)
-    }
-}
-
-/// Reads a pipe or a device, and makes known when it has ended.
-struct LiveReader {
-    file: Arc<File>,
-    ended: Arc<AtomicBool>,
-    widened: bool,
-}
-
-impl Read for LiveReader {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = platform::read(&self.file, buffer)?;
-        self.ended.store(length == 0, Relaxed);
-        if length >= HEAD && !std::mem::replace(&mut self.widened, true) {
-            platform::widen_pipe(&self.file);
-        }
-        Ok(length)
-    }
+fn capacity(mappable: usize, settings: &InputSettings) -> usize {
+    settings.longest_record.max(mappable).saturating_add(1)
 }

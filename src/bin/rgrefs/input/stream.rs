@@ -3,9 +3,9 @@
 use std::io::{self, Read};
 use std::mem;
 
-use memchr::memchr_iter;
+use memchr::{memchr, memchr_iter};
 
-use super::{Chunk, Records};
+use super::{Chunk, Chunker};
 
 /// The next part of an input.
 pub enum Portion {
@@ -15,6 +15,8 @@ pub enum Portion {
         bytes: usize,
         lines: usize,
     },
+    /// All that follows is binary, for a NUL this many bytes further on.
+    Nul(usize),
 }
 
 /// A reader and what has been read from it but not yet handed on.
@@ -49,6 +51,18 @@ impl Buffered {
         Ok(())
     }
 
+    /// As [`Self::read_once`], but an error that follows some text waits until that has been
+    /// handed on. Gives whether there may be more.
+    pub fn read_ahead(&mut self, most: usize) -> io::Result<bool> {
+        match self.read_once(most) {
+            Err(error) if !self.pending.is_empty() => {
+                self.reader = Box::new(Broken(error));
+                Ok(false)
+            }
+            outcome => outcome.map(|()| !self.ended),
+        }
+    }
+
     /// A reader that starts again with the pending bytes.
     pub fn rewound(self) -> Box<dyn Read + Send> {
         let pending = io::Cursor::new(self.pending);
@@ -61,6 +75,15 @@ impl Buffered {
     }
 }
 
+/// A reader that has failed.
+struct Broken(io::Error);
+
+impl Read for Broken {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(io::Error::new(self.0.kind(), self.0.to_string()))
+    }
+}
+
 pub struct Stream {
     buffered: Buffered,
     /// No record ends within this many pending bytes.
@@ -68,6 +91,8 @@ pub struct Stream {
     read_size: usize,
     /// The most that is held of one record, with its ending.
     capacity: usize,
+    /// A [`Portion::Nul`] is to precede the first read that holds one.
+    announces_nul: bool,
 }
 
 impl Stream {
@@ -80,6 +105,14 @@ impl Stream {
             seen: 0,
             read_size,
             capacity,
+            announces_nul: false,
+        }
+    }
+
+    pub fn announcing_nul(self) -> Stream {
+        Stream {
+            announces_nul: true,
+            ..self
         }
     }
 
@@ -87,45 +120,67 @@ impl Stream {
         self.buffered.ended && self.buffered.pending.is_empty()
     }
 
-    pub fn next(&mut self, records: &Records) -> io::Result<Option<Portion>> {
+    pub fn next(&mut self, chunker: Chunker<'_>) -> io::Result<Option<Portion>> {
         loop {
-            let pending = &mut self.buffered.pending;
+            let pending = &self.buffered.pending;
             let end = if self.buffered.ended {
                 Some(pending.len())
             } else {
-                records.last_end(pending, self.seen)
+                chunker.last_end(pending, self.seen)
             };
             if let Some(end) = end {
-                let rest = pending.split_off(end);
-                self.seen = rest.len();
-                let mut whole = mem::replace(pending, rest);
-                // The queue weighs a chunk by its length, and a slow pipe gives short ones.
-                if whole.len() < whole.capacity() / 2 {
-                    whole.shrink_to_fit();
-                }
-                return Ok((end > 0).then(|| Portion::Records(Chunk::read(whole))));
+                return Ok((end > 0).then(|| self.take(end)));
             }
             self.seen = pending.len();
             // Never reading past the capacity makes the limit exact, however the bytes arrive.
-            match self.capacity.saturating_sub(self.seen) {
-                0 => return self.skip_record(records).map(Some),
-                room => self.buffered.read_once(room.min(self.read_size))?,
+            let mut room = self.capacity.saturating_sub(self.seen).min(self.read_size);
+            if room == 0 {
+                return self.skip_record(chunker).map(Some);
+            } else if self.announces_nul {
+                room = room.min(self.read_size - self.seen % self.read_size);
+            }
+            if let Err(error) = self.buffered.read_once(room) {
+                let end = chunker.salvage(&self.buffered.pending);
+                if end == 0 {
+                    return Err(error);
+                }
+                self.buffered.reader = Box::new(Broken(error));
+                self.buffered.pending.truncate(end);
+                return Ok(Some(self.take(end)));
+            }
+            if self.announces_nul
+                && let Some(at) = memchr(0, &self.buffered.pending[self.seen..])
+            {
+                self.announces_nul = false;
+                return Ok(Some(Portion::Nul(self.seen + at)));
             }
         }
     }
 
-    fn skip_record(&mut self, records: &Records) -> io::Result<Portion> {
+    fn take(&mut self, end: usize) -> Portion {
+        let pending = &mut self.buffered.pending;
+        let rest = pending.split_off(end);
+        self.seen = rest.len();
+        let mut whole = mem::replace(pending, rest);
+        // The queue weighs a chunk by its length, and a slow pipe gives short ones.
+        if whole.len() < whole.capacity() / 2 {
+            whole.shrink_to_fit();
+        }
+        Portion::Records(Chunk::read(whole))
+    }
+
+    fn skip_record(&mut self, chunker: Chunker<'_>) -> io::Result<Portion> {
+        let count = |text: &[u8]| memchr_iter(chunker.records.line_end(), text).count();
         let (mut bytes, mut lines) = (0, 0);
         loop {
             let pending = &mut self.buffered.pending;
-            let end = records
+            let end = chunker
                 .first_end(pending, self.seen)
                 .or(self.buffered.ended.then_some(pending.len()));
-            // The start of a separator may be among the last bytes.
-            let passed = end.unwrap_or(pending.len().saturating_sub(records.longest_ending()));
-            bytes += passed;
-            lines += memchr_iter(records.line_end(), &pending[..passed]).count();
-            *pending = pending.split_off(passed);
+            let kept = end.map_or_else(|| chunker.abridge(pending), |end| pending[end..].to_vec());
+            bytes += pending.len() - kept.len();
+            lines += count(pending) - count(&kept);
+            *pending = kept;
             self.seen = 0;
             if end.is_some() {
                 return Ok(Portion::Oversized { bytes, lines });

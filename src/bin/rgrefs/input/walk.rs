@@ -1,67 +1,12 @@
-//! Which files are searched, and in what order.
+//! From operands to the files that are searched.
 
-use std::ffi::OsString;
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
-use std::{fs, io, vec};
+use std::{fs, io, iter, vec};
 
-use ignore::overrides::Override;
-use ignore::types::Types;
-use ignore::{DirEntry, WalkBuilder};
+use ignore::DirEntry;
 
-use super::{Failure, NameRules};
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Directories {
-    #[default]
-    Read,
-    Recurse,
-    Skip,
-}
-
-/// What to do with devices, FIFOs and sockets.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Devices {
-    #[default]
-    ReadOperands,
-    Read,
-    Skip,
-}
-
-pub struct FileFilter {
-    pub operands: Vec<OsString>,
-    pub directories: Directories,
-    pub devices: Devices,
-    /// Follow symbolic links inside directories too.
-    pub follow_links: bool,
-    pub file_rules: NameRules,
-    pub directory_rules: NameRules,
-    /// Even an empty one of these two costs a count of the cores.
-    pub globs: Option<Override>,
-    pub types: Option<Types>,
-    /// Skip hidden files and what ignore files name.
-    pub gitignore: bool,
-}
-
-impl FileFilter {
-    /// Whether more than one file may be searched, so that output has to name them.
-    pub fn is_plural(&self) -> bool {
-        match &self.operands[..] {
-            [] => self.directories == Directories::Recurse,
-            [only] => {
-                self.directories == Directories::Recurse && only != "-" && Path::new(only).is_dir()
-            }
-            _ => true,
-        }
-    }
-
-    fn rules(&self, is_directory: bool) -> &NameRules {
-        if is_directory {
-            &self.directory_rules
-        } else {
-            &self.file_rules
-        }
-    }
-}
+use super::{Devices, Directories, Failure, FileFilter, FileOrder, InputSettings, SortKey};
 
 /// Something to search.
 pub struct Target {
@@ -72,28 +17,89 @@ pub struct Target {
     pub is_plain_file: bool,
 }
 
-/// The targets in the order of the operands, and within a directory in the order of their names.
+impl Target {
+    /// What it is called in the output.
+    pub fn name(&self, settings: &InputSettings) -> Vec<u8> {
+        let Some(path) = &self.path else {
+            return settings.label.clone();
+        };
+        let mut name = path.as_os_str().as_encoded_bytes().to_vec();
+        if let Some(separator) = settings.path_separator {
+            let is_separator = |byte: &&mut u8| std::path::is_separator(char::from(**byte));
+            (name.iter_mut().filter(is_separator)).for_each(|byte| *byte = separator);
+        }
+        name
+    }
+}
+
+/// The targets in the order that the filter asks for.
 pub struct FileWalk {
     filter: &'static FileFilter,
     operands: vec::IntoIter<&'static Path>,
     tree: Option<ignore::Walk>,
+    /// The paths of the tree start with a `./` that nobody typed.
+    has_added_dot: bool,
+    /// What comes before the rest of the walk.
+    ready: VecDeque<Result<Target, Failure>>,
 }
 
 impl FileWalk {
     pub fn new(filter: &'static FileFilter) -> FileWalk {
         let mut operands: Vec<&Path> = filter.operands.iter().map(Path::new).collect();
-        let mut tree = None;
-        if operands.is_empty() {
-            match filter.directories {
-                Directories::Recurse => tree = Some(descend(Path::new("."), filter)),
-                _ => operands.push(Path::new("-")),
-            }
+        if operands.is_empty() && filter.directories != Directories::Recurse {
+            operands.push(Path::new("-"));
         }
-        FileWalk {
+        let mut walk = FileWalk {
             filter,
             operands: operands.into_iter(),
-            tree,
+            tree: None,
+            has_added_dot: false,
+            ready: VecDeque::new(),
+        };
+        if walk.operands.len() == 0 {
+            walk.descend(Path::new("."), true);
         }
+        match filter.order {
+            FileOrder::ByName | FileOrder::AsListed => {}
+            FileOrder::Ascending(key) => walk.sort(key, false),
+            FileOrder::Descending(key) => walk.sort(key, true),
+        }
+        walk
+    }
+
+    fn sort(&mut self, key: SortKey, descending: bool) {
+        let with_time = |item: Result<Target, Failure>| {
+            let path = item.as_ref().ok().and_then(|target| target.path.clone());
+            let metadata = || fs::metadata(path.as_ref()?).ok();
+            let time = match key {
+                SortKey::Path => None,
+                SortKey::Modified => metadata().and_then(|file| file.modified().ok()),
+                SortKey::Accessed => metadata().and_then(|file| file.accessed().ok()),
+                SortKey::Created => metadata().and_then(|file| file.created().ok()),
+            };
+            let path = path.filter(|_| key == SortKey::Path);
+            ((time.is_none(), time, path), item)
+        };
+        let mut items: Vec<_> = iter::from_fn(|| self.next()).map(with_time).collect();
+        items.sort_by(|(a, _), (b, _)| if descending { b.cmp(a) } else { a.cmp(b) });
+        self.ready = items.into_iter().map(|(_, item)| item).collect();
+    }
+
+    fn descend(&mut self, root: &Path, is_implied: bool) {
+        // Trailing slashes would be repeated in every name.
+        let mut root = match root.to_str() {
+            Some(text) if text.ends_with("//") => format!("{}/", text.trim_end_matches('/')).into(),
+            _ => root.to_owned(),
+        };
+        // The walker takes any path that equals `-`, as `-/` does, for standard input.
+        let is_dash = root == Path::new("-");
+        if is_dash {
+            root = Path::new(".").join(root);
+        }
+        let (tree, flaws) = self.filter.descend(&root);
+        (self.tree, self.has_added_dot) = (Some(tree), is_implied || is_dash);
+        let flaws: Vec<_> = flaws.iter().filter_map(|flaw| self.flaw(flaw)).collect();
+        self.ready.extend(flaws.into_iter().map(Err));
     }
 
     fn visit_operand(&mut self, path: &Path) -> Option<Result<Target, Failure>> {
@@ -115,7 +121,7 @@ impl FileWalk {
         }
         let skipped = if kind.is_dir() {
             if filter.directories == Directories::Recurse {
-                self.tree = Some(descend(path, filter));
+                self.descend(path, false);
             }
             filter.directories != Directories::Read
         } else {
@@ -143,7 +149,7 @@ impl FileWalk {
         match error {
             ignore::Error::WithDepth { err, .. } => self.explain(err),
             ignore::Error::Loop { child, .. } => (!excluded(child)).then(|| Failure {
-                harmless: true,
+                harmless: !self.filter.loops_fail,
                 ..self.failure(
                     child,
                     &io::Error::other("warning: recursive directory loop"),
@@ -151,27 +157,34 @@ impl FileWalk {
             }),
             ignore::Error::WithPath { path, err } => match err.io_error() {
                 Some(cause) => (!excluded(path)).then(|| self.failure(path, root_cause(cause))),
-                None => Some(Failure {
+                None => (!self.filter.ignore.silent).then(|| Failure {
                     harmless: true,
                     ..self.failure(path, &io::Error::other(err.to_string()))
                 }),
             },
-            // A flaw in an ignore file, which only makes the walk skip less.
-            _ => Some(Failure {
-                harmless: !error.is_io(),
-                ..Failure::new(b"warning", &io::Error::other(error.to_string()))
-            }),
+            _ if error.is_io() => Some(Failure::new(
+                b"warning",
+                &io::Error::other(error.to_string()),
+            )),
+            _ => self.flaw(error),
         }
+    }
+
+    /// A flaw in an ignore file only makes the walk skip less.
+    fn flaw(&self, error: &ignore::Error) -> Option<Failure> {
+        (!self.filter.ignore.silent).then(|| Failure {
+            harmless: true,
+            ..Failure::new(b"warning", &io::Error::other(error.to_string()))
+        })
     }
 
     fn failure(&self, path: &Path, error: &io::Error) -> Failure {
         Failure::new(self.shown(path).as_os_str().as_encoded_bytes(), error)
     }
 
-    /// With no operand, names do not start with the `./` that nobody typed.
     fn shown<'a>(&self, path: &'a Path) -> &'a Path {
         match path.strip_prefix(".") {
-            Ok(rest) if self.filter.operands.is_empty() && rest != "" => rest,
+            Ok(rest) if self.has_added_dot && rest != "" => rest,
             _ => path,
         }
     }
@@ -182,6 +195,9 @@ impl Iterator for FileWalk {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
+            if let Some(item) = self.ready.pop_front() {
+                return Some(item);
+            }
             let item = match self.tree.as_mut().and_then(Iterator::next) {
                 Some(Ok(entry)) => match entry.error() {
                     Some(error) => self.explain(error).map(Err),
@@ -199,33 +215,6 @@ impl Iterator for FileWalk {
             }
         }
     }
-}
-
-fn descend(root: &Path, filter: &'static FileFilter) -> ignore::Walk {
-    // Trailing slashes would be repeated in every name.
-    let root = match root.to_str() {
-        Some(text) if text.ends_with("//") => format!("{}/", text.trim_end_matches('/')).into(),
-        _ => root.to_owned(),
-    };
-    let mut builder = WalkBuilder::new(root);
-    if let Some(globs) = &filter.globs {
-        builder.overrides(globs.clone());
-    }
-    if let Some(types) = &filter.types {
-        builder.types(types.clone());
-    }
-    if filter.gitignore {
-        builder.add_custom_ignore_filename(".rgignore");
-    }
-    builder
-        .standard_filters(filter.gitignore)
-        .follow_links(filter.follow_links)
-        .sort_by_file_path(|a, b| a.as_os_str().cmp(b.as_os_str()))
-        .filter_entry(|entry| {
-            let is_directory = entry.file_type().is_some_and(|kind| kind.is_dir());
-            !filter.rules(is_directory).skips(entry.file_name())
-        })
-        .build()
 }
 
 /// The walker wraps the system's error in one that repeats the path.

@@ -5,12 +5,13 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap_complete::Shell;
 use encoding_rs::Encoding;
 use rgrefs::{Bound, Dialect, Engine};
 
-use crate::input::{Binary, Devices, Directories, Rule};
+use super::ripgrep::RipgrepChoices;
+use crate::input::{Binary, Decompression, Devices, Directories, Rule};
 
 const DEFAULT_MAX_MEMORY: usize = 1 << 30;
 
@@ -21,10 +22,16 @@ pub struct Choices {
 
     pub patterns: Vec<PatternSource>,
     pub dialect: Option<Dialect>,
+    /// `-G` does not give way to a later dialect.
+    pub basic_conflicts: bool,
     pub case: CaseRule,
     pub whole_word: bool,
     pub whole_record: bool,
     pub invert: bool,
+    pub multiline: bool,
+    pub dot_all: bool,
+    /// Bytes that are not UTF-8 match no class.
+    pub strict_utf8: bool,
 
     pub explain: bool,
     pub guarantee: Option<Bound>,
@@ -34,7 +41,7 @@ pub struct Choices {
     pub threads: Option<NonZero<usize>>,
     pub stats: bool,
 
-    pub count: bool,
+    pub count: Option<Counted>,
     /// List the files that have a selected record (`true`) or that have none.
     pub list: Option<bool>,
     pub quiet: bool,
@@ -45,7 +52,9 @@ pub struct Choices {
     pub replace: Option<Vec<u8>>,
     pub max_columns: Option<NonZero<usize>>,
     pub color: Option<When>,
+    pub ignores_no_color: bool,
     pub highlight_refs: bool,
+    pub copies: bool,
     pub line_buffered: bool,
 
     pub names: Option<bool>,
@@ -59,9 +68,11 @@ pub struct Choices {
     pub after: Option<usize>,
     pub before: Option<usize>,
     pub context: Option<usize>,
+    pub passthru: bool,
     pub group_separator: GroupSeparator,
 
     pub division: Division,
+    pub decompression: Decompression,
     pub encoding: Option<&'static Encoding>,
     pub no_unicode: bool,
     pub verbatim: bool,
@@ -79,6 +90,8 @@ pub struct Choices {
     pub help: bool,
     pub version: bool,
     pub generate: Option<Artifact>,
+
+    pub ripgrep: RipgrepChoices,
 }
 
 pub enum PatternSource {
@@ -117,6 +130,13 @@ pub enum Division {
     Nuls,
     Paragraphs,
     Separator(Vec<u8>),
+    Sequences,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Counted {
+    Records,
+    Matches,
 }
 
 /// What `--generate` prints.
@@ -130,11 +150,32 @@ impl Choices {
     /// `-G` gives way to a later dialect, so that `rgrefs -G` can stand in for `grep`.
     pub fn choose_dialect(&mut self, dialect: Dialect) -> Result<()> {
         match self.dialect.replace(dialect) {
-            Some(earlier) if earlier != dialect && earlier != Dialect::Basic => {
+            Some(earlier)
+                if earlier != dialect && (earlier != Dialect::Basic || self.basic_conflicts) =>
+            {
                 bail!("it conflicts with an earlier choice among -E, -F, -G and -P")
             }
             _ => Ok(()),
         }
+    }
+
+    /// Context and `--passthru` override each other.
+    pub fn pass_through(&mut self) {
+        (self.passthru, self.before, self.after, self.context) = (true, None, None, None);
+    }
+
+    pub fn check_division(&self) -> Result<()> {
+        let option = match self.division {
+            Division::Lines | Division::Nuls => return Ok(()),
+            Division::Paragraphs => "--paragraph",
+            Division::Separator(_) => "--record-separator",
+            Division::Sequences => "--fasta",
+        };
+        ensure!(
+            !self.multiline,
+            "--multiline searches a whole input, and {option} its records; give one of them"
+        );
+        Ok(())
     }
 
     pub fn add_file_rule(&mut self, include: bool, wildcards: &[u8]) {

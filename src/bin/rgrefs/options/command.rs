@@ -7,13 +7,13 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, Command, ValueHint};
 
 use super::choices::Choices;
-use super::spec::{Effect, Spec, Takes};
+use super::spec::{Section, Spec, Takes};
 use super::spelling::Arguments;
 use super::table::{self, SECTIONS};
 
 pub const USAGE: &str = "rgrefs [OPTION]... PATTERNS [FILE]...";
 
-pub const EXAMPLES: [(&str, &str); 5] = [
+pub const EXAMPLES: [(&str, &str); 6] = [
     (r"rgrefs -n '\b(\w+) \1\b' draft.txt", "doubled words"),
     (
         r"rgrefs -o '<(\w+)>.*?</\1>' page.html",
@@ -27,7 +27,14 @@ pub const EXAMPLES: [(&str, &str); 5] = [
         r"rgrefs --explain '(a*)\1b\1'",
         "how long a pattern can take",
     ),
-    (r"rgrefs -G '\(ab*\)\1' file.txt", "exactly as grep would"),
+    (
+        r"rgrefs --multiline -n '^(.+)\n\1$' list",
+        "a line that comes twice in a row",
+    ),
+    (
+        r"rgrefs --as=grep '\(ab*\)\1' file.txt",
+        "exactly as grep would",
+    ),
 ];
 
 pub const EXIT_STATUS: &str = "The exit status is 0 if a line is selected, 1 if none is, and 2 \
@@ -44,7 +51,7 @@ pub fn build() -> Command {
         "{{about}}.\n\nExamples:\n{examples}\nUsage: {{usage}}\n\n{{all-args}}{{after-help}}"
     );
     let patterns = Arg::new("PATTERNS").help(PATTERNS_HELP);
-    described()
+    described(&SECTIONS)
         .version(env!("CARGO_PKG_VERSION"))
         .about("A grep for patterns with backreferences")
         .help_template(template)
@@ -54,10 +61,14 @@ pub fn build() -> Command {
 }
 
 /// The options that are advertised, with their help.
-pub fn described() -> Command {
-    bare().args(SECTIONS.iter().flat_map(|section| {
+pub fn described(sections: &[&'static Section]) -> Command {
+    bare().args(sections.iter().flat_map(|section| {
         let advertised = section.options.iter().filter(|spec| spec.is_advertised());
-        advertised.map(|spec| argument(spec).help(spec.help).help_heading(section.heading))
+        advertised.map(|spec| {
+            let undoing = spec.opposite().map(|name| format!(" [undone by --{name}]"));
+            let help = spec.help.to_owned() + &undoing.unwrap_or_default();
+            argument(spec).help(help).help_heading(section.heading)
+        })
     }))
 }
 
@@ -97,7 +108,7 @@ fn argument(spec: &'static Spec) -> Arg {
 }
 
 /// Parses the options, and applies them in the order given.
-pub fn read(Arguments { options, operands }: Arguments) -> Result<Choices> {
+pub fn read(Arguments { options, operands }: Arguments, defaults: Choices) -> Result<Choices> {
     // Setting up all the options would take a good part of a short search, so that is done
     // only to explain a mistake.
     let given = |spec: &&Spec| {
@@ -133,13 +144,11 @@ pub fn read(Arguments { options, operands }: Arguments) -> Result<Choices> {
 
     let mut choices = Choices {
         operands,
-        ..Choices::default()
+        ..defaults
     };
     for (_, spec, value) in occurrences {
-        match spec.effect {
-            Effect::Set(set) => set(&mut choices),
-            Effect::Try(parse) => parse(&mut choices, value).with_context(|| spec.name())?,
-        }
+        spec.apply(&mut choices, None, value)
+            .with_context(|| spec.name())?;
     }
     Ok(choices)
 }

@@ -1,20 +1,24 @@
 //! The choices, weighed against each other and handed to the parts that need them.
 
 use std::num::NonZero;
-use std::path::Path;
 use std::{env, mem};
 
 use anyhow::{Result, anyhow};
 use ignore::overrides::{Override, OverrideBuilder};
 use ignore::types::{Types, TypesBuilder};
-use rgrefs::Regex;
+use rgrefs::{Regex, Template};
 
-use super::choices::{Choices, Division, GroupSeparator, When};
+use super::choices::{Choices, Counted, Division, GroupSeparator, When};
+use super::{Program, notes};
 use crate::input::{
-    Binary, Decoding, Devices, Directories, FileFilter, InputSettings, NameRules, Records,
+    Binary, Decoding, Devices, FileFilter, FileOrder, IgnoreRules, InputSettings, NameRules,
+    NulRule, Records, Unit,
 };
-use crate::output::{self, Destination, LineFormat, Mode, OutputSettings, Palette, Template};
-use crate::search::{Context, Detail, Notes, SearchSettings};
+use crate::output::{
+    self, Destination, JsonFormat, LineFormat, LongLines, Mode, OutputSettings, Palette, Places,
+    Replacement, Statistics,
+};
+use crate::search::{Context, Detail, Haystack, Notes, SearchSettings};
 
 pub struct Configuration {
     pub regex: Regex,
@@ -25,30 +29,57 @@ pub struct Configuration {
     /// `None` for one a core.
     pub threads: Option<NonZero<usize>>,
     /// Advice on options that probably do not do what was meant.
-    pub note: Option<&'static str>,
+    pub notes: Vec<String>,
 }
 
-impl Configuration {
-    pub(super) fn resolve(
-        mut choices: Choices,
+/// A configuration as rgrefs itself would have it, which a stand-in may still amend.
+pub(super) struct Draft {
+    pub regex: Regex,
+    pub filter: FileFilter,
+    pub input: InputSettings,
+    pub output: OutputSettings,
+}
+
+impl Draft {
+    pub fn new(
+        program: Program,
+        choices: &mut Choices,
         regex: Regex,
+        unit: Unit,
         destination: Destination,
-    ) -> Result<Configuration> {
-        let filter = filter(&mut choices)?;
-        let output = output_settings(&choices, &filter, destination);
-        let note = lacks_recursion(&filter) && !choices.silent && !choices.quiet;
-        let note =
-            note.then_some("-t, -g and --gitignore choose among the files that -r finds; add -r");
-        let input = input_settings(&choices, &regex, output.mode, destination);
-        Ok(Configuration {
-            search: search_settings(&choices, &regex, &input.records, &output),
+    ) -> Result<Draft> {
+        let filter = filter(choices)?;
+        let format = line_format(program, choices, &filter, unit, destination);
+        let output = output_settings(choices, format, destination);
+        let input = input_settings(choices, &regex, unit, output.mode, destination);
+        Ok(Draft {
+            regex,
+            filter,
+            input,
+            output,
+        })
+    }
+
+    pub fn finish(self, choices: &Choices) -> Configuration {
+        let Draft {
+            regex,
+            filter,
+            input,
+            output,
+        } = self;
+        Configuration {
+            search: search_settings(choices, &regex, &input, &output),
+            notes: if output.advises {
+                notes::on_arguments(choices, &filter, &regex)
+            } else {
+                Vec::new()
+            },
             regex,
             filter,
             input,
             output,
             threads: choices.threads,
-            note,
-        })
+        }
     }
 }
 
@@ -69,22 +100,18 @@ fn filter(choices: &mut Choices) -> Result<FileFilter> {
         types: (!choices.types.is_empty())
             .then(|| types(&choices.types))
             .transpose()?,
-        gitignore: choices.gitignore,
+        ignore: if choices.gitignore {
+            IgnoreRules::standard()
+        } else {
+            IgnoreRules::default()
+        },
+        max_depth: None,
+        max_size: None,
+        one_file_system: false,
+        skips_output: false,
+        loops_fail: false,
+        order: FileOrder::ByName,
     })
-}
-
-/// Whether the options read as if directories were searched unasked, as ripgrep does.
-fn lacks_recursion(filter: &FileFilter) -> bool {
-    let FileFilter {
-        operands,
-        globs,
-        types,
-        gitignore,
-        ..
-    } = filter;
-    (globs.is_some() || types.is_some() || *gitignore)
-        && filter.directories == Directories::Read
-        && (operands.is_empty() || operands.iter().any(|name| Path::new(name).is_dir()))
 }
 
 fn globs(globs: &[String]) -> Result<Override> {
@@ -115,7 +142,9 @@ pub(super) fn mode(choices: &Choices, destination: Destination) -> Mode {
         _ if choices.quiet => Mode::Quiet,
         _ if destination == Destination::Null && !measured => Mode::Discard,
         Some(matching) => Mode::Names { matching },
-        None if choices.count => Mode::Count,
+        None if choices.count.is_some() => Mode::Count {
+            matches: choices.count == Some(Counted::Matches),
+        },
         None if choices.json => Mode::Json,
         None => Mode::Lines,
     }
@@ -123,7 +152,7 @@ pub(super) fn mode(choices: &Choices, destination: Destination) -> Mode {
 
 fn output_settings(
     choices: &Choices,
-    filter: &FileFilter,
+    format: LineFormat,
     destination: Destination,
 ) -> OutputSettings {
     let mode = mode(choices, destination);
@@ -131,65 +160,110 @@ fn output_settings(
         choices.before.or(choices.context),
         choices.after.or(choices.context),
     );
-    let context = (mode.shows_records() && before.or(after).is_some()).then(|| Context {
-        before: before.unwrap_or(0),
-        after: after.unwrap_or(0),
-    });
-    let colored = match choices
-        .color
-        .or(choices.highlight_refs.then_some(When::Auto))
-    {
-        Some(When::Always) => true,
-        Some(When::Auto) => {
-            destination == Destination::Terminal
-                && output::terminal_is_capable()
-                && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        }
-        Some(When::Never) | None => false,
+    let context = match before.or(after) {
+        Some(_) => Some(Context {
+            before: before.unwrap_or(0),
+            after: after.unwrap_or(0).min(Context::ALL.after - 1),
+        }),
+        None => choices.passthru.then_some(Context::ALL),
     };
     OutputSettings {
         mode,
         max_count: match mode {
             Mode::Names { .. } | Mode::Quiet => Some(choices.max_count.unwrap_or(1).min(1)),
             Mode::Discard => Some(choices.max_count.unwrap_or(1)),
-            Mode::Lines | Mode::Json | Mode::Count => choices.max_count,
+            _ => choices.max_count,
         },
-        counts_out: choices.max_count.is_some(),
-        context,
-        format: LineFormat {
-            invert: choices.invert,
-            names: choices.names.unwrap_or_else(|| filter.is_plural()),
-            line_numbers: choices.line_numbers,
-            columns: choices.columns,
-            offsets: choices.offsets,
-            initial_tab: choices.initial_tab,
-            null_after_name: choices.null_after_name,
-            only_matching: choices.only_matching,
-            template: choices.replace.as_deref().map(Template::parse),
-            max_columns: choices.max_columns,
-            palette: if colored {
-                Palette::from_environment()
-            } else {
-                Palette::default()
-            },
-            highlight_refs: colored && choices.highlight_refs,
-            group_separator: match &choices.group_separator {
-                GroupSeparator::Dashes => Some(b"--".to_vec()),
-                GroupSeparator::Text(text) => Some(text.clone()),
-                GroupSeparator::Omitted => None,
-            },
+        counts_out: choices.max_count.is_some() && !choices.passthru,
+        counts_runs: false,
+        selects_in_last_context: false,
+        stops_on_rejection: false,
+        context: context.filter(|_| mode.shows_records()),
+        format,
+        json: JsonFormat {
+            line_numbers: true,
+            groups: true,
         },
+        withholds_invalid_utf8: false,
+        reports_binary_inline: false,
+        counts_zero: true,
+        seeks_unmatched: false,
+        needs_input: false,
         line_buffered: choices.line_buffered,
         silent: choices.silent,
-        stats: choices.stats,
+        advises: !choices.silent && !choices.quiet,
+        stats: choices.stats.then_some(Statistics::Stages),
         timeout: choices.timeout,
         max_memory: choices.memory_limit(),
+    }
+}
+
+pub(super) fn is_colored(when: When, choices: &Choices, destination: Destination) -> bool {
+    match when {
+        When::Always => true,
+        When::Auto => {
+            destination == Destination::Terminal
+                && output::terminal_is_capable()
+                && (choices.ignores_no_color
+                    || env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()))
+        }
+        When::Never => false,
+    }
+}
+
+fn line_format(
+    program: Program,
+    choices: &Choices,
+    filter: &FileFilter,
+    unit: Unit,
+    destination: Destination,
+) -> LineFormat {
+    let when = choices
+        .color
+        .or(choices.highlight_refs.then_some(When::Auto));
+    let colored = when.is_some_and(|when| is_colored(when, choices, destination));
+    LineFormat {
+        invert: choices.invert,
+        multiline: unit == Unit::Input,
+        names: choices.names.unwrap_or_else(|| filter.is_plural()),
+        heading: false,
+        line_numbers: choices.line_numbers,
+        columns: choices.columns,
+        offsets: choices.offsets,
+        places: Places::Input,
+        initial_tab: choices.initial_tab,
+        null_after_name: choices.null_after_name,
+        selected_separator: b":".into(),
+        context_separator: b"-".into(),
+        group_separator: match &choices.group_separator {
+            _ if choices.passthru => None,
+            GroupSeparator::Dashes => Some(b"--".to_vec()),
+            GroupSeparator::Text(text) => Some(text.clone()),
+            GroupSeparator::Omitted => None,
+        },
+        terminator: None,
+        only_matching: choices.only_matching,
+        empty_matches: false,
+        unmatched_records: choices.passthru,
+        line_per_match: false,
+        replacement: (choices.replace.as_ref()).map(|text| Replacement(Template::new(text))),
+        copies: choices.copies,
+        trim: false,
+        max_columns: choices.max_columns,
+        long_lines: LongLines::Clipped,
+        palette: if colored {
+            Palette::from_environment(program.name())
+        } else {
+            Palette::default()
+        },
+        highlight_refs: colored && choices.highlight_refs,
     }
 }
 
 fn input_settings(
     choices: &Choices,
     regex: &Regex,
+    unit: Unit,
     mode: Mode,
     destination: Destination,
 ) -> InputSettings {
@@ -207,8 +281,11 @@ fn input_settings(
         Division::Nuls => Records::nul_terminated(),
         Division::Paragraphs => Records::paragraphs(crlf),
         Division::Separator(text) => Records::separated_by(text, crlf),
+        // The sequences are searched once they have been written out one a line.
+        Division::Sequences => Records::lines(false, false),
     };
-    let marks = !choices.verbatim && regex.is_unicode();
+    // Before a header, a mark cannot be content.
+    let marks = !choices.verbatim && regex.is_unicode() || unit == Unit::Sequence;
     let unlabelled: &[u8] = if mode == Mode::Json {
         b"<stdin>"
     } else {
@@ -217,18 +294,27 @@ fn input_settings(
     InputSettings {
         decoding: Decoding {
             named: choices.encoding,
-            utf8_mark: marks && !regex.spells_byte_order_mark(),
-            wide_marks: marks,
+            marks,
+            utf32: true,
+            keeps_utf8_mark: regex.spells_byte_order_mark() && unit != Unit::Sequence,
             guess: marks && !all_text && !records.end_with_nul(),
         },
         records,
+        unit,
+        decompression: choices.decompression,
+        preprocessor: None,
+        offsets_count_mark: true,
+        path_separator: None,
         label: choices.label.as_deref().unwrap_or(unlabelled).to_vec(),
         binary_operand,
         binary_found,
+        nul_rule: NulRule::FromRecord,
+        file_nul_rule: NulRule::FromRecord,
         longest_record: choices.memory_limit(),
         output: match destination {
             Destination::File(id)
-                if mode.shows_records() && choices.max_count.is_none_or(|most| most > 1) =>
+                if mode.shows_records()
+                    && (choices.passthru || choices.max_count.is_none_or(|most| most > 1)) =>
             {
                 Some(id)
             }
@@ -244,29 +330,66 @@ fn input_settings(
 fn search_settings(
     choices: &Choices,
     regex: &Regex,
-    records: &Records,
+    input: &InputSettings,
     output: &OutputSettings,
 ) -> SearchSettings {
-    let notes = !choices.silent && !choices.quiet;
+    let (records, format, mode) = (&input.records, &output.format, output.mode);
+    let haystack = match input.unit {
+        Unit::Record => Haystack::Record,
+        Unit::Input => Haystack::Input {
+            by_matches: output.counts_runs,
+        },
+        Unit::Sequence => Haystack::Sequence {
+            keeps_letters: format.only_matching || mode == Mode::Json,
+        },
+    };
+    // With context, records know their ordinals, and the one after a selected one is kept.
+    let mut context = output.context;
+    if output.stops_on_rejection {
+        let after = &mut context.get_or_insert_default().after;
+        *after = (*after).max(1);
+    } else if output.stats == Some(Statistics::Stages) && output.max_count.is_some() {
+        context.get_or_insert_default();
+    }
+    let selects_beyond_count = output.selects_in_last_context
+        && haystack == Haystack::Record
+        && output.context.is_some_and(|context| context.after > 0);
+    let places_copies = format.copies && mode.shows_records();
     SearchSettings {
         invert: choices.invert,
-        enough: output.max_count,
-        detail: match output.mode {
-            Mode::Json => Detail::Groups,
-            Mode::Lines => output.format.detail(),
-            // Where the search stops decides where standard input is left and what is said of it.
-            _ if output.max_count.is_some() => Detail::Place,
-            _ => Detail::Count,
-        },
-        // With context, records know their ordinals.
-        context: output
-            .context
-            .or((choices.stats && output.max_count.is_some()).then(Context::default)),
-        line_numbers: choices.line_numbers || output.mode == Mode::Json,
+        enough: output.max_count.filter(|_| !selects_beyond_count),
+        detail: detail(output),
+        shows_records: mode.shows_records(),
+        places_copies,
+        haystack,
+        folds_crlf: records.crlf()
+            && !choices.verbatim
+            && (records.terminator().is_none() || input.unit == Unit::Input),
+        context,
+        line_numbers: format.line_numbers || places_copies || mode == Mode::Json,
         notes: Notes {
-            invalid_utf8: notes && regex.is_unicode(),
-            carriage_returns: notes && records.end_at_newlines() && records.crlf(),
+            invalid_utf8: output.advises && regex.is_unicode(),
+            carriage_returns: output.advises && records.end_at_newlines() && records.crlf(),
         },
-        stats: choices.stats,
+        stats: output.stats == Some(Statistics::Stages),
+    }
+}
+
+/// The least that must be known of a record.
+fn detail(output: &OutputSettings) -> Detail {
+    let format = &output.format;
+    let counts_matches = matches!(output.stats, Some(Statistics::Matches | Statistics::Json));
+    let detail = match output.mode {
+        Mode::Json if output.json.groups => Detail::Groups,
+        Mode::Json | Mode::Count { matches: true } => format.detail().max(Detail::Spans),
+        Mode::Lines => format.detail(),
+        // Where the search stops decides where standard input is left and what is said of it.
+        _ if output.max_count.is_some() || output.stops_on_rejection => Detail::Place,
+        _ => Detail::Count,
+    };
+    if counts_matches {
+        detail.max(Detail::Spans)
+    } else {
+        detail
     }
 }

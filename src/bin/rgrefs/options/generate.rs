@@ -13,7 +13,7 @@ use super::table;
 
 const DESCRIPTION: [&str; 3] = [
     "rgrefs prints the lines of each FILE that match one of PATTERNS. It has the options, the \
-     output and the exit statuses of GNU grep, and rgrefs -G can stand in for grep.",
+     output and the exit statuses of GNU grep, and with --as it stands in for grep or for ripgrep.",
     "A pattern may refer back to its groups, as in (\\w+) \\1. Most such patterns are decided in \
      time at worst quadratic in the length of the line, and none takes exponential time for a \
      fixed number of groups. --explain gives the bound of a pattern. A line that passes \
@@ -23,7 +23,7 @@ const DESCRIPTION: [&str; 3] = [
      the input however many threads run.",
 ];
 
-const ENVIRONMENT: [(&str, &str); 6] = [
+const ENVIRONMENT: [(&str, &str); 7] = [
     (
         "GREP_COLORS",
         "The colours of --color, as in GNU grep. The default is \
@@ -39,7 +39,12 @@ const ENVIRONMENT: [(&str, &str); 6] = [
     ),
     (
         "LC_ALL",
-        "If C or POSIX, a pattern that spells out a byte above 0x7F implies --no-unicode.",
+        "If C or POSIX, a pattern that spells out a byte above 0x7F implies --no-unicode. Under \
+         --as=grep, this, LC_CTYPE and LANG choose between bytes and UTF-8.",
+    ),
+    (
+        "RIPGREP_CONFIG_PATH",
+        "Under --as=rg, a file of arguments, one a line, that come before the others.",
     ),
     (
         "POSIXLY_CORRECT",
@@ -61,7 +66,7 @@ pub fn generate(artifact: Artifact) -> Result<Vec<u8>> {
 fn completions(shell: Shell) -> Vec<u8> {
     let mut script = Vec::new();
     // Whether the first operand is a pattern depends on the options, so each may be a file.
-    let mut command = command::described().arg(command::files());
+    let mut command = command::described(&table::SECTIONS).arg(command::files());
     clap_complete::generate(shell, &mut command, "rgrefs", &mut script);
     amendments(shell)
         .iter()

@@ -2,12 +2,17 @@
 //!
 //! `table` lists the options. `spelling` rewrites the arguments into the forms that clap reads as
 //! `getopt` would, `command` has clap parse them into `choices`, and `config` resolves those.
+//! `grep` and `ripgrep` hold all that differs when rgrefs stands in for one of them.
 
 mod choices;
 mod command;
 mod config;
 mod generate;
+mod grep;
+mod notes;
 mod patterns;
+mod program;
+mod ripgrep;
 mod spec;
 mod spelling;
 mod table;
@@ -18,8 +23,10 @@ use std::ffi::OsString;
 use anyhow::Result;
 
 pub use config::Configuration;
+pub use program::Program;
 
-use crate::output::{Destination, Mode};
+use crate::output::{Console, Destination, Mode};
+use choices::Choices;
 use patterns::Patterns;
 
 /// What the arguments ask for.
@@ -30,13 +37,21 @@ pub enum Request {
     Print(Vec<u8>),
 }
 
-pub fn parse(
-    arguments: impl Iterator<Item = OsString>,
-    destination: Destination,
-) -> Result<Request> {
-    let mut choices = command::read(spelling::respell(arguments)?)?;
+pub fn parse(program: Program, arguments: Vec<OsString>, console: &mut Console) -> Result<Request> {
+    let choices = match program {
+        Program::Rgrefs => command::read(spelling::respell(arguments, false)?, Choices::default())?,
+        Program::Grep(dialect) => grep::read(arguments, dialect)?,
+        Program::Ripgrep => return ripgrep::parse(arguments, console),
+    };
+    resolve(program, choices, console.destination())
+}
+
+fn resolve(program: Program, mut choices: Choices, destination: Destination) -> Result<Request> {
     if choices.version {
-        return Ok(Request::Print(command::build().render_version().into()));
+        return Ok(Request::Print(match program {
+            Program::Grep(_) => grep::VERSION.into(),
+            _ => command::build().render_version().into(),
+        }));
     }
     if choices.help {
         let help = command::build().render_help().to_string();
@@ -45,18 +60,24 @@ pub fn parse(
     if let Some(kind) = choices.generate {
         return generate::generate(kind).map(Request::Print);
     }
+    choices.check_division()?;
     let patterns = Patterns::gather(&mut choices)?;
     if choices.explain {
-        return Ok(Request::Print(patterns.compile(&choices)?.explain().into()));
+        let (regex, _) = patterns.compile(&choices)?;
+        return Ok(Request::Print(regex.explain().into()));
     }
     // These print something even if nothing is selected. So would `-c`, but GNU grep does not wait.
     let mode = config::mode(&choices, destination);
-    let reports_anyway =
-        choices.stats || matches!(mode, Mode::Json | Mode::Names { matching: false });
+    let reports_anyway = choices.stats
+        || choices.passthru && mode == Mode::Lines
+        || matches!(mode, Mode::Json | Mode::Names { matching: false });
     if patterns.select_nothing(&choices) && !reports_anyway {
         return Ok(Request::Nothing);
     }
-    let regex = patterns.compile(&choices)?;
-    let config = Configuration::resolve(choices, regex, destination)?;
-    Ok(Request::Search(Box::new(config)))
+    let (regex, unit) = patterns.compile(&choices)?;
+    let mut draft = config::Draft::new(program, &mut choices, regex, unit, destination)?;
+    if let Program::Grep(_) = program {
+        grep::amend(&mut draft, &choices);
+    }
+    Ok(Request::Search(Box::new(draft.finish(&choices))))
 }

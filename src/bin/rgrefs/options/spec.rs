@@ -16,12 +16,19 @@ pub struct Spec {
     /// The first is the one shown. `-I` and `-X` have none.
     pub longs: &'static [&'static str],
     pub shorts: &'static str,
-    /// GNU grep has it too, so it has the first claim on an abbreviation.
-    pub gnu: bool,
+    pub seniority: Seniority,
     pub takes: Takes,
     /// Empty for an option that is accepted but not advertised.
     pub help: &'static str,
     pub effect: Effect,
+}
+
+/// An option never takes over an abbreviation of a more senior one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Seniority {
+    Gnu,
+    Released,
+    Later,
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +45,7 @@ pub enum Takes {
 #[derive(Clone, Copy)]
 pub enum Effect {
     Set(fn(&mut Choices)),
+    Toggle(fn(&mut Choices, bool)),
     Try(fn(&mut Choices, &OsStr) -> Result<()>),
 }
 
@@ -51,7 +59,7 @@ impl Spec {
         Spec {
             longs,
             shorts,
-            gnu: true,
+            seniority: Seniority::Gnu,
             takes: Takes::Nothing,
             help,
             effect: Effect::Set(set),
@@ -74,7 +82,49 @@ impl Spec {
 
     /// Marks an option that GNU grep lacks.
     pub const fn added(self) -> Spec {
-        Spec { gnu: false, ..self }
+        Spec {
+            seniority: Seniority::Released,
+            ..self
+        }
+    }
+
+    /// Marks an option that version 0.1.0 lacks.
+    pub const fn added_later(self) -> Spec {
+        Spec {
+            seniority: Seniority::Later,
+            ..self
+        }
+    }
+
+    /// A switch whose last long name turns it off.
+    pub const fn toggle(
+        shorts: &'static str,
+        longs: &'static [&'static str],
+        help: &'static str,
+        set: fn(&mut Choices, bool),
+    ) -> Spec {
+        Spec {
+            effect: Effect::Toggle(set),
+            ..Spec::switch(shorts, longs, help, |_| {})
+        }
+    }
+
+    /// The long name that turns the option off, if it has one.
+    pub fn opposite(&self) -> Option<&'static str> {
+        self.longs
+            .last()
+            .copied()
+            .filter(|_| matches!(self.effect, Effect::Toggle(_)))
+    }
+
+    /// Takes in one occurrence, given under the long `name` or else by its letter.
+    pub fn apply(&self, choices: &mut Choices, name: Option<&str>, value: &OsStr) -> Result<()> {
+        match self.effect {
+            Effect::Set(set) => set(choices),
+            Effect::Toggle(set) => set(choices, name != self.opposite()),
+            Effect::Try(parse) => parse(choices, value)?,
+        }
+        Ok(())
     }
 
     pub fn id(&self) -> &'static str {

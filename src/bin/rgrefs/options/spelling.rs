@@ -10,7 +10,7 @@ use std::ffi::{OsStr, OsString};
 use anyhow::{Result, bail};
 use clap_lex::OsStrExt;
 
-use super::spec::Spec;
+use super::spec::{Seniority, Spec};
 use super::table;
 
 #[derive(Default)]
@@ -19,7 +19,9 @@ pub struct Arguments {
     pub operands: Vec<OsString>,
 }
 
-pub fn respell(mut rest: impl Iterator<Item = OsString>) -> Result<Arguments> {
+/// With `gnu_letters`, a letter that GNU grep lacks is an error.
+pub fn respell(given: Vec<OsString>, gnu_letters: bool) -> Result<Arguments> {
+    let mut rest = given.into_iter();
     let mut arguments = Arguments::default();
     while let Some(argument) = rest.next() {
         if argument == "--" {
@@ -27,7 +29,7 @@ pub fn respell(mut rest: impl Iterator<Item = OsString>) -> Result<Arguments> {
         } else if let Some(long) = argument.strip_prefix("--") {
             arguments.long(long, &mut rest)?;
         } else if let Some(shorts) = argument.strip_prefix("-").filter(|rest| !rest.is_empty()) {
-            arguments.shorts(shorts, &mut rest);
+            arguments.shorts(shorts, gnu_letters, &mut rest)?;
         } else {
             arguments.operands.push(argument);
             if env::var_os("POSIXLY_CORRECT").is_some() {
@@ -56,7 +58,12 @@ impl Arguments {
         Ok(())
     }
 
-    fn shorts(&mut self, mut text: &OsStr, rest: &mut impl Iterator<Item = OsString>) {
+    fn shorts(
+        &mut self,
+        mut text: &OsStr,
+        gnu_letters: bool,
+        rest: &mut impl Iterator<Item = OsString>,
+    ) -> Result<()> {
         while let Some(letter) = text.to_string_lossy().chars().next() {
             let digits = text
                 .as_encoded_bytes()
@@ -69,17 +76,26 @@ impl Arguments {
                 continue;
             }
             let Some(spec) = table::options().find(|spec| spec.shorts.contains(letter)) else {
-                return self.push(format!("-{letter}"), None);
+                self.push(format!("-{letter}"), None);
+                break;
             };
+            if gnu_letters && spec.seniority != Seniority::Gnu {
+                bail!(
+                    "GNU grep has no option -{letter}; for rgrefs's, use {}",
+                    spec.name()
+                );
+            }
             text = text
                 .strip_prefix(letter.encode_utf8(&mut [0; 4]))
                 .unwrap_or_default();
             if spec.needs_value() {
                 let attached = (!text.is_empty()).then(|| text.to_owned());
-                return self.push(spec.name(), attached.or_else(|| rest.next()));
+                self.push(spec.name(), attached.or_else(|| rest.next()));
+                break;
             }
             self.push(spec.name(), None);
         }
+        Ok(())
     }
 
     fn push(&mut self, name: String, value: Option<OsString>) {
@@ -92,22 +108,23 @@ impl Arguments {
     }
 }
 
-/// The option that `name` stands for. Whatever GNU grep accepts keeps its meaning.
+/// The option that `name` stands for. Whatever GNU grep or an earlier rgrefs accepts keeps
+/// its meaning.
 fn expand(name: &str) -> Result<Option<&'static Spec>> {
     if let Some(exact) = table::options().find(|spec| spec.longs.contains(&name)) {
         return Ok(Some(exact));
     }
     let begun = |spec: &&Spec| spec.longs.iter().any(|long| long.starts_with(name));
     let all: Vec<_> = table::options().filter(begun).collect();
-    let gnu: Vec<_> = all.iter().copied().filter(|spec| spec.gnu).collect();
-    match (&gnu[..], &all[..]) {
-        (&[only], _) | (_, &[only]) => Ok(Some(only)),
-        (_, []) => Ok(None),
-        _ => {
-            let names: Vec<_> = all.iter().map(|spec| spec.name()).collect();
-            bail!("--{name} is ambiguous: it could be {}", names.join(", "))
-        }
+    let Some(seniority) = all.iter().map(|spec| spec.seniority).min() else {
+        return Ok(None);
+    };
+    let mut senior = all.iter().filter(|spec| spec.seniority == seniority);
+    if let (Some(only), None) = (senior.next(), senior.next()) {
+        return Ok(Some(only));
     }
+    let names: Vec<_> = all.iter().map(|spec| spec.name()).collect();
+    bail!("--{name} is ambiguous: it could be {}", names.join(", "))
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! The values that options take.
 
 use std::ffi::OsStr;
-use std::fs;
+use std::fs::File;
 use std::io::{self, Read};
 use std::num::IntErrorKind;
 use std::path::Path;
@@ -11,6 +11,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use encoding_rs::Encoding;
 
 use crate::input::{self, Decoding};
+use crate::platform::{self, Blocking};
 
 /// A few words and their meanings.
 pub struct Words<T, const N: usize> {
@@ -25,6 +26,11 @@ pub const fn words<T, const N: usize>(names: [&'static str; N], meanings: [T; N]
 impl<T: Copy, const N: usize> Words<T, N> {
     pub fn exactly(&self, word: &OsStr) -> Result<T> {
         self.the_one(word, |name| name == word)
+    }
+
+    pub fn find(&self, word: &str) -> Option<T> {
+        let index = self.names.iter().position(|&name| name == word)?;
+        Some(self.meanings[index])
     }
 
     pub fn abbreviated(&self, word: &OsStr) -> Result<T> {
@@ -137,15 +143,17 @@ pub fn encoding(label: &OsStr) -> Result<&'static Encoding> {
 pub fn list_file(path: &Path, verbatim: bool) -> Result<Vec<u8>> {
     let read = || {
         let mut bytes = Vec::new();
-        if path == "-" {
-            io::stdin().read_to_end(&mut bytes)?;
+        let file = if path.as_os_str() == "-" {
+            platform::unbuffered(io::stdin())?
         } else {
-            bytes = fs::read(path)?;
-        }
+            File::open(path)?
+        };
+        Blocking(&file).read_to_end(&mut bytes)?;
         let decoding = Decoding {
             named: None,
-            utf8_mark: !verbatim,
-            wide_marks: !verbatim,
+            marks: !verbatim,
+            utf32: true,
+            keeps_utf8_mark: false,
             guess: false,
         };
         input::decode_whole(&bytes, decoding)

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 use std::{env, mem};
 
@@ -35,6 +35,8 @@ pub enum Destination {
 }
 
 pub struct Console {
+    /// The name with which messages start.
+    program: &'static str,
     stdout: File,
     destination: Destination,
     buffer: Vec<u8>,
@@ -49,7 +51,7 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn open() -> Result<Console> {
+    pub fn open(program: &'static str) -> Result<Console> {
         let stdout = platform::unbuffered(io::stdout()).map_err(|error| write_error(&error))?;
         let destination = match stdout.metadata() {
             Ok(metadata) if metadata.is_file() => {
@@ -60,6 +62,7 @@ impl Console {
             _ => Destination::Other,
         };
         Ok(Console {
+            program,
             stdout,
             destination,
             buffer: Vec::new(),
@@ -69,6 +72,10 @@ impl Console {
             error: None,
             progress_drawn: None,
         })
+    }
+
+    pub fn program(&self) -> &'static str {
+        self.program
     }
 
     pub fn destination(&self) -> Destination {
@@ -155,7 +162,8 @@ impl Console {
 
     /// Writes a message about a file, after all output so far, in case both go to one place.
     pub fn tell(&mut self, name: &[u8], message: impl Display) {
-        self.say(&[b"rgrefs: ", name, format!(": {message}\n").as_bytes()].concat());
+        let message = format!(": {message}\n");
+        self.say(&[self.program.as_bytes(), b": ", name, message.as_bytes()].concat());
     }
 
     pub(super) fn say(&mut self, text: &[u8]) {
@@ -172,7 +180,9 @@ impl Console {
             && io::stderr().is_terminal()
         {
             // With wrapping off, a long line stays on the one row that can be erased.
-            to_stderr(format!("{ERASE_LINE}\x1B[?7l{}\x1B[?7h", text()).as_bytes());
+            to_stderr(
+                format!("{ERASE_LINE}\x1B[?7l{}: {}\x1B[?7h", self.program, text()).as_bytes(),
+            );
             self.progress_drawn = Some(Instant::now());
         }
     }
@@ -190,9 +200,9 @@ pub fn terminal_is_capable() -> bool {
 }
 
 /// Reports an error that ends the program.
-pub fn fail(error: &anyhow::Error) -> Status {
+pub fn fail(program: &str, error: &anyhow::Error) -> Status {
     if error.downcast_ref() != Some(&io::ErrorKind::BrokenPipe) {
-        to_stderr(format!("rgrefs: {}\n", format!("{error:#}").trim_end()).as_bytes());
+        to_stderr(format!("{program}: {}\n", format!("{error:#}").trim_end()).as_bytes());
     }
     Status::Trouble
 }
@@ -206,5 +216,5 @@ fn write_error(error: &io::Error) -> anyhow::Error {
 
 /// There is nowhere to report that this failed.
 pub(super) fn to_stderr(text: &[u8]) {
-    let _ = io::stderr().write_all(text);
+    let _ = platform::unbuffered(io::stderr()).and_then(|file| platform::write_all(&file, text));
 }

@@ -32,15 +32,25 @@ impl ContextWindow {
     pub fn new(context: Option<Context>) -> ContextWindow {
         ContextWindow {
             context: context.unwrap_or_default(),
+            trailing_end: if context.is_some_and(Context::is_all) {
+                u64::MAX
+            } else {
+                0
+            },
             ..ContextWindow::default()
         }
     }
 
-    /// Takes note of a selected record, and gives those to show before it.
-    pub fn select(&mut self, ordinal: u64) -> impl Iterator<Item = Held> {
-        self.trailing_end = (ordinal + 1).saturating_add(self.context.after as u64);
+    /// Takes note of a selected record of so many `lines`, and gives those to show before it.
+    pub fn select(&mut self, ordinal: u64, lines: u64) -> impl Iterator<Item = Held> {
+        self.trailing_end = (ordinal + lines).saturating_add(self.context.after as u64);
         let first = ordinal.saturating_sub(self.context.before as u64);
         (self.held.drain(..)).filter(move |held| held.placed().ordinal >= first)
+    }
+
+    /// Shows no more of the records that follow the last selected one.
+    pub fn end_trail(&mut self) {
+        self.trailing_end = 0;
     }
 
     pub fn trails(&self, ordinal: u64) -> bool {

@@ -1,6 +1,5 @@
 //! ripgrep's JSON Lines messages, with the groups of each match added.
 
-use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use base64::Engine;
@@ -10,17 +9,15 @@ use serde::{Serialize, Serializer};
 
 use super::console::Console;
 use super::printer::{LineRole, Printer};
+use super::settings::OutputSettings;
 use super::tally::{InputTally, Placed};
-use super::template::Template;
 use crate::input::{Binary, Input};
-use crate::search::Record;
 
 pub struct JsonPrinter {
-    template: Option<&'static Template>,
+    settings: &'static OutputSettings,
     started: Instant,
     /// How much had been printed when the present input's `begin` was.
     begun_at: Option<u64>,
-    matches: u64,
     totals: JsonStats,
 }
 
@@ -47,7 +44,10 @@ enum Message<'a> {
 struct Lines<'a> {
     path: Data<&'a [u8]>,
     lines: Data<&'a [u8]>,
-    line_number: u64,
+    /// That of a sequence.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<Data<&'a [u8]>>,
+    line_number: Option<u64>,
     absolute_offset: u64,
     submatches: Vec<Submatch<'a>>,
 }
@@ -60,7 +60,10 @@ struct Submatch<'a> {
     replacement: Option<Data<Vec<u8>>>,
     start: usize,
     end: usize,
-    groups: Vec<Option<JsonGroup<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    groups: Option<Vec<Option<JsonGroup<'a>>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    copies: Option<Vec<JsonCopy<'a>>>,
 }
 
 #[derive(Serialize)]
@@ -68,8 +71,20 @@ struct JsonGroup<'a> {
     name: Option<&'a str>,
     #[serde(rename = "match")]
     text: Data<&'a [u8]>,
-    start: usize,
-    end: usize,
+    /// Where matches cross lines, a group in a lookaround may lie outside the message's lines.
+    start: isize,
+    end: isize,
+}
+
+#[derive(Serialize)]
+struct JsonCopy<'a> {
+    group: usize,
+    #[serde(rename = "match")]
+    text: Data<&'a [u8]>,
+    line_number: u64,
+    column: usize,
+    start: isize,
+    end: isize,
 }
 
 #[derive(Default, Serialize)]
@@ -90,42 +105,53 @@ struct Data<B>(B);
 struct Elapsed(Duration);
 
 impl JsonPrinter {
-    pub fn new(template: Option<&'static Template>) -> JsonPrinter {
+    pub fn new(settings: &'static OutputSettings) -> JsonPrinter {
         JsonPrinter {
-            template,
+            settings,
             started: Instant::now(),
             begun_at: None,
-            matches: 0,
             totals: JsonStats::default(),
         }
     }
 
-    fn submatch<'a>(&self, record: &Record<'a>, index: usize) -> Submatch<'a> {
-        let text = |span: &Range<usize>| Data(&record.body[span.clone()]);
-        let captures = record
-            .groups
-            .get(index)
+    fn submatch<'a>(&self, placed: &Placed<'a>, index: usize) -> Submatch<'a> {
+        let (record, format) = (&placed.record, &self.settings.format);
+        let (scope, found) = (record.scope, record.groups.get(index));
+        let within = |offset: usize| offset as isize - scope.start as isize;
+        let groups = found
             .into_iter()
-            .flat_map(|found| &found.groups);
-        let captures = captures.map(|group| {
-            group.span.as_ref().map(|span| JsonGroup {
-                name: group.name.as_deref(),
-                text: text(span),
-                start: span.start,
-                end: span.end,
-            })
-        });
+            .flat_map(|found| &found.groups)
+            .map(|group| {
+                group.span.as_ref().map(|span| JsonGroup {
+                    name: group.name.as_deref(),
+                    text: Data(&scope.text[span.clone()]),
+                    start: within(span.start),
+                    end: within(span.end),
+                })
+            });
+        let copies = found
+            .into_iter()
+            .flat_map(|found| &found.copies)
+            .map(|copy| JsonCopy {
+                group: copy.group,
+                text: Data(&scope.text[copy.span.clone()]),
+                line_number: placed.line_of(copy),
+                column: copy.column + 1,
+                start: within(copy.span.start),
+                end: within(copy.span.end),
+            });
         let span = &record.spans[index];
         Submatch {
-            text: text(span),
-            replacement: self.template.map(|template| {
+            text: Data(&record.text[span.clone()]),
+            replacement: format.replacement.as_ref().map(|template| {
                 let mut replacement = Vec::new();
                 template.expand(record, index, &mut replacement);
                 Data(replacement)
             }),
             start: span.start,
             end: span.end,
-            groups: captures.collect(),
+            groups: self.settings.json.groups.then(|| groups.collect()),
+            copies: format.copies.then(|| copies.collect()),
         }
     }
 }
@@ -146,14 +172,14 @@ impl Printer for JsonPrinter {
         let lines = Lines {
             path: Data(path),
             lines: Data(record.text),
-            line_number: placed.line,
+            name: record.name.map(Data),
+            line_number: self.settings.json.line_numbers.then_some(placed.line),
             absolute_offset: placed.offset,
             submatches: (0..record.spans.len())
-                .map(|index| self.submatch(record, index))
+                .map(|index| self.submatch(placed, index))
                 .collect(),
         };
         if role == LineRole::Selected {
-            self.matches += record.spans.len() as u64;
             send(&Message::Match(lines), console);
         } else {
             send(&Message::Context(lines), console);
@@ -168,8 +194,8 @@ impl Printer for JsonPrinter {
             searches_with_match: u64::from(tally.selected > 0),
             bytes_searched: tally.position.offset,
             bytes_printed: begun_at.map_or(0, |before| console.printed() - before),
-            matched_lines: tally.selected,
-            matches: std::mem::take(&mut self.matches),
+            matched_lines: tally.selected_lines,
+            matches: tally.matches,
         };
         self.totals.add(&stats);
         if begun_at.is_some() {

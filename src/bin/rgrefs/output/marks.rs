@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use crate::search::Record;
+use crate::search::{MatchGroups, Record};
 
 /// A piece of text with one colour. A record's marks are in order, and none is empty.
 pub struct Mark {
@@ -17,22 +17,50 @@ pub fn mark_matches(spans: &[Range<usize>], marks: &mut Vec<Mark>) {
     marks.extend(visible.map(|range| Mark { range, group: 0 }));
 }
 
-/// Marks the matches, and over them each referenced group and its copies. These may nest, and in a
-/// lookaround they may lie outside their match. The shortest that covers a byte shows.
-pub fn mark_references(record: &Record<'_>, marks: &mut Vec<Mark>) {
+/// Marks each referenced group and its copies, at their offsets in the scope. These may nest, and
+/// in a lookaround they may lie outside their match. The shortest that covers a byte shows.
+pub fn mark_references(matches: &[MatchGroups]) -> Vec<Mark> {
     let mut layers = Vec::new();
-    mark_matches(record.spans, &mut layers);
-    for found in record.groups {
-        let mut referenced: Vec<_> = found.copies.iter().map(|&(group, _)| group).collect();
+    for found in matches {
+        let mut referenced: Vec<_> = found.copies.iter().map(|copy| copy.group).collect();
         referenced.sort_unstable();
         referenced.dedup();
         let originals = referenced.into_iter().filter_map(|group| {
             let span = found.groups.get(group.checked_sub(1)?)?.span.clone()?;
             Some((group, span))
         });
-        let pieces = originals.chain(found.copies.iter().cloned());
-        layers.extend(pieces.map(|(group, range)| Mark { range, group }));
+        let copies = found
+            .copies
+            .iter()
+            .map(|copy| (copy.group, copy.span.clone()));
+        layers.extend(
+            originals
+                .chain(copies)
+                .map(|(group, range)| Mark { range, group }),
+        );
     }
+    let mut marks = Vec::new();
+    flatten(layers, &mut marks);
+    marks
+}
+
+/// Marks the matches of a record, and over them those of the scope's `references` that lie in it.
+pub fn mark_over_matches(record: &Record<'_>, references: &[Mark], marks: &mut Vec<Mark>) {
+    let mut layers = Vec::new();
+    mark_matches(record.spans, &mut layers);
+    let (start, end) = (record.scope.start, record.scope.start + record.text.len());
+    let first = references.partition_point(|mark| mark.range.end <= start);
+    let inside = references[first..]
+        .iter()
+        .take_while(|mark| mark.range.start < end);
+    layers.extend(inside.map(|mark| Mark {
+        range: mark.range.start.max(start) - start..mark.range.end.min(end) - start,
+        group: mark.group,
+    }));
+    flatten(layers, marks);
+}
+
+fn flatten(mut layers: Vec<Mark>, marks: &mut Vec<Mark>) {
     layers.sort_by_key(|layer| layer.range.start);
     let mut edges: Vec<_> = layers
         .iter()

@@ -5,15 +5,11 @@ use crate::search::Limit;
 
 pub const BINARY_MATCH: &str = "binary file matches";
 
-pub const ONLY_CARRIAGE_RETURNS: &str = "note: it has carriage returns and no newline, so it is \
-    one line; if they end its lines, use --record-separator='\\r'";
+pub const BINARY_WITHHELD: &str = "binary file is not passed through; to pass it, add -a";
 
-pub fn invalid_utf8(offset: u64) -> String {
-    format!(
-        "note: bytes that are not UTF-8 (the first at offset {offset}) are read as Windows-1252; \
-         for another encoding, use --encoding"
-    )
-}
+pub const DIRECTORY_ADVICE: &str = "; to search the files in it, add -r";
+
+pub const NO_INPUT: &str = "No files were searched; every one is hidden, ignored or filtered out";
 
 pub fn undecided(line: u64, limit: Limit, settings: &OutputSettings) -> String {
     let cause = match limit {
@@ -26,16 +22,17 @@ pub fn undecided(line: u64, limit: Limit, settings: &OutputSettings) -> String {
             format!("it needs more than the memory limit (--max-memory={size})")
         }
     };
-    format!("line {line} is undecided: {cause}")
+    if settings.format.multiline {
+        format!("the input, which is searched as one text, is undecided: {cause}")
+    } else {
+        format!("line {line} is undecided: {cause}")
+    }
 }
 
 /// The file's name comes last, since a narrow terminal cuts the line short.
 pub fn progress(name: &[u8], line: u64, share: f64) -> String {
     let name = String::from_utf8_lossy(name).replace(char::is_control, "?");
-    format!(
-        "rgrefs: {:2.0}% of line {line} of {name}",
-        (share * 100.0).floor()
-    )
+    format!("{:2.0}% of line {line} of {name}", (share * 100.0).floor())
 }
 
 /// In the largest unit that keeps it exact.

@@ -1,4 +1,4 @@
-//! Colours, as `GREP_COLORS` sets them.
+//! Colours, and how `GREP_COLORS` sets them.
 
 use std::env;
 
@@ -17,15 +17,19 @@ pub struct Palette {
     pub(super) context_line: Color,
     pub(super) name: Color,
     pub(super) line_number: Color,
+    pub(super) column: Color,
     pub(super) offset: Color,
     pub(super) separator: Color,
     /// Under `-v`, the two colours of whole lines change places.
     pub(super) reverse: bool,
+    /// Each colour starts by undoing the last, so none stays in force beneath another. Matches
+    /// that touch are then coloured as one, and only a line with a match has a colour.
+    pub(super) resets: bool,
     groups: [Color; GROUP_COLORS.len()],
 }
 
 /// The escape sequences around a piece of text. Both are empty for no colour.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Color {
     pub start: Vec<u8>,
     pub end: &'static [u8],
@@ -50,7 +54,29 @@ impl Color {
 }
 
 impl Palette {
-    pub fn from_environment() -> Palette {
+    /// A palette whose colours each start by undoing the last.
+    pub fn resetting(
+        matches: Color,
+        line: Color,
+        name: Color,
+        number: Color,
+        column: Color,
+    ) -> Palette {
+        Palette {
+            selected_match: matches.clone(),
+            context_match: matches,
+            selected_line: line,
+            name,
+            line_number: number,
+            offset: column.clone(),
+            column,
+            resets: true,
+            ..Palette::default()
+        }
+    }
+
+    /// A warning starts with the name of the `program`.
+    pub fn from_environment(program: &str) -> Palette {
         let variable = |name| {
             env::var_os(name)
                 .unwrap_or_default()
@@ -68,7 +94,7 @@ impl Palette {
             {
                 let advice = format!("use GREP_COLORS='mt={legacy}'");
                 to_stderr(
-                    format!("rgrefs: warning: GREP_COLOR='{legacy}' is deprecated; {advice}\n")
+                    format!("{program}: warning: GREP_COLOR='{legacy}' is deprecated; {advice}\n")
                         .as_bytes(),
                 );
             }
@@ -96,7 +122,9 @@ impl Palette {
             context_line: named("cx"),
             name: named("fn"),
             line_number: named("ln"),
+            column: named("ln"),
             offset: named("bn"),
+            resets: false,
             separator: named("se"),
             reverse: has("rv"),
             groups: GROUP_COLORS.map(color),

@@ -21,5 +21,8 @@ pub trait Printer: Send {
     /// Called for every input that was opened, whether or not any of it was shown.
     fn close(&mut self, input: &Input, tally: &InputTally, console: &mut Console);
 
+    /// Names a file that is not opened.
+    fn name(&mut self, _: &[u8], _: &mut Console) {}
+
     fn finish(&mut self, _: &mut Console) {}
 }

@@ -2,20 +2,23 @@
 
 use std::io;
 use std::sync::Arc;
+use std::time::Instant;
 
 use anyhow::Result;
+use memchr::memchr;
 
 use super::console::{Console, Status};
 use super::context::{ContextWindow, Held};
 use super::json::JsonPrinter;
 use super::lines::LinePrinter;
 use super::messages;
+use super::notes::{FileNote, NoteCounts};
 use super::printer::{LineRole, Printer};
-use super::settings::{Mode, OutputSettings};
+use super::settings::{Mode, OutputSettings, Statistics};
 use super::tally::{InputTally, Placed, Position};
 use super::totals::Totals;
-use crate::input::{Binary, Failure, Input, Records};
-use crate::search::{Findings, Selection};
+use crate::input::{Binary, Failure, Input, NulRule, Records};
+use crate::search::{Context, Findings, Selection};
 
 /// What the report wants next.
 pub enum Demand {
@@ -34,6 +37,10 @@ pub struct Report {
     /// A record has been selected for showing, so the next group of lines needs a separator.
     grouped: bool,
     failed: bool,
+    /// An input has what the search is for.
+    found: bool,
+    started: Instant,
+    notes: NoteCounts,
     totals: Totals,
 }
 
@@ -43,6 +50,8 @@ struct CurrentInput {
     window: ContextWindow,
     /// The ordinal of the record that would follow on from the last one shown.
     adjoining: Option<u64>,
+    /// No later record matters.
+    stopped: bool,
 }
 
 impl Report {
@@ -54,17 +63,20 @@ impl Report {
         if settings.line_buffered {
             console.write_lines_singly();
         }
-        let format = &settings.format;
         Report {
             settings,
             console,
-            printer: match settings.mode {
-                Mode::Json => Box::new(JsonPrinter::new(format.template.as_ref())),
-                mode => Box::new(LinePrinter::new(mode, format, records)),
+            printer: if settings.mode == Mode::Json || settings.stats == Some(Statistics::Json) {
+                Box::new(JsonPrinter::new(settings))
+            } else {
+                Box::new(LinePrinter::new(settings, records))
             },
             open: None,
             grouped: false,
             failed: false,
+            found: false,
+            started: Instant::now(),
+            notes: NoteCounts::default(),
             totals: Totals::default(),
         }
     }
@@ -81,10 +93,14 @@ impl Report {
         }
         let tally = &mut open.tally;
         tally.selected += findings.counted as u64;
+        tally.selected_lines += findings.counted as u64;
 
-        let satisfied = self.is_full(tally) && !open.window.trails(tally.position.records);
-        let skipped = tally.nul.is_some() && input.binary == Binary::Skip;
-        if skipped && !self.is_full(tally) && self.settings.mode != Mode::Json {
+        let satisfied =
+            open.stopped || self.is_full(tally) && !open.window.trails(tally.position.records);
+        let skipped = tally.is_skipped(input);
+        let keeps_selected = self.settings.mode == Mode::Json
+            || self.settings.reports_binary_inline && self.settings.mode == Mode::Lines;
+        if skipped && !self.is_full(tally) && !keeps_selected {
             // GNU grep forgets what it has selected when it comes to skip a file.
             tally.selected = 0;
         }
@@ -92,7 +108,12 @@ impl Report {
             tally.cut_short();
         }
         if satisfied || skipped || tally.withheld || findings.conclusive {
-            return self.settle(input, open.tally, Ok(()));
+            let malformed = findings.malformed.filter(|_| !satisfied);
+            let ending = malformed.map_or(Ok(()), |(line, reason)| {
+                let line = start.lines + line as u64 + 1;
+                Err(io::Error::other(format!("line {line}: {reason}")))
+            });
+            return self.settle(input, open.tally, ending);
         }
         if input.live {
             self.note_encoding(input, tally);
@@ -106,6 +127,18 @@ impl Report {
     pub fn close(&mut self, input: &Input, ending: io::Result<()>) -> Result<Demand> {
         let tally = self.resume(input).tally;
         self.settle(input, tally, ending)
+    }
+
+    /// Prints the names of files that would be searched.
+    pub fn list(&mut self, names: &[Vec<u8>]) -> Result<Demand> {
+        self.found |= !names.is_empty();
+        if self.found && self.settings.mode == (Mode::Files { quiet: true }) {
+            return Ok(Demand::Nothing);
+        }
+        for name in names {
+            self.printer.name(name, &mut self.console);
+        }
+        self.console.pause(false).map(|()| Demand::More)
     }
 
     pub fn fail(&mut self, failure: &Failure) -> Result<()> {
@@ -136,12 +169,26 @@ impl Report {
 
     pub fn finish(&mut self) -> Result<Status> {
         self.printer.finish(&mut self.console);
-        if self.settings.stats {
-            self.console.say(self.totals.to_string().as_bytes());
+        self.notes.finish(&mut self.console);
+        if self.settings.needs_input && self.totals.inputs == 0 {
+            self.fail(&Failure::new(b".", &io::Error::other(messages::NO_INPUT)))?;
+        }
+        match self.settings.stats {
+            Some(Statistics::Stages) => self.console.say(self.totals.to_string().as_bytes()),
+            Some(Statistics::Matches) => {
+                let printed = if self.settings.mode == Mode::Lines {
+                    self.console.printed()
+                } else {
+                    0
+                };
+                let totals = self.totals.of_matches(printed, self.started.elapsed());
+                self.console.put(totals.as_bytes());
+            }
+            Some(Statistics::Json) | None => {}
         }
         self.console.flush()?;
         let trouble = self.failed || self.totals.undecided > 0;
-        Ok(match (self.totals.selected > 0, trouble) {
+        Ok(match (self.found, trouble) {
             (true, _) if self.settings.mode == Mode::Quiet => Status::Found,
             (_, true) => Status::Trouble,
             (true, false) => Status::Found,
@@ -155,6 +202,7 @@ impl Report {
             tally: InputTally::open(input),
             window: ContextWindow::new(self.settings.context),
             adjoining: None,
+            stopped: false,
         })
     }
 
@@ -172,45 +220,75 @@ impl Report {
         start: Position,
         index: usize,
     ) -> bool {
-        let placed = start.place(findings, index);
-        let (full, shows) = (
-            self.is_full(&open.tally),
-            self.settings.mode.shows_records(),
-        );
-        let binary = placed.offset >= open.tally.binary_from && input.binary == Binary::Withhold;
-        match placed.record.selection {
-            _ if full && !open.window.trails(placed.ordinal) => return false,
+        let (settings, placed) = (self.settings, start.place(findings, index));
+        let (full, shows) = (self.is_full(&open.tally), settings.mode.shows_records());
+        let selection = placed.record.selection;
+        let trails = open.window.trails(placed.ordinal);
+        if full && !trails {
+            return false;
+        }
+        if input.nul_rule == NulRule::WhenShown && (trails || selection == Selection::Selected) {
+            look_for_nul(input, &placed, &mut open.tally);
+        }
+        let binary = placed.end() > open.tally.binary_from;
+        if binary && input.binary == Binary::Skip {
+            return false;
+        }
+        let binary = binary && input.binary == Binary::Withhold;
+        open.stopped = settings.stops_on_rejection
+            && open.tally.selected > 0
+            && selection == Selection::Rejected;
+        match selection {
             Selection::Undecided(limit) if !full => {
                 open.tally.undecided += 1;
-                let message = messages::undecided(placed.line, limit, self.settings);
+                let message = messages::undecided(placed.line, limit, settings);
                 self.console.tell(&input.name, message);
             }
-            Selection::Selected if !full => {
-                open.tally.selected += 1;
-                open.tally.selected_end = placed.end();
-                open.tally.used = (placed.end(), placed.ordinal + 1);
+            Selection::Selected if !full || settings.selects_in_last_context => {
+                self.count(&placed, &mut open.tally);
                 if shows && binary {
                     (open.tally.withheld, self.grouped) = (true, true);
                     return false;
                 } else if shows {
-                    if self.settings.context.is_some() {
-                        for held in open.window.select(placed.ordinal) {
+                    if settings.context.is_some() && !full {
+                        let lines = placed.record.lines as u64;
+                        for held in open.window.select(placed.ordinal, lines) {
                             self.show(
                                 input,
                                 &held.placed(),
                                 LineRole::Context,
                                 &mut open.adjoining,
+                                &mut open.tally,
                             );
                         }
                     }
-                    self.show(input, &placed, LineRole::Selected, &mut open.adjoining);
+                    if !self.show(
+                        input,
+                        &placed,
+                        LineRole::Selected,
+                        &mut open.adjoining,
+                        &mut open.tally,
+                    ) {
+                        open.window.end_trail();
+                    }
                 }
             }
+            _ if binary => {
+                open.tally.has_hidden_lines |= settings.context.is_some_and(Context::is_all)
+            }
             // A record that was too long to hold has no text.
-            _ if binary || placed.record.text.is_empty() => {}
-            _ if open.window.trails(placed.ordinal) => {
+            _ if placed.record.text.is_empty() => {}
+            _ if trails => {
                 open.tally.used = (placed.end(), placed.ordinal + 1);
-                self.show(input, &placed, LineRole::Context, &mut open.adjoining);
+                if !self.show(
+                    input,
+                    &placed,
+                    LineRole::Context,
+                    &mut open.adjoining,
+                    &mut open.tally,
+                ) {
+                    open.window.end_trail();
+                }
             }
             _ => open.window.hold(Held {
                 findings: Arc::clone(findings),
@@ -218,9 +296,27 @@ impl Report {
                 index,
             }),
         }
-        true
+        !open.stopped
     }
 
+    #[inline]
+    fn count(&self, placed: &Placed<'_>, tally: &mut InputTally) {
+        let (settings, record) = (self.settings, &placed.record);
+        let lines = record.lines as u64;
+        tally.selected += if settings.counts_runs { 1 } else { lines };
+        tally.selected_lines += lines;
+        tally.matches += match settings.mode {
+            Mode::Count { .. } => {
+                let listed = |&index: &usize| settings.format.lists(record, index);
+                (0..record.spans.len()).filter(listed).count() as u64
+            }
+            _ => record.spans.len() as u64,
+        };
+        tally.selected_end = placed.end();
+        tally.used = (placed.end(), placed.ordinal + lines);
+    }
+
+    /// Gives `false` if the record is withheld for not being UTF-8.
     #[inline]
     fn show(
         &mut self,
@@ -228,20 +324,57 @@ impl Report {
         placed: &Placed<'_>,
         role: LineRole,
         adjoining: &mut Option<u64>,
-    ) {
+        tally: &mut InputTally,
+    ) -> bool {
         if self.settings.context.is_some() {
             if self.grouped && *adjoining != Some(placed.ordinal) {
                 self.printer.gap(&mut self.console);
             }
-            (self.grouped, *adjoining) = (true, Some(placed.ordinal + 1));
+            self.grouped = true;
         }
+        if self.settings.withholds_invalid_utf8 && !is_utf8(placed.record.body) {
+            return self.show_valid_matches(input, placed, role, adjoining, tally);
+        }
+        *adjoining = Some(placed.ordinal + placed.record.lines as u64);
         self.printer.record(input, placed, role, &mut self.console);
+        true
+    }
+
+    /// Of a record that is not UTF-8, `-o` still prints the matches before the first that is not.
+    #[cold]
+    fn show_valid_matches(
+        &mut self,
+        input: &Input,
+        placed: &Placed<'_>,
+        role: LineRole,
+        adjoining: &mut Option<u64>,
+        tally: &mut InputTally,
+    ) -> bool {
+        let record = &placed.record;
+        let valid = (record.spans.iter()).take_while(|&span| is_utf8(&record.text[span.clone()]));
+        let valid = valid.count();
+        let is_whole = self.settings.format.only_matching && valid == record.spans.len();
+        if self.settings.format.only_matching {
+            let mut placed = placed.clone();
+            placed.record.spans = &record.spans[..valid];
+            self.printer.record(input, &placed, role, &mut self.console);
+        }
+        if is_whole {
+            *adjoining = Some(placed.ordinal + record.lines as u64);
+        }
+        tally.has_hidden_lines |= !is_whole;
+        is_whole
+    }
+
+    fn note(&mut self, input: &Input, note: FileNote) {
+        self.notes.give(&input.name, note, &mut self.console);
     }
 
     fn note_encoding(&mut self, input: &Input, tally: &mut InputTally) {
-        if let (Some(offset), None) = (tally.invalid_utf8.take(), tally.nul) {
-            self.console
-                .tell(&input.name, messages::invalid_utf8(offset));
+        if let (Some(offset), None, None) =
+            (tally.invalid_utf8.take(), tally.nul, input.compression)
+        {
+            self.note(input, FileNote::InvalidUtf8 { offset });
         }
     }
 
@@ -252,25 +385,41 @@ impl Report {
         mut tally: InputTally,
         ending: io::Result<()>,
     ) -> Result<Demand> {
-        let mode = self.settings.mode;
-        if tally.withheld {
-            self.console.tell(&input.name, messages::BINARY_MATCH);
+        let (settings, mode) = (self.settings, self.settings.mode);
+        if !settings.reports_binary_inline && input.binary == Binary::Withhold {
+            if tally.withheld || tally.has_hidden_lines && tally.selected > 0 && tally.nul.is_none()
+            {
+                self.console.tell(&input.name, messages::BINARY_MATCH);
+            } else if tally.has_hidden_lines {
+                self.console.tell(&input.name, messages::BINARY_WITHHELD);
+            }
         }
         self.note_encoding(input, &mut tally);
-        if tally.carriage_returns && tally.position.lines == 0 && tally.nul.is_none() {
-            self.console
-                .tell(&input.name, messages::ONLY_CARRIAGE_RETURNS);
+        match input.compression {
+            Some(format) if settings.advises && input.binary != Binary::Skip => {
+                self.note(input, FileNote::Compressed(format));
+            }
+            None if tally.carriage_returns && tally.position.lines == 0 && tally.nul.is_none() => {
+                self.note(input, FileNote::OnlyCarriageReturns);
+            }
+            _ => {}
         }
 
         let counted_out = self.settings.counts_out && self.is_full(&tally);
-        let over = mode == Mode::Quiet && tally.selected > 0;
+        self.found |= (tally.selected > 0) != settings.seeks_unmatched;
+        let needs_totals = matches!(settings.stats, Some(Statistics::Matches | Statistics::Json));
+        let over = mode == Mode::Quiet && self.found && !needs_totals;
         let ending = ending.and_then(|()| match mode {
             Mode::Names { .. } | Mode::Quiet if input.live => Ok(()),
             Mode::Names { .. } | Mode::Quiet => input.leave(None),
             _ => input.leave(counted_out.then_some(tally.selected_end)),
         });
         if let Err(error) = ending {
-            self.fail(&Failure::new(&input.name, &error))?;
+            let mut failure = Failure::new(&input.name, &error);
+            if settings.advises && error.kind() == io::ErrorKind::IsADirectory {
+                failure.reason += messages::DIRECTORY_ADVICE;
+            }
+            self.fail(&failure)?;
         }
 
         self.printer.close(input, &tally, &mut self.console);
@@ -282,4 +431,17 @@ impl Report {
             Demand::NextInput
         })
     }
+}
+
+fn look_for_nul(input: &Input, placed: &Placed<'_>, tally: &mut InputTally) {
+    if input.binary != Binary::Text
+        && tally.nul.is_none()
+        && let Some(at) = memchr(0, placed.record.body)
+    {
+        (tally.nul, tally.binary_from) = (Some(placed.offset + at as u64), placed.offset);
+    }
+}
+
+fn is_utf8(text: &[u8]) -> bool {
+    simdutf8::basic::from_utf8(text).is_ok()
 }

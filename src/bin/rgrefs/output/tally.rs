@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use crate::input::Input;
-use crate::search::{Findings, Record};
+use crate::input::{Binary, Input};
+use crate::search::{Findings, Record, ReferenceCopy};
 
 /// How much of an input lies before a chunk.
 #[derive(Clone, Copy, Default)]
@@ -14,6 +14,7 @@ pub struct Position {
 }
 
 /// A record with its place in the whole input.
+#[derive(Clone)]
 pub struct Placed<'a> {
     pub record: Record<'a>,
     pub offset: u64,
@@ -26,6 +27,11 @@ pub struct Placed<'a> {
 impl Placed<'_> {
     pub fn end(&self) -> u64 {
         self.offset + self.record.place.len() as u64
+    }
+
+    /// The line of a copy, counted from 1.
+    pub fn line_of(&self, copy: &ReferenceCopy) -> u64 {
+        self.line - self.record.scope.line as u64 + copy.line as u64
     }
 }
 
@@ -46,7 +52,11 @@ pub struct InputTally {
     pub started: Instant,
     /// Where the next chunk starts.
     pub position: Position,
+    /// The selected records, as `-c` and `-m` count them.
     pub selected: u64,
+    pub selected_lines: u64,
+    /// Only counted where the matches of records are known.
+    pub matches: u64,
     /// Just past the last selected record.
     pub selected_end: u64,
     /// The offset and the number of records up to the end of the last one selected or shown.
@@ -58,6 +68,8 @@ pub struct InputTally {
     pub binary_from: u64,
     /// A selected record was not shown, being binary.
     pub withheld: bool,
+    /// A record of context was not shown, being binary, or any record, being no UTF-8.
+    pub has_hidden_lines: bool,
     /// The offset of the first byte that is not UTF-8, until it has been reported.
     pub invalid_utf8: Option<u64>,
     invalid_utf8_seen: bool,
@@ -73,6 +85,9 @@ impl InputTally {
                 ..Position::default()
             },
             selected: 0,
+            selected_lines: 0,
+            matches: 0,
+            has_hidden_lines: false,
             selected_end: 0,
             used: (input.start, 0),
             undecided: 0,
@@ -87,6 +102,11 @@ impl InputTally {
             invalid_utf8_seen: false,
             carriage_returns: false,
         }
+    }
+
+    /// Whether the rest of the input is passed over for a NUL.
+    pub fn is_skipped(&self, input: &Input) -> bool {
+        self.nul.is_some() && input.binary == Binary::Skip
     }
 
     /// Forgets the part of the last chunk that was not needed, so that what is said of the input

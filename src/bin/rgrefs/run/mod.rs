@@ -26,6 +26,8 @@ const STACK_SIZE: usize = 8 << 20;
 /// What the threads share.
 struct Shared {
     config: &'static Configuration,
+    /// The name with which messages start.
+    program: &'static str,
     queue: Queue<Task>,
     sizing: Sizing,
     /// Only the task at the front of the queue uses this, so nobody waits for it.
@@ -42,6 +44,7 @@ pub fn search(config: Configuration, console: Console) -> ! {
     let config: &Configuration = Box::leak(Box::new(config));
     let run: &Shared = Box::leak(Box::new(Shared {
         config,
+        program: console.program(),
         queue: Queue::new(Task::Walk {
             walk: Box::new(FileWalk::new(&config.filter)),
             in_order: false,
@@ -58,7 +61,7 @@ pub fn search(config: Configuration, console: Console) -> ! {
 impl Shared {
     fn work(&'static self) -> ! {
         let status = Worker::new(self).work();
-        let status = status.unwrap_or_else(|error| output::fail(&error));
+        let status = status.unwrap_or_else(|error| output::fail(self.program, &error));
         process::exit(status as i32)
     }
 

@@ -26,6 +26,9 @@ pub trait Scheduled {
 /// Even an empty task weighs this much, which keeps the list short enough to scan.
 const LEAST_WEIGHT: usize = 16 << 10;
 const BUDGET: usize = 8 << 20;
+/// A task that runs weighs no more than this, so that large records are searched side by side.
+/// There is only one such task a thread.
+const RUNNING_WEIGHT: usize = 256 << 10;
 /// With fewer tasks than this, one that supplies more goes first.
 const FEW_TASKS: usize = 128;
 
@@ -155,7 +158,10 @@ impl<T: Scheduled> Slots<T> {
             if (slot.task.as_ref()).is_some_and(|task| index == 0 || !task.in_order()) {
                 return Some(index);
             }
-            held += slot.weight;
+            held += match slot.task {
+                Some(_) => slot.weight,
+                None => slot.weight.min(RUNNING_WEIGHT),
+            };
             if held >= BUDGET {
                 break;
             }

@@ -87,7 +87,7 @@ impl Sizing {
         store_if_changed(&self.chunk_size, chunk_size.clamp(1, LARGEST_CHUNK) as u64);
     }
 
-    fn add_work(&self, time: Duration) {
+    pub fn add_work(&self, time: Duration) {
         if !self.threads_pay() {
             let nanoseconds = time.min(WORTH_A_THREAD).subsec_nanos();
             self.nanoseconds_worked

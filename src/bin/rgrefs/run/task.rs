@@ -37,6 +37,8 @@ pub enum Task {
     },
     /// The input has ended, or cannot be read further.
     Close(Arc<OpenInput>, io::Result<()>),
+    /// The names of files that would be searched.
+    List(Vec<Vec<u8>>),
     Fail(Failure),
 }
 
@@ -56,7 +58,7 @@ impl Scheduled for Task {
             Task::Walk { in_order, .. } | Task::Read { in_order, .. } => *in_order,
             Task::Open(target) => !target.is_plain_file,
             Task::Search(..) => false,
-            Task::Print { .. } | Task::Close(..) | Task::Fail(_) => true,
+            Task::Print { .. } | Task::Close(..) | Task::List(_) | Task::Fail(_) => true,
         }
     }
 
@@ -76,7 +78,7 @@ impl Scheduled for Task {
             | Task::Search(opened, _)
             | Task::Print { opened, .. }
             | Task::Close(opened, _) => Some(opened.id),
-            Task::Walk { .. } | Task::Open(_) | Task::Fail(_) => None,
+            Task::Walk { .. } | Task::Open(_) | Task::List(_) | Task::Fail(_) => None,
         }
     }
 }

@@ -12,8 +12,8 @@ use super::queue::{Completion, Ticket};
 use super::task::{OpenInput, Task};
 use super::watch::{Attempt, Watch};
 use crate::input::{Chunk, FileWalk, Portion, Source, Target};
-use crate::output::{Demand, Status};
-use crate::search::{ChunkSearcher, Findings, Interrupted};
+use crate::output::{Demand, Mode, Status};
+use crate::search::{ChunkSearcher, Context, Findings, Interrupted, Limit};
 
 /// How many targets, or parts of a chunk, are queued at a time.
 const BATCH: usize = 16;
@@ -80,6 +80,7 @@ impl Worker {
                 last,
             } => return self.print(&opened, findings, last),
             Task::Close(opened, ending) => return run.report().close(&opened.input, ending),
+            Task::List(names) => return run.report().list(&names),
             Task::Fail(failure) => run.report().fail(&failure)?,
         }
         Ok(Demand::More)
@@ -90,6 +91,9 @@ impl Worker {
     }
 
     fn walk(&mut self, mut walk: Box<FileWalk>) {
+        if let Mode::Files { .. } = self.run.config.output.mode {
+            return self.list(walk);
+        }
         let mut in_order = false;
         while !in_order && self.completion.successors.len() < BATCH {
             match walk.next() {
@@ -102,6 +106,32 @@ impl Worker {
             }
         }
         self.then(Task::Walk { walk, in_order });
+    }
+
+    /// Queues the names of the next targets, none of which is opened.
+    fn list(&mut self, mut walk: Box<FileWalk>) {
+        let mut names = Vec::new();
+        let rest = loop {
+            match walk.next() {
+                Some(Ok(target)) if names.len() < BATCH => {
+                    names.push(target.name(&self.run.config.input))
+                }
+                rest => break rest,
+            }
+        };
+        let is_over = rest.is_none();
+        match rest {
+            Some(Ok(target)) => names.push(target.name(&self.run.config.input)),
+            Some(Err(failure)) => self.then(Task::Fail(failure)),
+            None => {}
+        }
+        self.then(Task::List(names));
+        if !is_over {
+            self.then(Task::Walk {
+                walk,
+                in_order: true,
+            });
+        }
     }
 
     fn open(&mut self, target: Target, ticket: Ticket) {
@@ -120,12 +150,19 @@ impl Worker {
     }
 
     fn read(&mut self, opened: Arc<OpenInput>, mut source: Box<Source>, ticket: Ticket) {
+        let started = source.is_costly().then(Instant::now);
         // `-L -m0` lists every file, and must not wait for a pipe to end.
         let portion = match self.run.config.search.enough {
-            Some(0) => source.abandon().map(|()| None),
+            Some(0) if !self.run.config.output.context.is_some_and(Context::is_all) => {
+                source.abandon().map(|()| None)
+            }
             _ => source.next(),
         };
-        let (exhausted, brief) = (source.is_exhausted(), self.run.sizing.searches_are_brief());
+        if let Some(started) = started {
+            self.run.sizing.add_work(started.elapsed());
+        }
+        let brief = started.is_none() && self.run.sizing.searches_are_brief();
+        let exhausted = source.is_exhausted();
         match portion {
             // Other threads would gain nothing from a chance to read on meanwhile.
             Ok(Some(Portion::Records(chunk))) if exhausted || brief => {
@@ -135,7 +172,10 @@ impl Worker {
             }
             Ok(Some(Portion::Records(chunk))) => self.divide(&opened, chunk),
             Ok(Some(Portion::Oversized { bytes, lines })) => {
-                self.queue_print(&opened, Findings::oversized(bytes, lines));
+                self.queue_print(&opened, Findings::undecided(bytes, lines, Limit::Memory));
+            }
+            Ok(Some(Portion::Nul(offset))) => {
+                self.queue_print(&opened, Findings::before_nul(offset))
             }
             ending => return self.then(Task::Close(opened, ending.map(drop))),
         }
@@ -175,9 +215,12 @@ impl Worker {
 
     /// Queues a batch of chunks, and the rest to be divided at the size that those show.
     fn divide(&mut self, opened: &Arc<OpenInput>, mut chunk: Chunk) {
-        let (records, size) = (&self.run.config.input.records, self.run.sizing.chunk_size());
+        let (chunker, size) = (
+            self.run.config.input.chunker(),
+            self.run.sizing.chunk_size(),
+        );
         for _ in 0..BATCH {
-            let length = records.cut(chunk.bytes(), size);
+            let length = chunker.cut(chunk.bytes(), size);
             self.queue_search(opened, chunk.take_front(length));
         }
         self.queue_search(opened, chunk);
@@ -190,8 +233,8 @@ impl Worker {
     }
 
     fn search(&mut self, opened: &Arc<OpenInput>, mut chunk: Chunk, ticket: Ticket) -> Demand {
-        let (records, sizing) = (&self.run.config.input.records, &self.run.sizing);
-        let divisible = records.cut(chunk.bytes(), 1) < chunk.len();
+        let (chunker, sizing) = (self.run.config.input.chunker(), &self.run.sizing);
+        let divisible = chunker.cut(chunk.bytes(), 1) < chunk.len();
         // The slack keeps a size that wavers from dividing every chunk again.
         if divisible && chunk.len() > 2 * sizing.chunk_size() {
             self.divide(opened, chunk);
@@ -210,7 +253,7 @@ impl Worker {
         self.watch.set(None);
 
         if let Some(left) = chunk.left_by_truncation() {
-            let whole = records.last_end(&chunk.bytes()[..left], 0).unwrap_or(0);
+            let whole = chunker.salvage(&chunk.bytes()[..left]);
             self.queue_search(opened, chunk.take_front(whole));
             let cause = "the file was truncated while it was being searched";
             let truncated = io::Error::new(io::ErrorKind::UnexpectedEof, cause);
@@ -229,7 +272,7 @@ impl Worker {
             Err(Interrupted(start)) => {
                 sizing.searched(start, started.elapsed(), 0);
                 self.queue_search(opened, chunk.take_front(start));
-                let slow = chunk.take_front(records.cut(chunk.bytes(), 1));
+                let slow = chunk.take_front(chunker.cut(chunk.bytes(), 1));
                 self.queue_search(opened, slow);
                 self.queue_search(opened, chunk);
             }

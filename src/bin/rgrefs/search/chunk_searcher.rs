@@ -10,9 +10,12 @@ use rgrefs::{Error, ErrorKind};
 use super::byte_counts::ByteCounts;
 use super::findings::Nul;
 use super::gather::Gatherer;
+use super::line_starts::place_copies;
+use super::multiline::TouchedLines;
 use super::record_matcher::RecordMatcher;
-use super::{Detail, Findings, Limit, SearchSettings, Selection};
-use crate::input::{Binary, Chunk, Extent, Input, Records};
+use super::sequences::Unwrapped;
+use super::{Context, Detail, Findings, Haystack, Limit, SearchSettings, Selection};
+use crate::input::{Binary, Chunk, Extent, Input, NulRule, Records, SequenceFormat};
 
 const SPARES: usize = 2;
 
@@ -55,9 +58,8 @@ impl ChunkSearcher {
         records: &'static Records,
         settings: SearchSettings,
     ) -> Self {
-        let fold_crlf = records.crlf() && records.terminator().is_none();
         ChunkSearcher {
-            matcher: RecordMatcher::new(scanner, fold_crlf),
+            matcher: RecordMatcher::new(scanner, settings.folds_crlf),
             records,
             settings,
             hits: Vec::new(),
@@ -76,11 +78,21 @@ impl ChunkSearcher {
         noted: bool,
     ) -> Result<Findings, Interrupted> {
         let (text, records, settings) = (chunk.bytes(), self.records, self.settings_for(input));
+        if let Haystack::Sequence { keeps_letters } = settings.haystack {
+            // An input with no format is blank.
+            let format = input.sequences.unwrap_or(SequenceFormat::Fasta);
+            return self.search_sequences(Unwrapped::new(format, text), keeps_letters);
+        }
         // A mapped chunk has yet to come from memory. The scan has work to do while it waits for
         // that and counting has none, so the scan goes first, in the hope that there is no NUL.
-        let optimistic = (chunk.is_mapped() && !self.met_nul).then(|| self.find(text, &settings));
+        let optimistic =
+            chunk.is_mapped() && !self.met_nul && settings.haystack == Haystack::Record;
+        let optimistic = optimistic.then(|| self.find(text, &settings));
+        let heeds_nul = input.binary != Binary::Text
+            && input.nul_rule != NulRule::WhenShown
+            && !records.end_with_nul();
         let counts = ByteCounts::of(text, records.line_end());
-        let nul = (counts.has_nul && input.binary != Binary::Text && !records.end_with_nul())
+        let nul = (counts.has_nul && heeds_nul)
             .then(|| memchr(0, text))
             .flatten()
             .map(|offset| Nul {
@@ -121,6 +133,9 @@ impl ChunkSearcher {
         };
 
         findings.nul = nul;
+        if settings.places_copies {
+            place_copies(&mut findings, records.line_end());
+        }
         if input.early_nul.is_none() {
             if settings.notes.invalid_utf8 && counts.beyond_ascii && !noted {
                 findings.invalid_utf8 = first_invalid_utf8(text);
@@ -129,6 +144,22 @@ impl ChunkSearcher {
                 && counts.line_ends == 0
                 && memchr(b'\r', text).is_some();
         }
+        Ok(findings)
+    }
+
+    fn search_sequences(
+        &mut self,
+        sequences: Unwrapped<'_>,
+        keeps_letters: bool,
+    ) -> Result<Findings, Interrupted> {
+        let as_lines = SearchSettings {
+            line_numbers: true,
+            shows_records: false,
+            ..self.settings
+        };
+        let mut findings = (self.find_and_count(&sequences.lines, &as_lines))
+            .map_err(|Interrupted(start)| Interrupted(sequences.entry_start(start)))?;
+        sequences.rewrap(&mut findings, &self.settings, keeps_letters);
         Ok(findings)
     }
 
@@ -144,6 +175,7 @@ impl ChunkSearcher {
     /// Whether the text is all NULs, as in a sparse file, and its empty lines are not wanted.
     fn is_unwanted_hole(&mut self, text: &[u8], settings: &SearchSettings) -> bool {
         !settings.invert
+            && settings.haystack == Haystack::Record
             && settings.context.is_none()
             && text
                 .chunks(256)
@@ -154,7 +186,10 @@ impl ChunkSearcher {
     /// Of an input whose records are withheld, only the first selected one matters.
     fn settings_for(&self, input: &Input) -> SearchSettings {
         let withheld = input.early_nul.is_some() && input.binary == Binary::Withhold;
-        if withheld && self.settings.detail >= Detail::Text {
+        if withheld
+            && self.settings.shows_records
+            && !self.settings.context.is_some_and(Context::is_all)
+        {
             SearchSettings {
                 enough: Some(1),
                 detail: Detail::Place,
@@ -169,11 +204,23 @@ impl ChunkSearcher {
     /// Findings that lack only what depends on the number of lines.
     fn find(&mut self, text: &[u8], settings: &SearchSettings) -> Result<Findings, Interrupted> {
         let stages_before = self.stages();
-        let totals = self.scan(text, settings)?;
-        let mut stages = self.stages();
-        for ((_, total), (_, before)) in stages.iter_mut().zip(stages_before) {
+        let mut findings = match settings.haystack {
+            Haystack::Input { by_matches } => self.find_across_lines(text, settings, by_matches)?,
+            _ => self.find_in_records(text, settings)?,
+        };
+        findings.stages = self.stages();
+        for ((_, total), (_, before)) in findings.stages.iter_mut().zip(stages_before) {
             *total -= before;
         }
+        Ok(findings)
+    }
+
+    fn find_in_records(
+        &mut self,
+        text: &[u8],
+        settings: &SearchSettings,
+    ) -> Result<Findings, Interrupted> {
+        let totals = self.scan(text, settings)?;
         Ok(Findings {
             bytes: text.len(),
             records: totals.records,
@@ -182,9 +229,20 @@ impl ChunkSearcher {
             } else {
                 0
             },
-            stages,
             ..self.gather(text, settings)?
         })
+    }
+
+    fn find_across_lines(
+        &mut self,
+        text: &[u8],
+        settings: &SearchSettings,
+        by_matches: bool,
+    ) -> Result<Findings, Interrupted> {
+        match TouchedLines::find(&mut self.matcher, text, self.records, settings, by_matches) {
+            Ok(touched) => Ok(touched.into_findings()),
+            Err(error) => Ok(Findings::undecided(text.len(), 0, limit_of(&error, 0)?)),
+        }
     }
 
     /// Completes findings with the number of `lines` in their text.
@@ -196,7 +254,8 @@ impl ChunkSearcher {
         settings: &SearchSettings,
     ) -> Findings {
         findings.lines = lines;
-        if self.records.terminator().is_some() {
+        // An input that was searched whole and left undecided is one record.
+        if self.records.terminator().is_some() && findings.records == 0 {
             let unended = text
                 .last()
                 .is_some_and(|&last| last != self.records.line_end());

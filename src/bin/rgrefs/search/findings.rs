@@ -26,11 +26,19 @@ pub struct Findings {
     pub stages: Vec<(&'static str, u64)>,
     /// No more of the input is needed, whatever came before.
     pub conclusive: bool,
+    /// The text after these records is not what its format calls for: on which line, and why.
+    pub malformed: Option<(usize, &'static str)>,
     pub(super) entries: Vec<Entry>,
     pub(super) text: Vec<u8>,
     pub(super) spans: Vec<Range<usize>>,
     /// Empty, or one for each of `spans`.
     pub(super) groups: Vec<MatchGroups>,
+    /// `text` is the whole chunk, because a group or a copy may lie anywhere in it.
+    pub(super) has_whole_text: bool,
+    /// Where records are the letters of sequences, a name for each of `entries`.
+    pub(super) names: Vec<Box<[u8]>>,
+    /// Likewise, for each of `spans`, where in its entry it starts.
+    pub(super) origins: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,6 +50,8 @@ pub struct Nul {
 /// A record that is selected, undecided, or near enough to be context.
 pub(super) struct Entry {
     pub selection: Selection,
+    /// A haystack is under 4 GiB.
+    pub lines: u32,
     pub ordinal: usize,
     pub line: usize,
     pub place: Range<usize>,
@@ -66,12 +76,32 @@ pub enum Limit {
     Memory,
 }
 
-/// The groups of one match.
+/// The groups of one match. Offsets count within the record's [`Scope`].
 pub struct MatchGroups {
     /// From group 1 on.
     pub groups: Vec<CapturedGroup>,
-    /// The text that each reference matched, with the number of its group.
-    pub copies: Vec<(usize, Range<usize>)>,
+    pub copies: Vec<ReferenceCopy>,
+}
+
+/// The text that a reference matched.
+pub struct ReferenceCopy {
+    pub group: usize,
+    pub span: Range<usize>,
+    /// How many lines of the scope come before it, and how many bytes of its line. Only kept if
+    /// copies are printed.
+    pub line: usize,
+    pub column: usize,
+}
+
+/// The text in which a record's groups and copies lie: the record, or else the whole input.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub text: &'a [u8],
+    /// Where in it the record starts, and after how many lines.
+    pub start: usize,
+    pub line: usize,
+    /// The groups of every match in it, if it is the whole input.
+    pub all_groups: Option<&'a [MatchGroups]>,
 }
 
 pub struct CapturedGroup {
@@ -81,33 +111,42 @@ pub struct CapturedGroup {
 }
 
 /// One record of the findings, with as much as the level of detail kept.
+#[derive(Clone)]
 pub struct Record<'a> {
     pub selection: Selection,
     /// How many records come before it. Only kept when there is context.
     pub ordinal: usize,
     /// How many lines come before it. Only kept when numbers are printed, or it is undecided.
     pub line: usize,
+    /// More than one only where matches cross lines.
+    pub lines: usize,
     /// Where it lies, with its ending.
     pub place: Range<usize>,
     /// The record with its ending.
     pub text: &'a [u8],
     /// The start of `text`, which the pattern saw.
     pub body: &'a [u8],
-    /// The matches within `body`, empty ones too.
+    /// The matches, empty ones too. Only one that may cross lines reaches beyond `body`.
     pub spans: &'a [Range<usize>],
     /// Empty, or one for each of `spans`.
     pub groups: &'a [MatchGroups],
+    pub scope: Scope<'a>,
+    /// The name of a sequence, if `text` is its letters.
+    pub name: Option<&'a [u8]>,
+    /// Then also, for each of `spans`, where in the entry it starts.
+    pub origins: &'a [usize],
 }
 
 impl Findings {
-    /// The findings for one record that was too long to hold.
-    pub fn oversized(bytes: usize, lines: usize) -> Findings {
+    /// The findings for one record that passed a limit, and whose text is not kept.
+    pub fn undecided(bytes: usize, lines: usize, limit: Limit) -> Findings {
         Findings {
             bytes,
             records: 1,
             lines,
             entries: vec![Entry {
-                selection: Selection::Undecided(Limit::Memory),
+                selection: Selection::Undecided(limit),
+                lines: 1,
                 ordinal: 0,
                 line: 0,
                 place: 0..bytes,
@@ -115,6 +154,17 @@ impl Findings {
                 text_end: 0,
                 spans_end: 0,
             }],
+            ..Findings::default()
+        }
+    }
+
+    /// Findings that only make all after them binary, for a NUL this many bytes further on.
+    pub fn before_nul(offset: usize) -> Findings {
+        Findings {
+            nul: Some(Nul {
+                offset,
+                record_start: 0,
+            }),
             ..Findings::default()
         }
     }
@@ -153,13 +203,35 @@ impl Findings {
             Some(previous) => (previous.text_end, previous.spans_end),
             None => (0, 0),
         };
-        let text = &self.text[text_start..entry.text_end];
+        let text = if self.has_whole_text {
+            &self.text[entry.place.clone()]
+        } else {
+            &self.text[text_start..entry.text_end]
+        };
         let spans = spans_start..entry.spans_end;
         Record {
             selection: entry.selection,
             ordinal: entry.ordinal,
             line: entry.line,
+            lines: entry.lines as usize,
             place: entry.place.clone(),
+            scope: if self.has_whole_text {
+                Scope {
+                    text: &self.text,
+                    start: entry.place.start,
+                    line: entry.line,
+                    all_groups: Some(&self.groups),
+                }
+            } else {
+                Scope {
+                    text,
+                    start: 0,
+                    line: 0,
+                    all_groups: None,
+                }
+            },
+            name: self.names.get(index).map(|name| &**name),
+            origins: self.origins.get(spans.clone()).unwrap_or_default(),
             text,
             body: &text[..entry.body_length.min(text.len())],
             groups: self.groups.get(spans.clone()).unwrap_or_default(),

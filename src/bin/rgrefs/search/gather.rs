@@ -100,13 +100,22 @@ impl<'a> Gatherer<'a> {
     /// Enters a record. Its spans are those added to the findings since the last one.
     #[inline]
     pub fn keep(&mut self, extent: Extent, selection: Selection) {
+        self.keep_lines(extent, 1, selection);
+    }
+
+    /// Enters several neighbouring lines as one record.
+    #[inline]
+    pub fn keep_lines(&mut self, extent: Extent, lines: usize, selection: Selection) {
         let Extent { body, end } = extent;
         let settings = self.settings;
         let undecided = matches!(selection, Selection::Undecided(_));
         if settings.line_numbers || settings.context.is_some() || undecided {
             self.count_lines_to(body.start);
         }
-        if settings.detail >= Detail::Text {
+        if settings.detail >= Detail::Text
+            && settings.shows_records
+            && !self.findings.has_whole_text
+        {
             let text = &self.text[body.start..end];
             self.findings.text.extend_from_slice(text);
         }
@@ -119,6 +128,7 @@ impl<'a> Gatherer<'a> {
         };
         self.findings.entries.push(Entry {
             selection,
+            lines: lines as u32,
             ordinal,
             line: self.line,
             place: body.start..end,
@@ -127,7 +137,7 @@ impl<'a> Gatherer<'a> {
             spans_end: self.findings.spans.len(),
         });
         if by_lines && self.counted_to == body.start {
-            (self.line, self.counted_to) = (self.line + 1, end);
+            (self.line, self.counted_to) = (self.line + lines, end);
         }
         self.position = end;
         if selection == Selection::Selected {

@@ -1,15 +1,15 @@
 //! The library's scanner, asked about one record at a time.
 //!
-//! A paragraph or a separated record may hold `\r\n`. The pattern must see that as `\n`, so such a
-//! record is matched in a copy without the `\r`s, and offsets are moved back afterwards.
+//! A paragraph, a separated record or a whole input may hold `\r\n`. The pattern must see that as
+//! `\n`, so such a text is matched in a copy without the `\r`s, and offsets are moved back afterwards.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use bstr::ByteSlice;
 use rgrefs::scan::Scanner;
 use rgrefs::{Captures, Error};
 
-use super::{CapturedGroup, Findings, MatchGroups};
+use super::{CapturedGroup, Findings, MatchGroups, ReferenceCopy};
 
 pub struct RecordMatcher {
     pub scanner: Scanner<'static>,
@@ -63,6 +63,28 @@ impl RecordMatcher {
         }
         Ok(())
     }
+
+    /// Calls `found` with one match after another, until it breaks.
+    pub fn each_match(
+        &mut self,
+        text: &[u8],
+        with_groups: bool,
+        mut found: impl FnMut(Range<usize>, Option<MatchGroups>) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        self.folded.load(text);
+        let (folded, text) = (&self.folded, self.folded.text(text));
+        if !with_groups {
+            return (self.scanner).each_span(text, |span| found(folded.restore(span), None));
+        }
+        self.scanner
+            .each_captures(text, |captures| match captures.get(0) {
+                Some(whole) => found(
+                    folded.restore(whole.range()),
+                    Some(folded.groups(&captures)),
+                ),
+                None => ControlFlow::Continue(()),
+            })
+    }
 }
 
 impl CrlfFolded {
@@ -105,7 +127,12 @@ impl CrlfFolded {
             groups: (1..captures.count()).map(group).collect(),
             copies: captures
                 .copies()
-                .map(|(number, copy)| (number, self.restore(copy.range())))
+                .map(|(group, copy)| ReferenceCopy {
+                    group,
+                    span: self.restore(copy.range()),
+                    line: 0,
+                    column: 0,
+                })
                 .collect(),
         }
     }

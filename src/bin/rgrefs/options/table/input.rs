@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 
-use crate::input::{Binary, Devices, Directories, Rule};
+use crate::input::{Binary, Decompression, Devices, Directories, Rule};
 use crate::options::choices::Division;
 use crate::options::spec::{Section, Spec, Takes};
 use crate::options::values::{self, Words, words};
@@ -151,6 +151,20 @@ pub static TEXT: Section = Section {
             |c, text| values::separator(text).map(|text| c.division = Division::Separator(text)),
         )
         .added(),
+        Spec::switch(
+            "",
+            &["fasta"],
+            "Search the sequences of FASTA or FASTQ; with -o, print BED",
+            |c| c.division = Division::Sequences,
+        )
+        .added_later(),
+        Spec::switch(
+            "",
+            &["decompress", "search-zip"],
+            "Search the text in gzip, zstd, xz and bzip2 data",
+            |c| c.decompression = Decompression::ByContent,
+        )
+        .added_later(),
         Spec::parsed(
             "",
             &["encoding"],

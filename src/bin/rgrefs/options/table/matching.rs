@@ -110,6 +110,20 @@ pub static PATTERNS: Section = Section {
             "Select the lines that do not match",
             |c| c.invert = true,
         ),
+        Spec::switch(
+            "",
+            &["multiline"],
+            "Search each input as one text, and select the lines that a match touches",
+            |c| c.multiline = true,
+        )
+        .added_later(),
+        Spec::switch(
+            "",
+            &["multiline-dotall"],
+            "With --multiline, let . match a newline",
+            |c| c.dot_all = true,
+        )
+        .added_later(),
     ],
 };
 

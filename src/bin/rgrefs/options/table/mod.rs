@@ -4,10 +4,17 @@ mod input;
 mod matching;
 mod output;
 
-use super::choices::Artifact;
+use std::ffi::OsStr;
+
+use anyhow::{Result, bail};
+use clap_complete::Shell;
+
+use super::choices::{Artifact, Choices};
+use super::program::STAND_INS;
 use super::spec::{Section, Spec, Takes};
 use super::values::{Words, words};
-use clap_complete::Shell;
+
+pub use matching::BOUNDS;
 
 pub static SECTIONS: [&Section; 9] = [
     &matching::PATTERNS,
@@ -36,9 +43,25 @@ const ARTIFACTS: Words<Artifact, 5> = words(
     ],
 );
 
+/// ripgrep's names for them work too.
+pub fn choose_artifact(choices: &mut Choices, kind: &OsStr) -> Result<()> {
+    let kind = kind.to_string_lossy();
+    let kind = ARTIFACTS.exactly(kind.trim_start_matches("complete-").as_ref())?;
+    choices.generate = Some(kind);
+    Ok(())
+}
+
 static ABOUT: Section = Section {
     heading: "About rgrefs",
     options: &[
+        Spec::parsed(
+            "",
+            &["as"],
+            Takes::Word("NAME", &STAND_INS.names),
+            "As the first argument: be that program, as when started under its name",
+            |_, _| bail!("it must be the first argument, and be spelled out"),
+        )
+        .added_later(),
         Spec::switch("", &["help"], "Print this help", |c| c.help = true),
         Spec::switch("V", &["version"], "Print the version", |c| c.version = true),
         Spec::parsed(
@@ -46,12 +69,7 @@ static ABOUT: Section = Section {
             &["generate"],
             Takes::Word("KIND", &ARTIFACTS.names),
             "Print the man page, or a shell's completions",
-            |c, kind| {
-                // ripgrep's names for them work too.
-                let kind = kind.to_string_lossy();
-                let kind = ARTIFACTS.exactly(kind.trim_start_matches("complete-").as_ref());
-                kind.map(|kind| c.generate = Some(kind))
-            },
+            choose_artifact,
         )
         .added(),
     ],

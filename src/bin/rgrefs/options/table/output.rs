@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 
-use crate::options::choices::{GroupSeparator, When};
+use crate::options::choices::{Counted, GroupSeparator, When};
 use crate::options::spec::{Section, Spec, Takes};
 use crate::options::values::{self, Words, bytes, words};
 
@@ -18,8 +18,15 @@ pub static OUTPUT: Section = Section {
             "c",
             &["count"],
             "Print only how many lines of each file are selected",
-            |c| c.count = true,
+            |c| c.count = Some(Counted::Records),
         ),
+        Spec::switch(
+            "",
+            &["count-matches"],
+            "Print only how many matches -o would print of each file",
+            |c| c.count = Some(Counted::Matches),
+        )
+        .added_later(),
         Spec::switch(
             "l",
             &["files-with-matches"],
@@ -101,9 +108,16 @@ pub static OUTPUT: Section = Section {
         .added(),
         Spec::switch(
             "",
+            &["copies"],
+            "After a match, print the line and the column at which each reference matched",
+            |c| c.copies = true,
+        )
+        .added_later(),
+        Spec::switch(
+            "",
             &["json"],
             "Print ripgrep's JSON Lines messages, with the groups of each match",
-            |c| (c.json, c.count, c.list) = (true, false, None),
+            |c| (c.json, c.count, c.list) = (true, None, None),
         )
         .added(),
         Spec::switch(
@@ -171,22 +185,35 @@ pub static CONTEXT: Section = Section {
             &["after-context"],
             Takes::Text("NUM"),
             "Print NUM lines after each selected line",
-            |c, count| values::count(count).map(|count| c.after = Some(count)),
+            |c, count| {
+                values::count(count).map(|count| (c.after, c.passthru) = (Some(count), false))
+            },
         ),
         Spec::parsed(
             "B",
             &["before-context"],
             Takes::Text("NUM"),
             "Print NUM lines before each selected line",
-            |c, count| values::count(count).map(|count| c.before = Some(count)),
+            |c, count| {
+                values::count(count).map(|count| (c.before, c.passthru) = (Some(count), false))
+            },
         ),
         Spec::parsed(
             "C",
             &["context"],
             Takes::Text("NUM"),
             "Print NUM lines on both sides; -NUM does the same",
-            |c, count| values::count(count).map(|count| c.context = Some(count)),
+            |c, count| {
+                values::count(count).map(|count| (c.context, c.passthru) = (Some(count), false))
+            },
         ),
+        Spec::switch(
+            "",
+            &["passthru", "passthrough"],
+            "Print every line, selected or not; with --replace, a filter",
+            |c| c.pass_through(),
+        )
+        .added_later(),
         Spec::parsed(
             "",
             &["group-separator"],

@@ -1,0 +1,77 @@
+//! Where an input may be cut into chunks.
+
+use memchr::memrchr;
+
+use super::Records;
+use super::sequences::SequenceFormat;
+
+/// The least that has to be searched in one piece.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unit {
+    Record,
+    /// A match may run from any line to any other.
+    Input,
+    /// An entry of FASTA or FASTQ.
+    Sequence,
+}
+
+/// Every text that it is given starts where a unit does.
+#[derive(Clone, Copy)]
+pub struct Chunker<'a> {
+    pub records: &'a Records,
+    pub unit: Unit,
+}
+
+impl Chunker<'_> {
+    /// Where the first unit ends, given that it does not end within `..seen`.
+    pub fn first_end(self, text: &[u8], seen: usize) -> Option<usize> {
+        match self.unit {
+            Unit::Record => self.records.first_end(text, seen),
+            Unit::Input => None,
+            Unit::Sequence => SequenceFormat::of(text)?.first_end(text, seen),
+        }
+    }
+
+    /// Where the last whole unit ends, given that none ends within `..seen`.
+    pub fn last_end(self, text: &[u8], seen: usize) -> Option<usize> {
+        match self.unit {
+            Unit::Record => self.records.last_end(text, seen),
+            Unit::Input => None,
+            Unit::Sequence => SequenceFormat::of(text)?.last_end(text, seen),
+        }
+    }
+
+    /// The length of as many units as fit in `size` bytes, or of the first if none fits.
+    pub fn cut(self, text: &[u8], size: usize) -> usize {
+        if text.len() <= size {
+            return text.len();
+        }
+        self.last_end(&text[..size], 0)
+            .or_else(|| self.first_end(text, size))
+            .unwrap_or(text.len())
+    }
+
+    /// How much is still worth searching of a text that damage has cut off.
+    pub fn salvage(self, text: &[u8]) -> usize {
+        let by_lines = match self.unit {
+            Unit::Record => false,
+            Unit::Input => true,
+            Unit::Sequence => SequenceFormat::of(text) == Some(SequenceFormat::Fasta),
+        };
+        let end = if by_lines {
+            memrchr(self.records.line_end(), text).map(|at| at + 1)
+        } else {
+            self.last_end(text, 0)
+        };
+        end.unwrap_or(0)
+    }
+
+    /// A few bytes that can stand for the start of a unit while its end is looked for.
+    pub(super) fn abridge(self, text: &[u8]) -> Vec<u8> {
+        match (self.unit, SequenceFormat::of(text)) {
+            (Unit::Sequence, Some(format)) => format.abridge(text),
+            // The start of a separator may be among the last bytes.
+            _ => text[text.len().saturating_sub(self.records.longest_ending())..].to_vec(),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The two ways in which bytes are read from the system.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crate::platform;
+
+/// What a pipe holds unless it is widened.
+const FULL_PIPE: usize = 64 << 10;
+
+/// Reads a regular file without moving its position, which only [`Input::leave`](super::Input::leave) may do.
+pub struct FileReader {
+    file: Arc<File>,
+    position: u64,
+}
+
+impl FileReader {
+    pub fn boxed(file: &Arc<File>, position: u64) -> Box<dyn Read + Send> {
+        let file = Arc::clone(file);
+        Box::new(FileReader { file, position })
+    }
+}
+
+impl Read for FileReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = platform::read_at(&self.file, buffer, self.position)?;
+        self.position += length as u64;
+        Ok(length)
+    }
+}
+
+/// Reads a pipe or a device, and makes known when it has ended.
+pub struct LiveReader {
+    file: Arc<File>,
+    ended: Arc<AtomicBool>,
+    widened: bool,
+}
+
+impl LiveReader {
+    pub fn boxed(file: &Arc<File>, ended: Arc<AtomicBool>) -> Box<dyn Read + Send> {
+        Box::new(LiveReader {
+            file: Arc::clone(file),
+            ended,
+            widened: false,
+        })
+    }
+}
+
+impl Read for LiveReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = platform::read(&self.file, buffer)?;
+        self.ended.store(length == 0, Relaxed);
+        if length >= FULL_PIPE && !std::mem::replace(&mut self.widened, true) {
+            platform::widen_pipe(&self.file);
+        }
+        Ok(length)
+    }
+}

@@ -1,0 +1,282 @@
+//! Standing in for ripgrep 15: its flags, and where its conventions differ from rgrefs's own.
+
+mod arguments;
+mod colors;
+mod files;
+mod patterns;
+mod table;
+
+use std::ffi::OsString;
+
+use anyhow::{Result, bail, ensure};
+use clap::{Arg, Command};
+use rgrefs::{Regex, RegexBuilder, Template};
+
+use super::choices::{Artifact, Choices, Counted, Division, When};
+use super::config::{self, Draft};
+use super::{Program, Request, command};
+use crate::input::{Binary, Decoding, Directories, NulRule, Records, Unit};
+use crate::output::{
+    Console, Destination, JsonFormat, LongLines, Mode, Places, Replacement, Statistics,
+};
+use crate::platform;
+use colors::Styles;
+use files::FileChoices;
+use patterns::Syntax;
+
+/// Editors read the version from the first line, to know which flags they may use.
+const VERSION: &str = concat!("ripgrep 15.2.0 (rgrefs ", env!("CARGO_PKG_VERSION"), ")\n");
+const PCRE2_VERSION: &str = "PCRE2 10.45 is available (its syntax, matched by rgrefs)\n";
+const USAGE: &str = "rg [OPTION]... PATTERN [PATH]...";
+
+/// ripgrep's buffer, each filling of which it looks through for a NUL.
+const BUFFER_SIZE: usize = 64 << 10;
+/// ripgrep maps its operands if they are no more than this many and all files. It then looks for
+/// NULs only at their start and in what it prints.
+const MOST_MAPPED: usize = 10;
+
+/// What ripgrep's flags say that has no counterpart among rgrefs's own options.
+#[derive(Default)]
+pub struct RipgrepChoices {
+    listing: Option<Listing>,
+    no_config: bool,
+    syntax: Syntax,
+    fixed: bool,
+    crlf: bool,
+    raw_bytes: bool,
+    mmap: Option<bool>,
+    stop_on_nonmatch: bool,
+    files: FileChoices,
+
+    color: Option<When>,
+    styles: Styles,
+    hyperlinks: bool,
+    heading: Option<bool>,
+    line_numbers: Option<bool>,
+    columns: Option<bool>,
+    vimgrep: bool,
+    trim: bool,
+    preview: bool,
+    include_zero: bool,
+    stats: bool,
+    selected_separator: Option<Vec<u8>>,
+    context_separator: Option<Vec<u8>>,
+    path_separator: Option<u8>,
+}
+
+/// What is printed in place of a search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Listing {
+    Files,
+    Types,
+    Pcre2Version,
+}
+
+pub fn parse(arguments: Vec<OsString>, console: &mut Console) -> Result<Request> {
+    let mut choices = arguments::read(arguments, console)?;
+    if let Some(text) = about(&choices)? {
+        return Ok(Request::Print(text));
+    }
+    // ripgrep searches in full whether or not anybody sees its output.
+    let destination = match console.destination() {
+        Destination::Null => Destination::Other,
+        destination => destination,
+    };
+    let lists_files = choices.ripgrep.listing == Some(Listing::Files);
+    let reads_patterns = patterns::come_from_stdin(&choices);
+    let (regex, unit) = if lists_files {
+        (RegexBuilder::any_of([""; 0]).build()?, Unit::Record)
+    } else {
+        let patterns = patterns::gather(&mut choices)?;
+        if choices.max_count == Some(0) || patterns.each.is_empty() && !choices.invert {
+            return Ok(Request::Nothing);
+        }
+        patterns::compile(patterns, &choices)?
+    };
+    if choices.explain {
+        return Ok(Request::Print(regex.explain().into()));
+    }
+    if reads_patterns {
+        let searches_stdin = choices.operands.iter().any(|operand| operand == "-");
+        ensure!(
+            !searches_stdin,
+            "standard input cannot both give the patterns and be searched"
+        );
+    } else if choices.operands.is_empty() && !lists_files && platform::stdin_is_redirected() {
+        choices.operands.push("-".into());
+    }
+    let draft = draft(&mut choices, regex, unit, destination)?;
+    Ok(Request::Search(Box::new(draft.finish(&choices))))
+}
+
+/// The text that is asked for, if that is all.
+fn about(choices: &Choices) -> Result<Option<Vec<u8>>> {
+    let mut text = Vec::new();
+    match (choices.generate, choices.ripgrep.listing) {
+        _ if choices.help => text.extend(described().render_help().to_string().bytes()),
+        _ if choices.version => text.extend(VERSION.bytes()),
+        (_, Some(Listing::Pcre2Version)) => text.extend(PCRE2_VERSION.bytes()),
+        (Some(Artifact::Manual), _) => clap_mangen::Man::new(described()).render(&mut text)?,
+        (Some(Artifact::Completions(shell)), _) => {
+            clap_complete::generate(shell, &mut described(), "rg", &mut text);
+        }
+        (_, Some(Listing::Types)) => text = choices.ripgrep.files.type_list()?,
+        _ => return Ok(None),
+    }
+    Ok(Some(text))
+}
+
+fn described() -> Command {
+    let pattern = Arg::new("PATTERN")
+        .help("In the syntax of Rust's regex crate, with references and lookaround");
+    let paths = command::files().value_name("PATH");
+    command::described(&table::SECTIONS)
+        .name("rg")
+        .override_usage(USAGE)
+        .about("rgrefs, standing in for ripgrep 15")
+        .max_term_width(100)
+        .args([
+            pattern,
+            paths.help(
+                "What to search. With none, this directory, or standard input if it is redirected",
+            ),
+        ])
+}
+
+fn draft(
+    choices: &mut Choices,
+    regex: Regex,
+    unit: Unit,
+    destination: Destination,
+) -> Result<Draft> {
+    choices.directories = Directories::Recurse;
+    choices.verbatim = true;
+    choices.label = Some(b"<stdin>".into());
+    if choices.division == Division::Nuls {
+        choices.binary = Some(Binary::Text);
+    }
+    if choices.count.is_some() {
+        let counts_matches =
+            choices.count == Some(Counted::Matches) || choices.only_matching || unit == Unit::Input;
+        choices.count = Some(if counts_matches && !choices.invert {
+            Counted::Matches
+        } else {
+            Counted::Records
+        });
+    }
+    let mut draft = Draft::new(Program::Ripgrep, choices, regex, unit, destination)?;
+    choices.ripgrep.files.amend(&mut draft)?;
+    amend_input(&mut draft, choices);
+    amend_output(&mut draft, choices);
+    amend_format(&mut draft, choices, destination)?;
+    Ok(draft)
+}
+
+fn amend_input(draft: &mut Draft, choices: &Choices) {
+    let (input, own, operands) = (&mut draft.input, &choices.ripgrep, &draft.filter.operands);
+    if choices.binary.is_none() {
+        input.binary_found = Binary::Skip;
+    }
+    let is_whole = input.unit == Unit::Input;
+    if choices.division == Division::Lines {
+        input.records = Records::lines(own.crlf, choices.binary != Some(Binary::Text));
+    }
+    input.decoding = Decoding {
+        named: choices.encoding,
+        marks: !own.raw_bytes,
+        utf32: false,
+        keeps_utf8_mark: false,
+        guess: false,
+    };
+    input.offsets_count_mark = false;
+    input.path_separator = own.path_separator.filter(|_| !choices.json);
+    let maps = own.mmap.unwrap_or_else(|| {
+        (1..=MOST_MAPPED).contains(&operands.len())
+            && operands
+                .iter()
+                .all(|operand| std::path::Path::new(operand).is_file())
+    });
+    let rule = |is_mapped| {
+        if is_mapped {
+            NulRule::WhenShown
+        } else {
+            NulRule::FromRead(BUFFER_SIZE)
+        }
+    };
+    (input.nul_rule, input.file_nul_rule) = (rule(is_whole), rule(is_whole || maps));
+}
+
+fn amend_output(draft: &mut Draft, choices: &Choices) {
+    let (output, own) = (&mut draft.output, &choices.ripgrep);
+    let lists_files = own.listing == Some(Listing::Files);
+    if lists_files {
+        output.mode = Mode::Files {
+            quiet: choices.quiet,
+        };
+    } else if choices.json {
+        output.stats = Some(Statistics::Json);
+    } else if own.stats {
+        output.stats = Some(Statistics::Matches);
+    }
+    if output.stats.is_some() {
+        output.max_count = choices.max_count;
+    }
+    output
+        .context
+        .take_if(|context| context.before == 0 && context.after == 0);
+    output.counts_out = false;
+    output.counts_runs = output.format.multiline;
+    output.selects_in_last_context = true;
+    output.stops_on_rejection = own.stop_on_nonmatch;
+    output.json = JsonFormat {
+        line_numbers: own.line_numbers != Some(false),
+        groups: false,
+    };
+    output.reports_binary_inline = true;
+    output.counts_zero = own.include_zero;
+    output.seeks_unmatched = choices.list == Some(false);
+    output.needs_input = draft.filter.operands.is_empty() && !lists_files;
+    output.advises = false;
+}
+
+fn amend_format(draft: &mut Draft, choices: &Choices, destination: Destination) -> Result<()> {
+    let (format, own) = (&mut draft.output.format, &choices.ripgrep);
+    let is_terminal = destination == Destination::Terminal;
+    let only_stdin = draft.filter.operands == ["-"];
+    format.names |= own.vimgrep && choices.names.is_none();
+    format.heading = !own.vimgrep && own.heading.unwrap_or(is_terminal);
+    format.columns = own.columns.unwrap_or(own.vimgrep);
+    format.line_numbers =
+        (own.line_numbers).unwrap_or(is_terminal && !only_stdin || format.columns || own.vimgrep);
+    format.places = Places::Record;
+    if let Some(separator) = &own.selected_separator {
+        format.selected_separator.clone_from(separator);
+    }
+    if let Some(separator) = &own.context_separator {
+        format.context_separator.clone_from(separator);
+    }
+    format.terminator = match choices.division {
+        _ if own.listing == Some(Listing::Files) => None,
+        Division::Nuls => Some(b"\0"),
+        _ => own.crlf.then_some(b"\r\n"),
+    };
+    (format.empty_matches, format.unmatched_records) = (true, true);
+    format.line_per_match = own.vimgrep;
+    format.replacement = (choices.replace.as_ref()).map(|text| Replacement(Template::rust(text)));
+    format.trim = own.trim;
+    format.long_lines = if own.preview {
+        LongLines::Previewed
+    } else {
+        LongLines::Omitted
+    };
+    let when = own
+        .color
+        .unwrap_or(if own.vimgrep { When::Never } else { When::Auto });
+    if config::is_colored(when, choices, destination) && !choices.json {
+        if own.hyperlinks {
+            bail!("--hyperlink-format: hyperlinks are not supported; use --hyperlink-format=none");
+        }
+        format.palette = own.styles.palette();
+    }
+    Ok(())
+}
