@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::lce::Lce;
 use super::minimizers::Minimizer;
-use super::postings::{ListId, Posting, Postings, SORTED_LENGTH, posting};
+use super::postings::{ListId, Postings, SORTED_LENGTH};
 use super::sampling::SamplingId;
 use super::{Indexed, Table, scan};
 use crate::meter::{Halt, Meter, Outcome};
@@ -158,21 +158,21 @@ impl Lookup {
             return Ok(None);
         };
         self.lce.steps += 4;
-        let wanted =
-            posting(hash, sought.places.start + offset)..posting(hash, sought.places.end + offset);
+        let wanted = sought.places.start + offset..sought.places.end + offset;
+        let (mut rest, list) = (postings.under(hash), (hash, offset));
+        let size = rest.len();
         // Only the end at which the walk begins is searched for.
-        let mut rest = postings.around(hash);
         if is_forward {
-            rest = &rest[rest.partition_point(|&own| own < wanted.start)..];
-        } else if rest.last().is_some_and(|&last| last >= wanted.end) {
-            rest = &rest[..rest.partition_point(|&own| own < wanted.end)];
+            rest = &rest[rest.partition_point(|&own| (own as usize) < wanted.start)..];
+        } else if rest.last().is_some_and(|&last| last as usize >= wanted.end) {
+            rest = &rest[..rest.partition_point(|&own| (own as usize) < wanted.end)];
         }
         let mut next = || {
-            let own: &Posting = match is_forward {
+            let own = *match is_forward {
                 true => rest.split_off_first()?,
                 false => rest.split_off_last()?,
-            };
-            wanted.contains(own).then(|| *own as u32 as usize - offset)
+            } as usize;
+            wanted.contains(&own).then(|| own - offset)
         };
         for _ in 0..FIRST_TRIED {
             match next() {
@@ -180,7 +180,6 @@ impl Lookup {
                 found => return Ok(found),
             }
         }
-        let (size, list) = (postings.around(hash).len(), (hash, offset));
         // A short list is walked sooner than it is searched.
         let walks = record.plan.thresholds.walks;
         let mut history = None;

@@ -8,9 +8,10 @@ use super::Indexed;
 use super::scan::{first_bytes, word};
 use crate::meter::{Meter, Outcome};
 use crate::simd::{Job, Lanes};
+use crate::text::boundaries::Boundaries;
 
 /// Windows that are worked out together. A place among theirs fits in 16 bits.
-const BATCH: usize = 1 << 12;
+const BATCH: usize = 1 << 11;
 pub(super) const WIDEST: usize = (1 << 16) - BATCH;
 
 /// The places in a window, and the bytes after a place that may be hashed.
@@ -96,7 +97,7 @@ impl<F: FnMut(usize)> Job for Winnowing<'_, F> {
     type Output = ();
 
     #[inline(always)]
-    fn run<L: Lanes>(mut self, _: L) {
+    fn run<L: Lanes>(mut self, lanes: L) {
         let ((window, gram), [old, new]) = (self.shape, self.buffers);
         let mut length = self.count + window - 1;
         old.resize(length + 4, 0);
@@ -134,13 +135,15 @@ impl<F: FnMut(usize)> Job for Winnowing<'_, F> {
             }
             (old, new, covered) = (new, old, covered + shift);
         }
-        let mut last = 0;
-        for some in old[..length].chunks(16) {
-            // A minimizer's windows lie in a row, so equal ends have no other between them.
-            if some[some.len() - 1] != last || last == 0 {
-                some.iter()
-                    .for_each(|&least| (self.visit)(0xFFFF - least as u16 as usize));
-                last = some[some.len() - 1];
+        // Where the minimizer changes from one window to the next, 64 windows at a time.
+        (self.visit)(0xFFFF - old[0] as u16 as usize);
+        for (before, after) in old[..length - 1].chunks(64).zip(old[1..length].chunks(64)) {
+            let mut differs = [0; 64];
+            for ((differs, before), after) in differs.iter_mut().zip(before).zip(after) {
+                *differs = u8::from(before != after);
+            }
+            for index in Boundaries::ones(lanes.equal_to(&differs, 1)) {
+                (self.visit)(0xFFFF - after[index] as u16 as usize);
             }
         }
     }

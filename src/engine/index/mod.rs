@@ -23,6 +23,7 @@ mod plan;
 mod postings;
 mod sampling;
 mod scan;
+mod shard;
 mod sort;
 mod symbols;
 

@@ -10,7 +10,6 @@ use super::minimizers::{self, Minimizer};
 use super::scan::{first_bytes, word};
 use super::symbols::ClassId;
 use crate::meter::{Meter, Outcome};
-use crate::text::boundaries::Boundaries;
 
 /// The number of a sampling among those of a plan.
 pub(crate) type SamplingId = usize;
@@ -114,25 +113,29 @@ impl Sampling {
 
     #[inline(always)]
     fn hash(self, bytes: &[u8], key: Range<usize>) -> u64 {
-        let mix = |hash: u64, word: u64| {
-            let product = u128::from(hash ^ word) * u128::from(FACTOR);
+        let mix = |word: u64| {
+            let product = u128::from(word) * u128::from(FACTOR);
             product as u64 ^ (product >> 64) as u64
         };
-        let seed = FACTOR.wrapping_mul(key.len() as u64);
+        let mut sum = FACTOR.wrapping_mul(key.len() as u64);
         if key.len() <= 8 {
-            return mix(seed, word(bytes, key.start) & first_bytes(key.len()));
+            return mix(sum ^ word(bytes, key.start) & first_bytes(key.len()));
         }
         // In periodic text every place is a minimizer, so those keys read at most 16 words.
         let most = match self.key {
             Key::Prefix(_) => 128,
             _ => WHOLLY_HASHED,
         };
-        let (mut hash, mut at, stride) = (seed, key.start, 8 * key.len().div_ceil(most));
+        let (mut at, mut stride) = (key.start, 8);
+        if key.len() > most {
+            stride *= key.len().div_ceil(most);
+        }
         while at + 8 < key.end {
-            hash = mix(hash, word(bytes, at));
+            // No product waits for the one before it.
+            sum = sum.rotate_left(23).wrapping_add(mix(word(bytes, at)));
             at += stride;
         }
-        mix(hash, word(bytes, key.end - 8))
+        mix(sum ^ word(bytes, key.end - 8))
     }
 
     /// Writes the words, from number `first` on, of the set of indexed places.
@@ -167,29 +170,5 @@ impl Sampling {
             .zip(alphabet)
             .for_each(|(word, alphabet)| *word &= alphabet);
         meter.spend(words.len())
-    }
-
-    /// Visits the members of `places` that have a key, in order, with its hash.
-    #[inline(always)]
-    pub(super) fn each_key(
-        self,
-        record: Indexed,
-        places: &Boundaries,
-        meter: &mut Meter,
-        mut visit: impl FnMut(usize, u64),
-    ) -> Outcome<()> {
-        // Hashing many keys before any is used lets the visits' cache misses overlap.
-        let mut batch = Vec::new();
-        for (base, words) in (0..).step_by(64 * 64).zip(places.words().chunks(64)) {
-            batch.clear();
-            for (base, &word) in (base..).step_by(64).zip(words) {
-                for at in Boundaries::ones(word).map(|bit| base + bit) {
-                    batch.extend(self.hash_at(record, at).map(|hash| (at, hash)));
-                }
-            }
-            batch.iter().for_each(|&(at, hash)| visit(at, hash));
-            meter.spend(words.len() + batch.len())?;
-        }
-        Ok(())
     }
 }
