@@ -22,12 +22,35 @@ const LONGEST_RECORD: usize = u32::MAX as usize - 1024;
 pub(crate) struct Text<'t> {
     /// One for each symbol. Equal symbols have equal bytes, and ASCII stands for itself.
     pub(crate) bytes: &'t [u8],
-    /// By boundary, the characters whose bytes are past ASCII. If it is empty, the bytes are the
+    /// In order, the characters whose bytes are past ASCII. If there are none, the bytes are the
     /// symbols: the record is ASCII, or Unicode is off.
-    wide: &'t [char],
-    /// The boundary after each of those characters, with its byte offset.
-    offsets: &'t [(u32, u32)],
+    wide: &'t [Wide],
+    /// Where to find those, for each 64 boundaries.
+    ranks: &'t [Rank],
     pub(crate) unicode: bool,
+}
+
+/// A character in the lower 24 bits. The upper eight count the bytes beyond one a symbol that it and
+/// those before it in its [`Rank`] take.
+#[derive(Clone, Copy)]
+struct Wide(u32);
+
+#[derive(Clone, Copy)]
+struct Rank {
+    /// Which of the 64 symbols are wide.
+    wide: u64,
+    /// How many wide ones come before them.
+    before: u32,
+    /// The byte offset of the first.
+    offset: u32,
+}
+
+impl Rank {
+    /// How many wide symbols come before this boundary.
+    #[inline(always)]
+    fn of(self, boundary: usize) -> usize {
+        (self.before + (self.wide & !(!0 << (boundary % 64))).count_ones()) as usize
+    }
 }
 
 /// Room for a record that has to be decoded.
@@ -35,8 +58,8 @@ pub(crate) struct Text<'t> {
 pub(crate) struct Decoder {
     pub(crate) decoding: decoding::Decoding,
     bytes: Vec<u8>,
-    wide: Vec<char>,
-    offsets: Vec<(u32, u32)>,
+    wide: Vec<Wide>,
+    ranks: Vec<Rank>,
 }
 
 impl Decoder {
@@ -47,7 +70,7 @@ impl Decoder {
         unicode: bool,
         meter: &mut Meter,
     ) -> Outcome<Text<'t>> {
-        self.offsets.clear();
+        self.wide.clear();
         if record.len() > LONGEST_RECORD {
             return Err(Halt::Memory);
         }
@@ -60,51 +83,61 @@ impl Decoder {
     /// The text that [`Decoder::read`] last gave for this record, without decoding it again.
     #[inline]
     pub(crate) fn reread<'t>(&'t self, record: &'t [u8], unicode: bool) -> Text<'t> {
-        let (bytes, wide) = if self.offsets.is_empty() {
-            (record, &[][..])
-        } else {
-            (&self.bytes[..], &self.wide[..])
-        };
         Text {
-            bytes,
-            wide,
-            offsets: &self.offsets,
+            bytes: if self.wide.is_empty() {
+                record
+            } else {
+                &self.bytes
+            },
+            wide: &self.wide,
+            ranks: &self.ranks,
             unicode,
         }
     }
 
+    /// Takes a byte and a quarter for each symbol, and four more for each that is past ASCII.
     fn decode(&mut self, record: &[u8], meter: &mut Meter) -> Outcome<()> {
-        meter.claim(record.len().saturating_mul(9))?;
+        meter.afford(record.len())?;
         self.bytes.clear();
-        if self.wide.len() < record.len() {
-            self.wide = vec!['\0'; record.len()];
-        }
+        self.bytes.reserve(record.len());
+        self.ranks.clear();
         let mut rest = record;
-        while !rest.is_empty() {
-            let blocks = 16
-                * rest
-                    .as_chunks::<16>()
-                    .0
-                    .iter()
-                    .take_while(|block| block.is_ascii())
-                    .count();
-            let ascii = blocks
-                + rest[blocks..]
-                    .iter()
-                    .take_while(|byte| byte.is_ascii())
-                    .count();
-            self.bytes.extend_from_slice(&rest[..ascii]);
-            rest = &rest[ascii..];
-            while rest.first().is_some_and(|byte| !byte.is_ascii()) {
-                let (character, length) = self.decoding.decode(rest);
-                rest = &rest[length..];
-                self.wide[self.bytes.len()] = character;
-                self.bytes.push(Text::byte_of(character));
-                self.offsets
-                    .push((self.bytes.len() as u32, (record.len() - rest.len()) as u32));
+        loop {
+            let (first, before, offset) =
+                (self.bytes.len(), self.wide.len(), record.len() - rest.len());
+            let (mut wide, mut taken) = (0, 0);
+            if let Some(block) = rest.first_chunk::<64>().filter(|block| is_ascii(*block)) {
+                self.bytes.extend_from_slice(block);
+                (rest, taken) = (&rest[64..], 64);
+            }
+            while taken < 64
+                && let [byte, ..] = *rest
+            {
+                if byte.is_ascii() {
+                    self.bytes.push(byte);
+                    rest = &rest[1..];
+                } else {
+                    let (character, length) = self.decoding.decode(rest);
+                    rest = &rest[length..];
+                    self.bytes.push(Text::byte_of(character));
+                    let ahead = record.len() - rest.len() - offset - (self.bytes.len() - first);
+                    self.wide
+                        .push(Wide((ahead as u32) << 24 | character as u32));
+                    wide |= 1 << taken;
+                }
+                taken += 1;
+            }
+            self.ranks.push(Rank {
+                wide,
+                before: before as u32,
+                offset: offset as u32,
+            });
+            meter.claim(taken + size_of::<Rank>() + size_of_val(&self.wide[before..]))?;
+            meter.spend(1 + (self.wide.len() - before) / 4)?;
+            if taken < 64 {
+                return Ok(());
             }
         }
-        Ok(())
     }
 }
 
@@ -143,11 +176,11 @@ impl Text<'_> {
     #[inline(always)]
     pub(crate) fn get(&self, boundary: usize) -> Option<char> {
         let byte = *self.bytes.get(boundary)?;
-        Some(if byte.is_ascii() {
-            byte.into()
-        } else {
-            self.wide.get(boundary).copied().unwrap_or(byte.into())
-        })
+        if byte.is_ascii() || !self.is_decoded() {
+            return Some(byte.into());
+        }
+        let wide = self.wide.get(self.ranks[boundary / 64].of(boundary))?;
+        char::from_u32(wide.0 & 0xFF_FFFF)
     }
 
     #[inline(always)]
@@ -170,14 +203,13 @@ impl Text<'_> {
 
     #[inline]
     pub(crate) fn offsets(&self, span: Range<usize>) -> Range<usize> {
+        if !self.is_decoded() {
+            return span;
+        }
         let offset = |boundary: usize| {
-            let before = &self.offsets[..self
-                .offsets
-                .partition_point(|entry| entry.0 as usize <= boundary)];
-            boundary
-                + before
-                    .last()
-                    .map_or(0, |&(after, offset)| (offset - after) as usize)
+            let rank = self.ranks[boundary / 64];
+            let last = self.wide[rank.before as usize..rank.of(boundary)].last();
+            rank.offset as usize + boundary % 64 + last.map_or(0, |last| last.0 >> 24) as usize
         };
         offset(span.start)..offset(span.end)
     }

@@ -11,7 +11,7 @@
 //!   has to be near, and `lookup` otherwise.
 //!
 //! An offer may lead nowhere, since the backtracker still compares each copy. No way to a match is
-//! ever left out, and the order of preference is kept. `docs/index.md` has a worked example.
+//! ever left out, and the order of preference is kept. `docs/repeats.md` has a worked example.
 
 mod context;
 mod jumps;
