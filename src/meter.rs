@@ -127,6 +127,12 @@ impl Meter<'_> {
         self.steps += steps as u64;
     }
 
+    /// Looks at the limits now. It is for work that is done once for a pattern, which must not count
+    /// as steps of the record that happens to come first.
+    pub(crate) fn poll(&mut self) -> Outcome<()> {
+        self.check()
+    }
+
     #[cold]
     fn check(&mut self) -> Outcome<()> {
         if self.steps >= self.limits.first_refused_step() {

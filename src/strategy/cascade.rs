@@ -6,15 +6,15 @@
 //!    otherwise the general engine. That one takes turns with the backtracker, at a constant
 //!    times its own cost.
 //!
-//! Each goes on from the start at which the one before gave up. A listing never goes back to an
-//! earlier one, so the budgets are for the whole record.
+//! Each goes on from the start at which the one before gave up, and the budgets are for the whole
+//! record. Once the interval engine has shown where matches start, the second may take O(n) steps
+//! for each of those.
 
 use super::guided;
 use super::indexed::IndexedSearch;
 use super::matcher::{Compiled, Engine, Matcher};
 use super::stats::Stage;
 use super::thresholds::LOSSES_TO_RETRY;
-use crate::engine::automaton::Graph;
 use crate::engine::backtrack::{Backtracker, Winner};
 use crate::engine::index::Plan;
 use crate::engine::interval::Interval;
@@ -53,6 +53,14 @@ enum Indexing {
     /// The last engine has passed the memory limit, so the search with the index has to do.
     LastResort,
     Impossible,
+}
+
+impl Listing {
+    /// 1 if it runs the trimmed pattern, and otherwise 0.
+    #[inline]
+    fn form(&self, matcher: &Matcher) -> usize {
+        usize::from(self.is_deciding && matcher.trimmed.is_some())
+    }
 }
 
 impl Cascade {
@@ -154,11 +162,13 @@ impl Cascade {
                 }
             }
             listing.budget = 0;
-            // A pattern that no later engine takes over from cheaply keeps its whole budget.
-            let compiled = matcher.form(listing.is_deciding);
-            if matcher.plan(compiled).is_some() || compiled.graph_for(matcher.engine).is_some() {
+            let outcome = self.search_further(matcher, listing, text, query, meter);
+            // A pattern that only the general engine takes over keeps its whole budget.
+            let is_swept = matches!(listing.stage, Some(Stage::Automaton | Stage::Interval));
+            if is_swept || listing.indexing == Indexing::Going {
                 self.losses = (self.losses + 1) % LOSSES_TO_RETRY;
             }
+            return outcome;
         }
         self.search_further(matcher, listing, text, query, meter)
     }
@@ -184,18 +194,13 @@ impl Cascade {
                 (self.intervals, self.backtracker) = Default::default();
                 meter.release(room.saturating_sub(meter.room()));
                 listing.indexing = Indexing::LastResort;
-                self.indexed_search(matcher, listing)
+                self.indexed[listing.form(matcher)]
+                    .get_or_insert_default()
                     .grant(matcher.thresholds.last_budget(text.len()));
                 self.search_further(matcher, listing, text, query, meter)
             }
             outcome => outcome,
         }
-    }
-
-    #[inline]
-    fn indexed_search(&mut self, matcher: &Matcher, listing: &Listing) -> &mut IndexedSearch {
-        let is_trimmed = listing.is_deciding && matcher.trimmed.is_some();
-        self.indexed[usize::from(is_trimmed)].get_or_insert_default()
     }
 
     #[inline]
@@ -215,7 +220,7 @@ impl Cascade {
         let Some(plan) = plan.filter(is_worth_it) else {
             return Ok(Verdict::GaveUp(from));
         };
-        let search = self.indexed_search(matcher, listing);
+        let search = self.indexed[listing.form(matcher)].get_or_insert_default();
         if listing.indexing == Indexing::NotBegun {
             let wants_all = !listing.is_deciding;
             listing.indexing =
@@ -232,11 +237,7 @@ impl Cascade {
         }
         let verdict = search.find(plan, text, query, meter)?;
         match verdict {
-            Verdict::Found => {
-                let found = std::mem::take(search.found());
-                let old = std::mem::replace(&mut self.backtracker.found, found);
-                *self.indexed_search(matcher, listing).found() = old;
-            }
+            Verdict::Found => std::mem::swap(search.found(), &mut self.backtracker.found),
             Verdict::GaveUp(_) if listing.indexing == Indexing::Going => {
                 listing.indexing = Indexing::GaveUp;
             }
@@ -254,6 +255,9 @@ impl Cascade {
         meter: &mut Meter,
     ) -> Outcome<bool> {
         let mut trimmed = matcher.trimmed.as_ref().filter(|_| listing.is_deciding);
+        for form in trimmed.into_iter().chain([&matcher.whole]) {
+            form.unfold(matcher.engine, meter)?;
+        }
         if trimmed.is_some_and(|trimmed| trimmed.bound() > matcher.whole.bound()) {
             // A match of the whole pattern may start before any of the trimmed one.
             (trimmed, query.starts.0, query.hints) = (None, 0, None);
@@ -265,15 +269,27 @@ impl Cascade {
             return Ok(is_found);
         };
         listing.stage = Some(Stage::of(graph));
-        let interval = interval(
-            &mut self.intervals[usize::from(trimmed.is_some())],
-            matcher,
-            graph,
-        );
+        meter.afford(graph.memory())?;
+        let interval = self.intervals[usize::from(trimmed.is_some())]
+            .get_or_insert_with(|| Box::new(Interval::new(graph, matcher.thresholds.interval)));
         if listing.is_deciding {
             return interval.decide(graph, text, meter);
         } else if !std::mem::replace(&mut listing.knows_starts, true) {
             interval.find_starts(graph, text, meter)?;
+        }
+        let Some(start) = interval.next_start(query.starts.0) else {
+            return Ok(false);
+        };
+        query.starts = (start, start);
+        // Failing is what the backtracker is slow at, and from this start it succeeds.
+        if listing.indexing == Indexing::GaveUp
+            && let (Some(plan), Some(search)) = (matcher.plan(compiled), &mut self.indexed[0])
+        {
+            let steps = matcher.thresholds.indexed_budget(text.len());
+            if search.find_at(plan, text, query, steps, meter)? == Verdict::Found {
+                std::mem::swap(search.found(), &mut self.backtracker.found);
+                return Ok(true);
+            }
         }
         guided::find(
             (matcher, graph),
@@ -310,12 +326,4 @@ impl Cascade {
             backtracker.explore(program, knowledge, text, query, &mut { usize::MAX }, meter)?;
         Ok((Stage::General, verdict == Verdict::Found))
     }
-}
-
-fn interval<'i>(
-    kept: &'i mut Option<Box<Interval>>,
-    matcher: &Matcher,
-    graph: &Graph,
-) -> &'i mut Interval {
-    kept.get_or_insert_with(|| Box::new(Interval::new(graph, matcher.thresholds.interval)))
 }

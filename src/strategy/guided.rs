@@ -11,7 +11,7 @@ use crate::engine::{Goal, Query, Verdict};
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
 
-/// Finds the leftmost match that the query allows, once the interval engine has found the starts.
+/// Finds the match from the query's one start, which the interval engine has found.
 pub(super) fn find(
     (matcher, graph): (&Matcher, &Graph),
     interval: &mut Interval,
@@ -20,10 +20,7 @@ pub(super) fn find(
     query: Query,
     meter: &mut Meter,
 ) -> Outcome<bool> {
-    let Some(start) = interval.next_start(query.starts.0) else {
-        return Ok(false);
-    };
-    let compiled = &matcher.whole;
+    let (compiled, start) = (&matcher.whole, query.starts.0);
     let mut follow = |interval: &Interval, goal: Goal, mut budget: usize, meter: &mut Meter| {
         let guide = interval.guide(graph, matches!(goal, Goal::EndingAt(_)));
         let knowledge = Knowledge {
@@ -31,7 +28,6 @@ pub(super) fn find(
             ..compiled.knowledge()
         };
         let query = Query {
-            starts: (start, start),
             hints: None,
             goal,
             ..query

@@ -177,7 +177,37 @@ impl IndexedSearch {
         Ok(Verdict::Absent)
     }
 
-    /// The match that [`IndexedSearch::find`] last found.
+    /// Searches from one start alone, in at most so many steps.
+    pub(super) fn find_at(
+        &mut self,
+        plan: &Plan,
+        text: Text,
+        query: Query,
+        steps: usize,
+        meter: &mut Meter,
+    ) -> Outcome<Verdict> {
+        let start = query.starts.0;
+        loop {
+            let task = Task {
+                plan,
+                index: &self.index,
+                text,
+                query,
+            };
+            let mut credit = Credit {
+                steps,
+                rate: 0,
+                passed: start,
+            };
+            let outcome = self.own.search(&task, start..start + 1, &mut credit, meter);
+            match self.own.cursor.take_wanted() {
+                Some(sampling) => self.index.build(plan, text, sampling, meter)?,
+                None => return outcome,
+            }
+        }
+    }
+
+    /// The match that was last found.
     #[inline]
     pub(super) fn found(&mut self) -> &mut Found {
         &mut self.own.backtracker.found

@@ -12,7 +12,7 @@ use crate::engine::automaton::{self, Graph, Refusal};
 use crate::engine::backtrack::Knowledge;
 use crate::engine::index::Plan;
 use crate::engine::sieve::Aim;
-use crate::meter::Limits;
+use crate::meter::{Limits, Meter, Outcome};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::{self, Liveness, Program};
 use crate::pattern::rewrite::{self, Combined, Numbering};
@@ -84,20 +84,36 @@ impl Compiled {
             .get_or_init(|| program::has_few_values(self.program(), &self.groups, self.liveness()))
     }
 
+    /// Makes the graph, unless it is there or is of no use, under a record's limits.
+    pub(super) fn unfold(&self, engine: Engine, meter: &mut Meter) -> Outcome<()> {
+        if self.graph.get().is_none() && self.may_use_graph(engine) {
+            let graph = automaton::unfold(self.program(), &self.groups, self.liveness(), meter)?;
+            self.graph.get_or_init(|| graph);
+        }
+        Ok(())
+    }
+
     pub(super) fn graph(&self) -> Result<&Graph, Refusal> {
-        let graph = self
-            .graph
-            .get_or_init(|| automaton::unfold(self.program(), &self.groups, self.liveness()));
+        let graph = self.graph.get_or_init(|| {
+            let meter = &mut Meter::new(Limits::default());
+            automaton::unfold(self.program(), &self.groups, self.liveness(), meter)
+                .unwrap_or(Err(Refusal::TooLarge))
+        });
         graph.as_ref().map_err(|refusal| *refusal)
+    }
+
+    fn may_use_graph(&self, engine: Engine) -> bool {
+        match engine {
+            Engine::Auto => self.program().insts.len() <= LARGEST_SWEPT || !self.has_few_values(),
+            Engine::Interval => true,
+            Engine::General => false,
+        }
     }
 
     /// The graph, if the interval engine is the one that carries the bound.
     pub(super) fn graph_for(&self, engine: Engine) -> Option<&Graph> {
-        let is_general = engine == Engine::General
-            || (engine == Engine::Auto && self.needs_general_engine())
-            || (engine == Engine::Auto
-                && self.program().insts.len() > LARGEST_SWEPT
-                && self.has_few_values());
+        let is_general =
+            !self.may_use_graph(engine) || (engine == Engine::Auto && self.needs_general_engine());
         if is_general { None } else { self.graph().ok() }
     }
 }

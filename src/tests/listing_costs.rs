@@ -99,7 +99,7 @@ fn prose(length: usize) -> String {
 
 #[test]
 fn listing_every_repeat_takes_linear_time_and_memory() {
-    let jobs: [Family; 17] = [
+    let jobs: [Family; 18] = [
         (r"(.{20,})\1", genome),
         (r"(.+)\1", genome),
         (r"(.{10,500}?)\1{2,}", genome),
@@ -108,9 +108,10 @@ fn listing_every_repeat_takes_linear_time_and_memory() {
         (r"(.{100,})(?=.*\1)", genome),
         (r"(?i)(.{8,})(?=.*\1)", genome),
         (r"(.{40,}?).*?\1", genome),
-        (r"(.{25})(?=.*\1.*\1)", genome),
+        (r"(.{25,})(?=.*\1.*\1)", genome),
         (r"(?m)^([^\n]{30,})$(?=.*^\1$)", prose),
         (r"(?m)^((?:[^\n]*\n){3,})(?=.*^\1)", prose),
+        (r"(?m)^([^\n]+)\n(?=(?:[^\n]*\n)*\1$)", prose),
         (r"(?i)\b(\w+)\b(?!.*\b\1\b)", prose),
         (r"end\n(\w+) (?!.*\n\1 )", prose),
         (r"(.{20,})(?=.*\1)", a),

@@ -57,7 +57,19 @@ fn copy(rng: &mut Rng, group: usize) -> String {
     let counts = ["*", "*", "*", "+", "{0,3}", "{2,9}", "{0,40}", "{3}"];
     let gap = match rng.u32(..8) {
         0 | 1 => String::new(),
-        2 => pick(rng, &[r"(?:.*\n)*", "(?:ab|.)*", r"(?:.* )?", ".*a.*"]).into(),
+        2 => pick(
+            rng,
+            &[
+                r"(?:.*\n)*",
+                r"(?:\w*? )+",
+                r"(?:[^a]*a)*?",
+                r"(?:.*?b)*?",
+                "(?:ab|.)*",
+                r"(?:.* )?",
+                ".*a.*",
+            ],
+        )
+        .into(),
         _ => format!(
             "{}{}{}",
             class(rng),
@@ -78,6 +90,7 @@ fn copies(rng: &mut Rng, group: usize, depth: u32) -> String {
     match rng.u32(..8) {
         0..3 => format!("{between}(?={text})"),
         3 | 4 => format!("{between}(?!{text})"),
+        6 if depth == 1 => format!("(?:{text}){{2}}"),
         5 if depth > 0 => format!("{between}(?={text}|b)"),
         _ => text,
     }

@@ -191,14 +191,17 @@ impl Text<'_> {
     /// The first boundary at this byte offset or later. It is past the last if the offset is.
     #[inline]
     pub(crate) fn boundary(&self, offset: usize) -> usize {
-        let passed = self
-            .offsets
-            .partition_point(|entry| entry.1 as usize <= offset);
-        let extra = |&(after, offset): &(u32, u32)| (offset - after) as usize;
-        let boundary = offset - self.offsets[..passed].last().map_or(0, extra);
-        self.offsets
-            .get(passed)
-            .map_or(boundary, |next| boundary.min(next.0 as usize))
+        if !self.is_decoded() {
+            return offset;
+        }
+        let word = self
+            .ranks
+            .partition_point(|rank| rank.offset as usize <= offset)
+            - 1;
+        let end = (64 * word + 64).min(self.len() + 1);
+        (64 * word..end)
+            .find(|&at| self.offsets(at..at).start >= offset)
+            .unwrap_or(end)
     }
 
     #[inline]

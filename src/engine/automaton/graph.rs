@@ -176,6 +176,11 @@ impl Graph {
         &self.blocks[region.blocks.clone()]
     }
 
+    /// About the bytes that the automata which are cut from it take.
+    pub(crate) fn memory(&self) -> usize {
+        160 * self.held.len()
+    }
+
     pub(crate) fn edges(&self, direction: Direction) -> &Edges<Label> {
         &self.edges[direction as usize]
     }

@@ -10,6 +10,7 @@ use super::blocks::Draft;
 use super::class::{self, Refusal};
 use super::config::{Config, Value};
 use super::graph::{Edges, Fact, Graph, Guard, Label, NodeId};
+use crate::meter::{Meter, Outcome};
 use crate::pattern::analysis::{FEW, Groups};
 use crate::pattern::program::Alphabet;
 use crate::pattern::program::{Inst, Liveness, Pc, Program, ScopeKind, SetId, Sets, Variable};
@@ -17,13 +18,19 @@ use crate::pattern::syntax::Assertion;
 use crate::text::unicode;
 
 const MOST_NODES: usize = 1 << 20;
+/// Bytes that a node takes while the graph is made, with its edges, less what is known there.
+const NODE_SIZE: usize = 200;
 
+/// The graph or why there is none, unless making it passes the meter's limits.
 pub(crate) fn unfold(
     program: &Program,
     groups: &Groups,
     liveness: &Liveness,
-) -> Result<Graph, Refusal> {
-    class::check(program, groups, liveness)?;
+    meter: &mut Meter,
+) -> Outcome<Result<Graph, Refusal>> {
+    if let Err(refusal) = class::check(program, groups, liveness) {
+        return Ok(Err(refusal));
+    }
     let mut unfolder = Unfolder {
         program,
         groups,
@@ -43,13 +50,22 @@ pub(crate) fn unfold(
         unfolder.node(Config::bare(program.start)),
         unfolder.node(Config::bare(Inst::MATCH)),
     );
+    let (mut known, mut polled) = (0, 0);
     while let Some((config, node)) = unfolder.work.pop() {
-        if unfolder.is_too_large(0) {
-            return Err(Refusal::TooLarge);
+        known += size_of_val(config.known.as_slice());
+        let size = NODE_SIZE * unfolder.held.len() + known;
+        if unfolder.is_too_large(0) || known > NODE_SIZE * MOST_NODES {
+            return Ok(Err(Refusal::TooLarge));
+        } else if size >= polled + (1 << 20) {
+            meter.afford(size)?;
+            meter.poll()?;
+            polled = size;
         }
-        unfolder.expand(&config, node)?;
+        if let Err(refusal) = unfolder.expand(&config, node) {
+            return Ok(Err(refusal));
+        }
     }
-    Ok(unfolder.finish(ends))
+    Ok(Ok(unfolder.finish(ends)))
 }
 
 /// For each scope, its `EndScope`.

@@ -175,6 +175,35 @@ pub(super) fn copies_in_a_row(onwards: &[Item], group: GroupId) -> usize {
     count
 }
 
+/// How many copies of the group, no two of which overlap, every way from a place needs.
+pub(super) fn copies_needed(onwards: &[Item], group: GroupId) -> usize {
+    fn count<'n>(nodes: impl DoubleEndedIterator<Item = &'n Node>, group: GroupId) -> usize {
+        let inside = |node: &Node| count(node.parts().iter(), group);
+        nodes.rfold(0, |later: usize, node| match node {
+            Node::Reference { group: own, .. } if *own == group => later.saturating_add(1),
+            // What a lookahead finds may be found again, by what follows it or by the next round.
+            _ if node.any(&|node| matches!(node, Node::Look { .. })) => later,
+            Node::Concat(_) => later.saturating_add(inside(node)),
+            Node::Group { node, .. } | Node::Atomic(node) => later.saturating_add(inside(node)),
+            Node::Repeat { node, min, .. } => {
+                later.saturating_add(inside(node).saturating_mul(*min as usize))
+            }
+            _ => later,
+        })
+    }
+    let known = onwards.iter().take_while(|item| !item.sets(group));
+    let nodes: Vec<&Node> = known.filter_map(|item| item.node()).collect();
+    let ahead = nodes.iter().map(|node| match node {
+        Node::Look {
+            behind: false,
+            negated: false,
+            node,
+        } => count(node.parts().iter(), group),
+        _ => 0,
+    });
+    ahead.fold(count(nodes.iter().copied(), group), usize::max)
+}
+
 /// The most that a match can still take: so many symbols, and so many copies of one group.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tail {

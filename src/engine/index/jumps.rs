@@ -6,7 +6,7 @@ use super::Indexed;
 use super::Table;
 use super::lookup::{Lookup, Sought};
 use super::near::Near;
-use super::plan::{Capture, Distance, Gap, Run, Site, Span};
+use super::plan::{Capture, Distance, Far, Gap, Run, Site, Span};
 use super::sampling::SamplingId;
 use crate::engine::{Jump, Jumps};
 use crate::meter::{Meter, Outcome};
@@ -101,7 +101,7 @@ impl Cursor {
                 }
                 meter.report(from.min(end), record.bytes.len());
             },
-            Distance::Far { sampling, .. } => {
+            Distance::Far(Far { sampling, .. }) => {
                 let window = record.plan.samplings[sampling].window();
                 let (Table::Built(postings), Some(window)) = (&record.postings[sampling], window)
                 else {
@@ -217,6 +217,11 @@ impl Landing<'_> {
         if ends.is_empty() {
             return Ok(None);
         }
+        // The shortest capture is sooner tried than the longest is found.
+        let is_shortest = is_last && jump.last.is_none() && (order == Forward || ends.len() == 1);
+        if is_shortest && matches!(capture.copy, Distance::Far(_)) {
+            return Ok(Some(ends.start));
+        }
         let Cursor { lookup, openings } = self.cursor;
         let opening = &mut openings[number];
         if opening.at != Some(start) {
@@ -271,9 +276,8 @@ impl Opening {
                 self.near
                     .lengths(record, start, &mut lookup.lce, &mut self.allowed)
             }
-            Distance::Far { gap, sampling } => {
-                let lengths =
-                    far_lengths(record, capture.span, gap, sampling, start, lookup, meter);
+            Distance::Far(far) => {
+                let lengths = far_lengths(record, capture.span, far, start, lookup, meter);
                 self.allowed.extend(lengths?);
             }
         }
@@ -300,8 +304,11 @@ impl Opening {
 fn far_lengths(
     record: Indexed,
     capture: Span,
-    gap: Span,
-    sampling: SamplingId,
+    Far {
+        gap,
+        sampling,
+        copies,
+    }: Far,
     start: usize,
     lookup: &mut Lookup,
     meter: &mut Meter,
@@ -322,6 +329,11 @@ fn far_lengths(
             Some(longest) => most = longest,
             None => return Ok(None),
         }
+    }
+    if copies > 1 {
+        let longest =
+            lookup.longest_of_several(record, sampling, start, (least, most), copies, meter);
+        return Ok(longest?.map(|longest| least..longest + 1));
     }
     Ok(Some(least..most + 1))
 }

@@ -252,6 +252,38 @@ impl Lookup {
         }
         Ok((best >= least).then_some(best))
     }
+
+    /// The greatest of the lengths at which the text from `start` on has so many later copies, no
+    /// two of which overlap.
+    pub(super) fn longest_of_several(
+        &mut self,
+        record: Indexed,
+        id: SamplingId,
+        start: usize,
+        (least, mut most): (usize, usize),
+        copies: usize,
+        meter: &mut Meter,
+    ) -> Outcome<Option<usize>> {
+        let (mut best, mut length) = (least - 1, least);
+        while best < most {
+            let mut last = Some(start);
+            for _ in 0..copies {
+                let Some(place) = last else { break };
+                let sought = Sought {
+                    needle: start..start + length,
+                    places: place + length..usize::MAX,
+                    direction: Direction::Forward,
+                };
+                last = self.find(record, id, sought, meter)?;
+            }
+            match last {
+                Some(_) => best = length,
+                None => most = length - 1,
+            }
+            length = (best + most).div_ceil(2);
+        }
+        Ok((best >= least).then_some(best))
+    }
 }
 
 /// Those of the sorted starts whose texts begin as the needle does.

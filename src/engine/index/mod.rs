@@ -17,6 +17,7 @@ mod context;
 mod jumps;
 mod lce;
 mod lookup;
+mod loops;
 mod minimizers;
 mod near;
 mod plan;

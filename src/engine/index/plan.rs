@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Thresholds;
 use super::context::{self, Item, Needed, Tail, are_disjoint, is_within};
+use super::loops::open_gaps;
 use super::near::Spacing;
 use super::sampling::{Key, Places, Sampling, SamplingId};
 use super::symbols::{ClassId, Symbols};
@@ -84,7 +85,16 @@ pub(super) struct Capture {
 #[derive(Clone, Copy)]
 pub(super) enum Distance {
     Near(Spacing),
-    Far { gap: Span, sampling: SamplingId },
+    Far(Far),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Far {
+    /// Before the nearest copy.
+    pub(super) gap: Span,
+    pub(super) sampling: SamplingId,
+    /// How many are needed, where the sampling indexes them all.
+    pub(super) copies: usize,
 }
 
 impl Plan {
@@ -95,6 +105,8 @@ impl Plan {
         thresholds: Thresholds,
         kernel: Kernel,
     ) -> Option<Plan> {
+        let opened = open_gaps(tree, groups);
+        let tree = opened.as_ref().unwrap_or(tree);
         let mut planner = Planner {
             groups,
             thresholds,
@@ -401,26 +413,28 @@ impl<'n> Planner<'n> {
         }
         let (groups, lengths) = (self.groups, self.groups.lengths(body));
         let (own, between) = (groups.alphabet(body), needed.gap_alphabet(groups));
-        // A whole token has one length to try, and the gap after it looks it up.
+        let (gap, least) = (needed.gap_lengths(groups), lengths.min.max(1));
+        let near = least
+            .max(self.thresholds.gram)
+            .saturating_mul(self.thresholds.nearness);
+        let is_near = gap.is_bounded() && gap.max - gap.min <= near;
+        // A capture that ends with its token has one length to try, and the gap after it looks that
+        // up. Probes still pay if they spare trying each start inside the token.
         let is_delimited = |items: &[Item], direction: Direction| {
             let behind = Some(&own).filter(|_| lengths.min > 0);
             are_disjoint(&own, &context::neighbours(items, direction, behind, groups))
         };
         if is_delimited(place.after, Forward)
-            && (is_delimited(place.before, Backward) || are_disjoint(&own, &between))
+            && (!is_near || is_delimited(place.before, Backward) || are_disjoint(&own, &between))
         {
             return None;
         }
-        let (alphabet, gap) = (self.copy_alphabet(&needed), needed.gap_lengths(groups));
+        let alphabet = self.copy_alphabet(&needed);
         let copies = match gap.max {
             0 => context::copies_in_a_row(place.after, group).clamp(1, u32::MAX as usize),
             _ => 1,
         };
-        let least = lengths.min.max(1);
-        let near = least
-            .max(self.thresholds.gram)
-            .saturating_mul(self.thresholds.nearness);
-        let copy = if gap.is_bounded() && gap.max - gap.min <= near {
+        let copy = if is_near {
             Distance::Near(Spacing {
                 lengths: Lengths {
                     min: least,
@@ -431,10 +445,17 @@ impl<'n> Planner<'n> {
                 alphabet: self.class(alphabet),
             })
         } else {
-            Distance::Far {
+            let sampling = self.sampling(&needed, alphabet, false);
+            let is_anywhere = self.samplings[sampling].window().is_some();
+            Distance::Far(Far {
                 gap: self.span(between, gap),
-                sampling: self.sampling(&needed, alphabet, false),
-            }
+                sampling,
+                copies: if is_anywhere {
+                    context::copies_needed(place.after, group)
+                } else {
+                    1
+                },
+            })
         };
         let capture = Capture {
             group,

@@ -132,6 +132,9 @@ impl Pass {
         if starts(0).is_empty() || (block.lookaheads_of(0).next().is_none() && has_no_copy()) {
             return Ok(false);
         }
+        if self.stages[number].is_none() {
+            meter.poll()?;
+        }
         let stage = self.stages[number].get_or_insert_with(|| {
             let search = BlockSearch::new(graph, block, direction, self.thresholds);
             let firsts: Vec<NodeId> = search

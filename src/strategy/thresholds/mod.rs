@@ -87,14 +87,14 @@ impl Thresholds {
     /// The steps with which the search with an index sets out. The longer a record, the more the
     /// interval engine's tables cost in cache misses and in memory, and the longer it is put off.
     pub(super) fn indexed_budget(&self, length: usize) -> usize {
-        let steps = 1024 + 2 * length + 64 * length.saturating_sub(1 << 16);
+        let steps = 1024 + 2 * length + 16 * length.saturating_sub(1 << 16);
         steps * self.jumping / 16
     }
 
     /// The steps that it earns for each start that it passes. Listing with the interval engine
     /// costs at least as much.
     pub(super) fn indexed_rate(&self) -> usize {
-        32 * self.jumping
+        6 * self.jumping
     }
 
     /// O(n²) steps, for a backtracker whose alternative is the general engine or no answer.
