@@ -7,13 +7,13 @@ use std::sync::{Arc, OnceLock};
 
 use super::list::List;
 use super::prefilter::Filter;
-use super::thresholds::{LARGEST_SWEPT, Thresholds};
+use super::thresholds::{LARGEST_INDEXED, LARGEST_SWEPT, LARGEST_TRIMMED, Thresholds};
 use crate::engine::automaton::{self, Graph, Refusal};
 use crate::engine::backtrack::Knowledge;
 use crate::engine::index::Plan;
 use crate::engine::sieve::Aim;
 use crate::meter::{Limits, Meter, Outcome};
-use crate::pattern::analysis::Groups;
+use crate::pattern::analysis::{self, Groups};
 use crate::pattern::program::{self, Liveness, Program};
 use crate::pattern::rewrite::{self, Combined, Numbering};
 use crate::pattern::syntax::{Node, Spelled};
@@ -151,7 +151,7 @@ impl Matcher {
         } = pattern;
         let mut node = rewrite::write_out_calls(node);
         rewrite::merge_symbols(&mut node, unicode);
-        let trimmed = if engine == Engine::Auto {
+        let trimmed = if engine == Engine::Auto && analysis::size(&node) <= LARGEST_TRIMMED {
             rewrite::trim(&node)
         } else {
             None
@@ -212,7 +212,9 @@ impl Matcher {
         let make = || {
             let kernel = self.thresholds.prefilter.kernel();
             let plan = || Plan::of(&form.tree, &form.groups, self.thresholds.index, kernel);
-            (self.engine == Engine::Auto).then(plan).flatten()
+            let is_allowed =
+                self.engine == Engine::Auto && analysis::size(&form.tree) <= LARGEST_INDEXED;
+            is_allowed.then(plan).flatten()
         };
         form.plan.get_or_init(make).as_ref()
     }

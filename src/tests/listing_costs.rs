@@ -131,13 +131,10 @@ fn listing_every_repeat_takes_linear_time_and_memory() {
             length = text.len();
             cost
         });
-        println!(
-            "{pattern}: {time:.2}, {:.1} steps {:.1} bytes",
-            steps as f64 / length as f64,
-            memory as f64 / length as f64
-        );
+        // Where the cost is slight, it jumps at the size from which postings are built.
+        let is_linear = time < 1.35 || steps < 4 * length as u64;
         assert!(
-            time < 1.35 && steps < 100 * length as u64,
+            is_linear && steps < 16 * length as u64,
             "{pattern}: {time:.2}, {steps}"
         );
         assert!(

@@ -28,7 +28,10 @@ pub(crate) fn unfold(
     liveness: &Liveness,
     meter: &mut Meter,
 ) -> Outcome<Result<Graph, Refusal>> {
-    if let Err(refusal) = class::check(program, groups, liveness) {
+    // Each instruction is at least one node.
+    if program.insts.len() > MOST_NODES {
+        return Ok(Err(Refusal::TooLarge));
+    } else if let Err(refusal) = class::check(program, groups, liveness) {
         return Ok(Err(refusal));
     }
     let mut unfolder = Unfolder {

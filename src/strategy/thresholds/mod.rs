@@ -15,6 +15,12 @@ pub(super) const LOSSES_TO_RETRY: u32 = 16;
 /// of nodes would be long, and nearly empty.
 pub(super) const LARGEST_SWEPT: usize = 1 << 16;
 
+/// A larger pattern is not trimmed: two programs of this size still fit in 256 MiB.
+pub(super) const LARGEST_TRIMMED: u64 = 1 << 21;
+
+/// A larger pattern gets no plan for an index, which is one more program of its size.
+pub(super) const LARGEST_INDEXED: u64 = 1 << 19;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Thresholds {
     pub(crate) prefilter: Prefilter,
