@@ -275,7 +275,7 @@ fn steps_grow_no_faster_than_stated_on_random_patterns() {
 
 #[test]
 fn short_groups_calls_and_skips_have_the_stated_exponent() {
-    let cases: [(f64, Family); 17] = [
+    let cases: [(f64, Family); 20] = [
         (1.0, (r"(.)(.)\2\1~", a)),
         (1.0, (r"(.{1,3})(.{1,3})\2\1~", fibonacci)),
         (1.0, (r"((.)\2.*){3}~", a)),
@@ -290,7 +290,10 @@ fn short_groups_calls_and_skips_have_the_stated_exponent() {
         (2.0, (r"(?:(?=(a+|b))\1)*~", fibonacci)),
         (2.0, (r"^(.+)(.+)\2\1~", a)),
         (3.0, (r"(.+)(.+)\2\1~", a)),
-        (4.0, (r"(.+).*(?<=\1.*x)", a)),
+        (3.0, (r"(.+).*(?<=\1.*x)", a)),
+        (3.0, (r"(?<=(..).*\1.*x)\1", a)),
+        (2.0, (r"(..).*(?<=\1.*x)", a)),
+        (1.0, (r"a(*SKIP)(?<=b.*)", a)),
         (3.0, (r"^(a(?1)?(?1)?|aa)+$", |n| a(n) + "b")),
         (3.0, (r"a(?:[^ab]|(?R))*b", a)),
     ];
@@ -337,4 +340,53 @@ fn states_that_no_start_can_reach_again_are_forgotten() {
         deciding(&cramped, &text, false).0,
         deciding(&regex, &text, false).0
     );
+}
+
+#[test]
+fn very_large_patterns_stop_at_the_limits() {
+    let numbered = |piece: fn(usize) -> String| (1..=20_000).map(piece).collect::<String>();
+    let text = format!("x{}x{}xy", a(150), a(151));
+    for pattern in [
+        format!(
+            "x{}x{}x",
+            "(a*)".repeat(20_000),
+            numbered(|group| format!(r"\g{{{group}}}"))
+        ),
+        numbered(|group| format!(r"(.?)\g{{{group}}}")) + "x$",
+        numbered(|group| format!("(a(?{})?)?", group % 20_000 + 1)) + "x$",
+        r"(.+)(?:(?:a?\1?){1000}){300}x$".into(),
+    ] {
+        let mut builder = RegexBuilder::new(&pattern);
+        let regex = builder
+            .max_steps(Some(1 << 20))
+            .max_memory(100 << 20)
+            .build()
+            .unwrap();
+        let mut scanner = regex.scanner();
+        match scanner.is_match(text.as_bytes()) {
+            Ok(matches) => assert!(!matches),
+            Err(error) => assert!(error.to_string().contains("limit"), "{error}"),
+        }
+        assert!(scanner.cost().0 < 1 << 21);
+    }
+}
+
+#[test]
+fn the_manual_gives_each_example_its_bound() {
+    let mut checked = 0;
+    for section in include_str!("../../docs/bounds.md").split("\n## `").skip(1) {
+        let (bound, rest) = section.split_once('`').unwrap();
+        let rows = rest
+            .lines()
+            .take_while(|line| !line.starts_with('#'))
+            .filter(|line| line.starts_with("| "));
+        for examples in rows.filter_map(|row| row.split(" | ").nth(1)) {
+            for example in examples.split('`').skip(1).step_by(2) {
+                let regex = Regex::new(&example.replace(r"\|", "|")).unwrap();
+                assert_eq!(regex.bound().to_string(), bound, "{example}");
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 20);
 }

@@ -250,7 +250,13 @@ impl Maker {
             self.symbol(),
             self.pick(&["*", "*?", "+", "+?", "*+"]),
         );
-        let body = match self.rng.u32(..6) {
+        let body = match self.rng.u32(..7) {
+            5 => format!(
+                "{a}(?<{}{}{copy}{}{b}*)",
+                self.pick(&["=", "!"]),
+                self.gap(),
+                self.gap()
+            ),
             0 => format!("(?!{copy}){a}"),
             1 => format!("{}{a}|(?!{copy}){b}", self.literal()),
             2 => format!("{a}|{b}{}", self.gap()),

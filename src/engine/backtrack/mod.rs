@@ -127,7 +127,15 @@ impl Backtracker {
         let last_turn = turn.saturating_mul(text.len());
         let mut search = Some(general.begin(program, knowledge, text, query));
         loop {
-            match budgeted.search(program, (&text, &query), None, &mut { turn }, meter, found)? {
+            let held = search
+                .as_ref()
+                .map_or(0, |search| search.memory())
+                .min(meter.room());
+            meter.claim(held)?;
+            let verdict =
+                budgeted.search(program, (&text, &query), None, &mut { turn }, meter, found);
+            meter.release(held);
+            match verdict? {
                 Verdict::GaveUp(from) => query.starts.0 = from,
                 verdict => return Ok((Winner::Backtracker, verdict == Verdict::Found)),
             }

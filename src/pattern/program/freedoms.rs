@@ -279,16 +279,24 @@ impl Counter<'_> {
                     .for_each(|next| inflow[next as usize] = Cost::UNKNOWN),
             }
         }
-        // By depth, whether the scope that the walk is in is swept, and so has no target.
-        let (mut swept, mut worst) = (vec![false], Cost::NONE);
+        // By depth, the body of the scope that the walk is in, if that is swept.
+        let (mut swept, mut worst) = (vec![None], Cost::NONE);
         let mut has_large_factor = false;
         for (pc, place) in places.iter().enumerate().rev() {
             let Some(Place { zone, depth }) = place else {
                 continue;
             };
             let (inst, pc) = (insts[pc], pc as Pc);
-            let target = (!swept[*depth]).then_some(Point::Entry(*depth));
-            let states = inflow[pc as usize].or(self.states(pc, zone, target));
+            // A sweep has no target, and its states are its own for the captures that it is given.
+            let target = swept[*depth].is_none().then_some(Point::Entry(*depth));
+            let mut held = [
+                self.liveness.at(pc),
+                swept[*depth].map_or(&[], |body| self.liveness.at(body)),
+            ]
+            .concat();
+            held.sort_unstable();
+            held.dedup();
+            let states = inflow[pc as usize].or(self.states(&held, zone, target));
             let (mut work, mut out) = (states, states);
             match inst {
                 Inst::Run {
@@ -300,7 +308,7 @@ impl Counter<'_> {
                     zone.advance(Lengths::ANY);
                     work = states
                         .times(Cost::LINEAR)
-                        .or(self.states(pc, &zone, target));
+                        .or(self.states(&held, &zone, target));
                     out = if manner == Manner::Whole {
                         states.or(work)
                     } else {
@@ -322,9 +330,9 @@ impl Counter<'_> {
                     work = states.times(Cost::LINEAR);
                     out = work;
                 }
-                Inst::Scope { .. } => {
+                Inst::Scope { body, .. } => {
                     swept.truncate(depth + 1);
-                    swept.push(self.liveness.is_swept(pc));
+                    swept.push(self.liveness.is_swept(pc).then_some(body));
                 }
                 _ => {}
             }
@@ -349,12 +357,12 @@ impl Counter<'_> {
 
     /// How many states the zone allows. A capture with few values is remembered by its text, so it
     /// may be counted by its values instead of its ends.
-    fn states(&self, pc: Pc, zone: &Zone, target: Option<Point>) -> Cost {
+    fn states(&self, held: &[Variable], zone: &Zone, target: Option<Point>) -> Cost {
         let is_far = |group: u32| zone.choices(Point::End(group), Point::Here).is_none();
         let ways: [&dyn Fn(u32) -> bool; 3] = [&|_| false, &is_far, &|_| true];
         let count = |by_value: &dyn Fn(u32) -> bool| {
             let (mut points, mut values, mut unset) = (vec![Point::Here], 1u64, 1u64);
-            for &variable in self.liveness.at(pc) {
+            for &variable in held {
                 match variable {
                     Variable::Target => points.extend(target),
                     Variable::Opening(group) => points.extend(
@@ -410,10 +418,12 @@ impl Counter<'_> {
             exponent: a.exponent.max(b.exponent),
             factor: a.factor.max(b.factor),
         });
-        if self.program.has_calls() {
-            states.times(states).times(Cost::LINEAR)
-        } else {
-            states
+        // Each call, and each sweep, has states of its own.
+        let has_sweeps = self.program.lookbehind() == usize::MAX;
+        match (self.program.has_calls(), has_sweeps) {
+            (true, _) => states.times(states).times(Cost::LINEAR),
+            (false, true) if self.groups.any_read() => states.times(states),
+            _ => states,
         }
     }
 }

@@ -77,7 +77,7 @@ impl Liveness {
             joins: joins(program),
             swept: FxHashSet::default(),
         };
-        if !program.skips && program.lookbehind() == usize::MAX {
+        if program.lookbehind() == usize::MAX {
             let is_swept = |&(scope, end): &(Pc, Pc)| liveness.can_sweep(program, scope, end);
             liveness.swept = scopes(program)
                 .filter(is_swept)
@@ -99,12 +99,13 @@ impl Liveness {
         };
         let inside = &program.insts[end as usize..scope as usize];
         let is_endless = |inst: &Inst| matches!(*inst, Inst::Rewind { lengths, .. } if !program.rewinds[lengths as usize].is_bounded());
-        let is_kept = |inst: &Inst| matches!(*inst, Inst::Close { group, .. } if self.is_live(yes, Variable::Capture(group)));
-        self.at(body)
-            .iter()
-            .all(|&variable| variable == Variable::Target)
-            && inside.iter().any(is_endless)
-            && !inside.iter().any(is_kept)
+        let has_effect = |inst: &Inst| match *inst {
+            Inst::Close { group, .. } => [body, yes]
+                .iter()
+                .any(|&pc| self.is_live(pc, Variable::Capture(group))),
+            _ => matches!(inst, Inst::Skip { .. }),
+        };
+        inside.iter().any(is_endless) && !inside.iter().any(has_effect)
     }
 
     /// Sorted.
@@ -132,8 +133,9 @@ impl Liveness {
         self.joins[pc as usize]
     }
 
-    /// Whether this scope is a lookbehind of unlimited length that neither reads an earlier capture
-    /// nor leaves one that is read. One sweep of the record then finds all places where it holds.
+    /// Whether this scope is a lookbehind of unlimited length that has no skip, and changes no
+    /// capture that it is given or that is read later. For each set of captures that it is given,
+    /// one sweep of the record then finds all places where it holds.
     pub(crate) fn is_swept(&self, scope: Pc) -> bool {
         self.swept.contains(&scope)
     }

@@ -9,7 +9,7 @@ use std::ops::{ControlFlow, Range};
 use std::time::Duration;
 
 use rgrefs::scan::Terminator;
-use rgrefs::{Engine, Error, ErrorKind, Regex};
+use rgrefs::{Captures, Engine, Error, ErrorKind, Regex};
 
 const FILTERED: usize = 256;
 const TIMEOUT: Duration = Duration::from_millis(50);
@@ -51,8 +51,8 @@ fn compare(engine: Engine, regex: &Regex, general: &Regex, text: &[u8]) {
     agree(
         engine,
         "captures",
-        groups(regex, text),
-        groups(general, text),
+        parses(regex, text),
+        parses(general, text),
     );
     // A short chunk gets no filters.
     let chunk = text.repeat(FILTERED.div_ceil(text.len().max(1)));
@@ -96,12 +96,16 @@ fn spans(regex: &Regex, text: &[u8]) -> Result<Vec<Range<usize>>, Error> {
         .collect()
 }
 
-fn groups(regex: &Regex, text: &[u8]) -> Result<Vec<Option<Range<usize>>>, Error> {
-    let Some(captures) = regex.captures(text)? else {
-        return Ok(Vec::new());
+/// A match's groups, and where its references matched.
+type Parse = (Vec<Option<Range<usize>>>, Vec<(usize, Range<usize>)>);
+
+fn parses(regex: &Regex, text: &[u8]) -> Result<Vec<Parse>, Error> {
+    let parse = |captures: &Captures<[u8]>| {
+        let span = |group| captures.get(group).map(|found| found.range());
+        let copies = captures.copies().map(|(group, copy)| (group, copy.range()));
+        ((0..=captures.count()).map(span).collect(), copies.collect())
     };
-    let span = |group| captures.get(group).map(|found| found.range());
-    Ok((0..=captures.count()).map(span).collect())
+    Ok(regex.scanner().captures(text)?.iter().map(parse).collect())
 }
 
 fn scan(regex: &Regex, chunk: &[u8], terminator: Terminator) -> Result<Vec<Range<usize>>, Error> {

@@ -184,7 +184,7 @@ impl Exploration<'_> {
                         return Some((no, at as usize));
                     }
                 }
-                Frame::Sweep { pc, at } => {
+                Frame::Sweep { pc, at, .. } => {
                     if let Inst::Scope { body, yes, no, .. } = program.insts[pc as usize] {
                         return self.enter_scope(pc, at as usize, [body, yes, no]);
                     }

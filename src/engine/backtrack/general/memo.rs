@@ -28,6 +28,8 @@ pub(super) enum Fate {
     },
     /// It backtracked into a skip at this boundary.
     Skipped { at: u32 },
+    /// It is the start of this sweep.
+    Swept(u32),
     /// It is the start of a call, which has these returns.
     Returned { from: u32, to: u32 },
 }

@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 use super::Knowledge;
 use super::copy::Extents;
 use crate::engine::Query;
-use crate::pattern::program::{Pc, Program};
+use crate::pattern::program::Program;
 use crate::text::Text;
 use crate::text::boundaries::Boundaries;
 use call::Returns;
@@ -41,8 +41,8 @@ pub(super) struct General {
     memos: [Memo; 2],
     extents: Extents,
     returns: Returns,
-    /// For each lookbehind that has been swept, where it holds.
-    swept: FxHashMap<Pc, Boundaries>,
+    /// For each sweep of a lookbehind, where that holds. All have one size.
+    sweeps: Vec<Boundaries>,
     /// By the group round a pattern, the first start at which a skip lets it be tried.
     gates: FxHashMap<u32, usize>,
 }
@@ -64,6 +64,7 @@ impl General {
     fn forget(&mut self) {
         self.memos.iter_mut().for_each(Memo::clear);
         self.returns.clear();
+        self.sweeps.clear();
         self.path.copies.clear();
     }
 
@@ -72,5 +73,9 @@ impl General {
             + self.memos.iter().map(Memo::memory).sum::<usize>()
             + self.extents.memory()
             + self.returns.memory()
+            + self
+                .sweeps
+                .first()
+                .map_or(0, |ends| self.sweeps.len() * (64 + ends.len() / 8))
     }
 }

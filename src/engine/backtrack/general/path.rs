@@ -68,10 +68,11 @@ pub(super) enum Frame {
         at: u32,
         outer: u32,
     },
-    /// Under the frame of a scope that is being swept: where its answer is wanted.
+    /// Under the two frames of a scope that is being swept: where its answer is wanted.
     Sweep {
         pc: Pc,
         at: u32,
+        sweep: u32,
     },
     /// A call that goes on with `pc` is being worked out. Its returns are pending from `first` on.
     Call {
@@ -143,6 +144,15 @@ impl Path {
             end: slot.end,
         });
         (slot.start, slot.end) = (slot.opening, at as u32);
+    }
+
+    /// The sweep that the innermost scope is in, if it is in one.
+    #[inline]
+    pub(super) fn sweep(&self) -> Option<u32> {
+        match self.stack.get((self.scope as usize).checked_sub(2)?)? {
+            &Frame::Sweep { sweep, .. } => Some(sweep),
+            _ => None,
+        }
     }
 
     pub(super) fn log(&mut self, logged: Logged) {

@@ -3,7 +3,6 @@
 use super::General;
 use super::memo::{Entry, Fate, Recall};
 use super::path::{Frame, UNSET};
-use super::scope::EVERYWHERE;
 use super::search::{Exploration, Next};
 use crate::pattern::program::{Inst, Pc, Variable};
 
@@ -28,10 +27,10 @@ impl Exploration<'_> {
                 .any(|&variable| matches!(variable, Variable::Capture(group) if is_led(group)));
         let path = &self.general.path;
         let is_in_scope = path.scope != UNSET;
-        // A scope's outcome is the same whichever call it stands in. A sweep fails every state.
-        let call = match path.local.context {
-            context if !is_in_scope || context == EVERYWHERE => context,
-            _ => 0,
+        // A scope's outcome is the same whichever call it stands in. A sweep has states of its own.
+        let call = match is_in_scope {
+            true => path.sweep().map_or(0, |sweep| sweep + 1),
+            false => path.local.context,
         };
         let recall = self.look_up(
             is_held.into(),
@@ -53,7 +52,7 @@ impl Exploration<'_> {
                 None
             }
             Recall::New(_) => None,
-            Recall::Failed | Recall::Known(Fate::Returned { .. }) => Some(None),
+            Recall::Failed | Recall::Known(Fate::Returned { .. } | Fate::Swept(_)) => Some(None),
             Recall::Known(Fate::Skipped { at }) => {
                 self.cut(at);
                 Some(None)

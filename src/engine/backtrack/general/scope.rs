@@ -7,8 +7,8 @@
 use rustc_hash::FxHashSet;
 
 use super::General;
-use super::memo::{Fate, Write};
-use super::path::{Frame, Local, Path};
+use super::memo::{Fate, Recall, Write};
+use super::path::{Frame, Local, Path, UNSET};
 use super::search::{Exploration, Next};
 use crate::pattern::program::{Inst, Pc, ScopeKind};
 use crate::text::boundaries::Boundaries;
@@ -19,18 +19,12 @@ pub(super) const EVERYWHERE: u32 = u32::MAX - 1;
 impl Exploration<'_> {
     #[inline]
     pub(super) fn enter_scope(&mut self, pc: Pc, at: usize, [body, yes, no]: [Pc; 3]) -> Next {
-        let General { path, swept, .. } = self.general;
         let mut finds = self.knowledge.guide.and_then(|guide| guide.finds(pc, at));
         if finds.is_none() && self.knowledge.liveness.is_swept(pc) {
-            let Some(ends) = swept.get(&pc) else {
-                let mut ends = Boundaries::default();
-                ends.reset(self.text.len() + 1);
-                swept.insert(pc, ends);
-                path.stack.push(Frame::Sweep { pc, at: at as u32 });
-                path.enter_scope(pc, EVERYWHERE);
+            let Some(sweep) = self.sweep(pc, body, at) else {
                 return Some((body, at));
             };
-            finds = Some(ends.contains(at));
+            finds = Some(self.general.sweeps[sweep as usize].contains(at));
         }
         match finds {
             Some(false) => Some((no, at)),
@@ -42,6 +36,35 @@ impl Exploration<'_> {
                 Some((body, at))
             }
         }
+    }
+
+    /// The sweep of this lookbehind for the present captures. If there is none yet, it begins one.
+    fn sweep(&mut self, pc: Pc, body: Pc, at: usize) -> Option<u32> {
+        let outer = std::mem::replace(&mut self.general.path.local.context, EVERYWHERE);
+        let recall = self.look_up(0, body, [0, UNSET, EVERYWHERE]);
+        let General {
+            path,
+            memos,
+            sweeps,
+            ..
+        } = self.general;
+        path.local.context = outer;
+        let sweep = sweeps.len() as u32;
+        match recall {
+            Recall::Known(Fate::Swept(known)) => return Some(known),
+            Recall::New(place) => memos[0].settle(place, Fate::Swept(sweep)),
+            _ => unreachable!("no other state has a sweep's key"),
+        }
+        let mut ends = Boundaries::default();
+        ends.reset(self.text.len() + 1);
+        sweeps.push(ends);
+        path.stack.push(Frame::Sweep {
+            pc,
+            at: at as u32,
+            sweep,
+        });
+        path.enter_scope(pc, EVERYWHERE);
+        None
     }
 
     /// Whether running the scope would leave nothing to report.
@@ -65,17 +88,17 @@ impl Exploration<'_> {
     }
 
     pub(super) fn end_scope(&mut self, at: usize) -> Next {
-        let General { path, swept, .. } = self.general;
+        let General { path, sweeps, .. } = self.general;
+        if let Some(sweep) = path.sweep() {
+            sweeps[sweep as usize].insert(at);
+            return None;
+        }
         let Frame::Scope {
             pc, at: entered, ..
         } = path.stack[path.scope as usize]
         else {
             unreachable!("the scope register points at a scope's frame");
         };
-        if entered == EVERYWHERE {
-            swept.entry(pc).and_modify(|ends| ends.insert(at));
-            return None;
-        }
         self.steps += (path.stack.len() - path.scope as usize) / 4;
         self.general.remember_ending(at as u32);
         self.general.path.leave_scope();

@@ -50,7 +50,6 @@ impl Drop for Exploration<'_> {
         self.general.forget();
         self.general.path.clear();
         self.general.extents.clear();
-        self.general.swept.clear();
         self.general.gates.clear();
     }
 }
@@ -82,6 +81,10 @@ impl<'e> Exploration<'e> {
     /// Learns that another search has passed all starts before this one.
     pub(in crate::engine::backtrack) fn skip_to(&mut self, start: usize) {
         self.from = self.from.max(start);
+    }
+
+    pub(in crate::engine::backtrack) fn memory(&self) -> usize {
+        self.general.memory()
     }
 
     /// Goes on until there is an answer or the budget is spent.
