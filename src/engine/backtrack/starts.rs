@@ -40,7 +40,10 @@ impl<'s> Starts<'s> {
         let start = match (self.hints, &self.program.prefix) {
             _ if from > self.last => return None,
             (Some(hints), _) => hints.next(from),
-            (None, Some(prefix)) if from < self.last => from + prefix.find(&text.bytes[from..])?,
+            (None, Some(prefix)) if from < self.last => {
+                let end = text.len().min(self.last + prefix.needle().len());
+                from + prefix.find(&text.bytes[from..end])?
+            }
             _ => {
                 let bytes = &text.bytes[from..text.len().min(self.last + 1)];
                 from + bytes

@@ -12,6 +12,8 @@ use rgrefs::scan::Terminator;
 use rgrefs::{Captures, Engine, Error, ErrorKind, Regex};
 
 const FILTERED: usize = 256;
+/// A record of this length is searched with an index, and by several threads.
+const INDEXED: usize = 3000;
 const TIMEOUT: Duration = Duration::from_millis(50);
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -23,7 +25,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
     let text = &rest[nul + 1..];
     let mut builder = rgrefs_fuzz::builder(options, &rest[..nul]);
-    builder.timeout(Some(TIMEOUT)).max_memory(64 << 20);
+    builder
+        .timeout(Some(TIMEOUT))
+        .max_memory(64 << 20)
+        .threads(2);
     let Ok(general) = builder.engine(Engine::General).build() else {
         return;
     };
@@ -54,6 +59,17 @@ fn compare(engine: Engine, regex: &Regex, general: &Regex, text: &[u8]) {
         parses(regex, text),
         parses(general, text),
     );
+    // One text in sixteen is also made long, with a break in its period.
+    if text.len() % 16 == 5 {
+        let half = text.repeat(INDEXED / 2 / text.len());
+        let long = [&half, &text[2..], &half].concat();
+        agree(
+            engine,
+            "a long record",
+            spans(regex, &long),
+            spans(general, &long),
+        );
+    }
     // A short chunk gets no filters.
     let chunk = text.repeat(FILTERED.div_ceil(text.len().max(1)));
     for (terminator, ends) in [
