@@ -1,7 +1,7 @@
 //! The index of a record: where else a text occurs, and how far two places agree.
 //!
 //! A backtracker that meets `(.{200,})(?=.*\1)` tries every length of the group and every length
-//! of the gap. With the index it is offered only those that can lead to a copy. `plan` finds the
+//! of the gap. With the index it is offered only those that can lead to a copy. `planner` finds the
 //! runs of a pattern that stand before a reference and turns them into jumps, and `jumps` lands
 //! them:
 //!
@@ -21,6 +21,7 @@ mod loops;
 mod minimizers;
 mod near;
 mod plan;
+mod planner;
 mod postings;
 mod sampling;
 mod scan;
