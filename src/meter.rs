@@ -35,6 +35,13 @@ impl Default for Limits {
     }
 }
 
+/// How many cores the process may use. Finding that out reads files, so it is done once.
+pub(crate) fn cores() -> usize {
+    static CORES: LazyLock<usize> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    *CORES
+}
+
 /// How far the search of a slow record has come.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -174,11 +181,9 @@ impl Meter<'_> {
     /// How many of the threads wanted may work on the record. Their steps depend on timing, so a limit on
     /// steps allows only one.
     pub(crate) fn threads(&self, wanted: usize) -> usize {
-        static CORES: LazyLock<usize> =
-            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
         match self.limits.threads {
             _ if wanted <= 1 || self.limits.steps.is_some() => 1,
-            0 => wanted.min(*CORES),
+            0 => wanted.min(cores()),
             threads => wanted.min(threads),
         }
     }

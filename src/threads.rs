@@ -1,50 +1,55 @@
 //! One record's work on several threads, under one set of limits.
+//!
+//! The helpers are a pool that all searches share, started when a record first needs one. A thread
+//! that sleeps there wakes in microseconds, where a new one can wait milliseconds for a core.
 
-use std::sync::{Mutex, PoisonError};
-use std::thread;
+use std::sync::{LazyLock, Mutex, PoisonError};
 
-use crate::meter::{Meter, Outcome};
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
-/// Does `work` on each of the `shares`, on a thread each where the system has one to give. The
-/// caller's thread takes part, and its meter pays for all.
+use crate::meter::{Meter, Outcome, cores};
+
+/// `None` if the system has no threads to give.
+static HELPERS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {
+    let count = cores().max(2) - 1;
+    let pool = ThreadPoolBuilder::new().num_threads(count).build().ok()?;
+    // Waiting for each to run once gets it off this thread's core.
+    pool.broadcast(|_| ());
+    Some(pool)
+});
+
+/// Does `work` on each of the `shares`, on as many threads as are free. The caller's thread takes
+/// part, and its meter pays for all.
 pub(crate) fn share<S: Send>(
     shares: &mut [S],
     meter: &mut Meter,
     work: impl Fn(&mut S, &mut Meter) -> Outcome<()> + Sync,
 ) -> Outcome<()> {
     let count = shares.len();
-    let [own, others @ ..] = shares else {
-        return Ok(());
+    let Some(helpers) = (count > 1).then(|| HELPERS.as_ref()).flatten() else {
+        return shares.iter_mut().try_for_each(|share| work(share, meter));
     };
-    if others.is_empty() {
-        return work(own, meter);
-    }
-    let others = Mutex::new(others.iter_mut());
+    let shares = Mutex::new(shares.iter_mut());
     let drain = |meter: &mut Meter| loop {
-        let next = others.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let next = shares.lock().unwrap_or_else(PoisonError::into_inner).next();
         match next {
             Some(share) => work(share, meter)?,
             None => return Ok(()),
         }
     };
-    thread::scope(|scope| {
-        let allowance = meter.room() / count;
-        let mut helpers = Vec::new();
-        for _ in 1..count {
-            let (mut lent, drain) = (meter.lend(allowance), &drain);
-            match thread::Builder::new().spawn_scoped(scope, move || (drain(&mut lent), lent)) {
-                Ok(helper) => helpers.push(helper),
-                Err(_) => meter.release(allowance),
-            }
+    let allowance = meter.room() / count;
+    let mut lent: Vec<_> = (1..count)
+        .map(|_| (meter.lend(allowance), Ok(())))
+        .collect();
+    let mut outcome = helpers.in_place_scope(|scope| {
+        for (lent, outcome) in &mut lent {
+            scope.spawn(|_| *outcome = drain(lent));
         }
-        let mut outcome = work(own, meter).and_then(|()| drain(meter));
-        for helper in helpers {
-            let (own, lent) = helper
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            meter.take_back(lent);
-            outcome = outcome.and(own);
-        }
-        outcome
-    })
+        drain(meter)
+    });
+    for (lent, own) in lent {
+        meter.take_back(lent);
+        outcome = outcome.and(own);
+    }
+    outcome
 }

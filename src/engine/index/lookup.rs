@@ -25,6 +25,9 @@ const SCAN_OVERHEAD: usize = 512;
 /// Postings with a place for every symbol cost this many times as much as sparse ones.
 const DENSE_COST: usize = 16;
 
+/// A scan that finds no copy for a start counts this many times more.
+const FAILURE_COST: usize = 4;
+
 /// A text, and where it is sought: forwards for its first occurrence, backwards for its last.
 #[derive(Clone)]
 pub(super) struct Sought {
@@ -229,6 +232,7 @@ impl Lookup {
     ) -> Outcome<Option<usize>> {
         // Each occurrence found is extended, and the next has to be longer. That takes a few rounds,
         // but in periodic text each gains only a period, so later rounds gallop.
+        let scanned = self.accounts[id].scanned;
         let (mut best, mut round, mut has_failed) = (least - 1, 0u32, false);
         while best < most {
             let step = match has_failed {
@@ -249,6 +253,11 @@ impl Lookup {
                 }
                 None => (most, has_failed) = (length - 1, true),
             }
+        }
+        if best < least {
+            // The next start will be asked about, and most of those fail too.
+            let account = &mut self.accounts[id];
+            account.scanned += FAILURE_COST * (account.scanned - scanned);
         }
         Ok((best >= least).then_some(best))
     }

@@ -83,4 +83,3 @@ pub(super) struct Far {
     /// How many are needed, where the sampling indexes them all.
     pub(super) copies: usize,
 }
-

@@ -49,7 +49,7 @@ impl Sampling {
     pub(super) fn by_length(least: usize, gram: usize, alphabet: ClassId) -> Sampling {
         // A wider window would save little memory, and has to be read for each lookup.
         let least = least.min(128 * gram).min(minimizers::WIDEST);
-        let key = least.min(gram).max(least / 2);
+        let key = least.min(gram).max(least * 3 / 4);
         Sampling {
             places: Places::Minimizers {
                 window: least - key + 1,

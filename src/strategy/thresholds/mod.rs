@@ -54,7 +54,7 @@ impl Default for Thresholds {
                 // About what one lookup costs in cache misses.
                 scan: 2048,
                 // Building sparse postings costs about this many scans.
-                scans: 6,
+                scans: 4,
                 // Sorting costs some ten walks. Lists that get this far are mostly asked far more.
                 walks: 4,
                 // Probes then cost about 8 vector comparisons a symbol, as much as an index does.
@@ -63,7 +63,7 @@ impl Default for Thresholds {
                 short: 16,
                 // Looking for a period costs about as much as comparing this many symbols.
                 periodic: 8192,
-                // About a tenth of a millisecond of work, which is what starting a thread costs.
+                // About a tenth of a millisecond of work, which is a few times what waking a thread costs.
                 share: 1 << 16,
             },
             interval: interval::Thresholds {
