@@ -217,6 +217,12 @@ impl Meter<'_> {
         }
     }
 
+    /// The steps spent on the record so far.
+    #[inline]
+    pub(crate) fn steps(&self) -> u64 {
+        self.steps
+    }
+
     pub(crate) fn room(&self) -> usize {
         self.limits.memory - self.claimed
     }

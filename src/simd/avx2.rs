@@ -102,13 +102,14 @@ impl Lanes for Avx2 {
         unsafe {
             let (table, nibble) = (transmute::<[[u8; 16]; 2], __m256i>, _mm256_set1_epi8(15));
             let mut shared = [_mm256_set1_epi8(-1); 2];
-            for (block, own) in blocks.into_iter().zip(tables) {
-                for (shared, bytes) in shared.iter_mut().zip(self.halves(block)) {
-                    let low = _mm256_and_si256(bytes, nibble);
-                    let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), nibble);
+            for index in 0..3 {
+                let (halves, own) = (self.halves(blocks[index]), &tables[index]);
+                for half in 0..2 {
+                    let low = _mm256_and_si256(halves[half], nibble);
+                    let high = _mm256_and_si256(_mm256_srli_epi16::<4>(halves[half]), nibble);
                     let low = _mm256_shuffle_epi8(table([own.low; 2]), low);
                     let high = _mm256_shuffle_epi8(table([own.high; 2]), high);
-                    *shared = _mm256_and_si256(*shared, _mm256_and_si256(low, high));
+                    shared[half] = _mm256_and_si256(shared[half], _mm256_and_si256(low, high));
                 }
             }
             let zero = _mm256_setzero_si256();

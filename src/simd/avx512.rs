@@ -73,8 +73,8 @@ impl Lanes for Avx512 {
         unsafe {
             let (table, nibble) = (transmute::<[[u8; 16]; 4], __m512i>, _mm512_set1_epi8(15));
             let mut shared = _mm512_set1_epi8(-1);
-            for (block, own) in blocks.into_iter().zip(tables) {
-                let bytes = self.vector(block);
+            for index in 0..3 {
+                let (bytes, own) = (self.vector(blocks[index]), &tables[index]);
                 let low = _mm512_and_si512(bytes, nibble);
                 let high = _mm512_and_si512(_mm512_srli_epi16::<4>(bytes), nibble);
                 let low = _mm512_shuffle_epi8(table([own.low; 4]), low);

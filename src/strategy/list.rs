@@ -18,6 +18,8 @@ use crate::meter::Outcome;
 use crate::pattern::syntax::{Condition, Node};
 use crate::text::record::Layout;
 
+type SpanSink<'s> = dyn FnMut(Range<usize>, Outcome<&[Range<usize>]>) -> ControlFlow<()> + 's;
+
 pub(super) struct List {
     literals: Literals,
     /// The patterns that wait for a hit of the literal search.
@@ -161,7 +163,7 @@ impl List {
         stages: &mut Stages,
         aim: Aim,
         (chunk, layout): (&[u8], Layout),
-        sink: &mut dyn FnMut(Range<usize>, Outcome<&[Range<usize>]>) -> ControlFlow<()>,
+        sink: &mut SpanSink,
     ) {
         let limits = &stages.matcher.thresholds.prefilter;
         let (mut own, mut at) = (stages.scratch.list.take().unwrap_or_default(), 0);

@@ -240,8 +240,11 @@ impl Matcher {
 
     #[inline]
     pub(super) fn filter(&self, aim: Aim, length: usize) -> Option<&Filter> {
-        self.filters(length)
-            .then(|| self.filters[aim as usize].get_or_init(|| Filter::new(self, aim)))
+        let own = &self.filters[aim as usize];
+        match self.filters(length) {
+            true => Some(own.get_or_init(|| Filter::new(self, aim))),
+            false => own.get().filter(|own| own.is_always_worth_it()),
+        }
     }
 
     /// The pattern as a list, if it is too large for one filter. That pays on the shortest text.

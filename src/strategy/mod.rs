@@ -8,6 +8,7 @@ mod indexed;
 mod list;
 mod matcher;
 mod prefilter;
+mod router;
 mod searcher;
 mod stats;
 mod thresholds;

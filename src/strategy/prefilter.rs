@@ -8,6 +8,8 @@ use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
 use super::matcher::Matcher;
+use super::router::Router;
+use super::thresholds::Prefilter;
 use crate::engine::literal::{Cursor, Debts, Extractor, Literals};
 use crate::engine::sieve::{self, Aim, BitProgram, Candidate, Request, Sieve, Sink};
 use crate::meter::Meter;
@@ -28,10 +30,7 @@ pub(super) struct Filter {
 pub(super) struct FilterScratch {
     sieves: [Option<Box<Sieve>>; 2],
     debts: Debts,
-    /// Bytes by which the literal search has fallen short of skipping enough.
-    shortfall: usize,
-    /// Windows to sift before it is tried again.
-    literals_rest: usize,
+    router: Router,
     /// Windows in a row that the sieve gave up, and windows that it now sits out.
     sieve_losses: usize,
     sieve_rest: usize,
@@ -55,7 +54,30 @@ pub(super) fn pass_all(
 
 /// How many nodes a tree has.
 pub(super) fn size(tree: &Node) -> usize {
-    1 + tree.children().map(size).sum::<usize>()
+    let mut count = 0;
+    tree.each(&mut |_| count += 1);
+    count
+}
+
+/// Hands on a record, and adds what that cost.
+#[inline]
+fn priced(
+    record: Range<usize>,
+    candidate: Candidate,
+    (meter, cost): (&mut Meter, &mut usize),
+    aim: Aim,
+    mut sink: impl Sink,
+) -> ControlFlow<()> {
+    let (before, length) = (meter.steps(), record.len());
+    let flow = sink(record, candidate, meter);
+    *cost += Prefilter::RECORD;
+    if aim == Aim::Locating || matches!(candidate, Candidate::Possible(_)) {
+        let steps = meter.steps().saturating_sub(before).min(1 << 24) as usize;
+        let own =
+            Prefilter::SEARCH + Prefilter::STEP * steps + length / (1024 / Prefilter::READING);
+        *cost = cost.saturating_add(own);
+    }
+    flow
 }
 
 fn tree(matcher: &Matcher, aim: Aim) -> &Node {
@@ -69,7 +91,7 @@ impl Filter {
     pub(super) fn new(matcher: &Matcher, aim: Aim) -> Filter {
         let (tree, limits) = (tree(matcher, aim), &matcher.thresholds.prefilter);
         let mut required = Extractor::new(matcher.unicode()).required(tree);
-        if tree.any(&Node::steers) {
+        if required.is_some() && tree.any(&Node::steers) {
             required = required.map(|own| own.not_enough());
         }
         let is_enough = required.as_ref().is_some_and(|own| own.is_enough());
@@ -80,6 +102,11 @@ impl Filter {
             has_sieve: !is_enough || size(tree) <= limits.sieve.work,
             programs: Default::default(),
         }
+    }
+
+    /// Whether it pays on the shortest text, as a search for many strings does.
+    pub(super) fn is_always_worth_it(&self) -> bool {
+        !self.has_sieve
     }
 
     /// Hands on, in order, each record from `at` on that may match.
@@ -94,35 +121,35 @@ impl Filter {
     ) -> ControlFlow<()> {
         let (limits, mut cursor) = (&matcher.thresholds.prefilter, Cursor::default());
         while layout.has_record(chunk, at) {
-            let literals = self.literals.as_ref();
             let (mut start, last, mut next);
-            if let Some(literals) = literals.filter(|_| scratch.literals_rest == 0) {
-                let Some(hit) = literals.find(chunk, at, &mut cursor, &mut scratch.debts) else {
-                    scratch.shortfall = scratch.shortfall.saturating_sub(chunk.len() - at);
-                    break;
-                };
-                // A hit that settles its record spares the sieve's work on that record too.
-                let is_settled = hit.is_match && self.aim == Aim::Deciding;
-                let cost = limits.skipping / if is_settled { 4 } else { 1 };
-                scratch.shortfall = (scratch.shortfall + cost).saturating_sub(hit.at - at);
-                if scratch.shortfall > limits.credit * limits.skipping && self.has_sieve {
-                    scratch.shortfall /= 2;
-                    scratch.literals_rest = limits.rest;
+            let (from, mut cost) = (at, 0);
+            let is_direct =
+                !self.has_sieve || scratch.router.is_direct(self.literals.is_some(), limits);
+            if is_direct {
+                let (mut inside, mut is_match) = (at, false);
+                if let Some(literals) = &self.literals {
+                    let Some(hit) = literals.find(chunk, at, &mut cursor, &mut scratch.debts)
+                    else {
+                        scratch.router.went_direct(chunk.len() - at, 0, limits);
+                        break;
+                    };
+                    (inside, is_match, cost) = (hit.at, hit.is_match, Prefilter::RECORD);
                 }
-                (last, next) = layout.record(chunk, at, hit.at);
+                (last, next) = layout.record(chunk, at, inside);
                 start = last.start;
-                if is_settled || last.len() < limits.filtering || !self.has_sieve {
-                    let candidate = match hit.is_match {
+                let is_settled = is_match && self.aim == Aim::Deciding;
+                if is_settled || last.len() < limits.direct || !self.has_sieve {
+                    let candidate = match is_match {
                         true => Candidate::Certain,
                         false => Candidate::Possible(None),
                     };
                     layout.begin(meter, start);
-                    sink(last, candidate, meter)?;
+                    priced(last, candidate, (meter, &mut cost), self.aim, &mut sink)?;
+                    scratch.router.went_direct(next - from, cost, limits);
                     at = next;
                     continue;
                 }
             } else {
-                scratch.literals_rest = scratch.literals_rest.saturating_sub(1);
                 let inside = (at + limits.window).min(chunk.len().saturating_sub(1));
                 (start, (last, next)) = (at, layout.record(chunk, at, inside));
                 // A long record gets a window of its own.
@@ -148,23 +175,29 @@ impl Filter {
                 continue;
             }
             let records = start..next.min(chunk.len());
-            if let Some(flow) =
-                self.window(matcher, scratch, (chunk, layout), records, meter, &mut sink)
-            {
+            let mut sink = |record: Range<usize>, candidate: Candidate, meter: &mut Meter| {
+                priced(record, candidate, (meter, &mut cost), self.aim, &mut sink)
+            };
+            let (bytes, end) = (records.len(), records.end);
+            let (flow, passes) =
+                self.window(matcher, scratch, (chunk, layout), records, meter, &mut sink);
+            if let Some(flow) = flow {
                 flow?;
                 start = next;
             }
-            pass_all(
-                (&chunk[..next.min(chunk.len())], layout),
-                start,
-                meter,
-                &mut sink,
-            )?;
+            pass_all((&chunk[..end], layout), start, meter, &mut sink)?;
+            // A pass costs as much to start as a few hundred bytes do.
+            cost = cost.saturating_add(passes * Prefilter::PASS * (bytes / 256 + 2) / 4);
+            if is_direct {
+                scratch.router.went_direct(next - from, cost, limits);
+            } else {
+                scratch.router.went_through_sieve(bytes, cost);
+            }
         }
         ControlFlow::Continue(())
     }
 
-    /// Sifts some records, unless the sieve rests or gives up.
+    /// Sifts some records, unless the sieve rests or gives up. It gives how many passes it made.
     fn window(
         &self,
         matcher: &Matcher,
@@ -173,20 +206,23 @@ impl Filter {
         records: Range<usize>,
         meter: &mut Meter,
         sink: impl Sink,
-    ) -> Option<ControlFlow<()>> {
+    ) -> (Option<ControlFlow<()>>, usize) {
         if scratch.sieve_rest > 0 || records.is_empty() {
             scratch.sieve_rest = scratch.sieve_rest.saturating_sub(1);
-            return None;
+            return (None, 0);
         }
         let (program, sieve) = self.sieve(matcher, scratch, false);
         let flow = sieve.records(program, input, records, meter, sink);
+        let passes = sieve.passes();
         if flow.is_some() {
             scratch.sieve_losses = 0;
         } else {
-            scratch.sieve_rest = scratch.sieve_losses.min(matcher.thresholds.prefilter.rest);
+            scratch.sieve_rest = scratch
+                .sieve_losses
+                .min(matcher.thresholds.prefilter.sieve_rest);
             scratch.sieve_losses += 1;
         }
-        flow
+        (flow, passes)
     }
 
     fn sieve<'s>(

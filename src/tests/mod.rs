@@ -5,6 +5,7 @@ mod agreement;
 mod bounds;
 mod chunks;
 mod examples;
+mod filters;
 mod listing_costs;
 mod plain;
 mod random;

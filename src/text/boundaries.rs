@@ -123,7 +123,7 @@ impl Boundaries {
         self.words[at / 64] |= 1 << (at % 64);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert_all(&mut self, span: std::ops::Range<usize>) {
         for index in span.start / 64..span.end.div_ceil(64) {
             let base = (index * 64) as isize;

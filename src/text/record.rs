@@ -64,8 +64,9 @@ impl Layout {
         let Layout::Terminated(terminator) = self else {
             return (0..chunk.len(), chunk.len() + 1);
         };
-        let start = memchr::memrchr(terminator.byte(), &chunk[from..inside])
-            .map_or(from, |last| from + last + 1);
+        let before =
+            (from < inside).then(|| memchr::memrchr(terminator.byte(), &chunk[from..inside]));
+        let start = before.flatten().map_or(from, |last| from + last + 1);
         let last = memchr::memchr(terminator.byte(), &chunk[inside..])
             .map_or(chunk.len(), |rest| inside + rest);
         (terminator.before(chunk, start, last), last + 1)

@@ -84,3 +84,23 @@ impl Automaton {
         ControlFlow::Continue(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn few_long_strings_take_memory_in_proportion_to_their_length() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let needle = |_| Needle {
+            bytes: (0..10_000).map(|_| rng.alphanumeric() as u8).collect(),
+            ..Needle::default()
+        };
+        let needles: Vec<Needle> = (0..100).map(needle).collect();
+        let automaton = Automaton::new(&needles, 16 << 10);
+        assert!(automaton.automaton.as_ref().unwrap().memory_usage() < 32 << 20);
+        let text = [b"--", &needles[7].bytes[..]].concat();
+        let hit = automaton.scan(&needles, &text, ControlFlow::Break);
+        assert_eq!(hit.break_value().map(|hit| hit.at), Some(10_001));
+    }
+}

@@ -6,6 +6,7 @@
 
 use std::ops::ControlFlow;
 
+use super::Guess;
 use super::needle::Needle;
 use crate::simd::{Bytes, Job, Kernel, Lanes, Nibbles};
 use crate::text::boundaries::Boundaries;
@@ -72,13 +73,12 @@ impl Buckets {
         buckets
     }
 
-    /// Calls `check` with a string's index, where it would start, and a place in it that never falls.
     #[inline]
     pub(super) fn scan<B>(
         &self,
         kernel: Kernel,
         text: &[u8],
-        mut check: impl FnMut(usize, usize, usize) -> ControlFlow<B>,
+        mut check: impl FnMut(Guess) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let mut from = 0;
         while let Some((base, places)) = kernel.run(NextBlock(self, text, from)) {
@@ -88,7 +88,11 @@ impl Buckets {
                     (0..3).fold(!0, |all, index| all & self.tables[index].get(byte(index)));
                 for bucket in Boundaries::ones(allowed.into()).filter(|_| at < text.len()) {
                     for &(index, anchor) in self.members[bucket].iter().filter(|own| own.1 <= at) {
-                        check(index, at - anchor, at)?;
+                        check(Guess::String {
+                            index,
+                            start: at - anchor,
+                            at,
+                        })?;
                     }
                 }
             }
@@ -101,28 +105,32 @@ impl Buckets {
 /// Finds the first 64 places from an offset on among which some pass.
 struct NextBlock<'n>(&'n Buckets, &'n [u8], usize);
 
+#[inline(always)]
+fn blocks(bytes: &[u8; 64 + WIDTH], middle: usize, last: usize) -> [&Bytes; 3] {
+    let block = |offset: usize| bytes[offset % WIDTH..].first_chunk().expect("it fits");
+    [block(0), block(middle), block(last)]
+}
+
 impl Job for NextBlock<'_> {
     type Output = Option<(usize, u64)>;
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> Self::Output {
         let NextBlock(buckets, text, mut base) = self;
-        let (tables, [_, middle, last]) = (buckets.tables, buckets.offsets.map(|own| own % WIDTH));
-        let mut padded = [0; 64 + WIDTH];
-        while base < text.len() {
-            let bytes = match text[base..].first_chunk::<{ 64 + WIDTH }>() {
-                Some(bytes) => bytes,
-                None => {
-                    padded.fill(0);
-                    padded[..text.len() - base].copy_from_slice(&text[base..]);
-                    &padded
-                }
-            };
-            let block =
-                |offset: usize| -> &Bytes { bytes[offset..].first_chunk().expect("it fits") };
-            match lanes.share_bucket([block(0), block(middle), block(last)], &tables) {
-                0 => base += 64,
+        let (tables, [_, middle, last]) = (buckets.tables, buckets.offsets);
+        let mut rest = text.get(base..)?;
+        while let Some(bytes) = rest.first_chunk() {
+            match lanes.share_bucket(blocks(bytes, middle, last), &tables) {
+                0 => (base, rest) = (base + 64, &rest[64..]),
                 places => return Some((base, places)),
+            }
+        }
+        for start in (0..rest.len()).step_by(64) {
+            let mut padded = [0; 64 + WIDTH];
+            padded[..rest.len() - start].copy_from_slice(&rest[start..]);
+            match lanes.share_bucket(blocks(&padded, middle, last), &tables) {
+                0 => {}
+                places => return Some((base + start, places)),
             }
         }
         None

@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 
 use rustc_hash::FxHashSet;
 
+use super::Guess;
 use super::needle::Needle;
 
 /// Past this the table grows, and reading the text takes as long anyway.
@@ -21,6 +22,9 @@ struct Entry {
     hash: u32,
     needle: u32,
     offset: u32,
+    /// The string's length, and [`tail`] of it. They turn most guesses down without a look at it.
+    length: u32,
+    tail: u32,
 }
 
 pub(super) struct Grams {
@@ -44,6 +48,16 @@ fn load(bytes: &[u8]) -> u64 {
             .iter()
             .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
     }
+}
+
+/// The last four bytes, in a form that does not depend on their case.
+#[inline(always)]
+fn tail(bytes: &[u8]) -> u32 {
+    let word = bytes
+        .last_chunk()
+        .map_or(0, |four| u32::from_le_bytes(*four));
+    // Past ASCII, only that a byte is so.
+    (word | 0x2020_2020) & !(((word & 0x8080_8080) >> 7) * 0x7F)
 }
 
 #[inline(always)]
@@ -87,6 +101,8 @@ impl Grams {
                     hash: grams.hash(word),
                     needle: index as u32,
                     offset: offset as u32,
+                    length: needle.bytes.len() as u32,
+                    tail: tail(&needle.bytes),
                 }));
             }
         }
@@ -135,8 +151,8 @@ impl Grams {
 
     #[inline(always)]
     fn hash(&self, word: u64) -> u32 {
-        let product = u128::from((word | self.fold) & self.kept) * 0x9E37_79B9_7F4A_7C15;
-        ((product >> 64) as u64 ^ product as u64 >> 32) as u32
+        let gram = (word | self.fold) & self.kept;
+        ((gram ^ gram >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
     }
 
     #[inline(always)]
@@ -149,30 +165,52 @@ impl Grams {
     fn next(&self, text: &[u8], mut at: usize) -> Option<(usize, u32)> {
         assert!(!self.filter.is_empty());
         let passes = |hash: u32| !self.filter[self.word(hash)] & bits(hash) == 0;
+        // Four at a time, so that their loads overlap and one branch serves them all.
+        let stride = self.stride.min(LONGEST_STRIDE);
+        while let Some(bytes) = text
+            .get(at..)
+            .and_then(<[u8]>::first_chunk::<{ 3 * LONGEST_STRIDE + 8 }>)
+        {
+            let hash = |index: usize| self.hash(load(&bytes[index * stride..][..8]));
+            if passes(hash(0)) | passes(hash(1)) | passes(hash(2)) | passes(hash(3)) {
+                break;
+            }
+            at += 4 * stride;
+        }
         while at < text.len() {
             let hash = self.hash(load(&text[at..]));
             if passes(hash) {
                 return Some((at, hash));
             }
-            at += self.stride;
+            at += stride;
         }
         None
     }
 
-    /// Calls `check` with a string's index, where it would start, and a place in it that never falls.
     #[inline]
     pub(super) fn scan<B>(
         &self,
         text: &[u8],
-        mut check: impl FnMut(usize, usize, usize) -> ControlFlow<B>,
+        mut check: impl FnMut(Guess) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let mut from = 0;
         while let Some((at, hash)) = self.next(text, from) {
             let word = self.word(hash);
-            for entry in &self.entries[self.starts[word] as usize..self.starts[word + 1] as usize] {
-                if entry.hash == hash && entry.offset as usize <= at {
-                    check(entry.needle as usize, at - entry.offset as usize, at)?;
+            let entries = &self.entries[self.starts[word] as usize..self.starts[word + 1] as usize];
+            for entry in entries {
+                if entry.hash == hash
+                    && let Some(start) = at.checked_sub(entry.offset as usize)
+                    && text.get(start..start + entry.length as usize).map(tail) == Some(entry.tail)
+                {
+                    let index = entry.needle as usize;
+                    check(Guess::String { index, start, at })?;
                 }
+            }
+            if entries.len() > self.stride {
+                check(Guess::Nothing {
+                    cost: entries.len(),
+                    at,
+                })?;
             }
             from = at + self.stride;
         }

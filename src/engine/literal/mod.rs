@@ -44,6 +44,18 @@ pub(crate) struct Hit {
     pub(crate) is_match: bool,
 }
 
+/// What a search that only guesses has to say at a place. Its places never fall.
+enum Guess {
+    /// The needle of this index may start here, and would hold the place.
+    String {
+        index: usize,
+        start: usize,
+        at: usize,
+    },
+    /// Finding nothing took as long as the automaton takes for so many bytes.
+    Nothing { cost: usize, at: usize },
+}
+
 enum Method {
     One(Box<Finder<'static>>),
     Few(Box<Buckets>),
@@ -118,22 +130,26 @@ impl Literals {
         cursor: &mut Cursor,
         debts: &mut Debts,
     ) -> Option<Hit> {
-        let tiers = self.tiers.iter().zip(&mut cursor.0).zip(&mut debts.0);
-        let next = tiers.filter_map(|((tier, next), debt)| {
+        let mut first = None::<Hit>;
+        for (index, tier) in self.tiers.iter().enumerate() {
+            let next = &mut cursor.0[index];
             if next.is_none_or(|hit| hit.is_some_and(|hit| hit.at < from)) {
-                let first = self.scan(tier, &text[from..], debt, ControlFlow::Break);
-                let moved = |hit: Hit| Hit {
+                let own = self.scan(tier, &text[from..], &mut debts.0[index], ControlFlow::Break);
+                *next = Some(own.break_value().map(|hit| Hit {
                     at: from + hit.at,
                     ..hit
-                };
-                *next = Some(first.break_value().map(moved));
+                }));
             }
-            next.flatten()
-        });
-        next.min_by_key(|hit| hit.at)
+            if let Some(Some(hit)) = *next
+                && first.is_none_or(|first| hit.at < first.at)
+            {
+                first = Some(hit);
+            }
+        }
+        first
     }
 
-    /// Reports every hit at least once, overlapping ones too.
+    /// Reports each string in each record that holds it, at least once.
     pub(crate) fn each(&self, text: &[u8], debts: &mut Debts, mut found: impl FnMut(Hit)) {
         for (tier, debt) in self.tiers.iter().zip(&mut debts.0) {
             let _ = self.scan(tier, text, debt, |hit| {
@@ -154,19 +170,29 @@ impl Literals {
         let needles = &tier.needles;
         if *debt <= tier.credit {
             let mut paid = 0;
-            let check = |index: usize, start: usize, at: usize| {
-                let (is_there, cost) = needles[index].is_at(text, start);
+            let check = |guess: Guess| {
+                let (hit, cost, at) = match guess {
+                    Guess::String { index, start, at } => {
+                        let (is_there, cost) = needles[index].is_at(text, start);
+                        (is_there.then(|| needles[index].hit(at)), cost, at)
+                    }
+                    Guess::Nothing { cost, at } => (None, cost, at),
+                };
                 *debt = (*debt + cost).saturating_sub(at - std::mem::replace(&mut paid, at));
-                match is_there {
+                match hit {
                     _ if *debt > tier.credit => ControlFlow::Break(None),
-                    true => found(needles[index].hit(at)).map_break(Some),
-                    false => ControlFlow::Continue(()),
+                    Some(hit) => found(hit).map_break(Some),
+                    None => ControlFlow::Continue(()),
                 }
             };
             let flow = match &tier.method {
                 Method::One(finder) => {
-                    let mut starts = finder.find_iter(text);
-                    return starts.try_for_each(|at| found(needles[0].hit(at)));
+                    let mut from = 0;
+                    while let Some(skipped) = finder.find(&text[from..]) {
+                        found(needles[0].hit(from + skipped))?;
+                        from += skipped + finder.needle().len();
+                    }
+                    return ControlFlow::Continue(());
                 }
                 Method::Few(buckets) => buckets.scan(self.kernel, text, check),
                 Method::Many(grams) => grams.scan(text, check),

@@ -206,7 +206,7 @@ impl Sieve {
                     return Ok(Some(Candidate::Possible(None)));
                 }
                 let starts = &mut self.carries.as_mut().expect("they are made").starts;
-                if starts.len() == 0 {
+                if starts.words().is_empty() {
                     meter.claim(record.len() / 8)?;
                     starts.reset(record.len() + 1);
                 }

@@ -126,6 +126,7 @@ pub(crate) struct BitProgram {
     pub(super) ops: Vec<Op>,
     /// Where there are seeks, which are slow, ops without them that first rule out some records.
     pub(super) coarse: Option<Vec<Op>>,
+    pub(super) has_loop: bool,
     pub(super) masks: Vec<Mask>,
     pub(super) probes: Vec<Probe>,
     /// Of the only probe, if the program is exact.
@@ -140,8 +141,9 @@ pub(crate) struct BitProgram {
     /// Whether it allows just what the pattern does, but for the copies that it probes, as long as
     /// equal bytes are equal symbols.
     pub(super) is_exact: bool,
-    /// Whether it compares the text with itself, and whether it ever ignores case in that.
+    /// Whether it compares captures that may lie past ASCII, for which a window has only hashes.
     pub(super) compares: bool,
+    /// Whether any comparison ignores case.
     pub(super) folds: bool,
     pub(super) unicode: bool,
     pub(super) decoding: Decoding,

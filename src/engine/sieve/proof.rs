@@ -34,6 +34,8 @@ pub(super) fn route(ops: &[Op]) -> Option<Route> {
 pub(super) struct Proof<'p> {
     pub(super) route: Option<&'p Route>,
     pub(super) window: &'p Window,
+    /// Whether a record must be ASCII for its bytes to prove anything.
+    pub(super) compares: bool,
     /// Gets all boundaries of each record that is shown to match.
     pub(super) proven: &'p mut Boundaries,
     /// Whether much of the last window was proven.
@@ -53,7 +55,7 @@ impl Proof<'_> {
             && self.leads(gap, end, copy)
         {
             let record = self.window.record(WindowBoundary(start));
-            if self.window.is_faithful(record.clone()) {
+            if !self.compares || self.window.is_faithful(record.clone()) {
                 self.proven.insert_all(record.start.0..record.end.0 + 1);
             } else {
                 self.unfaithful = record.start.0..record.end.0;

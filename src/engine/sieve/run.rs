@@ -29,14 +29,16 @@ pub(crate) struct Sieve {
     pub(super) checkpoints: Vec<Boundaries>,
     /// Only for a program that takes pieces.
     pub(super) carries: Option<Carries>,
-    /// Passes over the window so far.
+    /// The work on the window so far, in the simplest passes over a set.
     pub(super) passes: usize,
     pool: Vec<Boundaries>,
     spare: [Boundaries; 2],
     seeking: [Boundaries; 3],
     lists: Lists,
     rounds: usize,
+    /// Whether much of the last window was proven, and whether anything of it was left.
     was_fruitful: bool,
+    was_left: bool,
 }
 
 impl Sieve {
@@ -57,6 +59,7 @@ impl Sieve {
             lists,
             rounds: 0,
             was_fruitful: false,
+            was_left: false,
         }
     }
 
@@ -65,6 +68,11 @@ impl Sieve {
         let sets =
             16 + program.masks.len() + program.checkpoints.unwrap_or(0) + 4 * program.probes.len();
         bytes.saturating_mul(2 + sets.div_ceil(8))
+    }
+
+    /// The work on the last window, in the simplest passes over a set.
+    pub(crate) fn passes(&self) -> usize {
+        self.passes
     }
 
     /// Sifts the loaded window, and says whether anything is left, unless it gives up.
@@ -76,7 +84,8 @@ impl Sieve {
         self.was_fruitful = self.proven.count() > self.proven.len() / 4;
         self.proven.reset(0);
         self.checkpoints.iter_mut().for_each(|set| set.reset(0));
-        (self.rounds, self.passes) = (0, 1);
+        // Loading it took about a dozen.
+        (self.rounds, self.passes) = (0, 12);
         let mut set = std::mem::take(&mut self.found);
         set.copy(&self.window.all);
         let is_left = if self.carries.is_some() {
@@ -84,7 +93,7 @@ impl Sieve {
         } else {
             self.sift_records(program, &mut set)
         };
-        self.found = set;
+        (self.found, self.was_left) = (set, is_left == Some(true));
         is_left
     }
 
@@ -103,8 +112,10 @@ impl Sieve {
             }
             self.window.all.copy(set);
         }
-        // A seek is slow, and only the pass backwards is needed for the starts.
-        let is_left = (program.coarse.is_some() && self.has_starts && program.probes.is_empty())
+        // Only probes need the pass forwards if there is one backwards. Otherwise it pays if it
+        // ends the work, or spares a loop some rounds.
+        let is_wasted = program.coarse.is_some() || (self.was_left && !program.has_loop);
+        let is_left = (is_wasted && self.has_starts && program.probes.is_empty())
             || self.run(program, &program.ops, Direction::Forward, set)?;
         if is_left && self.has_starts {
             return self.run(program, &program.ops, Direction::Backward, set);
@@ -213,7 +224,13 @@ impl Sieve {
         if let Op::Take(mask, _) | Op::Run(mask, ..) | Op::Assert(mask) = *op {
             self.make(program, mask)?;
         }
-        self.passes += 1;
+        self.passes += match *op {
+            Op::Take(_, count @ 2..) => 4 * count.ilog2() as usize,
+            Op::Run(_, usize::MAX, _) => 4,
+            Op::Run(_, most, _) => 8 + 3 * most.min(set.len()).max(1).ilog2() as usize,
+            Op::Alternate(ref branches, _) => 2 * branches.len(),
+            _ => 1,
+        };
         let (window, spare, kernel) = (&self.window, &mut self.spare, self.window.kernel);
         match *op {
             Op::Take(mask, 1) => {
@@ -237,8 +254,8 @@ impl Sieve {
             Op::Seek(seek) => {
                 self.make(program, seek.gap)?;
                 self.make(program, seek.symbols)?;
-                self.passes += 64;
-                kernel.run(Seeking {
+                let words = set.words().len();
+                let steps = kernel.run(Seeking {
                     seek,
                     direction,
                     window: &self.window,
@@ -246,12 +263,13 @@ impl Sieve {
                     spare: &mut self.seeking,
                     credit: program.thresholds.seek_credit,
                 });
+                self.passes += 10 + 4 * steps / words;
             }
             Op::Save(probe, endpoint) => self.save(program, probe, endpoint, direction, set),
             Op::Checkpoint(number) => {
                 match (direction, &mut self.checkpoints[number]) {
                     (Direction::Forward, _) => {}
-                    (_, own) if own.len() == 0 => own.copy(set),
+                    (_, own) if own.words().is_empty() => own.copy(set),
                     (_, own) => kernel.widely(
                         #[inline(always)]
                         || own.unite(set),
@@ -326,7 +344,7 @@ impl Sieve {
         let mut fresh = self.borrow();
         fresh.copy(set);
         for _ in 0..most {
-            self.rounds += 1;
+            (self.rounds, self.passes) = (self.rounds + 1, self.passes + 2);
             (self.rounds <= program.thresholds.loop_rounds).then_some(())?;
             if !self.run(program, ops, direction, &mut fresh)? {
                 break;
@@ -381,7 +399,7 @@ impl Sieve {
         self.window.make(program, probe.gap_symbols);
         let window = &self.window;
         self.proven.reset(set.len());
-        self.passes += 64;
+        self.passes += 10 + 16 * self.endpoints[number][0].count() / set.words().len();
         window.kernel.run(Probing {
             probe,
             dense: program.thresholds.dense_starts,
@@ -390,7 +408,11 @@ impl Sieve {
             endpoints: &self.endpoints[number],
             kept: set,
             proof: Proof {
-                route: program.route.as_ref().filter(|_| !window.is_mostly_wide),
+                route: program
+                    .route
+                    .as_ref()
+                    .filter(|_| !(program.compares && window.is_mostly_wide)),
+                compares: program.compares,
                 window,
                 proven: &mut self.proven,
                 is_likely: self.was_fruitful,

@@ -21,10 +21,11 @@ pub(super) struct Seeking<'s> {
 }
 
 impl Job for Seeking<'_> {
-    type Output = ();
+    /// About how many comparisons it made.
+    type Output = usize;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) {
+    fn run<L: Lanes>(self, lanes: L) -> usize {
         let Seeking {
             seek,
             direction,
@@ -60,21 +61,37 @@ impl Job for Seeking<'_> {
         };
         moved.reset(set.len());
         let (ends, out) = (ends.words(), moved.words_mut());
-        if direction == Direction::Forward {
+        let events = |a: &[u64], b: &[u64]| -> usize {
+            a.iter()
+                .zip(b)
+                .map(|(a, b)| (a | b).count_ones() as usize)
+                .sum()
+        };
+        let steps = if direction == Direction::Forward {
             starts.intersect(set);
-            if !gaps.by_length::<L, true>(lanes, starts.words(), ends, out, credit) {
-                gaps.forwards(starts.words(), ends, out);
+            let starts = starts.words();
+            match gaps.by_length::<L, true>(lanes, starts, ends, out, credit) {
+                Some(steps) => steps,
+                None => {
+                    gaps.forwards(starts, ends, out);
+                    events(starts, ends)
+                }
             }
         } else {
-            set.words_mut()
-                .iter_mut()
-                .zip(ends)
-                .for_each(|(own, end)| *own &= end);
-            if !gaps.by_length::<L, false>(lanes, starts.words(), set.words(), out, credit) {
-                gaps.backwards(starts.words(), ends, set.words(), out);
+            for (own, end) in set.words_mut().iter_mut().zip(ends) {
+                *own &= end;
             }
-        }
+            let (starts, wanted) = (starts.words(), set.words());
+            match gaps.by_length::<L, false>(lanes, starts, wanted, out, credit) {
+                Some(steps) => steps,
+                None => {
+                    gaps.backwards(starts, ends, wanted, out);
+                    events(starts, wanted)
+                }
+            }
+        };
         std::mem::swap(set, moved);
+        steps
     }
 }
 
@@ -95,7 +112,8 @@ fn block(bytes: &[u8], at: usize) -> &Bytes {
 }
 
 impl Gaps<'_> {
-    /// Gives the ends or the starts of the good gaps, unless that is slower than the table.
+    /// Gives the ends or the starts of the good gaps, and its number of comparisons, unless that is
+    /// slower than the table.
     #[inline(always)]
     fn by_length<L: Lanes, const FORWARD: bool>(
         self,
@@ -104,11 +122,11 @@ impl Gaps<'_> {
         ends: &[u64],
         out: &mut [u64],
         mut credit: usize,
-    ) -> bool {
+    ) -> Option<usize> {
         if self.stops == 0x80 {
-            return false;
+            return None;
         }
-        let (stops, mut carry) = (if self.stops > 0 { !0 } else { 0 }, 0);
+        let (stops, mut carry, mut steps) = (if self.stops > 0 { !0 } else { 0 }, 0, 0);
         let pair = |words: &[u64], index: usize| {
             u128::from(words[index]) | u128::from(words.get(index + 1).copied().unwrap_or(0)) << 64
         };
@@ -121,7 +139,7 @@ impl Gaps<'_> {
             let (mut going, mut found, mut length) = (if ends == 0 { 0 } else { starts }, 0, 0);
             while going != 0 && length <= self.most {
                 if length == 64 {
-                    return false;
+                    return None;
                 }
                 let equal = lanes.equal(&own, block(others, length)) & going;
                 let good = equal & ends as u64;
@@ -130,12 +148,9 @@ impl Gaps<'_> {
                 (gap, ends, length) = (gap >> 1, ends >> 1, length + 1);
             }
             (*out, carry) = (found as u64 | carry, (found >> 64) as u64);
-            let Some(left) = credit.checked_sub(length) else {
-                return false;
-            };
-            credit = left;
+            (credit, steps) = (credit.checked_sub(length)?, steps + length);
         }
-        true
+        Some(steps)
     }
 
     /// Gives the ends of the good gaps.

@@ -138,13 +138,25 @@ impl Node {
 
     /// Whether this node or any below it passes the test.
     pub(crate) fn any(&self, test: &impl Fn(&Node) -> bool) -> bool {
-        test(self) || self.children().any(|child| child.any(test))
+        // Long lists of strings are nearly all characters, so those take no call.
+        let below = |child: &Node| match child {
+            Node::Char { .. } => test(child),
+            _ => child.any(test),
+        };
+        test(self)
+            || match self {
+                Node::Concat(nodes) => nodes.iter().any(below),
+                _ => self.children().any(below),
+            }
     }
 
     /// Calls `visit` on this node and on every node below it, parents first.
     pub(crate) fn each<'n>(&'n self, visit: &mut impl FnMut(&'n Node)) {
         visit(self);
-        self.children().for_each(|child| child.each(visit));
+        self.children().for_each(|child| match child {
+            Node::Char { .. } => visit(child),
+            _ => child.each(visit),
+        });
     }
 
     /// Like [`Node::each`], to change them.

@@ -9,12 +9,18 @@ pub(crate) struct Prefilter {
     pub(crate) filtering: usize,
     /// From this length on, a record is decided before its matches are looked for.
     pub(crate) locating: usize,
-    /// Bytes that a hit of the literal search must have skipped to be as cheap as the sieve.
-    pub(crate) skipping: usize,
-    /// Hits by which the literal search may be behind, since hits come in bursts.
+    /// A longer record never skips the sieve: an engine could lose more on it than all others gain.
+    pub(crate) direct: usize,
+    /// The nanoseconds that the sieve takes for 1,024 bytes with a small pattern.
+    pub(crate) quick_sieve: usize,
+    /// Below this rate, cutting a text into short records costs as much as sifting it.
+    pub(crate) slow_sieve: usize,
+    /// Nanoseconds by which the direct route may be behind, since hits come in bursts.
     pub(crate) credit: usize,
-    /// Windows for which a filter that is losing rests, so that trying it again costs little.
+    /// Bytes for which it rests after a loss. Sifting them takes a few times the credit.
     pub(crate) rest: usize,
+    /// The most windows that the sieve sits out after giving some up in a row.
+    pub(crate) sieve_rest: usize,
     /// Bytes that the sieve takes at a time, so that they and their sets stay in the first cache.
     pub(crate) window: usize,
     /// A longer record goes in pieces. Up to here its sets stay in the second cache, and it can
@@ -40,9 +46,12 @@ impl Default for Prefilter {
         Prefilter {
             filtering: 256,
             locating: 2048,
-            skipping: 512,
-            credit: 64,
-            rest: 64,
+            direct: 2048,
+            quick_sieve: 300,
+            slow_sieve: 1500,
+            credit: 30_000,
+            rest: 128 << 10,
+            sieve_rest: 64,
             window: 16 << 10,
             long: 128 << 10,
             bundle: 400,
@@ -88,7 +97,19 @@ impl Default for Prefilter {
     }
 }
 
+/// What the router takes some work to cost, in nanoseconds. Only the ratios count.
 impl Prefilter {
+    /// Finding a record's ends and handing it on.
+    pub(crate) const RECORD: usize = 25;
+    /// Starting an engine on a record.
+    pub(crate) const SEARCH: usize = 80;
+    /// One step of an engine.
+    pub(crate) const STEP: usize = 7;
+    /// Checking and scanning 1,024 bytes of a record outside those steps.
+    pub(crate) const READING: usize = 256;
+    /// One pass of the sieve over a set for 1,024 bytes.
+    pub(crate) const PASS: usize = 10;
+
     pub(crate) fn kernel(&self) -> Kernel {
         self.kernel.unwrap_or_else(Kernel::best)
     }
@@ -103,9 +124,12 @@ impl Prefilter {
         Prefilter {
             filtering: one_of([0, 0, 256]),
             locating: one_of([0, 8, 2048]),
-            skipping: one_of([0, 512, 1 << 20]),
-            credit: one_of([1, 64, 64]),
-            rest: one_of([0, 1, 64]),
+            direct: one_of([0, 0, 2048]),
+            quick_sieve: one_of([0, 200, 1 << 20]),
+            slow_sieve: one_of([0, 1 << 30, 1 << 30]),
+            credit: one_of([0, 0, 20_000]),
+            rest: one_of([20, 1 << 20, 1 << 20]),
+            sieve_rest: one_of([0, 0, 64]),
             window: one_of([2, 100, 8192]),
             long: one_of([4, 8192, 8192]),
             bundle: one_of([0, 16, 400]),

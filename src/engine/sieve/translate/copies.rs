@@ -107,8 +107,8 @@ impl Translator<'_> {
         })
     }
 
-    fn equality(&mut self, folds: bool) -> Equality {
-        self.program.compares = true;
+    fn equality(&mut self, group: GroupId, folds: bool) -> Equality {
+        self.program.compares |= !self.groups.copy_alphabet(group, folds).is_ascii();
         self.program.folds |= folds;
         Equality {
             folds,
@@ -144,7 +144,7 @@ impl Translator<'_> {
         let fit = match distance {
             Some(distance) => {
                 debug_assert!(case.lengths.fixed().is_some());
-                let equality = self.equality(folds);
+                let equality = self.equality(group, folds);
                 let mask = self.mask(Mask::EqualsBack(distance, equality));
                 sequence.run(mask, case.lengths, true);
                 Fit::Exact
@@ -219,7 +219,7 @@ impl Translator<'_> {
             gap: program::lengths(gap),
             gap_symbols: self.class(symbols),
             tandem: 1,
-            folds: self.equality(folds).folds,
+            folds: self.equality(group, folds).folds,
         };
         let number = self.program.probes.len();
         self.program.probes.push(probe);
@@ -298,7 +298,7 @@ impl Translator<'_> {
             back,
             ahead,
             symbols: self.class(self.groups.copy_alphabet(group, folds)),
-            equality: self.equality(folds),
+            equality: self.equality(group, folds),
             stops_at_copy: stop.is_some(),
             pick: Pick::of(greedy),
         }));

@@ -15,6 +15,30 @@ struct Rounds<'n> {
     greedy: bool,
 }
 
+/// A round that starts with a choice, as one choice, if that sets a way over one symbol apart.
+fn with_steps_apart(round: Vec<Op>) -> Vec<Op> {
+    let (branches, pick, rest) = match round[..] {
+        [Op::Alternate(ref branches, pick), ref rest @ ..] => (branches.clone(), pick, rest),
+        [Op::Run(mask, 1, pick), ref rest @ ..] => {
+            let mut branches = vec![Vec::new(), vec![Op::Take(mask, 1)]];
+            if pick == Pick::Farthest {
+                branches.reverse();
+            }
+            (branches, Pick::First, rest)
+        }
+        _ => return round,
+    };
+    let is_simple = |op: &Op| matches!(op, Op::Take(..) | Op::Assert(_));
+    if program::is_step(&round) || !rest.iter().all(is_simple) {
+        return round;
+    }
+    let branches = Vec::from_iter(branches.iter().map(|ops| [ops, rest].concat()));
+    match branches.iter().any(|ops| program::is_step(ops)) {
+        true => vec![Op::Alternate(branches, pick)],
+        false => round,
+    }
+}
+
 impl Translator<'_> {
     pub(super) fn repeat(&mut self, repeat: &Node, sequence: &mut Sequence) -> Fit {
         let Node::Repeat {
@@ -101,13 +125,18 @@ impl Translator<'_> {
             }
         };
         self.can_probe = could_probe;
-        let (ops, most, pick) = (tidy(round.ops), rounds.most, Pick::of(rounds.greedy));
+        let (ops, most, pick) = (
+            with_steps_apart(tidy(round.ops)),
+            rounds.most,
+            Pick::of(rounds.greedy),
+        );
         if round.is_dead || ops.is_empty() {
             return fit;
         } else if program::is_step(&ops) {
             sequence.ops.push(Op::Run(self.step(ops), most, pick));
             return fit;
         }
+        self.program.has_loop = true;
         let is_counted = most != Lengths::UNBOUNDED;
         // A carry does not tell how many rounds are left.
         let drops_count = is_counted && self.in_pieces && !program::lengths(&ops).is_bounded();

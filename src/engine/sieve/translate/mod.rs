@@ -143,6 +143,7 @@ impl<'t> Translator<'t> {
             program: BitProgram {
                 ops: Vec::new(),
                 coarse: None,
+                has_loop: false,
                 masks: Vec::new(),
                 probes: Vec::new(),
                 route: None,

@@ -217,7 +217,7 @@ impl Translator<'_> {
     }
 
     fn conditional(&mut self, asked: &Condition, arms: [&Node; 2], sequence: &mut Sequence) -> Fit {
-        let mut both = |own: &mut Self, sequence: &mut Sequence| {
+        let both = |own: &mut Self, sequence: &mut Sequence| {
             own.either(2, Pick::Only, sequence, |own, index, branch| match *asked {
                 Condition::Look { behind, ref node } if !own.is_copy => {
                     own.look(behind, index == 1, node, branch) & own.node(arms[index], branch)
@@ -234,7 +234,7 @@ impl Translator<'_> {
             Condition::IsSet(group) if !sequence.maybe_set.contains(group) => {
                 self.node(arms[1], sequence)
             }
-            _ => self.loosely(sequence, &mut both),
+            _ => self.loosely(sequence, both),
         }
     }
 }

@@ -9,7 +9,7 @@ use super::sequence::{CaptureCase, KnownCapture, Sequence};
 use super::{Fit, Translator, Unrolling};
 use crate::engine::sieve::program::Pick;
 use crate::pattern::analysis::Lengths;
-use crate::pattern::syntax::{GroupId, Node};
+use crate::pattern::syntax::{Condition, GroupId, Node};
 
 /// Splits within splits. Each takes stack, and so many have far more ways than can be written out.
 const DEEPEST: usize = 16;
@@ -227,7 +227,15 @@ impl Translator<'_> {
                 _ if max - min < most && as_run(node).is_some() => max - min + 1,
                 // These are split for a reference of their own.
                 Node::Reference { .. } if max - min < most => 1,
+                Node::Conditional {
+                    condition: Condition::IsSet(_),
+                    yes,
+                    no,
+                } if is_fixed(&&**yes) && is_fixed(&&**no) => 1,
                 Node::Group { node, .. } if max - min < most && as_run(node).is_some() => 1,
+                Node::Repeat {
+                    max: Some(1), node, ..
+                } if node.has_group() && is_fixed(&&**node) => 1,
                 _ => match branches(node) {
                     all if !all.is_empty() && all.iter().all(is_fixed) => all.len(),
                     _ => usize::MAX,

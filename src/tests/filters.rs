@@ -1,0 +1,193 @@
+//! The filters settle what they are meant to, at any size, and within the limits.
+
+use std::ops::{ControlFlow, Range};
+use std::time::Duration;
+
+use super::agreement::Case;
+use crate::pattern::syntax::Options;
+use crate::scan::{Scanner, Terminator};
+use crate::strategy::Thresholds;
+use crate::{Error, ErrorKind, Regex, RegexBuilder};
+
+type Listed = Vec<(Range<usize>, Vec<Range<usize>>)>;
+
+fn decide(scanner: &mut Scanner, chunk: &[u8]) -> Result<Vec<Range<usize>>, Error> {
+    let mut all = Vec::new();
+    scanner.scan(chunk, Terminator::Newline, |record, decided| {
+        all.push(decided.map(|()| record));
+        ControlFlow::Continue(())
+    });
+    all.into_iter().collect()
+}
+
+fn list(scanner: &mut Scanner, chunk: &[u8]) -> Listed {
+    let mut all = Vec::new();
+    scanner.scan_spans(chunk, Terminator::Newline, |record, spans| {
+        all.push((record, spans.unwrap().to_vec()));
+        ControlFlow::Continue(())
+    });
+    all
+}
+
+fn settled_by_engines(scanner: &Scanner) -> u64 {
+    scanner.stats().stages().map(|stage| stage.1).sum()
+}
+
+/// Thresholds under which every record goes through the sieve.
+fn sifting() -> Thresholds {
+    let mut thresholds = Thresholds::default();
+    (thresholds.prefilter.filtering, thresholds.prefilter.direct) = (0, 0);
+    thresholds
+}
+
+/// Compares the first engine, filters and all, with the plain matcher on these lines as one chunk.
+/// Gives how many records it took to the engines.
+fn compare(case: &Case, lines: &[Vec<u8>]) -> u64 {
+    let (mut chunk, mut expected) = (Vec::new(), Listed::new());
+    for line in lines {
+        let Some(parses) = case.expected(line) else {
+            continue;
+        };
+        let spans = Vec::from_iter(parses.iter().map(|parse| parse.0[0].clone().unwrap()));
+        if !spans.is_empty() {
+            expected.push((chunk.len()..chunk.len() + line.len(), spans));
+        }
+        chunk.extend(line.iter().chain(b"\n"));
+    }
+    let mut scanner = case.regexes[0].1.scanner();
+    assert_eq!(
+        list(&mut scanner, &chunk),
+        expected,
+        "{}",
+        case.name(&chunk)
+    );
+    let records = Vec::from_iter(expected.into_iter().map(|own| own.0));
+    assert_eq!(
+        decide(&mut scanner, &chunk),
+        Ok(records),
+        "{}",
+        case.name(&chunk)
+    );
+    settled_by_engines(&scanner)
+}
+
+#[test]
+fn filters_agree_on_every_small_pattern_and_text() {
+    let pieces = ["a", "b", ".", "(", ")", "(?!", "|", "*", "+", r"\1", "$"];
+    let spell = |bits: u32| {
+        (0..bits.ilog2())
+            .map(|place| b"ab"[(bits >> place & 1) as usize])
+            .collect()
+    };
+    let texts: Vec<Vec<u8>> = (1..64).map(spell).collect();
+    let (mut patterns, mut checked, mut settled) = (vec![String::new()], 0, 0);
+    for length in 1..=6 {
+        let longer = |pattern: &String| pieces.map(|piece| format!("{pattern}{piece}"));
+        patterns = patterns.iter().flat_map(longer).collect();
+        // Of the longer ones, only those with a reference are worth their time.
+        let is_worthy = |own: &&String| length <= 3 || (own.contains(r"\1") && own.contains(')'));
+        for pattern in patterns.iter().filter(is_worthy) {
+            if let Some(case) =
+                Case::new(std::slice::from_ref(pattern), Options::default(), sifting())
+            {
+                checked += 1;
+                settled += usize::from(compare(&case, &texts) == 0);
+            }
+        }
+    }
+    assert!(
+        checked > 5000 && settled * 2 > checked,
+        "{settled} of {checked}"
+    );
+}
+
+#[test]
+fn references_in_lookaround_and_loops_need_no_engine() {
+    let lines = [
+        r#"say "a\"b" or 'c'"#,
+        "Passw0rd!",
+        "Paaassw0rd",
+        "look",
+        "lock",
+        "",
+        "a'b",
+    ];
+    let lines = lines.map(|line| line.as_bytes().to_vec());
+    for pattern in [
+        r"^(?=.*\d)(?=.*[a-z])(?!.*(.)\1\1).{8,}$",
+        r"^(?:([a-z])(?!.*\1))+$",
+        r#"(["'])(?:\\.|(?!\1).)*?\1"#,
+        r#"(["'])(?:(?=(\\?))\2.)*?\1"#,
+        r"\S*(\w)(?=\1{2,})\S*",
+        r"(\w)(?:(?!\1).)*\1",
+        r"(\w)(\w)?(?(2)\2)\1",
+    ] {
+        let case = Case::new(&[pattern.into()], Options::default(), sifting()).unwrap();
+        assert_eq!(compare(&case, &lines), 0, "{pattern}");
+    }
+}
+
+/// Random letters in which no letter follows itself.
+fn letters(length: usize) -> Vec<u8> {
+    let (mut rng, mut last) = (fastrand::Rng::with_seed(1), 0);
+    let letter = |_| {
+        last = (last + rng.u8(1..20)) % 20;
+        b'a' + last
+    };
+    (0..length).map(letter).collect()
+}
+
+#[test]
+fn a_record_of_any_length_is_sifted_in_little_memory() {
+    let mut record = letters(5 << 20);
+    let regex = |pattern| {
+        RegexBuilder::new(pattern)
+            .max_memory(4 << 20)
+            .build()
+            .unwrap()
+    };
+    let (far, near) = (regex(r"(\w)\1[a-t]*[0-9]"), regex(r"([a-t])\1{2,}"));
+    assert_eq!(decide(&mut far.scanner(), &record), Ok(Vec::new()));
+    record[100..103].copy_from_slice(b"ttt");
+    (record[99], record[103]) = (b'a', b'a');
+    record.push(b'7');
+    let mut scanner = far.scanner();
+    assert_eq!(decide(&mut scanner, &record).unwrap().len(), 1);
+    assert_eq!(settled_by_engines(&scanner), 0);
+    let spans = list(&mut near.scanner(), &record).remove(0).1;
+    assert_eq!((spans.len(), spans[0].clone()), (1, 100..103));
+}
+
+#[test]
+fn the_time_limit_stops_the_sieve_in_a_long_record() {
+    let mut builder = RegexBuilder::new(r"(\w)\1\w*\d");
+    let regex = builder.timeout(Some(Duration::ZERO)).build().unwrap();
+    let error = decide(&mut regex.scanner(), &letters(4 << 20)).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Timeout);
+}
+
+#[test]
+fn a_pattern_with_thousands_of_groups_is_sifted_by_its_start() {
+    let references: String = (1..=20_000)
+        .map(|group| format!(r"\g{{{group}}}"))
+        .collect();
+    let pattern = format!("x{}x{references}x", "(a*)".repeat(20_000));
+    let mut builder = RegexBuilder::new(pattern);
+    builder.thresholds = sifting();
+    let regex = builder.max_memory(100 << 20).build().unwrap();
+    let line = format!("x{}b{}xx", "a".repeat(150), "a".repeat(150));
+    let mut scanner = regex.scanner();
+    assert_eq!(decide(&mut scanner, line.as_bytes()), Ok(Vec::new()));
+    assert_eq!(settled_by_engines(&scanner), 0);
+}
+
+#[test]
+fn a_list_takes_to_the_engines_only_the_records_that_it_hits() {
+    let rules = (0..1000).map(|number| format!(r#"(?i)\bkey{number}q\s*=\s*(["'])\w+\1"#));
+    let regex: Regex = RegexBuilder::any_of(rules).build().unwrap();
+    let chunk = "key = 'value'\n".repeat(500) + "KEY7Q='a' key812q = \"b\"\nkey5q = 5\n";
+    let mut scanner = regex.scanner();
+    let found = list(&mut scanner, chunk.as_bytes());
+    assert_eq!(found, [(7000..7023, vec![0..9, 10..23])]);
+    assert_eq!(settled_by_engines(&scanner), 3);
+}
