@@ -123,10 +123,7 @@ fn compare_on(count: u64, make: fn(&mut Maker) -> Vec<String>, longest: fn(&mut 
             unicode: maker.chance(92),
             ..Options::default()
         };
-        let mut thresholds = maker.thresholds();
-        // The index would take most long records from the sieve.
-        (thresholds.jumping, thresholds.indexing) = (0, usize::MAX);
-        let case = Case::new(&patterns, options, thresholds)?;
+        let case = Case::new(&patterns, options, maker.thresholds())?;
         Some(compare(&case, &mut maker, longest))
     }));
 }

@@ -175,10 +175,27 @@ fn a_pattern_with_thousands_of_groups_is_sifted_by_its_start() {
     let mut builder = RegexBuilder::new(pattern);
     builder.thresholds = sifting();
     let regex = builder.max_memory(100 << 20).build().unwrap();
-    let line = format!("x{}b{}xx", "a".repeat(150), "a".repeat(150));
     let mut scanner = regex.scanner();
-    assert_eq!(decide(&mut scanner, line.as_bytes()), Ok(Vec::new()));
+    assert_eq!(
+        decide(&mut scanner, ("a".repeat(303) + "x").as_bytes()),
+        Ok(Vec::new())
+    );
     assert_eq!(settled_by_engines(&scanner), 0);
+    // This one gets past the sieve. It is answered, or stopped by a limit after a few looks.
+    let mut looks = 0..20;
+    scanner.watch(move |_| {
+        looks
+            .next()
+            .map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
+    });
+    let line = format!("x{}x{}x", "a".repeat(150), "a".repeat(151));
+    match decide(&mut scanner, line.as_bytes()) {
+        Ok(records) => assert!(records.is_empty()),
+        Err(error) => assert!(matches!(
+            error.kind(),
+            ErrorKind::Stopped | ErrorKind::Memory
+        )),
+    }
 }
 
 #[test]
