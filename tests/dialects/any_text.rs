@@ -3,13 +3,14 @@
 use fastrand::Rng;
 use rgrefs::ErrorKind;
 
-use crate::syntax::{ALL, BASIC, DEFAULT, EXTENDED, FIXED, PERL, Syntax};
+use crate::syntax::{ALL, BASIC, DEFAULT, EXTENDED, FIXED, PERL, RUST, Syntax};
 
 /// Pieces of every dialect's syntax, whole and broken, between spaces.
 const PIECES: &str = r"x y é 日 0 1 9 , - : = . ^ $ * + ? | # < > ' ( ( ) ) [ ] { } \ \( \) \| \{ \} \1 \2
     \10 \b \< \w \Q \E \K \R \N \c \x \x{ \o{ \p \p{ \pL \g \g{ \g{-1} \k< \k<n> {2} {1,3} {,2} 99999999999
     [^ [: :] [. .] [= =] [:alpha:] [[:<:]] (? (?: (?= (?<= (?<! (?> (?i) (?x) (?xx) (?J) (?# (?<n> (?P= (?(
-    (?(1) (?(n) (?(?= (?(?# (?(DEFINE) (?(VERSION= (* (*UTF) (*LIMIT_HEAP= (*pla:";
+    (?(1) (?(n) (?(?= (?(?# (?(DEFINE) (?(VERSION= (* (*UTF) (*LIMIT_HEAP= (*pla:
+    (?R) (?1) (?&n) \g< (?(R (?| (*SKIP) (*F) \G (?a) (?r) (?-u) && -- \u{ \b{";
 
 fn pattern(rng: &mut Rng, pieces: &[&str]) -> Vec<u8> {
     let mut pattern = Vec::new();
@@ -42,7 +43,7 @@ fn any_bytes_are_built_or_refused_with_a_caret() {
     let (mut rng, pieces) = (Rng::with_seed(1), Vec::from_iter(PIECES.split_whitespace()));
     for _ in 0..3000 {
         let pattern = pattern(&mut rng, &pieces);
-        for syntax in ALL {
+        for syntax in ALL.into_iter().chain([RUST]) {
             let varied = [syntax, syntax.ignoring_case(), syntax.without_unicode()];
             assert_built_or_explained(rng.choice(varied).unwrap(), &pattern);
         }
@@ -54,7 +55,7 @@ fn any_bytes_are_built_or_refused_with_a_caret() {
 fn a_long_run_of_any_piece_is_read_to_its_end() {
     for piece in PIECES.split_whitespace() {
         let run = piece.repeat(30_000);
-        for syntax in [DEFAULT, BASIC, PERL] {
+        for syntax in [DEFAULT, BASIC, PERL, RUST] {
             // The ending is a fault in most places, which spares the work of compiling.
             assert_built_or_explained(syntax, format!(r"{run} \").as_bytes());
             assert_built_or_explained(syntax, format!("[{run}").as_bytes());

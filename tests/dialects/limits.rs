@@ -2,7 +2,7 @@
 
 use rgrefs::ErrorKind;
 
-use crate::syntax::{BASIC, DEFAULT, EXTENDED, PERL, Syntax};
+use crate::syntax::{BASIC, DEFAULT, EXTENDED, PERL, RUST, Syntax};
 
 #[track_caller]
 fn assert_passes_limit(syntax: Syntax, pattern: &str, limit: &str) {
@@ -19,6 +19,9 @@ fn nesting_stops_at_250() {
         (DEFAULT, "(?:y|z?", ")++"),
         (DEFAULT, "", "{1}"),
         (PERL, "(?=", ")"),
+        (PERL, "(?|", ")"),
+        (RUST, "(y*", ")*"),
+        (RUST, "[", "]"),
         (PERL, "(?(DEFINE)", ")"),
     ] {
         let nest = |depth| format!("{}x{}", open.repeat(depth), close.repeat(depth));
@@ -65,4 +68,10 @@ fn only_distinct_classes_count_towards_the_size_limit() {
         PERL.regex(&r"[\w.]".repeat(20_000)).is_match("x"),
         Ok(false)
     );
+}
+
+#[test]
+fn constructs_that_stand_for_large_trees_count_towards_the_size_limit() {
+    assert_passes_limit(PERL, &r"\X".repeat(100_000), "256 MiB");
+    assert_passes_limit(RUST, &format!(r"(?-u:.){}", r"\b".repeat(1000)), "256 MiB");
 }

@@ -62,7 +62,11 @@ fn lookbehind_may_call_a_group_of_bounded_length() {
         ("(?<=(?1))x(ab?)", "xa a«xa»"),
         ("(?<=(?&n))x(?<n>a)", "a«xa»"),
     ]);
-    PERL.refuses(&[("(a+)(?<=(?1))", "unbounded")]);
+    PERL.finds(&[("(?<=(?1))((?2))(a)", "a«aa»"), (r"(?<=\1)b|(a)", "«a»b")]);
+    PERL.refuses(&[
+        ("(a+)(?<=(?1))", "unbounded"),
+        ("(?<=(?1))(a(?1)?)", "unbounded"),
+    ]);
 }
 
 #[test]

@@ -59,6 +59,7 @@ fn references_and_lookaround_are_those_of_fancy_regex() {
         (r"(?<=a+)b(?!c)", "abc aa«b»"),
         (r"(a)?(?(1)b|c)", "«ab» «c»"),
         (r"(a)?b(?(1))", "«ab» b"),
+        (r"(\d)-\g<1>\g1", "«1-23»"),
         (r"a\Kb", "a«b»"),
     ]);
 }

@@ -15,6 +15,7 @@ pub fn builder(options: u8, patterns: &[u8]) -> RegexBuilder {
         1 => Dialect::Basic,
         2 => Dialect::Extended,
         3 | 4 => Dialect::Perl,
+        5 => Dialect::Rust,
         _ => Dialect::Default,
     };
     let mut builder = RegexBuilder::any_of(patterns.split(|&byte| byte == b'\n'));

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind};
-use crate::pattern::analysis::{left_recursion, resets_in_lookaround, size};
-use crate::pattern::syntax::{Condition, GroupId, Node, Pattern, Patterns, Spelled};
+use crate::pattern::analysis::{Groups, left_recursion, resets_in_lookaround, size};
+use crate::pattern::syntax::{Condition, GroupId, Node, Pattern, Patterns, Places, Spelled};
 use crate::text::decoding::Decoding;
 
 /// Bytes that one step of a compiled pattern takes, with what is known about it.
@@ -58,20 +58,18 @@ pub(crate) fn combine(patterns: Patterns, edges: Edges) -> Result<Combined, Erro
         names,
         perl_order: perl,
         spelled: own,
+        places,
     } in patterns
     {
         perl_order |= perl;
         spelled.carriage_return |= own.carriage_return;
         spelled.byte_order_mark |= own.byte_order_mark;
         let whole = base + groups + 1;
-        let (mut is_enclosed, mut has_calls) = (false, false);
-        node.each_mut(&mut |node| {
-            has_calls |= matches!(node, Node::Call(_));
-            match node {
-                Node::Call(group @ 0) => (*group, is_enclosed) = (groups + 1, true),
-                Node::Skip(group) if several => (*group, is_enclosed) = (whole, true),
-                _ => {}
-            }
+        let mut is_enclosed = false;
+        node.each_mut(&mut |node| match node {
+            Node::Call(group @ 0) => (*group, is_enclosed) = (groups + 1, true),
+            Node::Skip(group) if several => (*group, is_enclosed) = (whole, true),
+            _ => {}
         });
         if is_enclosed {
             node = Node::Group {
@@ -79,8 +77,7 @@ pub(crate) fn combine(patterns: Patterns, edges: Edges) -> Result<Combined, Erro
                 node: Box::new(node),
             };
         }
-        if has_calls && let Some(message) = fault_in_calls(&node, groups) {
-            let mut error = Error::new(ErrorKind::Syntax, message);
+        if let Some(Err(mut error)) = places.map(|places| check(&node, groups, &places)) {
             error.pattern = Some(branches.len());
             return Err(error);
         }
@@ -128,19 +125,28 @@ pub(crate) fn combine(patterns: Patterns, edges: Edges) -> Result<Combined, Erro
     })
 }
 
-/// Why the calls of a pattern with so many groups cannot be run.
-fn fault_in_calls(node: &Node, groups: usize) -> Option<String> {
-    let Some(group) = left_recursion(node, false) else {
-        return resets_in_lookaround(node)
-            .then(|| "\\K is not allowed in a group that is called from lookaround".into());
-    };
-    let what = match group > groups {
-        true => "the pattern".into(),
-        false => format!("group {group}"),
-    };
-    Some(format!(
-        "left recursion: {what} can call itself without moving forward"
-    ))
+/// Refuses the lookbehinds and calls that cannot be run, in a pattern with so many groups.
+fn check(node: &Node, groups: usize, places: &Places) -> Result<(), Error> {
+    if places.has_lookbehinds() {
+        let facts = Groups::of(node, false);
+        places.check_lookbehinds(node, |body| facts.lengths(body).is_bounded())?;
+    }
+    if !places.has_calls() {
+        return Ok(());
+    }
+    if let Some(group) = left_recursion(node, false) {
+        let (written, what) = match group > groups {
+            true => (0, "the pattern".into()),
+            false => (group, format!("group {group}")),
+        };
+        let message = format!("left recursion: {what} can call itself without moving forward");
+        return Err(places.error_at_call(Some(written), message));
+    }
+    if resets_in_lookaround(node) {
+        let message = r"\K is not allowed in a group that is called from lookaround";
+        return Err(places.error_at_call(None, message.into()));
+    }
+    Ok(())
 }
 
 fn concat(nodes: impl IntoIterator<Item = Node>) -> Node {

@@ -20,6 +20,7 @@ impl Parser<'_> {
             return Err(Fault::refused(open, "a call that returns groups"));
         }
         self.expect(")")?;
+        self.places.add_call(open, group);
         Ok(Some(Node::Call(group)))
     }
 
@@ -30,6 +31,7 @@ impl Parser<'_> {
             _ => self.named_target(start)?,
         };
         self.expect(close)?;
+        self.places.add_call(start, group);
         Ok(Node::Call(group))
     }
 

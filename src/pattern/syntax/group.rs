@@ -121,16 +121,14 @@ impl Parser<'_> {
             parser.flags.in_lookaround = true;
             parser.branches(open)
         })?);
-        if behind && self.dialect == Dialect::Perl && self.groups.is_unbounded(&node) {
-            return Err(
-                Fault::refused(open, "with -P, lookbehind of unbounded length")
-                    .hint(r"use \K, or no dialect option"),
-            );
+        let node = Box::new(node);
+        if behind && self.dialect == Dialect::Perl {
+            self.places.add_lookbehind(open, &node);
         }
         Ok(Some(Lookaround {
             behind,
             negated,
-            node: Box::new(node),
+            node,
         }))
     }
 

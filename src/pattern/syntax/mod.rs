@@ -24,6 +24,7 @@ mod options;
 mod parser;
 mod patterns;
 mod perl;
+mod places;
 mod property;
 mod reference;
 mod repeat;
@@ -31,13 +32,13 @@ mod rust;
 mod store;
 mod tree;
 mod verb;
-mod width;
 
 pub(crate) use lines::LineFacts;
 pub(crate) use note::Note;
 pub use options::Dialect;
 pub(crate) use options::Options;
 pub(crate) use patterns::{Patterns, parse_all, spells_high_byte};
+pub(crate) use places::Places;
 pub(crate) use tree::{Class, Condition, GroupId, Node, Pattern, Spelled};
 
 pub(crate) use crate::text::Assertion;

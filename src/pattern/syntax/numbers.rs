@@ -2,13 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::width::Width;
-use super::{GroupId, Node};
+use super::GroupId;
 
 #[derive(Default)]
 struct Table {
-    /// One entry for each number, `None` until a group of that number is closed.
-    widths: Vec<Option<Width>>,
+    count: usize,
     /// The numbers that bear each name, in the order in which they got it.
     bearers: BTreeMap<String, Vec<GroupId>>,
     names: BTreeMap<GroupId, String>,
@@ -33,19 +31,13 @@ pub(super) enum Clash {
 
 impl GroupNumbers {
     pub(super) fn count(&self) -> usize {
-        self.so_far.widths.len()
+        self.so_far.count
     }
 
     pub(super) fn open(&mut self) -> GroupId {
         self.last += 1;
-        let count = self.count().max(self.last);
-        self.so_far.widths.resize(count, None);
+        self.so_far.count = self.count().max(self.last);
         self.last
-    }
-
-    pub(super) fn close(&mut self, group: GroupId, body: &Node) {
-        let width = Some(self.width(body));
-        self.so_far.widths[group - 1] = self.so_far.widths[group - 1].max(width);
     }
 
     /// Names the group that opens next.
@@ -72,20 +64,6 @@ impl GroupNumbers {
         Some(self.whole()?.bearers.get(name).map_or(&[], Vec::as_slice))
     }
 
-    pub(super) fn is_unbounded(&mut self, node: &Node) -> bool {
-        let names_group = |node: &Node| matches!(node, Node::Reference { .. } | Node::Call(_));
-        self.width(node) == Width::Unbounded && (!node.any(&names_group) || self.whole().is_some())
-    }
-
-    fn width(&self, node: &Node) -> Width {
-        Width::of(node, &|group| {
-            let known = |table: &Table| *table.widths.get(group.checked_sub(1)?)?;
-            known(&self.so_far)
-                .or_else(|| known(self.whole.as_ref()?))
-                .unwrap_or(Width::Unbounded)
-        })
-    }
-
     /// The table of the whole pattern, which the first reading lacks.
     fn whole(&mut self) -> Option<&Table> {
         self.guessed |= self.whole.is_none();
@@ -93,7 +71,7 @@ impl GroupNumbers {
     }
 
     pub(super) fn may_exist(&mut self, group: GroupId) -> bool {
-        group <= self.count() || self.whole().is_none_or(|all| group <= all.widths.len())
+        group <= self.count() || self.whole().is_none_or(|all| group <= all.count)
     }
 
     pub(super) fn needs_second_reading(&self) -> bool {

@@ -12,7 +12,7 @@ use super::gnu::GnuState;
 use super::numbers::GroupNumbers;
 use super::rust::{RustState, drop_empty_rounds};
 use super::store::Store;
-use super::{Class, Dialect, Node, Note, Options, Pattern, Spelled};
+use super::{Class, Dialect, Node, Note, Options, Pattern, Places, Spelled};
 
 /// Bounds the tree's depth, so that the parser and every later pass may recurse over it.
 const MAX_NESTING: usize = 250;
@@ -42,6 +42,7 @@ pub(super) struct Parser<'p> {
     pub(super) groups: GroupNumbers,
     pub(super) gnu: GnuState,
     pub(super) rust: RustState,
+    pub(super) places: Places,
     /// Between `\Q` and `\E`.
     pub(super) quoting: bool,
     /// Set once no unescaped `]` is left, from where on `[\]` is a backslash as under `-E`.
@@ -96,6 +97,7 @@ impl<'p> Parser<'p> {
                 perl_order: matches!(options.dialect, Dialect::Perl | Dialect::Rust)
                     || parser.perl_order,
                 spelled: parser.spelled,
+                places: parser.places.finish(pattern),
             },
         })
     }
@@ -115,6 +117,7 @@ impl<'p> Parser<'p> {
             groups,
             gnu: GnuState::default(),
             rust: RustState::default(),
+            places: Places::default(),
             quoting: false,
             brackets_end_at_backslash: false,
             unicode_digits: options.is_recent_pcre2(),
@@ -262,7 +265,6 @@ impl<'p> Parser<'p> {
     pub(super) fn capture(&mut self, open: usize) -> Parse<Node> {
         let group = self.groups.open();
         let node = self.group_body(open)?;
-        self.groups.close(group, &node);
         self.gnu.close_group(group);
         Ok(Node::Group {
             group,

@@ -153,7 +153,6 @@ impl Parser<'_> {
     pub(super) fn named_reference(&mut self, start: usize, close: &str) -> Parse<Node> {
         let name = self.group_name(close)?;
         let mut bearers = self.bearers_to_test(start, &name)?;
-        // In the first reading it stands in for a reference, which a lookbehind cannot yet judge.
         let last = self.reference_to(bearers.pop().unwrap_or(0));
         let case = |&group: &GroupId| (Condition::IsSet(group), self.reference_to(group));
         Ok(first_true(bearers.iter().map(case).collect(), last))

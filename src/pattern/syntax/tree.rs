@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
+use super::Places;
 use crate::text::Assertion;
 
 /// A set of characters, already closed under case folding where that applies.
@@ -104,6 +105,7 @@ pub(crate) struct Pattern {
     /// Whether the match to report is the first in Perl's order rather than the longest.
     pub(crate) perl_order: bool,
     pub(crate) spelled: Spelled,
+    pub(crate) places: Option<Box<Places>>,
 }
 
 /// What a pattern writes out as a character or as the end of a range, literally or by an escape.
