@@ -25,7 +25,7 @@ const WORKLOADS: [(&str, &str, &str); 16] = [
     ("word", "prose", r"\w+"),
     ("names", "prose", r"Milton|Shakespeare|Dryden|Chaucer"),
     ("GPT-2 on prose", "prose", GPT_2),
-    ("doubled word in Russian", "russian", r"\b(\w+) \1\b"),
+    ("doubled letter in Russian", "russian", r"(\p{L})\1"),
     ("quoted string", "source", r#"(["'])(?:(?!\1).)*\1"#),
     ("self-assignment", "source", r"self\.(\w+) = \1\b"),
     ("call", "source", r"\b[a-z_]\w*(?=\()"),

@@ -8,6 +8,7 @@ use crate::error::Error;
 use crate::meter::Limits;
 use crate::pattern::rewrite::{self, Edges};
 use crate::pattern::syntax::{self, Dialect, Options};
+use crate::simd::Kernel;
 use crate::strategy::{Bound, Engine, Matcher, Thresholds};
 
 /// Builds a [`Regex`] with options.
@@ -284,6 +285,8 @@ impl RegexBuilder {
         let mut thresholds = self.thresholds;
         if self.limits.steps.is_some() {
             thresholds.prefilter.filtering = usize::MAX;
+            // The first is the portable one.
+            thresholds.prefilter.kernel = Kernel::available().next();
         }
         let matcher = Matcher::new(
             rewrite::combine(patterns, edges)?,

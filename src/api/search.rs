@@ -18,7 +18,8 @@ type Slot = Option<Box<Scratch>>;
 impl Regex {
     /// Whether the text holds a match.
     pub fn is_match<H: AsRef<[u8]> + ?Sized>(&self, haystack: &H) -> Result<bool, Error> {
-        Ok(self.lease().searcher().is_match(haystack.as_ref())?)
+        let record = haystack.as_ref();
+        Ok(!self.matcher().rules_out_short(record) && self.lease().searcher().is_match(record)?)
     }
 
     /// The leftmost match: the longest, or the first in Perl's order, as the dialect says.
@@ -148,7 +149,7 @@ impl Regex {
     ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
         let mut search = Search::new(self, haystack.as_ref(), start, false);
         std::iter::from_fn(move || {
-            search.next(haystack.as_ref(), |text, found| {
+            search.as_mut()?.next(haystack.as_ref(), |text, found| {
                 Match::new(haystack, text.offsets(found.span.clone()))
             })
         })
@@ -161,7 +162,7 @@ impl Regex {
     ) -> impl Iterator<Item = Result<Captures<'h, H>, Error>> {
         let mut search = Search::new(self, haystack.as_ref(), start, true);
         std::iter::from_fn(move || {
-            search.next(haystack.as_ref(), |text, found| {
+            search.as_mut()?.next(haystack.as_ref(), |text, found| {
                 Captures::new(haystack, text, found, self)
             })
         })
@@ -185,11 +186,15 @@ struct Search<'r> {
 }
 
 impl<'r> Search<'r> {
+    /// `None` if there is plainly no match.
     #[inline]
-    fn new(regex: &'r Regex, record: &[u8], start: usize, captures: bool) -> Search<'r> {
+    fn new(regex: &'r Regex, record: &[u8], start: usize, captures: bool) -> Option<Search<'r>> {
+        if regex.matcher().rules_out(record, start) {
+            return None;
+        }
         let mut lease = regex.lease();
         let walk = lease.searcher().walk(record, start, captures);
-        Search { lease, walk }
+        Some(Search { lease, walk })
     }
 
     #[inline]

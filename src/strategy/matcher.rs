@@ -5,6 +5,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::fingerprints::Fingerprints;
 use super::list::List;
 use super::prefilter::Filter;
 use super::thresholds::{LARGEST_INDEXED, LARGEST_SWEPT, LARGEST_TRIMMED, Thresholds};
@@ -125,6 +126,7 @@ pub(crate) struct Matcher {
     /// By [`Aim`].
     filters: [OnceLock<Filter>; 2],
     list: OnceLock<Option<Box<List>>>,
+    pub(super) fingerprints: OnceLock<Fingerprints>,
     pub(super) engine: Engine,
     pub(super) limits: Limits,
     pub(super) thresholds: Thresholds,
@@ -161,6 +163,7 @@ impl Matcher {
             whole: Compiled::new(node, unicode),
             trimmed,
             filters: Default::default(),
+            fingerprints: OnceLock::new(),
             list: OnceLock::new(),
             engine,
             limits,

@@ -3,6 +3,7 @@
 mod bound;
 mod cascade;
 mod explain;
+mod fingerprints;
 mod guided;
 mod indexed;
 mod list;

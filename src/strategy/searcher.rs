@@ -8,9 +8,10 @@ use super::matcher::{Engine, Matcher};
 use super::prefilter::{self, FilterScratch};
 use super::stats::Stats;
 use super::walk::Walk;
-use crate::engine::Found;
 use crate::engine::sieve::{Aim, Candidate, Sink};
+use crate::engine::{Found, Hints};
 use crate::meter::{Meter, Outcome, Watcher};
+use crate::text::boundaries::Boundaries;
 use crate::text::record::Layout;
 use crate::text::{Decoder, Text};
 
@@ -23,6 +24,8 @@ pub(crate) struct Scratch {
     /// By [`Aim`].
     filters: [FilterScratch; 2],
     spans: Vec<Range<usize>>,
+    /// Where a match of a walk can start.
+    starts: Boundaries,
 }
 
 pub(crate) struct Searcher<'r> {
@@ -188,6 +191,7 @@ impl<'s, 'w> Stages<'s, 'w> {
 }
 
 impl<'r> Searcher<'r> {
+    #[inline]
     pub(crate) fn new(matcher: &'r Matcher, mut scratch: Box<Scratch>) -> Searcher<'r> {
         scratch.decoder.decoding = matcher.decoding;
         Searcher {
@@ -198,6 +202,7 @@ impl<'r> Searcher<'r> {
         }
     }
 
+    #[inline]
     pub(crate) fn into_scratch(self) -> Box<Scratch> {
         self.scratch
     }
@@ -266,30 +271,43 @@ impl<'r> Searcher<'r> {
     }
 
     /// Starts listing a record's matches, from the first boundary at the byte offset `start` or later.
+    #[inline]
     pub(crate) fn walk(&mut self, record: &[u8], start: usize, captures: bool) -> Walk {
         self.meter.begin(0);
         start_afresh(self.matcher, &mut self.scratch.cascade);
-        let decoder = &mut self.scratch.decoder;
+        let Scratch {
+            decoder,
+            cascade,
+            starts,
+            ..
+        } = &mut *self.scratch;
         let text = decoder.read(record, self.matcher.unicode(), &mut self.meter);
         let from = text.map(|text| text.boundary(start));
-        Walk::new(
-            self.scratch.cascade.listing(self.matcher, record.len()),
-            captures,
-            from,
-        )
+        let mut walk = Walk::new(cascade.listing(self.matcher, record.len()), captures, from);
+        if let (Ok(text), Ok(from)) = (text, from) {
+            walk.has_hints = self
+                .matcher
+                .mark_starts(text, from, starts, &mut self.meter);
+        }
+        walk
     }
 
     /// The next match of the record that [`Searcher::walk`] was last given.
+    #[inline]
     pub(crate) fn next<'s>(
         &'s mut self,
         walk: &mut Walk,
         record: &'s [u8],
     ) -> Outcome<Option<(Text<'s>, &'s Found)>> {
         let Scratch {
-            decoder, cascade, ..
+            decoder,
+            cascade,
+            starts,
+            ..
         } = &mut *self.scratch;
+        let hints = walk.has_hints.then_some(Hints { starts, base: 0 });
         let text = decoder.reread(record, self.matcher.unicode());
-        let span = walk.step(self.matcher, cascade, text, (None, None), &mut self.meter)?;
+        let span = walk.step(self.matcher, cascade, text, (hints, None), &mut self.meter)?;
         Ok(span.map(|_| (text, cascade.found())))
     }
 

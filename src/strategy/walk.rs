@@ -17,6 +17,8 @@ pub(crate) struct Walk {
     from: Outcome<usize>,
     last_end: Option<usize>,
     pub(super) listing: Listing,
+    /// Whether the searcher has marked where its matches can start.
+    pub(super) has_hints: bool,
 }
 
 impl Walk {
@@ -26,6 +28,7 @@ impl Walk {
             from,
             last_end: None,
             listing,
+            has_hints: false,
         }
     }
 
