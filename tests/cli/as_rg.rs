@@ -173,3 +173,25 @@ fn it_describes_itself() {
         assert!(rg(&folder, &[flag]).stdout.contains_str(words), "{flag}");
     }
 }
+
+#[test]
+fn an_unsorted_walk_finds_each_file_once() {
+    let folder = Folder::with(&[("top", "a\n"), ("-/f", "a\n"), ("d0/.ignore", "f0\n")]);
+    let mut expected = vec!["-/f".to_owned(), "top".to_owned()];
+    for number in 0..300 {
+        let name = format!("d{}/e{}/f{number}", number % 2, number % 7);
+        folder.write(&name, "a\n");
+        expected.extend((number > 0).then_some(name));
+    }
+    expected.sort();
+    for arguments in [
+        &["-l", "a"][..],
+        &["--files"],
+        &["-l", "a", "--", "d0", "-/", "top", "d1"],
+    ] {
+        let outcome = run(folder.command(&["--as=rg", "-j3"]).args(arguments));
+        let mut names: Vec<_> = outcome.stdout.to_str().unwrap().lines().collect();
+        names.sort_unstable();
+        assert_eq!(names, expected);
+    }
+}

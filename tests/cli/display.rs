@@ -65,3 +65,12 @@ fn a_long_line_without_a_match_shows_its_start() {
 fn braces_that_name_no_group_are_text() {
     search(&["--replace=${x-y}${}${1", "b"], "abc\n").prints("a${x-y}${}${1c\n");
 }
+
+#[test]
+fn the_matches_of_a_very_long_line_are_listed() {
+    let filler = "ab".repeat(400_000);
+    let folder = crate::harness::Folder::with(&[("f", &format!("{filler}xx{filler}éé\nyy\n"))]);
+    folder
+        .run(&["-ob", "--replace=<$0>", r"(.)\1", "f"])
+        .prints("800000:<xx>\n1600002:<éé>\n1600007:<yy>\n");
+}

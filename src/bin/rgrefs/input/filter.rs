@@ -90,6 +90,10 @@ pub enum FileOrder {
     ByName,
     /// Likewise, but each directory as the system lists it.
     AsListed,
+    /// Named files first, then the rest as so many threads find them; zero is one a core.
+    Any {
+        threads: usize,
+    },
     /// All files together, so none is searched until all are found.
     Ascending(SortKey),
     Descending(SortKey),
@@ -115,8 +119,8 @@ impl FileFilter {
         }
     }
 
-    /// A walk of one directory, and the flaws in the ignore files that were named.
-    pub(super) fn descend(&'static self, root: &Path) -> (ignore::Walk, Vec<ignore::Error>) {
+    /// How to walk a directory, and the flaws in the ignore files that were named.
+    pub(super) fn walker(&'static self, root: &Path) -> (WalkBuilder, Vec<ignore::Error>) {
         let (mut builder, ignore) = (WalkBuilder::new(root), &self.ignore);
         if let Some(globs) = &self.globs {
             builder.overrides(globs.clone());
@@ -127,7 +131,7 @@ impl FileFilter {
         if ignore.dot_files {
             builder.add_custom_ignore_filename(".rgignore");
         }
-        if self.order != FileOrder::AsListed {
+        if !matches!(self.order, FileOrder::AsListed | FileOrder::Any { .. }) {
             builder.sort_by_file_path(|a, b| a.as_os_str().cmp(b.as_os_str()));
         }
         let named = ignore.named_files.iter();
@@ -150,7 +154,7 @@ impl FileFilter {
                 let is_directory = entry.file_type().is_some_and(|kind| kind.is_dir());
                 !self.rules(is_directory).skips(entry.file_name())
             });
-        (builder.build(), flaws)
+        (builder, flaws)
     }
 
     pub(super) fn rules(&self, is_directory: bool) -> &NameRules {

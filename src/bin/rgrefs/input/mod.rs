@@ -10,6 +10,7 @@ mod encoding;
 mod filter;
 mod mapping;
 mod names;
+mod parallel_walk;
 mod preprocessor;
 mod readers;
 mod records;

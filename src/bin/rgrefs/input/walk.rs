@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
-use std::{fs, io, iter, vec};
+use std::{fs, io, iter, mem, vec};
 
 use ignore::DirEntry;
 
+use super::parallel_walk;
 use super::{Devices, Directories, Failure, FileFilter, FileOrder, InputSettings, SortKey};
 
 /// Something to search.
@@ -36,7 +37,9 @@ impl Target {
 pub struct FileWalk {
     filter: &'static FileFilter,
     operands: vec::IntoIter<&'static Path>,
-    tree: Option<ignore::Walk>,
+    tree: Option<Box<dyn Iterator<Item = Result<DirEntry, ignore::Error>> + Send>>,
+    /// In any order, the directories among the operands wait to share one walk.
+    postponed: Vec<PathBuf>,
     /// The paths of the tree start with a `./` that nobody typed.
     has_added_dot: bool,
     /// What comes before the rest of the walk.
@@ -53,6 +56,7 @@ impl FileWalk {
             filter,
             operands: operands.into_iter(),
             tree: None,
+            postponed: Vec::new(),
             has_added_dot: false,
             ready: VecDeque::new(),
         };
@@ -60,7 +64,7 @@ impl FileWalk {
             walk.descend(Path::new("."), true);
         }
         match filter.order {
-            FileOrder::ByName | FileOrder::AsListed => {}
+            FileOrder::ByName | FileOrder::AsListed | FileOrder::Any { .. } => {}
             FileOrder::Ascending(key) => walk.sort(key, false),
             FileOrder::Descending(key) => walk.sort(key, true),
         }
@@ -96,8 +100,27 @@ impl FileWalk {
         if is_dash {
             root = Path::new(".").join(root);
         }
-        let (tree, flaws) = self.filter.descend(&root);
-        (self.tree, self.has_added_dot) = (Some(tree), is_implied || is_dash);
+        self.has_added_dot = is_implied || is_dash;
+        if matches!(self.filter.order, FileOrder::Any { .. }) && !self.has_added_dot {
+            self.postponed.push(root);
+        } else {
+            self.start_tree(&root, &[]);
+        }
+    }
+
+    fn start_tree(&mut self, root: &Path, other_roots: &[PathBuf]) {
+        let (mut walker, flaws) = self.filter.walker(root);
+        for root in other_roots {
+            walker.add(root);
+        }
+        let shared = match self.filter.order {
+            FileOrder::Any { threads } => parallel_walk::start(walker.threads(threads)).ok(),
+            _ => None,
+        };
+        self.tree = Some(match shared {
+            Some(tree) => Box::new(tree),
+            None => Box::new(walker.build()),
+        });
         let flaws: Vec<_> = flaws.iter().filter_map(|flaw| self.flaw(flaw)).collect();
         self.ready.extend(flaws.into_iter().map(Err));
     }
@@ -206,8 +229,15 @@ impl Iterator for FileWalk {
                 Some(Err(error)) => self.explain(&error).map(Err),
                 None => {
                     self.tree = None;
-                    let operand = self.operands.next()?;
-                    self.visit_operand(operand)
+                    if let Some(operand) = self.operands.next() {
+                        self.visit_operand(operand)
+                    } else {
+                        let roots = mem::take(&mut self.postponed);
+                        let (first, others) = roots.split_first()?;
+                        self.has_added_dot = false;
+                        self.start_tree(first, others);
+                        None
+                    }
                 }
             };
             if item.is_some() {

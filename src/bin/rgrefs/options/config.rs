@@ -355,10 +355,16 @@ fn search_settings(
         && haystack == Haystack::Record
         && output.context.is_some_and(|context| context.after > 0);
     let places_copies = format.copies && mode.shows_records();
+    let detail = detail(output);
     SearchSettings {
         invert: choices.invert,
         enough: output.max_count.filter(|_| !selects_beyond_count),
-        detail: detail(output),
+        detail,
+        shows_only_matches: mode == Mode::Lines
+            && format.only_matching
+            && detail == Detail::Spans
+            && haystack == Haystack::Record
+            && !format.unmatched_records,
         shows_records: mode.shows_records(),
         places_copies,
         haystack,

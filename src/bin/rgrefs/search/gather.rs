@@ -4,11 +4,16 @@
 //! if they can be printed: under `-v`, or as context. Context includes the first and last records
 //! of the chunk, since a neighbouring chunk may hold a selected one.
 
+use std::ops::Range;
+
 use memchr::memchr_iter;
 
 use super::findings::Entry;
 use super::{Detail, Findings, SearchSettings, Selection};
 use crate::input::{Extent, Records};
+
+/// From this size on, fresh memory comes straight from the system.
+const LONG_RECORD: usize = 1 << 20;
 
 pub struct Gatherer<'a> {
     pub findings: Findings,
@@ -117,7 +122,14 @@ impl<'a> Gatherer<'a> {
             && !self.findings.has_whole_text
         {
             let text = &self.text[body.start..end];
-            self.findings.text.extend_from_slice(text);
+            if settings.shows_only_matches
+                && text.len() >= LONG_RECORD
+                && self.findings.entries.is_empty()
+            {
+                self.findings.text = matches_alone(text, &self.findings.spans);
+            } else {
+                self.findings.text.extend_from_slice(text);
+            }
         }
         let by_lines = self.records.terminator().is_some();
         // With context, records other than lines are all kept, so their entries count them.
@@ -152,4 +164,13 @@ impl<'a> Gatherer<'a> {
             self.counted_to = offset;
         }
     }
+}
+
+/// A copy with zeros for all but the matches. A page of zeros costs nothing until it is touched.
+fn matches_alone(text: &[u8], spans: &[Range<usize>]) -> Vec<u8> {
+    let mut copy = vec![0; text.len()];
+    for span in spans {
+        copy[span.clone()].copy_from_slice(&text[span.clone()]);
+    }
+    copy
 }

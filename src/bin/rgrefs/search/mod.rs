@@ -24,6 +24,8 @@ pub struct SearchSettings {
     pub detail: Detail,
     /// Records are printed, so their text is needed from [`Detail::Text`] on.
     pub shows_records: bool,
+    /// Of a record, nothing but its matches is ever read.
+    pub shows_only_matches: bool,
     /// Find the line and the column of each copy.
     pub places_copies: bool,
     pub haystack: Haystack,

@@ -57,7 +57,12 @@ impl<'a> Unwrapped<'a> {
 
     /// Turns the findings for `self.lines`, made with line numbers and without their text, into
     /// those for the chunk.
-    pub fn rewrap(self, findings: &mut Findings, settings: &SearchSettings, keeps_letters: bool) {
+    pub fn rewrap(
+        mut self,
+        findings: &mut Findings,
+        settings: &SearchSettings,
+        keeps_letters: bool,
+    ) {
         let chunk = self.chunk;
         let count_lines = |range: Range<usize>| memchr_iter(b'\n', &chunk[range]).count();
         let keeps_text = settings.shows_records && settings.detail >= Detail::Text;
@@ -74,7 +79,11 @@ impl<'a> Unwrapped<'a> {
             }
             if keeps_letters {
                 findings.names.push(chunk[entry.name.clone()].into());
-                findings.text.extend_from_slice(&self.lines[letters]);
+                if letters.len() == self.lines.len() {
+                    findings.text = std::mem::take(&mut self.lines);
+                } else {
+                    findings.text.extend_from_slice(&self.lines[letters]);
+                }
             } else {
                 let body = text.strip_suffix(b"\r\n").or(text.strip_suffix(b"\n"));
                 kept.body_length = body.unwrap_or(text).len();

@@ -57,7 +57,7 @@ impl FileChoices {
         ) = (yes, yes, yes, yes, yes);
     }
 
-    pub fn amend(&self, draft: &mut Draft) -> Result<()> {
+    pub fn amend(&self, draft: &mut Draft, threads: usize) -> Result<()> {
         let filter = &mut draft.filter;
         filter.devices = Devices::ReadOperands;
         if !(self.globs.is_empty() && self.caseless_globs.is_empty()) {
@@ -86,7 +86,10 @@ impl FileChoices {
         (filter.max_depth, filter.max_size) = (self.max_depth, self.max_size);
         filter.one_file_system = self.one_file_system;
         (filter.skips_output, filter.loops_fail) = (true, true);
-        filter.order = self.order.unwrap_or(FileOrder::AsListed);
+        filter.order = self.order.unwrap_or(match threads {
+            1 => FileOrder::AsListed,
+            _ => FileOrder::Any { threads },
+        });
         if let Some(program) = self.preprocessor.clone() {
             let globs = globs(&[(&self.preprocessor_globs, false)])?;
             draft.input.preprocessor = Some(Preprocessor { program, globs });

@@ -165,7 +165,10 @@ fn draft(
         });
     }
     let mut draft = Draft::new(Program::Ripgrep, choices, regex, unit, destination)?;
-    choices.ripgrep.files.amend(&mut draft)?;
+    choices
+        .ripgrep
+        .files
+        .amend(&mut draft, choices.threads.map_or(0, usize::from))?;
     amend_input(&mut draft, choices);
     amend_output(&mut draft, choices);
     amend_format(&mut draft, choices, destination)?;
