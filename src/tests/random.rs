@@ -278,7 +278,8 @@ impl Maker {
             false => head,
         };
         let tail = if self.chance(70) { copy } else { self.gap() };
-        format!("{head}(?:{body}){rounds}{tail}{}", self.gap())
+        let kind = self.pick(&["?:", "?:", "?:", "?>"]);
+        format!("{head}({kind}{body}){rounds}{tail}{}", self.gap())
     }
 
     /// Any pattern; without `references`, one that has neither those nor groups.

@@ -30,7 +30,7 @@ pub(super) struct Reader<'r, const DECODED: bool> {
     pub(super) program: &'r Program,
     pub(super) fused: &'r Fused,
     pub(super) text: &'r Text<'r>,
-    /// The last long run: its set, a start and its end. Backtracking often asks for it again.
+    /// The last run of some length: its set, a start and its end. Backtracking often asks for it again.
     pub(super) last_run: (SetId, usize, usize),
 }
 
@@ -58,7 +58,7 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
         }
         let (end, cost) = set.run(self.text, at..limit);
         *steps += cost;
-        if end - at > NEAR && (end < limit || end == self.text.len()) {
+        if end > at + 2 && (end < limit || end == self.text.len()) {
             self.last_run = (repeat.set, at, end);
         }
         end

@@ -285,9 +285,13 @@ impl Attempts<'_, '_> {
                     Op::Enter {
                         slot,
                         undo,
+                        ways,
                         body,
                         no,
                     } => {
+                        if fused.ways[ways as usize].at(bytes, at) == 0 {
+                            go!(no);
+                        }
                         let height = registers.choices.len() as u32;
                         *registers.write(slot, undo) = Slot {
                             opening: at as u32,

@@ -112,6 +112,12 @@ impl Study<'_> {
                 no,
                 ..
             } => self.fails(body).and(self.passes(no)),
+            Inst::Scope {
+                kind: ScopeKind::Atomic,
+                body,
+                yes,
+                ..
+            } if self.is_head(yes) => self.passes(body),
             Inst::EnterRound { next, .. } => self.passes(next),
             _ => Firsts::NONE,
         }
@@ -120,6 +126,8 @@ impl Study<'_> {
     fn is_head(&self, pc: Pc) -> bool {
         match self.code.inst(pc) {
             Inst::EndRound { again, .. } => again == self.head,
+            // The only scopes that `passes` enters are atomic groups that end the round.
+            Inst::EndScope => true,
             _ => self.code.landing(pc) == self.head,
         }
     }

@@ -261,6 +261,7 @@ impl Lowerer<'_> {
                 slot: self.owners[&pc].1,
                 // Only a call comes back into a scope while it is open.
                 undo: program.has_calls(),
+                ways: self.ways(body, Inst::FAIL),
                 body: self.go(body),
                 no: self.go(no),
             }),

@@ -203,10 +203,12 @@ pub(crate) enum Op {
         again: Pc,
         leave: Pc,
     },
-    /// Notes the position and the number of choices in the slot, and leaves a choice of `no`.
+    /// Notes the position and the number of choices in the slot, and leaves a choice of `no`. It
+    /// goes there at once if the first of its [`Fused::ways`] rules the body out.
     Enter {
         slot: SlotId,
         undo: bool,
+        ways: u32,
         body: Pc,
         no: Pc,
     },
