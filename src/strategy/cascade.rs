@@ -38,6 +38,8 @@ pub(super) struct Listing {
     budget: usize,
     /// Whether the first match is all that is wanted.
     is_deciding: bool,
+    /// 1 for the trimmed pattern, and otherwise 0.
+    form: usize,
     indexing: Indexing,
     /// Whether the interval engine has found where matches start.
     knows_starts: bool,
@@ -55,25 +57,26 @@ enum Indexing {
     Impossible,
 }
 
-impl Listing {
-    /// 1 if it runs the trimmed pattern, and otherwise 0.
-    #[inline]
-    fn form(&self, matcher: &Matcher) -> usize {
-        usize::from(self.is_deciding && matcher.trimmed.is_some())
-    }
-}
-
 impl Cascade {
     fn start(&self, matcher: &Matcher, is_deciding: bool, length: usize) -> Listing {
+        let is_trimmed = is_deciding && matcher.trimmed.is_some();
+        // Once an index has been needed, it is the cheaper alternative.
+        let has_index =
+            self.indexed[usize::from(is_trimmed)].is_some() && matcher.is_indexable(is_deciding);
         let budget = match matcher.engine {
-            Engine::Auto if !matcher.indexes(is_deciding, length) => {
-                matcher.thresholds.budget(length, self.losses)
+            Engine::Auto if matcher.indexes(is_deciding, length) => 0,
+            Engine::Auto if has_index => {
+                matcher.thresholds.budget_before_index(length, self.losses)
+            }
+            // To list is to go on after a match, and to try every way for the longest.
+            Engine::Auto => {
+                matcher.thresholds.budget(length, self.losses) << u32::from(!is_deciding)
             }
             _ => 0,
         };
         Listing {
-            // To list is to try more than one start, and to go on after a match.
-            budget: if is_deciding { budget } else { 2 * budget },
+            budget,
+            form: usize::from(is_trimmed),
             is_deciding,
             indexing: Indexing::NotBegun,
             knows_starts: false,
@@ -190,11 +193,13 @@ impl Cascade {
         }
         let room = meter.room();
         match self.with_bound(matcher, listing, text, query, meter) {
-            Err(Halt::Memory) if listing.indexing == Indexing::GaveUp => {
+            Err(Halt::Memory)
+                if listing.indexing == Indexing::GaveUp && matcher.engine == Engine::Auto =>
+            {
                 (self.intervals, self.backtracker) = Default::default();
                 meter.release(room.saturating_sub(meter.room()));
                 listing.indexing = Indexing::LastResort;
-                self.indexed[listing.form(matcher)]
+                self.indexed[listing.form]
                     .get_or_insert_default()
                     .grant(matcher.thresholds.last_budget(text.len()));
                 self.search_further(matcher, listing, text, query, meter)
@@ -215,12 +220,13 @@ impl Cascade {
         let (from, room) = (query.starts.0, meter.room());
         let plan = matcher.plan(matcher.form(listing.is_deciding));
         let is_worth_it = |plan: &&Plan| {
-            !plan.program.anchored || text.len() >= matcher.thresholds.indexing_one_start
+            (!plan.program.anchored || text.len() >= matcher.thresholds.indexing_one_start)
+                && (matcher.engine == Engine::Auto || !listing.is_deciding)
         };
         let Some(plan) = plan.filter(is_worth_it) else {
             return Ok(Verdict::GaveUp(from));
         };
-        let search = self.indexed[listing.form(matcher)].get_or_insert_default();
+        let search = self.indexed[listing.form].get_or_insert_default();
         if listing.indexing == Indexing::NotBegun {
             let wants_all = !listing.is_deciding;
             listing.indexing =
@@ -231,6 +237,10 @@ impl Cascade {
                     }
                     begun => begun.map(|()| Indexing::Going)?,
                 };
+        }
+        // On its own, the interval engine asks the index only for the match from a start.
+        if listing.indexing == Indexing::Going && matcher.engine == Engine::Interval {
+            listing.indexing = Indexing::GaveUp;
         }
         if matches!(listing.indexing, Indexing::GaveUp | Indexing::Impossible) {
             return Ok(Verdict::GaveUp(from));
@@ -254,6 +264,7 @@ impl Cascade {
         mut query: Query,
         meter: &mut Meter,
     ) -> Outcome<bool> {
+        let first_query = query;
         let mut trimmed = matcher.trimmed.as_ref().filter(|_| listing.is_deciding);
         for form in trimmed.into_iter().chain([&matcher.whole]) {
             form.unfold(matcher.engine, meter)?;
@@ -264,6 +275,13 @@ impl Cascade {
         }
         let compiled = trimmed.unwrap_or(&matcher.whole);
         let Some(graph) = compiled.graph_for(matcher.engine) else {
+            if listing.indexing == Indexing::GaveUp
+                && let Some(search) = &mut self.indexed[listing.form]
+                && search.raise_rate(matcher.thresholds.indexed_rate_without_graph())
+            {
+                listing.indexing = Indexing::Going;
+                return self.search_further(matcher, listing, text, first_query, meter);
+            }
             let (stage, is_found) = self.without_graph(matcher, compiled, text, query, meter)?;
             listing.stage = listing.stage.max(Some(stage));
             return Ok(is_found);

@@ -130,6 +130,14 @@ impl IndexedSearch {
         self.credit.steps = self.credit.steps.saturating_add(steps);
     }
 
+    /// Pays for the starts passed and to come at this rate, and says whether that is more than before.
+    pub(super) fn raise_rate(&mut self, rate: usize) -> bool {
+        let raise = rate.saturating_sub(self.credit.rate);
+        self.credit.rate += raise;
+        self.grant(raise.saturating_mul(self.credit.passed));
+        raise > 0
+    }
+
     /// Finds the leftmost match from the query's first start on. The starts of successive queries
     /// do not fall.
     #[inline]

@@ -216,20 +216,24 @@ impl Matcher {
             let kernel = self.thresholds.prefilter.kernel();
             let plan = || Plan::of(&form.tree, &form.groups, self.thresholds.index, kernel);
             let is_allowed =
-                self.engine == Engine::Auto && analysis::size(&form.tree) <= LARGEST_INDEXED;
+                self.engine != Engine::General && analysis::size(&form.tree) <= LARGEST_INDEXED;
             is_allowed.then(plan).flatten()
         };
         form.plan.get_or_init(make).as_ref()
     }
 
-    /// Whether a record of this length goes straight to the search with an index. An anchored
-    /// pattern has one start, and often needs none.
+    /// Whether an index serves records of any length. An anchored pattern has one start, and often
+    /// needs none.
+    #[inline]
+    pub(super) fn is_indexable(&self, is_deciding: bool) -> bool {
+        let plan = || self.plan(self.form(is_deciding));
+        self.engine == Engine::Auto && plan().is_some_and(|plan| !plan.program.anchored)
+    }
+
+    /// Whether a record of this length goes straight to the search with an index.
     #[inline]
     pub(super) fn indexes(&self, is_deciding: bool, length: usize) -> bool {
-        length >= self.thresholds.indexing
-            && self
-                .plan(self.form(is_deciding))
-                .is_some_and(|plan| !plan.program.anchored)
+        length >= self.thresholds.indexing && self.is_indexable(is_deciding)
     }
 
     /// Whether filters are worth it for a text of this length. They learn from earlier records, on

@@ -22,6 +22,8 @@ use crate::text::boundaries::Direction;
 const FIRST_TRIED: usize = 2;
 /// What a scan costs besides its reading, in symbols read.
 const SCAN_OVERHEAD: usize = 512;
+/// What building postings costs besides, in symbols indexed.
+const BUILD_OVERHEAD: usize = 256;
 /// Postings with a place for every symbol cost this many times as much as sparse ones.
 const DENSE_COST: usize = 16;
 
@@ -123,6 +125,19 @@ impl Lookup {
         (found, found.map_or(places.len(), |at| at.abs_diff(near)))
     }
 
+    /// Asks for postings, if scanning has cost as much as they would.
+    #[inline]
+    fn check_account(&mut self, record: Indexed, id: SamplingId) -> Outcome<()> {
+        let is_dense = record.plan.samplings[id].window() == Some(1);
+        let length = record.bytes.len() + BUILD_OVERHEAD;
+        let cost = record.plan.thresholds.scans * length * if is_dense { DENSE_COST } else { 1 };
+        if matches!(record.postings[id], Table::Unbuilt) && self.accounts[id].scanned >= cost {
+            self.wanted = Some(id);
+            return Err(Halt::Stopped);
+        }
+        Ok(())
+    }
+
     fn scan_on_account(
         &mut self,
         record: Indexed,
@@ -130,14 +145,7 @@ impl Lookup {
         sought: Sought,
         meter: &mut Meter,
     ) -> Outcome<Option<usize>> {
-        let (sampling, mut scans) = (record.plan.samplings[id], record.plan.thresholds.scans);
-        if sampling.window() == Some(1) {
-            scans *= DENSE_COST;
-        }
-        if self.accounts[id].scanned >= scans.saturating_mul(record.bytes.len()) {
-            self.wanted = Some(id);
-            return Err(Halt::Stopped);
-        }
+        self.check_account(record, id)?;
         let steps = self.lce.steps;
         let (found, scanned) = self.scan(record, sought);
         self.accounts[id].scanned += SCAN_OVERHEAD + scanned + 64 * (self.lce.steps - steps);
@@ -232,7 +240,8 @@ impl Lookup {
     ) -> Outcome<Option<usize>> {
         // Each occurrence found is extended, and the next has to be longer. That takes a few rounds,
         // but in periodic text each gains only a period, so later rounds gallop.
-        let scanned = self.accounts[id].scanned;
+        self.check_account(record, id)?;
+        let places = end.saturating_sub(start + least);
         let (mut best, mut round, mut has_failed) = (least - 1, 0u32, false);
         while best < most {
             let step = match has_failed {
@@ -256,8 +265,8 @@ impl Lookup {
         }
         if best < least {
             // The next start will be asked about, and most of those fail too.
-            let account = &mut self.accounts[id];
-            account.scanned += FAILURE_COST * (account.scanned - scanned);
+            let scanned = &mut self.accounts[id].scanned;
+            *scanned = scanned.saturating_add(FAILURE_COST * (SCAN_OVERHEAD + places));
         }
         Ok((best >= least).then_some(best))
     }

@@ -90,6 +90,12 @@ impl Thresholds {
         (steps * self.backtracking / 16) >> losses.min(4)
     }
 
+    /// The same where the search with an index comes next. That costs a few steps a symbol.
+    #[inline]
+    pub(super) fn budget_before_index(&self, length: usize, losses: u32) -> usize {
+        ((64 + 2 * length) * self.backtracking / 16) >> losses.min(4)
+    }
+
     /// The steps with which the search with an index sets out. The longer a record, the more the
     /// interval engine's tables cost in cache misses and in memory, and the longer it is put off.
     pub(super) fn indexed_budget(&self, length: usize) -> usize {
@@ -101,6 +107,11 @@ impl Thresholds {
     /// costs at least as much.
     pub(super) fn indexed_rate(&self) -> usize {
         6 * self.jumping
+    }
+
+    /// The same where the general engine comes next, which has no index.
+    pub(super) fn indexed_rate_without_graph(&self) -> usize {
+        256 * self.indexed_rate()
     }
 
     /// O(n²) steps, for a backtracker whose alternative is the general engine or no answer.
