@@ -117,12 +117,12 @@ impl<'h, H: ?Sized> Captures<'h, H> {
         let groups = [Some(found.span.clone())]
             .into_iter()
             .chain(own)
-            .map(|span| Some(text.offsets(span?)))
+            .map(|span| Some(text.byte_range(span?)))
             .collect();
         let copies = found
             .copies
             .iter()
-            .map(|(group, span)| (group - base, text.offsets(span.clone())))
+            .map(|(group, span)| (group - base, text.byte_range(span.clone())))
             .collect();
         Captures {
             haystack,

@@ -24,6 +24,7 @@ use crate::error::Error;
 pub use crate::meter::Progress;
 use crate::strategy::Searcher;
 pub use crate::strategy::Stats;
+use crate::text::ByteOffset;
 use crate::text::record::Layout;
 pub use crate::text::record::Terminator;
 
@@ -87,9 +88,9 @@ impl<'r> Scanner<'r> {
         record: &[u8],
         mut found: impl FnMut(Range<usize>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let mut walk = self.searcher.walk(record, 0, false);
+        let mut walk = self.searcher.walk(record, ByteOffset(0), false);
         while let Some((text, next)) = self.searcher.next(&mut walk, record)?
-            && found(text.offsets(next.span.clone())).is_continue()
+            && found(text.byte_range(next.span.clone())).is_continue()
         {}
         Ok(())
     }
@@ -110,7 +111,7 @@ impl<'r> Scanner<'r> {
         record: &'h [u8],
         mut found: impl FnMut(Captures<'h, [u8]>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let mut walk = self.searcher.walk(record, 0, true);
+        let mut walk = self.searcher.walk(record, ByteOffset(0), true);
         while let Some((text, next)) = self.searcher.next(&mut walk, record)?
             && found(Captures::new(record, text, next, self.regex)).is_continue()
         {}

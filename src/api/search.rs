@@ -7,7 +7,7 @@ use super::regex::Regex;
 use crate::engine::Found;
 use crate::error::Error;
 use crate::strategy::{Scratch, Searcher, Walk};
-use crate::text::Text;
+use crate::text::{ByteOffset, Text};
 
 /// Working memory that earlier searches are done with. The first thread to search has its own
 /// without a lock.
@@ -147,10 +147,10 @@ impl Regex {
         haystack: &'h H,
         start: usize,
     ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
-        let mut search = Search::new(self, haystack.as_ref(), start, false);
+        let mut search = Search::new(self, haystack.as_ref(), ByteOffset(start), false);
         std::iter::from_fn(move || {
             search.as_mut()?.next(haystack.as_ref(), |text, found| {
-                Match::new(haystack, text.offsets(found.span.clone()))
+                Match::new(haystack, text.byte_range(found.span.clone()))
             })
         })
     }
@@ -160,7 +160,7 @@ impl Regex {
         haystack: &'h H,
         start: usize,
     ) -> impl Iterator<Item = Result<Captures<'h, H>, Error>> {
-        let mut search = Search::new(self, haystack.as_ref(), start, true);
+        let mut search = Search::new(self, haystack.as_ref(), ByteOffset(start), true);
         std::iter::from_fn(move || {
             search.as_mut()?.next(haystack.as_ref(), |text, found| {
                 Captures::new(haystack, text, found, self)
@@ -188,7 +188,12 @@ struct Search<'r> {
 impl<'r> Search<'r> {
     /// `None` if there is plainly no match.
     #[inline]
-    fn new(regex: &'r Regex, record: &[u8], start: usize, captures: bool) -> Option<Search<'r>> {
+    fn new(
+        regex: &'r Regex,
+        record: &[u8],
+        start: ByteOffset,
+        captures: bool,
+    ) -> Option<Search<'r>> {
         if regex.matcher().rules_out(record, start) {
             return None;
         }

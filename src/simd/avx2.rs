@@ -85,6 +85,31 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn between(self, bytes: &Bytes, first: u8, last: u8) -> u64 {
+        let [low, high] = self.halves(bytes);
+        // SAFETY: `self` shows that the processor has AVX2.
+        unsafe {
+            // Comparisons are signed, so `first` is moved to the least value.
+            let shift = _mm256_set1_epi8((first ^ 0x80) as i8);
+            let bound = _mm256_set1_epi8(((last - first) ^ 0x80) as i8);
+            !self.word(
+                _mm256_cmpgt_epi8(_mm256_sub_epi8(low, shift), bound),
+                _mm256_cmpgt_epi8(_mm256_sub_epi8(high, shift), bound),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn plane(self, bytes: &Bytes, bit: usize) -> u64 {
+        let [low, high] = self.halves(bytes);
+        // SAFETY: `self` shows that the processor has AVX2.
+        unsafe {
+            let count = _mm_cvtsi32_si128(7 - bit as i32);
+            self.word(_mm256_sll_epi16(low, count), _mm256_sll_epi16(high, count))
+        }
+    }
+
+    #[inline(always)]
     fn below(self, bytes: &Bytes, bound: i8) -> u64 {
         let ([low, high], [bound, _]) = (self.halves(bytes), self.halves(&[bound as u8; 64]));
         // SAFETY: `self` shows that the processor has AVX2.

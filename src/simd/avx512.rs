@@ -62,6 +62,21 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
+    fn between(self, bytes: &Bytes, first: u8, last: u8) -> u64 {
+        // SAFETY: `self` shows that the processor has AVX-512BW.
+        unsafe {
+            let above = _mm512_sub_epi8(self.vector(bytes), _mm512_set1_epi8(first as i8));
+            _mm512_cmple_epu8_mask(above, _mm512_set1_epi8((last - first) as i8))
+        }
+    }
+
+    #[inline(always)]
+    fn plane(self, bytes: &Bytes, bit: usize) -> u64 {
+        // SAFETY: `self` shows that the processor has AVX-512BW.
+        unsafe { _mm512_test_epi8_mask(self.vector(bytes), _mm512_set1_epi8((1u8 << bit) as i8)) }
+    }
+
+    #[inline(always)]
     fn below(self, bytes: &Bytes, bound: i8) -> u64 {
         // SAFETY: `self` shows that the processor has AVX-512BW.
         unsafe { _mm512_cmplt_epi8_mask(self.vector(bytes), _mm512_set1_epi8(bound)) }

@@ -45,6 +45,16 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn between(self, bytes: &Bytes, first: u8, last: u8) -> u64 {
+        pack(|index| bytes[index].wrapping_sub(first) <= last - first)
+    }
+
+    #[inline(always)]
+    fn plane(self, bytes: &Bytes, bit: usize) -> u64 {
+        gather(bytes, bit)
+    }
+
+    #[inline(always)]
     fn below(self, bytes: &Bytes, bound: i8) -> u64 {
         pack(|index| (bytes[index] as i8) < bound)
     }

@@ -10,6 +10,7 @@
 //! record. Once the interval engine has shown where matches start, the second may take O(n) steps
 //! for each of those.
 
+use super::bound::Bound;
 use super::guided;
 use super::indexed::IndexedSearch;
 use super::matcher::{Compiled, Engine, Matcher};
@@ -276,8 +277,9 @@ impl Cascade {
         let compiled = trimmed.unwrap_or(&matcher.whole);
         let Some(graph) = compiled.graph_for(matcher.engine) else {
             if listing.indexing == Indexing::GaveUp
+                && compiled.bound() != Bound::Linear
                 && let Some(search) = &mut self.indexed[listing.form]
-                && search.raise_rate(matcher.thresholds.indexed_rate_without_graph())
+                && search.raise_rate(matcher.thresholds.indexed_rate_without_graph(text.len()))
             {
                 listing.indexing = Indexing::Going;
                 return self.search_further(matcher, listing, text, first_query, meter);

@@ -5,12 +5,7 @@ use crate::engine::fingerprint::{Extractor, Fingerprint};
 use crate::meter::Meter;
 use crate::simd::Kernel;
 use crate::text::boundaries::Boundaries;
-use crate::text::{Text, is_ascii};
-
-/// At this density, half of all lines of 35 characters are ruled out.
-const RULING_OUT: f32 = 0.02;
-/// With more starts than this, the backtracker's own look at first bytes is as quick.
-const HINTING: f32 = 0.25;
+use crate::text::{ByteOffset, Text, is_ascii};
 
 pub(super) struct Fingerprints {
     /// Every match passes it somewhere.
@@ -27,27 +22,28 @@ impl Matcher {
             let is_filtered = self.engine == Engine::Auto && self.limits.steps.is_none();
             let needed = is_filtered.then(|| extractor().anywhere(tree));
             let start = is_filtered.then(|| extractor().at_start(tree.parts()));
+            let limits = &self.thresholds.prefilter;
             Fingerprints {
-                needed: needed.filter(|own| own.density < RULING_OUT),
-                start: start.filter(|own| own.density < HINTING),
-                kernel: self.thresholds.prefilter.kernel(),
+                needed: needed.filter(|own| own.density < limits.ruling_out),
+                start: start.filter(|own| own.density < limits.hinting),
+                kernel: limits.kernel(),
             }
         })
     }
 
     /// Whether it is plain, without any working memory, that no match starts from this offset on.
     #[inline]
-    pub(crate) fn rules_out(&self, record: &[u8], start: usize) -> bool {
+    pub(crate) fn rules_out(&self, record: &[u8], start: ByteOffset) -> bool {
         let Fingerprints { needed, kernel, .. } = self.fingerprints();
         needed.as_ref().is_some_and(|needed| {
-            (!self.unicode() || is_ascii(record)) && !needed.is_in(*kernel, record, start)
+            (!self.unicode() || is_ascii(record)) && !needed.is_in(*kernel, record, start.0)
         })
     }
 
     /// The same for a record that is too short for the other filters.
     #[inline]
     pub(crate) fn rules_out_short(&self, record: &[u8]) -> bool {
-        record.len() < self.thresholds.prefilter.filtering && self.rules_out(record, 0)
+        record.len() < self.thresholds.prefilter.filtering && self.rules_out(record, ByteOffset(0))
     }
 
     /// Marks where a match can start, from `from` on, unless that is not worth it.

@@ -71,7 +71,9 @@ fn priced(
     let (before, length) = (meter.steps(), record.len());
     let flow = sink(record, candidate, meter);
     *cost += Prefilter::RECORD;
-    if aim == Aim::Locating || matches!(candidate, Candidate::Possible(_)) {
+    if let Candidate::Traced(spans) = candidate {
+        *cost += Prefilter::TRACE * spans.len();
+    } else if aim == Aim::Locating || matches!(candidate, Candidate::Possible(_)) {
         let steps = meter.steps().saturating_sub(before).min(1 << 24) as usize;
         let own =
             Prefilter::SEARCH + Prefilter::STEP * steps + length / (1024 / Prefilter::READING);
@@ -133,7 +135,8 @@ impl Filter {
                         scratch.router.went_direct(chunk.len() - at, 0, limits);
                         break;
                     };
-                    (inside, is_match, cost) = (hit.at, hit.is_match, Prefilter::RECORD);
+                    (inside, is_match) = (hit.at, hit.is_match);
+                    cost = Prefilter::HIT + (inside - at) * Prefilter::SKIPPING / 1024;
                 }
                 (last, next) = layout.record(chunk, at, inside);
                 start = last.start;

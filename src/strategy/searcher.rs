@@ -13,7 +13,7 @@ use crate::engine::{Found, Hints};
 use crate::meter::{Meter, Outcome, Watcher};
 use crate::text::boundaries::Boundaries;
 use crate::text::record::Layout;
-use crate::text::{Decoder, Text};
+use crate::text::{ByteOffset, Decoder, Text};
 
 /// Working memory, kept from record to record.
 #[derive(Default)]
@@ -102,7 +102,9 @@ impl<'s, 'w> Stages<'s, 'w> {
         } = self.scratch;
         let settle = |record: Range<usize>, candidate: Candidate, meter: &mut Meter| {
             let hints = match candidate {
-                Candidate::Certain | Candidate::Located(..) => return sink(record, Ok(())),
+                Candidate::Certain | Candidate::Traced(_) | Candidate::Located(..) => {
+                    return sink(record, Ok(()));
+                }
                 Candidate::Undecided(halt) => return sink(record, Err(halt)),
                 Candidate::Possible(hints) => hints,
             };
@@ -144,7 +146,7 @@ impl<'s, 'w> Stages<'s, 'w> {
         let mut list =
             |record: &[u8], candidate: Candidate, spans: &mut Vec<_>, meter: &mut Meter| {
                 let (hints, trace) = match candidate {
-                    Candidate::Certain => (None, None),
+                    Candidate::Certain | Candidate::Traced(_) => (None, None),
                     Candidate::Possible(hints) => (hints, None),
                     Candidate::Located(hints, trace) => (Some(hints), Some(trace)),
                     Candidate::Undecided(halt) => return Err(halt),
@@ -164,7 +166,7 @@ impl<'s, 'w> Stages<'s, 'w> {
                 }
                 let mut walk = Walk::new(cascade.listing(matcher, text.len()), false, Ok(0));
                 while let Some(span) = walk.step(matcher, cascade, text, (hints, trace), meter)? {
-                    spans.push(text.offsets(span));
+                    spans.push(text.byte_range(span));
                 }
                 if let Some(stage) = walk.listing.stage {
                     stats.count(stage);
@@ -172,6 +174,9 @@ impl<'s, 'w> Stages<'s, 'w> {
                 Ok(())
             };
         let settle = |record: Range<usize>, candidate: Candidate, meter: &mut Meter| {
+            if let Candidate::Traced(spans) = candidate {
+                return sink(record, Ok(spans));
+            }
             spans.clear();
             match list(&chunk[record.clone()], candidate, spans, meter) {
                 Ok(()) if spans.is_empty() => ControlFlow::Continue(()),
@@ -270,9 +275,9 @@ impl<'r> Searcher<'r> {
         answer
     }
 
-    /// Starts listing a record's matches, from the first boundary at the byte offset `start` or later.
+    /// Starts listing a record's matches, from the first boundary at `start` or later.
     #[inline]
-    pub(crate) fn walk(&mut self, record: &[u8], start: usize, captures: bool) -> Walk {
+    pub(crate) fn walk(&mut self, record: &[u8], start: ByteOffset, captures: bool) -> Walk {
         self.meter.begin(0);
         start_afresh(self.matcher, &mut self.scratch.cascade);
         let Scratch {

@@ -131,7 +131,7 @@ pub(super) fn merge<'r>(
         };
         from = span.end + usize::from(origin == span.end);
         if last_end.replace(span.end) != Some(origin) || origin < span.end {
-            spans.push(text.offsets(span));
+            spans.push(text.byte_range(span));
         }
     }
     Ok(())

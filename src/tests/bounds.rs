@@ -68,14 +68,18 @@ fn the_interval_engine_and_the_whole_cascade_take_quadratic_time_and_linear_spac
     for (pattern, text) in HARD {
         let [interval, cascade] = [Engine::Interval, Engine::Auto]
             .map(|engine| build(pattern, engine, Thresholds::default()));
+        let mut thresholds = Thresholds::default();
+        thresholds.prefilter.filtering = usize::MAX;
+        let engines = build(pattern, Engine::Auto, thresholds);
         assert_eq!(interval.bound(), Bound::Quadratic, "{pattern}");
         let (time, space) = growth(400, |n| {
             let (text, cost) = (text(n), deciding(&interval, &text(n), false));
             // The stages in front add only what is linear.
-            let whole = deciding(&cascade, &text, false).0;
+            let [unfiltered, whole] = [&engines, &cascade].map(|own| deciding(own, &text, false).0);
+            let linear = 8192 + 8 * text.len() as u64;
             assert!(
-                whole <= cost.0 + 8192 + 8 * text.len() as u64,
-                "{pattern}: {whole} and {cost:?}"
+                unfiltered <= cost.0 + linear && whole <= unfiltered + linear,
+                "{pattern}: {whole}, {unfiltered} and {cost:?}"
             );
             cost
         });
@@ -386,7 +390,7 @@ fn the_manual_gives_each_example_its_bound() {
             .filter(|line| line.starts_with("| "));
         for examples in rows.filter_map(|row| row.split(" | ").nth(1)) {
             for example in examples.split('`').skip(1).step_by(2) {
-                let regex = Regex::new(&example.replace(r"\|", "|")).unwrap();
+                let regex = Regex::new(example.replace(r"\|", "|")).unwrap();
                 assert_eq!(regex.bound().to_string(), bound, "{example}");
                 checked += 1;
             }

@@ -254,6 +254,23 @@ fn lists_of_patterns_match_as_their_alternation_does() {
 }
 
 #[test]
+fn the_initials_of_tokens_rule_out_no_copy() {
+    let make = |maker: &mut Maker| {
+        let (symbol, gap) = [
+            (r"\w", r"\W+"),
+            ("a", "[^a]{1,3}"),
+            ("[^b]", "b+"),
+            ("[^a]", "a"),
+            (r"\S", r"\s+"),
+        ][maker.rng.usize(..5)];
+        let [before, after] = [(); 2].map(|()| pick(maker, &["", r"\b", "b"]));
+        let count = pick(maker, &["+", "{2,}", "{1,30}"]);
+        vec![format!(r"{before}({symbol}{count}){gap}\1{after}")]
+    };
+    compare_on(300, make, |maker| if maker.chance(20) { 300 } else { 25 });
+}
+
+#[test]
 fn probes_miss_nothing_in_the_pieces_of_long_records() {
     for seed in seeds(60) {
         let mut maker = Maker::new(seed);

@@ -21,6 +21,15 @@ impl Direction {
         }
     }
 
+    /// The item that is met after so many others.
+    #[inline(always)]
+    pub(crate) fn nth<T>(self, items: &[T], passed: usize) -> Option<&T> {
+        match self {
+            Direction::Forward => items.get(passed),
+            Direction::Backward => items.iter().nth_back(passed),
+        }
+    }
+
     /// The two ends of something, in the order in which they are met.
     pub(crate) fn order<T>(self, (first, last): (T, T)) -> (T, T) {
         if self == Direction::Forward {
@@ -168,6 +177,13 @@ impl Boundaries {
             .all(|words| words.iter().fold(0, |any, word| any | word) == 0)
     }
 
+    /// How many words have members.
+    #[inline(always)]
+    pub(crate) fn occupied(&self) -> usize {
+        self.words.iter().map(|&word| usize::from(word != 0)).sum()
+    }
+
+    #[inline(always)]
     pub(crate) fn count(&self) -> usize {
         self.words
             .iter()
@@ -311,27 +327,28 @@ impl Boundaries {
         self.trim();
     }
 
-    /// Moves each member over one of the `symbols`, drops those that cannot go, and says whether any
-    /// is left.
+    /// Moves each member over one of the `symbols`, drops those that cannot go, and says about how
+    /// many words still have members: 0 only if none has.
     #[inline(always)]
-    pub(crate) fn step(&mut self, direction: Direction, symbols: &Boundaries) -> bool {
+    pub(crate) fn step(&mut self, direction: Direction, symbols: &Boundaries) -> usize {
         let count = self.words.len().min(symbols.words.len());
-        let (words, symbols, mut any) = (&mut self.words[..count], &symbols.words[..count], 0);
+        let (words, symbols, mut left) = (&mut self.words[..count], &symbols.words[..count], 0);
         if direction == Direction::Forward {
             let mut before = 0;
             for (word, &symbols) in words.iter_mut().zip(symbols) {
                 let own = *word & symbols;
-                (*word, before, any) = (own << 1 | before >> 63, own, any | own);
+                (*word, before) = (own << 1 | before >> 63, own);
+                left += usize::from(own != 0);
             }
         } else if let Some(last) = count.checked_sub(1) {
             for index in 0..last {
                 words[index] = (words[index] >> 1 | words[index + 1] << 63) & symbols[index];
-                any |= words[index];
+                left += usize::from(words[index] != 0);
             }
             words[last] = words[last] >> 1 & symbols[last];
-            any |= words[last];
+            left += usize::from(words[last] != 0);
         }
-        any != 0
+        left
     }
 
     /// Moves each member over exactly `count` of the `symbols`, and drops those that cannot go.
@@ -428,18 +445,11 @@ impl Boundaries {
 
     /// The same the other way. No carry runs downwards, so within a word members spread by doubling.
     #[inline(always)]
-    fn flow_backward(&mut self, symbols: &Boundaries) {
+    pub(crate) fn flow_backward(&mut self, symbols: &Boundaries) {
         let count = self.words.len().min(symbols.words.len());
         let (words, symbols) = (&mut self.words[..count], &symbols.words[..count]);
         let leaves = |word: u64, symbols: u64| {
             u64::from(word & (symbols ^ symbols.wrapping_add(1)) != 0) << 63
-        };
-        let spread = |mut word: u64, mut runs: u64| {
-            for size in [1, 2, 4, 8, 16, 32] {
-                word |= word >> size & runs;
-                runs &= runs >> size;
-            }
-            word
         };
         if has_full(symbols) {
             let mut carry = 0;
@@ -450,13 +460,13 @@ impl Boundaries {
             }
         }
         for index in 1..count {
-            words[index - 1] = spread(
+            words[index - 1] = spread_backward(
                 words[index - 1] | leaves(words[index], symbols[index]) & symbols[index - 1],
                 symbols[index - 1],
             );
         }
         if let Some(last) = count.checked_sub(1) {
-            words[last] = spread(words[last], symbols[last]);
+            words[last] = spread_backward(words[last], symbols[last]);
         }
     }
 
@@ -467,6 +477,16 @@ impl Boundaries {
         self.shift(Direction::Forward, 1);
         self.combine(symbols, holds);
     }
+}
+
+/// Adds the boundaries of a word that its members reach backwards over the symbols in `runs`.
+#[inline(always)]
+pub(crate) fn spread_backward(mut word: u64, mut runs: u64) -> u64 {
+    for size in [1, 2, 4, 8, 16, 32] {
+        word |= word >> size & runs;
+        runs &= runs >> size;
+    }
+    word
 }
 
 #[inline(always)]

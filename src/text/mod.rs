@@ -1,7 +1,7 @@
 //! A record as a row of symbols, one for each character.
 //!
 //! Engines count in boundaries: 0 is before the first symbol and `len` after the last. Only
-//! [`Text::offsets`] turns boundaries into byte offsets.
+//! [`Text::offset`] and [`Text::boundary`] go between those and a [`ByteOffset`].
 
 mod assertion;
 pub(crate) mod boundaries;
@@ -17,6 +17,10 @@ pub(crate) use assertion::{Assertion, holds_between};
 
 /// Engines store boundaries in 32 bits, and keep the top few values as marks.
 const LONGEST_RECORD: usize = u32::MAX as usize - 1024;
+
+/// A place counted in bytes. Past ASCII that differs from its boundary, which counts symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ByteOffset(pub(crate) usize);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Text<'t> {
@@ -188,32 +192,35 @@ impl Text<'_> {
         span.map(|boundary| self.get(boundary).unwrap_or_default())
     }
 
-    /// The first boundary at this byte offset or later. It is past the last if the offset is.
+    /// The first boundary at this offset or later. It is past the last if the offset is.
     #[inline]
-    pub(crate) fn boundary(&self, offset: usize) -> usize {
+    pub(crate) fn boundary(&self, offset: ByteOffset) -> usize {
         if !self.is_decoded() {
-            return offset;
+            return offset.0;
         }
-        let word = self
-            .ranks
-            .partition_point(|rank| rank.offset as usize <= offset)
-            - 1;
+        let is_passed = |rank: &Rank| rank.offset as usize <= offset.0;
+        let word = self.ranks.partition_point(is_passed) - 1;
         let end = (64 * word + 64).min(self.len() + 1);
         (64 * word..end)
-            .find(|&at| self.offsets(at..at).start >= offset)
+            .find(|&at| self.offset(at) >= offset)
             .unwrap_or(end)
     }
 
     #[inline]
-    pub(crate) fn offsets(&self, span: Range<usize>) -> Range<usize> {
+    pub(crate) fn offset(&self, boundary: usize) -> ByteOffset {
         if !self.is_decoded() {
-            return span;
+            return ByteOffset(boundary);
         }
-        let offset = |boundary: usize| {
-            let rank = self.ranks[boundary / 64];
-            let last = self.wide[rank.before as usize..rank.of(boundary)].last();
-            rank.offset as usize + boundary % 64 + last.map_or(0, |last| last.0 >> 24) as usize
-        };
-        offset(span.start)..offset(span.end)
+        let rank = self.ranks[boundary / 64];
+        let last = self.wide[rank.before as usize..rank.of(boundary)].last();
+        ByteOffset(
+            rank.offset as usize + boundary % 64 + last.map_or(0, |last| last.0 >> 24) as usize,
+        )
+    }
+
+    /// The bytes between two boundaries, as the library's callers get them.
+    #[inline]
+    pub(crate) fn byte_range(&self, span: Range<usize>) -> Range<usize> {
+        self.offset(span.start).0..self.offset(span.end).0
     }
 }

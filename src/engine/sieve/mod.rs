@@ -4,6 +4,9 @@
 //! `translate` makes a [`BitProgram`], and `run` carries it out on a `window`. `sift` and `pieces`
 //! turn what is left into candidates. `tests/chunks.rs` compares them with the plain matcher.
 
+mod byte_test;
+mod initials;
+mod masks;
 mod narrow;
 mod pieces;
 mod probe;
@@ -12,6 +15,7 @@ mod proof;
 mod run;
 mod seek;
 mod sift;
+mod sparse;
 mod trace;
 mod translate;
 mod window;
@@ -48,6 +52,10 @@ pub(crate) struct Thresholds {
     pub(crate) loop_rounds: usize,
     /// Sets that a trace may keep.
     pub(crate) checkpoints: usize,
+    /// A set is kept as a list if at most one of so many words has members.
+    pub(crate) sparse: usize,
+    /// From this many starts among 1,024 boundaries, the initials of tokens are compared first.
+    pub(crate) initials: usize,
     /// From this many starts among 64 boundaries, a probe goes by distance.
     pub(crate) dense_starts: u32,
     /// Comparisons by which a seek may be behind its table before it turns to that.

@@ -5,10 +5,9 @@
 
 use super::program::BitProgram;
 use crate::pattern::program::Alphabet;
-
 use crate::simd::{Job, Lanes};
 use crate::text::decoding::Decoding;
-use crate::text::unicode;
+use crate::text::{ByteOffset, unicode};
 
 /// The byte for a character that the scheme cannot express.
 const INEXPRESSIBLE: u8 = 0xFF;
@@ -111,7 +110,7 @@ impl Narrowing {
     /// The byte offset of a boundary in the text that was last narrowed, going on from the
     /// milestones `passed` so far.
     #[inline]
-    pub(super) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> usize {
+    pub(super) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> ByteOffset {
         *passed += self.milestones[*passed..]
             .iter()
             .take_while(|milestone| milestone.0 <= boundary)
@@ -120,10 +119,10 @@ impl Narrowing {
             .checked_sub(1)
             .map_or((0, 0), |last| self.milestones[last]);
         if passed.is_multiple_of(2) {
-            return offset + boundary - from;
+            return ByteOffset(offset + boundary - from);
         }
         (from..boundary).for_each(|_| offset += unicode::decode(&text[offset..]).1);
-        offset
+        ByteOffset(offset)
     }
 }
 

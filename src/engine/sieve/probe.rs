@@ -22,6 +22,11 @@ const BATCH: usize = 128;
 /// Lengths are cut to this, which no window reaches, so that their sums do not overflow.
 const ENDLESS: usize = 1 << 28;
 
+/// What a start, an entry of pairs, and a word that goes by distance add to a probe's work.
+const START_COST: usize = 24;
+const PAIRS_COST: usize = 64;
+const WORD_COST: usize = 320;
+
 /// Up to 64 pairs. That of bit i has its copy at `copy + i`, and starts at `start` or `start + i`.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pairs {
@@ -82,10 +87,11 @@ pub(super) struct Probing<'p> {
 }
 
 impl Job for Probing<'_> {
-    type Output = ();
+    /// Its work, in words of the simplest pass over a set.
+    type Output = usize;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) {
+    fn run<L: Lanes>(self, lanes: L) -> usize {
         match self.probe.capture.min {
             1 => self.thin::<L, false>(lanes),
             _ => self.thin::<L, true>(lanes),
@@ -95,7 +101,7 @@ impl Job for Probing<'_> {
 
 impl Probing<'_> {
     #[inline(always)]
-    fn thin<L: Lanes, const LONG: bool>(self, lanes: L) {
+    fn thin<L: Lanes, const LONG: bool>(self, lanes: L) -> usize {
         let Probing {
             mut probe,
             dense,
@@ -129,9 +135,10 @@ impl Probing<'_> {
         few.copy(&endpoints[0]);
         pairs.resize(BATCH * (FARTHEST / SPAN + 1) + 64, Pairs::default());
         starts.resize(BATCH + 72, 0);
-        let (kept, mut listed, mut paired) = (kept.words_mut(), 0, 0);
+        let (kept, mut listed, mut paired, mut work) = (kept.words_mut(), 0, 0, 0);
         for (index, word) in few.words_mut().iter_mut().enumerate() {
             if word.count_ones() >= dense {
+                work += WORD_COST;
                 paired += pairing.by_distance(index * 64, word, &mut pairs[paired..]);
                 if paired > BATCH * 4 {
                     pairing.check::<true>(
@@ -157,12 +164,13 @@ impl Probing<'_> {
                 }
                 listed += list(index * 64, chosen, &mut starts[listed..]);
                 if listed + 64 > BATCH || index + 1 == kept.len() {
-                    let paired =
-                        pairing.by_start(&starts[..std::mem::take(&mut listed)], pairs, kept);
+                    let paired = pairing.by_start(&starts[..listed], pairs, kept);
+                    work += START_COST * std::mem::take(&mut listed) + PAIRS_COST * paired;
                     pairing.check::<false>(&mut pairs[..paired], kept, &mut proof);
                 }
             }
         }
+        work
     }
 }
 

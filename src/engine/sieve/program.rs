@@ -116,6 +116,8 @@ pub(super) struct Probe {
     pub(super) gap_symbols: MaskId,
     /// How many copies follow the capture without any gap; at least 1.
     pub(super) tandem: usize,
+    /// Whether the gap is never empty, and has no symbol that the capture or the copy can have.
+    pub(super) is_delimited: bool,
     pub(super) folds: bool,
 }
 

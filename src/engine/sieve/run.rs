@@ -4,15 +4,22 @@
 //! pass backwards from those ends gives the starts, and lets the probes thin them out. An op costs
 //! a fraction of a cycle for each 64 symbols, or a few cycles if it is a run.
 
+use std::ops::Range;
+
 use super::Aim;
+use super::initials::Initials;
 use super::pieces::Carries;
 use super::probe::{Lists, Probing};
 use super::program::{BitProgram, Endpoint, Mask, MaskId, Op, Pick};
 use super::proof::Proof;
 use super::seek::Seeking;
+use super::sparse::{self, SparseSet};
 use super::window::Window;
 use crate::simd::Kernel;
 use crate::text::boundaries::{Boundaries, Direction};
+
+/// Stands for the number of words that have members, where that has not been counted.
+const UNCOUNTED: usize = usize::MAX;
 
 /// The working memory for one program.
 pub(crate) struct Sieve {
@@ -31,7 +38,10 @@ pub(crate) struct Sieve {
     pub(super) carries: Option<Carries>,
     /// The work on the window so far, in the simplest passes over a set.
     pub(super) passes: usize,
+    /// The byte ranges of the matches in the record that was last traced.
+    pub(super) spans: Vec<Range<usize>>,
     pool: Vec<Boundaries>,
+    pub(super) sparse_pool: Vec<SparseSet>,
     spare: [Boundaries; 2],
     seeking: [Boundaries; 3],
     lists: Lists,
@@ -53,7 +63,9 @@ impl Sieve {
             checkpoints: vec![Boundaries::default(); program.checkpoints.unwrap_or(0)],
             carries: None,
             passes: 0,
+            spans: Vec::new(),
             pool,
+            sparse_pool: Vec::new(),
             spare,
             seeking,
             lists,
@@ -81,7 +93,10 @@ impl Sieve {
         self.has_starts = program.aim == Aim::Locating
             || !program.settles()
             || (program.compares && self.window.is_mostly_wide);
-        self.was_fruitful = self.proven.count() > self.proven.len() / 4;
+        self.was_fruitful = self.window.kernel.widely(
+            #[inline(always)]
+            || self.proven.count() > self.proven.len() / 4,
+        );
         self.proven.reset(0);
         self.checkpoints.iter_mut().for_each(|set| set.reset(0));
         // Loading it took about a dozen.
@@ -146,25 +161,44 @@ impl Sieve {
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<bool> {
-        let mut is_left = true;
-        for index in 0..ops.len() {
-            let op = match direction {
-                Direction::Forward => &ops[index],
-                Direction::Backward => &ops[ops.len() - 1 - index],
-            };
-            if is_left || !matches!(op, Op::Take(..) | Op::Run(..) | Op::Assert(_)) {
-                is_left = self.op(program, op, direction, set)?;
-                debug_assert!(is_left || set.is_empty());
+        Some(self.run_counting(program, ops, direction, set)? > 0)
+    }
+
+    /// The same, but it says about how many words have members.
+    fn run_counting(
+        &mut self,
+        program: &BitProgram,
+        ops: &[Op],
+        direction: Direction,
+        set: &mut Boundaries,
+    ) -> Option<usize> {
+        let (mut done, mut left) = (0, UNCOUNTED);
+        let few = set.words().len() / program.thresholds.sparse;
+        while let Some(op) = direction.nth(ops, done) {
+            if (1..=few).contains(&left) && sparse::is_local(op) {
+                let rest = match direction {
+                    Direction::Forward => &ops[done..],
+                    Direction::Backward => &ops[..ops.len() - done],
+                };
+                let ran;
+                (ran, left) = self.run_sparsely(program, rest, direction, set, 2 * few)?;
+                done += ran;
+            } else {
+                if left > 0 || !matches!(op, Op::Take(..) | Op::Run(..) | Op::Assert(_)) {
+                    left = self.op(program, op, direction, set)?;
+                }
+                done += 1;
             }
+            debug_assert!(left > 0 || set.is_empty());
             // In a piece, a carry may yet bring new boundaries.
-            if !is_left && self.carries.is_none() {
+            if left == 0 && self.carries.is_none() {
                 if direction == Direction::Forward && !self.endpoints.is_empty() {
-                    self.close_endpoints(&ops[index + 1..], set);
+                    self.close_endpoints(&ops[done..], set);
                 }
                 break;
             }
         }
-        Some(is_left)
+        Some(left)
     }
 
     /// Empties the endpoints among ops that nothing reaches.
@@ -182,7 +216,7 @@ impl Sieve {
 
     /// Makes a mask, unless it is made already.
     #[inline]
-    fn make(&mut self, program: &BitProgram, id: MaskId) -> Option<()> {
+    pub(super) fn make(&mut self, program: &BitProgram, id: MaskId) -> Option<()> {
         if self.window.is_made(id) {
             return Some(());
         }
@@ -214,13 +248,14 @@ impl Sieve {
         Some(())
     }
 
+    /// Says about how many words have members afterwards, unless it gives up.
     fn op(
         &mut self,
         program: &BitProgram,
         op: &Op,
         direction: Direction,
         set: &mut Boundaries,
-    ) -> Option<bool> {
+    ) -> Option<usize> {
         if let Op::Take(mask, _) | Op::Run(mask, ..) | Op::Assert(mask) = *op {
             self.make(program, mask)?;
         }
@@ -265,7 +300,7 @@ impl Sieve {
                 });
                 self.passes += 10 + 4 * steps / words;
             }
-            Op::Save(probe, endpoint) => self.save(program, probe, endpoint, direction, set),
+            Op::Save(probe, endpoint) => self.save(program, probe, endpoint, direction, set)?,
             Op::Checkpoint(number) => {
                 match (direction, &mut self.checkpoints[number]) {
                     (Direction::Forward, _) => {}
@@ -275,7 +310,7 @@ impl Sieve {
                         || own.unite(set),
                     ),
                 }
-                return Some(true);
+                return Some(UNCOUNTED);
             }
             Op::Carry(number) => {
                 let carries = self.carries.as_mut().expect("only pieces have carries");
@@ -286,7 +321,13 @@ impl Sieve {
             }
             Op::Loop { .. } => self.repeat(program, op, direction, set)?,
         }
-        Some(matches!(op, Op::Run(..) | Op::Loop { .. }) || !set.is_empty())
+        Some(match op {
+            Op::Run(..) | Op::Loop { .. } => UNCOUNTED,
+            _ => kernel.widely(
+                #[inline(always)]
+                || set.occupied(),
+            ),
+        })
     }
 
     fn alternate(
@@ -295,27 +336,27 @@ impl Sieve {
         branches: &[Vec<Op>],
         direction: Direction,
         set: &mut Boundaries,
-    ) -> Option<bool> {
-        let (mut entry, mut own, mut is_left) = (self.borrow(), self.borrow(), false);
+    ) -> Option<usize> {
+        let (mut entry, mut own, mut left) = (self.borrow(), self.borrow(), 0usize);
         std::mem::swap(&mut entry, set);
         for ops in branches {
             own.copy(&entry);
-            if !self.run(program, ops, direction, &mut own)? {
-                continue;
-            } else if std::mem::replace(&mut is_left, true) {
+            let more = self.run_counting(program, ops, direction, &mut own)?;
+            if more > 0 && left > 0 {
                 self.window.kernel.widely(
                     #[inline(always)]
                     || set.unite(&own),
                 );
-            } else {
+            } else if more > 0 {
                 std::mem::swap(set, &mut own);
             }
+            left = left.saturating_add(more);
         }
-        if !is_left {
+        if left == 0 {
             set.reset(entry.len());
         }
         self.pool.extend([entry, own]);
-        Some(is_left)
+        Some(left)
     }
 
     /// Each round goes on only from the boundaries that the last one was the first to reach.
@@ -338,7 +379,7 @@ impl Sieve {
         debug_assert!(steps.is_none() || most == usize::MAX);
         let flow = |own: &mut Sieve, set: &mut Boundaries| match steps {
             Some(mask) => own.op(program, &Op::Run(mask, most, Pick::Only), direction, set),
-            None => Some(true),
+            None => Some(UNCOUNTED),
         };
         flow(self, set)?;
         let mut fresh = self.borrow();
@@ -374,7 +415,7 @@ impl Sieve {
         endpoint: Endpoint,
         direction: Direction,
         set: &mut Boundaries,
-    ) {
+    ) -> Option<()> {
         let own = &mut self.endpoints[number][endpoint as usize];
         if direction == Direction::Backward {
             debug_assert_eq!(own.len(), set.len(), "the pass forwards came first");
@@ -385,7 +426,7 @@ impl Sieve {
         }
         own.copy(set);
         if direction == Direction::Forward || endpoint != Endpoint::CaptureStart {
-            return;
+            return Some(());
         }
         // The copy of a start in a piece's margin may lie outside the window, so that is kept.
         let mut margin = self.pool.pop().unwrap_or_default();
@@ -397,10 +438,29 @@ impl Sieve {
         let probe = program.probes[number];
         self.window.make(program, probe.capture_symbols);
         self.window.make(program, probe.gap_symbols);
-        let window = &self.window;
+        for op in program.route.iter().flatten().flatten() {
+            if let Op::Take(mask, _) | Op::Run(mask, ..) | Op::Assert(mask) = *op {
+                self.make(program, mask)?;
+            }
+        }
+        let (window, starts) = (&self.window, &mut self.endpoints[number][0]);
+        let count = || {
+            window.kernel.widely(
+                #[inline(always)]
+                || starts.count(),
+            )
+        };
+        if probe.is_delimited && count() >= program.thresholds.initials * set.len() / 1024 {
+            self.passes += 36;
+            window.kernel.run(Initials {
+                keys: window.keys(probe.folds),
+                symbols: window.mask(probe.capture_symbols),
+                starts,
+                spare: &mut self.spare,
+            });
+        }
         self.proven.reset(set.len());
-        self.passes += 10 + 16 * self.endpoints[number][0].count() / set.words().len();
-        window.kernel.run(Probing {
+        let work = window.kernel.run(Probing {
             probe,
             dense: program.thresholds.dense_starts,
             keys: window.keys(probe.folds),
@@ -420,7 +480,9 @@ impl Sieve {
             },
             lists: &mut self.lists,
         });
+        self.passes += 10 + work / set.words().len();
         set.unite(&margin);
         self.pool.push(margin);
+        Some(())
     }
 }

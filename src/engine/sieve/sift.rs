@@ -16,6 +16,8 @@ use crate::text::record::Layout;
 pub(crate) enum Candidate<'s> {
     Certain,
     Possible(Option<Hints<'s>>),
+    /// The byte ranges of its matches.
+    Traced(&'s [Range<usize>]),
     /// Matches start just where the hints say.
     Located(Hints<'s>, Trace<'s>),
     /// It passed a limit in a filter.
@@ -48,14 +50,16 @@ impl Sieve {
         let share = |bytes: usize| self.passes * bytes / 256;
         meter.count(share(text.len()));
         let settles = program.settles() && program.aim == Aim::Deciding;
-        let (window, mut passed) = (&self.window, 0);
+        let (window, mut passed, mut spans) = (&self.window, 0, std::mem::take(&mut self.spans));
         let mut from = if is_left? { 0 } else { self.found.len() };
         while let Some(hit) = self.found.next(from) {
             let boundaries = window.record(WindowBoundary(hit));
             from = boundaries.end.0 + 1;
-            let start = records.start + window.offset(text, boundaries.start, &mut passed);
+            let first = window.offset(text, boundaries.start, &mut passed);
+            let (start, mut passed_inside) = (records.start + first.0, passed);
             // A mapped file may change while it is read, and that must not end in a panic.
-            let last = start.max(records.start + window.offset(text, boundaries.end, &mut passed));
+            let last =
+                start.max(records.start + window.offset(text, boundaries.end, &mut passed).0);
             let record = match layout {
                 Layout::Terminated(terminator) => {
                     meter.begin(start);
@@ -72,7 +76,16 @@ impl Sieve {
             let candidate = if self.proven.contains(hit) || (settles && is_faithful()) {
                 Candidate::Certain
             } else if program.checkpoints.is_some() && is_faithful() {
-                Candidate::Located(hints, Trace::new(self, program, boundaries.start))
+                let trace = Trace::new(self, program, boundaries.start);
+                let offset = |at| {
+                    let own = window.offset(text, at, &mut passed_inside);
+                    own.0.saturating_sub(first.0).min(record.len())
+                };
+                match trace.all(boundaries.end, offset, &mut spans, meter) {
+                    Ok(true) => Candidate::Traced(&spans),
+                    Ok(false) => Candidate::Located(hints, trace),
+                    Err(halt) => Candidate::Undecided(halt),
+                }
             } else {
                 Candidate::Possible(self.has_starts.then_some(hints))
             };
@@ -80,6 +93,7 @@ impl Sieve {
                 return Some(ControlFlow::Break(()));
             }
         }
+        self.spans = spans;
         Some(ControlFlow::Continue(()))
     }
 }

@@ -8,10 +8,12 @@
 //! to overtake it inside a run, which would have gone on with it. And the pattern's last choice
 //! takes the way that ends last.
 
+use std::ops::Range;
+
 use super::program::{self, BitProgram, Op, Pick, Seek};
 use super::run::Sieve;
 use super::window::WindowBoundary;
-use crate::meter::Meter;
+use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::Boundaries;
 
 /// Puts checkpoints into the program, if its matches can be traced.
@@ -122,6 +124,30 @@ impl<'s> Trace<'s> {
     #[inline]
     pub(crate) fn end(self, start: usize, meter: &mut Meter) -> Option<usize> {
         Some(self.follow(self.ops, self.base.0 + start, meter)? - self.base.0)
+    }
+
+    /// Lists the matches of the record that ends at `last`, as the `offset`s of their ends. It says
+    /// whether it could: an empty match, or one that it cannot choose, leaves the record to a walk.
+    #[inline]
+    pub(super) fn all(
+        self,
+        last: WindowBoundary,
+        mut offset: impl FnMut(WindowBoundary) -> usize,
+        spans: &mut Vec<Range<usize>>,
+        meter: &mut Meter,
+    ) -> Outcome<bool> {
+        spans.clear();
+        let mut from = self.base.0;
+        while let Some(start) = self.sieve.found.next(from).filter(|&start| start <= last.0) {
+            meter.spend(1)?;
+            match self.follow(self.ops, start, meter) {
+                Some(end) if end > start => from = end,
+                _ => return Ok(false),
+            }
+            let first = offset(WindowBoundary(start));
+            spans.push(first..offset(WindowBoundary(from)).max(first));
+        }
+        Ok(true)
     }
 
     #[inline(always)]

@@ -1,16 +1,16 @@
-//! Some whole records as one byte for each symbol, with the masks that a program asks for.
+//! Some whole records as one byte for each symbol. `masks` makes the sets that a program asks for.
 //!
 //! A terminator is in no mask of symbols, so nothing moves from one record into the next.
 
 use std::ops::Range;
 
+use super::byte_test::{ByteTest, Fill};
 use super::narrow::{Narrow, Narrowed, Narrowing};
-use super::program::{BitProgram, Mask, MaskId, Seek};
-use crate::pattern::syntax::Assertion;
-use crate::simd::{ByteSet, Job, Kernel, Lanes};
-use crate::text;
+use super::program::{BitProgram, Seek};
+use crate::simd::{Kernel, Lanes};
 use crate::text::boundaries::{Boundaries, Direction};
 use crate::text::record::{Layout, Terminator};
+use crate::text::{self, ByteOffset};
 
 /// Bytes past the text's end that a kernel may read. It may read [`Seek::FARTHEST`] before its start.
 const PADDING: usize = 256 + Seek::FARTHEST;
@@ -19,31 +19,6 @@ const PADDING: usize = 256 + Seek::FARTHEST;
 /// in bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct WindowBoundary(pub(super) usize);
-
-/// The quickest test for a set's bytes.
-#[derive(Clone, Copy)]
-enum Test {
-    Is(u8),
-    IsNot(u8),
-    Within(ByteSet),
-    /// Equal to the byte this far back, or ahead if that is negative.
-    EqualsBack(isize),
-}
-
-impl Test {
-    /// The test for a set, where only bytes up to `last` occur.
-    fn of(has: impl Fn(u8) -> bool, last: u8) -> Test {
-        let set = ByteSet::of(|byte| byte <= last && has(byte));
-        let only = |value: bool| {
-            let mut bytes = (0..=last).filter(|&byte| set.contains(byte) == value);
-            bytes.next().filter(|_| bytes.next().is_none())
-        };
-        only(true)
-            .map(Test::Is)
-            .or(only(false).map(Test::IsNot))
-            .unwrap_or(Test::Within(set))
-    }
-}
 
 /// Bytes that start on a cache line, so that no vector straddles two.
 #[derive(Default)]
@@ -72,7 +47,7 @@ pub(super) struct Window {
     /// The same with case folded, if the program asks for that.
     folded: Buffer,
     folds: bool,
-    narrowing: Option<Box<Narrowing>>,
+    pub(super) narrowing: Option<Box<Narrowing>>,
     /// Whether the text has characters past ASCII, for which its bytes are only hashes.
     pub(super) is_narrowed: bool,
     /// Whether it has so many that most records will have some.
@@ -83,10 +58,12 @@ pub(super) struct Window {
     pub(super) content: Boundaries,
     /// The boundaries that are in a record.
     pub(super) all: Boundaries,
-    masks: Vec<Boundaries>,
-    is_made: Vec<bool>,
+    pub(super) masks: Vec<Boundaries>,
+    pub(super) is_made: Vec<bool>,
     /// By mask: for plain text, and for narrowed text.
-    tests: Vec<[Option<Test>; 2]>,
+    pub(super) tests: Vec<[Option<ByteTest>; 2]>,
+    /// The byte that ends records, about which those tests may say anything.
+    pub(super) terminator: Option<u8>,
 }
 
 impl Window {
@@ -112,6 +89,7 @@ impl Window {
             masks,
             is_made,
             tests,
+            terminator: None,
         }
     }
 
@@ -150,6 +128,13 @@ impl Window {
             );
         }
         self.is_made.fill(false);
+        let terminator = match layout {
+            Layout::Single => None,
+            Layout::Terminated(terminator) => Some(terminator.byte()),
+        };
+        if std::mem::replace(&mut self.terminator, terminator) != terminator {
+            self.tests.fill([None; 2]);
+        }
         self.find_records(length, layout, may_have_return);
         true
     }
@@ -172,7 +157,7 @@ impl Window {
                 set: lasts,
                 among: all,
                 bytes,
-                test: Test::Is(terminator.byte()),
+                test: ByteTest::Is(terminator.byte()),
             }),
         }
         let has_pairs = may_have_return && layout == Layout::Terminated(Terminator::NewlineOrCrlf);
@@ -181,7 +166,7 @@ impl Window {
                 set: content,
                 among: all,
                 bytes,
-                test: Test::Is(b'\r'),
+                test: ByteTest::Is(b'\r'),
             });
         }
         kernel.widely(
@@ -265,201 +250,10 @@ impl Window {
         text: &[u8],
         WindowBoundary(boundary): WindowBoundary,
         passed: &mut usize,
-    ) -> usize {
-        self.narrowing
-            .as_ref()
-            .filter(|_| self.is_narrowed)
-            .map_or(boundary, |narrowing| {
-                narrowing.offset(text, boundary, passed)
-            })
-    }
-
-    /// A mask that [`Window::make`] has made.
-    #[inline]
-    pub(super) fn mask(&self, mask: MaskId) -> &Boundaries {
-        debug_assert!(self.is_made[mask]);
-        &self.masks[mask]
-    }
-
-    #[inline]
-    pub(super) fn is_made(&self, mask: MaskId) -> bool {
-        self.is_made[mask]
-    }
-
-    /// Takes a mask that was made by running ops, and gives back the old one.
-    pub(super) fn replace(&mut self, mask: MaskId, set: Boundaries) -> Boundaries {
-        self.is_made[mask] = true;
-        std::mem::replace(&mut self.masks[mask], set)
-    }
-
-    /// Makes a mask that needs no ops.
-    #[inline]
-    pub(super) fn make(&mut self, program: &BitProgram, mask: MaskId) {
-        if !std::mem::replace(&mut self.is_made[mask], true) {
-            let mut set = std::mem::take(&mut self.masks[mask]);
-            self.fill(program, mask, &mut set);
-            self.masks[mask] = set;
-        }
-    }
-
-    fn fill(&mut self, program: &BitProgram, mask: MaskId, set: &mut Boundaries) {
-        let (bytes, test) = match program.masks[mask] {
-            Mask::Assert(assertion, needed) => {
-                return self.fill_assertion(program, assertion, needed, set);
-            }
-            Mask::Look { .. } => unreachable!("the sieve makes those"),
-            Mask::EqualsBack(distance, equality) => {
-                self.kernel.run(Fill {
-                    set,
-                    among: &self.content,
-                    bytes: self.keys(equality.folds),
-                    test: Test::EqualsBack(distance),
-                });
-                if equality.is_sure {
-                    self.kernel.run(KeepFaithful(self, set));
-                }
-                return;
-            }
-            Mask::Set(own) => {
-                let narrowing = self.narrowing.as_ref().filter(|_| self.is_narrowed);
-                let example = |byte: u8| {
-                    narrowing
-                        .filter(|_| byte >= 0x80)
-                        .map_or(Some(char::from(byte)), |narrowing| narrowing.example(byte))
-                };
-                let has = |byte: u8| {
-                    example(byte).is_some_and(|example| program.sets[own].contains(example))
-                };
-                let last = if program.unicode && !self.is_narrowed {
-                    0x7F
-                } else {
-                    0xFF
-                };
-                (
-                    self.symbols.bytes(),
-                    *self.tests[mask][usize::from(self.is_narrowed)]
-                        .get_or_insert_with(|| Test::of(has, last)),
-                )
-            }
-        };
-        self.kernel.run(Fill {
-            set,
-            among: &self.content,
-            bytes,
-            test,
-        });
-    }
-
-    fn fill_assertion(
-        &mut self,
-        program: &BitProgram,
-        assertion: Assertion,
-        needed: MaskId,
-        set: &mut Boundaries,
-    ) {
-        if !matches!(assertion, Assertion::StartRecord | Assertion::EndRecord) {
-            self.make(program, needed);
-        }
-        let Window { content, masks, .. } = &*self;
-        let needed = &masks[needed];
-        self.kernel.widely(
-            #[inline(always)]
-            || match assertion {
-                Assertion::StartRecord => set.between(content, |before, _| !before),
-                Assertion::EndRecord => set.between(content, |_, after| !after),
-                Assertion::EndLine | Assertion::EndRecordOrLastNewline => {
-                    // First the symbols at which it does not hold.
-                    set.copy(content);
-                    match assertion {
-                        Assertion::EndLine => set.subtract(needed),
-                        _ => {
-                            set.shift(Direction::Backward, 1);
-                            set.combine(needed, |followed, newline| followed | !newline);
-                            set.intersect(content);
-                        }
-                    }
-                    set.invert();
-                }
-                Assertion::StartNonFinalLine => {
-                    // Not after a symbol, unless that is a newline with another symbol after it.
-                    set.copy(content);
-                    set.shift(Direction::Backward, 1);
-                    set.intersect(needed);
-                    set.combine(content, |opens_line, symbol| symbol & !opens_line);
-                    set.shift(Direction::Forward, 1);
-                    set.invert();
-                }
-                Assertion::WordBoundary => set.between(needed, |before, after| before ^ after),
-                _ => set.between(needed, |before, after| {
-                    text::holds_between(assertion, before, after).unwrap_or(0)
-                }),
-            },
-        );
-    }
-}
-
-struct KeepFaithful<'k>(&'k Window, &'k mut Boundaries);
-
-impl Job for KeepFaithful<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) {
-        self.0.keep_faithful(self.1, lanes);
-    }
-}
-
-/// Makes the set of the bytes that pass a test, among some.
-struct Fill<'f> {
-    set: &'f mut Boundaries,
-    among: &'f Boundaries,
-    bytes: &'f [u8],
-    test: Test,
-}
-
-impl Job for Fill<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) {
-        let Fill {
-            set,
-            among,
-            bytes,
-            test,
-        } = self;
-        set.resize(among.len());
-        let words = set
-            .words_mut()
-            .iter_mut()
-            .zip(among.words())
-            .zip(bytes.as_chunks().0);
-        match test {
-            Test::Is(byte) => {
-                for ((word, among), block) in words {
-                    *word = among & lanes.equal_to(block, byte);
-                }
-            }
-            Test::IsNot(byte) => {
-                for ((word, among), block) in words {
-                    *word = among & !lanes.equal_to(block, byte);
-                }
-            }
-            Test::Within(members) => {
-                for ((word, among), block) in words {
-                    *word = among & lanes.within(block, &members);
-                }
-            }
-            Test::EqualsBack(0) => set.copy(among),
-            Test::EqualsBack(back) => {
-                let distance = back.unsigned_abs();
-                let later = bytes.get(distance..).unwrap_or_default().as_chunks().0;
-                for (((word, _), block), later) in words.zip(later) {
-                    *word = lanes.equal(block, later);
-                }
-                set.shift(Direction::Forward, back.max(0).unsigned_abs());
-                set.intersect(among);
-            }
+    ) -> ByteOffset {
+        match &self.narrowing {
+            Some(narrowing) if self.is_narrowed => narrowing.offset(text, boundary, passed),
+            _ => ByteOffset(boundary),
         }
     }
 }

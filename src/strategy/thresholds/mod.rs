@@ -109,9 +109,10 @@ impl Thresholds {
         6 * self.jumping
     }
 
-    /// The same where the general engine comes next, which has no index.
-    pub(super) fn indexed_rate_without_graph(&self) -> usize {
-        256 * self.indexed_rate()
+    /// The same where the general engine comes next, which has no index and takes at least
+    /// quadratic time.
+    pub(super) fn indexed_rate_without_graph(&self, length: usize) -> usize {
+        self.indexed_rate() * (length / 256).min(256)
     }
 
     /// O(n²) steps, for a backtracker whose alternative is the general engine or no answer.

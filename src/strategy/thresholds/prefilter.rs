@@ -1,4 +1,4 @@
-//! The thresholds of the literal search, the sieve and lists of patterns.
+//! The thresholds of the literal search, the sieve, fingerprints and lists of patterns.
 
 use crate::engine::{literal, sieve};
 use crate::simd::Kernel;
@@ -35,6 +35,11 @@ pub(crate) struct Prefilter {
     pub(crate) block: usize,
     /// Patterns of a list that keep their working memory, each up to a few windows' worth.
     pub(crate) kept: usize,
+    /// The share of places below which a fingerprint is used to rule a text out. At this one, half of
+    /// all lines of 35 characters are.
+    pub(crate) ruling_out: f32,
+    /// The same for marking starts. With more, the backtracker's own look at first bytes is as quick.
+    pub(crate) hinting: f32,
     pub(crate) literal: literal::Thresholds,
     pub(crate) sieve: sieve::Thresholds,
     /// The vector instructions to use, if not the best that the processor has.
@@ -58,6 +63,8 @@ impl Default for Prefilter {
             rarity: 1.0 / 2000.0,
             block: 256 << 10,
             kept: 256,
+            ruling_out: 0.02,
+            hinting: 0.25,
             literal: literal::Thresholds {
                 // With more than three in each of eight buckets, their nibbles mix too freely.
                 bucketed: 24,
@@ -82,6 +89,11 @@ impl Default for Prefilter {
                 loop_rounds: 256,
                 // Each is a set, and so many take eight times the window's own memory.
                 checkpoints: 64,
+                // An op on a listed word costs about four times its share of one on a whole set and
+                // its mask, and a list may double before it is given up.
+                sparse: 8,
+                // Comparing them costs as much as probing so many starts.
+                initials: 24,
                 // One comparison for each distance then costs less than one for each start.
                 dense_starts: 16,
                 // Enough for a few long gaps among short ones.
@@ -101,8 +113,14 @@ impl Default for Prefilter {
 impl Prefilter {
     /// Finding a record's ends and handing it on.
     pub(crate) const RECORD: usize = 25;
+    /// Stopping the literal search at a hit, and finding the record round it.
+    pub(crate) const HIT: usize = 60;
+    /// The literal search for 1,024 bytes.
+    pub(crate) const SKIPPING: usize = 40;
+    /// Tracing one match.
+    pub(crate) const TRACE: usize = 40;
     /// Starting an engine on a record.
-    pub(crate) const SEARCH: usize = 80;
+    pub(crate) const SEARCH: usize = 120;
     /// One step of an engine.
     pub(crate) const STEP: usize = 7;
     /// Checking and scanning 1,024 bytes of a record outside those steps.
@@ -136,6 +154,8 @@ impl Prefilter {
             rarity: one_of([0, 1, 100]) as f32 / 100.0,
             block: one_of([1, 50, 8192]),
             kept: one_of([0, 2, 256]),
+            ruling_out: one_of([0, 2, 900]) as f32 / 100.0,
+            hinting: one_of([0, 25, 900]) as f32 / 100.0,
             literal: literal::Thresholds {
                 bucketed: one_of([0, 2, 24]),
                 gram: one_of([1, 2, 4]),
@@ -149,6 +169,8 @@ impl Prefilter {
                 gaps: one_of([1, 4, 4]),
                 optional_rounds: one_of([0, 12, 12]),
                 loop_rounds: one_of([8, 256, 256]),
+                sparse: one_of([1, 1, 8]),
+                initials: one_of([0, 0, 24]),
                 dense_starts: one_of([1, 16, 65]) as u32,
                 seek_credit: one_of([0, 0, 1 << 20]),
                 piece: one_of([0, 0, 100]),

@@ -213,9 +213,14 @@ impl Translator<'_> {
         }
         let (gap, mut symbols) = (&sequence.ops[ops.end..copy], ClassUnicode::empty());
         self.add_symbols(gap, &mut symbols);
+        let (alphabet, mut shared) = (self.groups.copy_alphabet(group, false), symbols.clone());
+        shared.intersect(&alphabet);
         let probe = Probe {
             capture,
-            capture_symbols: self.class(self.groups.copy_alphabet(group, false)),
+            is_delimited: program::lengths(gap).min > 0
+                && shared.ranges().is_empty()
+                && (!folds || alphabet == self.groups.copy_alphabet(group, true)),
+            capture_symbols: self.class(alphabet),
             gap: program::lengths(gap),
             gap_symbols: self.class(symbols),
             tandem: 1,
