@@ -219,7 +219,7 @@ impl Cascade {
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
         let (from, room) = (query.starts.0, meter.room());
-        let plan = matcher.plan(matcher.form(listing.is_deciding));
+        let plan = matcher.plan(matcher.form(listing.is_deciding), query.captures);
         let is_worth_it = |plan: &&Plan| {
             (!plan.program.anchored || text.len() >= matcher.thresholds.indexing_one_start)
                 && (matcher.engine == Engine::Auto || !listing.is_deciding)
@@ -303,7 +303,8 @@ impl Cascade {
         query.starts = (start, start);
         // Failing is what the backtracker is slow at, and from this start it succeeds.
         if listing.indexing == Indexing::GaveUp
-            && let (Some(plan), Some(search)) = (matcher.plan(compiled), &mut self.indexed[0])
+            && let (Some(plan), Some(search)) =
+                (matcher.plan(compiled, query.captures), &mut self.indexed[0])
         {
             let steps = matcher.thresholds.indexed_budget(text.len());
             if search.find_at(plan, text, query, steps, meter)? == Verdict::Found {

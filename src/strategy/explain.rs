@@ -152,7 +152,7 @@ impl Matcher {
         };
         lines.push(match self.engine {
             Engine::Auto => {
-                let index = match self.plan(&self.whole) {
+                let index = match self.plan(&self.whole, false) {
                     Some(_) => ", which on a long record jumps by an index of it",
                     None => "",
                 };

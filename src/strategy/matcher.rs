@@ -41,7 +41,8 @@ pub(super) struct Compiled {
     liveness: OnceLock<Liveness>,
     has_few_values: OnceLock<bool>,
     graph: OnceLock<Result<Graph, Refusal>>,
-    plan: OnceLock<Option<Plan>>,
+    /// The second is for a search that wants every capture, if the first skips some.
+    plans: [OnceLock<Option<Plan>>; 2],
 }
 
 impl Compiled {
@@ -54,7 +55,7 @@ impl Compiled {
             liveness,
             has_few_values,
             graph,
-            plan: OnceLock::new(),
+            plans: Default::default(),
         }
     }
 
@@ -131,6 +132,8 @@ pub(crate) struct Matcher {
     pub(super) limits: Limits,
     pub(super) thresholds: Thresholds,
     pub(super) perl_order: bool,
+    /// Whether it has `\G`, so that a filter can tell only where a record's first match starts.
+    pub(super) has_search_start: bool,
     pub(crate) numberings: Vec<Arc<Numbering>>,
     pub(crate) spelled: Spelled,
     pub(super) decoding: Decoding,
@@ -153,6 +156,7 @@ impl Matcher {
         } = pattern;
         let mut node = rewrite::write_out_calls(node);
         rewrite::merge_symbols(&mut node, unicode);
+        rewrite::require_copied_groups(&mut node);
         let trimmed = if engine == Engine::Auto && analysis::size(&node) <= LARGEST_TRIMMED {
             rewrite::trim(&node)
         } else {
@@ -160,6 +164,7 @@ impl Matcher {
         };
         let trimmed = trimmed.map(|tree| Compiled::new(tree, unicode));
         Matcher {
+            has_search_start: node.any(&|node| *node == Node::SearchStart),
             whole: Compiled::new(node, unicode),
             trimmed,
             filters: Default::default(),
@@ -211,22 +216,30 @@ impl Matcher {
 
     /// A form's plan for the record's index, if it has one and the engine allows that stage.
     #[inline]
-    pub(super) fn plan<'m>(&self, form: &'m Compiled) -> Option<&'m Plan> {
-        let make = || {
-            let kernel = self.thresholds.prefilter.kernel();
-            let plan = || Plan::of(&form.tree, &form.groups, self.thresholds.index, kernel);
-            let is_allowed =
-                self.engine != Engine::General && analysis::size(&form.tree) <= LARGEST_INDEXED;
-            is_allowed.then(plan).flatten()
+    pub(super) fn plan<'m>(&self, form: &'m Compiled, captures: bool) -> Option<&'m Plan> {
+        let plan = |keeps_captures: bool| {
+            let make = || {
+                let (limits, kernel) = (self.thresholds.index, self.thresholds.prefilter.kernel());
+                let is_allowed =
+                    self.engine != Engine::General && analysis::size(&form.tree) <= LARGEST_INDEXED;
+                is_allowed
+                    .then(|| Plan::of(&form.tree, &form.groups, keeps_captures, limits, kernel))?
+            };
+            form.plans[usize::from(keeps_captures)]
+                .get_or_init(make)
+                .as_ref()
         };
-        form.plan.get_or_init(make).as_ref()
+        match plan(false) {
+            Some(own) if captures && own.skips_groups => plan(true),
+            own => own,
+        }
     }
 
     /// Whether an index serves records of any length. An anchored pattern has one start, and often
     /// needs none.
     #[inline]
     pub(super) fn is_indexable(&self, is_deciding: bool) -> bool {
-        let plan = || self.plan(self.form(is_deciding));
+        let plan = || self.plan(self.form(is_deciding), false);
         self.engine == Engine::Auto && plan().is_some_and(|plan| !plan.program.anchored)
     }
 

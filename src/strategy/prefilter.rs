@@ -127,17 +127,16 @@ impl Filter {
             let (from, mut cost) = (at, 0);
             let is_direct =
                 !self.has_sieve || scratch.router.is_direct(self.literals.is_some(), limits);
+            let (mut inside, mut is_match) = (at, false);
+            if let Some(literals) = &self.literals {
+                let Some(hit) = literals.find(chunk, at, &mut cursor, &mut scratch.debts) else {
+                    scratch.router.went_direct(chunk.len() - at, 0, limits);
+                    break;
+                };
+                (inside, is_match) = (hit.at, hit.is_match);
+                cost = Prefilter::HIT + (inside - at) * Prefilter::SKIPPING / 1024;
+            }
             if is_direct {
-                let (mut inside, mut is_match) = (at, false);
-                if let Some(literals) = &self.literals {
-                    let Some(hit) = literals.find(chunk, at, &mut cursor, &mut scratch.debts)
-                    else {
-                        scratch.router.went_direct(chunk.len() - at, 0, limits);
-                        break;
-                    };
-                    (inside, is_match) = (hit.at, hit.is_match);
-                    cost = Prefilter::HIT + (inside - at) * Prefilter::SKIPPING / 1024;
-                }
                 (last, next) = layout.record(chunk, at, inside);
                 start = last.start;
                 let is_settled = is_match && self.aim == Aim::Deciding;
@@ -153,6 +152,11 @@ impl Filter {
                     continue;
                 }
             } else {
+                // A window starts at a record that has a hit.
+                if inside > at {
+                    at = layout.record(chunk, at, inside).0.start;
+                    scratch.router.skipped(at - from);
+                }
                 let inside = (at + limits.window).min(chunk.len().saturating_sub(1));
                 (start, (last, next)) = (at, layout.record(chunk, at, inside));
                 // A long record gets a window of its own.
@@ -237,7 +241,10 @@ impl Filter {
         let limits = &matcher.thresholds.prefilter;
         let program = self.programs[usize::from(in_pieces)].get_or_init(|| {
             let request = Request {
-                aim: self.aim,
+                aim: match matcher.has_search_start {
+                    true => Aim::Deciding,
+                    false => self.aim,
+                },
                 in_pieces,
                 perl_order: matcher.perl_order,
                 unicode: matcher.unicode(),

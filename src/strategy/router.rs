@@ -49,6 +49,11 @@ impl Router {
         }
     }
 
+    /// Notes that the literal search passed over some bytes before a window.
+    pub(super) fn skipped(&mut self, bytes: usize) {
+        self.rest = self.rest.saturating_sub(bytes);
+    }
+
     /// Notes what some bytes cost in the sieve and in the engines after it.
     pub(super) fn went_through_sieve(&mut self, bytes: usize, cost: usize) {
         let rate = cost.saturating_mul(1024) / bytes.max(1);

@@ -143,36 +143,38 @@ impl<'s, 'w> Stages<'s, 'w> {
             spans,
             ..
         } = self.scratch;
-        let mut list =
-            |record: &[u8], candidate: Candidate, spans: &mut Vec<_>, meter: &mut Meter| {
-                let (hints, trace) = match candidate {
-                    Candidate::Certain | Candidate::Traced(_) => (None, None),
-                    Candidate::Possible(hints) => (hints, None),
-                    Candidate::Located(hints, trace) => (Some(hints), Some(trace)),
-                    Candidate::Undecided(halt) => return Err(halt),
-                };
-                start_afresh(matcher, cascade);
-                let text = decoder.read(record, matcher.unicode(), meter)?;
-                // Showing that a hard record has no match costs less than finding where none starts.
-                if matches!(candidate, Candidate::Possible(_))
-                    && (text.len() >= matcher.thresholds.prefilter.locating
-                        || matcher.engine != Engine::Auto)
-                    && !matcher.indexes(false, text.len())
-                    && let hints = hints.filter(|_| matcher.trimmed.is_none())
-                    && let (stage, false) = cascade.decide(matcher, text, hints, meter)?
-                {
-                    stats.count(stage);
-                    return Ok(());
-                }
-                let mut walk = Walk::new(cascade.listing(matcher, text.len()), false, Ok(0));
-                while let Some(span) = walk.step(matcher, cascade, text, (hints, trace), meter)? {
-                    spans.push(text.byte_range(span));
-                }
-                if let Some(stage) = walk.listing.stage {
-                    stats.count(stage);
-                }
-                Ok(())
+        let mut list = |record: &[u8],
+                        candidate: Candidate,
+                        spans: &mut Vec<_>,
+                        meter: &mut Meter| {
+            let (hints, trace) = match candidate {
+                Candidate::Certain | Candidate::Traced(_) => (None, None),
+                Candidate::Possible(hints) => (hints.filter(|_| !matcher.has_search_start), None),
+                Candidate::Located(hints, trace) => (Some(hints), Some(trace)),
+                Candidate::Undecided(halt) => return Err(halt),
             };
+            start_afresh(matcher, cascade);
+            let text = decoder.read(record, matcher.unicode(), meter)?;
+            // Showing that a hard record has no match costs less than finding where none starts.
+            if matches!(candidate, Candidate::Possible(_))
+                && (text.len() >= matcher.thresholds.prefilter.locating
+                    || matcher.engine != Engine::Auto)
+                && !matcher.indexes(false, text.len())
+                && let hints = hints.filter(|_| matcher.trimmed.is_none())
+                && let (stage, false) = cascade.decide(matcher, text, hints, meter)?
+            {
+                stats.count(stage);
+                return Ok(());
+            }
+            let mut walk = Walk::new(cascade.listing(matcher, text.len()), false, Ok(0));
+            while let Some(span) = walk.step(matcher, cascade, text, (hints, trace), meter)? {
+                spans.push(text.byte_range(span));
+            }
+            if let Some(stage) = walk.listing.stage {
+                stats.count(stage);
+            }
+            Ok(())
+        };
         let settle = |record: Range<usize>, candidate: Candidate, meter: &mut Meter| {
             if let Candidate::Traced(spans) = candidate {
                 return sink(record, Ok(spans));

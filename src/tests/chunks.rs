@@ -30,9 +30,21 @@ fn settled_by_engines(scanner: &Scanner) -> u64 {
     scanner.stats().stages().map(|stage| stage.1).sum()
 }
 
-/// Scans random chunks whose records have at most `longest` characters, with and without spans.
-/// Gives how many records matched and how many the filters settled.
+/// Scans chunks of random records that have at most `longest` characters.
 fn compare(case: &Case, maker: &mut Maker, longest: fn(&mut Maker) -> usize) -> (usize, u64) {
+    compare_records(case, maker, &|maker| {
+        let most = longest(maker);
+        maker.text(most)
+    })
+}
+
+/// Scans chunks of the records that `record` gives, with and without spans. Gives how many records
+/// matched and how many the filters settled.
+fn compare_records(
+    case: &Case,
+    maker: &mut Maker,
+    record: &dyn Fn(&mut Maker) -> Vec<u8>,
+) -> (usize, u64) {
     let (mut matching, mut filtered) = (0, 0);
     let (mut scanner, unfiltered) = (case.regexes[0].1.scanner(), &case.regexes[1].1);
     // Where the plain matcher is too slow, an engine that is tested against it stands in.
@@ -55,8 +67,7 @@ fn compare(case: &Case, maker: &mut Maker, longest: fn(&mut Maker) -> usize) -> 
     ] {
         let mut chunk = Vec::new();
         for _ in 0..maker.rng.usize(..16) {
-            let most = longest(maker);
-            chunk.extend(maker.text(most));
+            chunk.extend(record(maker));
             chunk.extend(maker.chance(20).then_some(b'\r'));
             chunk.push(terminator.byte());
         }
@@ -181,6 +192,43 @@ fn around_references(maker: &mut Maker, depth: u32) -> String {
     parts.collect()
 }
 
+/// In such records the members of a set lie many words apart.
+#[test]
+fn gaps_that_span_many_words_lose_no_match() {
+    let record = |maker: &mut Maker| {
+        let piece = |_| {
+            let filler = pick(maker, &["x", "x", "x", " ", "é"]);
+            let length = [0, 1, 62, 126, 250][maker.rng.usize(..5)] + maker.rng.usize(..4);
+            filler.repeat(length) + pick(maker, &["a", "a", "b", "c", "d", "ab"])
+        };
+        (0..4).map(piece).collect::<String>().into_bytes()
+    };
+    assert_both_kinds(seeds(250).filter_map(|seed| {
+        let mut maker = Maker::new(seed);
+        let [group, gap, count, end, shape] = [
+            &["([a-d])", "([ab])", "([a-d]+)", "([a-d]{2})"][..],
+            &[
+                "[^a-d]+",
+                "x*",
+                ".*",
+                ".*?",
+                r"(?:(?!\1).)*",
+                ".{0,200}",
+                "(?:x|é)*",
+                r"\W*",
+            ],
+            &["", "", "{2}", "+"],
+            &["", "$", "[^a-d]*b$", "x*c"],
+            &["#", "#", "(?=#)", "(?!#)"],
+        ]
+        .map(|choices| pick(&mut maker, choices));
+        let rest = shape.replace('#', &format!(r"(?:{gap}\1){count}{end}"));
+        let pattern = format!("{}{group}{rest}", pick(&mut maker, &["", "^[^a-d]*"]));
+        let case = Case::new(&[pattern], Options::default(), maker.thresholds())?;
+        Some(compare_records(&case, &mut maker, &record))
+    }));
+}
+
 #[test]
 fn references_in_lookaround_and_loops_are_sifted_truly() {
     let make = |maker: &mut Maker| {
@@ -199,12 +247,19 @@ fn references_in_lookaround_and_loops_are_sifted_truly() {
             "(?=.(.))",
             "(?:(.)b|a)",
             "(.+)",
+            "(a||[^a])",
+            "(.b|a)",
         ];
         let (group, rest) = (pick(maker, &groups), around_references(maker, 2));
-        vec![match maker.rng.u32(..8) {
+        vec![match maker.rng.u32(..10) {
             0 => format!("^(?:{group}{rest})+$"),
             1 => format!("^(?!.*{group}{rest})"),
             2 => format!("(?:{group}{rest})*b"),
+            3 => format!("^(?:(?!{group}{rest}).)+$"),
+            4 => format!(
+                "{group}{rest}|{}",
+                pick(maker, &["b$", r"\Ga", ".{9}", "^a*$"])
+            ),
             _ => format!("{group}{rest}"),
         }]
     };

@@ -99,7 +99,7 @@ fn prose(length: usize) -> String {
 
 #[test]
 fn listing_every_repeat_takes_linear_time_and_memory() {
-    let jobs: [Family; 18] = [
+    let jobs: [Family; 26] = [
         (r"(.{20,})\1", genome),
         (r"(.+)\1", genome),
         (r"(.{10,500}?)\1{2,}", genome),
@@ -112,6 +112,16 @@ fn listing_every_repeat_takes_linear_time_and_memory() {
         (r"(?m)^([^\n]{30,})$(?=.*^\1$)", prose),
         (r"(?m)^((?:[^\n]*\n){3,})(?=.*^\1)", prose),
         (r"(?m)^([^\n]+)\n(?=(?:[^\n]*\n)*\1$)", prose),
+        (r"(?m)^([^\n]+)\r?\n(?=([^\n]*\r?\n)*\1$)", prose),
+        (r"(?m)^([^\n]+)\R(?=(?:[^\n]*\R)*\1$)", prose),
+        (r"(?m)^([^\n]+)$(?=(?:\n[^\n]*)*\n\1$)", prose),
+        (r"(?m)^([^\n]+)\n(?=(?:[^\n]+\n)*\1$)", prose),
+        (r"\b(\w{4,})\b(?=(?:\W+\w+)*?\W+\1\b)", prose),
+        (r"\b(\w+) (\w+)\b(?=.*\b\1 \2\b)", prose),
+        (r"(.{20,})(?=(?:...)*\1)", genome),
+        (r"(?m)^((?:[^\n]*\n){10,})(?=.*^\1)", |n| {
+            "a line of a log\n".repeat(n / 16)
+        }),
         (r"(?i)\b(\w+)\b(?!.*\b\1\b)", prose),
         (r"end\n(\w+) (?!.*\n\1 )", prose),
         (r"(.{20,})(?=.*\1)", a),

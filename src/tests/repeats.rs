@@ -52,11 +52,41 @@ fn body(rng: &mut Rng) -> String {
     }
 }
 
+/// A gap that is written as a loop.
+fn rounds(rng: &mut Rng) -> String {
+    let field = |rng: &mut Rng| {
+        let class = pick(
+            rng,
+            &[r"\w", r"\W", ".", "a", "b", " ", r"\n", r"[^\n]", r"\s"],
+        );
+        let count = pick(rng, &["", "", "?", "*", "*", "+", "+", "*?", "+?", "{2}"]);
+        format!("{class}{count}")
+    };
+    let round = match rng.u32(..4) {
+        0 => pick(
+            rng,
+            &[
+                r".*\R",
+                r"\w*?\R",
+                r"[^\n]*b?\n",
+                r"\W+\w+",
+                "...",
+                r"\n[^\n]*",
+            ],
+        )
+        .into(),
+        _ => (0..rng.usize(2..4)).map(|_| field(rng)).collect::<String>(),
+    };
+    let count = pick(rng, &["*", "*", "+", "*?", "+?", "{2,}"]);
+    format!("({}{round}){count}", pick(rng, &["?:", "?:", ""]))
+}
+
 /// A gap and a copy of the group, with what stands round it.
 fn copy(rng: &mut Rng, group: usize) -> String {
     let counts = ["*", "*", "*", "+", "{0,3}", "{2,9}", "{0,40}", "{3}"];
     let gap = match rng.u32(..8) {
         0 | 1 => String::new(),
+        3 => rounds(rng),
         2 => pick(
             rng,
             &[
@@ -125,6 +155,12 @@ pub(super) fn pattern(rng: &mut Rng) -> String {
         ),
         5 => format!(".(?<{}{first})", pick(rng, &["=", "!"])),
         6 => format!("{}*{first}", class(rng)),
+        8 => {
+            let [between, look] =
+                [&["", " ", "a", r"\n"][..], &["?=", "?!", "?:"]].map(|own| pick(rng, own));
+            let (one, other) = (body(rng), body(rng));
+            format!(r"({one}){between}({other})({look}.*\1{between}\2)")
+        }
         7 => {
             let look = pick(rng, &["?=", "?=.", "?=.*", "?<="]);
             format!("({look}({})){}", body(rng), copies(rng, 1, 1))
@@ -148,6 +184,7 @@ pub(super) fn text(rng: &mut Rng, most: usize) -> Vec<u8> {
         "aab ",
         "ab \n",
         "aabbAB \n",
+        "aab\r\n",
         "aжЖ é\n",
         "aK\u{212A}kb—",
     ];

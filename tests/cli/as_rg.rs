@@ -195,3 +195,21 @@ fn an_unsorted_walk_finds_each_file_once() {
         assert_eq!(names, expected);
     }
 }
+
+#[test]
+fn passthru_selects_nothing_past_the_count() {
+    let folder = Folder::with(&[("t", "a\nb\nc\n")]);
+    rg(&folder, &["--passthru", "-nm1", "-rX", "[ab]", "t"]).prints("1:X\n2-b\n3-c\n");
+}
+
+#[test]
+fn perl_patterns_have_the_classes_of_recent_pcre2() {
+    let folder = Folder::with(&[("t", "\u{301}\n５\n٣\n€\n")]);
+    for (class, members) in [
+        (r"\p{Xwd}", "\u{301}\n５\n٣\n"),
+        ("[[:xdigit:]]", "５\n"),
+        ("[^[:alpha:][:punct:]\u{301}]", "５\n٣\n€\n"),
+    ] {
+        rg(&folder, &["-P", class, "t"]).prints(members);
+    }
+}

@@ -177,3 +177,13 @@ fn a_closed_pipe_ends_the_search_in_silence() {
         (Some(SIGPIPE), Vec::new())
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn to_ripgrep_a_closed_pipe_is_a_success() {
+    let folder = Folder::with(&[("big", &numbers(200_000))]);
+    let mut child = start(&mut folder.command(&["--as=rg", "", "big"]));
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}

@@ -211,3 +211,9 @@ fn passthru_loses_no_line() {
         .gives(1, "")
         .says("add -a");
 }
+
+#[test]
+fn a_count_never_cuts_a_match_that_is_replaced() {
+    let arguments = ["-m1", "--passthru", "--replace=X", r"a\nb"];
+    multiline(&arguments, "a\nb\nc\na\nb\n").prints("X\nc\na\nb\n");
+}

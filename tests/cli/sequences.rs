@@ -158,3 +158,13 @@ fn however_a_file_is_saved_it_gives_the_places_in_its_sequences() {
         fasta(&["-o", r"(.)\1{2,}"], save(&entries, &mut rng)).prints(expected);
     }
 }
+
+#[test]
+fn a_comment_is_not_taken_for_letters() {
+    fasta(&["-o", "AC"], ">a\n;note AC\nAC\n").is_refused("line 2: not FASTA: a ';' comment");
+}
+
+#[test]
+fn bed_has_no_line_for_an_entry_that_is_passed_through() {
+    fasta(&["--passthru", "-o", "NN"], ">a\nACGT\n>b\nNN\n").prints("b\t0\t2\tNN\n");
+}

@@ -36,6 +36,9 @@ fn status() -> Status {
     let mut arguments = env::args_os().collect();
     match Program::identify(&mut arguments) {
         Ok(program) => {
+            if program.succeeds_on_closed_pipe() {
+                platform::succeed_on_closed_pipe();
+            }
             serve(program, arguments).unwrap_or_else(|error| output::fail(program.name(), &error))
         }
         Err(error) => output::fail(Program::Rgrefs.name(), &error),

@@ -138,6 +138,17 @@ mod system {
         // SAFETY: restoring a signal's default action runs no code of ours and has no precondition.
         unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
     }
+
+    /// For a program to which a reader that has had enough is a success.
+    #[allow(unsafe_code)]
+    pub fn succeed_on_closed_pipe() {
+        extern "C" fn succeed(_: libc::c_int) {
+            // SAFETY: `_exit` is async-signal-safe and has no precondition.
+            unsafe { libc::_exit(0) }
+        }
+        // SAFETY: the handler has the signature of one, and calls only what a handler may.
+        unsafe { libc::signal(libc::SIGPIPE, succeed as *const () as usize) };
+    }
 }
 
 #[cfg(windows)]
@@ -180,4 +191,6 @@ mod system {
 
     /// There is no signal here: the write fails, and the console says nothing of it.
     pub fn end_silently_on_closed_pipe() {}
+
+    pub fn succeed_on_closed_pipe() {}
 }

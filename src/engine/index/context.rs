@@ -60,6 +60,13 @@ pub(super) struct Needed<'n> {
     pub(super) onwards: Vec<Item<'n>>,
 }
 
+/// A text that is known before the search reaches it.
+#[derive(Clone, Copy)]
+pub(super) enum Piece {
+    Byte(u8),
+    Copy(GroupId),
+}
+
 impl<'n> Needed<'n> {
     /// Finds it, among the references to the groups that are `wanted`.
     pub(super) fn after(
@@ -112,6 +119,25 @@ impl<'n> Needed<'n> {
         }
         between.truncate(passed);
         None
+    }
+
+    /// What has to stand right after the copy. `is_folded` says that the index ignores case.
+    pub(super) fn sequel(&self, is_folded: bool) -> Vec<Piece> {
+        let piece = |item: &Item| match *item.node()? {
+            Node::Char { value, ignore_case }
+                if value.is_ascii() && !(ignore_case && value.is_ascii_alphabetic()) =>
+            {
+                Some(Piece::Byte(value as u8))
+            }
+            Node::Reference { group, ignore_case }
+                if (is_folded || !ignore_case)
+                    && !self.between.iter().any(|own| own.sets(group)) =>
+            {
+                Some(Piece::Copy(group))
+            }
+            _ => None,
+        };
+        self.onwards[1..].iter().map_while(piece).collect()
     }
 
     fn nodes_between(&self) -> impl Iterator<Item = &'n Node> {

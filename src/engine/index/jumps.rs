@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use super::Indexed;
 use super::Table;
+use super::context::Piece;
 use super::lookup::{Lookup, Sought};
 use super::near::Near;
 use super::plan::{Capture, Distance, Far, Gap, Run, Site, Span};
 use super::sampling::SamplingId;
-use crate::engine::{Jump, Jumps};
+use crate::engine::{Jump, Jumps, Slot};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::Direction::{self, Backward, Forward};
 
@@ -53,6 +54,28 @@ fn go_past(range: &mut Range<usize>, last: Option<usize>, order: Direction) {
         (Some(last), Backward) => range.end = last,
         (None, _) => {}
     }
+}
+
+/// The capture, and as much of the text after it as has to follow its copy too.
+#[inline(always)]
+fn with_sequel(
+    bytes: &[u8],
+    mut needle: Range<usize>,
+    sequel: &[Piece],
+    slots: &[Slot],
+) -> Range<usize> {
+    for &piece in sequel {
+        needle.end = match piece {
+            _ if needle.is_empty() => break,
+            Piece::Byte(byte) if bytes.get(needle.end) == Some(&byte) => needle.end + 1,
+            Piece::Copy(group) => match slots[group].span() {
+                Some(span) if span.start == needle.end => span.end,
+                _ => break,
+            },
+            Piece::Byte(_) => break,
+        };
+    }
+    needle
 }
 
 impl Cursor {
@@ -159,20 +182,21 @@ impl Landing<'_> {
         meter: &mut Meter,
     ) -> Outcome<Option<usize>> {
         let (record, rest) = (self.record, gap.rest);
-        let Some(needle) = jump.slots[gap.group].span() else {
+        let Some(capture) = jump.slots[gap.group].span() else {
             return Ok(None);
         };
         let mut ends = run.span.ends(record, jump.at);
         go_past(&mut ends, jump.last, run.order);
         if let Some(longest) = jump.longest {
-            let least = (longest + 1).saturating_sub(gap.tail.most(needle.len()));
+            let least = (longest + 1).saturating_sub(gap.tail.most(capture.len()));
             ends.start = ends.start.max(least);
         }
         if ends.is_empty() {
             return Ok(None);
         }
         let sought = Sought {
-            needle,
+            needle: with_sequel(record.bytes, capture.clone(), &gap.sequel, jump.slots),
+            keyed: capture.len(),
             places: ends.start.saturating_add(rest.lengths.min)
                 ..rest.ends(record, ends.end - 1).end,
             direction: run.order,
@@ -194,7 +218,15 @@ impl Landing<'_> {
                 }
             }
         }
-        Ok(Some(latest))
+        if run.stride > 1 {
+            let length = latest - jump.at;
+            latest = jump.at
+                + match run.order {
+                    Forward => length.next_multiple_of(run.stride),
+                    Backward => length - length % run.stride,
+                };
+        }
+        Ok(Some(latest).filter(|end| ends.contains(end)))
     }
 
     /// The next end of a run inside a group that leaves the capture a length that recurs.
@@ -219,7 +251,7 @@ impl Landing<'_> {
         }
         // The shortest capture is sooner tried than the longest is found.
         let is_shortest = is_last && jump.last.is_none() && (order == Forward || ends.len() == 1);
-        if is_shortest && matches!(capture.copy, Distance::Far(_)) {
+        if is_shortest && jump.longest.is_none() && matches!(capture.copy, Distance::Far(_)) {
             return Ok(Some(ends.start));
         }
         let Cursor { lookup, openings } = self.cursor;

@@ -34,6 +34,8 @@ const FAILURE_COST: usize = 4;
 #[derive(Clone)]
 pub(super) struct Sought {
     pub(super) needle: Range<usize>,
+    /// The length of the capture at the needle's start, from which the key is taken.
+    pub(super) keyed: usize,
     pub(super) places: Range<usize>,
     pub(super) direction: Direction,
 }
@@ -85,6 +87,7 @@ impl Lookup {
             needle,
             places,
             direction,
+            ..
         } = &mut sought;
         places.end = places.end.min(record.bytes.len() + 1 - needle.len());
         if places.start >= places.end {
@@ -164,7 +167,11 @@ impl Lookup {
     ) -> Outcome<Option<usize>> {
         let (account, bytes) = (&mut self.accounts[id], record.bytes);
         let (needle, is_forward) = (&sought.needle, sought.direction == Direction::Forward);
-        let probe = record.plan.samplings[id].probe(record, needle.clone(), &mut account.minimizer);
+        let probe = record.plan.samplings[id].probe(
+            record,
+            needle.start..needle.start + sought.keyed,
+            &mut account.minimizer,
+        );
         let Some((offset, hash)) = probe else {
             return Ok(None);
         };
@@ -251,6 +258,7 @@ impl Lookup {
             let length = most.min(best + step);
             let sought = Sought {
                 needle: start..start + length,
+                keyed: length,
                 places: start + length + gap..end,
                 direction: Direction::Backward,
             };
@@ -289,6 +297,7 @@ impl Lookup {
                 let Some(place) = last else { break };
                 let sought = Sought {
                     needle: start..start + length,
+                    keyed: length,
                     places: place + length..usize::MAX,
                     direction: Direction::Forward,
                 };
@@ -359,6 +368,7 @@ impl Job for Scanning<'_> {
             needle,
             places,
             direction,
+            ..
         } = self.sought;
         let check = |place: usize| {
             self.lce.steps += 1;

@@ -106,8 +106,9 @@ impl Index {
             .resize_with(plan.samplings.len(), Table::default);
         meter.claim(plan.classes.len() * Runs::memory(text.len()))?;
         self.runs.resize_with(plan.classes.len(), Runs::default);
-        for (runs, symbols) in self.runs.iter_mut().zip(&plan.classes) {
-            runs.fill(|members| symbols.mark(text, plan.kernel, members));
+        for (class, symbols) in plan.classes.iter().enumerate() {
+            let (earlier, later) = self.runs.split_at_mut(class);
+            later[0].fill(|members| symbols.mark(text, plan.kernel, earlier, members));
             meter.spend(1 + text.len() / 64)?;
         }
         self.folded.clear();

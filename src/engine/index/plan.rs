@@ -1,7 +1,7 @@
 //! A pattern with jumps, and what each jump stands for. `planner` makes it.
 
 use super::Thresholds;
-use super::context::Tail;
+use super::context::{Piece, Tail};
 use super::near::Spacing;
 use super::sampling::{Sampling, SamplingId};
 use super::symbols::{ClassId, Symbols};
@@ -23,6 +23,8 @@ pub(crate) struct Plan {
     /// Holds the start of every match, if those follow certain symbols.
     pub(super) starts: Option<Sampling>,
     pub(super) ignores_case: bool,
+    /// Whether it jumps over groups, and so cannot give every capture.
+    pub(crate) skips_groups: bool,
     pub(super) thresholds: Thresholds,
     pub(super) kernel: Kernel,
 }
@@ -49,6 +51,8 @@ pub(super) struct Span {
 #[derive(Clone, Copy)]
 pub(super) struct Run {
     pub(super) span: Span,
+    /// Its length is a multiple of this.
+    pub(super) stride: usize,
     /// Backward if it is greedy.
     pub(super) order: Direction,
 }
@@ -58,6 +62,8 @@ pub(super) struct Gap {
     /// What else stands before the reference.
     pub(super) rest: Span,
     pub(super) sampling: SamplingId,
+    /// What follows the reference. As far as the same follows the capture, it is sought too.
+    pub(super) sequel: Vec<Piece>,
     pub(super) tail: Tail,
 }
 

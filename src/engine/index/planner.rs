@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Thresholds;
 use super::context::{self, Item, Needed, Tail, are_disjoint, is_within};
-use super::loops::open_gaps;
+use super::loops::LoopRun;
 use super::near::Spacing;
 use super::plan::{Capture, Distance, Far, Gap, Plan, Run, Site, Span};
 use super::sampling::{Key, Places, Sampling, SamplingId};
@@ -26,15 +26,15 @@ const MOST_STUDIED: usize = 256;
 const MOST_DELIMITERS: usize = 16;
 
 impl Plan {
-    /// The plan, if the pattern has any run that an index can shorten.
+    /// The plan, if the pattern has any run that an index can shorten. Unless it `keeps_captures`, it
+    /// may skip groups that nothing reads.
     pub(crate) fn of(
         tree: &Node,
         groups: &Groups,
+        keeps_captures: bool,
         thresholds: Thresholds,
         kernel: Kernel,
     ) -> Option<Plan> {
-        let opened = open_gaps(tree, groups);
-        let tree = opened.as_ref().unwrap_or(tree);
         let mut planner = Planner {
             groups,
             thresholds,
@@ -45,6 +45,8 @@ impl Plan {
             samplings: Vec::new(),
             classes: Vec::new(),
             ignores_case: false,
+            keeps_captures,
+            skips_groups: false,
         };
         if !(1..groups.len()).any(|group| planner.is_wanted(group)) || tree.any(&Node::steers) {
             return None;
@@ -79,6 +81,7 @@ impl Plan {
             samplings: planner.samplings,
             classes: planner.classes,
             ignores_case: planner.ignores_case,
+            skips_groups: planner.skips_groups,
             thresholds,
             kernel,
         })
@@ -111,6 +114,8 @@ struct Planner<'n> {
     samplings: Vec<Sampling>,
     classes: Vec<Symbols>,
     ignores_case: bool,
+    keeps_captures: bool,
+    skips_groups: bool,
 }
 
 impl<'n> Planner<'n> {
@@ -143,7 +148,19 @@ impl<'n> Planner<'n> {
                 min,
                 max,
                 greedy,
-            } => self.repeat(body, (min, max), greedy, place),
+            } => {
+                let is_gap =
+                    max.is_none() && place.inside.is_none() && body.children().next().is_some();
+                if is_gap && let Some(jumping) = self.looped(body, min, greedy, place) {
+                    return jumping;
+                }
+                let guard = is_gap.then(|| self.guard(node, place)).flatten();
+                let repeat = self.repeat(body, (min, max), greedy, place);
+                match guard {
+                    Some(guard) => Node::Concat(vec![guard, repeat]),
+                    None => repeat,
+                }
+            }
             Node::Atomic(ref body) => {
                 let scope = Node::Atomic(boxed(body, ENCLOSED));
                 self.checked(scope, place)
@@ -275,6 +292,69 @@ impl<'n> Planner<'n> {
         self.checked(repeat, place)
     }
 
+    /// An endless loop before a reference as a jump, if its rounds make a run.
+    fn looped(&mut self, round: &Node, min: u32, greedy: bool, place: Place) -> Option<Node> {
+        Needed::after(place.after, &|group| self.is_wanted(group))?;
+        if (self.keeps_captures && round.has_group()) || !self.may_study() {
+            return None;
+        }
+        let follow = context::neighbours(place.after, Forward, None, self.groups);
+        let own = LoopRun::of(round, greedy, &follow, self.groups)?;
+        let after = context::items(std::slice::from_ref(&own.tail), Forward, place.after);
+        let needed = Needed::after(&after, &|group| self.is_wanted(group))?;
+        let gap = self.gap(&own.symbols, &needed, &after)?;
+        let mut span = self.span(own.symbols.clone(), Lengths::ANY);
+        if !own.breaks.is_empty() {
+            let mut symbols = Symbols::new(own.symbols);
+            let numbered = |(before, after)| (self.class(before), self.class(after));
+            symbols.breaks = own.breaks.into_iter().map(numbered).collect();
+            span.class = Some(self.classes.len());
+            self.classes.push(symbols);
+        }
+        let run = Run {
+            span,
+            stride: own.stride,
+            order: if greedy { Backward } else { Forward },
+        };
+        self.skips_groups |= round.has_group();
+        let jump = self.jump(Site::Gap(run, gap), Lengths::ANY);
+        let rounds = Node::Concat(vec![own.head, jump, own.tail]);
+        let repeat = |node, min, max| Node::Repeat {
+            node: Box::new(node),
+            min,
+            max: Some(max),
+            greedy,
+        };
+        Some(match min {
+            0 => repeat(rounds, 0, 1),
+            _ => Node::Concat(vec![repeat(round.clone(), min - 1, min - 1), rounds]),
+        })
+    }
+
+    /// For any other endless loop that is the gap before a reference, a check that a copy is in reach.
+    fn guard(&mut self, repeat: &Node, place: Place) -> Option<Node> {
+        let beyond = Needed::after(place.after, &|group| self.is_wanted(group))?;
+        let alphabet = self.groups.copy_alphabet(beyond.group, false);
+        // A planned capture has a copy, and a wide gap after the loop looks for one itself.
+        if self.captures.iter().any(|own| own.group == beyond.group)
+            || (!beyond.gap_lengths(self.groups).is_bounded()
+                && is_within(&alphabet, &beyond.gap_alphabet(self.groups)))
+            || repeat.any(&|node| node.reads().is_some())
+            || !self.may_study()
+        {
+            return None;
+        }
+        let after = [&[Item::Node(repeat)], place.after].concat();
+        let needed = Needed::after(&after, &|group| group == beyond.group)?;
+        let run = Run {
+            span: self.span(ClassUnicode::empty(), Lengths::exactly(0)),
+            stride: 1,
+            order: Forward,
+        };
+        let gap = self.gap_before(&needed, &after);
+        Some(self.jump(Site::Gap(run, gap), Lengths::exactly(0)))
+    }
+
     fn run(
         &mut self,
         class: ClassUnicode,
@@ -294,12 +374,13 @@ impl<'n> Planner<'n> {
         }
         let gap = needed
             .filter(|_| !is_last)
-            .and_then(|needed| self.gap(&class, &needed, place));
+            .and_then(|needed| self.gap(&class, &needed, place.after));
         if gap.is_none() && place.inside.is_none() {
             return None;
         }
         let run = Run {
             span: self.span(class, lengths),
+            stride: 1,
             order: if greedy { Backward } else { Forward },
         };
         Some(match (gap, place.inside) {
@@ -312,22 +393,24 @@ impl<'n> Planner<'n> {
         })
     }
 
-    fn gap(&mut self, class: &ClassUnicode, needed: &Needed, place: Place) -> Option<Gap> {
-        let (lengths, rest) = (
-            needed.gap_lengths(self.groups),
-            needed.gap_alphabet(self.groups),
-        );
-        let alphabet = self.copy_alphabet(needed);
+    /// What follows a run of this class, if the run is worth a jump.
+    fn gap(&mut self, class: &ClassUnicode, needed: &Needed, after: &[Item]) -> Option<Gap> {
+        let is_wide = !needed.gap_lengths(self.groups).is_bounded();
         // A run that can hold no copy is short; and before another wide gap, every place would do.
-        if are_disjoint(class, &alphabet) || (!lengths.is_bounded() && is_within(class, &rest)) {
-            return None;
-        }
-        Some(Gap {
+        let is_idle = are_disjoint(class, &self.copy_alphabet(needed))
+            || (is_wide && is_within(class, &needed.gap_alphabet(self.groups)));
+        (!is_idle).then(|| self.gap_before(needed, after))
+    }
+
+    fn gap_before(&mut self, needed: &Needed, after: &[Item]) -> Gap {
+        let (groups, alphabet) = (self.groups, self.copy_alphabet(needed));
+        Gap {
             group: needed.group,
-            rest: self.span(rest, lengths),
+            rest: self.span(needed.gap_alphabet(groups), needed.gap_lengths(groups)),
             sampling: self.sampling(needed, alphabet, true),
-            tail: Tail::of(place.after, needed.group, self.groups),
-        })
+            sequel: needed.sequel(groups[needed.group].copied_ignoring_case),
+            tail: Tail::of(after, needed.group, groups),
+        }
     }
 
     /// Plans the group as a capture, if every way on from it needs a copy.
@@ -507,7 +590,10 @@ impl<'n> Planner<'n> {
     }
 
     fn class(&mut self, class: ClassUnicode) -> ClassId {
-        let known = self.classes.iter().position(|own| own.class == class);
+        let known = self
+            .classes
+            .iter()
+            .position(|own| own.class == class && own.breaks.is_empty());
         known.unwrap_or_else(|| {
             self.classes.push(Symbols::new(class));
             self.classes.len() - 1

@@ -7,7 +7,7 @@
 use std::ops::ControlFlow;
 
 use super::Guess;
-use super::needle::Needle;
+use super::needle::{Needle, frequency};
 use crate::simd::{Bytes, Job, Kernel, Lanes, Nibbles};
 use crate::text::boundaries::Boundaries;
 
@@ -71,6 +71,18 @@ impl Buckets {
             }
         }
         buckets
+    }
+
+    /// A guess at how many strings have to be checked for each place of a text.
+    pub(super) fn rate(&self) -> f32 {
+        let rate = |(bucket, members): (usize, &Vec<_>)| {
+            let share = |table: &Nibbles| {
+                let allowed = (0..=u8::MAX).filter(|&byte| table.get(byte) >> bucket & 1 != 0);
+                allowed.map(frequency).sum::<f32>().min(1.0)
+            };
+            members.len() as f32 * self.tables.iter().map(share).product::<f32>()
+        };
+        self.members.iter().enumerate().map(rate).sum()
     }
 
     #[inline]

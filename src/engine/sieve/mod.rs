@@ -52,6 +52,8 @@ pub(crate) struct Thresholds {
     pub(crate) loop_rounds: usize,
     /// Sets that a trace may keep.
     pub(crate) checkpoints: usize,
+    /// Windows that the sure ops sit out after they have settled little.
+    pub(crate) sure_rest: usize,
     /// A set is kept as a list if at most one of so many words has members.
     pub(crate) sparse: usize,
     /// From this many starts among 1,024 boundaries, the initials of tokens are compared first.

@@ -9,7 +9,7 @@
 use super::program::Probe;
 use super::proof::Proof;
 use crate::simd::{Bytes, Job, Lanes};
-use crate::text::boundaries::Boundaries;
+use crate::text::boundaries::{Boundaries, Direction};
 
 /// Boundaries that one load from a [`Row`] tells about.
 const SPAN: usize = 56;
@@ -61,12 +61,22 @@ impl<'r> Row<'r> {
     }
 }
 
+/// Which starts of each record are probed next. Where most records match, most do so at their last
+/// start, which has the shortest reach, or at their first, and need no other.
+enum Turn {
+    Last,
+    First,
+    Rest,
+}
+
 /// A probe's working memory.
 #[derive(Default)]
 pub(super) struct Lists {
     /// The starts that go one by one, as a set and as a list.
     few: Boundaries,
     starts: Vec<u32>,
+    /// The boundaries that have a start further on in their records.
+    followed: Boundaries,
     pairs: Vec<Pairs>,
     rows: [Vec<[u8; 8]>; 5],
 }
@@ -114,6 +124,7 @@ impl Probing<'_> {
                 Lists {
                     few,
                     starts,
+                    followed,
                     pairs,
                     rows: [a, b, c, d, e],
                 },
@@ -150,18 +161,27 @@ impl Probing<'_> {
             }
         }
         pairing.check::<true>(&mut pairs[..paired], kept, &mut proof);
-        // Where most records match, most do so at their first start, and need no other.
-        for firsts in [true, false]
-            .into_iter()
-            .skip(usize::from(!proof.is_likely))
-        {
+        let mut turns = &[Turn::Last, Turn::First, Turn::Rest][..];
+        if !proof.is_likely {
+            turns = &turns[2..];
+        } else if probe.gap.max < ENDLESS {
+            turns = &turns[1..];
+        } else {
+            followed.copy(few);
+            followed.step(Direction::Backward, &proof.window.content);
+            followed.flow_backward(&proof.window.content);
+        }
+        for turn in turns {
             let mut carry = true;
             for (index, word) in few.words_mut().iter_mut().enumerate() {
-                let mut chosen = *word & !proof.proven.words()[index];
-                if firsts {
-                    chosen &= proof.window.firsts(index, *word, &mut carry);
-                    *word &= !chosen;
-                }
+                let chosen = *word
+                    & !proof.proven.words()[index]
+                    & match turn {
+                        Turn::Last => !followed.words()[index],
+                        Turn::First => proof.window.firsts(index, *word, &mut carry),
+                        Turn::Rest => !0,
+                    };
+                *word &= !chosen;
                 listed += list(index * 64, chosen, &mut starts[listed..]);
                 if listed + 64 > BATCH || index + 1 == kept.len() {
                     let paired = pairing.by_start(&starts[..listed], pairs, kept);

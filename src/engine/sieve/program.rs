@@ -118,6 +118,8 @@ pub(super) struct Probe {
     pub(super) tandem: usize,
     /// Whether the gap is never empty, and has no symbol that the capture or the copy can have.
     pub(super) is_delimited: bool,
+    /// Whether it thins out the mask of a lookahead, rather than the starts of matches.
+    pub(super) is_in_lookahead: bool,
     pub(super) folds: bool,
 }
 
@@ -128,6 +130,9 @@ pub(crate) struct BitProgram {
     pub(super) ops: Vec<Op>,
     /// Where there are seeks, which are slow, ops without them that first rule out some records.
     pub(super) coarse: Option<Vec<Op>>,
+    /// Where the ops settle no record or have seeks, ops that allow too little and have no seeks. A
+    /// record in which those find a match needs nothing more.
+    pub(super) sure: Option<Vec<Op>>,
     pub(super) has_loop: bool,
     pub(super) masks: Vec<Mask>,
     pub(super) probes: Vec<Probe>,
@@ -156,7 +161,13 @@ pub(crate) struct BitProgram {
 impl BitProgram {
     /// Whether a record in which it finds a start matches, as long as equal bytes are equal symbols.
     pub(crate) fn settles(&self) -> bool {
-        self.is_exact && self.probes.is_empty()
+        self.is_exact && self.own_probes() == 0
+    }
+
+    /// How many probes the ops have outside their masks.
+    pub(super) fn own_probes(&self) -> usize {
+        let probes = self.probes.iter();
+        probes.filter(|probe| !probe.is_in_lookahead).count()
     }
 }
 
@@ -177,6 +188,14 @@ pub(super) fn lengths(ops: &[Op]) -> Lengths {
         Op::Assert(_) | Op::Save(..) | Op::Checkpoint(_) | Op::Carry(_) => Lengths::exactly(0),
     };
     ops.iter().map(own).fold(Lengths::exactly(0), Lengths::then)
+}
+
+/// Whether the ops have a probe outside their masks.
+pub(super) fn has_probe(ops: &[Op]) -> bool {
+    ops.iter().any(|op| match op {
+        Op::Alternate(branches, _) => branches.iter().any(|ops| has_probe(ops)),
+        _ => matches!(op, Op::Save(..)),
+    })
 }
 
 /// Whether every way through the ops is over exactly one symbol.

@@ -10,7 +10,7 @@ use super::Aim;
 use super::initials::Initials;
 use super::pieces::Carries;
 use super::probe::{Lists, Probing};
-use super::program::{BitProgram, Endpoint, Mask, MaskId, Op, Pick};
+use super::program::{self, BitProgram, Endpoint, Mask, MaskId, Op, Pick};
 use super::proof::Proof;
 use super::seek::Seeking;
 use super::sparse::{self, SparseSet};
@@ -28,7 +28,7 @@ pub(crate) struct Sieve {
     pub(super) found: Boundaries,
     /// Whether `found` has the starts.
     pub(super) has_starts: bool,
-    /// The boundaries of the records in which a probe met a match.
+    /// The boundaries of the records in which the sure ops or a probe met a match.
     pub(super) proven: Boundaries,
     /// By probe, where each of its endpoints can be passed.
     endpoints: Vec<[Boundaries; 4]>,
@@ -49,6 +49,8 @@ pub(crate) struct Sieve {
     /// Whether much of the last window was proven, and whether anything of it was left.
     was_fruitful: bool,
     was_left: bool,
+    /// Windows that the sure ops still sit out.
+    sure_rest: usize,
 }
 
 impl Sieve {
@@ -72,6 +74,7 @@ impl Sieve {
             rounds: 0,
             was_fruitful: false,
             was_left: false,
+            sure_rest: 0,
         }
     }
 
@@ -106,10 +109,46 @@ impl Sieve {
         let is_left = if self.carries.is_some() {
             self.sift_piece(program, &mut set)
         } else {
-            self.sift_records(program, &mut set)
+            self.sift_unproven(program, &mut set)
         };
         (self.found, self.was_left) = (set, is_left == Some(true));
         is_left
+    }
+
+    /// Lets the sure ops settle what they can, and sifts the other records.
+    fn sift_unproven(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
+        let Some(sure) = program.sure.as_ref().filter(|_| self.sure_rest == 0) else {
+            self.sure_rest = self.sure_rest.saturating_sub(1);
+            return self.sift_records(program, set);
+        };
+        if self.run(program, sure, Direction::Forward, set) != Some(true) {
+            set.reset(self.window.all.len());
+        }
+        self.flood(set);
+        self.proven.copy(set);
+        self.window.all.subtract(set);
+        if set.occupied() <= set.words().len() / 8 {
+            self.sure_rest = program.thresholds.sure_rest;
+        }
+        set.copy(&self.window.all);
+        self.rounds = 0;
+        if !set.is_empty() {
+            self.sift_records(program, set)?;
+        }
+        set.unite(&self.proven);
+        Some(!set.is_empty())
+    }
+
+    /// Adds all boundaries of the records that have a member.
+    fn flood(&mut self, set: &mut Boundaries) {
+        self.passes += 8;
+        for direction in [Direction::Forward, Direction::Backward] {
+            let (content, spare) = (&self.window.content, &mut self.spare);
+            self.window.kernel.widely(
+                #[inline(always)]
+                || set.flow(direction, content, usize::MAX, spare),
+            );
+        }
     }
 
     fn sift_records(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
@@ -118,19 +157,13 @@ impl Sieve {
                 return Some(false);
             }
             // Masks that are made by now stay true in the records that are left.
-            for direction in [Direction::Forward, Direction::Backward] {
-                let (content, spare) = (&self.window.content, &mut self.spare);
-                self.window.kernel.widely(
-                    #[inline(always)]
-                    || set.flow(direction, content, usize::MAX, spare),
-                );
-            }
+            self.flood(set);
             self.window.all.copy(set);
         }
         // Only probes need the pass forwards if there is one backwards. Otherwise it pays if it
         // ends the work, or spares a loop some rounds.
         let is_wasted = program.coarse.is_some() || (self.was_left && !program.has_loop);
-        let is_left = (is_wasted && self.has_starts && program.probes.is_empty())
+        let is_left = (is_wasted && self.has_starts && program.own_probes() == 0)
             || self.run(program, &program.ops, Direction::Forward, set)?;
         if is_left && self.has_starts {
             return self.run(program, &program.ops, Direction::Backward, set);
@@ -237,7 +270,9 @@ impl Sieve {
         } else {
             Direction::Backward
         };
-        self.run(program, ops, direction, &mut set)?;
+        if !program::has_probe(ops) || self.run(program, ops, Direction::Forward, &mut set)? {
+            self.run(program, ops, direction, &mut set)?;
+        }
         if negated {
             self.window.kernel.widely(
                 #[inline(always)]
@@ -298,7 +333,7 @@ impl Sieve {
                     spare: &mut self.seeking,
                     credit: program.thresholds.seek_credit,
                 });
-                self.passes += 10 + 4 * steps / words;
+                self.passes += 10 + 6 * steps / words;
             }
             Op::Save(probe, endpoint) => self.save(program, probe, endpoint, direction, set)?,
             Op::Checkpoint(number) => {
@@ -438,7 +473,8 @@ impl Sieve {
         let probe = program.probes[number];
         self.window.make(program, probe.capture_symbols);
         self.window.make(program, probe.gap_symbols);
-        for op in program.route.iter().flatten().flatten() {
+        let route = program.route.as_ref().filter(|_| !probe.is_in_lookahead);
+        for op in route.into_iter().flatten().flatten() {
             if let Op::Take(mask, _) | Op::Run(mask, ..) | Op::Assert(mask) = *op {
                 self.make(program, mask)?;
             }
@@ -459,7 +495,7 @@ impl Sieve {
                 spare: &mut self.spare,
             });
         }
-        self.proven.reset(set.len());
+        self.proven.resize(set.len());
         let work = window.kernel.run(Probing {
             probe,
             dense: program.thresholds.dense_starts,
@@ -468,10 +504,7 @@ impl Sieve {
             endpoints: &self.endpoints[number],
             kept: set,
             proof: Proof {
-                route: program
-                    .route
-                    .as_ref()
-                    .filter(|_| !(program.compares && window.is_mostly_wide)),
+                route: route.filter(|_| !(program.compares && window.is_mostly_wide)),
                 compares: program.compares,
                 window,
                 proven: &mut self.proven,

@@ -136,7 +136,9 @@ impl Gaps<'_> {
             credit += (starts | ends as u64).count_ones() as usize * 3 / 4;
             let own = *block(self.captures, index * 64);
             let others = &self.copies[index * 64..index * 64 + 128];
-            let (mut going, mut found, mut length) = (if ends == 0 { 0 } else { starts }, 0, 0);
+            // Only a gap that covers all of the next word can end beyond it.
+            let may_end = ends != 0 || (gap >> 64) as u64 == !0;
+            let (mut going, mut found, mut length) = (if may_end { starts } else { 0 }, 0, 0);
             while going != 0 && length <= self.most {
                 if length == 64 {
                     return None;

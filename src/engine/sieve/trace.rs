@@ -127,7 +127,7 @@ impl<'s> Trace<'s> {
     }
 
     /// Lists the matches of the record that ends at `last`, as the `offset`s of their ends. It says
-    /// whether it could: an empty match, or one that it cannot choose, leaves the record to a walk.
+    /// whether it could: a match that it cannot choose leaves the record to the engines.
     #[inline]
     pub(super) fn all(
         self,
@@ -137,15 +137,18 @@ impl<'s> Trace<'s> {
         meter: &mut Meter,
     ) -> Outcome<bool> {
         spans.clear();
-        let mut from = self.base.0;
+        let (mut from, mut last_end) = (self.base.0, None);
         while let Some(start) = self.sieve.found.next(from).filter(|&start| start <= last.0) {
             meter.spend(1)?;
-            match self.follow(self.ops, start, meter) {
-                Some(end) if end > start => from = end,
-                _ => return Ok(false),
+            let Some(end) = self.follow(self.ops, start, meter) else {
+                return Ok(false);
+            };
+            from = end.max(start + 1);
+            // No empty match touches the one before it.
+            if last_end.replace(end) != Some(end) {
+                let first = offset(WindowBoundary(start));
+                spans.push(first..offset(WindowBoundary(end)).max(first));
             }
-            let first = offset(WindowBoundary(start));
-            spans.push(first..offset(WindowBoundary(from)).max(first));
         }
         Ok(true)
     }

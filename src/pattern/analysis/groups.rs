@@ -275,7 +275,9 @@ impl Groups {
             Node::Repeat { max: Some(0), .. } => Some(nothing()),
             Node::Repeat { node, min, max, .. } => {
                 let once = self.values(node, fuel)?;
-                if let ([only], true) = (&once[..], Some(*min) == *max) {
+                if max.is_none() && once.iter().any(|value| !value.is_empty()) {
+                    return None;
+                } else if let ([only], true) = (&once[..], Some(*min) == *max) {
                     let length = only.len().saturating_mul(*min as usize);
                     (length <= LONGEST_VALUE).then_some(())?;
                     return fuel.burn(length).map(|()| vec![only.repeat(*min as usize)]);
@@ -283,6 +285,7 @@ impl Groups {
                 let (mut all, mut rounds) = (Vec::new(), nothing());
                 for round in 0.. {
                     if round >= *min {
+                        fuel.burn(16 * all.len())?;
                         all = union(all, rounds.clone())?;
                     }
                     if Some(round) == *max {

@@ -9,5 +9,7 @@ mod trim;
 pub(crate) use calls::write_out_calls;
 pub(crate) use combine::{Combined, Edges, Numbering, combine};
 pub(crate) use factor::factor;
-pub(crate) use simplify::{merge_symbols, open_last_lookahead, without_captures};
+pub(crate) use simplify::{
+    merge_symbols, open_last_lookahead, require_copied_groups, without_captures,
+};
 pub(crate) use trim::trim;

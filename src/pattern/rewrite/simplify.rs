@@ -5,7 +5,7 @@ use std::sync::Arc;
 use regex_syntax::hir::ClassUnicode;
 use rustc_hash::FxHashSet;
 
-use crate::pattern::syntax::Node;
+use crate::pattern::syntax::{GroupId, Node};
 use crate::text::unicode;
 
 /// Turns each choice among single symbols, such as `(?:.|\n)`, into a class. Captures stay the same.
@@ -28,6 +28,59 @@ pub(crate) fn merge_symbols(tree: &mut Node, unicode: bool) {
             *node = Node::Class(Arc::new(ClassUnicode::new(ranges)));
         }
     });
+}
+
+/// Turns `(X)?` into `(X)` where a copy of it has to follow, since a reference to a group that is
+/// not set fails. Captures stay the same.
+pub(crate) fn require_copied_groups(tree: &mut Node) {
+    fn add_needed(node: &Node, needed: &mut FxHashSet<GroupId>) {
+        match node {
+            Node::Reference { group, .. } => _ = needed.insert(*group),
+            Node::Concat(_)
+            | Node::Group { .. }
+            | Node::Atomic(_)
+            | Node::Repeat { min: 1.., .. }
+            | Node::Look { negated: false, .. } => {
+                node.children().for_each(|child| add_needed(child, needed))
+            }
+            _ => {}
+        }
+    }
+    let optional_group = |node: &Node| match node {
+        Node::Repeat {
+            node,
+            min: 0,
+            max: Some(1),
+            ..
+        } => match **node {
+            Node::Group { group, .. } => Some(group),
+            _ => None,
+        },
+        _ => None,
+    };
+    let is_entangled = |node: &Node| node.steers() || matches!(node, Node::Call(_));
+    if !tree
+        .parts()
+        .iter()
+        .any(|part| optional_group(part).is_some())
+        || tree.any(&is_entangled)
+    {
+        return;
+    }
+    let (mut seen, mut shared, mut needed): (FxHashSet<_>, FxHashSet<_>, _) = Default::default();
+    tree.each(&mut |node| match *node {
+        Node::Group { group, .. } if !seen.insert(group) => _ = shared.insert(group),
+        _ => {}
+    });
+    let Node::Concat(parts) = tree else { return };
+    for part in parts.iter_mut().rev() {
+        add_needed(part, &mut needed);
+        if optional_group(part).is_some_and(|own| needed.contains(&own) && !shared.contains(&own))
+            && let Node::Repeat { node, .. } = part
+        {
+            *part = take(node);
+        }
+    }
 }
 
 /// The same matches, with only the groups that are read, and no concatenation inside another.

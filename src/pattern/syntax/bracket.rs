@@ -246,7 +246,7 @@ impl Parser<'_> {
     fn posix_class(&self, start: usize, name: &[u8]) -> Parse<Class> {
         let perl = self.dialect.has_perl_syntax();
         let negated = perl && name.starts_with(b"^");
-        let named = match Named::posix(&name[usize::from(negated)..]) {
+        let mut named = match Named::posix(&name[usize::from(negated)..]) {
             Some(Named::Lower | Named::Upper) if self.flags.ignore_case => Named::Alpha,
             Some(Named::Digit) => self.digit(),
             Some(named) if perl || !matches!(named, Named::Ascii | Named::Word) => named,
@@ -257,8 +257,11 @@ impl Parser<'_> {
                 ));
             }
         };
+        if self.dialect == Dialect::Perl && self.unicode_digits {
+            named = named.by_categories(self.options.is_recent_pcre2());
+        }
         let ascii = match named {
-            Named::UnicodeDigit => self.flags.ascii.posix_digit,
+            Named::UnicodeDigit | Named::PcreXdigit => self.flags.ascii.posix_digit,
             _ => self.flags.ascii.posix,
         };
         Ok(self.named_class(named, negated, ascii))

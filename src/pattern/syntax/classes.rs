@@ -22,6 +22,12 @@ pub(super) enum Named {
     Lower,
     Newline,
     Nothing,
+    PcreAlnum,
+    PcreAlpha,
+    PcreLower,
+    PcrePunct,
+    PcreUpper,
+    PcreXdigit,
     Print,
     Punct,
     ReturnOrNewline,
@@ -57,6 +63,19 @@ impl Named {
         })
     }
 
+    /// The POSIX class as PCRE2 has it under `(*UCP)`, by general categories.
+    pub(super) fn by_categories(self, is_recent: bool) -> Named {
+        match self {
+            Named::Alnum => Named::PcreAlnum,
+            Named::Alpha => Named::PcreAlpha,
+            Named::Lower => Named::PcreLower,
+            Named::Punct => Named::PcrePunct,
+            Named::Upper => Named::PcreUpper,
+            Named::Xdigit if is_recent => Named::PcreXdigit,
+            _ => self,
+        }
+    }
+
     pub(super) fn class(self, negated: bool, unicode: bool) -> Class {
         static BUILT: [[[OnceLock<Class>; 2]; 2]; NAMED_COUNT] =
             [const { [const { [const { OnceLock::new() }; 2] }; 2] }; NAMED_COUNT];
@@ -83,6 +102,15 @@ impl Named {
         }))
     }
 
+    /// Its members in ASCII, and with Unicode those of another class.
+    fn and(self, unicode: bool, more: &str) -> ClassUnicode {
+        let mut class = self.members(false);
+        if unicode && let Some(more) = from_tables(more) {
+            class.union(&more);
+        }
+        class
+    }
+
     fn members(self, unicode: bool) -> ClassUnicode {
         let (ascii, full): (&[(char, char)], _) = match self {
             Named::Alnum => (
@@ -105,6 +133,12 @@ impl Named {
             Named::Lower => (&[('a', 'z')], Some(r"\p{Lowercase}")),
             Named::Newline => (&[('\n', '\n')], None),
             Named::Nothing => (&[], None),
+            Named::PcreAlnum => return Named::Alnum.and(unicode, r"[\p{L}\p{N}]"),
+            Named::PcreAlpha => return Named::Alpha.and(unicode, r"\p{L}"),
+            Named::PcreLower => return Named::Lower.and(unicode, r"\p{Ll}"),
+            Named::PcrePunct => return Named::Punct.and(unicode, r"\p{P}"),
+            Named::PcreUpper => return Named::Upper.and(unicode, r"\p{Lu}"),
+            Named::PcreXdigit => return Named::Xdigit.and(unicode, "[０-９Ａ-Ｆａ-ｆ]"),
             Named::Print => (&[(' ', '~')], Some(r"[^\p{Cn}\p{Cc}\p{Zl}\p{Zp}]")),
             Named::Punct => (
                 &[('!', '/'), (':', '@'), ('[', '`'), ('{', '~')],

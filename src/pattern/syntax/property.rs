@@ -9,6 +9,9 @@ use super::classes::{from_tables, negate, range};
 use super::fault::{Fault, Parse};
 use super::parser::Parser;
 
+/// `Xwd` as it is since PCRE2 10.43. A name in a pattern has lost its spaces, so none is this one.
+const RECENT_WORD: &str = "xwd with marks";
+
 impl Parser<'_> {
     pub(super) fn sees_property(&self) -> bool {
         self.cursor
@@ -34,6 +37,8 @@ impl Parser<'_> {
         let folds = self.flags.ignore_case && self.options.is_recent_pcre2();
         if folds && matches!(&*name, "ll" | "lt" | "lu") {
             name = "lc".into();
+        } else if name == "xwd" && self.options.is_recent_pcre2() {
+            name = RECENT_WORD.into();
         }
 
         let key = (name, negated);
@@ -55,6 +60,7 @@ impl Parser<'_> {
 fn unknown(start: usize, name: &str) -> Fault {
     match name.split_once([':', '=']) {
         Some(("bc" | "bidiclass", _)) => Fault::refused(start, "the Bidi_Class property"),
+        _ if name.starts_with("bidi") => Fault::refused(start, "the Bidi_Class property"),
         _ => Fault::new(start, "unknown Unicode property"),
     }
 }
@@ -84,6 +90,7 @@ fn look_up(name: &str) -> Option<ClassUnicode> {
             "xan" => from_tables(r"[\p{L}\p{N}]"),
             "xps" | "xsp" => from_tables(r"[\s\u180E]"),
             "xuc" => from_tables(r"[$@`\xA0-\x{10FFFF}]"),
+            RECENT_WORD => from_tables(r"[\p{L}\p{N}\p{Mn}\p{Pc}]"),
             "xwd" => from_tables(r"[\p{L}\p{N}_]"),
             _ => script_extensions(name).or_else(|| table("", name)),
         },

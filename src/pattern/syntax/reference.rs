@@ -143,7 +143,8 @@ impl Parser<'_> {
     /// The same, where each further bearer becomes a conditional around the rest.
     fn bearers_to_test(&mut self, start: usize, name: &str) -> Parse<Vec<GroupId>> {
         let bearers = self.bearers(start, name)?.to_vec();
-        self.deepen(start, bearers.len().saturating_sub(1))?;
+        self.deepen(start, bearers.len().saturating_sub(1))
+            .map_err(|fault| fault.hint("each further group with this name counts as a level"))?;
         self.store
             .spend(start, bearers.len() * 4 * size_of::<Node>())?;
         Ok(bearers)

@@ -90,10 +90,11 @@ impl Thresholds {
         (steps * self.backtracking / 16) >> losses.min(4)
     }
 
-    /// The same where the search with an index comes next. That costs a few steps a symbol.
+    /// The same where the search with an index comes next. That costs a few steps a symbol, and some
+    /// hundreds for each record.
     #[inline]
     pub(super) fn budget_before_index(&self, length: usize, losses: u32) -> usize {
-        ((64 + 2 * length) * self.backtracking / 16) >> losses.min(4)
+        ((768 + 2 * length) * self.backtracking / 16) >> losses.min(4)
     }
 
     /// The steps with which the search with an index sets out. The longer a record, the more the

@@ -68,6 +68,8 @@ impl Default for Prefilter {
             literal: literal::Thresholds {
                 // With more than three in each of eight buckets, their nibbles mix too freely.
                 bucketed: 24,
+                // A check costs as much as hashing some twenty places.
+                checks: 0.02,
                 // Among thousands of strings, nearly every shorter gram would be one of theirs.
                 gram: 4,
                 // Making the automaton takes as long as reading so many bytes with it.
@@ -89,6 +91,8 @@ impl Default for Prefilter {
                 loop_rounds: 256,
                 // Each is a set, and so many take eight times the window's own memory.
                 checkpoints: 64,
+                // Where they never pay, they then add a few hundredths to the work.
+                sure_rest: 15,
                 // An op on a listed word costs about four times its share of one on a whole set and
                 // its mask, and a list may double before it is given up.
                 sparse: 8,
@@ -158,6 +162,7 @@ impl Prefilter {
             hinting: one_of([0, 25, 900]) as f32 / 100.0,
             literal: literal::Thresholds {
                 bucketed: one_of([0, 2, 24]),
+                checks: one_of([0, 2, 900]) as f32 / 100.0,
                 gram: one_of([1, 2, 4]),
                 credit: one_of([0, 32, 32]),
                 tabled: one_of([0, 1000, 1000]),
@@ -169,6 +174,7 @@ impl Prefilter {
                 gaps: one_of([1, 4, 4]),
                 optional_rounds: one_of([0, 12, 12]),
                 loop_rounds: one_of([8, 256, 256]),
+                sure_rest: one_of([0, 0, 15]),
                 sparse: one_of([1, 1, 8]),
                 initials: one_of([0, 0, 24]),
                 dense_starts: one_of([1, 16, 65]) as u32,

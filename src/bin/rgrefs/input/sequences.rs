@@ -7,7 +7,7 @@ use std::iter;
 use std::ops::Range;
 
 use bstr::ByteSlice;
-use memchr::{memchr, memchr_iter, memchr3_iter, memrchr_iter};
+use memchr::{memchr, memchr_iter, memchr2, memchr3_iter, memrchr_iter};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SequenceFormat {
@@ -105,8 +105,10 @@ impl SequenceFormat {
 
         let (lines, end) = match self {
             SequenceFormat::Fasta => {
-                let next = memchr(b'>', &text[header.end..]).map(|at| header.end + at);
-                if let Some(next) = next.filter(|&next| text[next - 1] != b'\n') {
+                let next = memchr2(b'>', b';', &text[header.end..]).map(|at| header.end + at);
+                if let Some(next) = next.filter(|&next| text[next] == b';') {
+                    return malformed(next, "not FASTA: a ';' comment lies inside a sequence");
+                } else if let Some(next) = next.filter(|&next| text[next - 1] != b'\n') {
                     return malformed(next, "not FASTA: a '>' lies inside a sequence");
                 }
                 let filled = text[..next.unwrap_or(text.len())].trim_ascii_end().len();

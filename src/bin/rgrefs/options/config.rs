@@ -244,7 +244,8 @@ fn line_format(
         terminator: None,
         only_matching: choices.only_matching,
         empty_matches: false,
-        unmatched_records: choices.passthru,
+        // BED has no line for a sequence without a match.
+        unmatched_records: choices.passthru && !(unit == Unit::Sequence && choices.only_matching),
         line_per_match: false,
         replacement: (choices.replace.as_ref()).map(|text| Replacement(Template::new(text))),
         copies: choices.copies,
@@ -366,6 +367,8 @@ fn search_settings(
             && haystack == Haystack::Record
             && !format.unmatched_records,
         shows_records: mode.shows_records(),
+        keeps_matches_whole: mode == Mode::Json
+            || (mode == Mode::Lines && format.replacement.is_some()),
         places_copies,
         haystack,
         folds_crlf: records.crlf()

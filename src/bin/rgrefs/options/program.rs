@@ -50,6 +50,11 @@ impl Program {
         Ok(program)
     }
 
+    /// Whether it ends with status 0 when its reader has gone, rather than by a signal.
+    pub fn succeeds_on_closed_pipe(self) -> bool {
+        self == Program::Ripgrep
+    }
+
     /// The name with which messages start.
     pub fn name(self) -> &'static str {
         match self {

@@ -26,6 +26,8 @@ pub struct SearchSettings {
     pub shows_records: bool,
     /// Of a record, nothing but its matches is ever read.
     pub shows_only_matches: bool,
+    /// `enough` never ends between the lines of one match.
+    pub keeps_matches_whole: bool,
     /// Find the line and the column of each copy.
     pub places_copies: bool,
     pub haystack: Haystack,

@@ -68,12 +68,14 @@ impl<'a> TouchedLines<'a> {
             return ControlFlow::Continue(());
         }
 
-        if last_byte >= reached && self.wanted > 0 {
+        if last_byte >= reached
+            && (self.wanted > 0 || self.settings.keeps_matches_whole && !self.by_matches)
+        {
             let start = self
                 .records
                 .start_of(&text[reached..], first_byte.saturating_sub(reached));
             let start = reached + start;
-            let most = if self.by_matches {
+            let most = if self.by_matches || self.settings.keeps_matches_whole {
                 u64::MAX
             } else {
                 self.wanted
@@ -85,7 +87,9 @@ impl<'a> TouchedLines<'a> {
                     memchr(line_end, &text[reached..]).map_or(text.len(), |at| reached + at + 1);
                 lines += 1;
             }
-            self.wanted -= if self.by_matches { 1 } else { lines };
+            self.wanted = self
+                .wanted
+                .saturating_sub(if self.by_matches { 1 } else { lines });
             match self.runs.last_mut() {
                 Some(run) if run.place.end == start => {
                     (run.place.end, run.lines) = (reached, run.lines + lines as usize);

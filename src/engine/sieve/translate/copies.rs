@@ -220,6 +220,7 @@ impl Translator<'_> {
             is_delimited: program::lengths(gap).min > 0
                 && shared.ranges().is_empty()
                 && (!folds || alphabet == self.groups.copy_alphabet(group, true)),
+            is_in_lookahead: self.is_in_lookaround,
             capture_symbols: self.class(alphabet),
             gap: program::lengths(gap),
             gap_symbols: self.class(symbols),

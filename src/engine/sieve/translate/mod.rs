@@ -20,7 +20,7 @@ use super::{Aim, Thresholds, pieces, proof, trace};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::Sets;
 use crate::pattern::rewrite;
-use crate::pattern::syntax::Node;
+use crate::pattern::syntax::{Assertion, Node};
 use crate::text::decoding::Decoding;
 use sequence::Sequence;
 
@@ -69,7 +69,15 @@ enum Unrolling {
 }
 
 pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
-    let tree = rewrite::without_captures(tree);
+    let mut tree = rewrite::without_captures(tree);
+    if request.aim == Aim::Deciding {
+        // The search for a record's first match begins at its start.
+        tree.each_mut(&mut |node| {
+            if *node == Node::SearchStart {
+                *node = Node::Assert(Assertion::StartRecord);
+            }
+        });
+    }
     let mut program = best(&tree, request);
     // A probe cannot reach into a lookahead. Without it the same starts match, but not the same ends.
     let mut has_true_ends = !tree.any(&|node| matches!(node, Node::ResetStart));
@@ -78,7 +86,7 @@ pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
     {
         (program, has_true_ends) = (best(&opened, request), false);
     }
-    match (request.aim, program.probes.len()) {
+    match (request.aim, program.own_probes()) {
         _ if request.in_pieces => pieces::prepare(&mut program),
         _ if !program.is_exact => {}
         (Aim::Deciding, 1) => program.route = proof::route(&program.ops),
@@ -128,6 +136,9 @@ struct Translator<'t> {
     is_copy: bool,
     /// Off where ops run more than once, or against the direction of the rest.
     can_probe: bool,
+    /// Whether a lookahead may have probes of its own.
+    probes_lookaheads: bool,
+    is_in_lookaround: bool,
     can_seek: bool,
     has_seek: bool,
 }
@@ -143,6 +154,7 @@ impl<'t> Translator<'t> {
             program: BitProgram {
                 ops: Vec::new(),
                 coarse: None,
+                sure: None,
                 has_loop: false,
                 masks: Vec::new(),
                 probes: Vec::new(),
@@ -168,6 +180,8 @@ impl<'t> Translator<'t> {
             is_negated: false,
             is_copy: false,
             can_probe: true,
+            probes_lookaheads: !request.in_pieces,
+            is_in_lookaround: false,
             can_seek: !request.in_pieces,
             has_seek: false,
         }
@@ -179,13 +193,30 @@ impl<'t> Translator<'t> {
         self.program.is_exact = self.node(tree, &mut fine) == Fit::Exact;
         self.program.ops = tidy(fine.ops);
         let is_whole = !self.is_spent();
+        (self.can_probe, self.can_seek) = (false, false);
+        // A (*SKIP) on a way that is left out can keep the others from being tried.
+        if self.program.aim == Aim::Deciding
+            && !self.in_pieces
+            && (self.has_seek || !self.program.settles())
+            && !tree.any(&|node| matches!(node, Node::Skip(_)))
+        {
+            self.is_negated = true;
+            self.program.sure = self.again(tree);
+            self.is_negated = false;
+        }
         if self.has_seek {
-            (self.work, self.can_probe, self.can_seek) = (0, false, false);
-            let mut coarse = Sequence::default();
-            let _ = self.node(tree, &mut coarse);
-            self.program.coarse = Some(tidy(coarse.ops));
+            self.probes_lookaheads = false;
+            self.program.coarse = self.again(tree);
         }
         (self.program, is_whole)
+    }
+
+    /// Other ops for the same tree, with the same masks, unless no way leads through them.
+    fn again(&mut self, tree: &Node) -> Option<Vec<Op>> {
+        let mut sequence = Sequence::default();
+        self.work = 0;
+        let _ = self.node(tree, &mut sequence);
+        (!sequence.is_dead).then(|| tidy(sequence.ops))
     }
 
     fn is_spent(&self) -> bool {

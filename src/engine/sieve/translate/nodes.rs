@@ -130,9 +130,15 @@ impl Translator<'_> {
         {
             return self.loosely(sequence, |_, _| Fit::Loose);
         }
-        let could_probe = std::mem::replace(&mut self.can_probe, false);
+        let (outside, probes) = (
+            (self.can_probe, self.is_in_lookaround),
+            self.program.probes.len(),
+        );
         self.is_negated ^= negated;
-        let fit = if behind {
+        // A mask is made once, and a probe only ever allows too much.
+        self.can_probe = self.probes_lookaheads && !behind && !self.is_negated;
+        self.is_in_lookaround = true;
+        let mut fit = if behind {
             let branches = node.branches();
             self.either(
                 branches.len(),
@@ -147,7 +153,10 @@ impl Translator<'_> {
             self.node(node, &mut inner)
         };
         self.is_negated ^= negated;
-        self.can_probe = could_probe;
+        (self.can_probe, self.is_in_lookaround) = outside;
+        if self.program.probes.len() > probes {
+            fit = Fit::Loose;
+        }
         if inner.is_dead {
             if !negated {
                 sequence.fail();

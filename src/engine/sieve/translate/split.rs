@@ -134,6 +134,17 @@ impl Translator<'_> {
         }
         if let Node::Group { group, ref node } = *node {
             let mut cases = self.cases(group, node, rest);
+            // Branches of one length each give the same cases, exactly and in order of preference.
+            let (own, lengths) = (branches(node), |node| self.groups.lengths(node));
+            if cases.len() > 1
+                && cases[0].value.is_none()
+                && cases.iter().all(|case| case.lengths.fixed().is_some())
+                && (2..=self.program.thresholds.cases).contains(&own.len())
+                && own.iter().all(|own| lengths(own).fixed().is_some())
+            {
+                let way = |own| Way::Capture(group, own, lengths(own).into());
+                return (own.into_iter().map(way).collect(), Pick::First);
+            }
             // The cases are in order of length, which is the order of preference only for a run.
             let run = as_run(node).map(|run| run.1);
             if run == Some(true) {

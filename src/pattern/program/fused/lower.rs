@@ -437,15 +437,40 @@ impl Lowerer<'_> {
                 shorten: self.shorten(next),
             };
         }
-        let lengthen = Op::Lengthen {
-            set,
-            follow: self.follow(next),
-            next: self.go(next),
-        };
+        let lengthen = self
+            .nearest_copy(set, next)
+            .unwrap_or_else(|| Op::Lengthen {
+                set,
+                follow: self.follow(next),
+                next: self.go(next),
+            });
         Op::Lazy {
             repeat,
             lengthen: self.append(lengthen),
         }
+    }
+
+    fn nearest_copy(&mut self, set: SetId, pc: Pc) -> Option<Op> {
+        let Inst::Reference {
+            group,
+            ignore_case: false,
+            next,
+        } = self.code.inst(pc)
+        else {
+            return None;
+        };
+        let is_followed = matches!(
+            self.code.inst(next),
+            Inst::Run { set: own, most: Inst::ANY, manner, .. } if own == set && manner != Manner::Whole
+        );
+        (is_followed && !self.code.program.skips).then(|| Op::NearestCopy {
+            set,
+            source: Source {
+                group,
+                ignore_case: false,
+            },
+            next: self.go(next),
+        })
     }
 
     fn shorten(&mut self, next: Pc) -> Pc {

@@ -133,6 +133,13 @@ pub(crate) enum Op {
         follow: Follow,
         next: Pc,
     },
+    /// As `Lengthen` and then `Reference`, where the same run follows the copy. That can reach all
+    /// that it could from a later copy, so no choice is left.
+    NearestCopy {
+        set: SetId,
+        source: Source,
+        next: Pc,
+    },
     /// `ways` indexes [`Fused::ways`].
     Fork {
         first: Pc,

@@ -229,7 +229,7 @@ fn amend_output(draft: &mut Draft, choices: &Choices) {
         .take_if(|context| context.before == 0 && context.after == 0);
     output.counts_out = false;
     output.counts_runs = output.format.multiline;
-    output.selects_in_last_context = true;
+    output.selects_in_last_context = !choices.passthru;
     output.stops_on_rejection = own.stop_on_nonmatch;
     output.json = JsonFormat {
         line_numbers: own.line_numbers != Some(false),

@@ -161,7 +161,7 @@ pub static TEXT: Section = Section {
         Spec::switch(
             "",
             &["decompress", "search-zip"],
-            "Search the text in gzip, zstd, xz and bzip2 data",
+            "Search the text in gzip, zstd, xz and bzip2 data; also spelled --search-zip",
             |c| c.decompression = Decompression::ByContent,
         )
         .added_later(),

@@ -1,5 +1,7 @@
 //! The flags that say what matches, and how files are read as text.
 
+use anyhow::Context;
+
 use std::num::NonZero;
 
 use super::{add_text, number};
@@ -162,7 +164,11 @@ pub static TEXT: Section = Section {
             |c, label| {
                 c.ripgrep.raw_bytes = label == "none";
                 let is_named = label != "none" && label != "auto";
-                c.encoding = is_named.then(|| values::encoding(label)).transpose()?;
+                // Editors know a bad label by these words.
+                let unknown = || format!("unknown encoding: {}", label.display());
+                c.encoding = is_named
+                    .then(|| values::encoding(label).with_context(unknown))
+                    .transpose()?;
                 Ok(())
             },
         ),
