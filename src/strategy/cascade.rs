@@ -71,7 +71,16 @@ impl Cascade {
             }
             // To list is to go on after a match, and to try every way for the longest.
             Engine::Auto => {
-                matcher.thresholds.budget(length, self.losses) << u32::from(!is_deciding)
+                let (form, more) = (
+                    matcher.form(is_deciding),
+                    matcher.thresholds.budget_without_index(length),
+                );
+                let gets_more = more > 0
+                    && matcher.plan(form, false).is_none()
+                    && form.groups.any_read()
+                    && !form.has_few_values();
+                (matcher.thresholds.budget(length, self.losses) << u32::from(!is_deciding))
+                    + if gets_more { more } else { 0 }
             }
             _ => 0,
         };

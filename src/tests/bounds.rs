@@ -76,9 +76,9 @@ fn the_interval_engine_and_the_whole_cascade_take_quadratic_time_and_linear_spac
             let (text, cost) = (text(n), deciding(&interval, &text(n), false));
             // The stages in front add only what is linear.
             let [unfiltered, whole] = [&engines, &cascade].map(|own| deciding(own, &text, false).0);
-            let linear = 8192 + 8 * text.len() as u64;
+            let linear = |each: u64| 8192 + each * text.len() as u64;
             assert!(
-                unfiltered <= cost.0 + linear && whole <= unfiltered + linear,
+                unfiltered <= cost.0 + linear(8) && whole <= unfiltered + linear(64),
                 "{pattern}: {whole}, {unfiltered} and {cost:?}"
             );
             cost
@@ -219,6 +219,19 @@ fn grows_as_stated(regex: &Regex, mut steps: impl FnMut(usize) -> Option<u64>) -
     Some(false)
 }
 
+/// Whether the cascade takes at most a constant times the general engine's steps, as far as both can
+/// be followed. While the backtracker wins its turns, the steps grow faster than stated, below that.
+fn keeps_pace(regexes: &[(Engine, Regex)], steps: impl Fn(&Regex, usize) -> Option<u64>) -> bool {
+    let [(Engine::Auto, cascade), (Engine::General, general), ..] = regexes else {
+        unreachable!("those two take every pattern");
+    };
+    let lengths = (0..12).map(|doublings| 12 << doublings);
+    let allowed =
+        lengths.map_while(|n| Some((n, 20 * steps(general, n)? + 256 * n as u64 + 16_384)));
+    let mut followed = allowed.take_while(|&(_, allowed)| allowed < MOST_STEPS);
+    followed.all(|(n, allowed)| steps(cascade, n).is_some_and(|own| own <= allowed))
+}
+
 /// The steps for each match that is listed, or for deciding.
 fn steps(regex: &Regex, text: &[u8], is_listing: bool) -> Option<u64> {
     let (mut scanner, mut spans) = (regex.scanner(), Vec::new());
@@ -263,6 +276,13 @@ fn steps_grow_no_faster_than_stated_on_random_patterns() {
             match grows_as_stated(regex, |n| steps(regex, &text(n), is_listing)) {
                 Some(true) => shown += 1,
                 None => unshown += 1,
+                Some(false)
+                    if *engine == Engine::Auto
+                        && stated_exponent(regex) == stated_exponent(&regexes[1].1)
+                        && keeps_pace(&regexes, |regex, n| steps(regex, &text(n), is_listing)) =>
+                {
+                    unshown += 1
+                }
                 Some(false) => panic!(
                     "seed {seed}: {pattern} {dialect:?} {engine:?}, listing {is_listing}, on the likes of \"{}\"\n{}",
                     text(12).escape_ascii(),
@@ -302,13 +322,14 @@ fn short_groups_calls_and_skips_have_the_stated_exponent() {
         (3.0, (r"a(?:[^ab]|(?R))*b", a)),
     ];
     for (exponent, (pattern, text)) in cases {
-        for (engine, regex) in unfiltered(pattern, Dialect::Default) {
+        let regexes = unfiltered(pattern, Dialect::Default);
+        for &(engine, ref regex) in &regexes {
             if engine != Engine::Interval {
-                assert_eq!(stated_exponent(&regex), exponent, "{pattern} {engine:?}");
-                let grows = grows_as_stated(&regex, |n| steps(&regex, text(n).as_bytes(), false));
-                // While the backtracker wins its turns, the steps can grow faster, below the bound.
+                assert_eq!(stated_exponent(regex), exponent, "{pattern} {engine:?}");
+                let cost = |regex: &Regex, n| steps(regex, text(n).as_bytes(), false);
+                let grows = grows_as_stated(regex, |n| cost(regex, n));
                 assert!(
-                    grows.unwrap_or(engine == Engine::Auto),
+                    grows == Some(true) || (engine == Engine::Auto && keeps_pace(&regexes, cost)),
                     "{pattern} {engine:?}"
                 );
             }

@@ -155,6 +155,17 @@ fn listing_every_repeat_takes_linear_time_and_memory() {
 }
 
 #[test]
+fn the_captures_of_a_loop_over_lines_cost_no_walk_to_each_copy() {
+    let regex = Regex::new(r"(?m)^([^\n]+)\n(?=([^\n]*\n)*\1$)").unwrap();
+    let (time, ..) = growth(100_000, |n| {
+        let (text, mut scanner) = (prose(n), regex.scanner());
+        assert!(!scanner.captures(text.as_bytes()).unwrap().is_empty());
+        scanner.cost()
+    });
+    assert!(time < 1.35, "{time:.2}");
+}
+
+#[test]
 fn memory_follows_what_can_repeat() {
     let text = genome(2_000_000);
     for pattern in [r"([ACGT]{30,100})\1\1", r"([ACGT]{500,})(?=.*\1)"] {

@@ -70,6 +70,8 @@ fn rounds(rng: &mut Rng) -> String {
                 r"\w*?\R",
                 r"[^\n]*b?\n",
                 r"\W+\w+",
+                r"\w* ",
+                r"[ab]+ ?\n",
                 "...",
                 r"\n[^\n]*",
             ],
@@ -77,7 +79,7 @@ fn rounds(rng: &mut Rng) -> String {
         .into(),
         _ => (0..rng.usize(2..4)).map(|_| field(rng)).collect::<String>(),
     };
-    let count = pick(rng, &["*", "*", "+", "*?", "+?", "{2,}"]);
+    let count = pick(rng, &["*", "*", "+", "*?", "+?", "{2,}", "{0,12}"]);
     format!("({}{round}){count}", pick(rng, &["?:", "?:", ""]))
 }
 

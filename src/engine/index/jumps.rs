@@ -182,6 +182,7 @@ impl Landing<'_> {
         meter: &mut Meter,
     ) -> Outcome<Option<usize>> {
         let (record, rest) = (self.record, gap.rest);
+        let reach = |end: usize| rest.ends(record, end).end.saturating_add(gap.overshoot);
         let Some(capture) = jump.slots[gap.group].span() else {
             return Ok(None);
         };
@@ -197,8 +198,7 @@ impl Landing<'_> {
         let sought = Sought {
             needle: with_sequel(record.bytes, capture.clone(), &gap.sequel, jump.slots),
             keyed: capture.len(),
-            places: ends.start.saturating_add(rest.lengths.min)
-                ..rest.ends(record, ends.end - 1).end,
+            places: ends.start.saturating_add(rest.lengths.min)..reach(ends.end - 1),
             direction: run.order,
         };
         let lookup = &mut self.cursor.lookup;
@@ -211,7 +211,7 @@ impl Landing<'_> {
             let mut earliest = ends.start.max(place.saturating_sub(rest.lengths.max));
             while earliest < latest {
                 let middle = earliest.midpoint(latest);
-                if rest.ends(record, middle).end > place {
+                if reach(middle) > place {
                     latest = middle;
                 } else {
                     earliest = middle + 1;

@@ -62,6 +62,25 @@ impl LoopRun {
         }
     }
 
+    /// The same for all rounds but the last, if a round is one field and a short ending that closes
+    /// it. It also gives that field's symbols, and the ending's greatest length.
+    pub(super) fn before_last(
+        round: &Node,
+        greedy: bool,
+        groups: &Groups,
+    ) -> Option<(LoopRun, (ClassUnicode, usize))> {
+        let mut parts = Vec::new();
+        flatten(round, groups, &mut parts);
+        let fields = parts.iter().map(|part| Field::of(part, groups));
+        let mut fields = fields.collect::<Option<Vec<Field>>>()?;
+        drop_idle(&mut fields);
+        let (field, ending) = fields.split_first()?;
+        let is_closed = ending.last()?.lengths == Lengths::exactly(1);
+        (is_closed && ending.iter().all(|own| own.lengths.max == 1)).then_some(())?;
+        let own = LoopRun::local(&fields, greedy, &unicode::everything())?;
+        Some((own, (field.class.clone(), ending.len())))
+    }
+
     /// For rounds of so many symbols of one class, as in `(?:...)*`.
     fn strided(fields: &[Field]) -> Option<LoopRun> {
         let symbols = &fields.first()?.class;

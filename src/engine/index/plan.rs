@@ -61,6 +61,8 @@ pub(super) struct Gap {
     pub(super) group: GroupId,
     /// What else stands before the reference.
     pub(super) rest: Span,
+    /// How many symbols of any class may come after those.
+    pub(super) overshoot: usize,
     pub(super) sampling: SamplingId,
     /// What follows the reference. As far as the same follows the capture, it is sought too.
     pub(super) sequel: Vec<Piece>,

@@ -24,6 +24,14 @@ use crate::text::unicode;
 const MOST_STUDIED: usize = 256;
 /// A key that ends at a delimiter takes a step for each.
 const MOST_DELIMITERS: usize = 16;
+/// So many rounds of a loop are tried about as soon as a copy is looked up.
+const FEW_ROUNDS: u32 = 8;
+/// Line breaks that text seldom has more than once a line. `.` takes them.
+const RARE_BREAKS: [(char, char); 3] = [
+    ('\x0B', '\r'),
+    ('\u{85}', '\u{85}'),
+    ('\u{2028}', '\u{2029}'),
+];
 
 impl Plan {
     /// The plan, if the pattern has any run that an index can shorten. Unless it `keeps_captures`, it
@@ -149,9 +157,13 @@ impl<'n> Planner<'n> {
                 max,
                 greedy,
             } => {
-                let is_gap =
-                    max.is_none() && place.inside.is_none() && body.children().next().is_some();
-                if is_gap && let Some(jumping) = self.looped(body, min, greedy, place) {
+                let is_gap = max.is_none_or(|max| max > FEW_ROUNDS)
+                    && place.inside.is_none()
+                    && body.children().next().is_some();
+                if is_gap
+                    && max.is_none()
+                    && let Some(jumping) = self.looped(body, min, greedy, place)
+                {
                     return jumping;
                 }
                 let guard = is_gap.then(|| self.guard(node, place)).flatten();
@@ -294,15 +306,35 @@ impl<'n> Planner<'n> {
 
     /// An endless loop before a reference as a jump, if its rounds make a run.
     fn looped(&mut self, round: &Node, min: u32, greedy: bool, place: Place) -> Option<Node> {
-        Needed::after(place.after, &|group| self.is_wanted(group))?;
-        if (self.keeps_captures && round.has_group()) || !self.may_study() {
-            return None;
-        }
+        let beyond = Needed::after(place.after, &|group| self.is_wanted(group))?;
+        self.may_study().then_some(())?;
         let follow = context::neighbours(place.after, Forward, None, self.groups);
-        let own = LoopRun::of(round, greedy, &follow, self.groups)?;
-        let after = context::items(std::slice::from_ref(&own.tail), Forward, place.after);
+        // The captures of a loop are those of its last round, so that round is run as it stands.
+        let runs_last = self.keeps_captures && round.has_group();
+        let (own, field) = match runs_last {
+            true => {
+                LoopRun::before_last(round, greedy, self.groups).map(|own| (own.0, Some(own.1)))?
+            }
+            false => (LoopRun::of(round, greedy, &follow, self.groups)?, None),
+        };
+        let last = if runs_last {
+            round.clone()
+        } else {
+            Node::Empty
+        };
+        let after = [&[Item::Node(&own.tail), Item::Node(&last)], place.after].concat();
         let needed = Needed::after(&after, &|group| self.is_wanted(group))?;
-        let gap = self.gap(&own.symbols, &needed, &after)?;
+        let gap = match field {
+            None => self.gap(&own.symbols, &needed, &after)?,
+            Some((field, ending)) => Gap {
+                rest: self.span(field, needed.gap_lengths(self.groups)),
+                overshoot: Some(beyond.gap_lengths(self.groups))
+                    .filter(|own| own.is_bounded())?
+                    .max
+                    + ending,
+                ..self.gap_before(&needed, &after)
+            },
+        };
         let mut span = self.span(own.symbols.clone(), Lengths::ANY);
         if !own.breaks.is_empty() {
             let mut symbols = Symbols::new(own.symbols);
@@ -316,22 +348,25 @@ impl<'n> Planner<'n> {
             stride: own.stride,
             order: if greedy { Backward } else { Forward },
         };
-        self.skips_groups |= round.has_group();
+        self.skips_groups |= round.has_group() && !runs_last;
         let jump = self.jump(Site::Gap(run, gap), Lengths::ANY);
-        let rounds = Node::Concat(vec![own.head, jump, own.tail]);
+        let mut rounds = Node::Concat(vec![own.head, jump, own.tail]);
         let repeat = |node, min, max| Node::Repeat {
             node: Box::new(node),
             min,
             max: Some(max),
             greedy,
         };
+        if runs_last {
+            rounds = Node::Concat(vec![repeat(rounds, 0, 1), last]);
+        }
         Some(match min {
             0 => repeat(rounds, 0, 1),
             _ => Node::Concat(vec![repeat(round.clone(), min - 1, min - 1), rounds]),
         })
     }
 
-    /// For any other endless loop that is the gap before a reference, a check that a copy is in reach.
+    /// For any other long loop that is the gap before a reference, a check that a copy is in reach.
     fn guard(&mut self, repeat: &Node, place: Place) -> Option<Node> {
         let beyond = Needed::after(place.after, &|group| self.is_wanted(group))?;
         let alphabet = self.groups.copy_alphabet(beyond.group, false);
@@ -407,6 +442,7 @@ impl<'n> Planner<'n> {
         Gap {
             group: needed.group,
             rest: self.span(needed.gap_alphabet(groups), needed.gap_lengths(groups)),
+            overshoot: 0,
             sampling: self.sampling(needed, alphabet, true),
             sequel: needed.sequel(groups[needed.group].copied_ignoring_case),
             tail: Tail::of(after, needed.group, groups),
@@ -433,7 +469,11 @@ impl<'n> Planner<'n> {
         // up. Probes still pay if they spare trying each start inside the token.
         let is_delimited = |items: &[Item], direction: Direction| {
             let behind = Some(&own).filter(|_| lengths.min > 0);
-            are_disjoint(&own, &context::neighbours(items, direction, behind, groups))
+            let mut next = context::neighbours(items, direction, behind, groups);
+            next.difference(&ClassUnicode::new(
+                RARE_BREAKS.map(|(a, b)| ClassUnicodeRange::new(a, b)),
+            ));
+            are_disjoint(&own, &next)
         };
         if is_delimited(place.after, Forward)
             && (!is_near || is_delimited(place.before, Backward) || are_disjoint(&own, &between))

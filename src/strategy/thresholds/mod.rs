@@ -90,7 +90,14 @@ impl Thresholds {
         (steps * self.backtracking / 16) >> losses.min(4)
     }
 
-    /// The same where the search with an index comes next. That costs a few steps a symbol, and some
+    /// The steps that it gets besides on a long record, if the pattern is not linear and has no
+    /// index. The other engines' tables then cost a hundred steps a symbol in cache misses.
+    #[inline]
+    pub(super) fn budget_without_index(&self, length: usize) -> usize {
+        64 * length.saturating_sub(self.indexing_one_start) * self.backtracking / 16
+    }
+
+    /// Its steps where the search with an index comes next. That costs a few steps a symbol, and some
     /// hundreds for each record.
     #[inline]
     pub(super) fn budget_before_index(&self, length: usize, losses: u32) -> usize {

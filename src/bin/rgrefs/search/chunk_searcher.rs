@@ -378,6 +378,11 @@ impl ChunkSearcher {
             let beyond_enough = settings.enough.is_some_and(|enough| selected >= enough);
             let spans = match settings.detail {
                 _ if hit.limit.is_some() || beyond_enough => Ok(()),
+                // One long record can have millions.
+                _ if !hit.spans.is_empty() && self.hits.len() == 1 => {
+                    mem::swap(&mut gatherer.findings.spans, &mut self.spans);
+                    Ok(())
+                }
                 _ if !hit.spans.is_empty() => {
                     gatherer
                         .findings
