@@ -9,10 +9,16 @@ mod timing;
 mod workloads;
 
 use std::process::ExitCode;
+use std::time::Duration;
 
-use peers::Peer;
+use peers::{Peer, YARDSTICK};
 use timing::{Run, Search};
 use workloads::{WORKLOADS, Workload};
+
+/// A peer that takes longer has not answered.
+const PATIENCE: Duration = Duration::from_secs(3);
+/// A first run may take this much longer than later ones.
+const SLACK: Duration = Duration::from_millis(50);
 
 fn main() -> ExitCode {
     let words: Vec<String> = std::env::args().skip(1).collect();
@@ -83,17 +89,24 @@ fn race(workload: &Workload, peers: &[&Peer]) -> Result<Option<[f64; 2]>, Failur
             "C.UTF-8",
         )
     });
-    let [Some(alone), Some(threaded)] = ours.each_ref().map(Search::measure) else {
+    let measure = |search: &Search| search.measure(2 * PATIENCE);
+    let [Some(alone), Some(threaded)] = ours.each_ref().map(measure) else {
         return Err(Failure::Wrong);
     };
-    let rivals = peers.iter().filter(|peer| {
-        peer.groups
-            .is_none_or(|groups| groups.contains(&workload.group))
-    });
-    let rivals = rivals.map(|peer| (peer.name, search(peer.command, peer.locale)));
-    let fastest = rivals
-        .filter_map(|(name, search)| Some((search.measure()?, name)))
-        .min_by_key(|(run, _)| run.time);
+    let mut fastest: Option<(Run, &str)> = None;
+    if workload.group == "repeats" {
+        let run = Search::yardstick(&YARDSTICK, &path).time();
+        fastest = run.map(|run| (run, YARDSTICK.name));
+    } else {
+        let runs_it = |peer: &&&Peer| peer.groups.is_none_or(|own| own.contains(&workload.group));
+        for peer in peers.iter().filter(runs_it) {
+            // One that takes twice as long as another need not be waited for.
+            let patience = (fastest.as_ref()).map_or(PATIENCE, |best| 2 * best.0.time + SLACK);
+            let run = search(peer.command, peer.locale).measure(patience.min(PATIENCE));
+            let both = fastest.into_iter().chain(run.map(|run| (run, peer.name)));
+            fastest = both.min_by_key(|(run, _)| run.time);
+        }
+    }
     let milliseconds = |run: &Run| run.time.as_secs_f64() * 1000.0;
     let megabytes = |run: &Run| {
         run.megabytes

@@ -43,7 +43,7 @@ static PEERS: [Peer; 9] = [
     ),
     // Where PCRE2 gives up it says "no match", which would pass for the answer if that is 0.
     Peer {
-        groups: Some(&["everyday", "untuned", "weak", "plain"]),
+        groups: Some(&["everyday", "untuned", "awkward", "plain"]),
         ..peer("ugrep -P", &["ugrep", "-P"], "C.UTF-8")
     },
     Peer {
@@ -55,6 +55,9 @@ static PEERS: [Peer; 9] = [
         ..peer("perl", &["perl", "-lne", PERL_COUNT, "--"], "C")
     },
 ];
+
+/// No grep lists the repeats of a whole file, so the time that compressing it takes stands in.
+pub static YARDSTICK: Peer = peer("gzip -1", &["gzip", "-1", "-c"], "C");
 
 /// The peers that are installed. Prints each program's version.
 pub fn installed() -> Vec<&'static Peer> {

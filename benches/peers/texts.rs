@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// A text's name, its package, and the shell command that prints it from the package's `usr/share`.
-const REAL: [(&str, &str, &str); 9] = [
+const REAL: [(&str, &str, &str); 11] = [
     (
         "prose",
         "dict-gcide",
@@ -46,6 +46,16 @@ const REAL: [(&str, &str, &str); 9] = [
         "genome",
         "bowtie2-examples",
         "gzip -dc doc/bowtie2/examples/reference/lambda_virus.fa.gz | tail -n +2 | tr -d '\\n'; echo",
+    ),
+    (
+        "bacterium",
+        "bowtie-examples",
+        "gzip -dc doc/bowtie/examples/genomes/NC_008253.fna.gz | tail -n +2 | tr -d '\\n'; echo",
+    ),
+    (
+        "bundle",
+        "libjs-three",
+        "cat javascript/three/three.min.js; echo",
     ),
     (
         "jquery",
@@ -124,6 +134,7 @@ fn make(name: &str) -> Result<Vec<u8>, String> {
         "2 kB lines" => long_lines(2_000, 1_000),
         "100 kB lines" => long_lines(100_000, 20),
         "1 MB line" => long_lines(1_000_000, 1),
+        "30 MB line" => long_lines(30_000_000, 1),
         "7 bytes" => Ok(b"aabaab\n".to_vec()),
         _ => hard_lines(name)
             .map(|lines| (lines.join("\n") + "\n").into_bytes())

@@ -6,10 +6,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
+use crate::peers::Peer;
 use crate::workloads::Workload;
 
-/// A program that takes longer has not answered.
-const PATIENCE: Duration = Duration::from_secs(5);
 /// A search is repeated for about this long, and its best time counts.
 const EFFORT: Duration = Duration::from_millis(600);
 
@@ -27,6 +26,10 @@ pub struct Search {
     output: PathBuf,
 }
 
+fn output() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("output.txt")
+}
+
 impl Search {
     pub fn new(command: &[&str], locale: &'static str, workload: &Workload, text: &Path) -> Search {
         // To ripgrep, -r means something else.
@@ -41,13 +44,24 @@ impl Search {
             .map(OsString::from)
             .chain([text.into()])
             .collect();
-        let output = Path::new(env!("CARGO_TARGET_TMPDIR")).join("output.txt");
         Search {
             words,
             locale,
             counts: workload.flags.contains(&"-c"),
             expected: workload.expected,
-            output,
+            output: output(),
+        }
+    }
+
+    /// A program that reads the text and has no answer to check.
+    pub fn yardstick(peer: &Peer, text: &Path) -> Search {
+        let words = peer.command.iter().map(OsString::from);
+        Search {
+            words: words.chain([text.into()]).collect(),
+            locale: peer.locale,
+            counts: false,
+            expected: 0,
+            output: output(),
         }
     }
 
@@ -68,13 +82,13 @@ impl Search {
     }
 
     /// The count that it prints, or else the number of lines, if it answers in time.
-    fn answer(&self) -> Option<usize> {
+    fn answer(&self, patience: Duration) -> Option<usize> {
         let errors = self.output.with_extension("errors");
         let (mut child, started) = (
             self.start(&[], File::create(&errors).ok()?.into())?,
             Instant::now(),
         );
-        while child.try_wait().ok()?.is_none() && started.elapsed() < PATIENCE {
+        while child.try_wait().ok()?.is_none() && started.elapsed() < patience {
             std::thread::sleep(Duration::from_millis(2));
         }
         child.kill().ok()?;
@@ -90,8 +104,13 @@ impl Search {
     }
 
     /// `None` if it gives a wrong answer, gives up or takes too long.
-    pub fn measure(&self) -> Option<Run> {
-        self.answer().filter(|&answer| answer == self.expected)?;
+    pub fn measure(&self, patience: Duration) -> Option<Run> {
+        self.answer(patience)
+            .filter(|&answer| answer == self.expected)?;
+        self.time()
+    }
+
+    pub fn time(&self) -> Option<Run> {
         let (mut time, first) = (Duration::MAX, Instant::now());
         while first.elapsed() < EFFORT {
             let started = Instant::now();

@@ -49,7 +49,10 @@ pub const WORKLOADS: &[Workload] = workloads! {
     "russian-rhyme" "russian" ["-c"] r"(\w{3})\b \w*\1\b" 3960
     "round-a-run" "reads" ["-o"] r"([ACGT]{5,9})T{2,}\1" 948;
 
-    "weak":
+    "awkward":
+    "triple-in-word" "source" ["-o"] r"\S*(\w)(?=\1{2,})\S*" 888
+    "escaped-string" "source" ["-o"] r#"(["'])(?:\\.|(?!\1).)*?\1"# 52447
+    "password" "source" ["-c"] r"^(?=.*\d)(?=.*[a-z])(?!.*(.)\1\1).{8,}$" 942
     "no-letter-again" "words" ["-c"] r"^(?:([a-z])(?!.*\1))+$" 373264
     "no-letter-twice" "words" ["-c"] r"^(?!.*(.).*\1)[a-z]{10,}$" 20288
     "any-element" "html" ["-c"] r"<([a-z][a-z0-9]*)\b[^>]*>.*?</\1>" 246785
@@ -72,6 +75,18 @@ pub const WORKLOADS: &[Workload] = workloads! {
     "minified-clone" "jquery" ["-c"] r"(.{100,}).*\1" 1
     "genome-repeat" "genome" ["-c"] r"([ACGT]{15,}).*\1" 1
     "genome-gapped" "genome" ["-c"] r"([ACGT]{10,})(AT|[CG]|TT?A)*\1" 0;
+
+    "repeats":
+    "microsatellites" "bacterium" ["-ob"] r"([ACGT]{2,6})\1{4,}" 34
+    "tandem-units" "bacterium" ["-ob"] r"(.{10,500})\1{2,}" 2
+    "every-square" "bacterium" ["-ob"] r"(.+)\1" 1024757
+    "near-copies" "bacterium" ["-ob"] r"(.{30,}).{100,2000}\1" 27
+    "far-copies" "bacterium" ["-ob"] r"(.{500,})(?=.*\1)" 33
+    "clones" "bundle" ["-ob"] r"(.{200,})(?=.*\1)" 104
+    "book-copies" "30 MB line" ["-ob"] r"(.{300,})(?=.*\1)" 12
+    "duplicate-lines" "source" ["--multiline", "-c"] r"^(.{30,})$(?=[\s\S]*^\1$)" 9304
+    "duplicate-blocks" "source" ["--multiline", "-c"] r"^((?:.*\n){10,})(?=[\s\S]*^\1)" 1771
+    "last-use" "source" ["--multiline", "-o"] r"\b(\w+)\b(?![\s\S]*\b\1\b)" 30615;
 
     "hard":
     "unary" "unary" ["-c"] r"^(a*)\1b\1$" 1

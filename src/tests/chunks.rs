@@ -256,6 +256,7 @@ fn references_in_lookaround_and_loops_are_sifted_truly() {
             1 => format!("^(?!.*{group}{rest})"),
             2 => format!("(?:{group}{rest})*b"),
             3 => format!("^(?:(?!{group}{rest}).)+$"),
+            5 => format!("(?:(?=(?:{group}a?){{1,2}}{rest}).)+b"),
             4 => format!(
                 "{group}{rest}|{}",
                 pick(maker, &["b$", r"\Ga", ".{9}", "^a*$"])

@@ -66,13 +66,18 @@ fn bits(hash: u32) -> u64 {
 }
 
 impl Grams {
+    /// How far apart the places can be that are hashed, if the shortest string has this length.
+    pub(super) fn stride(shortest: usize) -> usize {
+        shortest - shortest.min(8) + 1
+    }
+
     pub(super) fn new(needles: &[Needle], shortest: usize) -> Grams {
         // Shorter grams would be common in the text, which costs more than a stride saves.
         let size = shortest.min(8);
         let most = (MOST_GRAMS / needles.len()).clamp(1, LONGEST_STRIDE);
         let folds = needles.iter().any(|needle| !needle.has_one_form());
         let mut grams = Grams {
-            stride: (shortest - size + 1).min(most),
+            stride: Grams::stride(shortest).min(most),
             kept: !0 >> (64 - 8 * size),
             fold: if folds {
                 u64::from_ne_bytes([0x20; 8])

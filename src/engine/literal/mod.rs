@@ -26,7 +26,7 @@ pub(crate) use required::{Extractor, Required};
 pub(crate) struct Thresholds {
     /// The most strings that go into buckets.
     pub(crate) bucketed: usize,
-    /// Eight times as many do, if that is guessed to need no more checks than this for each place.
+    /// Eight times as many do, if that is guessed to need no more checks than this for each gram spared.
     pub(crate) checks: f32,
     /// The least length of a string that is found by its grams.
     pub(crate) gram: usize,
@@ -226,7 +226,9 @@ impl Tier {
             all => {
                 let is_few = |times: usize| all.len() <= times * thresholds.bucketed;
                 let buckets = (kernel.has_shuffles() && is_few(8)).then(|| Buckets::new(all));
-                match buckets.filter(|own| is_few(1) || own.rate() < thresholds.checks) {
+                match buckets.filter(|own| {
+                    is_few(1) || own.rate() * Grams::stride(shortest) as f32 <= thresholds.checks
+                }) {
                     Some(buckets) => Method::Few(Box::new(buckets)),
                     None if shortest >= thresholds.gram => Method::Many(Grams::new(all, shortest)),
                     None => Method::Automaton,

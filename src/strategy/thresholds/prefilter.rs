@@ -68,8 +68,8 @@ impl Default for Prefilter {
             literal: literal::Thresholds {
                 // With more than three in each of eight buckets, their nibbles mix too freely.
                 bucketed: 24,
-                // A check costs as much as hashing some twenty places.
-                checks: 0.02,
+                // A check costs as much as hashing some five grams.
+                checks: 0.2,
                 // Among thousands of strings, nearly every shorter gram would be one of theirs.
                 gram: 4,
                 // Making the automaton takes as long as reading so many bytes with it.

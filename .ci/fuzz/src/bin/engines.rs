@@ -71,7 +71,12 @@ fn compare(engine: Engine, regex: &Regex, general: &Regex, text: &[u8]) {
         );
     }
     // A short chunk gets no filters.
-    let chunk = text.repeat(FILTERED.div_ceil(text.len().max(1)));
+    let mut chunk = text.repeat(FILTERED.div_ceil(text.len().max(1)));
+    // In one text of four, each `z` stands for a run that spans words of the sieve's sets.
+    if text.len() % 4 == 3 {
+        let stretch = |&byte: &u8| std::iter::repeat_n(byte, if byte == b'z' { 130 } else { 1 });
+        chunk = chunk.iter().flat_map(stretch).take(INDEXED).collect();
+    }
     for (terminator, ends) in [
         (Terminator::Newline, &["\n"][..]),
         (Terminator::NewlineOrCrlf, &["\r\n", "\n"]),

@@ -68,7 +68,8 @@ impl Translator<'_> {
             distance: own_length(case.lengths),
         });
         // Otherwise the group may capture anew on the way to its copy.
-        let is_once = !self.groups[group].repeated && self.groups[group].definitions == 1;
+        let is_once = (!self.groups[group].repeated || self.look_repeats == Some(false))
+            && self.groups[group].definitions == 1;
         if self.can_probe && case.lengths.min > 0 && is_once {
             sequence.locals.push(LocalGroup {
                 group: Some(group),
@@ -220,7 +221,7 @@ impl Translator<'_> {
             is_delimited: program::lengths(gap).min > 0
                 && shared.ranges().is_empty()
                 && (!folds || alphabet == self.groups.copy_alphabet(group, true)),
-            is_in_lookahead: self.is_in_lookaround,
+            is_in_lookahead: self.look_repeats.is_some(),
             capture_symbols: self.class(alphabet),
             gap: program::lengths(gap),
             gap_symbols: self.class(symbols),

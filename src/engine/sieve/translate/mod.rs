@@ -138,7 +138,8 @@ struct Translator<'t> {
     can_probe: bool,
     /// Whether a lookahead may have probes of its own.
     probes_lookaheads: bool,
-    is_in_lookaround: bool,
+    /// Inside lookaround, whether a repeat within the innermost encloses this place.
+    look_repeats: Option<bool>,
     can_seek: bool,
     has_seek: bool,
 }
@@ -181,7 +182,7 @@ impl<'t> Translator<'t> {
             is_copy: false,
             can_probe: true,
             probes_lookaheads: !request.in_pieces,
-            is_in_lookaround: false,
+            look_repeats: None,
             can_seek: !request.in_pieces,
             has_seek: false,
         }

@@ -30,7 +30,13 @@ impl Translator<'_> {
                     own.node(&nodes[index], branch)
                 });
             }
-            Node::Repeat { .. } => return self.repeat(node, sequence),
+            Node::Repeat { .. } => {
+                let outside = self.look_repeats;
+                self.look_repeats = outside.and(Some(true));
+                let fit = self.repeat(node, sequence);
+                self.look_repeats = outside;
+                return fit;
+            }
             Node::Group { group, ref node } => {
                 return self.group(group, node, self.groups.lengths(node).into(), sequence);
             }
@@ -131,13 +137,13 @@ impl Translator<'_> {
             return self.loosely(sequence, |_, _| Fit::Loose);
         }
         let (outside, probes) = (
-            (self.can_probe, self.is_in_lookaround),
+            (self.can_probe, self.look_repeats),
             self.program.probes.len(),
         );
         self.is_negated ^= negated;
         // A mask is made once, and a probe only ever allows too much.
         self.can_probe = self.probes_lookaheads && !behind && !self.is_negated;
-        self.is_in_lookaround = true;
+        self.look_repeats = Some(false);
         let mut fit = if behind {
             let branches = node.branches();
             self.either(
@@ -153,7 +159,7 @@ impl Translator<'_> {
             self.node(node, &mut inner)
         };
         self.is_negated ^= negated;
-        (self.can_probe, self.is_in_lookaround) = outside;
+        (self.can_probe, self.look_repeats) = outside;
         if self.program.probes.len() > probes {
             fit = Fit::Loose;
         }
