@@ -279,7 +279,7 @@ impl RegexBuilder {
             (false, false) => Edges::Any,
         };
         let (unicode, mut lines) = (patterns.unicode, patterns.lines);
-        lines.crosses_lines |= self.whole_record && !options.multi_line;
+        lines.crosses_lines |= self.whole_record && (!options.multi_line || options.crlf);
         patterns.need_witnesses = needs_witnesses;
         let notes = std::mem::take(&mut patterns.notes);
         let mut thresholds = self.thresholds;

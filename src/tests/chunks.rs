@@ -282,8 +282,9 @@ fn word(maker: &mut Maker, most: usize) -> String {
 fn lists_of_strings_are_found_in_every_spelling() {
     let make = |maker: &mut Maker| {
         let (count, least) = ([1, 3, 12, 40][maker.rng.usize(..4)], maker.rng.usize(..12));
+        let initial = pick(maker, &["", "", "b", "A"]);
         let long = |_| {
-            let mut own = word(maker, 5);
+            let mut own = initial.to_owned() + &word(maker, 5);
             while own.chars().count() < least {
                 own += &word(maker, 5);
             }

@@ -166,3 +166,11 @@ fn notes_name_what_to_type_instead() {
         );
     }
 }
+
+#[test]
+fn whole_lines_that_may_end_with_a_return_look_past_their_end() {
+    let mut builder = RegexBuilder::new("");
+    builder.whole_record(true).multi_line(true);
+    assert!(!builder.build().unwrap().crosses_lines());
+    assert!(builder.crlf(true).build().unwrap().crosses_lines());
+}

@@ -18,7 +18,7 @@ impl<'s> Starts<'s> {
         let last = match (program.anchored, program.resumes) {
             (true, _) => 0,
             (false, true) => query.search_start,
-            (false, false) => text.len(),
+            (false, false) => text.len().saturating_sub(program.shortest),
         };
         Starts {
             program,

@@ -7,7 +7,7 @@
 use std::ops::ControlFlow;
 
 use super::Guess;
-use super::needle::{Needle, frequency};
+use super::needle::Needle;
 use crate::simd::{Bytes, Job, Kernel, Lanes, Nibbles};
 use crate::text::boundaries::Boundaries;
 
@@ -22,31 +22,20 @@ pub(super) struct Buckets {
     members: [Vec<(usize, usize)>; 8],
 }
 
-/// Of the first `anchors`, that at which a string's bytes are rarest, and their joint frequency.
-fn rarest(frequencies: &[f32], offsets: [usize; 3], anchors: usize) -> (usize, f32) {
+/// The anchor at which a string's bytes are rarest, and their joint frequency.
+fn rarest(frequencies: &[f32], offsets: [usize; 3]) -> (usize, f32) {
     let joint = |anchor: usize| {
         let each = offsets
             .iter()
             .filter_map(|offset| frequencies.get(anchor + offset));
         (anchor, each.product::<f32>())
     };
-    let all = (0..frequencies.len().min(anchors)).map(joint);
+    let all = (0..frequencies.len().min(ANCHORS)).map(joint);
     all.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 1.0))
 }
 
 impl Buckets {
     pub(super) fn new(needles: &[Needle]) -> Buckets {
-        // Strings that share a bucket keep it sharp only if their three bytes line up.
-        let [free, aligned] =
-            [ANCHORS, 1].map(|anchors| move || Buckets::anchored(needles, anchors));
-        let free = free();
-        let aligned = (needles.len() > 8).then(aligned);
-        aligned
-            .filter(|own| own.rate() < free.rate())
-            .unwrap_or(free)
-    }
-
-    fn anchored(needles: &[Needle], anchors: usize) -> Buckets {
         let of = |needle: &Needle| {
             let indices = 0..needle.bytes.len().min(ANCHORS + WIDTH);
             indices.map(|index| needle.frequency(index)).collect()
@@ -54,10 +43,7 @@ impl Buckets {
         let frequencies: Vec<Vec<f32>> = needles.iter().map(of).collect();
         // Neighbours in a text go together more often than their frequencies say.
         let cost = |offsets: [usize; 3]| {
-            let sum: f32 = frequencies
-                .iter()
-                .map(|own| rarest(own, offsets, anchors).1)
-                .sum();
+            let sum: f32 = frequencies.iter().map(|own| rarest(own, offsets).1).sum();
             (offsets, sum * (1.0 + 1.0 / offsets[2] as f32))
         };
         let all = (2..WIDTH).flat_map(|last| (1..last).map(move |middle| [0, middle, last]));
@@ -72,7 +58,7 @@ impl Buckets {
         order.sort_by_key(|&index| (needles[index].bytes.len().min(WIDTH), &needles[index].bytes));
         for (rank, index) in order.into_iter().enumerate() {
             let (needle, bucket) = (&needles[index], rank * 8 / needles.len());
-            let anchor = rarest(&frequencies[index], buckets.offsets, anchors).0;
+            let anchor = rarest(&frequencies[index], buckets.offsets).0;
             buckets.members[bucket].push((index, anchor));
             for (table, offset) in buckets.tables.iter_mut().zip(buckets.offsets) {
                 if anchor + offset < needle.bytes.len() {
@@ -85,18 +71,6 @@ impl Buckets {
             }
         }
         buckets
-    }
-
-    /// A guess at how many strings have to be checked for each place of a text.
-    pub(super) fn rate(&self) -> f32 {
-        let rate = |(bucket, members): (usize, &Vec<_>)| {
-            let share = |table: &Nibbles| {
-                let allowed = (0..=u8::MAX).filter(|&byte| table.get(byte) >> bucket & 1 != 0);
-                allowed.map(frequency).sum::<f32>().min(1.0)
-            };
-            members.len() as f32 * self.tables.iter().map(share).product::<f32>()
-        };
-        self.members.iter().enumerate().map(rate).sum()
     }
 
     #[inline]

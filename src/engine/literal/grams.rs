@@ -8,12 +8,15 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 
 use super::Guess;
-use super::needle::Needle;
+use super::needle::{Needle, frequency};
 
 /// Past this the table grows, and reading the text takes as long anyway.
 const LONGEST_STRIDE: usize = 16;
 /// Grams that may be listed for the sake of a longer stride. Their filter then fits the second cache.
 const MOST_GRAMS: usize = 1 << 17;
+
+/// Finding each place of a byte that is rarer than this costs less than hashing all places.
+const RARE: f32 = 0.02;
 
 /// A gram of a string.
 #[derive(Clone, Copy, Default)]
@@ -29,6 +32,8 @@ struct Entry {
 
 pub(super) struct Grams {
     stride: usize,
+    /// The rare byte with which every string starts, if only its places are hashed.
+    initial: Option<u8>,
     /// The bits of eight bytes that are in a gram, and those that are set in order to ignore case.
     kept: u64,
     fold: u64,
@@ -66,18 +71,18 @@ fn bits(hash: u32) -> u64 {
 }
 
 impl Grams {
-    /// How far apart the places can be that are hashed, if the shortest string has this length.
-    pub(super) fn stride(shortest: usize) -> usize {
-        shortest - shortest.min(8) + 1
-    }
-
     pub(super) fn new(needles: &[Needle], shortest: usize) -> Grams {
         // Shorter grams would be common in the text, which costs more than a stride saves.
         let size = shortest.min(8);
         let most = (MOST_GRAMS / needles.len()).clamp(1, LONGEST_STRIDE);
         let folds = needles.iter().any(|needle| !needle.has_one_form());
+        let initial = Some(needles[0].bytes[0]).filter(|&initial| {
+            let has_it = |needle: &Needle| needle.forms(0).all(|byte| byte == initial);
+            shortest == size && frequency(initial) < RARE && needles.iter().all(has_it)
+        });
         let mut grams = Grams {
-            stride: Grams::stride(shortest).min(most),
+            stride: (shortest - size + 1).min(most),
+            initial,
             kept: !0 >> (64 - 8 * size),
             fold: if folds {
                 u64::from_ne_bytes([0x20; 8])
@@ -95,7 +100,8 @@ impl Grams {
             let hashes = sample.map(|needle| grams.hash(load(&needle.bytes[offset(needle)..])));
             hashes.collect::<FxHashSet<u32>>().len()
         };
-        let takes_ends = variety(&|needle| needle.bytes.len() - size) > variety(&|_| 0);
+        let takes_ends =
+            initial.is_none() && variety(&|needle| needle.bytes.len() - size) > variety(&|_| 0);
         let (mut entries, mut words) =
             (Vec::with_capacity(needles.len() * grams.stride), Vec::new());
         for (index, needle) in needles.iter().enumerate() {
@@ -170,6 +176,11 @@ impl Grams {
     fn next(&self, text: &[u8], mut at: usize) -> Option<(usize, u32)> {
         assert!(!self.filter.is_empty());
         let passes = |hash: u32| !self.filter[self.word(hash)] & bits(hash) == 0;
+        if let Some(initial) = self.initial {
+            let places = memchr::memchr_iter(initial, text.get(at..)?).map(|skipped| at + skipped);
+            let mut hashed = places.map(|at| (at, self.hash(load(&text[at..]))));
+            return hashed.find(|own| passes(own.1));
+        }
         // Four at a time, so that their loads overlap and one branch serves them all.
         let stride = self.stride.min(LONGEST_STRIDE);
         while let Some(bytes) = text

@@ -26,8 +26,6 @@ pub(crate) use required::{Extractor, Required};
 pub(crate) struct Thresholds {
     /// The most strings that go into buckets.
     pub(crate) bucketed: usize,
-    /// Eight times as many do, if that is guessed to need no more checks than this for each gram spared.
-    pub(crate) checks: f32,
     /// The least length of a string that is found by its grams.
     pub(crate) gram: usize,
     /// For each byte of the strings, by how many bytes of text checking may fall behind.
@@ -223,17 +221,11 @@ impl Tier {
             [only] if only.has_one_form() => {
                 Method::One(Box::new(Finder::new(&only.bytes).into_owned()))
             }
-            all => {
-                let is_few = |times: usize| all.len() <= times * thresholds.bucketed;
-                let buckets = (kernel.has_shuffles() && is_few(8)).then(|| Buckets::new(all));
-                match buckets.filter(|own| {
-                    is_few(1) || own.rate() * Grams::stride(shortest) as f32 <= thresholds.checks
-                }) {
-                    Some(buckets) => Method::Few(Box::new(buckets)),
-                    None if shortest >= thresholds.gram => Method::Many(Grams::new(all, shortest)),
-                    None => Method::Automaton,
-                }
+            few if few.len() <= thresholds.bucketed && kernel.has_shuffles() => {
+                Method::Few(Box::new(Buckets::new(few)))
             }
+            many if shortest >= thresholds.gram => Method::Many(Grams::new(many, shortest)),
+            _ => Method::Automaton,
         };
         Tier {
             needles,

@@ -54,6 +54,7 @@ fn compile_with(
         firsts: Vec::new(),
         prefix: None,
         anchored: starts_with(tree, &is_start),
+        shortest: groups.lengths(tree).min,
         groups: groups.len(),
         resumes: starts_with(tree, &|node| is_start(node) || *node == Node::SearchStart),
         skips: !skipped.is_empty(),

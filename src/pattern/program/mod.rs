@@ -195,6 +195,8 @@ pub(crate) struct Program {
     pub(crate) prefix: Option<Finder<'static>>,
     /// Whether a match can start only at the start of the record.
     pub(crate) anchored: bool,
+    /// No match has fewer symbols.
+    pub(crate) shortest: usize,
     /// One more than the greatest group number.
     pub(crate) groups: usize,
     /// Whether a match can start only where the search does.

@@ -153,7 +153,12 @@ pub(crate) fn open_last_lookahead(tree: &Node) -> Option<Node> {
                 node,
             },
         ] if node.any(&|node| node.reads().is_some()) => {
-            Some(Node::Concat([before, node.parts()].concat()))
+            let mut parts = [before, node.parts()].concat();
+            // Rounds beyond those that are needed would only move the end.
+            if let Some(Node::Repeat { min, max, .. }) = parts.last_mut() {
+                *max = Some(*min);
+            }
+            Some(Node::Concat(parts))
         }
         _ => None,
     }

@@ -68,8 +68,6 @@ impl Default for Prefilter {
             literal: literal::Thresholds {
                 // With more than three in each of eight buckets, their nibbles mix too freely.
                 bucketed: 24,
-                // A check costs as much as hashing some five grams.
-                checks: 0.2,
                 // Among thousands of strings, nearly every shorter gram would be one of theirs.
                 gram: 4,
                 // Making the automaton takes as long as reading so many bytes with it.
@@ -162,7 +160,6 @@ impl Prefilter {
             hinting: one_of([0, 25, 900]) as f32 / 100.0,
             literal: literal::Thresholds {
                 bucketed: one_of([0, 2, 24]),
-                checks: one_of([0, 2, 900]) as f32 / 100.0,
                 gram: one_of([1, 2, 4]),
                 credit: one_of([0, 32, 32]),
                 tabled: one_of([0, 1000, 1000]),

@@ -39,7 +39,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 fn check_lines(regex: &Regex) -> Option<()> {
     let spans = |text: &[u8], offset: usize| -> Option<Vec<_>> {
         let found = regex.find_iter(text).map(Result::ok);
-        found.map(|found| found.map(|found| (offset + found.start(), offset + found.end()))).collect()
+        found
+            .map(|found| found.map(|found| (offset + found.start(), offset + found.end())))
+            .collect()
     };
     let (mut by_line, mut offset) = (Vec::new(), 0);
     for line in TEXT.split(|&byte| byte == b'\n') {
