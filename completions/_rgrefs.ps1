@@ -124,7 +124,7 @@ Register-ArgumentCompleter -Native -CommandName 'rgrefs' -ScriptBlock {
             [CompletionResult]::new('--null-data', '--null-data', [CompletionResultType]::ParameterName, 'Lines end with a NUL byte, and may hold newlines')
             [CompletionResult]::new('--paragraph', '--paragraph', [CompletionResultType]::ParameterName, 'Search paragraphs, which empty lines separate, in place of lines')
             [CompletionResult]::new('--fasta', '--fasta', [CompletionResultType]::ParameterName, 'Search the sequences of FASTA or FASTQ; with -o, print BED')
-            [CompletionResult]::new('--decompress', '--decompress', [CompletionResultType]::ParameterName, 'Search the text in gzip, zstd, xz and bzip2 data')
+            [CompletionResult]::new('--decompress', '--decompress', [CompletionResultType]::ParameterName, 'Search the text in gzip, zstd, xz and bzip2 data; also spelled --search-zip')
             [CompletionResult]::new('--no-unicode', '--no-unicode', [CompletionResultType]::ParameterName, 'Take each byte as a character, with ASCII classes')
             [CompletionResult]::new('-U', '-U ', [CompletionResultType]::ParameterName, 'Take byte-order marks and carriage returns as ordinary content')
             [CompletionResult]::new('--binary', '--binary', [CompletionResultType]::ParameterName, 'Take byte-order marks and carriage returns as ordinary content')

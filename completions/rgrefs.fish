@@ -82,7 +82,7 @@ complete -c rgrefs -l gitignore -d 'In directories, skip hidden files and what i
 complete -c rgrefs -s z -l null-data -d 'Lines end with a NUL byte, and may hold newlines'
 complete -c rgrefs -l paragraph -d 'Search paragraphs, which empty lines separate, in place of lines'
 complete -c rgrefs -l fasta -d 'Search the sequences of FASTA or FASTQ; with -o, print BED'
-complete -c rgrefs -l decompress -d 'Search the text in gzip, zstd, xz and bzip2 data'
+complete -c rgrefs -l decompress -d 'Search the text in gzip, zstd, xz and bzip2 data; also spelled --search-zip'
 complete -c rgrefs -l no-unicode -d 'Take each byte as a character, with ASCII classes'
 complete -c rgrefs -s U -l binary -d 'Take byte-order marks and carriage returns as ordinary content'
 complete -c rgrefs -s a -l text -d 'Search a binary file as text'
