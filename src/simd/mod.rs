@@ -8,7 +8,15 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(all(
+    target_arch = "aarch64",
+    target_feature = "neon",
+    target_endian = "little"
+))]
+mod neon;
 mod portable;
+#[cfg(test)]
+mod tests;
 
 use std::sync::OnceLock;
 
@@ -24,7 +32,7 @@ pub(crate) struct ByteSet([[u8; 16]; 2]);
 
 impl ByteSet {
     /// By high nibble, the bit of an entry.
-    #[cfg(target_arch = "x86_64")]
+    #[allow(dead_code, reason = "the portable kernel has no shuffles")]
     const BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
 
     pub(crate) fn of(test: impl Fn(u8) -> bool) -> ByteSet {
@@ -94,6 +102,12 @@ enum Level {
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Avx512,
+    #[cfg(all(
+        target_arch = "aarch64",
+        target_feature = "neon",
+        target_endian = "little"
+    ))]
+    Neon,
 }
 
 impl Kernel {
@@ -105,6 +119,12 @@ impl Kernel {
             (Level::Avx2, avx2::is_available()),
             #[cfg(target_arch = "x86_64")]
             (Level::Avx512, avx512::is_available()),
+            #[cfg(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            ))]
+            (Level::Neon, true),
         ];
         levels
             .into_iter()
@@ -135,6 +155,12 @@ impl Kernel {
             Level::Avx2 => "avx2",
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => "avx512",
+            #[cfg(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            ))]
+            Level::Neon => "neon",
         }
     }
 
@@ -148,6 +174,12 @@ impl Kernel {
             // SAFETY: a kernel of this level is made only where `is_available` found the features.
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => unsafe { avx512::run(job) },
+            #[cfg(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            ))]
+            Level::Neon => job.run(neon::Neon),
         }
     }
 

@@ -24,7 +24,7 @@ fn pack(bit: impl Fn(usize) -> bool) -> u64 {
     gather(&std::array::from_fn(|index| u8::from(bit(index))), 0)
 }
 
-/// Byte loops that the compiler turns into the target's baseline vectors, such as NEON or SSE2.
+/// Byte loops that the compiler turns into the target's baseline vectors, such as SSE2.
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
 

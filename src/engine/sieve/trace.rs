@@ -226,7 +226,9 @@ impl<'s> Trace<'s> {
             _ if seek.stops_at_copy => ends.next(),
             Pick::First => ends.find(is_open),
             Pick::Farthest => ends.rfind(is_open),
-            Pick::Only => ends.find(is_open).filter(|_| ends.find(is_open).is_none()),
+            Pick::Only => ends
+                .find(is_open)
+                .filter(|_| !ends.any(|end| is_open(&end))),
         }
     }
 }

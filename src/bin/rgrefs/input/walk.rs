@@ -207,7 +207,7 @@ impl FileWalk {
 
     fn shown<'a>(&self, path: &'a Path) -> &'a Path {
         match path.strip_prefix(".") {
-            Ok(rest) if self.has_added_dot && rest != "" => rest,
+            Ok(rest) if self.has_added_dot && !rest.as_os_str().is_empty() => rest,
             _ => path,
         }
     }

@@ -1,0 +1,52 @@
+//! Every kernel that can run here does what [`Lanes`] says, for every byte in every place.
+
+use super::{ByteSet, Bytes, Job, Kernel, Lanes, Nibbles};
+
+fn word(test: impl Fn(usize) -> bool) -> u64 {
+    (0..64).fold(0, |word, index| word | u64::from(test(index)) << index)
+}
+
+struct Check;
+
+impl Job for Check {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) {
+        for (start, own) in (0..=255).flat_map(|start| (0..=255).map(move |own| (start, own))) {
+            let block = |step: u8| -> Bytes {
+                std::array::from_fn(|index| (index as u8).wrapping_mul(step).wrapping_add(start))
+            };
+            let blocks = [block(1), block(own), block(37)];
+            let [a, b, _] = &blocks;
+            assert_eq!(lanes.equal(a, b), word(|index| a[index] == b[index]));
+            assert_eq!(lanes.equal_to(a, own), word(|index| a[index] == own));
+            let bound = own as i8;
+            assert_eq!(
+                lanes.below(a, bound),
+                word(|index| (a[index] as i8) < bound)
+            );
+            let bit = usize::from(own % 8);
+            assert_eq!(lanes.plane(a, bit), word(|index| a[index] >> bit & 1 != 0));
+            let (first, last) = (own.min(start ^ 0x55), own.max(start ^ 0x55));
+            let is_between = |index: usize| (first..=last).contains(&b[index]);
+            assert_eq!(lanes.between(b, first, last), word(is_between));
+            let is_member = |byte: u8| byte.wrapping_mul(own | 1) % 7 < 3;
+            let set = ByteSet::of(is_member);
+            assert_eq!(lanes.within(a, &set), word(|index| is_member(a[index])));
+            let mut tables = [Nibbles::default(); 3];
+            for index in 0..36 {
+                tables[index % 3].insert(blocks[index % 3][index / 3 * 5], index / 3 % 8);
+            }
+            let buckets =
+                |index| (0..3).fold(!0, |all, own| all & tables[own].get(blocks[own][index]));
+            let shared = lanes.share_bucket(blocks.each_ref(), &tables);
+            assert_eq!(shared, word(|index| buckets(index) != 0));
+        }
+    }
+}
+
+#[test]
+fn every_kernel_keeps_the_contract() {
+    Kernel::available().for_each(|kernel| kernel.run(Check));
+}
