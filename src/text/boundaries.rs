@@ -256,16 +256,16 @@ impl Boundaries {
         self.combine(other, |own, other| own | other);
     }
 
-    /// Adds the members of `fresh`, leaves there only those that are new, and says whether any is.
+    /// Adds the members of `fresh`, leaves there only those that are new, and says how many words have any.
     #[inline(always)]
-    pub(crate) fn absorb(&mut self, fresh: &mut Boundaries) -> bool {
-        let mut any = 0;
+    pub(crate) fn absorb(&mut self, fresh: &mut Boundaries) -> usize {
+        let mut left = 0;
         for (word, fresh) in self.words.iter_mut().zip(&mut fresh.words) {
             *fresh &= !*word;
             *word |= *fresh;
-            any |= *fresh;
+            left += usize::from(*fresh != 0);
         }
-        any != 0
+        left
     }
 
     /// Adds the members that `other` has in `span`, moved so that the span starts at `to`.

@@ -182,7 +182,9 @@ impl Probing<'_> {
                         Turn::Rest => !0,
                     };
                 *word &= !chosen;
-                listed += list(index * 64, chosen, &mut starts[listed..]);
+                if chosen != 0 || !proof.is_likely {
+                    listed += list(index * 64, chosen, &mut starts[listed..]);
+                }
                 if listed + 64 > BATCH || index + 1 == kept.len() {
                     let paired = pairing.by_start(&starts[..listed], pairs, kept);
                     work += START_COST * std::mem::take(&mut listed) + PAIRS_COST * paired;

@@ -45,7 +45,7 @@ pub(crate) struct Sieve {
     spare: [Boundaries; 2],
     seeking: [Boundaries; 3],
     lists: Lists,
-    rounds: usize,
+    pub(super) rounds: usize,
     /// Whether much of the last window was proven, and whether anything of it was left.
     was_fruitful: bool,
     was_left: bool,
@@ -419,18 +419,22 @@ impl Sieve {
         flow(self, set)?;
         let mut fresh = self.borrow();
         fresh.copy(set);
-        for _ in 0..most {
+        let few = set.words().len() / program.thresholds.sparse;
+        for round in 1..=most {
             (self.rounds, self.passes) = (self.rounds + 1, self.passes + 2);
             (self.rounds <= program.thresholds.loop_rounds).then_some(())?;
             if !self.run(program, ops, direction, &mut fresh)? {
                 break;
             }
             flow(self, &mut fresh)?;
-            let is_done = self.window.kernel.widely(
+            let left = self.window.kernel.widely(
                 #[inline(always)]
-                || !set.absorb(&mut fresh),
+                || set.absorb(&mut fresh),
             );
-            if is_done {
+            if left == 0 {
+                break;
+            } else if left <= few && ops.iter().all(sparse::is_local) {
+                self.repeat_sparsely(program, (ops, steps, most - round), direction, &fresh, set)?;
                 break;
             }
         }

@@ -6,7 +6,7 @@
 use std::mem::swap;
 
 use super::masks::MaskSource;
-use super::program::{BitProgram, MaskId, Op};
+use super::program::{BitProgram, MaskId, Op, Pick};
 use super::run::Sieve;
 use super::window::Window;
 use crate::simd::{Job, Lanes};
@@ -105,6 +105,45 @@ impl Sieve {
         let left = own.0.len();
         self.sparse_pool.push(own);
         Some((done, left))
+    }
+
+    /// Runs the `most` rounds that a loop has left from the `fresh` boundaries, and adds to the set
+    /// what they reach, unless it gives up.
+    pub(super) fn repeat_sparsely(
+        &mut self,
+        program: &BitProgram,
+        (ops, steps, most): (&[Op], Option<MaskId>, usize),
+        direction: Direction,
+        fresh: &Boundaries,
+        set: &mut Boundaries,
+    ) -> Option<()> {
+        let mut own = self.sparse_pool.pop().unwrap_or_default();
+        own.read(fresh);
+        let flow = steps.map(|mask| Op::Run(mask, usize::MAX, Pick::Only));
+        let (mut work, words) = (0, set.words_mut());
+        // So much work counts as one round on whole sets.
+        let round = words.len().max(ops.len() + 4);
+        for _ in 0..most {
+            let each = (0..ops.len()).filter_map(|done| direction.nth(ops, done));
+            for op in each.chain(&flow) {
+                if !own.0.is_empty() {
+                    work += self.sparse_op(program, op, direction, &mut own)?;
+                }
+            }
+            own.0.retain_mut(|(index, word)| {
+                *word &= !words[*index];
+                words[*index] |= *word;
+                *word != 0
+            });
+            (self.rounds + work / round <= program.thresholds.loop_rounds).then_some(())?;
+            if own.0.is_empty() {
+                break;
+            }
+        }
+        self.rounds += work / round;
+        self.passes += 1 + WORD_COST * work / words.len();
+        self.sparse_pool.push(own);
+        Some(())
     }
 
     /// Gives about how many words it went through.

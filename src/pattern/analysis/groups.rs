@@ -373,11 +373,15 @@ fn singles(class: &ClassUnicode) -> Option<Values> {
     )
 }
 
-fn union(mut all: Values, more: Values) -> Option<Values> {
-    all.extend(more);
-    all.sort_unstable();
-    all.dedup();
-    (all.len() <= FEW && all.iter().all(|value| value.len() <= LONGEST_VALUE)).then_some(all)
+/// It stops at the first value too many.
+fn union(mut all: Values, more: impl IntoIterator<Item = Vec<char>>) -> Option<Values> {
+    for value in more {
+        if let Err(place) = all.binary_search(&value) {
+            (all.len() < FEW && value.len() <= LONGEST_VALUE).then_some(())?;
+            all.insert(place, value);
+        }
+    }
+    Some(all)
 }
 
 fn product(heads: &Values, tails: &Values, fuel: &mut Fuel) -> Option<Values> {
@@ -390,5 +394,5 @@ fn product(heads: &Values, tails: &Values, fuel: &mut Fuel) -> Option<Values> {
     let joined = heads
         .iter()
         .flat_map(|head| tails.iter().map(|tail| [head.as_slice(), tail].concat()));
-    union(Vec::new(), joined.collect())
+    union(Vec::new(), joined)
 }

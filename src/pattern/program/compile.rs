@@ -93,7 +93,13 @@ fn starts_with(node: &Node, test: &impl Fn(&Node) -> bool) -> bool {
     match node {
         Node::Concat(nodes) => nodes.first().is_some_and(|node| starts_with(node, test)),
         Node::Alternate(nodes) => nodes.iter().all(|node| starts_with(node, test)),
-        Node::Group { node, .. } | Node::Atomic(node) => starts_with(node, test),
+        Node::Group { node, .. }
+        | Node::Atomic(node)
+        | Node::Look {
+            behind: false,
+            negated: false,
+            node,
+        } => starts_with(node, test),
         _ => test(node),
     }
 }

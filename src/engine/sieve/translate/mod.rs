@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::program::{BitProgram, Mask, MaskId, Op};
+use super::program::{BitProgram, Mask, MaskId, Op, is_step};
 use super::{Aim, Thresholds, pieces, proof, trace};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::Sets;
@@ -261,6 +261,28 @@ impl<'t> Translator<'t> {
     }
 }
 
+/// Takes out of the branches the symbols with which all start. Few boundaries may get past those.
+fn take_shared_head(branches: &mut [Vec<Op>]) -> Option<Op> {
+    let head = |ops: &Vec<Op>| match ops.first() {
+        Some(&Op::Take(mask, count)) => Some((mask, count)),
+        _ => None,
+    };
+    // A loop looks for the branches that are one symbol.
+    branches.iter().all(|ops| !is_step(ops)).then_some(())?;
+    let (mask, _) = head(branches.first()?)?;
+    let counts = branches
+        .iter()
+        .map(|ops| head(ops).filter(|own| own.0 == mask));
+    let (_, shared) = counts.min()??;
+    for ops in branches {
+        match &mut ops[0] {
+            Op::Take(_, count) if *count > shared => *count -= shared,
+            _ => _ = ops.remove(0),
+        }
+    }
+    Some(Op::Take(mask, shared))
+}
+
 /// The same ops without choices of one branch, and with neighbouring takes of one mask as one.
 fn tidy(ops: Vec<Op>) -> Vec<Op> {
     let mut all = Vec::with_capacity(ops.len());
@@ -275,10 +297,13 @@ fn tidy(ops: Vec<Op>) -> Vec<Op> {
             Op::Alternate(mut only, _) if only.len() == 1 => {
                 tidy(only.remove(0)).into_iter().for_each(&mut push)
             }
-            Op::Alternate(branches, pick) => push(Op::Alternate(
-                branches.into_iter().map(tidy).collect(),
-                pick,
-            )),
+            Op::Alternate(branches, pick) => {
+                let mut branches: Vec<_> = branches.into_iter().map(tidy).collect();
+                take_shared_head(&mut branches)
+                    .into_iter()
+                    .for_each(&mut push);
+                push(Op::Alternate(branches, pick))
+            }
             op => push(op),
         }
     }
