@@ -2,13 +2,16 @@
 
 use super::matcher::{Engine, Matcher};
 use crate::engine::fingerprint::{Extractor, Fingerprint};
+use crate::engine::literal::{self, Literals};
 use crate::meter::Meter;
 use crate::simd::Kernel;
 use crate::text::boundaries::Boundaries;
 use crate::text::{ByteOffset, Text, is_ascii};
 
 pub(super) struct Fingerprints {
-    /// Every match passes it somewhere.
+    /// Every match holds one, and they are rare.
+    literals: Option<Literals>,
+    /// Every match passes it somewhere, and it is far rarer still.
     needed: Option<Fingerprint>,
     start: Option<Fingerprint>,
     kernel: Kernel,
@@ -23,8 +26,17 @@ impl Matcher {
             let needed = is_filtered.then(|| extractor().anywhere(tree));
             let start = is_filtered.then(|| extractor().at_start(tree.parts()));
             let limits = &self.thresholds.prefilter;
+            let required =
+                is_filtered.then(|| literal::Extractor::new(self.unicode()).required(tree));
+            let required = required
+                .flatten()
+                .filter(|own| own.rate() < limits.ruling_out);
+            let rarer =
+                (required.as_ref()).map_or(limits.ruling_out, |own| own.rate() * limits.ruling_out);
             Fingerprints {
-                needed: needed.filter(|own| own.density < limits.ruling_out),
+                literals: required
+                    .map(|own| Literals::new([(0, own)], limits.kernel(), limits.literal)),
+                needed: needed.filter(|own| own.density < rarer),
                 start: start.filter(|own| own.density < limits.hinting),
                 kernel: limits.kernel(),
             }
@@ -34,7 +46,16 @@ impl Matcher {
     /// Whether it is plain, without any working memory, that no match starts from this offset on.
     #[inline]
     pub(crate) fn rules_out(&self, record: &[u8], start: ByteOffset) -> bool {
-        let Fingerprints { needed, kernel, .. } = self.fingerprints();
+        let Fingerprints {
+            literals,
+            needed,
+            kernel,
+            ..
+        } = self.fingerprints();
+        // Lookbehind can find a string before the start, and searches from later ones must not read that again.
+        if start.0 == 0 && literals.as_ref().is_some_and(|own| !own.is_in(record)) {
+            return true;
+        }
         needed.as_ref().is_some_and(|needed| {
             (!self.unicode() || is_ascii(record)) && !needed.is_in(*kernel, record, start.0)
         })

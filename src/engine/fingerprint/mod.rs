@@ -8,6 +8,8 @@
 
 mod extract;
 
+use std::hint::black_box;
+
 use crate::simd::{ByteSet, Bytes, Job, Kernel, Lanes};
 use crate::text::boundaries::Boundaries;
 pub(crate) use extract::Extractor;
@@ -68,11 +70,16 @@ impl Fingerprint {
         for branch in &self.branches {
             let mut all = !0;
             for test in branch {
+                // Left to itself, the compiler merges the arms' words as 64 separate bits.
                 all &= match *test {
-                    Test::Is(offset, byte) => lanes.equal_to(shifted(span, offset), byte),
-                    Test::Within(offset, ref set) => lanes.within(shifted(span, offset), set),
+                    Test::Is(offset, byte) => {
+                        black_box(lanes.equal_to(shifted(span, offset), byte))
+                    }
+                    Test::Within(offset, ref set) => {
+                        black_box(lanes.within(shifted(span, offset), set))
+                    }
                     Test::Equal(one, other) => {
-                        lanes.equal(shifted(span, one), shifted(span, other))
+                        black_box(lanes.equal(shifted(span, one), shifted(span, other)))
                     }
                 };
                 if all == 0 {

@@ -149,6 +149,18 @@ impl Literals {
         first
     }
 
+    /// Whether the text has any hit.
+    #[inline]
+    pub(crate) fn is_in(&self, text: &[u8]) -> bool {
+        self.tiers.iter().any(|tier| match &tier.method {
+            Method::One(finder) => match *finder.needle() {
+                [only] => memchr::memchr(only, text).is_some(),
+                _ => finder.find(text).is_some(),
+            },
+            _ => self.scan(tier, text, &mut 0, ControlFlow::Break).is_break(),
+        })
+    }
+
     /// Reports each string in each record that holds it, at least once.
     pub(crate) fn each(&self, text: &[u8], debts: &mut Debts, mut found: impl FnMut(Hit)) {
         for (tier, debt) in self.tiers.iter().zip(&mut debts.0) {

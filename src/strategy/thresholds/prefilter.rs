@@ -35,8 +35,8 @@ pub(crate) struct Prefilter {
     pub(crate) block: usize,
     /// Patterns of a list that keep their working memory, each up to a few windows' worth.
     pub(crate) kept: usize,
-    /// The share of places below which a fingerprint is used to rule a text out. At this one, half of
-    /// all lines of 35 characters are.
+    /// The share of places below which required strings or a fingerprint are used to rule a text out.
+    /// At this one, half of all lines of 35 characters are.
     pub(crate) ruling_out: f32,
     /// The same for marking starts. With more, the backtracker's own look at first bytes is as quick.
     pub(crate) hinting: f32,
