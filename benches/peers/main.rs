@@ -16,7 +16,7 @@ use timing::{Run, Search};
 use workloads::{WORKLOADS, Workload};
 
 /// A peer that takes longer has not answered.
-const PATIENCE: Duration = Duration::from_secs(3);
+const PATIENCE: Duration = Duration::from_secs(2);
 /// A first run may take this much longer than later ones.
 const SLACK: Duration = Duration::from_millis(50);
 

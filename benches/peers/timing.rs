@@ -10,7 +10,7 @@ use crate::peers::Peer;
 use crate::workloads::Workload;
 
 /// A search is repeated for about this long, and its best time counts.
-const EFFORT: Duration = Duration::from_millis(600);
+const EFFORT: Duration = Duration::from_millis(400);
 
 pub struct Run {
     pub time: Duration,

@@ -192,6 +192,19 @@ impl Text<'_> {
         span.map(|boundary| self.get(boundary).unwrap_or_default())
     }
 
+    /// Whether two spans that have the same bytes have the same symbols too.
+    #[inline]
+    pub(crate) fn has_same_wide(&self, one: Range<usize>, other: usize) -> bool {
+        if !self.is_decoded() {
+            return true;
+        }
+        let rank = |boundary: usize| self.ranks[boundary / 64].of(boundary);
+        let pairs = self.wide[rank(one.start)..rank(one.end)]
+            .iter()
+            .zip(&self.wide[rank(other)..]);
+        pairs.fold(0, |unlike, (a, b)| unlike | a.0 ^ b.0) & 0xFF_FFFF == 0
+    }
+
     /// The first boundary at this offset or later. It is past the last if the offset is.
     #[inline]
     pub(crate) fn boundary(&self, offset: ByteOffset) -> usize {

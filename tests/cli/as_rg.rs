@@ -213,3 +213,16 @@ fn perl_patterns_have_the_classes_of_recent_pcre2() {
         rg(&folder, &["-P", class, "t"]).prints(members);
     }
 }
+
+#[test]
+fn the_corners_of_counts_context_and_endings_are_ripgreps() {
+    let folder = Folder::with(&[
+        ("t", "a\na\nb\n"),
+        ("nul", "the first\0\nend\0so\0so\0so\n"),
+    ]);
+    rg(&folder, &["-Pnm1", "-A1", "a", "t"]).prints("1:a\n2-a\n");
+    rg(&folder, &["-U", "--crlf", "-rX", r"a\nb", "t"]).prints("X\r\n");
+    rg(&folder, &["-c", "^so", "nul"]).finds_nothing();
+    let totals = folder.run(&["--as=rg", "-vq", "--stats", "b", "t"]).stdout;
+    assert!(totals.contains_str("2 matches\n"), "{totals}");
+}

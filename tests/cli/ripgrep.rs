@@ -179,11 +179,21 @@ impl Case {
         arguments.extend(pick(&[OPTIONS], 5, rng));
         arguments.extend(pick(&[WALKING], 2, rng));
         arguments.extend(pick(&[OPERANDS], 2, rng));
+        // These lead to the faults of ripgrep's that docs/ripgrep-compatibility.md lists.
+        let has = |word| arguments.contains(&word);
+        let (is_multiline, is_inverted, is_latin) = (has("-U"), has("-v"), has("-Elatin1"));
+        arguments.retain(|&word| match word {
+            "--null-data" => kind != 0,
+            "-m1" | "-m2" => !is_multiline,
+            "--stop-on-nonmatch" => !is_inverted,
+            _ => true,
+        });
         // ripgrep gives up on a binary file at its first line of context, and finds empty matches
         // inside characters.
         let has_context = arguments.iter().any(|word| is_context(word));
         let mut text = || match text(unusual, rng) {
             text if kind == 0 => text.replace("é", "e").into(),
+            text if is_latin && text.starts_with(b"\xEF\xBB\xBF") => text[3..].into(),
             text if has_context => text.replace("\0", "\n").into(),
             text => text,
         };
@@ -202,6 +212,10 @@ impl Case {
         // As in GNU grep, `-o` prints no context.
         if arguments.contains(&"-o") {
             arguments.retain(|word| !is_context(word));
+        }
+        // What stays within lines is searched line by line, so each line has a message of its own.
+        if arguments.contains(&"^(so|end)$") {
+            arguments.retain(|&word| word != "--json");
         }
         arguments.push("a.txt");
         Case {

@@ -31,11 +31,13 @@ impl Comparison<'_> {
                 return false;
             }
             *steps += length / 64;
-            if length > 4 && original != copy {
-                return false;
-            } else if !text.is_decoded() {
-                return true;
-            }
+            return (length <= 4 || original == copy)
+                && text.has_same_wide(source..source + length, at);
+        } else if length > 16 && original == copy && text.has_same_wide(source..source + length, at)
+        {
+            // A long copy mostly has its original's case.
+            *steps += length / 64;
+            return true;
         }
         if !text.is_decoded() {
             let common = original
@@ -51,7 +53,7 @@ impl Comparison<'_> {
             .symbols(source..source + length)
             .zip(text.symbols(at..at + length));
         let common = pairs
-            .take_while(|&(a, b)| a == b || (self.ignore_case && fold(a) == fold(b)))
+            .take_while(|&(a, b)| a == b || fold(a) == fold(b))
             .count();
         *steps += common / 2;
         common == length

@@ -171,8 +171,9 @@ impl LineWriter {
         }
         let length = range.len() + excerpt.ending.len();
         // Text that is written in pieces has lost its own ending.
-        let in_pieces =
-            format.palette.resets && format.palette.colors_matches() && !excerpt.spans.is_empty();
+        let is_cut_up = (format.palette.resets && format.palette.colors_matches())
+            || (format.multiline && format.terminator.is_some());
+        let in_pieces = is_cut_up && !excerpt.spans.is_empty();
         let mut ending = if in_pieces { b"" } else { excerpt.ending };
         match (format.max_columns.map(usize::from), format.long_lines) {
             (Some(columns), LongLines::Clipped) => self.clipped(excerpt, range, columns, console),

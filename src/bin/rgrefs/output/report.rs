@@ -305,7 +305,10 @@ impl Report {
         let lines = record.lines as u64;
         tally.selected += if settings.counts_runs { 1 } else { lines };
         tally.selected_lines += lines;
+        let counts_matches = matches!(settings.stats, Some(Statistics::Matches | Statistics::Json));
         tally.matches += match settings.mode {
+            // Where no record is printed, the totals count one that is selected as a match.
+            _ if counts_matches && settings.format.invert && !settings.mode.shows_records() => 1,
             Mode::Count { .. } => {
                 let listed = |&index: &usize| settings.format.lists(record, index);
                 (0..record.spans.len()).filter(listed).count() as u64

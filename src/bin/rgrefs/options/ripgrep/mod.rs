@@ -15,7 +15,7 @@ use rgrefs::{Regex, RegexBuilder, Template};
 use super::choices::{Artifact, Choices, Counted, Division, When};
 use super::config::{self, Draft};
 use super::{Program, Request, command};
-use crate::input::{Binary, Decoding, Directories, NulRule, Records, Unit};
+use crate::input::{Binary, Decoding, Decompression, Directories, NulRule, Records, Unit};
 use crate::output::{
     Console, Destination, JsonFormat, LongLines, Mode, Places, Replacement, Statistics,
 };
@@ -181,9 +181,6 @@ fn amend_input(draft: &mut Draft, choices: &Choices) {
         input.binary_found = Binary::Skip;
     }
     let is_whole = input.unit == Unit::Input;
-    if choices.division == Division::Lines {
-        input.records = Records::lines(own.crlf, choices.binary != Some(Binary::Text));
-    }
     input.decoding = Decoding {
         named: choices.encoding,
         marks: !own.raw_bytes,
@@ -199,6 +196,14 @@ fn amend_input(draft: &mut Draft, choices: &Choices) {
                 .iter()
                 .all(|operand| std::path::Path::new(operand).is_file())
     });
+    if choices.division == Division::Lines {
+        // In a file that is mapped as it stands, a NUL ends no line.
+        let is_verbatim = choices.encoding.is_none()
+            && input.decompression == Decompression::Never
+            && input.preprocessor.is_none();
+        let keeps_nuls = choices.binary == Some(Binary::Text) || (maps && is_verbatim);
+        input.records = Records::lines(own.crlf, !keeps_nuls);
+    }
     let rule = |is_mapped| {
         if is_mapped {
             NulRule::WhenShown
@@ -229,7 +234,8 @@ fn amend_output(draft: &mut Draft, choices: &Choices) {
         .take_if(|context| context.before == 0 && context.after == 0);
     output.counts_out = false;
     output.counts_runs = output.format.multiline;
-    output.selects_in_last_context = !choices.passthru;
+    // Only where ripgrep searches many lines at once does it see a match in that context.
+    output.selects_in_last_context = !(choices.passthru || own.syntax == Syntax::Pcre2);
     output.stops_on_rejection = own.stop_on_nonmatch;
     output.json = JsonFormat {
         line_numbers: own.line_numbers != Some(false),
