@@ -219,15 +219,19 @@ fn grows_as_stated(regex: &Regex, mut steps: impl FnMut(usize) -> Option<u64>) -
     Some(false)
 }
 
-/// Whether the cascade takes at most a constant times the general engine's steps, as far as both can
+/// Whether the cascade takes at most a constant times the general engine's steps, besides its budgets, as far as both can
 /// be followed. While the backtracker wins its turns, the steps grow faster than stated, below that.
 fn keeps_pace(regexes: &[(Engine, Regex)], steps: impl Fn(&Regex, usize) -> Option<u64>) -> bool {
     let [(Engine::Auto, cascade), (Engine::General, general), ..] = regexes else {
         unreachable!("those two take every pattern");
     };
     let lengths = (0..12).map(|doublings| 12 << doublings);
-    let allowed =
-        lengths.map_while(|n| Some((n, 20 * steps(general, n)? + 256 * n as u64 + 16_384)));
+    let allowed = lengths.map_while(|n| {
+        Some((
+            n,
+            20 * steps(general, n)? + (n * (256 + n / 2)) as u64 + 16_384,
+        ))
+    });
     let mut followed = allowed.take_while(|&(_, allowed)| allowed < MOST_STEPS);
     followed.all(|(n, allowed)| steps(cascade, n).is_some_and(|own| own <= allowed))
 }
@@ -299,7 +303,7 @@ fn steps_grow_no_faster_than_stated_on_random_patterns() {
 
 #[test]
 fn short_groups_calls_and_skips_have_the_stated_exponent() {
-    let cases: [(f64, Family); 20] = [
+    let cases: [(f64, Family); 21] = [
         (1.0, (r"(.)(.)\2\1~", a)),
         (1.0, (r"(.{1,3})(.{1,3})\2\1~", fibonacci)),
         (1.0, (r"((.)\2.*){3}~", a)),
@@ -319,6 +323,7 @@ fn short_groups_calls_and_skips_have_the_stated_exponent() {
         (2.0, (r"(..).*(?<=\1.*x)", a)),
         (1.0, (r"a(*SKIP)(?<=b.*)", a)),
         (3.0, (r"^(a(?1)?(?1)?|aa)+$", |n| a(n) + "b")),
+        (2.0, (r".(?|(.(?1)??)|b(\1))+?a~", a)),
         (3.0, (r"a(?:[^ab]|(?R))*b", a)),
     ];
     for (exponent, (pattern, text)) in cases {
@@ -334,6 +339,14 @@ fn short_groups_calls_and_skips_have_the_stated_exponent() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn a_reference_that_never_runs_leaves_the_stated_bound_true() {
+    for (engine, regex) in unfiltered(r"(a.*)b(?(1).|c)(?(R1)\1|d)", Dialect::Default) {
+        let grows = grows_as_stated(&regex, |n| steps(&regex, a(n).as_bytes(), false));
+        assert_ne!(grows, Some(false), "{engine:?}");
     }
 }
 

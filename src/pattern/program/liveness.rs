@@ -160,7 +160,8 @@ fn joins(program: &Program) -> Vec<bool> {
         for next in inst.successors() {
             arrivals[next as usize] = arrivals[next as usize].saturating_add(1 + u8::from(is_wide));
         }
-        if matches!(inst, Inst::Run { .. } | Inst::Return) {
+        // States that differ only in what has since died must meet before they fan out.
+        if matches!(inst, Inst::Run { .. } | Inst::Call { .. } | Inst::Return) {
             arrivals[pc] = 2;
         }
     }

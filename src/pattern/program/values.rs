@@ -38,7 +38,10 @@ pub(crate) fn check_products(
 /// boundary, and so runs in linear time.
 pub(crate) fn has_few_values(program: &Program, groups: &Groups, liveness: &Liveness) -> bool {
     let is_few = |inst: &Inst| match *inst {
-        Inst::Reference { group, .. } => groups[group as usize].few_values().is_some(),
+        // A group that is only tested here is still remembered whole if the tree has a reference to it.
+        Inst::Reference { group, .. } | Inst::IsSet { group, .. } => {
+            groups[group as usize].few_values().is_some()
+        }
         Inst::Rewind { lengths, .. } => program.rewinds[lengths as usize].is_bounded(),
         Inst::Call { .. } | Inst::Jump { .. } => false,
         _ => true,
