@@ -1,8 +1,11 @@
 //! Cases chosen for what they show, on every engine.
 
+use regex_syntax::hir::ClassUnicode;
+
 use super::agreement::Case;
-use crate::pattern::syntax::Options;
+use crate::pattern::syntax::{Options, word_class};
 use crate::strategy::Thresholds;
+use crate::text::unicode;
 use crate::{Bound, Dialect, ErrorKind, Regex};
 
 /// Checks the plain matcher's answer, and every engine against the plain matcher.
@@ -231,6 +234,22 @@ fn runs_end_at_the_right_place_at_every_length() {
                     "{pattern}"
                 );
             }
+        }
+    }
+}
+
+#[test]
+fn a_copy_that_ignores_case_may_hold_every_case_of_a_large_class() {
+    let word = word_class(true);
+    let mut folded = ClassUnicode::clone(&word);
+    unicode::add_other_cases(&mut folded, true);
+    assert_eq!(folded, *word);
+    for class in [
+        r"\w", r"[^\WK]", r"[^\Wж]", r"[\w-]", r"[\wⓐ]", r"\pL", r"\S",
+    ] {
+        let case = Case::plainly(&format!(r"({class}+) (?i:\1)$"));
+        for text in ["ak AK", "k \u{212A}", "Жук жУК", "ⓐ Ⓐ", "a-b A-B", "ab ba!"] {
+            case.compare(text.as_bytes(), &case.expected(text.as_bytes()).unwrap());
         }
     }
 }

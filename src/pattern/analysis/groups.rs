@@ -2,6 +2,7 @@
 //!
 //! Every answer is safe: lengths, alphabets and values may be too generous, never too narrow.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
@@ -9,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::Lengths;
 use super::calls::components;
-use crate::pattern::syntax::{GroupId, Node};
+use crate::pattern::syntax::{GroupId, Node, word_class};
 use crate::text::unicode;
 
 /// A group with at most this many possible captures can be written out.
@@ -237,8 +238,22 @@ impl Groups {
         let Some(mut class) = self[group].alphabet.clone() else {
             return unicode::everything();
         };
+        let is_large = |class: &ClassUnicode| unicode::members(class, 1 << 12).is_none();
         // Folding a class takes time for each member, so past ASCII a large one is widened instead.
-        if ignore_case && unicode::members(&class, 1 << 12).is_none() {
+        if ignore_case && is_large(&class) {
+            // The word characters have all their cases, so a class with those needs only the rest folded.
+            let (word, mut rest) = (word_class(true), class.clone());
+            rest.symmetric_difference(&word);
+            if !is_large(&rest) {
+                rest.difference(&word);
+                unicode::add_other_cases(&mut rest, self.unicode);
+                let mut missing = ClassUnicode::clone(&word);
+                missing.difference(&class);
+                unicode::add_other_cases(&mut missing, self.unicode);
+                class.union(&rest);
+                class.union(&missing);
+                return class;
+            }
             unicode::add_other_cases(&mut class, false);
             let mut wide = ClassUnicode::new([ClassUnicodeRange::new('\u{80}', char::MAX)]);
             "KkSs"
@@ -376,7 +391,12 @@ fn singles(class: &ClassUnicode) -> Option<Values> {
 /// It stops at the first value too many.
 fn union(mut all: Values, more: impl IntoIterator<Item = Vec<char>>) -> Option<Values> {
     for value in more {
-        if let Err(place) = all.binary_search(&value) {
+        // Long values mostly start alike, so their lengths are compared first.
+        let order = |own: &Vec<char>| match *own == value {
+            true => Ordering::Equal,
+            false => (own.len(), own).cmp(&(value.len(), &value)),
+        };
+        if let Err(place) = all.binary_search_by(order) {
             (all.len() < FEW && value.len() <= LONGEST_VALUE).then_some(())?;
             all.insert(place, value);
         }
@@ -385,6 +405,8 @@ fn union(mut all: Values, more: impl IntoIterator<Item = Vec<char>>) -> Option<V
 }
 
 fn product(heads: &Values, tails: &Values, fuel: &mut Fuel) -> Option<Values> {
+    // There are at least so many products.
+    (heads.len() + tails.len() <= FEW + 1).then_some(())?;
     let characters = |values: &Values| values.iter().map(Vec::len).sum::<usize>();
     fuel.burn(
         heads.len() * characters(tails)
