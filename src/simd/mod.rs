@@ -8,6 +8,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod nearby;
 #[cfg(all(
     target_arch = "aarch64",
     target_feature = "neon",
@@ -20,6 +21,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
+pub(crate) use nearby::{first_of, last_of};
 use portable::Portable;
 pub(crate) use portable::gather;
 

@@ -1,6 +1,6 @@
 //! Every kernel that can run here does what [`Lanes`] says, for every byte in every place.
 
-use super::{ByteSet, Bytes, Job, Kernel, Lanes, Nibbles};
+use super::{ByteSet, Bytes, Job, Kernel, Lanes, Nibbles, first_of, last_of, nearby};
 
 fn word(test: impl Fn(usize) -> bool) -> u64 {
     (0..64).fold(0, |word, index| word | u64::from(test(index)) << index)
@@ -49,4 +49,26 @@ impl Job for Check {
 #[test]
 fn every_kernel_keeps_the_contract() {
     Kernel::available().for_each(|kernel| kernel.run(Check));
+}
+
+#[test]
+fn nearby_bytes_are_found_in_every_span() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for length in (0..40).chain([100, 170]) {
+        let rarity = rng.u8(4..200);
+        let text: Vec<u8> = (0..length).map(|_| rng.u8(..rarity)).collect();
+        for span in (0..=length).flat_map(|end| (0..=end).map(move |start| start..end)) {
+            let [a, b, c] = [(); 3].map(|()| rng.u8(..4));
+            let first = |wanted: &[u8]| span.clone().find(|&at| wanted.contains(&text[at]));
+            assert_eq!(first_of(&text, span.clone(), [a]), first(&[a]));
+            assert_eq!(first_of(&text, span.clone(), [a, b]), first(&[a, b]));
+            assert_eq!(first_of(&text, span.clone(), [a, b, c]), first(&[a, b, c]));
+            let last = span.clone().rfind(|&at| [a, b].contains(&text[at]));
+            assert_eq!(last_of(&text, span.clone(), [a, b]), last);
+        }
+        for block in text.as_chunks().0 {
+            let expected = word(|index| index < 16 && block[index] < 2);
+            assert_eq!(u64::from(nearby::portable_hits(block, [0, 1])), expected);
+        }
+    }
 }

@@ -127,6 +127,18 @@ fn a_match_with_its_captures_costs_no_more_than_the_bound() {
 }
 
 #[test]
+fn a_long_copy_is_not_compared_where_nothing_can_follow_it() {
+    let mut thresholds = Thresholds::default();
+    thresholds.prefilter.filtering = usize::MAX;
+    let regex = build(r"^(a*)\1b\1$", Engine::Auto, thresholds);
+    for n in [2_000, 20_000] {
+        let text = a(2 * n) + "b" + &a(n + 1);
+        let (steps, _) = deciding(&regex, &text, false);
+        assert!(steps < 4 * text.len() as u64, "{steps} at {n}");
+    }
+}
+
+#[test]
 fn many_matches_in_one_record_share_its_tables() {
     let regex = build(r"(\w{3,})-\1", Engine::Interval, Thresholds::default());
     let (time, _) = growth(200, |n| {

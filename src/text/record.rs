@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::meter::Meter;
+use crate::simd::{first_of, last_of};
 
 /// What ends a record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,11 +65,9 @@ impl Layout {
         let Layout::Terminated(terminator) = self else {
             return (0..chunk.len(), chunk.len() + 1);
         };
-        let before =
-            (from < inside).then(|| memchr::memrchr(terminator.byte(), &chunk[from..inside]));
-        let start = before.flatten().map_or(from, |last| from + last + 1);
-        let last = memchr::memchr(terminator.byte(), &chunk[inside..])
-            .map_or(chunk.len(), |rest| inside + rest);
+        let byte = terminator.byte();
+        let start = last_of(chunk, from..inside.max(from), [byte; 2]).map_or(from, |last| last + 1);
+        let last = first_of(chunk, inside..chunk.len(), [byte]).unwrap_or(chunk.len());
         (terminator.before(chunk, start, last), last + 1)
     }
 }

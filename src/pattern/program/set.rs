@@ -7,7 +7,7 @@ use regex_syntax::hir::ClassUnicode;
 use rustc_hash::FxHashMap;
 
 use crate::pattern::syntax::{Class, Node};
-use crate::simd::{ByteSet, Job, Kernel, Lanes};
+use crate::simd::{ByteSet, Job, Kernel, Lanes, first_of};
 use crate::text::Text;
 use crate::text::boundaries::{self, Boundaries};
 use crate::text::unicode;
@@ -112,6 +112,7 @@ impl Set {
     #[inline(always)]
     pub(crate) fn run(&self, text: &Text, span: Range<usize>) -> (usize, usize) {
         let bytes = &text.bytes[span.clone()];
+        let within = |stop: Option<usize>| stop.map(|stop| stop - span.start);
         let (stop, symbols_per_step) = match self.stops {
             _ if text.is_decoded() && !self.is_wide => (
                 text.symbols(span.clone())
@@ -119,10 +120,10 @@ impl Set {
                 2,
             ),
             Stops::None => return (span.end, 0),
-            Stops::One(a) if bytes.len() >= 16 => (memchr::memchr(a, bytes), 64),
-            Stops::Two(a, b) if bytes.len() >= 16 => (memchr::memchr2(a, b, bytes), 64),
-            Stops::Three(a, b, c) if bytes.len() >= 16 => (memchr::memchr3(a, b, c, bytes), 32),
-            _ => match bytes
+            Stops::One(a) => (within(first_of(text.bytes, span.clone(), [a])), 64),
+            Stops::Two(a, b) => (within(first_of(text.bytes, span.clone(), [a, b])), 64),
+            Stops::Three(a, b, c) => (within(first_of(text.bytes, span.clone(), [a, b, c])), 32),
+            Stops::Many => match bytes
                 .iter()
                 .take(SHORT_RUN)
                 .position(|&byte| !self.holds(byte))

@@ -1,14 +1,10 @@
 //! How far a run goes, and at which of its ends the pattern can go on.
 
-use memchr::{memchr, memchr2, memchr3, memrchr, memrchr2};
-
 use crate::engine::Slot;
 use crate::pattern::program::fused::{Follow, Fused, Items, Repeat, Source};
 use crate::pattern::program::{Program, Set, SetId};
+use crate::simd::{first_of, last_of};
 use crate::text::Text;
-
-/// Up to this many bytes are looked at one by one, which is quicker than starting a vector search.
-const NEAR: usize = 12;
 
 /// What the next byte has to be.
 #[derive(Clone, Copy)]
@@ -178,14 +174,10 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
         };
         end = end.min(self.text.len());
         loop {
-            let bytes = self.text.bytes.get(low..end)?;
-            let found = match (bytes.len() <= NEAR, a == b) {
-                (true, _) => bytes.iter().rposition(|&byte| byte == a || byte == b),
-                (false, true) => memrchr(a, bytes),
-                (false, false) => memrchr2(a, b, bytes),
-            };
-            *steps += 1 + (bytes.len() - found.unwrap_or(0)) / 64;
-            end = low + found?;
+            (low < end).then_some(())?;
+            let found = last_of(self.text.bytes, low..end, [a, b]);
+            *steps += 1 + (end - found.unwrap_or(low)) / 64;
+            end = found?;
             if self.confirms(follow, slots, end) {
                 return Some(end);
             }
@@ -208,16 +200,10 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
         let stop = set.lone_stop().filter(|_| !DECODED || set.is_wide());
         loop {
             if let (Needle::Bytes(a, b), Some(stop)) = (needle, stop)
-                && at + NEAR < high
+                && at < high
             {
-                let bytes = &self.text.bytes[at..high];
-                let found = match (stop, a == b) {
-                    (None, true) => memchr(a, bytes),
-                    (None, false) => memchr2(a, b, bytes),
-                    (Some(stop), true) => memchr2(a, stop, bytes),
-                    (Some(stop), false) => memchr3(a, b, stop, bytes),
-                };
-                let passed = found.unwrap_or(bytes.len());
+                let found = first_of(self.text.bytes, at..high, [a, b, stop.unwrap_or(b)]);
+                let passed = found.unwrap_or(high) - at;
                 (at, *steps) = (at + passed, *steps + 1 + passed / 64);
             }
             let is_possible = match needle {

@@ -21,6 +21,9 @@ const IS_WORD: [bool; 256] = {
     table
 };
 
+/// A copy of up to so many symbols is compared about as soon as what follows it is looked up.
+const SHORT_COPY: usize = 16;
+
 /// One search.
 pub(super) struct Attempts<'a, 'w> {
     pub(super) program: &'a Program,
@@ -249,9 +252,13 @@ impl Attempts<'_, '_> {
                         (slot.start, slot.end) = (slot.opening, at as u32);
                         go!(next);
                     }
-                    Op::Reference { source, next } => {
-                        if let Some(end) =
-                            copy_end::<DECODED>(text, source, registers, at, &mut steps)
+                    Op::Reference { source, ways, next } => {
+                        let span = registers.slots[source.group as usize].span();
+                        let length = span.map_or(0, |span| span.len());
+                        if (length <= SHORT_COPY
+                            || fused.ways[ways as usize].at(bytes, at + length) != 0)
+                            && let Some(end) =
+                                copy_end::<DECODED>(text, source, registers, at, &mut steps)
                         {
                             if query.captures {
                                 registers.note_copy(source.group, at..end);

@@ -174,8 +174,10 @@ pub(crate) enum Op {
         undo: bool,
         next: Pc,
     },
+    /// A long copy is compared only if the first of its [`Fused::ways`] allows the byte after it.
     Reference {
         source: Source,
+        ways: u32,
         next: Pc,
     },
     /// Lookahead for nothing but a copy.

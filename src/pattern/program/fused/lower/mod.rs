@@ -216,6 +216,7 @@ impl Lowerer<'_> {
                 next,
             } => Op::Reference {
                 source: Source { group, ignore_case },
+                ways: self.ways(next, Inst::FAIL),
                 next: self.go(next),
             },
             Inst::IsSet { group, yes, no } => Op::IsSet {
