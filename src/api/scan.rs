@@ -21,6 +21,7 @@ use std::ops::{ControlFlow, Range};
 use super::captures::Captures;
 use super::regex::Regex;
 use crate::error::Error;
+use crate::meter::Outcome;
 pub use crate::meter::Progress;
 use crate::strategy::Searcher;
 pub use crate::strategy::Stats;
@@ -36,7 +37,7 @@ pub struct Scanner<'r> {
 
 impl<'r> Scanner<'r> {
     pub(super) fn new(regex: &'r Regex) -> Scanner<'r> {
-        let searcher = Searcher::new(regex.matcher(), Box::default());
+        let searcher = Searcher::new(regex.matcher());
         Scanner { searcher, regex }
     }
 
@@ -48,10 +49,12 @@ impl<'r> Scanner<'r> {
         terminator: Terminator,
         mut found: impl FnMut(Range<usize>, Result<(), Error>) -> ControlFlow<()>,
     ) {
-        self.searcher
-            .scan(chunk, Layout::Terminated(terminator), |record, outcome| {
-                found(record, outcome.map_err(Error::from))
-            });
+        self.searcher.scan(
+            self.regex.matcher(),
+            chunk,
+            Layout::Terminated(terminator),
+            |record, outcome| found(record, outcome.map_err(Error::from)),
+        );
     }
 
     /// As [`scan`](Scanner::scan), and gives each record's [`spans`](Scanner::spans) too. That is
@@ -62,15 +65,49 @@ impl<'r> Scanner<'r> {
         terminator: Terminator,
         mut found: impl FnMut(Range<usize>, Result<&[Range<usize>], Error>) -> ControlFlow<()>,
     ) {
+        self.searcher.scan_spans(
+            self.regex.matcher(),
+            chunk,
+            Layout::Terminated(terminator),
+            |record, outcome| found(record, outcome.map_err(Error::from)),
+        );
+    }
+
+    /// How many records of the chunk match, which is quicker to find out than which do. It calls
+    /// `undecided` with each that a limit left undecided. If that breaks, the count is incomplete.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use rgrefs::scan::Terminator;
+    ///
+    /// let double = rgrefs::Regex::new(r"(.)\1")?;
+    /// let count = double.scanner().count(b"see\nthe\nmoon\n", Terminator::Newline, |_, _| ControlFlow::Break(()));
+    /// assert_eq!(count, 2);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn count(
+        &mut self,
+        chunk: &[u8],
+        terminator: Terminator,
+        mut undecided: impl FnMut(Range<usize>, Error) -> ControlFlow<()>,
+    ) -> usize {
+        let mut singly = 0;
+        let found = |record, outcome: Outcome<()>| match outcome {
+            Ok(()) => {
+                singly += 1;
+                ControlFlow::Continue(())
+            }
+            Err(halt) => undecided(record, halt.into()),
+        };
+        let layout = Layout::Terminated(terminator);
         self.searcher
-            .scan_spans(chunk, Layout::Terminated(terminator), |record, outcome| {
-                found(record, outcome.map_err(Error::from))
-            });
+            .scan_or_count(self.regex.matcher(), chunk, layout, found)
+            + singly
     }
 
     /// Whether one record holds a match.
     pub fn is_match(&mut self, record: &[u8]) -> Result<bool, Error> {
-        Ok(self.searcher.is_match(record)?)
+        Ok(self.searcher.is_match(self.regex.matcher(), record)?)
     }
 
     /// Fills `spans` with the matches that [`Regex::find_iter`] gives.
@@ -88,8 +125,9 @@ impl<'r> Scanner<'r> {
         record: &[u8],
         mut found: impl FnMut(Range<usize>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let mut walk = self.searcher.walk(record, ByteOffset(0), false);
-        while let Some((text, next)) = self.searcher.next(&mut walk, record)?
+        let matcher = self.regex.matcher();
+        self.searcher.walk(matcher, record, ByteOffset(0), false);
+        while let Some((text, next)) = self.searcher.next(matcher, record)?
             && found(text.byte_range(next.span.clone())).is_continue()
         {}
         Ok(())
@@ -111,8 +149,9 @@ impl<'r> Scanner<'r> {
         record: &'h [u8],
         mut found: impl FnMut(Captures<'h, [u8]>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let mut walk = self.searcher.walk(record, ByteOffset(0), true);
-        while let Some((text, next)) = self.searcher.next(&mut walk, record)?
+        let matcher = self.regex.matcher();
+        self.searcher.walk(matcher, record, ByteOffset(0), true);
+        while let Some((text, next)) = self.searcher.next(matcher, record)?
             && found(Captures::new(record, text, next, self.regex)).is_continue()
         {}
         Ok(())

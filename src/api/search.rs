@@ -6,20 +6,24 @@ use super::captures::{Captures, Match};
 use super::regex::Regex;
 use crate::engine::Found;
 use crate::error::Error;
-use crate::strategy::{Scratch, Searcher, Walk};
+use crate::strategy::{Matcher, Searcher};
 use crate::text::{ByteOffset, Text};
 
 /// Working memory that earlier searches are done with. The first thread to search has its own
 /// without a lock.
 pub(super) type Spare = Pool<Slot>;
-/// Empty while its scratch is in use.
-type Slot = Option<Box<Scratch>>;
+/// Empty at first, and after a search that panicked.
+type Slot = Option<Box<Searcher<'static>>>;
 
 impl Regex {
     /// Whether the text holds a match.
     pub fn is_match<H: AsRef<[u8]> + ?Sized>(&self, haystack: &H) -> Result<bool, Error> {
         let record = haystack.as_ref();
-        Ok(!self.matcher().rules_out_short(record) && self.lease().searcher().is_match(record)?)
+        let matcher = self.matcher();
+        Ok(
+            !matcher.rules_out_short(record)
+                && self.lease().searcher().is_match(matcher, record)?,
+        )
     }
 
     /// The leftmost match: the longest, or the first in Perl's order, as the dialect says.
@@ -147,7 +151,7 @@ impl Regex {
         haystack: &'h H,
         start: usize,
     ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
-        let mut search = Search::new(self, haystack.as_ref(), ByteOffset(start), false);
+        let mut search = self.walk(haystack.as_ref(), ByteOffset(start), false);
         std::iter::from_fn(move || {
             search.as_mut()?.next(haystack.as_ref(), |text, found| {
                 Match::new(haystack, text.byte_range(found.span.clone()))
@@ -160,7 +164,7 @@ impl Regex {
         haystack: &'h H,
         start: usize,
     ) -> impl Iterator<Item = Result<Captures<'h, H>, Error>> {
-        let mut search = Search::new(self, haystack.as_ref(), ByteOffset(start), true);
+        let mut search = self.walk(haystack.as_ref(), ByteOffset(start), true);
         std::iter::from_fn(move || {
             search.as_mut()?.next(haystack.as_ref(), |text, found| {
                 Captures::new(haystack, text, found, self)
@@ -170,36 +174,37 @@ impl Regex {
 
     #[inline]
     fn lease(&self) -> Lease<'_> {
-        let mut home = self.spare().get();
-        let searcher = Searcher::new(self.matcher(), home.take().unwrap_or_default());
         Lease {
-            home,
-            searcher: Some(searcher),
+            slot: self.spare().get(),
+            matcher: self.matcher(),
         }
+    }
+
+    /// Starts to list the matches of a text, unless there is plainly none.
+    #[inline]
+    fn walk(&self, record: &[u8], start: ByteOffset, captures: bool) -> Option<Lease<'_>> {
+        if self.matcher().rules_out(record, start) {
+            return None;
+        }
+        let mut lease = self.lease();
+        lease
+            .searcher()
+            .walk(self.matcher(), record, start, captures);
+        Some(lease)
     }
 }
 
-/// The matches of one text, as far as they have been listed.
-struct Search<'r> {
-    lease: Lease<'r>,
-    walk: Walk,
+/// A searcher that goes back to the regex when this is dropped. It is small, since an iterator that holds it
+/// is moved about for every text.
+struct Lease<'r> {
+    slot: PoolGuard<'r, Slot, fn() -> Slot>,
+    matcher: &'r Matcher,
 }
 
-impl<'r> Search<'r> {
-    /// `None` if there is plainly no match.
+impl Lease<'_> {
     #[inline]
-    fn new(
-        regex: &'r Regex,
-        record: &[u8],
-        start: ByteOffset,
-        captures: bool,
-    ) -> Option<Search<'r>> {
-        if regex.matcher().rules_out(record, start) {
-            return None;
-        }
-        let mut lease = regex.lease();
-        let walk = lease.searcher().walk(record, start, captures);
-        Some(Search { lease, walk })
+    fn searcher(&mut self) -> &mut Searcher<'static> {
+        (self.slot).get_or_insert_with(|| Box::new(Searcher::new(self.matcher)))
     }
 
     #[inline]
@@ -208,11 +213,8 @@ impl<'r> Search<'r> {
         record: &[u8],
         make: impl FnOnce(Text, &Found) -> T,
     ) -> Option<Result<T, Error>> {
-        let next = self
-            .lease
-            .searcher()
-            .next(&mut self.walk, record)
-            .transpose()?;
+        let matcher = self.matcher;
+        let next = self.searcher().next(matcher, record).transpose()?;
         Some(
             next.map(|(text, found)| make(text, found))
                 .map_err(Error::from),
@@ -220,25 +222,11 @@ impl<'r> Search<'r> {
     }
 }
 
-/// A searcher whose working memory goes back to the regex when it is dropped.
-struct Lease<'r> {
-    home: PoolGuard<'r, Slot, fn() -> Slot>,
-    searcher: Option<Searcher<'r>>,
-}
-
-impl<'r> Lease<'r> {
-    #[inline]
-    fn searcher(&mut self) -> &mut Searcher<'r> {
-        let searcher = self.searcher.as_mut();
-        searcher.expect("a lease holds its searcher until it is dropped")
-    }
-}
-
 impl Drop for Lease<'_> {
     #[inline]
     fn drop(&mut self) {
-        if !std::thread::panicking() {
-            *self.home = self.searcher.take().map(Searcher::into_scratch);
+        if std::thread::panicking() {
+            *self.slot = None;
         }
     }
 }

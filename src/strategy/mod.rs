@@ -19,7 +19,6 @@ mod waves;
 pub use bound::Bound;
 pub use matcher::Engine;
 pub(crate) use matcher::Matcher;
-pub(crate) use searcher::{Scratch, Searcher};
+pub(crate) use searcher::Searcher;
 pub use stats::Stats;
 pub(crate) use thresholds::Thresholds;
-pub(crate) use walk::Walk;

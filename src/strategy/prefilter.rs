@@ -34,6 +34,8 @@ pub(super) struct FilterScratch {
     /// Windows in a row that the sieve gave up, and windows that it now sits out.
     sieve_losses: usize,
     sieve_rest: usize,
+    /// While records are only counted, those that the sieve has settled and not handed on.
+    pub(super) count: Option<usize>,
 }
 
 /// Hands on every record from `at` on.
@@ -218,9 +220,11 @@ impl Filter {
             scratch.sieve_rest = scratch.sieve_rest.saturating_sub(1);
             return (None, 0);
         }
+        let mut count = scratch.count;
         let (program, sieve) = self.sieve(matcher, scratch, false);
-        let flow = sieve.records(program, input, records, meter, sink);
+        let flow = sieve.records(program, input, records, count.as_mut(), meter, sink);
         let passes = sieve.passes();
+        scratch.count = count;
         if flow.is_some() {
             scratch.sieve_losses = 0;
         } else {

@@ -17,7 +17,7 @@ use crate::text::{ByteOffset, Decoder, Text};
 
 /// Working memory, kept from record to record.
 #[derive(Default)]
-pub(crate) struct Scratch {
+pub(super) struct Scratch {
     pub(super) decoder: Decoder,
     pub(super) cascade: Cascade,
     pub(super) list: Option<Box<ListScratch>>,
@@ -28,11 +28,12 @@ pub(crate) struct Scratch {
     starts: Boundaries,
 }
 
-pub(crate) struct Searcher<'r> {
-    matcher: &'r Matcher,
+/// One thread's means of searching. Every call has to give it the matcher that it was made for.
+pub(crate) struct Searcher<'w> {
     scratch: Box<Scratch>,
-    meter: Meter<'r>,
+    meter: Meter<'w>,
     stats: Stats,
+    walk: Option<Walk>,
 }
 
 /// The stages for one matcher, which may be a part of a list.
@@ -197,24 +198,19 @@ impl<'s, 'w> Stages<'s, 'w> {
     }
 }
 
-impl<'r> Searcher<'r> {
-    #[inline]
-    pub(crate) fn new(matcher: &'r Matcher, mut scratch: Box<Scratch>) -> Searcher<'r> {
+impl<'w> Searcher<'w> {
+    pub(crate) fn new(matcher: &Matcher) -> Searcher<'w> {
+        let mut scratch = Box::<Scratch>::default();
         scratch.decoder.decoding = matcher.decoding;
         Searcher {
-            matcher,
             scratch,
             meter: Meter::new(matcher.limits),
             stats: Stats::default(),
+            walk: None,
         }
     }
 
-    #[inline]
-    pub(crate) fn into_scratch(self) -> Box<Scratch> {
-        self.scratch
-    }
-
-    pub(crate) fn watch(&mut self, watcher: Watcher<'r>) {
+    pub(crate) fn watch(&mut self, watcher: Watcher<'w>) {
         self.meter.watcher = Some(watcher);
     }
 
@@ -226,12 +222,13 @@ impl<'r> Searcher<'r> {
     #[inline]
     pub(crate) fn scan(
         &mut self,
+        matcher: &Matcher,
         chunk: &[u8],
         layout: Layout,
         mut sink: impl FnMut(Range<usize>, Outcome<()>) -> ControlFlow<()>,
     ) {
-        let mut stages = self.stages();
-        match stages.matcher.list() {
+        let mut stages = self.stages(matcher);
+        match matcher.list() {
             Some(list) => list.scan(
                 &mut stages,
                 Aim::Deciding,
@@ -242,35 +239,47 @@ impl<'r> Searcher<'r> {
         }
     }
 
+    /// As [`Searcher::scan`], but it may leave out some of the records that match, and says how many.
+    #[inline]
+    pub(crate) fn scan_or_count(
+        &mut self,
+        matcher: &Matcher,
+        chunk: &[u8],
+        layout: Layout,
+        sink: impl FnMut(Range<usize>, Outcome<()>) -> ControlFlow<()>,
+    ) -> usize {
+        // Several patterns of a list may match one record.
+        self.scratch.filters[Aim::Deciding as usize].count = matcher.list().is_none().then_some(0);
+        self.scan(matcher, chunk, layout, sink);
+        let count = self.scratch.filters[Aim::Deciding as usize].count.take();
+        count.unwrap_or(0)
+    }
+
     /// As [`Searcher::scan`], with the byte ranges of each record's matches.
     #[inline]
     pub(crate) fn scan_spans(
         &mut self,
+        matcher: &Matcher,
         chunk: &[u8],
         layout: Layout,
         mut sink: impl FnMut(Range<usize>, Outcome<&[Range<usize>]>) -> ControlFlow<()>,
     ) {
-        let mut stages = self.stages();
-        match stages.matcher.list() {
+        let mut stages = self.stages(matcher);
+        match matcher.list() {
             Some(list) => list.scan(&mut stages, Aim::Locating, (chunk, layout), &mut sink),
             None => stages.locate((chunk, layout), 0, sink),
         }
     }
 
     #[inline]
-    fn stages(&mut self) -> Stages<'_, 'r> {
+    fn stages<'s>(&'s mut self, matcher: &'s Matcher) -> Stages<'s, 'w> {
         self.meter.begin(0);
-        Stages::new(
-            self.matcher,
-            &mut self.scratch,
-            &mut self.meter,
-            &mut self.stats,
-        )
+        Stages::new(matcher, &mut self.scratch, &mut self.meter, &mut self.stats)
     }
 
-    pub(crate) fn is_match(&mut self, record: &[u8]) -> Outcome<bool> {
+    pub(crate) fn is_match(&mut self, matcher: &Matcher, record: &[u8]) -> Outcome<bool> {
         let mut answer = Ok(false);
-        self.scan(record, Layout::Single, |_, outcome| {
+        self.scan(matcher, record, Layout::Single, |_, outcome| {
             answer = outcome.map(|()| true);
             ControlFlow::Break(())
         });
@@ -279,31 +288,35 @@ impl<'r> Searcher<'r> {
 
     /// Starts listing a record's matches, from the first boundary at `start` or later.
     #[inline]
-    pub(crate) fn walk(&mut self, record: &[u8], start: ByteOffset, captures: bool) -> Walk {
+    pub(crate) fn walk(
+        &mut self,
+        matcher: &Matcher,
+        record: &[u8],
+        start: ByteOffset,
+        captures: bool,
+    ) {
         self.meter.begin(0);
-        start_afresh(self.matcher, &mut self.scratch.cascade);
+        start_afresh(matcher, &mut self.scratch.cascade);
         let Scratch {
             decoder,
             cascade,
             starts,
             ..
         } = &mut *self.scratch;
-        let text = decoder.read(record, self.matcher.unicode(), &mut self.meter);
+        let text = decoder.read(record, matcher.unicode(), &mut self.meter);
         let from = text.map(|text| text.boundary(start));
-        let mut walk = Walk::new(cascade.listing(self.matcher, record.len()), captures, from);
+        let listing = cascade.listing(matcher, record.len());
+        let walk = self.walk.insert(Walk::new(listing, captures, from));
         if let (Ok(text), Ok(from)) = (text, from) {
-            walk.has_hints = self
-                .matcher
-                .mark_starts(text, from, starts, &mut self.meter);
+            walk.has_hints = matcher.mark_starts(text, from, starts, &mut self.meter);
         }
-        walk
     }
 
     /// The next match of the record that [`Searcher::walk`] was last given.
     #[inline]
     pub(crate) fn next<'s>(
         &'s mut self,
-        walk: &mut Walk,
+        matcher: &Matcher,
         record: &'s [u8],
     ) -> Outcome<Option<(Text<'s>, &'s Found)>> {
         let Scratch {
@@ -312,9 +325,10 @@ impl<'r> Searcher<'r> {
             starts,
             ..
         } = &mut *self.scratch;
+        let walk = self.walk.as_mut().expect("a walk has been started");
         let hints = walk.has_hints.then_some(Hints { starts, base: 0 });
-        let text = decoder.reread(record, self.matcher.unicode());
-        let span = walk.step(self.matcher, cascade, text, (hints, None), &mut self.meter)?;
+        let text = decoder.reread(record, matcher.unicode());
+        let span = walk.step(matcher, cascade, text, (hints, None), &mut self.meter)?;
         Ok(span.map(|_| (text, cascade.found())))
     }
 

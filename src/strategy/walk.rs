@@ -11,7 +11,7 @@ use crate::meter::{Meter, Outcome};
 use crate::text::Text;
 
 /// How far the matches of one record have been listed.
-pub(crate) struct Walk {
+pub(super) struct Walk {
     captures: bool,
     /// Where the next match may start, or why none can be found.
     from: Outcome<usize>,

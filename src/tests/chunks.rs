@@ -96,6 +96,9 @@ fn compare_records(
         // In a list, several patterns may each take a record to the engines.
         filtered += (all.len() as u64 + before).saturating_sub(settled_by_engines(&scanner));
 
+        let count = scanner.count(&chunk, terminator, |_, error| panic!("{error}"));
+        assert_eq!(count, found.len(), "{terminator:?} {}", case.name(&chunk));
+
         let mut located = Vec::new();
         scanner.scan_spans(&chunk, terminator, |record, spans| {
             located.push((record, spans.unwrap().to_vec()));

@@ -351,37 +351,54 @@ impl Boundaries {
         left
     }
 
-    /// Moves each member over exactly `count` of the `symbols`, and drops those that cannot go.
+    /// Makes the set of the boundaries at which `count` of the `symbols` stand in a row.
     #[inline(always)]
-    pub(crate) fn cross(
-        &mut self,
-        direction: Direction,
-        symbols: &Boundaries,
-        mut count: usize,
-        [runs, moved]: &mut [Boundaries; 2],
-    ) {
-        // `runs` holds the starts of `size` symbols in a row, for each power of two in turn.
+    pub(crate) fn rows(&mut self, symbols: &Boundaries, count: usize) {
+        debug_assert!(count > 0);
+        self.copy(symbols);
+        // Two rows that overlap or touch make one that is up to twice as long.
         let mut size = 1;
-        while count > 0 {
-            if count & 1 == 1 {
-                if direction == Direction::Backward {
-                    self.shift(direction, size);
+        while size < count {
+            let distance = size.min(count - size);
+            let (words, whole, bits) = (&mut self.words[..], distance / 64, distance % 64);
+            let inside = words.len().saturating_sub(whole + 1);
+            if whole == 0 {
+                for index in 0..inside {
+                    words[index] &= words[index] >> bits | words[index + 1] << (64 - bits);
                 }
-                self.intersect(if size == 1 { symbols } else { runs });
-                if direction == Direction::Forward {
-                    self.shift(direction, size);
+            } else {
+                for index in 0..inside {
+                    let later = words[index + whole + 1] << 1 << (63 - bits);
+                    words[index] &= words[index + whole] >> bits | later;
                 }
             }
-            count /= 2;
-            if count > 0 {
-                if size == 1 {
-                    runs.copy(symbols);
-                }
-                moved.copy(runs);
-                moved.shift(Direction::Backward, size);
-                runs.intersect(moved);
-                size *= 2;
+            if let Some(&last) = words.get(inside + whole) {
+                words[inside] &= last >> bits;
+                words[inside + 1..].fill(0);
+            } else {
+                words.fill(0);
             }
+            size += distance;
+        }
+    }
+
+    /// Moves each member over one of the [`rows`](Boundaries::rows) of `count` symbols, and drops
+    /// those that cannot go.
+    #[inline(always)]
+    pub(crate) fn cross(&mut self, direction: Direction, rows: &Boundaries, count: usize) {
+        if direction == Direction::Backward {
+            self.shift(direction, count);
+            self.intersect(rows);
+        } else if (1..64).contains(&count) {
+            let mut before = 0;
+            for (word, &rows) in self.words.iter_mut().zip(&rows.words) {
+                let own = *word & rows;
+                (*word, before) = (own << count | before >> (64 - count), own);
+            }
+            self.trim();
+        } else {
+            self.intersect(rows);
+            self.shift(direction, count);
         }
     }
 
@@ -473,9 +490,35 @@ impl Boundaries {
     /// Makes the set from whether one of the `symbols` stands before each boundary, and after it.
     #[inline(always)]
     pub(crate) fn between(&mut self, symbols: &Boundaries, holds: impl Fn(u64, u64) -> u64) {
-        self.copy(symbols);
-        self.shift(Direction::Forward, 1);
-        self.combine(symbols, holds);
+        self.resize(symbols.len);
+        let mut before = 0;
+        for (word, &own) in self.words.iter_mut().zip(&symbols.words) {
+            (*word, before) = (holds(own << 1 | before >> 63, own), own);
+        }
+        self.trim();
+    }
+}
+
+/// A word that slides along a set, one boundary at a time for up to 64 of them. It rotates, because
+/// a shift of two words at once is slow on some processors.
+#[derive(Clone, Copy)]
+pub(crate) struct Sliding {
+    pub(crate) word: u64,
+    /// How each bit that comes in differs from the one that goes out.
+    changes: u64,
+}
+
+impl Sliding {
+    #[inline(always)]
+    pub(crate) fn new([word, next]: [u64; 2]) -> Sliding {
+        let changes = word ^ next;
+        Sliding { word, changes }
+    }
+
+    #[inline(always)]
+    pub(crate) fn slide(&mut self) {
+        self.word = (self.word ^ self.changes & 1).rotate_right(1);
+        self.changes >>= 1;
     }
 }
 

@@ -117,7 +117,13 @@ impl Decoder {
             while taken < 64
                 && let [byte, ..] = *rest
             {
-                if byte.is_ascii() {
+                if let Some(eight) = rest.first_chunk::<8>()
+                    && taken + 8 <= 64
+                    && eight.is_ascii()
+                {
+                    self.bytes.extend_from_slice(eight);
+                    (rest, taken) = (&rest[8..], taken + 7);
+                } else if byte.is_ascii() {
                     self.bytes.push(byte);
                     rest = &rest[1..];
                 } else {

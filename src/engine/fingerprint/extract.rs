@@ -1,11 +1,11 @@
 //! From a syntax tree to fingerprints. Each way through the tree is followed for as long as its
-//! distance from the start is known, and what cannot be tested is left out, so that no match is lost.
+//! distance from the start, or from the end of its first run, is known. What cannot be tested is left out, so that no match is lost.
 
 use std::mem;
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::{Fingerprint, REACH, Test};
+use super::{Branch, Fingerprint, REACH, Run, Test};
 use crate::pattern::syntax::{self, Assertion, Class, GroupId, Node};
 use crate::simd::ByteSet;
 use crate::text::unicode;
@@ -13,6 +13,8 @@ use crate::text::unicode;
 /// With more, the tests cost as much as trying every start.
 const MOST_BRANCHES: usize = 12;
 const MOST_TESTS: usize = 4;
+/// What follows a run is tested if fewer than this share of its starts are guessed to reach that.
+const WORTH_A_RUN: f32 = 0.25;
 /// Steps for each pattern, so that a large one costs a millisecond at most.
 const MOST_WORK: usize = 2000;
 
@@ -32,10 +34,20 @@ enum Fact {
     WordBoundary(usize),
 }
 
+#[derive(Clone, Copy)]
+struct PassedRun {
+    at: usize,
+    symbols: Symbols,
+    /// How many of the way's facts come before it.
+    facts: usize,
+}
+
 /// One way through the pattern. Offsets are those of a [`Test`].
 #[derive(Clone, Default)]
 struct Way {
     facts: Vec<Fact>,
+    /// Its first run, if it has passed one. Later offsets count as if that were empty.
+    run: Option<PassedRun>,
     /// `None` once the distance is unknown.
     at: Option<usize>,
     /// Where each enclosing group or lookahead started.
@@ -66,7 +78,7 @@ impl Extractor {
             ..Way::default()
         }];
         self.follow_all(parts, &mut ways);
-        let branches = ways.iter().map(|way| self.tests(way));
+        let branches = ways.iter().map(|way| self.branch_of(way));
         let (branches, densities): (_, Vec<f32>) = branches.unzip();
         Fingerprint {
             branches,
@@ -133,7 +145,8 @@ impl Extractor {
             } => {
                 (0..REACH.min(min as usize)).for_each(|_| self.follow_all(node.parts(), ways));
                 if max != Some(min) || min as usize > REACH {
-                    lose(ways);
+                    let symbols = self.symbols(node);
+                    ways.iter_mut().for_each(|way| way.run(symbols));
                 }
             }
             Node::Group { group, ref node } => self.enclose(node, ways, |way, opening| {
@@ -258,14 +271,31 @@ impl Extractor {
         }
     }
 
-    /// The way's rarest tests, and the share of places that pass them.
-    fn tests(&self, way: &Way) -> (Vec<Test>, f32) {
+    /// The way's tests, and the share of places that pass them.
+    fn branch_of(&self, way: &Way) -> (Branch, f32) {
+        let (head, tail) = (way.facts).split_at(way.run.map_or(way.facts.len(), |run| run.facts));
+        let ((tests, density), (after, ending)) = (self.tests(head), self.tests(tail));
+        let run = way.run.map(|PassedRun { at, symbols, .. }| {
+            let going_on = Fact::Within(at, symbols).frequency().min(0.97);
+            let run = Run {
+                offset: at as u8,
+                set: ByteSet::of(|byte| symbols.has(byte)),
+                after,
+            };
+            (run, ending / (1.0 - going_on))
+        });
+        let (run, share) = run.filter(|run| run.1 < WORTH_A_RUN).unzip();
+        (Branch { tests, run }, density * share.unwrap_or(1.0))
+    }
+
+    /// The rarest tests of some facts, and the share of places that pass them.
+    fn tests(&self, known: &[Fact]) -> (Vec<Test>, f32) {
         let is_word = |offset| {
-            way.facts
+            known
                 .iter()
                 .any(|fact| matches!(*fact, Fact::Within(at, own) if at == offset && own.are_words))
         };
-        let settled = way.facts.iter().filter_map(|&fact| match fact {
+        let settled = known.iter().filter_map(|&fact| match fact {
             Fact::WordBoundary(at) if is_word(at) => Some(Fact::Within(at - 1, self.no_word())),
             Fact::WordBoundary(at) => is_word(at - 1).then(|| Fact::Within(at, self.no_word())),
             _ => Some(fact),
@@ -296,6 +326,17 @@ impl Way {
             self.facts.extend(fact(at));
             self.at = Some(at + 1).filter(|&next| next < 2 * REACH);
         }
+    }
+
+    /// Moves over any number of some symbols, or of rounds that are not one symbol.
+    fn run(&mut self, symbols: Option<Symbols>) {
+        let (Some(at), Some(symbols), None) = (self.at, symbols, self.run) else {
+            return self.at = None;
+        };
+        let facts = self.facts.len();
+        self.run = Some(PassedRun { at, symbols, facts });
+        self.openings.fill(None);
+        self.captures.clear();
     }
 
     fn copy(&mut self, group: GroupId) {

@@ -3,15 +3,17 @@
 //! It is the filter for one short text, where the sieve costs more to set up than it saves: it has
 //! no working memory, and takes a few comparisons for 64 places. `\d{4}-\d\d-\d\d` starts only where
 //! the bytes 4 and 7 further on are hyphens, and `([a-z])\1\1` only where the next two bytes equal
-//! the first. It needs one byte for each symbol, as `Text::bytes` has. It is tested with the engines,
-//! against the plain matcher.
+//! the first. The tests may go on after one run, so `\w+=` starts only in a word that ends at `=`.
+//!
+//! It needs one byte for each symbol, as `Text::bytes` has. It is tested with the engines, against
+//! the plain matcher.
 
 mod extract;
 
 use std::hint::black_box;
 
 use crate::simd::{ByteSet, Bytes, Job, Kernel, Lanes};
-use crate::text::boundaries::Boundaries;
+use crate::text::boundaries::{Boundaries, spread_backward};
 pub(crate) use extract::Extractor;
 
 /// How far before and after its place a test may look.
@@ -26,10 +28,25 @@ enum Test {
     Equal(u8, u8),
 }
 
+/// A place passes if it passes all the tests, of which the rarest comes first, and then the run.
+#[derive(Debug)]
+struct Branch {
+    tests: Vec<Test>,
+    run: Option<Run>,
+}
+
+/// From an offset on, any number of the set's bytes. A place so many further on passes the tests `after`.
+#[derive(Debug)]
+struct Run {
+    offset: u8,
+    set: ByteSet,
+    after: Vec<Test>,
+}
+
 #[derive(Debug)]
 pub(crate) struct Fingerprint {
-    /// A place passes if it passes all the tests of one branch. The rarest test comes first.
-    branches: Vec<Vec<Test>>,
+    /// A place passes if it passes one.
+    branches: Vec<Branch>,
     /// A guess at the share of places in ordinary text that pass.
     pub(crate) density: f32,
 }
@@ -65,31 +82,39 @@ impl Fingerprint {
     }
 
     #[inline(always)]
-    fn passing<L: Lanes>(&self, lanes: L, span: &[u8; SPAN]) -> u64 {
+    fn passing<L: Lanes>(&self, lanes: L, span: &[u8; SPAN], inside: u64) -> u64 {
         let mut any = 0;
-        for branch in &self.branches {
-            let mut all = !0;
-            for test in branch {
-                // Left to itself, the compiler merges the arms' words as 64 separate bits.
-                all &= match *test {
-                    Test::Is(offset, byte) => {
-                        black_box(lanes.equal_to(shifted(span, offset), byte))
-                    }
-                    Test::Within(offset, ref set) => {
-                        black_box(lanes.within(shifted(span, offset), set))
-                    }
-                    Test::Equal(one, other) => {
-                        black_box(lanes.equal(shifted(span, one), shifted(span, other)))
-                    }
-                };
-                if all == 0 {
-                    break;
-                }
+        for Branch { tests, run } in &self.branches {
+            let mut all = passing_all(lanes, span, tests);
+            if let Some(Run { offset, set, after }) = run.as_ref().filter(|_| all != 0) {
+                let members = black_box(lanes.within(shifted(span, *offset), set));
+                // A run that leaves the block may end anywhere.
+                let ends = passing_all(lanes, span, after) | members & inside & 1 << 63;
+                all &= spread_backward(ends, members);
             }
             any |= all;
         }
-        any
+        any & inside
     }
+}
+
+#[inline(always)]
+fn passing_all<L: Lanes>(lanes: L, span: &[u8; SPAN], tests: &[Test]) -> u64 {
+    let mut all = !0;
+    for test in tests {
+        // Left to itself, the compiler merges the arms' words as 64 separate bits.
+        all &= match *test {
+            Test::Is(offset, byte) => black_box(lanes.equal_to(shifted(span, offset), byte)),
+            Test::Within(offset, ref set) => black_box(lanes.within(shifted(span, offset), set)),
+            Test::Equal(one, other) => {
+                black_box(lanes.equal(shifted(span, one), shifted(span, other)))
+            }
+        };
+        if all == 0 {
+            break;
+        }
+    }
+    all
 }
 
 #[inline(always)]
@@ -126,7 +151,7 @@ impl<F: FnMut(usize, u64) -> bool> Job for Scan<'_, F> {
                 }
             };
             let inside = !0 >> 63usize.saturating_sub(bytes.len() - base);
-            if (self.stops)(base, self.fingerprint.passing(lanes, span) & inside) {
+            if (self.stops)(base, self.fingerprint.passing(lanes, span, inside)) {
                 return true;
             }
             base += 64;

@@ -109,7 +109,10 @@ impl ClassRun {
     /// Replaces a set of starts with all their ends, a word at a time.
     pub(super) fn carry(&mut self, set: &mut Boundaries) {
         let (Lengths { min, max }, members) = (self.lengths, self.runs.members());
-        set.cross(Direction::Forward, members, min, &mut self.spare);
+        if min > 0 {
+            self.spare[0].rows(members, min);
+            set.cross(Direction::Forward, &self.spare[0], min);
+        }
         if max > min {
             set.flow(Direction::Forward, members, max - min, &mut self.spare);
         }

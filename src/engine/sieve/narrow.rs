@@ -6,6 +6,7 @@
 use super::program::BitProgram;
 use crate::pattern::program::Alphabet;
 use crate::simd::{Job, Lanes};
+use crate::text::boundaries::Boundaries;
 use crate::text::decoding::Decoding;
 use crate::text::{ByteOffset, unicode};
 
@@ -233,15 +234,26 @@ impl Narrowing {
         if high.count_ones() > 8 && high == leads | tails && tails == leads << 1 && rest.len() >= 64
         {
             let starts = !tails & !(leads & 1 << 63);
+            // Eight at a time whether or not there are as many, which spares a branch for each.
             let mut left = starts;
-            for slot in &mut out[..starts.count_ones() as usize] {
-                let at = left.trailing_zeros() as usize & 63;
-                left &= left - 1;
-                let pair = [ahead[at], ahead[at + 1]];
-                *slot = match self.known_pairs[usize::from(u16::from_le_bytes(pair))] {
-                    0 => self.learn_pair(pair),
-                    byte => byte,
-                };
+            let pair = |at: u32| [ahead[at as usize & 63], ahead[(at as usize & 63) + 1]];
+            let room: &mut [u8; 64] = out.first_chunk_mut().expect("a window is padded");
+            for slots in room.as_chunks_mut::<8>().0 {
+                for slot in slots {
+                    let pair = u16::from_le_bytes(pair(left.trailing_zeros()));
+                    *slot = self.known_pairs[usize::from(pair)];
+                    left &= left.wrapping_sub(1);
+                }
+                if left == 0 {
+                    break;
+                }
+            }
+            if lanes.equal_to(room, 0).trailing_zeros() < starts.count_ones() {
+                for (slot, at) in room.iter_mut().zip(Boundaries::ones(starts)) {
+                    if *slot == 0 {
+                        *slot = self.learn_pair(pair(at as u32));
+                    }
+                }
             }
             let to = after(starts.count_ones() as usize, 64 - (leads >> 63) as usize);
             self.milestones.push(from);

@@ -9,7 +9,7 @@
 use super::program::Probe;
 use super::proof::Proof;
 use crate::simd::{Bytes, Job, Lanes};
-use crate::text::boundaries::{Boundaries, Direction};
+use crate::text::boundaries::{Boundaries, Direction, Sliding};
 
 /// Boundaries that one load from a [`Row`] tells about.
 const SPAN: usize = 56;
@@ -26,6 +26,9 @@ const ENDLESS: usize = 1 << 28;
 const START_COST: usize = 24;
 const PAIRS_COST: usize = 64;
 const WORD_COST: usize = 320;
+/// The reach for which that last cost holds, and the distances that setting out on a word is worth.
+const FULL_REACH: usize = 64;
+const START_UP: usize = 4;
 
 /// Up to 64 pairs. That of bit i has its copy at `copy + i`, and starts at `start` or `start + i`.
 #[derive(Clone, Copy, Default)]
@@ -59,6 +62,17 @@ impl<'r> Row<'r> {
                 .expect("a word has eight bytes"),
         ) >> (at % 8)
     }
+
+    /// All of 128 boundaries.
+    #[inline(always)]
+    fn words(self, at: usize) -> [u64; 2] {
+        let (first, second) = (self.from(at), self.from(at + SPAN));
+        let third = self.from(at + 2 * SPAN);
+        [
+            first | second << SPAN,
+            second >> (64 - SPAN) | third << (2 * SPAN - 64),
+        ]
+    }
 }
 
 /// Which starts of each record are probed next. Where most records match, most do so at their last
@@ -72,11 +86,9 @@ enum Turn {
 /// A probe's working memory.
 #[derive(Default)]
 pub(super) struct Lists {
-    /// The starts that go one by one, as a set and as a list.
+    /// The starts that go one by one, and those of them whose turn it is.
     few: Boundaries,
-    starts: Vec<u32>,
-    /// The boundaries that have a start further on in their records.
-    followed: Boundaries,
+    chosen: Boundaries,
     pairs: Vec<Pairs>,
     rows: [Vec<[u8; 8]>; 5],
 }
@@ -123,8 +135,7 @@ impl Probing<'_> {
             lists:
                 Lists {
                     few,
-                    starts,
-                    followed,
+                    chosen,
                     pairs,
                     rows: [a, b, c, d, e],
                 },
@@ -132,8 +143,16 @@ impl Probing<'_> {
         for lengths in [&mut probe.capture, &mut probe.gap] {
             (lengths.min, lengths.max) = (lengths.min.min(ENDLESS), lengths.max.min(ENDLESS));
         }
+        let shifts = std::array::from_fn(|distance| {
+            // What the gap cannot cover of the distance, the capture has to.
+            let Probe { capture, gap, .. } = probe;
+            let least = (capture.min + gap.min + distance).saturating_sub(gap.max);
+            let least = least.clamp(capture.min.min(4), 4) as u8;
+            [(least / 2).min(1), least.saturating_sub(2)]
+        });
         let pairing = Pairing::<L, LONG> {
             lanes,
+            shifts: &shifts,
             probe,
             keys,
             capture_symbols: Row::of(symbols[0], a),
@@ -145,19 +164,26 @@ impl Probing<'_> {
         kept.reset(endpoints[0].len());
         few.copy(&endpoints[0]);
         pairs.resize(BATCH * (FARTHEST / SPAN + 1) + 64, Pairs::default());
-        starts.resize(BATCH + 72, 0);
-        let (kept, mut listed, mut paired, mut work) = (kept.words_mut(), 0, 0, 0);
-        for (index, word) in few.words_mut().iter_mut().enumerate() {
-            if word.count_ones() >= dense {
-                work += WORD_COST;
-                paired += pairing.by_distance(index * 64, word, &mut pairs[paired..]);
-                if paired > BATCH * 4 {
-                    pairing.check::<true>(
-                        &mut pairs[..std::mem::take(&mut paired)],
-                        kept,
-                        &mut proof,
-                    );
-                }
+        let starts = &mut [0; 2 * BATCH + 8];
+        let (kept, mut paired, mut work) = (kept.words_mut(), 0, 0);
+        // The fewer distances there are to try, the fewer starts it takes to pay for them.
+        let reach = (START_UP + pairing.distances().1.min(usual_reach(symbols))).min(FULL_REACH);
+        let dense = (dense as usize * reach).div_ceil(FULL_REACH).max(1) as u32;
+        let (mut index, usual) = (0, few.count() / few.words().len());
+        // Where starts are far fewer than that, no word is worth looking for.
+        while 4 * (usual + 1) > dense as usize
+            && let Some(passed) = first_dense(&few.words()[index..], dense)
+        {
+            index += passed + 1;
+            let (base, word) = ((index - 1) * 64, &mut few.words_mut()[index - 1]);
+            work += WORD_COST * reach / FULL_REACH;
+            paired += match probe.is_one_run {
+                true => pairing.by_distance::<true>(base, word, &mut pairs[paired..]),
+                false => pairing.by_distance::<false>(base, word, &mut pairs[paired..]),
+            };
+            if paired > BATCH * 4 {
+                let pairs = &mut pairs[..std::mem::take(&mut paired)];
+                pairing.check::<true>(pairs, kept, &mut proof);
             }
         }
         pairing.check::<true>(&mut pairs[..paired], kept, &mut proof);
@@ -166,51 +192,87 @@ impl Probing<'_> {
             turns = &turns[2..];
         } else if probe.gap.max < ENDLESS {
             turns = &turns[1..];
-        } else {
-            followed.copy(few);
-            followed.step(Direction::Backward, &proof.window.content);
-            followed.flow_backward(&proof.window.content);
         }
         for turn in turns {
-            let mut carry = true;
-            for (index, word) in few.words_mut().iter_mut().enumerate() {
-                let chosen = *word
-                    & !proof.proven.words()[index]
-                    & match turn {
-                        Turn::Last => !followed.words()[index],
-                        Turn::First => proof.window.firsts(index, *word, &mut carry),
-                        Turn::Rest => !0,
-                    };
-                *word &= !chosen;
-                if chosen != 0 || !proof.is_likely {
-                    listed += list(index * 64, chosen, &mut starts[listed..]);
+            chosen.copy(few);
+            match turn {
+                Turn::Last => {
+                    // First the boundaries that have a start further on in their records.
+                    chosen.step(Direction::Backward, &proof.window.content);
+                    chosen.flow_backward(&proof.window.content);
+                    chosen.combine(few, |followed, start| start & !followed);
                 }
-                if listed + 64 > BATCH || index + 1 == kept.len() {
-                    let paired = pairing.by_start(&starts[..listed], pairs, kept);
-                    work += START_COST * std::mem::take(&mut listed) + PAIRS_COST * paired;
-                    pairing.check::<false>(&mut pairs[..paired], kept, &mut proof);
-                }
+                Turn::First => proof.window.keep_firsts(chosen),
+                Turn::Rest => {}
+            }
+            few.subtract(chosen);
+            chosen.subtract(proof.proven);
+            let (mut index, is_thin) = (0, chosen.count() < 2 * chosen.words().len());
+            while index < kept.len() {
+                let (words, proven) = (&chosen.words()[index..], &proof.proven.words()[index..]);
+                let (passed, listed) = match is_thin {
+                    true => list::<2>(index * 64, words, proven, starts),
+                    false => list::<6>(index * 64, words, proven, starts),
+                };
+                let paired = pairing.by_start(&starts[..listed], pairs, kept);
+                (index, work) = (
+                    index + passed,
+                    work + START_COST * listed + PAIRS_COST * paired,
+                );
+                pairing.check::<false>(&mut pairs[..paired], kept, &mut proof);
             }
         }
         work
     }
 }
 
-/// Lists a word's boundaries, and gives their number. It writes six at a time whether or not there
-/// are as many, which spares a branch for each.
+/// About how far the farthest start of a word reaches, judged by the first few words: half as far again
+/// as the runs of the capture's and the gap's symbols are long.
 #[inline(always)]
-fn list(base: usize, mut word: u64, list: &mut [u32]) -> usize {
-    let count = word.count_ones() as usize;
-    for slots in list.as_chunks_mut::<6>().0 {
-        for slot in slots {
-            *slot = base as u32 + word.trailing_zeros();
-            word &= word.wrapping_sub(1);
+fn usual_reach([capture, gap]: [&Boundaries; 2]) -> usize {
+    let (mut symbols, mut runs) = (0, 0);
+    for (capture, gap) in capture.words().iter().zip(gap.words()).take(16) {
+        let word = capture | gap;
+        symbols += word.count_ones() as usize;
+        runs += (word & !(word >> 1 | 1 << 63)).count_ones() as usize;
+    }
+    3 * symbols / (2 * runs + 1)
+}
+
+#[inline(always)]
+fn first_dense(words: &[u64], dense: u32) -> Option<usize> {
+    words.iter().position(|word| word.count_ones() >= dense)
+}
+
+/// Lists the boundaries of the first words that are not `proven`, until it has a batch. It gives how many
+/// words and boundaries those are. It writes `STRIDE` at a time whether or not there are as many, which
+/// spares a branch for each.
+#[inline(always)]
+fn list<const STRIDE: usize>(
+    base: usize,
+    words: &[u64],
+    proven: &[u64],
+    list: &mut [u32; 2 * BATCH + 8],
+) -> (usize, usize) {
+    let mut listed = 0;
+    for (index, (word, proven)) in words.iter().zip(proven).enumerate() {
+        if listed + 64 > BATCH {
+            return (index, listed);
         }
-        if word == 0 {
-            break;
+        let (mut word, base, mut end) = (word & !proven, (base + 64 * index) as u32, listed);
+        listed += word.count_ones() as usize;
+        loop {
+            for slot in &mut list[end % (2 * BATCH)..][..STRIDE] {
+                *slot = base + word.trailing_zeros();
+                word &= word.wrapping_sub(1);
+            }
+            end += STRIDE;
+            if word == 0 {
+                break;
+            }
         }
     }
-    count
+    (words.len(), listed)
 }
 
 #[inline(always)]
@@ -235,6 +297,8 @@ struct Pairing<'p, L, const LONG: bool> {
     capture_ends: Row<'p>,
     copy_starts: Row<'p>,
     copy_ends: Row<'p>,
+    /// By distance past the nearest, two shifts that spread a mismatch over the starts that it rules out.
+    shifts: &'p [[u8; 2]; 64],
 }
 
 impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
@@ -251,20 +315,27 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
 
     /// Lists the pairs of a word of starts, and leaves in it those that reach too far for that.
     #[inline(always)]
-    fn by_distance(self, base: usize, starts: &mut u64, pairs: &mut [Pairs]) -> usize {
+    fn by_distance<const ONE_RUN: bool>(
+        self,
+        base: usize,
+        starts: &mut u64,
+        pairs: &mut [Pairs],
+    ) -> usize {
         let (nearest, distances) = (base + self.distances().0, self.distances().1.min(64));
-        let word = |row: Row, at: usize| row.from(at) & 0xFFFF_FFFF | row.from(at + 32) << 32;
-        let words = |row: Row| (word(row, nearest), word(row, nearest + 64));
-        let (mut capture_symbols, mut gap_symbols, mut places) = (
-            words(self.capture_symbols),
-            words(self.gap_symbols),
-            words(self.copy_starts),
+        let (capture, gap, places) = (
+            self.capture_symbols.words(nearest),
+            self.gap_symbols.words(nearest),
+            self.copy_starts.words(nearest),
         );
-        if distances == 64
-            && (capture_symbols.0 | gap_symbols.0) & (capture_symbols.1 | gap_symbols.1) == !0
-        {
+        let either = [capture[0] | gap[0], capture[1] | gap[1]];
+        if distances == 64 && either[0] & either[1] == !0 {
             return 0;
         }
+        let (mut capture_symbols, mut gap_symbols, mut places) = (
+            Sliding::new(capture),
+            Sliding::new(if ONE_RUN { either } else { gap }),
+            Sliding::new(places),
+        );
         let (own, others, pairs) = (
             *block(self.keys, base),
             &self.keys[nearest..nearest + 128],
@@ -272,29 +343,28 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
         );
         // The starts whose capture, and whose capture and gap, can cover the distance.
         let (mut capturing, mut reaching, mut count) = (*starts, *starts, 0);
-        let Probe { capture, gap, .. } = self.probe;
         for distance in 0..distances {
-            let mut unlike = !self.lanes.equal(&own, block(others, distance));
-            // What the gap cannot cover of the distance, the capture has to.
-            let least = (capture.min + gap.min + distance)
-                .saturating_sub(gap.max)
-                .clamp(capture.min.min(4), 4);
-            if LONG || gap.max < ENDLESS {
-                unlike |= unlike >> (least / 2).min(1);
-                unlike |= unlike >> least.saturating_sub(2);
-            }
-            let alike = !unlike & reaching;
+            let (mut unlike, shifts) = (
+                !self.lanes.equal(&own, block(others, distance)),
+                self.shifts[distance],
+            );
+            unlike |= unlike >> shifts[0];
+            unlike |= unlike >> shifts[1];
+            let bits = !unlike & reaching & places.word;
             pairs[count & 63] = Pairs {
                 start: base as u32,
                 copy: (nearest + distance) as u32,
-                bits: alike & places.0,
+                bits,
             };
-            count += usize::from(alike & places.0 != 0);
-            capturing &= capture_symbols.0;
-            reaching = reaching & gap_symbols.0 | capturing;
-            for (low, high) in [&mut capture_symbols, &mut gap_symbols, &mut places] {
-                (*low, *high) = (*low >> 1 | *high << 63, *high >> 1);
+            count += usize::from(bits != 0);
+            reaching &= gap_symbols.word;
+            if !ONE_RUN {
+                capturing &= capture_symbols.word;
+                reaching |= capturing;
+                capture_symbols.slide();
             }
+            gap_symbols.slide();
+            places.slide();
             if reaching == 0 {
                 break;
             }

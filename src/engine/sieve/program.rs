@@ -116,6 +116,8 @@ pub(super) struct Probe {
     pub(super) gap_symbols: MaskId,
     /// How many copies follow the capture without any gap; at least 1.
     pub(super) tandem: usize,
+    /// Whether the capture and the gap are one run: the gap is empty, or can have all of the capture's symbols.
+    pub(super) is_one_run: bool,
     /// Whether the gap is never empty, and has no symbol that the capture or the copy can have.
     pub(super) is_delimited: bool,
     /// Whether it thins out the mask of a lookahead, rather than the starts of matches.
@@ -140,6 +142,8 @@ pub(crate) struct BitProgram {
     pub(super) route: Option<Route>,
     /// How many checkpoints the ops have, if matches can be traced through them.
     pub(super) checkpoints: Option<usize>,
+    /// The ops that a trace then follows.
+    pub(super) traced: Vec<Op>,
     /// For a program that takes pieces, how many carries it has, and how many symbols a way can
     /// cover or look at without passing one.
     pub(super) carries: usize,

@@ -30,6 +30,8 @@ pub(crate) struct Sieve {
     pub(super) has_starts: bool,
     /// The boundaries of the records in which the sure ops or a probe met a match.
     pub(super) proven: Boundaries,
+    /// When records are only counted, the last boundary of each candidate that is not settled.
+    pub(super) unsettled: Boundaries,
     /// By probe, where each of its endpoints can be passed.
     endpoints: Vec<[Boundaries; 4]>,
     /// By checkpoint, from where a match can go on. One that was never reached has no boundaries.
@@ -42,7 +44,10 @@ pub(crate) struct Sieve {
     pub(super) spans: Vec<Range<usize>>,
     pool: Vec<Boundaries>,
     pub(super) sparse_pool: Vec<SparseSet>,
-    spare: [Boundaries; 2],
+    pub(super) spare: [Boundaries; 2],
+    /// Where so many symbols of a mask stand in a row. A capture and its copy ask for the same.
+    rows: Boundaries,
+    rows_of: Option<(MaskId, usize)>,
     seeking: [Boundaries; 3],
     lists: Lists,
     pub(super) rounds: usize,
@@ -61,6 +66,7 @@ impl Sieve {
             found,
             has_starts: false,
             proven,
+            unsettled: Boundaries::default(),
             endpoints: vec![Default::default(); program.probes.len()],
             checkpoints: vec![Boundaries::default(); program.checkpoints.unwrap_or(0)],
             carries: None,
@@ -69,6 +75,8 @@ impl Sieve {
             pool,
             sparse_pool: Vec::new(),
             spare,
+            rows: Boundaries::default(),
+            rows_of: None,
             seeking,
             lists,
             rounds: 0,
@@ -103,7 +111,7 @@ impl Sieve {
         self.proven.reset(0);
         self.checkpoints.iter_mut().for_each(|set| set.reset(0));
         // Loading it took about a dozen.
-        (self.rounds, self.passes) = (0, 12);
+        (self.rounds, self.passes, self.rows_of) = (0, 12, None);
         let mut set = std::mem::take(&mut self.found);
         set.copy(&self.window.all);
         let is_left = if self.carries.is_some() {
@@ -295,7 +303,7 @@ impl Sieve {
             self.make(program, mask)?;
         }
         self.passes += match *op {
-            Op::Take(_, count @ 2..) => 4 * count.ilog2() as usize,
+            Op::Take(_, count @ 2..) => 2 + count.ilog2() as usize,
             Op::Run(_, usize::MAX, _) => 4,
             Op::Run(_, most, _) => 8 + 3 * most.min(set.len()).max(1).ilog2() as usize,
             Op::Alternate(ref branches, _) => 2 * branches.len(),
@@ -309,10 +317,19 @@ impl Sieve {
                     || set.step(direction, window.mask(mask)),
                 ));
             }
-            Op::Take(mask, count) => kernel.widely(
-                #[inline(always)]
-                || set.cross(direction, window.mask(mask), count, spare),
-            ),
+            Op::Take(mask, count) => {
+                let is_made = self.rows_of.replace((mask, count)) == Some((mask, count));
+                let rows = &mut self.rows;
+                kernel.widely(
+                    #[inline(always)]
+                    || {
+                        if !is_made {
+                            rows.rows(window.mask(mask), count);
+                        }
+                        set.cross(direction, rows, count)
+                    },
+                )
+            }
             Op::Run(mask, most, _) => kernel.widely(
                 #[inline(always)]
                 || set.flow(direction, window.mask(mask), most, spare),

@@ -6,7 +6,7 @@
 use super::program::Seek;
 use super::window::Window;
 use crate::simd::{Bytes, Job, Lanes};
-use crate::text::boundaries::{Boundaries, Direction};
+use crate::text::boundaries::{Boundaries, Direction, Sliding};
 
 /// The slot of the table that takes the writes which are not wanted, so that none needs a branch.
 const SPARE: usize = 256;
@@ -127,29 +127,37 @@ impl Gaps<'_> {
             return None;
         }
         let (stops, mut carry, mut steps) = (if self.stops > 0 { !0 } else { 0 }, 0, 0);
-        let pair = |words: &[u64], index: usize| {
-            u128::from(words[index]) | u128::from(words.get(index + 1).copied().unwrap_or(0)) << 64
-        };
+        let next = |words: &[u64], index: usize| words.get(index + 1).copied().unwrap_or(0);
+        let lengths = self.most.saturating_add(1);
         for (index, (&starts, out)) in starts.iter().zip(out).enumerate() {
-            let (mut gap, mut ends) = (pair(self.gap, index), pair(ends, index));
             // A comparison costs about as much as one boundary does in the table.
-            credit += (starts | ends as u64).count_ones() as usize * 3 / 4;
+            credit += (starts | ends[index]).count_ones() as usize * 3 / 4;
+            // Only a gap that covers all of the next word can end beyond it.
+            let may_end = ends[index] | next(ends, index) != 0 || next(self.gap, index) == !0;
+            let mut gap = Sliding::new([self.gap[index], next(self.gap, index)]);
+            let mut ends = Sliding::new([ends[index], next(ends, index)]);
             let own = *block(self.captures, index * 64);
             let others = &self.copies[index * 64..index * 64 + 128];
-            // Only a gap that covers all of the next word can end beyond it.
-            let may_end = ends != 0 || (gap >> 64) as u64 == !0;
-            let (mut going, mut found, mut length) = (if may_end { starts } else { 0 }, 0, 0);
-            while going != 0 && length <= self.most {
-                if length == 64 {
-                    return None;
-                }
+            let (mut going, mut length) = (if may_end { starts } else { 0 }, 0);
+            let mut found = std::mem::take(&mut carry);
+            while going != 0 && length < lengths.min(64) {
                 let equal = lanes.equal(&own, block(others, length)) & going;
-                let good = equal & ends as u64;
-                found |= u128::from(good) << if FORWARD { length & 63 } else { 0 };
-                going &= gap as u64 & !(equal & stops | if FORWARD { 0 } else { good });
-                (gap, ends, length) = (gap >> 1, ends >> 1, length + 1);
+                let good = equal & ends.word;
+                if FORWARD {
+                    found |= good << length;
+                    carry |= good >> 1 >> (63 - length);
+                } else {
+                    found |= good;
+                }
+                going &= gap.word & !(equal & stops | if FORWARD { 0 } else { good });
+                gap.slide();
+                ends.slide();
+                length += 1;
             }
-            (*out, carry) = (found as u64 | carry, (found >> 64) as u64);
+            if going != 0 && length < lengths {
+                return None;
+            }
+            *out = found;
             (credit, steps) = (credit.checked_sub(length)?, steps + length);
         }
         Some(steps)

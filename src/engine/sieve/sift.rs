@@ -32,12 +32,14 @@ pub(crate) trait Sink:
 impl<F: FnMut(Range<usize>, Candidate, &mut Meter) -> ControlFlow<()>> Sink for F {}
 
 impl Sieve {
-    /// Sifts some whole records as one window. If it gives up, it has handed on none of them.
+    /// Sifts some whole records as one window. If it gives up, it has handed on none of them. With a
+    /// `count`, it adds to that the records that it settles, and hands on only the others.
     pub(crate) fn records(
         &mut self,
         program: &BitProgram,
         (chunk, layout): (&[u8], Layout),
         records: Range<usize>,
+        count: Option<&mut usize>,
         meter: &mut Meter,
         mut sink: impl Sink,
     ) -> Option<ControlFlow<()>> {
@@ -46,13 +48,22 @@ impl Sieve {
         meter.afford(Sieve::memory(program, text.len())).ok()?;
         self.window.load(program, text, layout).then_some(())?;
         let is_left = self.sift(program);
+        let settles = program.settles() && program.aim == Aim::Deciding;
+        let is_counting = count.is_some();
+        if let (Some(count), Some(true)) = (count, is_left) {
+            *count += self.count_settled(program, settles);
+        }
         // The work on a window is bounded. Each record pays its share, for the next look at the limits.
         let share = |bytes: usize| self.passes * bytes / 256;
         meter.count(share(text.len()));
-        let settles = program.settles() && program.aim == Aim::Deciding;
         let (window, mut passed, mut spans) = (&self.window, 0, std::mem::take(&mut self.spans));
-        let mut from = if is_left? { 0 } else { self.found.len() };
-        while let Some(hit) = self.found.next(from) {
+        let mut from = if is_left? { 0 } else { usize::MAX };
+        let hits = if is_counting {
+            &self.unsettled
+        } else {
+            &self.found
+        };
+        while let Some(hit) = hits.next(from) {
             let boundaries = window.record(WindowBoundary(hit));
             from = boundaries.end.0 + 1;
             let first = window.offset(text, boundaries.start, &mut passed);
@@ -73,27 +84,51 @@ impl Sieve {
                 starts: &self.found,
                 base: boundaries.start.0,
             };
-            let candidate = if self.proven.contains(hit) || (settles && is_faithful()) {
-                Candidate::Certain
-            } else if program.checkpoints.is_some() && is_faithful() {
-                let trace = Trace::new(self, program, boundaries.start);
-                let offset = |at| {
-                    let own = window.offset(text, at, &mut passed_inside);
-                    own.0.saturating_sub(first.0).min(record.len())
+            let candidate =
+                if self.proven.contains(boundaries.start.0) || (settles && is_faithful()) {
+                    Candidate::Certain
+                } else if program.checkpoints.is_some() && is_faithful() {
+                    let trace = Trace::new(self, program, boundaries.start);
+                    let offset = |at| {
+                        let own = window.offset(text, at, &mut passed_inside);
+                        own.0.saturating_sub(first.0).min(record.len())
+                    };
+                    match trace.all(boundaries.end, offset, &mut spans, meter) {
+                        Ok(true) => Candidate::Traced(&spans),
+                        Ok(false) => Candidate::Located(hints, trace),
+                        Err(halt) => Candidate::Undecided(halt),
+                    }
+                } else {
+                    Candidate::Possible(self.has_starts.then_some(hints))
                 };
-                match trace.all(boundaries.end, offset, &mut spans, meter) {
-                    Ok(true) => Candidate::Traced(&spans),
-                    Ok(false) => Candidate::Located(hints, trace),
-                    Err(halt) => Candidate::Undecided(halt),
-                }
-            } else {
-                Candidate::Possible(self.has_starts.then_some(hints))
-            };
             if sink(record, candidate, meter).is_break() {
                 return Some(ControlFlow::Break(()));
             }
         }
         self.spans = spans;
         Some(ControlFlow::Continue(()))
+    }
+
+    /// Counts the records that surely match, and marks the other candidates in `unsettled`.
+    fn count_settled(&mut self, program: &BitProgram, settles: bool) -> usize {
+        let (window, [doubtful, _]) = (&self.window, &mut self.spare);
+        self.passes += 4;
+        self.unsettled.copy(&self.found);
+        window.keep_lasts(&mut self.unsettled);
+        let candidates = window.count(&self.unsettled);
+        if settles && !(program.compares && window.is_narrowed) {
+            self.unsettled.reset(0);
+            return candidates;
+        } else if settles {
+            window.mark_unfaithful(doubtful);
+            window.keep_lasts(doubtful);
+            self.unsettled.intersect(doubtful);
+        }
+        if !self.proven.is_empty() {
+            doubtful.copy(&self.proven);
+            window.keep_lasts(doubtful);
+            self.unsettled.subtract(doubtful);
+        }
+        candidates - window.count(&self.unsettled)
     }
 }

@@ -26,8 +26,31 @@ pub(super) fn prepare(program: &mut BitProgram, perl_order: bool) {
     if let Some(ops) = placer.ops(&program.ops, Rest::Nothing)
         && placer.count <= program.thresholds.checkpoints
     {
+        program.traced = abridged(&ops);
         (program.ops, program.checkpoints) = (ops, Some(placer.count));
     }
+}
+
+/// The ops as a trace needs them. It checks no symbol, so takes in a row become one.
+fn abridged(ops: &[Op]) -> Vec<Op> {
+    let mut all = Vec::new();
+    for op in ops {
+        let mut op = op.clone();
+        match (&mut op, all.last_mut()) {
+            (Op::Assert(_), _) => continue,
+            (Op::Take(_, count), Some(Op::Take(_, sum))) => {
+                *sum = count.saturating_add(*sum);
+                continue;
+            }
+            (Op::Alternate(branches, _), _) => {
+                branches.iter_mut().for_each(|ops| *ops = abridged(ops))
+            }
+            (Op::Loop { ops, .. }, _) => *ops = abridged(ops),
+            _ => {}
+        }
+        all.push(op);
+    }
+    all
 }
 
 /// What comes after an op, up to the pattern's end.
@@ -115,7 +138,7 @@ pub(crate) struct Trace<'s> {
 
 impl<'s> Trace<'s> {
     pub(super) fn new(sieve: &'s Sieve, program: &'s BitProgram, base: WindowBoundary) -> Self {
-        let ops = &program.ops;
+        let ops = &program.traced;
         Trace { sieve, ops, base }
     }
 

@@ -219,14 +219,45 @@ impl Window {
         }
     }
 
-    /// Among the members of one word of a set, has those that are the first in their records. `carry`
-    /// says that a record has begun and had none yet.
+    /// Keeps those members of a set that are the first in their records.
     #[inline(always)]
-    pub(super) fn firsts(&self, index: usize, word: u64, carry: &mut bool) -> u64 {
-        let lasts = self.lasts.words()[index];
-        let (sum, overflows) = (!(word | lasts)).overflowing_add(lasts << 1 | u64::from(*carry));
-        *carry = overflows | (lasts >> 63 != 0);
-        sum
+    pub(super) fn keep_firsts(&self, set: &mut Boundaries) {
+        // It says that a record has begun and has had none yet.
+        let mut carry = true;
+        for (word, &lasts) in set.words_mut().iter_mut().zip(self.lasts.words()) {
+            let (sum, overflows) =
+                (!(*word | lasts)).overflowing_add(lasts << 1 | u64::from(carry));
+            carry = overflows | (lasts >> 63 != 0);
+            *word &= sum;
+        }
+    }
+
+    /// Replaces a set with the last boundary of each record in which it has a member.
+    pub(super) fn keep_lasts(&self, set: &mut Boundaries) {
+        let mut carry = 0;
+        for (word, &lasts) in set.words_mut().iter_mut().zip(self.lasts.words()) {
+            let (sum, overflows) = (!lasts).overflowing_add(*word & !lasts | carry & !lasts);
+            *word = (sum | *word | carry) & lasts;
+            carry = overflows.into();
+        }
+    }
+
+    /// How many members a set has.
+    pub(super) fn count(&self, set: &Boundaries) -> usize {
+        self.kernel.widely(
+            #[inline(always)]
+            || set.count(),
+        )
+    }
+
+    /// Makes the set of the symbols whose bytes are only hashes.
+    pub(super) fn mark_unfaithful(&self, set: &mut Boundaries) {
+        self.kernel.run(Fill {
+            set,
+            among: &self.content,
+            bytes: self.symbols.bytes(),
+            test: ByteTest::Between(0x80, 0xFF),
+        });
     }
 
     /// Whether equal bytes are equal characters between these boundaries.

@@ -66,7 +66,7 @@ impl LineWriter {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn prefixes(
         self,
         input: &Input,
@@ -344,7 +344,7 @@ impl LineWriter {
     }
 
     /// Ends a line of text with the `ending` that it has in the input, if it has one.
-    #[inline]
+    #[inline(always)]
     pub fn end(self, ending: &[u8], console: &mut Console) {
         match self.format.terminator {
             Some(terminator) if ending.is_empty() => console.put(terminator),

@@ -7,12 +7,12 @@ use memchr::{memchr, memchr_iter};
 use super::console::Console;
 use super::line_writer::{Excerpt, LinePlace, LineWriter};
 use super::marks::{Mark, mark_matches, mark_over_matches, mark_references};
-use super::printer::{LineRole, Printer};
+use super::printer::{self, LineRole, Printer};
 use super::replaced::Replaced;
 use super::settings::{Mode, OutputSettings, Places};
-use super::tally::{InputTally, Placed};
+use super::tally::{InputTally, Placed, Position};
 use crate::input::{Binary, Input, Records};
-use crate::search::{Detail, Record};
+use crate::search::{Detail, Findings, Record};
 
 pub struct LinePrinter {
     settings: &'static OutputSettings,
@@ -105,6 +105,48 @@ impl LinePrinter {
         }
     }
 
+    #[inline(always)]
+    fn print_verbatim(
+        &self,
+        input: &Input,
+        placed: &Placed<'_>,
+        role: LineRole,
+        console: &mut Console,
+    ) {
+        let (writer, record) = (self.writer, &placed.record);
+        let place = LinePlace {
+            line: placed.line,
+            column: None,
+            offset: placed.offset,
+        };
+        writer.prefixes(input, placed, role, place, console.buffer());
+        console.put(record.body);
+        writer.end(&record.text[record.body.len()..], console);
+    }
+
+    #[inline(always)]
+    fn print_verbatim_matches(
+        &self,
+        input: &Input,
+        placed: &Placed<'_>,
+        role: LineRole,
+        console: &mut Console,
+    ) {
+        let (writer, record) = (self.writer, &placed.record);
+        for span in record.spans {
+            if !span.is_empty() || writer.format.empty_matches {
+                let place = LinePlace {
+                    line: placed.line,
+                    column: Some(span.start),
+                    offset: placed.offset + span.start as u64,
+                };
+                writer.prefixes(input, placed, role, place, console.buffer());
+                console.put(&record.body[span.clone()]);
+                writer.end(b"", console);
+            }
+        }
+    }
+
     /// Prints a record in any format.
     fn render(
         &mut self,
@@ -174,33 +216,41 @@ impl Printer for LinePrinter {
         if !self.has_begun {
             self.begin(input, console);
         }
-        let (writer, record) = (self.writer, &placed.record);
-        let mut place = LinePlace {
-            line: placed.line,
-            column: None,
-            offset: placed.offset,
-        };
+        let record = &placed.record;
         if self.verbatim {
-            writer.prefixes(input, placed, role, place, console.buffer());
-            console.put(record.body);
-            return writer.end(&record.text[record.body.len()..], console);
-        }
-        // A match in the context that follows the last record that `-m` allows is not pointed out.
-        if (role == LineRole::Selected) == writer.format.invert {
+            self.print_verbatim(input, placed, role, console);
+        } else if (role == LineRole::Selected) == self.writer.format.invert {
+            // A match in the context that follows the last record that `-m` allows is not pointed out.
             let mut unmatched = placed.clone();
             (unmatched.record.spans, unmatched.record.groups) = (&[], &[]);
-            return self.render(input, &unmatched, role, console);
+            self.render(input, &unmatched, role, console);
+        } else if self.verbatim_matches && record.name.is_none() && !record.spans.is_empty() {
+            self.print_verbatim_matches(input, placed, role, console);
+        } else {
+            self.render(input, placed, role, console);
         }
-        if !self.verbatim_matches || record.name.is_some() || record.spans.is_empty() {
-            return self.render(input, placed, role, console);
+    }
+
+    /// The usual formats get loops of their own, in which only what they print is worked out.
+    fn records(
+        &mut self,
+        input: &Input,
+        findings: &Findings,
+        start: Position,
+        console: &mut Console,
+    ) {
+        let format = self.writer.format;
+        let lists_matches = self.verbatim_matches
+            && !(format.invert || format.unmatched_records || findings.has_names());
+        if !self.has_begun || !(self.verbatim || lists_matches) {
+            return printer::one_by_one(self, input, findings, start, console);
         }
-        for (index, span) in record.spans.iter().enumerate() {
-            if writer.format.lists(record, index) {
-                (place.column, place.offset) =
-                    (Some(span.start), placed.offset + span.start as u64);
-                writer.prefixes(input, placed, role, place, console.buffer());
-                console.put(&record.body[span.clone()]);
-                writer.end(b"", console);
+        for index in 0..findings.kept() {
+            let placed = start.place(findings, index);
+            if self.verbatim {
+                self.print_verbatim(input, &placed, LineRole::Selected, console);
+            } else {
+                self.print_verbatim_matches(input, &placed, LineRole::Selected, console);
             }
         }
     }

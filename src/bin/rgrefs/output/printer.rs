@@ -1,8 +1,9 @@
 //! What the two formats have in common.
 
 use super::console::Console;
-use super::tally::{InputTally, Placed};
+use super::tally::{InputTally, Placed, Position};
 use crate::input::Input;
+use crate::search::Findings;
 
 /// Why a record is shown.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,6 +16,17 @@ pub enum LineRole {
 pub trait Printer: Send {
     fn record(&mut self, input: &Input, placed: &Placed<'_>, role: LineRole, console: &mut Console);
 
+    /// Prints every record of a chunk's findings. They are all selected, and have no context.
+    fn records(
+        &mut self,
+        input: &Input,
+        findings: &Findings,
+        start: Position,
+        console: &mut Console,
+    ) {
+        one_by_one(self, input, findings, start, console);
+    }
+
     /// The next record does not follow on from the last.
     fn gap(&mut self, _: &mut Console) {}
 
@@ -25,4 +37,22 @@ pub trait Printer: Send {
     fn name(&mut self, _: &[u8], _: &mut Console) {}
 
     fn finish(&mut self, _: &mut Console) {}
+}
+
+/// [`Printer::records`] for any format.
+pub fn one_by_one(
+    printer: &mut (impl Printer + ?Sized),
+    input: &Input,
+    findings: &Findings,
+    start: Position,
+    console: &mut Console,
+) {
+    for index in 0..findings.kept() {
+        printer.record(
+            input,
+            &start.place(findings, index),
+            LineRole::Selected,
+            console,
+        );
+    }
 }

@@ -86,9 +86,16 @@ impl Report {
         let mut open = self.resume(input);
         let start = open.tally.enter(findings);
         self.totals.add_stages(&findings.stages);
-        for index in 0..findings.kept() {
-            if !self.consider(input, &mut open, findings, start, index) {
-                break;
+        if self.shows_all_selected(input, &open.tally) && findings.are_all_selected() {
+            for index in 0..findings.kept() {
+                self.count(&start.place(findings, index), &mut open.tally);
+            }
+            (self.printer).records(input, findings, start, &mut self.console);
+        } else {
+            for index in 0..findings.kept() {
+                if !self.consider(input, &mut open, findings, start, index) {
+                    break;
+                }
             }
         }
         let tally = &mut open.tally;
@@ -210,6 +217,17 @@ impl Report {
         (self.settings.max_count).is_some_and(|most| tally.selected >= most)
     }
 
+    /// Whether every selected record is shown, whatever it holds, and nothing else is.
+    fn shows_all_selected(&self, input: &Input, tally: &InputTally) -> bool {
+        let settings = self.settings;
+        settings.mode.shows_records()
+            && settings.context.is_none()
+            && settings.max_count.is_none()
+            && !settings.withholds_invalid_utf8
+            && input.nul_rule != NulRule::WhenShown
+            && tally.binary_from == u64::MAX
+    }
+
     /// Deals with one record, and says whether later ones can matter.
     #[inline]
     fn consider(
@@ -299,7 +317,7 @@ impl Report {
         !open.stopped
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(&self, placed: &Placed<'_>, tally: &mut InputTally) {
         let (settings, record) = (self.settings, &placed.record);
         let lines = record.lines as u64;
@@ -309,10 +327,7 @@ impl Report {
         tally.matches += match settings.mode {
             // Where no record is printed, the totals count one that is selected as a match.
             _ if counts_matches && settings.format.invert && !settings.mode.shows_records() => 1,
-            Mode::Count { .. } => {
-                let listed = |&index: &usize| settings.format.lists(record, index);
-                (0..record.spans.len()).filter(listed).count() as u64
-            }
+            Mode::Count { .. } => settings.format.listed(record.clone()),
             _ => record.spans.len() as u64,
         };
         tally.selected_end = placed.end();

@@ -186,4 +186,10 @@ impl LineFormat {
             || (self.replacement.as_ref())
                 .is_some_and(|template| template.names_text(record, index))
     }
+
+    /// How many of its matches it lists.
+    pub(super) fn listed(&self, record: Record<'_>) -> u64 {
+        let indices = 0..record.spans.len();
+        indices.filter(|&index| self.lists(&record, index)).count() as u64
+    }
 }

@@ -36,7 +36,7 @@ impl Placed<'_> {
 }
 
 impl Position {
-    #[inline]
+    #[inline(always)]
     pub fn place(self, findings: &Findings, index: usize) -> Placed<'_> {
         let record = findings.record(index);
         Placed {

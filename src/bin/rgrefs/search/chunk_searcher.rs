@@ -307,7 +307,7 @@ impl ChunkSearcher {
                     totals.matched += 1;
                     if keep_matches {
                         let spans = all_spans.len()..all_spans.len() + own.len();
-                        all_spans.extend_from_slice(own);
+                        append(all_spans, own);
                         hits.push(ScanHit {
                             body,
                             limit: None,
@@ -333,6 +333,9 @@ impl ChunkSearcher {
             let scanner = &mut self.matcher.scanner;
             if settings.detail == Detail::Spans && !settings.invert && settings.enough.is_none() {
                 scanner.scan_spans(text, terminator, found);
+            } else if !keep_matches && enough == u64::MAX {
+                let count = scanner.count(text, terminator, |body, error| found(body, Err(error)));
+                totals.matched = count;
             } else {
                 scanner.scan(text, terminator, |body, outcome| {
                     found(body, outcome.map(|()| &[][..]))
@@ -384,10 +387,7 @@ impl ChunkSearcher {
                     Ok(())
                 }
                 _ if !hit.spans.is_empty() => {
-                    gatherer
-                        .findings
-                        .spans
-                        .extend_from_slice(&self.spans[hit.spans.clone()]);
+                    append(&mut gatherer.findings.spans, &self.spans[hit.spans.clone()]);
                     Ok(())
                 }
                 Detail::Spans => self.matcher.add_spans(body, &mut gatherer.findings),
@@ -410,6 +410,16 @@ impl ChunkSearcher {
         gatherer.pass_to(text.len());
         gatherer.findings.conclusive = gatherer.is_satisfied();
         Ok(gatherer.findings)
+    }
+}
+
+/// Most records have one match, which is not worth a call to copy.
+#[inline(always)]
+fn append(all: &mut Vec<Range<usize>>, spans: &[Range<usize>]) {
+    match spans {
+        [] => {}
+        [only] => all.push(only.clone()),
+        _ => all.extend_from_slice(spans),
     }
 }
 

@@ -196,7 +196,17 @@ impl Findings {
         self.entries.len()
     }
 
-    #[inline]
+    pub fn are_all_selected(&self) -> bool {
+        let mut entries = self.entries.iter();
+        entries.all(|entry| entry.selection == Selection::Selected)
+    }
+
+    /// Whether its records are the letters of sequences.
+    pub fn has_names(&self) -> bool {
+        !self.names.is_empty()
+    }
+
+    #[inline(always)]
     pub fn record(&self, index: usize) -> Record<'_> {
         let entry = &self.entries[index];
         let (text_start, spans_start) = match self.entries[..index].last() {

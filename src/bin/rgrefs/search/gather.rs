@@ -103,13 +103,13 @@ impl<'a> Gatherer<'a> {
     }
 
     /// Enters a record. Its spans are those added to the findings since the last one.
-    #[inline]
+    #[inline(always)]
     pub fn keep(&mut self, extent: Extent, selection: Selection) {
         self.keep_lines(extent, 1, selection);
     }
 
     /// Enters several neighbouring lines as one record.
-    #[inline]
+    #[inline(always)]
     pub fn keep_lines(&mut self, extent: Extent, lines: usize, selection: Selection) {
         let Extent { body, end } = extent;
         let settings = self.settings;

@@ -218,6 +218,7 @@ impl Translator<'_> {
         shared.intersect(&alphabet);
         let probe = Probe {
             capture,
+            is_one_run: symbols.ranges().is_empty() || shared == alphabet,
             is_delimited: program::lengths(gap).min > 0
                 && shared.ranges().is_empty()
                 && (!folds || alphabet == self.groups.copy_alphabet(group, true)),

@@ -161,6 +161,7 @@ impl<'t> Translator<'t> {
                 probes: Vec::new(),
                 route: None,
                 checkpoints: None,
+                traced: Vec::new(),
                 carries: 0,
                 margin: 0,
                 sets: Sets::new(request.unicode),
