@@ -99,7 +99,7 @@ fn prose(length: usize) -> String {
 
 #[test]
 fn listing_every_repeat_takes_linear_time_and_memory() {
-    let jobs: [Family; 26] = [
+    let jobs: [Family; 33] = [
         (r"(.{20,})\1", genome),
         (r"(.+)\1", genome),
         (r"(.{10,500}?)\1{2,}", genome),
@@ -118,6 +118,13 @@ fn listing_every_repeat_takes_linear_time_and_memory() {
         (r"(?m)^([^\n]+)\n(?=(?:[^\n]+\n)*\1$)", prose),
         (r"\b(\w{4,})\b(?=(?:\W+\w+)*?\W+\1\b)", prose),
         (r"\b(\w+) (\w+)\b(?=.*\b\1 \2\b)", prose),
+        (r"\b(\w+)\s+(\w+)\b(?=.*\b\1\s+\2\b)", prose),
+        (r"(?i)\b(\w+) (\w+) (\w+)\b(?!.*\b\3\W+\2\W+\1\b)", prose),
+        (r"(?m)^((?:[^\n]+\n){3})(?=.*^\1)", prose),
+        (r"((?:[AT][CG]){5,})(?=.*\1)", genome),
+        (r"(.{50,})(?=\1|.*A\1)", genome),
+        (r"(.{50,})(?=.*\1)|(.{10,})\2", genome),
+        (r"(?=(.{100,}).*\1).{100}", genome),
         (r"(.{20,})(?=(?:...)*\1)", genome),
         (r"(?m)^((?:[^\n]*\n){10,})(?=.*^\1)", |n| {
             "a line of a log\n".repeat(n / 16)

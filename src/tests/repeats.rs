@@ -124,6 +124,11 @@ fn copies(rng: &mut Rng, group: usize, depth: u32) -> String {
         3 | 4 => format!("{between}(?!{text})"),
         6 if depth == 1 => format!("(?:{text}){{2}}"),
         5 if depth > 0 => format!("{between}(?={text}|b)"),
+        7 if rng.bool() => format!(
+            "({}{text}|{})",
+            pick(rng, &["?:", "?=", "?!"]),
+            copy(rng, group)
+        ),
         _ => text,
     }
 }
@@ -136,11 +141,48 @@ fn block(rng: &mut Rng, group: usize) -> String {
     text
 }
 
+/// Some tokens, and their copies as tokens in some order.
+fn phrase(rng: &mut Rng) -> String {
+    let space = |rng: &mut Rng| {
+        let spaces = [
+            " ",
+            r"\s+",
+            r"\W+",
+            r"\W+",
+            r"\s*",
+            r"
+",
+            "[ b]+",
+            r"(\s)+",
+            " (?=(a+))",
+        ];
+        pick(rng, &spaces)
+    };
+    let token = |rng: &mut Rng| {
+        let tokens = [
+            r"(\w+)", r"(\w+)", r"(\w*)", "(a+)", "([ab]+)", r"(\S+)", r"(\w+)?",
+        ];
+        pick(rng, &tokens)
+    };
+    let (mut tokens, mut copies) = (String::new(), String::new());
+    for _ in 0..rng.usize(1..3) {
+        tokens += &[space(rng), token(rng)].concat();
+        let flags = maybe(rng, &["", "", "i"]);
+        copies += &format!(r"{}(?{flags}:\{})", space(rng), rng.usize(1..4));
+    }
+    let (first, look) = (token(rng), pick(rng, &["?=", "?!", "?:"]));
+    let [left, right] = [(); 2].map(|()| pick(rng, &[r"\b", r"\b", " ", ""]));
+    let (lazy, group) = (maybe(rng, &["?"]), rng.usize(1..3));
+    format!(r"{first}{tokens}({look}[\s\S]*{lazy}{left}\{group}{copies}{right})")
+}
+
 /// A pattern that asks for repeats, in one of the ways in which people do.
 pub(super) fn pattern(rng: &mut Rng) -> String {
     let first = block(rng, 1);
-    match rng.u32(..16) {
+    match rng.u32(..20) {
         0 => format!("{first}|{}", block(rng, 2)),
+        9 => format!("{}(?:{first}|(?={}))", edge(rng), block(rng, 2)),
+        10 | 11 => phrase(rng),
         1 => format!("{first}{}", block(rng, 2)),
         2 => format!(
             "({})({}){}{}",

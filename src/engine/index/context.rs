@@ -10,7 +10,7 @@ use crate::text::boundaries::Direction;
 use crate::text::{Assertion, unicode};
 
 /// How much of a pattern is looked at from one place. It keeps the study of all places linear.
-const MOST_ITEMS: usize = 96;
+pub(super) const MOST_ITEMS: usize = 96;
 
 /// Something that every way from a place has to pass. A list of them goes outwards from the place.
 /// Nothing is known of what comes after its last.
@@ -50,114 +50,6 @@ pub(super) fn items<'n>(
     items
 }
 
-/// The nearest reference that every way from a place passes, before its group captures again.
-pub(super) struct Needed<'n> {
-    pub(super) group: GroupId,
-    pub(super) ignore_case: bool,
-    /// From the place to the reference.
-    pub(super) between: Vec<Item<'n>>,
-    /// From the reference on, itself included.
-    pub(super) onwards: Vec<Item<'n>>,
-}
-
-/// A text that is known before the search reaches it.
-#[derive(Clone, Copy)]
-pub(super) enum Piece {
-    Byte(u8),
-    Copy(GroupId),
-}
-
-impl<'n> Needed<'n> {
-    /// Finds it, among the references to the groups that are `wanted`.
-    pub(super) fn after(
-        place: &[Item<'n>],
-        wanted: &dyn Fn(GroupId) -> bool,
-    ) -> Option<Needed<'n>> {
-        Needed::search(place, wanted, &mut Vec::new())
-    }
-
-    fn search(
-        onwards: &[Item<'n>],
-        wanted: &dyn Fn(GroupId) -> bool,
-        between: &mut Vec<Item<'n>>,
-    ) -> Option<Needed<'n>> {
-        let passed = between.len();
-        for (index, &item) in onwards.iter().enumerate() {
-            let body = match item {
-                Item::Node(&Node::Reference { group, ignore_case })
-                    if wanted(group) && !between.iter().any(|item| item.sets(group)) =>
-                {
-                    return Some(Needed {
-                        group,
-                        ignore_case,
-                        between: between.clone(),
-                        onwards: onwards[index..].to_vec(),
-                    });
-                }
-                Item::Node(
-                    Node::Repeat { node, min: 1.., .. }
-                    | Node::Atomic(node)
-                    | Node::Look {
-                        behind: false,
-                        negated: false,
-                        node,
-                    },
-                ) if node.any(&|node| node.reads().is_some()) => Some(node),
-                _ => None,
-            };
-            if let Some(body) = body
-                && between.len() < MOST_ITEMS
-                && let Some(needed) = Needed::search(
-                    &items(body.parts(), Direction::Forward, &[]),
-                    wanted,
-                    between,
-                )
-            {
-                return Some(needed);
-            }
-            between.push(item);
-        }
-        between.truncate(passed);
-        None
-    }
-
-    /// What has to stand right after the copy. `is_folded` says that the index ignores case.
-    pub(super) fn sequel(&self, is_folded: bool) -> Vec<Piece> {
-        let piece = |item: &Item| match *item.node()? {
-            Node::Char { value, ignore_case }
-                if value.is_ascii() && !(ignore_case && value.is_ascii_alphabetic()) =>
-            {
-                Some(Piece::Byte(value as u8))
-            }
-            Node::Reference { group, ignore_case }
-                if (is_folded || !ignore_case)
-                    && !self.between.iter().any(|own| own.sets(group)) =>
-            {
-                Some(Piece::Copy(group))
-            }
-            _ => None,
-        };
-        self.onwards[1..].iter().map_while(piece).collect()
-    }
-
-    fn nodes_between(&self) -> impl Iterator<Item = &'n Node> {
-        self.between.iter().filter_map(|item| item.node())
-    }
-
-    pub(super) fn gap_lengths(&self, groups: &Groups) -> Lengths {
-        self.nodes_between()
-            .map(|node| groups.lengths(node))
-            .fold(Lengths::exactly(0), Lengths::then)
-    }
-
-    pub(super) fn gap_alphabet(&self, groups: &Groups) -> ClassUnicode {
-        let mut alphabet = ClassUnicode::empty();
-        self.nodes_between()
-            .for_each(|node| alphabet.union(&groups.alphabet(node)));
-        alphabet
-    }
-}
-
 impl<'n> Item<'n> {
     pub(super) fn node(self) -> Option<&'n Node> {
         match self {
@@ -166,7 +58,7 @@ impl<'n> Item<'n> {
         }
     }
 
-    fn sets(self, group: GroupId) -> bool {
+    pub(super) fn sets(self, group: GroupId) -> bool {
         let is_own = |node: &Node| matches!(*node, Node::Group { group: own, .. } if own == group);
         match self {
             Item::Node(node) => node.any(&is_own),

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::Indexed;
 use super::Table;
-use super::context::Piece;
 use super::lookup::{Lookup, Sought};
 use super::near::Near;
-use super::plan::{Capture, Distance, Far, Gap, Run, Site, Span};
-use super::sampling::SamplingId;
+use super::needed::Piece;
+use super::plan::{Capture, Distance, Far, Gap, Lead, Run, Site, Span};
+use super::sampling::{self, SamplingId};
 use crate::engine::{Jump, Jumps, Slot};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::Direction::{self, Backward, Forward};
@@ -32,6 +32,9 @@ struct Opening {
     at: Option<usize>,
     allowed: Vec<Range<usize>>,
     near: Near,
+    /// Starts from which no match has this capture as its lead, and those right after them that may.
+    barren: Range<usize>,
+    upcoming: Option<Range<usize>>,
 }
 
 impl Span {
@@ -85,7 +88,7 @@ impl Cursor {
         self.openings
             .resize_with(record.plan.captures.len(), Opening::default);
         for (opening, capture) in self.openings.iter_mut().zip(&record.plan.captures) {
-            opening.at = None;
+            (opening.at, opening.barren) = (None, 0..0);
             if let Distance::Near(spacing) = capture.copy {
                 opening.near.begin(record, spacing);
             }
@@ -105,17 +108,53 @@ impl Cursor {
         starts: Range<usize>,
         meter: &mut Meter,
     ) -> Outcome<Option<Range<usize>>> {
-        let Some((lead, before)) = record.plan.lead else {
-            return Ok(Some(starts));
+        let leads = match record.plan.leads[..] {
+            [] => return Ok(Some(starts)),
+            [only] => return self.starts_of(only, record, starts, meter),
+            ref several => several,
         };
+        let mut first: Option<Range<usize>> = None;
+        for &lead in leads {
+            // A rare lead is not sought again for each match of the others.
+            let Opening {
+                barren, upcoming, ..
+            } = &self.openings[lead.capture];
+            let (from, known) = match barren.contains(&starts.start) {
+                true => (barren.end, upcoming.clone()),
+                false => (starts.start, None),
+            };
+            let own = match known {
+                None if from < starts.end => {
+                    self.starts_of(lead, record, from..starts.end, meter)?
+                }
+                known => known,
+            };
+            let opening = &mut self.openings[lead.capture];
+            opening.barren = starts.start..own.as_ref().map_or(starts.end, |own| own.start);
+            opening.upcoming = own.clone();
+            first = first.into_iter().chain(own).min_by_key(|own| own.start);
+        }
+        let clipped = first.map(|own| own.start..own.end.min(starts.end));
+        Ok(clipped.filter(|own| !own.is_empty()))
+    }
+
+    /// The same for the matches that have this capture.
+    #[inline(always)]
+    fn starts_of(
+        &mut self,
+        Lead { capture, before }: Lead,
+        record: Indexed,
+        starts: Range<usize>,
+        meter: &mut Meter,
+    ) -> Outcome<Option<Range<usize>>> {
         let mut from = starts.start + before.min;
         let end = record.bytes.len().min(starts.end + before.max);
-        let openings = match record.plan.captures[lead].copy {
+        let openings = match record.plan.captures[capture].copy {
             Distance::Near(_) => loop {
                 if from >= end {
                     return Ok(None);
                 }
-                let (near, lce) = (&mut self.openings[lead].near, &mut self.lookup.lce);
+                let (near, lce) = (&mut self.openings[capture].near, &mut self.lookup.lce);
                 let found = near.next(record, from..end.min(from + SLICE), lce);
                 meter.spend(std::mem::take(&mut lce.steps))?;
                 match found {
@@ -195,9 +234,14 @@ impl Landing<'_> {
         if ends.is_empty() {
             return Ok(None);
         }
+        let spans = gap.followers.iter().map(|&group| jump.slots[group].span());
+        let Some(followers) = sampling::hash_of_tokens(record.bytes, spans) else {
+            return Ok(None);
+        };
         let sought = Sought {
             needle: with_sequel(record.bytes, capture.clone(), &gap.sequel, jump.slots),
             keyed: capture.len(),
+            followers,
             places: ends.start.saturating_add(rest.lengths.min)..reach(ends.end - 1),
             direction: run.order,
         };
@@ -249,10 +293,20 @@ impl Landing<'_> {
         if ends.is_empty() {
             return Ok(None);
         }
-        // The shortest capture is sooner tried than the longest is found.
-        let is_shortest = is_last && jump.last.is_none() && (order == Forward || ends.len() == 1);
-        if is_shortest && jump.longest.is_none() && matches!(capture.copy, Distance::Far(_)) {
-            return Ok(Some(ends.start));
+        // Some ends are sooner tried than the longest capture with a far copy is found.
+        let gram = record.plan.thresholds.gram;
+        let is_sooner_tried = match run {
+            // The shortest capture.
+            _ if is_last => {
+                let is_first = jump.last.is_none() && jump.longest.is_none();
+                is_first && (order == Forward || ends.len() == 1)
+            }
+            Some(_) => ends.len() <= gram / 4,
+            // Most starts fail within a few symbols.
+            None => jump.at < start + capture.span.lengths.min.min(gram),
+        };
+        if is_sooner_tried && matches!(capture.copy, Distance::Far(_)) {
+            return Ok(Some(order.order((ends.start, ends.end - 1)).0));
         }
         let Cursor { lookup, openings } = self.cursor;
         let opening = &mut openings[number];

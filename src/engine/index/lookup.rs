@@ -36,6 +36,8 @@ pub(super) struct Sought {
     pub(super) needle: Range<usize>,
     /// The length of the capture at the needle's start, from which the key is taken.
     pub(super) keyed: usize,
+    /// The hash of the tokens that have to follow it, if the key holds several.
+    pub(super) followers: u64,
     pub(super) places: Range<usize>,
     pub(super) direction: Direction,
 }
@@ -170,6 +172,7 @@ impl Lookup {
         let probe = record.plan.samplings[id].probe(
             record,
             needle.start..needle.start + sought.keyed,
+            sought.followers,
             &mut account.minimizer,
         );
         let Some((offset, hash)) = probe else {
@@ -259,6 +262,7 @@ impl Lookup {
             let sought = Sought {
                 needle: start..start + length,
                 keyed: length,
+                followers: 0,
                 places: start + length + gap..end,
                 direction: Direction::Backward,
             };
@@ -298,6 +302,7 @@ impl Lookup {
                 let sought = Sought {
                     needle: start..start + length,
                     keyed: length,
+                    followers: 0,
                     places: place + length..usize::MAX,
                     direction: Direction::Forward,
                 };

@@ -20,6 +20,7 @@ mod lookup;
 mod loops;
 mod minimizers;
 mod near;
+mod needed;
 mod plan;
 mod planner;
 mod postings;

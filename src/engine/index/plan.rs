@@ -1,8 +1,9 @@
 //! A pattern with jumps, and what each jump stands for. `planner` makes it.
 
 use super::Thresholds;
-use super::context::{Piece, Tail};
+use super::context::Tail;
 use super::near::Spacing;
+use super::needed::Piece;
 use super::sampling::{Sampling, SamplingId};
 use super::symbols::{ClassId, Symbols};
 use crate::pattern::analysis::Lengths;
@@ -18,8 +19,8 @@ pub(crate) struct Plan {
     pub(super) captures: Vec<Capture>,
     pub(super) samplings: Vec<Sampling>,
     pub(super) classes: Vec<Symbols>,
-    /// A capture that every match has, and the lengths of what comes before it.
-    pub(super) lead: Option<(usize, Lengths)>,
+    /// Every match has one of these, unless there are none.
+    pub(super) leads: Vec<Lead>,
     /// Holds the start of every match, if those follow certain symbols.
     pub(super) starts: Option<Sampling>,
     pub(super) ignores_case: bool,
@@ -27,6 +28,13 @@ pub(crate) struct Plan {
     pub(crate) skips_groups: bool,
     pub(super) thresholds: Thresholds,
     pub(super) kernel: Kernel,
+}
+
+/// A capture, and the lengths of what comes before it in a match.
+#[derive(Clone, Copy)]
+pub(super) struct Lead {
+    pub(super) capture: usize,
+    pub(super) before: Lengths,
 }
 
 /// What a jump stands for. Captures are numbered within the plan.
@@ -66,6 +74,8 @@ pub(super) struct Gap {
     pub(super) sampling: SamplingId,
     /// What follows the reference. As far as the same follows the capture, it is sought too.
     pub(super) sequel: Vec<Piece>,
+    /// The groups whose copies are the further tokens of the sampling's key.
+    pub(super) followers: Vec<GroupId>,
     pub(super) tail: Tail,
 }
 

@@ -32,6 +32,8 @@ pub(super) enum Key {
     Prefix(usize),
     /// The whole run of the alphabet, for copies that must end where that does.
     Token,
+    /// That run and so many after it, without the runs of `separators` between them.
+    Tokens { separators: ClassId, more: usize },
     /// Up to the `count`th symbol that is not among the `others`.
     Delimited { others: ClassId, count: usize },
 }
@@ -73,7 +75,7 @@ impl Sampling {
         let run_end = record.runs[self.alphabet].end(at);
         let end = match self.key {
             Key::Prefix(length) => at + length,
-            Key::Token => run_end,
+            Key::Token | Key::Tokens { .. } => run_end,
             Key::Delimited { others, count } => (0..count).try_fold(at, |at, _| {
                 (at < run_end).then(|| record.runs[others].end(at) + 1)
             })?,
@@ -84,20 +86,33 @@ impl Sampling {
     /// The hashed key of an indexed place.
     #[inline(always)]
     pub(super) fn hash_at(self, record: Indexed, at: usize) -> Option<u64> {
-        Some(self.hash(record.bytes, at..self.key_end(record, at)?))
+        let mut end = self.key_end(record, at)?;
+        let first = self.hash(record.bytes, at..end);
+        let Key::Tokens { separators, more } = self.key else {
+            return Some(first);
+        };
+        let next = |_| {
+            let start = record.runs[separators].end(end);
+            end = record.runs[self.alphabet].end(start);
+            (start < end).then_some(start..end)
+        };
+        Some(first ^ hash_of_tokens(record.bytes, (0..more).map(next))?)
     }
 
     /// The offset of an indexed place in each copy of the needle, and the hash of its key. The
-    /// needle is as long as a capture must be.
+    /// needle is as long as a capture must be, and `followers` is from [`hash_of_tokens`].
     #[inline(always)]
     pub(super) fn probe(
         self,
         record: Indexed,
         needle: Range<usize>,
+        followers: u64,
         minimizer: &mut Minimizer,
     ) -> Option<(usize, u64)> {
         let at = match (self.places, self.key) {
-            (_, Key::Token) => return Some((0, self.hash(record.bytes, needle))),
+            (_, Key::Token | Key::Tokens { .. }) => {
+                return Some((0, self.hash(record.bytes, needle) ^ followers));
+            }
             (
                 Places::Minimizers {
                     window: window @ 2..,
@@ -113,29 +128,12 @@ impl Sampling {
 
     #[inline(always)]
     fn hash(self, bytes: &[u8], key: Range<usize>) -> u64 {
-        let mix = |word: u64| {
-            let product = u128::from(word) * u128::from(FACTOR);
-            product as u64 ^ (product >> 64) as u64
-        };
-        let mut sum = FACTOR.wrapping_mul(key.len() as u64);
-        if key.len() <= 8 {
-            return mix(sum ^ word(bytes, key.start) & first_bytes(key.len()));
-        }
         // In periodic text every place is a minimizer, so those keys read at most 16 words.
         let most = match self.key {
             Key::Prefix(_) => 128,
             _ => WHOLLY_HASHED,
         };
-        let (mut at, mut stride) = (key.start, 8);
-        if key.len() > most {
-            stride *= key.len().div_ceil(most);
-        }
-        while at + 8 < key.end {
-            // No product waits for the one before it.
-            sum = sum.rotate_left(23).wrapping_add(mix(word(bytes, at)));
-            at += stride;
-        }
-        mix(sum ^ word(bytes, key.end - 8))
+        hash(bytes, key, most)
     }
 
     /// Writes the words, from number `first` on, of the set of indexed places.
@@ -171,4 +169,40 @@ impl Sampling {
             .for_each(|(word, alphabet)| *word &= alphabet);
         meter.spend(words.len())
     }
+}
+
+/// What the tokens after the first add to the hash of a key, if they are all there. None add 0.
+#[inline(always)]
+pub(super) fn hash_of_tokens(
+    bytes: &[u8],
+    mut tokens: impl Iterator<Item = Option<Range<usize>>>,
+) -> Option<u64> {
+    tokens.try_fold(0, |sum, token| {
+        Some(mix(sum ^ hash(bytes, token?, WHOLLY_HASHED)))
+    })
+}
+
+#[inline(always)]
+fn mix(word: u64) -> u64 {
+    let product = u128::from(word) * u128::from(FACTOR);
+    product as u64 ^ (product >> 64) as u64
+}
+
+/// It reads about `most` bytes of a key that has more.
+#[inline(always)]
+fn hash(bytes: &[u8], key: Range<usize>, most: usize) -> u64 {
+    let mut sum = FACTOR.wrapping_mul(key.len() as u64);
+    if key.len() <= 8 {
+        return mix(sum ^ word(bytes, key.start) & first_bytes(key.len()));
+    }
+    let (mut at, mut stride) = (key.start, 8);
+    if key.len() > most {
+        stride *= key.len().div_ceil(most);
+    }
+    while at + 8 < key.end {
+        // No product waits for the one before it.
+        sum = sum.rotate_left(23).wrapping_add(mix(word(bytes, at)));
+        at += stride;
+    }
+    mix(sum ^ word(bytes, key.end - 8))
 }

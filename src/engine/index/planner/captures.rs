@@ -1,9 +1,10 @@
 //! Groups whose text has to recur, and how their copies are indexed.
 
 use super::{Place, Planner};
-use crate::engine::index::context::{self, Item, Needed, Tail, are_disjoint, is_within};
+use crate::engine::index::context::{self, Item, Tail, are_disjoint, is_within};
 use crate::engine::index::near::Spacing;
-use crate::engine::index::plan::{Capture, Distance, Far};
+use crate::engine::index::needed::Needed;
+use crate::engine::index::plan::{Capture, Distance, Far, Lead};
 use crate::engine::index::sampling::{Key, Places, Sampling, SamplingId};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::{GroupId, Node};
@@ -11,7 +12,7 @@ use crate::text::boundaries::Direction::{self, Backward, Forward};
 use crate::text::unicode;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-/// A key that ends at a delimiter takes a step for each.
+/// A key takes a step for each delimiter or token in it.
 const MOST_DELIMITERS: usize = 16;
 /// Line breaks that text seldom has more than once a line. `.` takes them.
 const RARE_BREAKS: [(char, char); 3] = [
@@ -57,7 +58,7 @@ impl<'n> Planner<'n> {
         {
             return None;
         }
-        let alphabet = self.copy_alphabet(&needed);
+        let alphabet = self.copy_alphabet(needed.group);
         let copies = match gap.max {
             0 => context::copies_in_a_row(place.after, group).clamp(1, u32::MAX as usize),
             _ => 1,
@@ -95,22 +96,41 @@ impl<'n> Planner<'n> {
         Some(self.captures.len() - 1)
     }
 
-    /// The first capture that every match has, unless the text before it has no greatest length.
-    pub(super) fn lead(&self, tree: &Node) -> Option<(usize, Lengths)> {
-        let mut before = Lengths::exactly(0);
-        for item in context::items(tree.parts(), Forward, &[]) {
-            match item {
-                Item::Node(node) => before = before.then(self.groups.lengths(node)),
-                Item::Mark(group) if before.is_bounded() && self.bodies.contains_key(&group) => {
+    /// The first capture that every match of the nodes has, or one for each of their branches. There
+    /// are none if the text before has no greatest length.
+    pub(super) fn leads(&self, nodes: &[Node], mut before: Lengths) -> Vec<Lead> {
+        for item in context::items(nodes, Forward, &[]) {
+            let leads = match item {
+                _ if !before.is_bounded() => break,
+                Item::Mark(group) if self.bodies.contains_key(&group) => {
                     let is_lead = |own: &Capture| own.group == group && own.span.lengths.min > 0;
-                    if let Some(capture) = self.captures.iter().position(is_lead) {
-                        return Some((capture, before));
-                    }
+                    let capture = self.captures.iter().position(is_lead);
+                    Vec::from_iter(capture.map(|capture| Lead { capture, before }))
                 }
-                _ => {}
+                Item::Node(Node::Alternate(branches)) => {
+                    let some = |branch: &Node| {
+                        Some(self.leads(branch.parts(), before)).filter(|own| !own.is_empty())
+                    };
+                    let each: Option<Vec<_>> = branches.iter().map(some).collect();
+                    each.unwrap_or_default().concat()
+                }
+                Item::Node(
+                    Node::Atomic(node)
+                    | Node::Look {
+                        behind: false,
+                        negated: false,
+                        node,
+                    },
+                ) => self.leads(node.parts(), before),
+                _ => Vec::new(),
+            };
+            if !leads.is_empty() {
+                return leads;
+            } else if let Item::Node(node) = item {
+                before = before.then(self.groups.lengths(node));
             }
         }
-        None
+        Vec::new()
     }
 
     /// How to index the copies that a reference can match. For `whole` captures a key may depend on
@@ -135,11 +155,17 @@ impl<'n> Planner<'n> {
             }
             _ => alphabet.clone(),
         };
-        let leftwards: Vec<Item> = needed.between.iter().rev().copied().collect();
-        let left = context::neighbours(&leftwards, Backward, Some(&first), groups);
-        let right = context::neighbours(&needed.onwards[1..], Forward, Some(&alphabet), groups);
-        let key = if whole && are_disjoint(&right, &alphabet) {
-            Key::Token
+        let left = needed.left_neighbours(&first, groups);
+        let key = if whole && self.ends_token(&needed.beyond, &alphabet) {
+            match self.followers(needed, &alphabet).len() {
+                0 => Key::Token,
+                more => {
+                    let mut separators = alphabet.clone();
+                    separators.negate();
+                    let separators = self.class(separators);
+                    Key::Tokens { separators, more }
+                }
+            }
         } else if let Some((symbol, count)) = body.and_then(context::delimiter) {
             let mut others = unicode::class_of(symbol, false, false);
             others.negate();
@@ -169,11 +195,45 @@ impl<'n> Planner<'n> {
         })
     }
 
-    /// The characters that the copy can hold.
-    pub(super) fn copy_alphabet(&mut self, needed: &Needed) -> ClassUnicode {
-        let mut alphabet = self.groups.copy_alphabet(needed.group, false);
+    /// Whether a text of the alphabet, which these items follow, ends where its run does.
+    fn ends_token(&self, beyond: &[Item], alphabet: &ClassUnicode) -> bool {
+        let right = context::neighbours(beyond, Forward, Some(alphabet), self.groups);
+        are_disjoint(&right, alphabet)
+    }
+
+    /// The groups whose copies have to be the next tokens of the alphabet after the needed copy.
+    pub(super) fn followers(&mut self, needed: &Needed, alphabet: &ClassUnicode) -> Vec<GroupId> {
+        let (groups, mut followers, mut is_apart) = (self.groups, Vec::new(), false);
+        for (index, item) in needed.beyond.iter().enumerate() {
+            let (passed, rest) = (&needed.beyond[..index], &needed.beyond[index + 1..]);
+            match item.node() {
+                None => {}
+                Some(node) if are_disjoint(&groups.alphabet(node), alphabet) => {
+                    is_apart |= groups.lengths(node).min > 0;
+                }
+                Some(&Node::Reference { group, .. })
+                    if is_apart
+                        && followers.len() < MOST_DELIMITERS
+                        && groups[group].lengths.min > 0
+                        && !needed.may_set(group)
+                        && !passed.iter().any(|item| item.sets(group))
+                        && self.ends_token(rest, alphabet)
+                        && is_within(&self.copy_alphabet(group), alphabet) =>
+                {
+                    followers.push(group);
+                    is_apart = false;
+                }
+                Some(_) => break,
+            }
+        }
+        followers
+    }
+
+    /// The characters that a copy can hold.
+    pub(super) fn copy_alphabet(&mut self, group: GroupId) -> ClassUnicode {
+        let mut alphabet = self.groups.copy_alphabet(group, false);
         // Several copies in a row share one alphabet, so any reference that ignores case counts.
-        if self.groups[needed.group].copied_ignoring_case {
+        if self.groups[group].copied_ignoring_case {
             self.ignores_case = true;
             // Folding takes time for each member, and these ranges hold all that have a case.
             let cased = [

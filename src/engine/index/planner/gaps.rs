@@ -1,9 +1,11 @@
 //! Runs and loops that stand before a reference, as jumps.
 
 use super::{Place, Planner};
-use crate::engine::index::context::{self, Item, Needed, Tail, are_disjoint, is_within};
+use crate::engine::index::context::{self, Item, Tail, are_disjoint, is_within};
 use crate::engine::index::loops::LoopRun;
+use crate::engine::index::needed::Needed;
 use crate::engine::index::plan::{Gap, Run, Site};
+use crate::engine::index::sampling::Key;
 use crate::engine::index::symbols::Symbols;
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::Node;
@@ -150,18 +152,24 @@ impl<'n> Planner<'n> {
     ) -> Option<Gap> {
         let is_wide = !needed.gap_lengths(self.groups).is_bounded();
         // A run that can hold no copy is short; and before another wide gap, every place would do.
-        let is_idle = are_disjoint(class, &self.copy_alphabet(needed))
+        let is_idle = are_disjoint(class, &self.copy_alphabet(needed.group))
             || (is_wide && is_within(class, &needed.gap_alphabet(self.groups)));
         (!is_idle).then(|| self.gap_before(needed, after))
     }
 
     pub(super) fn gap_before(&mut self, needed: &Needed, after: &[Item]) -> Gap {
-        let (groups, alphabet) = (self.groups, self.copy_alphabet(needed));
+        let (groups, alphabet) = (self.groups, self.copy_alphabet(needed.group));
+        let sampling = self.sampling(needed, alphabet.clone(), true);
+        let followers = match self.samplings[sampling].key {
+            Key::Tokens { .. } => self.followers(needed, &alphabet),
+            _ => Vec::new(),
+        };
         Gap {
             group: needed.group,
             rest: self.span(needed.gap_alphabet(groups), needed.gap_lengths(groups)),
             overshoot: 0,
-            sampling: self.sampling(needed, alphabet, true),
+            sampling,
+            followers,
             sequel: needed.sequel(groups[needed.group].copied_ignoring_case),
             tail: Tail::of(after, needed.group, groups),
         }

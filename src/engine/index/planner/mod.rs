@@ -1,6 +1,7 @@
 //! Which runs of a pattern become jumps, and how the record is indexed for each.
 //!
-//! Everything follows from what must stand between a place and the next reference: see `context`.
+//! Everything follows from what must stand between a place and the next reference: see `needed`
+//! and `context`.
 
 mod captures;
 mod gaps;
@@ -10,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Thresholds;
 use super::context::{self, Item};
-use super::plan::{Capture, Plan, Site, Span};
+use super::plan::{Capture, Distance, Plan, Site, Span};
 use super::sampling::{Key, Places, Sampling};
 use super::symbols::{ClassId, Symbols};
 use crate::pattern::analysis::{Groups, Lengths};
@@ -76,7 +77,7 @@ impl Plan {
                 .then(|| planner.starts(tree))
                 .flatten(),
             program,
-            lead: planner.lead(tree),
+            leads: planner.leads(tree.parts(), Lengths::exactly(0)),
             sites: planner.sites,
             captures: planner.captures,
             samplings: planner.samplings,
@@ -253,7 +254,9 @@ impl<'n> Planner<'n> {
             inside: capture.map(|capture| (capture, true)).or(place.inside),
         };
         let mut node = self.rewrite(body, inner);
+        // A near copy is ruled out sooner than the group is matched, and a far one is not.
         if let Some(capture) = capture
+            && matches!(self.captures[capture].copy, Distance::Near(_))
             && !matches!(node, Node::Jump { .. })
         {
             node = Node::Concat(vec![self.check(capture, false), node]);
@@ -283,7 +286,7 @@ impl<'n> Planner<'n> {
             self.rewrite(body, Place { inside, ..place })
         } else {
             let round = self.rewrite(body, Place { inside, ..ENCLOSED });
-            match inside {
+            match inside.filter(|_| lengths.max > 2 * FEW_ROUNDS as usize) {
                 Some((capture, _)) => Node::Concat(vec![round, self.check(capture, false)]),
                 None => round,
             }
