@@ -233,10 +233,10 @@ fn grows_as_stated(regex: &Regex, mut steps: impl FnMut(usize) -> Option<u64>) -
 
 /// Whether the cascade takes at most a constant times the general engine's steps, besides its budgets, as far as both can
 /// be followed. While the backtracker wins its turns, the steps grow faster than stated, below that.
-fn keeps_pace(regexes: &[(Engine, Regex)], steps: impl Fn(&Regex, usize) -> Option<u64>) -> bool {
-    let [(Engine::Auto, cascade), (Engine::General, general), ..] = regexes else {
-        unreachable!("those two take every pattern");
-    };
+fn keeps_pace(
+    [cascade, general]: [&Regex; 2],
+    steps: impl Fn(&Regex, usize) -> Option<u64>,
+) -> bool {
     let lengths = (0..12).map(|doublings| 12 << doublings);
     let allowed = lengths.map_while(|n| {
         Some((
@@ -270,6 +270,15 @@ fn unfiltered(pattern: &str, dialect: Dialect) -> Vec<(Engine, Regex)> {
         .collect()
 }
 
+/// The cascade's last engine alone. Unlike [`Engine::General`], it decides with the trimmed pattern.
+fn unbudgeted(pattern: &str, dialect: Dialect) -> Regex {
+    let mut builder = RegexBuilder::new(pattern);
+    builder.thresholds.prefilter.filtering = usize::MAX;
+    (builder.thresholds.backtracking, builder.thresholds.jumping) = (0, 0);
+    builder.dialect(dialect).max_steps(Some(MOST_STEPS));
+    builder.build().unwrap()
+}
+
 #[test]
 fn steps_grow_no_faster_than_stated_on_random_patterns() {
     let (mut patterns, mut shown, mut unshown) = (0, 0, 0);
@@ -289,13 +298,18 @@ fn steps_grow_no_faster_than_stated_on_random_patterns() {
         );
         patterns += u32::from(!regexes.is_empty());
         for (engine, regex) in &regexes {
-            match grows_as_stated(regex, |n| steps(regex, &text(n), is_listing)) {
+            let cost = |regex: &Regex, n| steps(regex, &text(n), is_listing);
+            let follows = |last: &Regex| {
+                stated_exponent(regex) == stated_exponent(last)
+                    && keeps_pace([regex, last], cost)
+                    && grows_as_stated(last, |n| cost(last, n)) != Some(false)
+            };
+            match grows_as_stated(regex, |n| cost(regex, n)) {
                 Some(true) => shown += 1,
                 None => unshown += 1,
                 Some(false)
                     if *engine == Engine::Auto
-                        && stated_exponent(regex) == stated_exponent(&regexes[1].1)
-                        && keeps_pace(&regexes, |regex, n| steps(regex, &text(n), is_listing)) =>
+                        && (follows(&regexes[1].1) || follows(&unbudgeted(&pattern, dialect))) =>
                 {
                     unshown += 1
                 }
@@ -346,7 +360,8 @@ fn short_groups_calls_and_skips_have_the_stated_exponent() {
                 let cost = |regex: &Regex, n| steps(regex, text(n).as_bytes(), false);
                 let grows = grows_as_stated(regex, |n| cost(regex, n));
                 assert!(
-                    grows == Some(true) || (engine == Engine::Auto && keeps_pace(&regexes, cost)),
+                    grows == Some(true)
+                        || (engine == Engine::Auto && keeps_pace([regex, &regexes[1].1], cost)),
                     "{pattern} {engine:?}"
                 );
             }
