@@ -149,11 +149,39 @@ impl<'r> Scanner<'r> {
         record: &'h [u8],
         mut found: impl FnMut(Captures<'h, [u8]>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
+        self.each_captures_skipping(record, |captures| found(captures).map_continue(|()| None))
+    }
+
+    /// As [`each_captures`](Scanner::each_captures), but `found` may give a byte offset past the
+    /// match at which the search goes on. Unlike [`Regex::captures_at`], that does not read the
+    /// record again.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let (word, mut starts) = (rgrefs::Regex::new(r"\w+")?, Vec::new());
+    /// word.scanner().each_captures_skipping(b"one two three", |found| {
+    ///     starts.extend(found.get(0).map(|whole| whole.range().start));
+    ///     ControlFlow::Continue(Some(8))
+    /// })?;
+    /// assert_eq!(starts, [0, 8]);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn each_captures_skipping<'h>(
+        &mut self,
+        record: &'h [u8],
+        mut found: impl FnMut(Captures<'h, [u8]>) -> ControlFlow<(), Option<usize>>,
+    ) -> Result<(), Error> {
         let matcher = self.regex.matcher();
         self.searcher.walk(matcher, record, ByteOffset(0), true);
         while let Some((text, next)) = self.searcher.next(matcher, record)?
-            && found(Captures::new(record, text, next, self.regex)).is_continue()
-        {}
+            && let ControlFlow::Continue(skip) =
+                found(Captures::new(record, text, next, self.regex))
+        {
+            if let Some(start) = skip {
+                self.searcher.skip_to(matcher, record, ByteOffset(start));
+            }
+        }
         Ok(())
     }
 

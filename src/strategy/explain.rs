@@ -41,7 +41,10 @@ impl Matcher {
                     "A record of n characters takes O(nm) time, where m is the pattern's size."
                         .into(),
                 );
-                lines.push("What the pattern needs to remember of its groups lies a bounded distance from the place that it has reached, or from the record's start.".into());
+                lines.push(
+                    "What it must remember of its groups lies near the place that it has reached, or near the record's start."
+                        .into(),
+                );
             }
             Bound::Quadratic => {
                 lines.push("A record of n characters takes O(n²m) time and O(n²m) memory at worst, where m is the pattern's size.".into());
@@ -64,7 +67,7 @@ impl Matcher {
             }
         }
         lines.push(match cost.has_small_factor() {
-            true if bound == Bound::Polynomial && cost.factor == 1 => return,
+            true if cost.factor == 1 => return,
             true => format!("The choices of length multiply the time and the memory by a factor of {}.", cost.factor),
             false => format!("The ways in which its groups can be set multiply the time and the memory by a factor above {LARGEST_FACTOR}."),
         });

@@ -332,6 +332,13 @@ impl<'w> Searcher<'w> {
         Ok(span.map(|_| (text, cascade.found())))
     }
 
+    /// Leaves out the matches of that record that start before this offset.
+    pub(crate) fn skip_to(&mut self, matcher: &Matcher, record: &[u8], start: ByteOffset) {
+        let text = self.scratch.decoder.reread(record, matcher.unicode());
+        let walk = self.walk.as_mut().expect("a walk has been started");
+        walk.skip_to(text.boundary(start));
+    }
+
     #[cfg(test)]
     pub(crate) fn cost(&self) -> (u64, usize) {
         self.meter.cost()

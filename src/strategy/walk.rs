@@ -32,6 +32,13 @@ impl Walk {
         }
     }
 
+    /// Goes on as a new search from this boundary would, unless that has been passed.
+    pub(super) fn skip_to(&mut self, boundary: usize) {
+        if self.from.is_ok_and(|from| from <= boundary) {
+            (self.from, self.last_end) = (Ok(boundary), None);
+        }
+    }
+
     /// The next match. Unless it is traced, the cascade has its captures.
     #[inline(always)]
     pub(super) fn step(

@@ -41,6 +41,19 @@ fn a_line_that_is_not_utf8_is_binary() {
 }
 
 #[test]
+fn a_withheld_line_inside_a_group_leaves_no_separator() {
+    let folder = Folder::new();
+    folder.write("f", b"X\na\n\xFF\nb\nX\n");
+    for (arguments, output) in [
+        (["-nB3", "X", "f"], "1:X\n2-a\n4-b\n5:X\n"),
+        (["-nB2", "X", "f"], "1:X\n--\n4-b\n5:X\n"),
+        (["-nvA0", "X", "f"], "2:a\n4:b\n"),
+    ] {
+        grep(&folder, &arguments).gives(0, output);
+    }
+}
+
+#[test]
 fn the_locale_chooses_between_bytes_and_utf8() {
     let folder = saved_files();
     for (all, kind, language, count) in [

@@ -222,6 +222,11 @@ fn the_corners_of_counts_context_and_endings_are_ripgreps() {
     ]);
     rg(&folder, &["-Pnm1", "-A1", "a", "t"]).prints("1:a\n2-a\n");
     rg(&folder, &["-U", "--crlf", "-rX", r"a\nb", "t"]).prints("X\r\n");
+    // The second match of `-U` hides a third, which `-v` finds.
+    for text in ["{}{\n{}\nx\n", "{é}{\r\n{}\r\nx\n"] {
+        folder.write("braces", text);
+        rg(&folder, &["-Uvn", "--crlf", r"\{[^}]*\}", "braces"]).prints("3:x\n");
+    }
     rg(&folder, &["-c", "^so", "nul"]).finds_nothing();
     let totals = run(&mut folder.command(&["--as=rg", "-vq", "--stats", "b", "t"])).stdout;
     assert!(totals.contains_str("2 matches\n"), "{totals}");

@@ -10,6 +10,7 @@ fn a_note_leaves_the_output_and_the_status_alone() {
         (&["--multiline-dotall", "o.s"], 1, "", "add --multiline"),
         (&["-P", "o{,2}"], 1, "", "{0,2}"),
         (&[r"\u00e9"], 1, "", r"\x{"),
+        (&["--guarantee", "linear"], 1, "", "--guarantee=linear"),
         (&["-m1", r"--replace=\2", "(s)(o)"], 0, "\\2\n", "$2"),
     ] {
         search(arguments, "so\nso\n")

@@ -82,8 +82,9 @@ const PATTERNS: [(&str, &[&str]); 3] = [
 ];
 /// With these, ripgrep misses a match at the end of a last line that has no ending.
 const EMPTY_PATTERNS: [&str; 4] = ["", "^", "x*", "$"];
-const ACROSS_LINES: [&str; 10] = [
+const ACROSS_LINES: [&str; 11] = [
     r"so\nso",
+    r"o[^o]*o",
     r"end\n+so",
     r"\w\n\w",
     r"(?s)<b>.*?</b>",

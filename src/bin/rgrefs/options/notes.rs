@@ -12,6 +12,7 @@ pub fn on_arguments(choices: &Choices, filter: &FileFilter, regex: &Regex) -> Ve
     let mut notes: Vec<String> = regex.notes().map(String::from).collect();
     notes.extend(on_newlines(choices, regex).map(String::from));
     notes.extend(choices.replace.as_deref().and_then(on_template));
+    notes.extend(on_guarantee(choices, regex));
     notes.extend(on_operands(choices, filter).map(String::from));
     notes
 }
@@ -45,6 +46,12 @@ fn on_template(template: &[u8]) -> Option<String> {
     Some(format!(
         r"--replace prints \{digit} as it is; for the text of the group, write ${digit}"
     ))
+}
+
+fn on_guarantee(choices: &Choices, regex: &Regex) -> Option<String> {
+    let word = regex.as_str();
+    (choices.guarantee.is_some() && ["linear", "quadratic"].contains(&word))
+        .then(|| format!("the pattern is '{word}'; for that bound, write --guarantee={word}"))
 }
 
 fn on_operands(choices: &Choices, filter: &FileFilter) -> Option<&'static str> {

@@ -41,11 +41,15 @@ impl ContextWindow {
         }
     }
 
-    /// Takes note of a selected record of so many `lines`, and gives those to show before it.
-    pub fn select(&mut self, ordinal: u64, lines: u64) -> impl Iterator<Item = Held> {
+    /// Takes note of a selected record of so many `lines`, and gives the first ordinal of its context.
+    pub fn select(&mut self, ordinal: u64, lines: u64) -> u64 {
         self.trailing_end = (ordinal + lines).saturating_add(self.context.after as u64);
-        let first = ordinal.saturating_sub(self.context.before as u64);
-        (self.held.drain(..)).filter(move |held| held.placed().ordinal >= first)
+        ordinal.saturating_sub(self.context.before as u64)
+    }
+
+    /// Gives up the earliest record that is held, from this ordinal on.
+    pub fn release(&mut self, first: u64) -> Option<Held> {
+        std::iter::from_fn(|| self.held.pop_front()).find(|held| held.placed().ordinal >= first)
     }
 
     /// Shows no more of the records that follow the last selected one.

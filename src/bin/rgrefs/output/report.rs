@@ -263,32 +263,14 @@ impl Report {
                 self.console.tell(&input.name, message);
             }
             Selection::Selected if !full || settings.selects_in_last_context => {
+                let follows_selected =
+                    open.tally.selected > 0 && open.tally.selected_end == placed.offset;
                 self.count(&placed, &mut open.tally);
                 if shows && binary {
                     (open.tally.withheld, self.grouped) = (true, true);
                     return false;
                 } else if shows {
-                    if settings.context.is_some() && !full {
-                        let lines = placed.record.lines as u64;
-                        for held in open.window.select(placed.ordinal, lines) {
-                            self.show(
-                                input,
-                                &held.placed(),
-                                LineRole::Context,
-                                &mut open.adjoining,
-                                &mut open.tally,
-                            );
-                        }
-                    }
-                    if !self.show(
-                        input,
-                        &placed,
-                        LineRole::Selected,
-                        &mut open.adjoining,
-                        &mut open.tally,
-                    ) {
-                        open.window.end_trail();
-                    }
+                    self.show_with_context(input, open, &placed, !full, follows_selected);
                 }
             }
             _ if binary => {
@@ -298,13 +280,8 @@ impl Report {
             _ if placed.record.text.is_empty() => {}
             _ if trails => {
                 open.tally.used = (placed.end(), placed.ordinal + 1);
-                if !self.show(
-                    input,
-                    &placed,
-                    LineRole::Context,
-                    &mut open.adjoining,
-                    &mut open.tally,
-                ) {
+                self.divide(open, placed.ordinal);
+                if !self.show(input, open, &placed, LineRole::Context) {
                     open.window.end_trail();
                 }
             }
@@ -334,26 +311,69 @@ impl Report {
         tally.used = (placed.end(), placed.ordinal + lines);
     }
 
+    /// Shows a selected record, after those that lead up to it if it `has_context`.
+    #[inline]
+    fn show_with_context(
+        &mut self,
+        input: &Input,
+        open: &mut CurrentInput,
+        placed: &Placed<'_>,
+        has_context: bool,
+        follows_selected: bool,
+    ) {
+        let settings = self.settings;
+        // GNU grep divides only where the context starts, so a withheld line after that leaves no gap.
+        let ignores_gaps = settings.withholds_invalid_utf8;
+        let mut is_joined = ignores_gaps && settings.format.invert && follows_selected;
+        if settings.context.is_some() && has_context {
+            let first = (open.window).select(placed.ordinal, placed.record.lines as u64);
+            is_joined |= ignores_gaps && open.adjoining >= Some(first);
+            while let Some(held) = open.window.release(first) {
+                let placed = held.placed();
+                if !std::mem::replace(&mut is_joined, ignores_gaps) {
+                    self.divide(open, placed.ordinal);
+                }
+                self.show(input, open, &placed, LineRole::Context);
+            }
+        }
+        if !is_joined {
+            self.divide(open, placed.ordinal);
+        }
+        if !self.show(input, open, placed, LineRole::Selected) {
+            open.window.end_trail();
+        }
+    }
+
+    /// Prints the separator of groups, unless this record is the first or follows the last one shown.
+    #[inline]
+    fn divide(&mut self, open: &CurrentInput, ordinal: u64) {
+        if self.settings.context.is_some() {
+            if self.grouped && open.adjoining != Some(ordinal) {
+                self.printer.gap(&mut self.console);
+            }
+            self.grouped = true;
+        }
+    }
+
     /// Gives `false` if the record is withheld for not being UTF-8.
     #[inline]
     fn show(
         &mut self,
         input: &Input,
+        open: &mut CurrentInput,
         placed: &Placed<'_>,
         role: LineRole,
-        adjoining: &mut Option<u64>,
-        tally: &mut InputTally,
     ) -> bool {
-        if self.settings.context.is_some() {
-            if self.grouped && *adjoining != Some(placed.ordinal) {
-                self.printer.gap(&mut self.console);
-            }
-            self.grouped = true;
-        }
         if self.settings.withholds_invalid_utf8 && !is_utf8(placed.record.body) {
-            return self.show_valid_matches(input, placed, role, adjoining, tally);
+            return self.show_valid_matches(
+                input,
+                placed,
+                role,
+                &mut open.adjoining,
+                &mut open.tally,
+            );
         }
-        *adjoining = Some(placed.ordinal + placed.record.lines as u64);
+        open.adjoining = Some(placed.ordinal + placed.record.lines as u64);
         self.printer.record(input, placed, role, &mut self.console);
         true
     }

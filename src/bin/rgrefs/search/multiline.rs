@@ -49,8 +49,22 @@ impl<'a> TouchedLines<'a> {
             wanted: enough.unwrap_or(u64::MAX),
         };
         let with_groups = settings.detail == Detail::Groups;
-        matcher.each_match(text, with_groups, |span, groups| touched.add(span, groups))?;
+        // With `-v`, ripgrep searches afresh after the last line of each match.
+        let skips_lines = by_matches && settings.invert;
+        if with_groups || skips_lines {
+            matcher.each_match(text, |span, groups| {
+                touched.add(span, with_groups.then_some(groups))?;
+                ControlFlow::Continue(skips_lines.then(|| touched.reached()))
+            })?;
+        } else {
+            matcher.each_span(text, |span| touched.add(span, None))?;
+        }
         Ok(touched)
+    }
+
+    /// Where the last line ends that a match has touched.
+    fn reached(&self) -> usize {
+        self.runs.last().map_or(0, |run| run.place.end)
     }
 
     fn add(&mut self, span: Range<usize>, groups: Option<MatchGroups>) -> ControlFlow<()> {
@@ -61,11 +75,9 @@ impl<'a> TouchedLines<'a> {
         }
         let first_byte = span.start.min(text.len() - 1);
         let last_byte = span.end.saturating_sub(1).max(first_byte);
-        let mut reached = self.runs.last().map_or(0, |run| run.place.end);
+        let mut reached = self.reached();
         if first_byte >= reached && self.wanted == 0 {
             return ControlFlow::Break(());
-        } else if first_byte < reached && self.by_matches && self.settings.invert {
-            return ControlFlow::Continue(());
         }
 
         if last_byte >= reached

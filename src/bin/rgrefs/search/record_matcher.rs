@@ -65,25 +65,31 @@ impl RecordMatcher {
     }
 
     /// Calls `found` with one match after another, until it breaks.
-    pub fn each_match(
+    pub fn each_span(
         &mut self,
         text: &[u8],
-        with_groups: bool,
-        mut found: impl FnMut(Range<usize>, Option<MatchGroups>) -> ControlFlow<()>,
+        mut found: impl FnMut(Range<usize>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         self.folded.load(text);
         let (folded, text) = (&self.folded, self.folded.text(text));
-        if !with_groups {
-            return (self.scanner).each_span(text, |span| found(folded.restore(span), None));
-        }
-        self.scanner
-            .each_captures(text, |captures| match captures.get(0) {
-                Some(whole) => found(
-                    folded.restore(whole.range()),
-                    Some(folded.groups(&captures)),
-                ),
-                None => ControlFlow::Continue(()),
-            })
+        (self.scanner).each_span(text, |span| found(folded.restore(span)))
+    }
+
+    /// The same with their groups. `found` may give the start of a line at which to go on.
+    pub fn each_match(
+        &mut self,
+        text: &[u8],
+        mut found: impl FnMut(Range<usize>, MatchGroups) -> ControlFlow<(), Option<usize>>,
+    ) -> Result<(), Error> {
+        self.folded.load(text);
+        let (folded, text) = (&self.folded, self.folded.text(text));
+        self.scanner.each_captures_skipping(text, |captures| {
+            let Some(whole) = captures.get(0) else {
+                return ControlFlow::Continue(None);
+            };
+            let skip = found(folded.restore(whole.range()), folded.groups(&captures))?;
+            ControlFlow::Continue(skip.map(|start| folded.fold(start)))
+        })
     }
 }
 
@@ -109,6 +115,19 @@ impl CrlfFolded {
         } else {
             &self.copy
         }
+    }
+
+    /// Where a line that starts at this offset of the record starts in the copy.
+    fn fold(&self, offset: usize) -> usize {
+        let (mut low, mut high) = (0, self.newlines.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.newlines[middle] + middle < offset {
+                true => low = middle + 1,
+                false => high = middle,
+            }
+        }
+        offset - low
     }
 
     fn restore(&self, span: Range<usize>) -> Range<usize> {
