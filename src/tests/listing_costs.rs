@@ -99,7 +99,7 @@ fn prose(length: usize) -> String {
 
 #[test]
 fn listing_every_repeat_takes_linear_time_and_memory() {
-    let jobs: [Family; 33] = [
+    let jobs: [Family; 36] = [
         (r"(.{20,})\1", genome),
         (r"(.+)\1", genome),
         (r"(.{10,500}?)\1{2,}", genome),
@@ -125,6 +125,9 @@ fn listing_every_repeat_takes_linear_time_and_memory() {
         (r"(.{50,})(?=\1|.*A\1)", genome),
         (r"(.{50,})(?=.*\1)|(.{10,})\2", genome),
         (r"(?=(.{100,}).*\1).{100}", genome),
+        (r"(?m)^([^\n]{20,})$(?<=^\1$.+)", prose),
+        (r"\b(\w+)\b(?<!\b\1\b.+)", prose),
+        (r"(.{100})(?<=\1.+)", genome),
         (r"(.{20,})(?=(?:...)*\1)", genome),
         (r"(?m)^((?:[^\n]*\n){10,})(?=.*^\1)", |n| {
             "a line of a log\n".repeat(n / 16)

@@ -179,10 +179,29 @@ fn phrase(rng: &mut Rng) -> String {
 /// A pattern that asks for repeats, in one of the ways in which people do.
 pub(super) fn pattern(rng: &mut Rng) -> String {
     let first = block(rng, 1);
-    match rng.u32(..20) {
+    match rng.u32(..22) {
         0 => format!("{first}|{}", block(rng, 2)),
         9 => format!("{}(?:{first}|(?={}))", edge(rng), block(rng, 2)),
         10 | 11 => phrase(rng),
+        12 | 13 => {
+            let (look, other) = (pick(rng, &["=", "!"]), maybe(rng, &["|b", r"|\1a*", ""]));
+            let tail = pick(
+                rng,
+                &[
+                    ".+",
+                    ".*",
+                    r"[\s\S]+?",
+                    r"\w*",
+                    ".{2,30}",
+                    "(.+)",
+                    ".*b",
+                    ".++",
+                ],
+            );
+            let [left, right, before, after] = [(); 4].map(|()| edge(rng));
+            let (body, head) = (body(rng), maybe(rng, &["(a?)", "(?:a|bb)", ""]));
+            format!(r"{left}({body}){right}(?<{look}{head}{before}\1{after}{tail}{other})")
+        }
         1 => format!("{first}{}", block(rng, 2)),
         2 => format!(
             "({})({}){}{}",

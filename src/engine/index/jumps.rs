@@ -11,6 +11,7 @@ use super::plan::{Capture, Distance, Far, Gap, Lead, Run, Site, Span};
 use super::sampling::{self, SamplingId};
 use crate::engine::{Jump, Jumps, Slot};
 use crate::meter::{Meter, Outcome};
+use crate::pattern::analysis::Lengths;
 use crate::text::boundaries::Direction::{self, Backward, Forward};
 
 /// Starts that are searched for a near copy between two looks at the limits.
@@ -199,6 +200,7 @@ impl Jumps for Landing<'_> {
     fn next(&mut self, jump: Jump, steps: &mut usize, meter: &mut Meter) -> Outcome<Option<usize>> {
         let offer = match self.record.plan.sites[jump.site as usize] {
             Site::Gap(run, ref gap) => self.across(run, gap, jump, meter),
+            Site::Rewind(lengths, ref gap) => self.back(lengths, gap, jump, meter),
             Site::Inside {
                 capture,
                 run,
@@ -211,6 +213,33 @@ impl Jumps for Landing<'_> {
 }
 
 impl Landing<'_> {
+    /// The next start of a lookbehind, as the end of a lazy gap from the earliest.
+    fn back(
+        &mut self,
+        lengths: Lengths,
+        gap: &Gap,
+        jump: Jump,
+        meter: &mut Meter,
+    ) -> Outcome<Option<usize>> {
+        let Some(latest) = jump.at.checked_sub(lengths.min) else {
+            return Ok(None);
+        };
+        let at = jump.at.saturating_sub(lengths.max);
+        let lengths = Lengths {
+            min: 0,
+            max: latest - at,
+        };
+        let run = Run {
+            span: Span {
+                class: None,
+                lengths,
+            },
+            stride: 1,
+            order: Forward,
+        };
+        self.across(run, gap, Jump { at, ..jump }, meter)
+    }
+
     /// The next end of a gap from which an occurrence of the capture can be reached.
     #[inline]
     fn across(

@@ -5,8 +5,9 @@
 //! runs of a pattern that stand before a reference and turns them into jumps, and `jumps` lands
 //! them:
 //!
-//! - A gap ends only before an occurrence of the capture. `lookup` finds those, by `scan` until
-//!   that has cost as much as building `postings` would. `sampling` says which places these list.
+//! - A gap ends, and a lookbehind starts, only before an occurrence of the capture. `lookup` finds
+//!   those, by `scan` until that has cost as much as building `postings` would. `sampling` says which
+//!   places these list.
 //! - A group ends only at a length that recurs. `near` finds those without a table if the copy
 //!   has to be near, and `lookup` otherwise.
 //!

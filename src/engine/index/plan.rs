@@ -41,6 +41,8 @@ pub(super) struct Lead {
 pub(super) enum Site {
     /// A run that a reference has to follow.
     Gap(Run, Gap),
+    /// The way back to where a lookbehind of these lengths starts, which a reference has to follow.
+    Rewind(Lengths, Gap),
     /// A run inside a group, or a check without symbols. If it is last, the group closes after it.
     Inside {
         capture: usize,

@@ -559,6 +559,10 @@ impl Compiler<'_> {
         } else {
             self.push(Inst::Arrive { next: end })
         };
+        // A jump at the head of a lookbehind goes back itself.
+        if let [Node::Jump { .. }, ..] = branch.parts() {
+            return self.node(branch, end);
+        }
         let next = self.node(branch, end);
         self.program.rewinds.push(lengths);
         self.push(Inst::Rewind {

@@ -72,8 +72,8 @@ pub(crate) enum Node {
     Skip(GroupId),
     /// `\G`: holds where the search for this match began.
     SearchStart,
-    /// Any text of these lengths, whose ends an index offers to the backtracker one by one. No
-    /// parser makes it.
+    /// Any text of these lengths, whose ends an index offers to the backtracker one by one. At the
+    /// head of a lookbehind it offers the starts of that. No parser makes it.
     #[allow(dead_code)]
     Jump {
         site: u32,

@@ -360,6 +360,16 @@ impl Attempts<'_, '_> {
                             go!(next);
                         }
                     }
+                    Op::Reach { repeat, slot, next } => {
+                        let target = registers.slots[slot as usize].opening;
+                        if let Some(max) = target.checked_sub(at as u32)
+                            && (repeat.min..=repeat.max).contains(&max)
+                            && reader.run_end(Repeat { max, ..repeat }, at, &mut steps)
+                                == target as usize
+                        {
+                            go!(next, target as usize);
+                        }
+                    }
                     Op::Call {
                         saved: (from, to),
                         body,

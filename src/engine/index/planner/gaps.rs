@@ -1,6 +1,6 @@
-//! Runs and loops that stand before a reference, as jumps.
+//! Runs, loops and lookbehind that stand before a reference, as jumps.
 
-use super::{Place, Planner};
+use super::{FEW_ROUNDS, Place, Planner};
 use crate::engine::index::context::{self, Item, Tail, are_disjoint, is_within};
 use crate::engine::index::loops::LoopRun;
 use crate::engine::index::needed::Needed;
@@ -103,6 +103,21 @@ impl<'n> Planner<'n> {
         };
         let gap = self.gap_before(&needed, &after);
         Some(self.jump(Site::Gap(run, gap), Lengths::exactly(0)))
+    }
+
+    /// A branch of a lookbehind. If it has many lengths and a copy near its start, a jump goes back.
+    pub(super) fn rewound(&mut self, branch: &Node) -> Node {
+        let lengths = self.groups.lengths(branch);
+        let items = context::items(branch.parts(), Forward, &[]);
+        let needed = Needed::after(&items, &|group| self.is_wanted(group));
+        match needed.filter(|own| own.gap_lengths(self.groups).is_bounded()) {
+            Some(needed) if lengths.max - lengths.min > FEW_ROUNDS as usize && self.may_study() => {
+                let gap = self.gap_before(&needed, &items);
+                let jump = self.jump(Site::Rewind(lengths, gap), Lengths::exactly(0));
+                Node::Concat([&[jump], branch.parts()].concat())
+            }
+            _ => branch.clone(),
+        }
     }
 
     pub(super) fn run(

@@ -183,6 +183,19 @@ impl<'n> Planner<'n> {
                 };
                 self.checked(scope, place)
             }
+            Node::Look {
+                behind: true,
+                negated,
+                node: ref body,
+            } => {
+                let branches = body.branches().iter().map(|branch| self.rewound(branch));
+                let scope = Node::Look {
+                    behind: true,
+                    negated,
+                    node: Box::new(Node::Alternate(branches.collect())),
+                };
+                self.checked(scope, place)
+            }
             Node::Conditional {
                 ref condition,
                 ref yes,

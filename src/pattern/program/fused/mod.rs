@@ -240,6 +240,12 @@ pub(crate) enum Op {
         slot: SlotId,
         next: Pc,
     },
+    /// A run and then [`Op::Arrive`], which leaves the run one length.
+    Reach {
+        repeat: Repeat,
+        slot: SlotId,
+        next: Pc,
+    },
     /// `saved` are the [`Fused::saved`] slots that the routine writes.
     Call {
         saved: Items,

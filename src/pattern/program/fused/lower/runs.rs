@@ -74,6 +74,15 @@ impl Lowerer<'_> {
 
     pub(super) fn run(&mut self, repeat: Repeat, manner: Manner, mut next: Pc) -> Op {
         let set = repeat.set;
+        if let Inst::Arrive { next: after } = self.code.inst(next)
+            && manner != Manner::Whole
+        {
+            return Op::Reach {
+                repeat,
+                slot: self.owners[&self.code.landing(next)].1,
+                next: self.go(after),
+            };
+        }
         if manner == Manner::Whole || self.only_longest_counts(repeat, manner, next) {
             // This is how a possessive run is compiled, for the automaton's sake.
             if let Inst::Scope {
