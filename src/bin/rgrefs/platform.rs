@@ -27,6 +27,39 @@ impl Read for Blocking<'_> {
     }
 }
 
+/// Adds what one read of at most so many bytes gives.
+pub fn append(
+    text: &mut Vec<u8>,
+    most: usize,
+    read: impl FnOnce(&mut [u8]) -> io::Result<usize>,
+) -> io::Result<usize> {
+    let filled = text.len();
+    text.resize(filled + most, 0);
+    let outcome = read(&mut text[filled..]);
+    text.truncate(filled + outcome.as_ref().unwrap_or(&0));
+    outcome
+}
+
+/// As [`append`] with [`read_at`]. Clearing the room first would add a twentieth to the search of a tree.
+#[cfg(all(unix, target_pointer_width = "64"))]
+#[allow(unsafe_code)]
+pub fn append_at(file: &File, text: &mut Vec<u8>, most: usize, position: u64) -> io::Result<usize> {
+    text.reserve(most);
+    let descriptor = std::os::fd::AsRawFd::as_raw_fd(file);
+    let room = text.spare_capacity_mut().as_mut_ptr().cast();
+    // SAFETY: the descriptor is open, and there is room for `most` bytes.
+    let outcome = unsafe { libc::pread(descriptor, room, most, position.cast_signed()) };
+    let length = usize::try_from(outcome).map_err(|_| io::Error::last_os_error())?;
+    // SAFETY: the call has written so many bytes of that room.
+    unsafe { text.set_len(text.len() + length) };
+    Ok(length)
+}
+
+#[cfg(not(all(unix, target_pointer_width = "64")))]
+pub fn append_at(file: &File, text: &mut Vec<u8>, most: usize, position: u64) -> io::Result<usize> {
+    append(text, most, |room| read_at(file, room, position))
+}
+
 /// Writes everything, and waits even if the stream is non-blocking.
 pub fn write_all(mut file: &File, mut text: &[u8]) -> io::Result<()> {
     while !text.is_empty() {

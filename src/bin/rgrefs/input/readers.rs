@@ -10,6 +10,37 @@ use crate::platform;
 /// What a pipe holds unless it is widened.
 const FULL_PIPE: usize = 64 << 10;
 
+/// Where an input's bytes come from.
+pub enum Reader {
+    File(FileReader),
+    Other(Box<dyn Read + Send>),
+}
+
+impl Reader {
+    pub fn other(reader: impl Read + Send + 'static) -> Reader {
+        Reader::Other(Box::new(reader))
+    }
+
+    /// Adds what one read of at most so many bytes gives.
+    pub fn append(&mut self, text: &mut Vec<u8>, most: usize) -> io::Result<usize> {
+        match self {
+            Reader::File(FileReader { file, position }) => {
+                let length = platform::append_at(file, text, most, *position)?;
+                *position += length as u64;
+                Ok(length)
+            }
+            Reader::Other(reader) => platform::append(text, most, |room| reader.read(room)),
+        }
+    }
+
+    pub fn boxed(self) -> Box<dyn Read + Send> {
+        match self {
+            Reader::File(reader) => Box::new(reader),
+            Reader::Other(reader) => reader,
+        }
+    }
+}
+
 /// Reads a regular file without moving its position, which only [`Input::leave`](super::Input::leave) may do.
 pub struct FileReader {
     file: Arc<File>,
@@ -17,9 +48,9 @@ pub struct FileReader {
 }
 
 impl FileReader {
-    pub fn boxed(file: &Arc<File>, position: u64) -> Box<dyn Read + Send> {
+    pub fn start(file: &Arc<File>, position: u64) -> Reader {
         let file = Arc::clone(file);
-        Box::new(FileReader { file, position })
+        Reader::File(FileReader { file, position })
     }
 }
 
@@ -39,8 +70,8 @@ pub struct LiveReader {
 }
 
 impl LiveReader {
-    pub fn boxed(file: &Arc<File>, ended: Arc<AtomicBool>) -> Box<dyn Read + Send> {
-        Box::new(LiveReader {
+    pub fn start(file: &Arc<File>, ended: Arc<AtomicBool>) -> Reader {
+        Reader::other(LiveReader {
             file: Arc::clone(file),
             ended,
             widened: false,

@@ -11,7 +11,7 @@ use memchr::memchr;
 use super::compression::Decompressor;
 use super::mapping::Mapping;
 use super::preprocessor::{self, ProgramOutput};
-use super::readers::{FileReader, LiveReader};
+use super::readers::{FileReader, LiveReader, Reader};
 use super::stream::{Buffered, Portion, Stream};
 use super::transcoder::Transcoder;
 use super::{
@@ -198,7 +198,7 @@ impl Source {
                 if *position == length {
                     if mapping.file_length() > length {
                         // The file has grown, so the map may end in the middle of a record.
-                        let rest = Buffered::new(FileReader::boxed(file, start as u64));
+                        let rest = Buffered::new(FileReader::start(file, start as u64));
                         let rest =
                             Stream::new(rest, read_size(settings), capacity(length, settings));
                         self.method = ReadMethod::Streamed(rest);
@@ -228,7 +228,7 @@ impl Source {
         let (mark, foreign) = settings.decoding.detect(&head.pending);
         head.pending.drain(..mark);
         if let Some(foreign) = foreign {
-            head = Buffered::new(Box::new(Transcoder::new(foreign, head.rewound())));
+            head = Buffered::new(Reader::other(Transcoder::new(foreign, head.rewound())));
             if input.live {
                 head.read_ahead(HEAD)?;
             } else {
@@ -303,14 +303,14 @@ impl Source {
         };
         if let Some(output) = path.and_then(|path| start_program(path, file, settings)) {
             self.is_costly = true;
-            return headed(Box::new(output?), usize::MAX);
+            return headed(Reader::other(output?), usize::MAX);
         }
         let reader = if live {
             let standard = input.standard.as_ref();
             let ended = standard.map(|standard| Arc::clone(&standard.ended));
-            LiveReader::boxed(file, ended.unwrap_or_default())
+            LiveReader::start(file, ended.unwrap_or_default())
         } else {
-            FileReader::boxed(file, origin)
+            FileReader::start(file, origin)
         };
         let head = headed(reader, length)?;
         let evident = Compression::of_content(&head.pending);
@@ -325,7 +325,7 @@ impl Source {
         };
         self.is_costly = true;
         let text = Decompressor::new(format, head.rewound(), settings.longest_record);
-        headed(Box::new(text), usize::MAX)
+        headed(Reader::other(text), usize::MAX)
     }
 }
 

@@ -5,6 +5,7 @@ use std::mem;
 
 use memchr::{memchr, memchr_iter};
 
+use super::readers::Reader;
 use super::{Chunk, Chunker};
 
 /// The next part of an input.
@@ -21,13 +22,13 @@ pub enum Portion {
 
 /// A reader and what has been read from it but not yet handed on.
 pub struct Buffered {
-    pub reader: Box<dyn Read + Send>,
+    reader: Reader,
     pub pending: Vec<u8>,
     pub ended: bool,
 }
 
 impl Buffered {
-    pub fn new(reader: Box<dyn Read + Send>) -> Buffered {
+    pub fn new(reader: Reader) -> Buffered {
         Buffered {
             reader,
             pending: Vec::new(),
@@ -37,16 +38,12 @@ impl Buffered {
 
     /// Adds what one read gives, so that a slow pipe's lines are not held back.
     pub fn read_once(&mut self, most: usize) -> io::Result<()> {
-        let filled = self.pending.len();
-        self.pending.resize(filled + most, 0);
         let outcome = loop {
-            match self.reader.read(&mut self.pending[filled..]) {
+            match self.reader.append(&mut self.pending, most) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 outcome => break outcome,
             }
         };
-        self.pending
-            .truncate(filled + outcome.as_ref().unwrap_or(&0));
         self.ended = outcome? == 0;
         Ok(())
     }
@@ -56,7 +53,7 @@ impl Buffered {
     pub fn read_ahead(&mut self, most: usize) -> io::Result<bool> {
         match self.read_once(most) {
             Err(error) if !self.pending.is_empty() => {
-                self.reader = Box::new(Broken(error));
+                self.reader = Reader::other(Broken(error));
                 Ok(false)
             }
             outcome => outcome.map(|()| !self.ended),
@@ -70,7 +67,7 @@ impl Buffered {
             // A terminal would wait for a second end of input.
             Box::new(pending)
         } else {
-            Box::new(pending.chain(self.reader))
+            Box::new(pending.chain(self.reader.boxed()))
         }
     }
 }
@@ -98,7 +95,7 @@ pub struct Stream {
 impl Stream {
     pub fn new(mut buffered: Buffered, read_size: usize, capacity: usize) -> Stream {
         if buffered.pending.len() > read_size.min(capacity) {
-            buffered = Buffered::new(buffered.rewound());
+            buffered = Buffered::new(Reader::Other(buffered.rewound()));
         }
         Stream {
             buffered,
@@ -144,7 +141,7 @@ impl Stream {
                 if end == 0 {
                     return Err(error);
                 }
-                self.buffered.reader = Box::new(Broken(error));
+                self.buffered.reader = Reader::other(Broken(error));
                 self.buffered.pending.truncate(end);
                 return Ok(Some(self.take(end)));
             }
