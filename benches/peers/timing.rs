@@ -94,7 +94,9 @@ impl Search {
         child.kill().ok()?;
         child.wait().ok()?.code().filter(|&status| status < 2)?;
         // pcre2grep gives up with a message, a count of 0 and the status for no match.
-        fs::read(errors).ok().filter(Vec::is_empty)?;
+        let is_note = |line: &str| line.contains(": note: ");
+        let errors = fs::read_to_string(errors).ok()?;
+        errors.lines().all(is_note).then_some(())?;
         let output = String::from_utf8_lossy(&fs::read(&self.output).ok()?).into_owned();
         Some(if self.counts {
             output.trim().parse().unwrap_or(0)
