@@ -183,9 +183,10 @@ impl Case {
         // These lead to the faults of ripgrep's that docs/ripgrep-compatibility.md lists.
         let has = |word| arguments.contains(&word);
         let (is_multiline, is_inverted, is_latin) = (has("-U"), has("-v"), has("-Elatin1"));
+        let overruns = is_inverted && (has("--passthru") || has("-P"));
         arguments.retain(|&word| match word {
             "--null-data" => kind != 0,
-            "-m1" | "-m2" => !is_multiline,
+            "-m1" | "-m2" => !(is_multiline || overruns),
             "--stop-on-nonmatch" => !is_inverted,
             _ => true,
         });
