@@ -74,7 +74,6 @@ pub(crate) enum Node {
     SearchStart,
     /// Any text of these lengths, whose ends an index offers to the backtracker one by one. At the
     /// head of a lookbehind it offers the starts of that. No parser makes it.
-    #[allow(dead_code)]
     Jump {
         site: u32,
         min: usize,

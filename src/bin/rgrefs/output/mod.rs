@@ -14,6 +14,7 @@ mod messages;
 mod notes;
 mod palette;
 mod printer;
+mod rendering;
 mod replaced;
 mod replacement;
 mod report;
