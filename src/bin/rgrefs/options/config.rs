@@ -9,7 +9,8 @@ use ignore::types::{Types, TypesBuilder};
 use rgrefs::{Regex, Template};
 
 use super::choices::{Choices, Counted, Division, GroupSeparator, When};
-use super::{Program, notes};
+use super::notes;
+use super::program::Program;
 use crate::input::{
     Binary, Decoding, Devices, FileFilter, FileOrder, IgnoreRules, InputSettings, NameRules,
     NulRule, Records, Unit,
@@ -19,6 +20,14 @@ use crate::output::{
     Replacement, Statistics,
 };
 use crate::search::{Context, Detail, Haystack, Notes, SearchSettings};
+
+/// What the arguments ask for.
+pub enum Request {
+    Search(Box<Configuration>),
+    /// A search that plainly can select nothing, so no input is opened.
+    Nothing,
+    Print(Vec<u8>),
+}
 
 pub struct Configuration {
     pub regex: Regex,

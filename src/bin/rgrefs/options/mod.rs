@@ -1,8 +1,17 @@
 //! From arguments to one resolved configuration.
 //!
-//! `table` lists the options. `spelling` rewrites the arguments into the forms that clap reads as
-//! `getopt` would, `command` has clap parse them into `choices`, and `config` resolves those.
-//! `grep` and `ripgrep` hold all that differs when rgrefs stands in for one of them.
+//! Each module imports only those above it.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `values`, `program` | Reading an option's value; which program rgrefs is to be |
+//! | `choices` | What the options said |
+//! | `spec`, `table` | The description of one option; the list of all |
+//! | `spelling` | Rewrites the arguments into the forms that clap reads as `getopt` would |
+//! | `command`, `generate` | Has clap parse them into the choices; the man page and completions |
+//! | `patterns`, `notes` | Gathers and compiles the patterns; advice on the arguments |
+//! | `config` | Weighs the choices against each other |
+//! | `grep`, `ripgrep` | All that differs when rgrefs stands in for one of them |
 
 mod choices;
 mod command;
@@ -22,20 +31,12 @@ use std::ffi::OsString;
 
 use anyhow::Result;
 
-pub use config::Configuration;
+pub use config::{Configuration, Request};
 pub use program::Program;
 
 use crate::output::{Console, Destination, Mode};
 use choices::Choices;
 use patterns::Patterns;
-
-/// What the arguments ask for.
-pub enum Request {
-    Search(Box<Configuration>),
-    /// A search that plainly can select nothing, so no input is opened.
-    Nothing,
-    Print(Vec<u8>),
-}
 
 pub fn parse(program: Program, arguments: Vec<OsString>, console: &mut Console) -> Result<Request> {
     let choices = match program {

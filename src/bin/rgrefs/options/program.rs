@@ -34,17 +34,19 @@ impl Program {
         let (program, taken) = match &arguments[..] {
             [] => (Program::Rgrefs, 0),
             [_, first, name, ..] if first == "--as" => (stand_in(name)?, 3),
-            [own, rest @ ..] => match rest.first().and_then(|first| first.strip_prefix("--as=")) {
-                Some(name) => (stand_in(name)?, 2),
-                None => {
-                    let own = Path::new(own)
-                        .file_name()
-                        .unwrap_or_default()
-                        .to_string_lossy();
-                    let own = own.trim_end_matches(std::env::consts::EXE_SUFFIX);
-                    (STAND_INS.find(own).unwrap_or(Program::Rgrefs), 1)
+            [invoked, rest @ ..] => {
+                match rest.first().and_then(|first| first.strip_prefix("--as=")) {
+                    Some(name) => (stand_in(name)?, 2),
+                    None => {
+                        let invoked = Path::new(invoked)
+                            .file_name()
+                            .unwrap_or_default()
+                            .to_string_lossy();
+                        let invoked = invoked.trim_end_matches(std::env::consts::EXE_SUFFIX);
+                        (STAND_INS.find(invoked).unwrap_or(Program::Rgrefs), 1)
+                    }
                 }
-            },
+            }
         };
         arguments.drain(..taken);
         Ok(program)

@@ -1,7 +1,6 @@
 //! Standing in for ripgrep 15: its flags, and where its conventions differ from rgrefs's own.
 
 mod arguments;
-mod colors;
 mod files;
 mod patterns;
 mod table;
@@ -12,17 +11,15 @@ use anyhow::{Result, bail, ensure};
 use clap::{Arg, Command};
 use rgrefs::{Regex, RegexBuilder, Template};
 
-use super::choices::{Artifact, Choices, Counted, Division, When};
-use super::config::{self, Draft};
-use super::{Program, Request, command};
+use super::choices::{Artifact, Choices, Counted, Division, Listing, Syntax, When};
+use super::command;
+use super::config::{self, Draft, Request};
+use super::program::Program;
 use crate::input::{Binary, Decoding, Decompression, Directories, NulRule, Records, Unit};
 use crate::output::{
     Console, Destination, JsonFormat, LongLines, Mode, Places, Replacement, Statistics,
 };
 use crate::platform;
-use colors::Styles;
-use files::FileChoices;
-use patterns::Syntax;
 
 /// Editors read the version from the first line, to know which flags they may use.
 const VERSION: &str = concat!("ripgrep 15.2.0 (rgrefs ", env!("CARGO_PKG_VERSION"), ")\n");
@@ -34,43 +31,6 @@ const BUFFER_SIZE: usize = 64 << 10;
 /// ripgrep maps its operands if they are no more than this many and all files. It then looks for
 /// NULs only at their start and in what it prints.
 const MOST_MAPPED: usize = 10;
-
-/// What ripgrep's flags say that has no counterpart among rgrefs's own options.
-#[derive(Default)]
-pub struct RipgrepChoices {
-    listing: Option<Listing>,
-    no_config: bool,
-    syntax: Syntax,
-    fixed: bool,
-    crlf: bool,
-    raw_bytes: bool,
-    mmap: Option<bool>,
-    stop_on_nonmatch: bool,
-    files: FileChoices,
-
-    color: Option<When>,
-    styles: Styles,
-    hyperlinks: bool,
-    heading: Option<bool>,
-    line_numbers: Option<bool>,
-    columns: Option<bool>,
-    vimgrep: bool,
-    trim: bool,
-    preview: bool,
-    include_zero: bool,
-    stats: bool,
-    selected_separator: Option<Vec<u8>>,
-    context_separator: Option<Vec<u8>>,
-    path_separator: Option<u8>,
-}
-
-/// What is printed in place of a search.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Listing {
-    Files,
-    Types,
-    Pcre2Version,
-}
 
 pub fn parse(arguments: Vec<OsString>, console: &mut Console) -> Result<Request> {
     let mut choices = arguments::read(arguments, console)?;
@@ -120,7 +80,7 @@ fn about(choices: &Choices) -> Result<Option<Vec<u8>>> {
         (Some(Artifact::Completions(shell)), _) => {
             clap_complete::generate(shell, &mut described(), "rg", &mut text);
         }
-        (_, Some(Listing::Types)) => text = choices.ripgrep.files.type_list()?,
+        (_, Some(Listing::Types)) => text = files::type_list(&choices.ripgrep.files)?,
         _ => return Ok(None),
     }
     Ok(Some(text))
@@ -165,10 +125,8 @@ fn draft(
         });
     }
     let mut draft = Draft::new(Program::Ripgrep, choices, regex, unit, destination)?;
-    choices
-        .ripgrep
-        .files
-        .amend(&mut draft, choices.threads.map_or(0, usize::from))?;
+    let threads = choices.threads.map_or(0, usize::from);
+    files::amend(&choices.ripgrep.files, &mut draft, threads)?;
     amend_input(&mut draft, choices);
     amend_output(&mut draft, choices);
     amend_format(&mut draft, choices, destination)?;
@@ -176,21 +134,21 @@ fn draft(
 }
 
 fn amend_input(draft: &mut Draft, choices: &Choices) {
-    let (input, own, operands) = (&mut draft.input, &choices.ripgrep, &draft.filter.operands);
+    let (input, flags, operands) = (&mut draft.input, &choices.ripgrep, &draft.filter.operands);
     if choices.binary.is_none() {
         input.binary_found = Binary::Skip;
     }
     let is_whole = input.unit == Unit::Input;
     input.decoding = Decoding {
         named: choices.encoding,
-        marks: !own.raw_bytes,
+        marks: !flags.raw_bytes,
         utf32: false,
         keeps_utf8_mark: false,
         guess: false,
     };
     input.offsets_count_mark = false;
-    input.path_separator = own.path_separator.filter(|_| !choices.json);
-    let maps = own.mmap.unwrap_or_else(|| {
+    input.path_separator = flags.path_separator.filter(|_| !choices.json);
+    let maps = flags.mmap.unwrap_or_else(|| {
         (1..=MOST_MAPPED).contains(&operands.len())
             && operands
                 .iter()
@@ -202,7 +160,7 @@ fn amend_input(draft: &mut Draft, choices: &Choices) {
             && input.decompression == Decompression::Never
             && input.preprocessor.is_none();
         let keeps_nuls = choices.binary == Some(Binary::Text) || (maps && is_verbatim);
-        input.records = Records::lines(own.crlf, !keeps_nuls);
+        input.records = Records::lines(flags.crlf, !keeps_nuls);
     }
     let rule = |is_mapped| {
         if is_mapped {
@@ -215,15 +173,15 @@ fn amend_input(draft: &mut Draft, choices: &Choices) {
 }
 
 fn amend_output(draft: &mut Draft, choices: &Choices) {
-    let (output, own) = (&mut draft.output, &choices.ripgrep);
-    let lists_files = own.listing == Some(Listing::Files);
+    let (output, flags) = (&mut draft.output, &choices.ripgrep);
+    let lists_files = flags.listing == Some(Listing::Files);
     if lists_files {
         output.mode = Mode::Files {
             quiet: choices.quiet,
         };
     } else if choices.json {
         output.stats = Some(Statistics::Json);
-    } else if own.stats {
+    } else if flags.stats {
         output.stats = Some(Statistics::Matches);
     }
     if output.stats.is_some() {
@@ -235,57 +193,59 @@ fn amend_output(draft: &mut Draft, choices: &Choices) {
     output.counts_out = false;
     output.counts_runs = output.format.multiline;
     // Only where ripgrep searches many lines at once does it see a match in that context.
-    output.selects_in_last_context = !(choices.passthru || own.syntax == Syntax::Pcre2);
-    output.stops_on_rejection = own.stop_on_nonmatch;
+    output.selects_in_last_context = !(choices.passthru || flags.syntax == Syntax::Pcre2);
+    output.stops_on_rejection = flags.stop_on_nonmatch;
     output.json = JsonFormat {
-        line_numbers: own.line_numbers != Some(false),
+        line_numbers: flags.line_numbers != Some(false),
         groups: false,
     };
     output.reports_binary_inline = true;
-    output.counts_zero = own.include_zero;
+    output.counts_zero = flags.include_zero;
     output.seeks_unmatched = choices.list == Some(false);
     output.needs_input = draft.filter.operands.is_empty() && !lists_files;
     output.advises = false;
 }
 
 fn amend_format(draft: &mut Draft, choices: &Choices, destination: Destination) -> Result<()> {
-    let (format, own) = (&mut draft.output.format, &choices.ripgrep);
+    let (format, flags) = (&mut draft.output.format, &choices.ripgrep);
     let is_terminal = destination == Destination::Terminal;
     let only_stdin = draft.filter.operands == ["-"];
-    format.names |= own.vimgrep && choices.names.is_none();
-    format.heading = !own.vimgrep && own.heading.unwrap_or(is_terminal);
-    format.columns = own.columns.unwrap_or(own.vimgrep);
-    format.line_numbers =
-        (own.line_numbers).unwrap_or(is_terminal && !only_stdin || format.columns || own.vimgrep);
+    format.names |= flags.vimgrep && choices.names.is_none();
+    format.heading = !flags.vimgrep && flags.heading.unwrap_or(is_terminal);
+    format.columns = flags.columns.unwrap_or(flags.vimgrep);
+    format.line_numbers = (flags.line_numbers)
+        .unwrap_or(is_terminal && !only_stdin || format.columns || flags.vimgrep);
     format.places = Places::Record;
-    if let Some(separator) = &own.selected_separator {
+    if let Some(separator) = &flags.selected_separator {
         format.selected_separator.clone_from(separator);
     }
-    if let Some(separator) = &own.context_separator {
+    if let Some(separator) = &flags.context_separator {
         format.context_separator.clone_from(separator);
     }
     format.terminator = match choices.division {
-        _ if own.listing == Some(Listing::Files) => None,
+        _ if flags.listing == Some(Listing::Files) => None,
         Division::Nuls => Some(b"\0"),
-        _ => own.crlf.then_some(b"\r\n"),
+        _ => flags.crlf.then_some(b"\r\n"),
     };
     (format.empty_matches, format.unmatched_records) = (true, true);
-    format.line_per_match = own.vimgrep;
+    format.line_per_match = flags.vimgrep;
     format.replacement = (choices.replace.as_ref()).map(|text| Replacement(Template::rust(text)));
-    format.trim = own.trim;
-    format.long_lines = if own.preview {
+    format.trim = flags.trim;
+    format.long_lines = if flags.preview {
         LongLines::Previewed
     } else {
         LongLines::Omitted
     };
-    let when = own
-        .color
-        .unwrap_or(if own.vimgrep { When::Never } else { When::Auto });
+    let when = flags.color.unwrap_or(if flags.vimgrep {
+        When::Never
+    } else {
+        When::Auto
+    });
     if config::is_colored(when, choices, destination) && !choices.json {
-        if own.hyperlinks {
+        if flags.hyperlinks {
             bail!("--hyperlink-format: hyperlinks are not supported; use --hyperlink-format=none");
         }
-        format.palette = own.styles.palette();
+        format.palette = flags.styles.palette();
     }
     Ok(())
 }

@@ -7,18 +7,9 @@ use bstr::ByteSlice;
 use rgrefs::{Dialect, Regex};
 
 use crate::input::{Binary, Unit};
-use crate::options::choices::{Choices, Division, PatternSource};
+use crate::options::choices::{Choices, Division, PatternSource, Syntax};
 use crate::options::patterns::Patterns;
 use crate::options::values;
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Syntax {
-    #[default]
-    Rust,
-    Pcre2,
-    /// PCRE2's, unless the `regex` crate reads the patterns.
-    Either,
-}
 
 pub fn come_from_stdin(choices: &Choices) -> bool {
     (choices.patterns.iter())

@@ -4,10 +4,9 @@ use std::ffi::OsStr;
 
 use anyhow::{Result, bail};
 
-use super::{add_text, number, size};
+use super::flag_values::{add_text, number, size};
 use crate::input::{Binary, FileOrder, SortKey};
-use crate::options::choices::Choices;
-use crate::options::ripgrep::files::TypeChange;
+use crate::options::choices::{Choices, TypeChange};
 use crate::options::spec::{Section, Spec, Takes};
 use crate::options::values::{self, Words, words};
 

@@ -4,10 +4,9 @@ use anyhow::Context;
 
 use std::num::NonZero;
 
-use super::{add_text, number};
+use super::flag_values::{add_text, number};
 use crate::input::{Binary, Decompression};
-use crate::options::choices::{CaseRule, Division, PatternSource};
-use crate::options::ripgrep::patterns::Syntax;
+use crate::options::choices::{CaseRule, Division, PatternSource, Syntax};
 use crate::options::spec::{Section, Spec, Takes};
 use crate::options::values::{self, Words, words};
 

@@ -1,17 +1,14 @@
 //! Every flag of ripgrep 15, once.
 
 mod files;
+mod flag_values;
 mod matching;
 mod output;
 
-use std::ffi::OsStr;
-
-use anyhow::{Context, Result};
-
-use super::Listing;
+use crate::options::choices::Listing;
 use crate::options::spec::{Section, Spec, Takes};
 use crate::options::table::{self, choose_artifact};
-use crate::options::values;
+use flag_values::size;
 
 pub static SECTIONS: [&Section; 8] = [
     &matching::PATTERNS,
@@ -82,28 +79,3 @@ static ABOUT: Section = Section {
         ),
     ],
 };
-
-fn add_text(list: &mut Vec<String>, value: &OsStr) -> Result<()> {
-    values::text(value).map(|text| list.push(text.into()))
-}
-
-fn number(value: &OsStr) -> Result<usize> {
-    let text = values::text(value)?;
-    text.parse()
-        .ok()
-        .with_context(|| format!("'{text}' is not a valid number"))
-}
-
-fn size(value: &OsStr) -> Result<u64> {
-    let text = values::text(value)?;
-    let units = [("K", 1 << 10), ("M", 1 << 20), ("G", 1 << 30), ("", 1)];
-    let size = units.into_iter().find_map(|(suffix, unit)| {
-        let digits = text
-            .strip_suffix(suffix)
-            .filter(|digits| !digits.starts_with('+'))?;
-        digits.parse::<u64>().ok()?.checked_mul(unit)
-    });
-    size.with_context(|| {
-        format!("'{text}' is not a size that fits 64 bits, such as 500, 50K, 80M or 2G")
-    })
-}

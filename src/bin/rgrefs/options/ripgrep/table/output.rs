@@ -6,9 +6,8 @@ use std::num::NonZero;
 use anyhow::{Result, ensure};
 use bstr::ByteVec;
 
-use super::number;
-use crate::options::choices::{Choices, Counted, GroupSeparator, When};
-use crate::options::ripgrep::Listing;
+use super::flag_values::number;
+use crate::options::choices::{Choices, Counted, GroupSeparator, Listing, When};
 use crate::options::spec::{Section, Spec, Takes};
 use crate::options::values::{self, Words, words};
 
@@ -138,8 +137,8 @@ pub static LINES: Section = Section {
             &["pretty"],
             "Use colours, headings and line numbers",
             |c| {
-                let own = &mut c.ripgrep;
-                (own.color, own.heading, own.line_numbers) =
+                let flags = &mut c.ripgrep;
+                (flags.color, flags.heading, flags.line_numbers) =
                     (Some(When::Always), Some(true), Some(true));
             },
         ),

@@ -1,5 +1,8 @@
 //! What the options said, before they are weighed against each other.
 
+mod colors;
+mod ripgrep;
+
 use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -10,7 +13,9 @@ use clap_complete::Shell;
 use encoding_rs::Encoding;
 use rgrefs::{Bound, Dialect, Engine};
 
-use super::ripgrep::RipgrepChoices;
+pub use colors::When;
+pub use ripgrep::{FileChoices, Listing, RipgrepChoices, Syntax, TypeChange};
+
 use crate::input::{Binary, Decompression, Devices, Directories, Rule};
 
 const DEFAULT_MAX_MEMORY: usize = 1 << 30;
@@ -105,13 +110,6 @@ pub enum CaseRule {
     Sensitive,
     Insensitive,
     Smart,
-}
-
-#[derive(Clone, Copy)]
-pub enum When {
-    Always,
-    Never,
-    Auto,
 }
 
 #[derive(Default)]

@@ -1,4 +1,4 @@
-//! ripgrep's `--colors`, and its escape sequences, which editors parse exactly.
+//! When to colour, and ripgrep's `--colors` with its escape sequences, which editors parse exactly.
 
 use anyhow::{Context, Result, bail};
 
@@ -13,6 +13,13 @@ const HUES: Words<u8, 8> = words(
     ],
     [0, 1, 2, 3, 4, 5, 6, 7],
 );
+
+#[derive(Clone, Copy)]
+pub enum When {
+    Always,
+    Never,
+    Auto,
+}
 
 pub struct Styles {
     path: TextStyle,
