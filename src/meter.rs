@@ -1,5 +1,6 @@
 //! What one record may cost: its steps, time and memory are counted here.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
@@ -52,6 +53,8 @@ pub struct Progress {
     pub elapsed: Duration,
     /// An estimate of the share done, from 0 to 1.
     pub share: f64,
+    /// Something that would have been quicker, such as an index, did not fit in the memory limit.
+    pub is_short_of_memory: bool,
 }
 
 pub(crate) type Watcher<'w> = Box<dyn FnMut(Progress) -> ControlFlow<()> + Send + 'w>;
@@ -61,6 +64,8 @@ pub(crate) type Watcher<'w> = Box<dyn FnMut(Progress) -> ControlFlow<()> + Send 
 pub(crate) enum Halt {
     Timeout,
     Memory,
+    /// The record has more boundaries than the engines can count.
+    TooLong,
     Steps,
     Stopped,
 }
@@ -72,6 +77,10 @@ impl From<Halt> for Error {
         match halt {
             Halt::Timeout => Error::new(ErrorKind::Timeout, "the search passed its time limit"),
             Halt::Memory => Error::new(ErrorKind::Memory, "the search passed its memory limit"),
+            Halt::TooLong => Error::new(
+                ErrorKind::Memory,
+                "a text of 4 GiB or more cannot be searched",
+            ),
             Halt::Steps => Error::new(ErrorKind::Steps, "the search passed its limit on steps"),
             Halt::Stopped => Error::new(ErrorKind::Stopped, "the search was stopped"),
         }
@@ -81,12 +90,15 @@ impl From<Halt> for Error {
 pub(crate) struct Meter<'w> {
     limits: Limits,
     pub(crate) watcher: Option<Watcher<'w>>,
+    /// A record with more matches than this is given up by whoever collects them.
+    pub(crate) most_spans: usize,
     steps: u64,
     next_check: u64,
     first_check: u64,
     /// Set at the first check, so that a quick record never reads the clock.
     started: Option<Instant>,
     claimed: usize,
+    is_short_of_memory: Cell<bool>,
     offset: usize,
     done: (usize, usize),
 }
@@ -97,11 +109,13 @@ impl Meter<'_> {
         Meter {
             limits,
             watcher: None,
+            most_spans: usize::MAX,
             steps: 0,
             next_check: first_check,
             first_check,
             started: None,
             claimed: 0,
+            is_short_of_memory: Cell::new(false),
             offset: 0,
             done: (0, 1),
         }
@@ -114,8 +128,15 @@ impl Meter<'_> {
         self.next_check = self.first_check;
         self.started = None;
         self.claimed = 0;
+        self.is_short_of_memory.set(false);
         self.offset = offset;
         self.done = (0, 1);
+    }
+
+    /// Has the record's time count from this moment, and looks at the limits.
+    pub(crate) fn set_started(&mut self, started: Instant) -> Outcome<()> {
+        self.started = Some(started);
+        self.check()
     }
 
     #[inline]
@@ -159,6 +180,7 @@ impl Meter<'_> {
             offset: self.offset,
             elapsed,
             share,
+            is_short_of_memory: self.is_short_of_memory.get(),
         };
         match self.watcher.as_mut().map(|watcher| watcher(progress)) {
             Some(ControlFlow::Break(())) => Err(Halt::Stopped),
@@ -211,6 +233,22 @@ impl Meter<'_> {
     /// Checks that there is room for memory that is used only for a while.
     pub(crate) fn afford(&self, bytes: usize) -> Outcome<()> {
         if bytes <= self.room() {
+            Ok(())
+        } else {
+            self.note_shortage();
+            Err(Halt::Memory)
+        }
+    }
+
+    /// Lets the watcher know that the search goes a slower way for lack of memory.
+    pub(crate) fn note_shortage(&self) {
+        self.is_short_of_memory.set(true);
+    }
+
+    /// Checks that a record may have one more match collected than the `collected` ones.
+    #[inline]
+    pub(crate) fn afford_span(&self, collected: usize) -> Outcome<()> {
+        if collected < self.most_spans {
             Ok(())
         } else {
             Err(Halt::Memory)

@@ -4,12 +4,10 @@ use std::fmt;
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
+use super::cursor::MatchView;
 use super::haystack::{Haystack, Slice};
-use super::regex::Regex;
 use super::template::{Piece, Rules};
-use crate::engine::Found;
 use crate::pattern::rewrite::Numbering;
-use crate::text::Text;
 
 /// A stretch of the searched text.
 pub struct Match<'h, H: ?Sized = str> {
@@ -103,33 +101,16 @@ pub struct Captures<'h, H: ?Sized = str> {
 }
 
 impl<'h, H: ?Sized> Captures<'h, H> {
-    pub(crate) fn new(haystack: &'h H, text: Text, found: &Found, regex: &Regex) -> Self {
-        let matched = |numbering: &&Arc<Numbering>| {
-            numbering
-                .witness
-                .is_none_or(|witness| found.groups[witness].is_some())
-        };
-        let numbering = regex.matcher().numberings.iter().find(matched).cloned();
-        let (base, count) = numbering
-            .as_ref()
-            .map_or((0, 0), |numbering| (numbering.base, numbering.groups));
-        let own = (1..=count).map(|group| found.groups.get(base + group).cloned().flatten());
-        let groups = [Some(found.span.clone())]
-            .into_iter()
-            .chain(own)
-            .map(|span| Some(text.byte_range(span?)))
-            .collect();
-        let copies = found
-            .copies
-            .iter()
-            .map(|(group, span)| (group - base, text.byte_range(span.clone())))
-            .collect();
+    pub(super) fn new(haystack: &'h H, found: &MatchView) -> Self {
         Captures {
             haystack,
-            groups,
-            copies,
-            numbering,
-            rules: regex.rules(),
+            groups: [Some(found.span())]
+                .into_iter()
+                .chain(found.groups())
+                .collect(),
+            copies: found.copies().collect(),
+            numbering: found.numbering().cloned(),
+            rules: found.rules(),
         }
     }
 
@@ -141,7 +122,7 @@ impl<'h, H: ?Sized> Captures<'h, H> {
     /// What the group of this name last captured, if anything.
     pub fn name(&self, name: &str) -> Option<Match<'h, H>> {
         self.names()
-            .filter(|&(own, _)| own == name)
+            .filter(|&(known, _)| known == name)
             .find_map(|(_, group)| self.get(group))
     }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod builder;
 pub(crate) mod captures;
+mod cursor;
 pub(crate) mod haystack;
 pub(crate) mod regex;
 pub(crate) mod replace;

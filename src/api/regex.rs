@@ -102,6 +102,13 @@ impl Regex {
             .map_or(0, |numbering| numbering.groups)
     }
 
+    /// For each pattern that has groups: its index, how many it has, and their names.
+    #[doc(hidden)]
+    pub fn group_tables(&self) -> impl Iterator<Item = (usize, usize, &[(String, usize)])> {
+        let numberings = self.0.matcher.numberings.iter();
+        numberings.map(|numbering| (numbering.index, numbering.groups, &numbering.names[..]))
+    }
+
     /// The worst case of the time to search a text.
     ///
     /// ```

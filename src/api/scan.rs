@@ -19,13 +19,16 @@ use std::fmt;
 use std::ops::{ControlFlow, Range};
 
 use super::captures::Captures;
+#[doc(hidden)]
+pub use super::cursor::{MatchCursor, MatchView};
 use super::regex::Regex;
 use crate::error::Error;
 use crate::meter::Outcome;
 pub use crate::meter::Progress;
 use crate::strategy::Searcher;
 pub use crate::strategy::Stats;
-use crate::text::ByteOffset;
+#[doc(hidden)]
+pub use crate::strategy::Wanted;
 use crate::text::record::Layout;
 pub use crate::text::record::Terminator;
 
@@ -125,10 +128,9 @@ impl<'r> Scanner<'r> {
         record: &[u8],
         mut found: impl FnMut(Range<usize>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let matcher = self.regex.matcher();
-        self.searcher.walk(matcher, record, ByteOffset(0), false);
-        while let Some((text, next)) = self.searcher.next(matcher, record)?
-            && found(text.byte_range(next.span.clone())).is_continue()
+        let mut listing = self.list(record, Wanted::default());
+        while let Some(next) = listing.advance()?
+            && found(next.span()).is_continue()
         {}
         Ok(())
     }
@@ -172,17 +174,45 @@ impl<'r> Scanner<'r> {
         record: &'h [u8],
         mut found: impl FnMut(Captures<'h, [u8]>) -> ControlFlow<(), Option<usize>>,
     ) -> Result<(), Error> {
-        let matcher = self.regex.matcher();
-        self.searcher.walk(matcher, record, ByteOffset(0), true);
-        while let Some((text, next)) = self.searcher.next(matcher, record)?
-            && let ControlFlow::Continue(skip) =
-                found(Captures::new(record, text, next, self.regex))
+        let wanted = Wanted {
+            captures: true,
+            overlapping: false,
+        };
+        let mut listing = self.list(record, wanted);
+        while let Some(next) = listing.advance()?
+            && let ControlFlow::Continue(skip) = found(Captures::new(record, &next))
         {
             if let Some(start) = skip {
-                self.searcher.skip_to(matcher, record, ByteOffset(start));
+                listing.skip_to(start);
             }
         }
         Ok(())
+    }
+
+    /// Starts to list the matches of one record.
+    #[doc(hidden)]
+    #[inline]
+    pub fn list<'s>(&'s mut self, record: &'s [u8], wanted: Wanted) -> MatchCursor<'s, 'r> {
+        MatchCursor::new(&mut self.searcher, self.regex, record, wanted)
+    }
+
+    /// Whether a long record is worth listing. If not, it holds no match.
+    #[doc(hidden)]
+    pub fn may_match(&mut self, record: &[u8]) -> Result<bool, Error> {
+        Ok(self.searcher.may_match(self.regex.matcher(), record)?)
+    }
+
+    /// Has [`scan_spans`](Scanner::scan_spans) leave a record with more matches than this undecided,
+    /// as if it lacked memory. The caller can then [`list`](Scanner::list) them.
+    #[doc(hidden)]
+    pub fn limit_spans(&mut self, most: usize) {
+        self.searcher.limit_spans(most);
+    }
+
+    /// Counts the record that was last listed in the [`stats`](Scanner::stats).
+    #[doc(hidden)]
+    pub fn count_listed(&mut self) {
+        self.searcher.count_walk();
     }
 
     /// Has `watcher` called about every millisecond while a record is slow. If it breaks, the

@@ -3,10 +3,11 @@
 use regex_automata::util::pool::{Pool, PoolGuard};
 
 use super::captures::{Captures, Match};
+use super::cursor::MatchView;
 use super::regex::Regex;
 use crate::engine::Found;
 use crate::error::Error;
-use crate::strategy::{Matcher, Searcher};
+use crate::strategy::{Matcher, Searcher, Wanted};
 use crate::text::{ByteOffset, Text};
 
 /// Working memory that earlier searches are done with. The first thread to search has its own
@@ -48,7 +49,7 @@ impl Regex {
         haystack: &'h H,
         start: usize,
     ) -> Result<Option<Match<'h, H>>, Error> {
-        self.matches(haystack, start).next().transpose()
+        self.matches(haystack, start, false).next().transpose()
     }
 
     /// Every match that does not overlap one before it. An empty match just after another match
@@ -64,7 +65,25 @@ impl Regex {
         &self,
         haystack: &'h H,
     ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
-        self.matches(haystack, 0)
+        self.matches(haystack, 0, false)
+    }
+
+    /// The match from every start, if it is not empty and ends later than all before it. So a motif
+    /// is listed wherever it stands, and a long repeat is listed whole even if a short one runs into
+    /// it. Nothing follows an error.
+    ///
+    /// ```
+    /// let repeat = rgrefs::Regex::new(r"(.{4,})(?=.*\1)")?;
+    /// let all = repeat.find_overlapping_iter("AAGGTTCCAGGTTCCTAAGGC");
+    /// let all: Result<Vec<_>, _> = all.map(|found| found.map(|found| found.as_str())).collect();
+    /// assert_eq!(all?, ["AAGG", "AGGTTCC"]);
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn find_overlapping_iter<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+    ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
+        self.matches(haystack, 0, true)
     }
 
     /// The leftmost match with its groups. Where it can be parsed in several ways, they are those
@@ -88,7 +107,7 @@ impl Regex {
         haystack: &'h H,
         start: usize,
     ) -> Result<Option<Captures<'h, H>>, Error> {
-        self.all_captures(haystack, start).next().transpose()
+        self.all_captures(haystack, start, false).next().transpose()
     }
 
     /// The matches that [`find_iter`](Regex::find_iter) gives, with their groups.
@@ -106,7 +125,26 @@ impl Regex {
         &self,
         haystack: &'h H,
     ) -> impl Iterator<Item = Result<Captures<'h, H>, Error>> {
-        self.all_captures(haystack, 0)
+        self.all_captures(haystack, 0, false)
+    }
+
+    /// The matches that [`find_overlapping_iter`](Regex::find_overlapping_iter) gives, with their
+    /// groups.
+    ///
+    /// ```
+    /// let mirror = rgrefs::Regex::new(r"(.).\1")?;
+    /// let mut ends = String::new();
+    /// for found in mirror.captures_overlapping_iter("banana") {
+    ///     ends += &found?[1];
+    /// }
+    /// assert_eq!(ends, "ana");
+    /// # Ok::<(), rgrefs::Error>(())
+    /// ```
+    pub fn captures_overlapping_iter<'h, H: AsRef<[u8]> + ?Sized>(
+        &self,
+        haystack: &'h H,
+    ) -> impl Iterator<Item = Result<Captures<'h, H>, Error>> {
+        self.all_captures(haystack, 0, true)
     }
 
     /// Which of the patterns of [`any_of`](crate::RegexBuilder::any_of) gives the leftmost match,
@@ -150,8 +188,13 @@ impl Regex {
         &self,
         haystack: &'h H,
         start: usize,
+        overlapping: bool,
     ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
-        let mut search = self.walk(haystack.as_ref(), ByteOffset(start), false);
+        let wanted = Wanted {
+            captures: false,
+            overlapping,
+        };
+        let mut search = self.walk(haystack.as_ref(), ByteOffset(start), wanted);
         std::iter::from_fn(move || {
             search.as_mut()?.next(haystack.as_ref(), |text, found| {
                 Match::new(haystack, text.byte_range(found.span.clone()))
@@ -163,11 +206,16 @@ impl Regex {
         &self,
         haystack: &'h H,
         start: usize,
+        overlapping: bool,
     ) -> impl Iterator<Item = Result<Captures<'h, H>, Error>> {
-        let mut search = self.walk(haystack.as_ref(), ByteOffset(start), true);
+        let wanted = Wanted {
+            captures: true,
+            overlapping,
+        };
+        let mut search = self.walk(haystack.as_ref(), ByteOffset(start), wanted);
         std::iter::from_fn(move || {
             search.as_mut()?.next(haystack.as_ref(), |text, found| {
-                Captures::new(haystack, text, found, self)
+                Captures::new(haystack, &MatchView::new(self, text, found))
             })
         })
     }
@@ -182,14 +230,12 @@ impl Regex {
 
     /// Starts to list the matches of a text, unless there is plainly none.
     #[inline]
-    fn walk(&self, record: &[u8], start: ByteOffset, captures: bool) -> Option<Lease<'_>> {
+    fn walk(&self, record: &[u8], start: ByteOffset, wanted: Wanted) -> Option<Lease<'_>> {
         if self.matcher().rules_out(record, start) {
             return None;
         }
         let mut lease = self.lease();
-        lease
-            .searcher()
-            .walk(self.matcher(), record, start, captures);
+        lease.searcher().walk(self.matcher(), record, start, wanted);
         Some(lease)
     }
 }

@@ -22,3 +22,4 @@ pub(crate) use matcher::Matcher;
 pub(crate) use searcher::Searcher;
 pub use stats::Stats;
 pub(crate) use thresholds::Thresholds;
+pub use walk::Wanted;

@@ -1,13 +1,14 @@
 //! The stages, cheapest first. Each settles a record for certain or hands it on.
 
 use std::ops::{ControlFlow, Range};
+use std::time::Instant;
 
 use super::cascade::Cascade;
 use super::list::ListScratch;
 use super::matcher::{Engine, Matcher};
 use super::prefilter::{self, FilterScratch};
 use super::stats::Stats;
-use super::walk::Walk;
+use super::walk::{Walk, Wanted};
 use crate::engine::sieve::{Aim, Candidate, Sink};
 use crate::engine::{Found, Hints};
 use crate::meter::{Meter, Outcome, Watcher};
@@ -167,8 +168,13 @@ impl<'s, 'w> Stages<'s, 'w> {
                 stats.count(stage);
                 return Ok(());
             }
-            let mut walk = Walk::new(cascade.listing(matcher, text.len()), false, Ok(0));
+            let mut walk = Walk::new(
+                cascade.listing(matcher, text.len()),
+                Wanted::default(),
+                Ok(0),
+            );
             while let Some(span) = walk.step(matcher, cascade, text, (hints, trace), meter)? {
+                meter.afford_span(spans.len())?;
                 spans.push(text.byte_range(span));
             }
             if let Some(stage) = walk.listing.stage {
@@ -216,6 +222,11 @@ impl<'w> Searcher<'w> {
 
     pub(crate) fn stats(&self) -> Stats {
         self.stats
+    }
+
+    /// Has [`Searcher::scan_spans`] give up a record that has more matches than this.
+    pub(crate) fn limit_spans(&mut self, most: usize) {
+        self.meter.most_spans = most;
     }
 
     /// Calls `sink` with each record of the chunk that matches or is left undecided.
@@ -286,6 +297,16 @@ impl<'w> Searcher<'w> {
         answer
     }
 
+    /// As [`Searcher::is_match`], but it says yes rather than make an index, which a walk would make
+    /// again.
+    pub(crate) fn may_match(&mut self, matcher: &Matcher, record: &[u8]) -> Outcome<bool> {
+        if matcher.list().is_none() && matcher.indexes(false, record.len()) {
+            Ok(!matcher.rules_out(record, ByteOffset(0)))
+        } else {
+            self.is_match(matcher, record)
+        }
+    }
+
     /// Starts listing a record's matches, from the first boundary at `start` or later.
     #[inline]
     pub(crate) fn walk(
@@ -293,7 +314,7 @@ impl<'w> Searcher<'w> {
         matcher: &Matcher,
         record: &[u8],
         start: ByteOffset,
-        captures: bool,
+        wanted: Wanted,
     ) {
         self.meter.begin(0);
         start_afresh(matcher, &mut self.scratch.cascade);
@@ -306,7 +327,7 @@ impl<'w> Searcher<'w> {
         let text = decoder.read(record, matcher.unicode(), &mut self.meter);
         let from = text.map(|text| text.boundary(start));
         let listing = cascade.listing(matcher, record.len());
-        let walk = self.walk.insert(Walk::new(listing, captures, from));
+        let walk = self.walk.insert(Walk::new(listing, wanted, from));
         if let (Ok(text), Ok(from)) = (text, from) {
             walk.has_hints = matcher.mark_starts(text, from, starts, &mut self.meter);
         }
@@ -337,6 +358,18 @@ impl<'w> Searcher<'w> {
         let text = self.scratch.decoder.reread(record, matcher.unicode());
         let walk = self.walk.as_mut().expect("a walk has been started");
         walk.skip_to(text.boundary(start));
+    }
+
+    /// Has the time of the walk count from this moment, and looks at the limits.
+    pub(crate) fn set_started(&mut self, started: Instant) -> Outcome<()> {
+        self.meter.set_started(started)
+    }
+
+    /// Counts the record of the last walk for the costliest engine that it needed.
+    pub(crate) fn count_walk(&mut self) {
+        if let Some(stage) = self.walk.as_ref().and_then(|walk| walk.listing.stage) {
+            self.stats.count(stage);
+        }
     }
 
     #[cfg(test)]

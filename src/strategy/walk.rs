@@ -1,4 +1,7 @@
-//! The matches of one record in turn. None overlap, and no empty one touches the one before it.
+//! The matches of one record in turn.
+//!
+//! As a rule none overlap, and no empty one touches the one before it. An overlapping walk tries
+//! every start instead, and gives each match that is not empty and ends later than all before it.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -10,9 +13,18 @@ use crate::engine::sieve::Trace;
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
 
+/// What a walk is to give.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Wanted {
+    /// Each match's groups and copies.
+    pub captures: bool,
+    /// The matches from every start.
+    pub overlapping: bool,
+}
+
 /// How far the matches of one record have been listed.
 pub(super) struct Walk {
-    captures: bool,
+    wanted: Wanted,
     /// Where the next match may start, or why none can be found.
     from: Outcome<usize>,
     last_end: Option<usize>,
@@ -22,9 +34,9 @@ pub(super) struct Walk {
 }
 
 impl Walk {
-    pub(super) fn new(listing: Listing, captures: bool, from: Outcome<usize>) -> Walk {
+    pub(super) fn new(listing: Listing, wanted: Wanted, from: Outcome<usize>) -> Walk {
         Walk {
-            captures,
+            wanted,
             from,
             last_end: None,
             listing,
@@ -57,6 +69,7 @@ impl Walk {
                 return Ok(None);
             }
             // An engine that finds a match does not look at the limits, so that is done here.
+            meter.report(start, text.len());
             meter.spend(1)?;
             let (origin, span) = match trace.and_then(|trace| trace.end(start, meter)) {
                 Some(end) => (start, start..end),
@@ -65,7 +78,7 @@ impl Walk {
                     &mut self.listing,
                     text,
                     (from, hints),
-                    self.captures,
+                    self.wanted.captures,
                     meter,
                 )? =>
                 {
@@ -73,6 +86,18 @@ impl Walk {
                 }
                 None => return Ok(None),
             };
+            if self.wanted.overlapping {
+                let is_new = !span.is_empty() && Some(span.end) > self.last_end;
+                // Nothing can end later than the text does.
+                if !(is_new && span.end == text.len()) {
+                    self.from = Ok(origin + 1);
+                }
+                if is_new {
+                    self.last_end = Some(span.end);
+                    return Ok(Some(span));
+                }
+                continue;
+            }
             self.from = Ok(span.end + usize::from(origin == span.end));
             if self.last_end.replace(span.end) != Some(origin) || origin < span.end {
                 return Ok(Some(span));
@@ -106,7 +131,7 @@ pub(super) fn merge<'r>(
         )
     };
     let mut rivals: Vec<(Listing, Rival, Option<Next>)> = rivals.map(start).collect();
-    let (mut from, mut last_end) = (0, None);
+    let (mut from, mut last_end, earlier) = (0, None, spans.len());
     while from <= text.len() {
         meter.spend(rivals.len())?;
         let mut index = 0;
@@ -138,6 +163,7 @@ pub(super) fn merge<'r>(
         };
         from = span.end + usize::from(origin == span.end);
         if last_end.replace(span.end) != Some(origin) || origin < span.end {
+            meter.afford_span(spans.len() - earlier)?;
             spans.push(text.byte_range(span));
         }
     }

@@ -76,7 +76,7 @@ impl Decoder {
     ) -> Outcome<Text<'t>> {
         self.wide.clear();
         if record.len() > LONGEST_RECORD {
-            return Err(Halt::Memory);
+            return Err(Halt::TooLong);
         }
         if unicode && !is_ascii(record) {
             self.decode(record, meter)?;
