@@ -172,6 +172,19 @@ impl Regex {
         self.0.lines.needs_newline
     }
 
+    /// For the program's notes, and no part of the library's promise: whether something like
+    /// `[\s\S]`, which is only written to pass newlines, stands before a reference.
+    #[doc(hidden)]
+    pub fn seeks_copy_across_lines(&self) -> bool {
+        self.0.lines.seeks_copy_across_lines
+    }
+
+    /// Likewise: whether the patterns heed case, and all the letters that they spell are capitals.
+    #[doc(hidden)]
+    pub fn spells_only_capitals(&self) -> bool {
+        self.0.lines.only_capitals
+    }
+
     /// Remarks on what is valid in the patterns, but means something else in another program's
     /// syntax. Their wording may change.
     ///

@@ -35,6 +35,12 @@ const SAMPLES: [(&str, &[u8]); 4] = [
     ),
 ];
 
+/// `a\n`, after `xz --delta --x86 --lzma2`.
+const XZ_CHAIN: &[u8] = b"\
+    \xFD\x37\x7A\x58\x5A\x00\x00\x00\xFF\x12\xD9\x41\x03\x02\x03\x01\x00\x04\x00\x21\
+    \x01\x16\x00\x00\x1E\x98\x92\x00\x01\x00\x01\x61\xA9\x00\x00\x00\x00\x01\x16\x02\
+    \xD0\x61\x10\xD2\x06\x72\x9E\x7A\x01\x00\x00\x00\x00\x00\x59\x5A";
+
 pub fn gzip(text: impl AsRef<[u8]>) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(text.as_ref()).unwrap();
@@ -52,8 +58,10 @@ fn each_format_is_known_by_its_first_bytes_and_may_have_several_members() {
         decompress(&["-nb", DOUBLED], [bytes, bytes, &[0; 8]].concat())
             .prints("2:5:so so\n4:16:so so\n");
     }
-    let skipped = b"\x50\x2A\x4D\x18\x02\0\0\0ab";
-    decompress(&[DOUBLED], [skipped, SAMPLES[1].1].concat()).prints("so so\n");
+    for first in [0x50, 0x51, 0x5F] {
+        let skipped = [&[first][..], b"\x2A\x4D\x18\x02\0\0\0ab"].concat();
+        decompress(&[DOUBLED], [&skipped, SAMPLES[1].1].concat()).prints("so so\n");
+    }
     decompress(&[DOUBLED], "BZh9 is is text\n").prints("BZh9 is is text\n");
     decompress(&[DOUBLED], gzip("")).finds_nothing();
 }
@@ -129,4 +137,64 @@ fn a_member_is_searched_before_the_next_arrives() {
         assert_eq!(&next_output(&mut child), b"so so\n");
     }
     finish(child).prints("");
+}
+
+#[test]
+fn a_block_of_zstd_is_searched_before_its_frame_ends() {
+    let folder = Folder::new();
+    let mut child = start(&mut folder.command(&["--decompress", DOUBLED]));
+    let send = |child: &std::process::Child, bytes: &[u8]| {
+        child.stdin.as_ref().unwrap().write_all(bytes).unwrap();
+    };
+    // A frame with a window of 1 MiB, and then blocks that are stored as they are.
+    send(&child, b"\x28\xB5\x2F\xFD\x00\x50");
+    for _ in 0..2 {
+        send(&child, b"\x30\0\0so so\n");
+        assert_eq!(&next_output(&mut child), b"so so\n");
+    }
+    send(&child, b"\x01\0\0");
+    finish(child).prints("");
+}
+
+#[test]
+fn zstd_of_another_size_than_it_states_is_damaged() {
+    let stating = |size: u8| [b"\x28\xB5\x2F\xFD\x20", &[size][..], b"\x31\0\0so so\n"].concat();
+    decompress(&[DOUBLED], stating(6)).prints("so so\n");
+    for size in [5, 7] {
+        decompress(&["zzz"], stating(size)).is_refused("the zstd data is damaged");
+    }
+}
+
+#[test]
+fn sound_data_that_cannot_be_read_is_not_called_damaged() {
+    decompress(&["a"], b"\x28\xB5\x2F\xFD\x21\x07\x02\x11\0\0a\n")
+        .is_refused("the zstd data uses a dictionary");
+    decompress(&["a"], XZ_CHAIN).is_refused("the xz data uses a chain of filters");
+    for (format, bytes) in [
+        ("lz4", &b"\x04\x22\x4D\x18\x64\x40\xA7a\n"[..]),
+        (
+            "lzma",
+            b"\x5D\0\0\x80\0\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\0a\n",
+        ),
+        ("lzma", b"\x5D\0\0\x80\0\x02\0\0\0\0\0\0\0\0a\n"),
+        ("zip", b"PK\x03\x04\x14\0a\n"),
+        ("7z", b"7z\xBC\xAF\x27\x1C\0\x04a\n"),
+    ] {
+        decompress(&["-c", "a"], bytes).is_refused(&format!("input: it is {format} data"));
+    }
+    search(&["-c", "a"], b"PK\x03\x04\x14\0a\n").prints("1\n");
+}
+
+#[test]
+fn bgzf_without_its_last_block_earns_a_note() {
+    let block = |text: &str| {
+        let builder = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0");
+        let mut encoder = builder.write(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(text.as_bytes()).unwrap();
+        encoder.finish().unwrap()
+    };
+    decompress(&[DOUBLED], [block("so so\n"), block("")].concat()).prints("so so\n");
+    decompress(&[DOUBLED], [block(""), block("so so\n")].concat())
+        .gives(0, "so so\n")
+        .says("input: note: the BGZF data lacks its last, empty block");
 }

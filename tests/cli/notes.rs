@@ -66,3 +66,50 @@ fn three_files_get_a_note_of_one_kind_and_one_line_counts_the_rest() {
         "{last}"
     );
 }
+
+#[test]
+fn any_character_before_a_reference_is_taken_to_be_meant_for_other_lines() {
+    for pattern in [
+        r"(o)[\s\S]*\1",
+        r"(o)[\d\D]*\1",
+        r"(o)(.|\n)*\1",
+        r"(?s)(o).*\1",
+    ] {
+        search(&[pattern], "so\nso\n")
+            .gives(1, "")
+            .says("add --multiline");
+        search(&["--paragraph", "-c", pattern], "so\nso\n").prints("1\n");
+    }
+    for pattern in [r"(o).*\1", r"(o)\1[\s\S]", r"(o)[^x]*\1", r"o[\s\S]+"] {
+        search(&[pattern], "so\nso\n").finds_nothing();
+    }
+}
+
+#[test]
+fn an_operand_that_is_named_and_starts_like_sequences_earns_a_note() {
+    let folder = Folder::with(&[
+        ("a.FA", ">a\nAC\n"),
+        ("b.txt", ">a\nAC\n"),
+        ("c.fa", "AC\n"),
+    ]);
+    folder.write("d.fq.gz", gzip("@a\nAC\n+\nII\n"));
+    (folder.run(&["-c", "AC", "a.FA"]).gives(0, "1\n")).says("a.FA: note: it looks like FASTA");
+    (folder.run(&["--decompress", "GG", "d.fq.gz"]).gives(1, "")).says("add --fasta");
+    folder.run(&["GG", "b.txt", "c.fa"]).finds_nothing();
+    folder.run(&["-rI", "GG"]).finds_nothing();
+    folder.run(&["--fasta", "GG", "a.FA"]).finds_nothing();
+}
+
+#[test]
+fn lower_case_in_a_sequence_earns_a_note_if_the_pattern_has_only_capitals() {
+    let fasta = |pattern, text| search(&["--fasta", pattern], text);
+    for pattern in ["GG", r"([GT])\1"] {
+        fasta(pattern, ">a\nAC\n>b\ngg\n")
+            .gives(1, "")
+            .says("add -i");
+        fasta(pattern, ">lower\nAC\n").finds_nothing();
+    }
+    for pattern in ["(?i)TT", "[Tt]", r"(\w)\1\1", r"\S{3}"] {
+        fasta(pattern, ">b\ngg\n").finds_nothing();
+    }
+}

@@ -56,14 +56,21 @@ fn json_has_the_name_and_the_letters() {
 fn what_is_malformed_is_named_after_what_precedes_it() {
     fasta(&["-c", "A"], "ACGT\n").is_refused("input: not FASTA or FASTQ");
     fasta(&["A"], b"\x1F\x8B\x08\0").is_refused("add --decompress");
-    fasta(&["A"], ">a\rACGT\r").is_refused("line 1: not FASTA");
+    fasta(&["A"], "#!/bin/sh\nA\n").is_refused("line 2: not FASTA");
     fasta(&["A"], ">a\nA\n>b\nAC>c\nA\n")
         .gives(2, ">a\nA\n")
         .says("line 4: not FASTA");
     let sound = "@a\nA\n+\nI\n";
     for (rest, reason) in [
-        ("@b\nAC\nGT\n+\nIIII\n", "line 7: not four-line FASTQ"),
-        ("@b\nAC\n+\nI\n", "line 8: not four-line FASTQ"),
+        (
+            "@b\nAC\n@c\nAC\n+\nII\n",
+            "line 7: not FASTQ: a sequence must end",
+        ),
+        ("@b\nAC\n+\nI\n", "line 5: not FASTQ: the qualities"),
+        (
+            "@b\nAC\n+\nI\n@c\nA\n+\nI\n",
+            "line 5: not FASTQ: the qualities",
+        ),
         ("@b\nAC\n", "line 5: not FASTQ: the entry is cut short"),
         (">b\nAC\n>c\nA\n", "line 5: not FASTQ"),
     ] {
@@ -76,7 +83,16 @@ fn what_is_malformed_is_named_after_what_precedes_it() {
 #[test]
 fn a_piped_entry_that_is_too_long_is_undecided_and_the_rest_are_searched() {
     let (folder, long) = (Folder::new(), "@".repeat(200_000));
+    let wrapped = |line: &str| line.repeat(40_000);
     for (text, expected) in [
+        (
+            format!(
+                "@a\n{}+\n{}@b\nAA\n+\nII\n",
+                wrapped("ACGT\n"),
+                wrapped("@+@+\n")
+            ),
+            "80003:b\t0\t2\tAA\n",
+        ),
         (format!(">a\n{long}\n{long}\n>b\nAA\n"), "4:b\t0\t2\tAA\n"),
         (
             format!("@a\n{long}\n+\n{long}\n@b\nAA\n+\nII\n"),
@@ -93,30 +109,37 @@ fn a_piped_entry_that_is_too_long_is_undecided_and_the_rest_are_searched() {
 /// The entries as one of the many tools that write them would.
 fn save(entries: &[(String, String)], rng: &mut Rng) -> String {
     let (is_fastq, width) = (rng.bool(), rng.usize(1..20));
+    let wrap = |text: &str, width: usize| -> Vec<String> {
+        let lines = text.as_bytes().chunks(width);
+        lines.map(|line| line.to_str_lossy().into()).collect()
+    };
     let mut lines = Vec::new();
+    if !is_fastq {
+        lines.extend(rng.choice(["", "# AAAA >x", ";AAAA"]).map(String::from));
+    }
     for (name, sequence) in entries {
         let remark = rng.choice(["", " AAAA >x", "\t@y +z"]).unwrap();
+        lines.push(format!(
+            "{}{name}{remark}",
+            if is_fastq { '@' } else { '>' }
+        ));
+        for line in wrap(sequence, width) {
+            let (front, back) = line.split_at(rng.usize(..line.len()));
+            let spaces = ["", "", " ", "\x0B", "\x0C", "\u{A0}"];
+            let space = spaces[rng.usize(..spaces.len() - usize::from(is_fastq))];
+            lines.push([front, space, back].concat());
+            if !is_fastq && rng.u8(..8) == 0 {
+                lines.push("; AAAA > x".into());
+            }
+        }
         if is_fastq {
-            let qualities = sequence
-                .chars()
-                .map(|_| rng.choice(['@', '+', '>', 'A']).unwrap());
-            lines.extend([
-                format!("@{name}{remark}"),
-                sequence.clone(),
-                "+".into(),
-                qualities.collect(),
-            ]);
-        } else {
-            lines.push(format!(">{name}{remark}"));
-            lines.extend(
-                sequence
-                    .as_bytes()
-                    .chunks(width)
-                    .map(|line| line.to_str_lossy().into()),
-            );
+            let quality = |_| rng.choice(['@', '+', '>', ';', 'A']).unwrap();
+            let qualities: String = sequence.chars().map(quality).collect();
+            lines.push("+".into());
+            lines.extend(wrap(&qualities, rng.usize(1..50)));
         }
     }
-    let (ending, has_blanks) = (rng.choice(["\n", "\r\n", " \n"]).unwrap(), rng.bool());
+    let (ending, has_blanks) = (rng.choice(["\n", "\r\n", "\r", " \n"]).unwrap(), rng.bool());
     let mut text = String::from(rng.choice(["", "\u{FEFF}"]).unwrap());
     for line in lines {
         let blank = if has_blanks && rng.u8(..4) == 0 {
@@ -161,7 +184,9 @@ fn however_a_file_is_saved_it_gives_the_places_in_its_sequences() {
 
 #[test]
 fn a_comment_is_not_taken_for_letters() {
-    fasta(&["-o", "AC"], ">a\n;note AC\nAC\n").is_refused("line 2: not FASTA: a ';' comment");
+    fasta(&["-o", "AC"], ">a\n;note AC\nAC\n").prints("a\t0\t2\tAC\n");
+    fasta(&["-o", "AC"], ">a\nAC ;note AC\n").is_refused("line 2: not FASTA: a ';' comment");
+    fasta(&["-o", "AC"], ">a\nAC\n# AC\n").is_refused("line 3: not FASTA: a '#' comment");
 }
 
 #[test]

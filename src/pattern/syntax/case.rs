@@ -9,13 +9,28 @@ use regex_syntax::hir::ClassUnicode;
 use rustc_hash::FxHashMap;
 
 use super::classes::range;
-use super::{Class, Node};
+use super::{Class, Node, Pattern};
 use crate::text::decoding::{CASELESS, Decoding};
 use crate::text::unicode;
 
 /// Whether one of the character's cases is in ASCII and another is not.
 pub(super) fn has_case_across_ascii(value: char) -> bool {
     matches!(value.to_ascii_lowercase(), 'k' | 's') || CASELESS.iter().any(|pair| pair.0 == value)
+}
+
+/// Whether all the letters that the patterns spell are capitals, and case is heeded in some.
+pub(super) fn are_only_capitals(patterns: &[Pattern]) -> bool {
+    let heeds_case = |node: &Node| match node {
+        Node::Char { value, ignore_case } => value.is_ascii_uppercase() && !ignore_case,
+        Node::Class(class) => ('A'..='Z').any(|capital| {
+            let small = capital.to_ascii_lowercase();
+            unicode::contains(class, capital) != unicode::contains(class, small)
+        }),
+        _ => false,
+    };
+    !patterns.iter().any(|pattern| pattern.spelled.lowercase)
+        && (patterns.iter())
+            .any(|pattern| pattern.spelled.uppercase && pattern.node.any(&heeds_case))
 }
 
 /// Rewrites trees for a [`Decoding`] that restricts case.

@@ -87,7 +87,10 @@ impl Parser<'_> {
                 Some('m') => flags.multi_line = on,
                 Some('n') => flags.no_auto_capture = on,
                 Some('r') => flags.restricts_case = on,
-                Some('s') => flags.dot_all = on,
+                Some('s') => {
+                    flags.dot_all = on;
+                    self.asks_for_dot_all |= on;
+                }
                 Some('J') => flags.duplicate_names = on,
                 Some('U') => flags.ungreedy = on,
                 Some('x') => {

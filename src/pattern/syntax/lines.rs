@@ -1,5 +1,9 @@
-//! How a pattern stands to the ends of lines. A program asks, to choose how it cuts up its input.
+//! How a pattern stands to the ends of lines. A program asks, to choose how it cuts up its input
+//! and what advice to give.
 
+use std::sync::Arc;
+
+use super::classes::Named;
 use super::{Assertion, Node};
 use crate::text::unicode;
 
@@ -10,15 +14,26 @@ pub(crate) struct LineFacts {
     pub(crate) crosses_lines: bool,
     /// If this is set, no text without a newline matches.
     pub(crate) needs_newline: bool,
+    /// Something that is only written to pass newlines, such as `[\s\S]`, precedes a reference.
+    pub(crate) seeks_copy_across_lines: bool,
+    /// Unlike the others, this is said of all the patterns: they are for lines without lower case.
+    pub(crate) only_capitals: bool,
     /// A bit for each ASCII character that stands for itself alone, outside lookaround.
     pub(crate) literals: u128,
 }
 
 impl LineFacts {
-    pub(super) fn add(&mut self, pattern: &Node) {
+    /// With `dot_is_deliberate`, a `.` matches a newline only where the pattern asks for that.
+    pub(super) fn add(&mut self, pattern: &Node, dot_is_deliberate: bool) {
         if pattern.any(&sees_past_line) {
             self.crosses_lines = true;
             self.needs_newline |= needs_newline(pattern);
+            let mut has_passed = false;
+            pattern.each(&mut |node| {
+                has_passed = has_passed || is_any_character(node, dot_is_deliberate);
+                self.seeks_copy_across_lines |=
+                    has_passed && matches!(node, Node::Reference { .. });
+            });
         }
         self.add_literals(pattern);
     }
@@ -40,6 +55,26 @@ fn only_character(node: &Node) -> Option<char> {
             _ => None,
         },
         _ => None,
+    }
+}
+
+/// Whether the node is like `[\s\S]`, `(?s).` or `.|\n`.
+fn is_any_character(node: &Node, counts_dot: bool) -> bool {
+    let holds = |node: &Node, member| match node {
+        Node::Char { value, .. } => *value == member,
+        Node::Class(class) => unicode::contains(class, member),
+        _ => false,
+    };
+    match node {
+        Node::Class(class) => {
+            let is_dot = |unicode| Arc::ptr_eq(class, &Named::Nothing.class(true, unicode));
+            matches!(class.ranges(), [all] if all.start() == '\0' && all.end() >= '\u{FF}')
+                && (counts_dot || !(is_dot(true) || is_dot(false)))
+        }
+        Node::Alternate(branches) => {
+            ('\0'..='\x7F').all(|member| branches.iter().any(|branch| holds(branch, member)))
+        }
+        _ => false,
     }
 }
 

@@ -27,6 +27,7 @@ pub(super) enum Atom {
 pub(super) struct Parsed {
     pub(super) pattern: Pattern,
     pub(super) needs_bytes: bool,
+    pub(super) asks_for_dot_all: bool,
     pub(super) escapes_high_byte: bool,
     pub(super) notes: BTreeSet<Note>,
     /// Where a reference ignores case without `(?r)`, and where one does with it.
@@ -51,6 +52,8 @@ pub(super) struct Parser<'p> {
     pub(super) unicode_digits: bool,
     pub(super) store: &'p mut Store,
     pub(super) perl_order: bool,
+    /// Set by `(?s)`.
+    pub(super) asks_for_dot_all: bool,
     pub(super) escapes_high_byte: bool,
     pub(super) notes: BTreeSet<Note>,
     /// Where a reference ignores case without `(?r)`, and where one does with it.
@@ -87,6 +90,7 @@ impl<'p> Parser<'p> {
         }
         Ok(Parsed {
             needs_bytes: parser.rust.needs_bytes,
+            asks_for_dot_all: parser.asks_for_dot_all,
             escapes_high_byte: parser.escapes_high_byte,
             notes: parser.notes,
             caseless_references: parser.caseless_references,
@@ -123,6 +127,7 @@ impl<'p> Parser<'p> {
             unicode_digits: options.is_recent_pcre2(),
             store,
             perl_order: false,
+            asks_for_dot_all: false,
             escapes_high_byte: false,
             notes: BTreeSet::new(),
             caseless_references: [None; 2],
@@ -315,6 +320,7 @@ impl<'p> Parser<'p> {
     pub(super) fn spell(&mut self, value: char) {
         self.spelled.carriage_return |= value == '\r';
         self.spelled.anything = true;
+        self.spelled.lowercase |= value.is_ascii_lowercase();
         if self.unicode || self.dialect == Dialect::Rust && !self.flags.bytes {
             self.spelled.uppercase |= value.is_uppercase();
             self.spelled.byte_order_mark |= value == '\u{FEFF}';

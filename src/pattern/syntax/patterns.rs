@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::case::Recoder;
+use super::case::{self, Recoder};
 use super::fault::Fault;
 use super::parser::Parser;
 use super::store::Store;
@@ -35,8 +35,8 @@ impl Patterns {
     /// Whether smart case ignores case. To ripgrep, patterns that spell no character do not ask for it.
     pub(crate) fn are_lowercase(&self) -> bool {
         let spelled = || self.list.iter().map(|pattern| pattern.spelled);
-        !spelled().any(|own| own.uppercase)
-            && (self.options.dialect != Dialect::Rust || spelled().any(|own| own.anything))
+        !spelled().any(|spelled| spelled.uppercase)
+            && (self.options.dialect != Dialect::Rust || spelled().any(|spelled| spelled.anything))
     }
 
     /// What stands on the two sides of a match that is a whole record, or whole lines.
@@ -92,10 +92,12 @@ pub(crate) fn parse_all(texts: &[impl AsRef<[u8]>], options: Options) -> Result<
             let construct = "ignoring case in references both with and without (?r)";
             return Err(refuse(Fault::refused(at, construct)));
         }
-        patterns.lines.add(&parsed.pattern.node);
+        let dot_is_deliberate = parsed.asks_for_dot_all || !options.dot_matches_newline();
+        patterns.lines.add(&parsed.pattern.node, dot_is_deliberate);
         patterns.notes.extend(parsed.notes);
         patterns.list.push(parsed.pattern);
     }
+    patterns.lines.only_capitals = case::are_only_capitals(&patterns.list);
     if has_caseless_references[1] {
         patterns.decoding.restricts_case = true;
         let mut recoder = Recoder::default();

@@ -114,6 +114,7 @@ pub(crate) struct Spelled {
     pub(crate) carriage_return: bool,
     pub(crate) byte_order_mark: bool,
     pub(crate) uppercase: bool,
+    pub(crate) lowercase: bool,
     pub(crate) anything: bool,
 }
 

@@ -1,6 +1,6 @@
 //! Where an input may be cut into chunks.
 
-use memchr::memrchr;
+use memchr::memrchr2;
 
 use super::Records;
 use super::sequences::SequenceFormat;
@@ -59,17 +59,28 @@ impl Chunker<'_> {
             Unit::Sequence => SequenceFormat::of(text) == Some(SequenceFormat::Fasta),
         };
         let end = if by_lines {
-            memrchr(self.records.line_end(), text).map(|at| at + 1)
+            let line_end = self.records.line_end();
+            let other_end = if self.unit == Unit::Sequence {
+                b'\r'
+            } else {
+                line_end
+            };
+            memrchr2(line_end, other_end, text).map(|at| at + 1)
         } else {
             self.last_end(text, 0)
         };
         end.unwrap_or(0)
     }
 
+    pub(super) fn is_fastq(self, text: &[u8]) -> bool {
+        self.unit == Unit::Sequence && SequenceFormat::of(text) == Some(SequenceFormat::Fastq)
+    }
+
     /// A few bytes that can stand for the start of a unit while its end is looked for.
     pub(super) fn abridge(self, text: &[u8]) -> Vec<u8> {
-        match (self.unit, SequenceFormat::of(text)) {
-            (Unit::Sequence, Some(format)) => format.abridge(text),
+        match self.unit {
+            // Of FASTA, what counts is whether a line has just ended.
+            Unit::Sequence => (b";".iter().chain(text[1..].last())).copied().collect(),
             // The start of a separator may be among the last bytes.
             _ => text[text.len().saturating_sub(self.records.longest_ending())..].to_vec(),
         }

@@ -6,8 +6,12 @@
 mod chunk;
 mod chunker;
 mod compression;
+mod decoder;
+mod decompressor;
 mod encoding;
+mod fastq;
 mod filter;
+mod head;
 mod mapping;
 mod names;
 mod parallel_walk;
@@ -16,6 +20,7 @@ mod readers;
 mod records;
 mod separator;
 mod sequences;
+mod signs;
 mod source;
 mod stream;
 mod transcoder;
@@ -121,4 +126,16 @@ pub fn describe(error: &io::Error) -> String {
     let mut text = error.to_string();
     text.truncate(text.find(" (os error").unwrap_or(text.len()));
     text
+}
+
+/// A number of bytes as an option takes it, in the largest unit that keeps it exact.
+pub fn spell_size(mut count: usize) -> String {
+    let mut unit = "";
+    for larger in ["K", "M", "G", "T"] {
+        if !count.is_multiple_of(1024) {
+            break;
+        }
+        (count, unit) = (count / 1024, larger);
+    }
+    format!("{count}{unit}")
 }

@@ -8,10 +8,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use memchr::memchr;
 
-use super::compression::Decompressor;
+use super::decompressor::Decompressor;
+use super::head::{HEAD, await_head, fill, sequence_format};
 use super::mapping::Mapping;
 use super::preprocessor::{self, ProgramOutput};
 use super::readers::{FileReader, LiveReader, Reader};
+use super::signs::Signs;
 use super::stream::{Buffered, Portion, Stream};
 use super::transcoder::Transcoder;
 use super::{
@@ -20,8 +22,6 @@ use super::{
 };
 use crate::platform::{self, Blocking};
 
-/// A NUL within this many bytes makes an input binary from its start. Also the size of a read.
-const HEAD: usize = 64 << 10;
 /// Below this many reads, copying a file costs less than mapping and unmapping it.
 const READS_WORTH_MAPPING: usize = 8;
 /// A mapping is handed on this many reads' worth at a time.
@@ -45,6 +45,9 @@ pub struct Input {
     pub compression: Option<Compression>,
     /// `None` unless entries are searched and it has any.
     pub sequences: Option<SequenceFormat>,
+    /// It seems to hold sequences, and is searched as lines.
+    pub unread_sequences: Option<SequenceFormat>,
+    pub signs: Arc<Signs>,
     /// A read may wait for as long as the writer likes.
     pub live: bool,
     standard: Option<StandardInput>,
@@ -141,6 +144,8 @@ impl Source {
             nul_rule: settings.nul_rule,
             compression: None,
             sequences: None,
+            unread_sequences: None,
+            signs: Arc::default(),
             live,
             standard,
         };
@@ -149,7 +154,7 @@ impl Source {
             method: ReadMethod::Exhausted,
             is_costly: false,
         };
-        match source.start(file, target.path.as_deref(), &mut input) {
+        match source.start(file, &target, &mut input) {
             Ok(method) => source.method = method,
             // An input in the wrong format has no count.
             Err(error) if error.kind() == io::ErrorKind::InvalidData => {
@@ -215,10 +220,10 @@ impl Source {
     fn start(
         &mut self,
         file: Arc<File>,
-        path: Option<&Path>,
+        target: &Target,
         input: &mut Input,
     ) -> io::Result<ReadMethod> {
-        let settings = self.settings;
+        let (settings, path) = (self.settings, target.path.as_deref());
         let origin = input.standard.as_ref().and_then(|standard| standard.origin);
         let origin = origin.unwrap_or(0);
         let length = input.size.unwrap_or(0).saturating_sub(origin);
@@ -245,9 +250,12 @@ impl Source {
             input.nul_rule = settings.file_nul_rule;
         }
         if settings.unit == Unit::Sequence {
-            input.sequences = sequence_format(&mut head, input, settings)?;
+            input.sequences = sequence_format(&mut head, input.compression, settings)?;
         } else if !settings.records.end_with_nul() {
             input.early_nul = memchr(0, &head.pending).map(|at| input.start + at as u64);
+            let named = path.filter(|_| target.is_operand);
+            input.unread_sequences =
+                named.and_then(|path| SequenceFormat::of_file(path, &head.pending));
         }
 
         if input.early_nul.is_some() && input.binary == Binary::Skip {
@@ -316,17 +324,26 @@ impl Source {
         let evident = Compression::of_content(&head.pending);
         let compression = match settings.decompression {
             Decompression::Never => None,
-            Decompression::ByContent => evident,
+            Decompression::ByContent => evident.transpose().map_err(unsupported)?,
             Decompression::ByName => path.and_then(Compression::of_name),
         };
         let Some(format) = compression else {
-            input.compression = evident;
+            input.compression = evident.and_then(Result::ok);
             return Ok(head);
         };
         self.is_costly = true;
-        let text = Decompressor::new(format, head.rewound(), settings.longest_record);
+        let (window, signs) = (settings.longest_record, Arc::clone(&input.signs));
+        let text = Decompressor::new(format, head.rewound(), window, signs);
         headed(Reader::other(text), usize::MAX)
     }
+}
+
+fn unsupported(format: &str) -> io::Error {
+    let message = format!(
+        "it is {format} data, and --decompress reads only gzip, zstd, xz and bzip2; \
+         unpack it and search the output"
+    );
+    io::Error::new(io::ErrorKind::InvalidData, message)
 }
 
 fn start_program(
@@ -339,69 +356,6 @@ fn start_program(
         (None, Decompression::ByName) => preprocessor::start_decoder(path, file).map(Ok),
         (None, _) => None,
     }
-}
-
-/// Reads a pipe until its compression and its encoding can be told.
-fn await_head(head: &mut Buffered, settings: &InputSettings) -> io::Result<()> {
-    while head.read_ahead(HEAD - head.pending.len())? && head.pending.len() < HEAD {
-        let bytes = &head.pending[..];
-        let has_record = match settings.unit {
-            Unit::Sequence => bytes.contains(&b'\n'),
-            _ => settings.chunker().first_end(bytes, 0).is_some(),
-        };
-        let is_known = Compression::of_content(bytes).is_some()
-            || !(Compression::needs_more(bytes) && !has_record
-                || settings.decoding.needs_more(bytes, has_record));
-        if is_known {
-            break;
-        }
-    }
-    Ok(())
-}
-
-/// Reads the head of a file. A small file gets a small buffer.
-fn fill(head: &mut Buffered, expected: usize, settings: &InputSettings) -> io::Result<()> {
-    let size = match settings.nul_rule {
-        NulRule::FromRead(size) => size,
-        _ => HEAD,
-    };
-    while !head.ended && head.pending.len() < size {
-        let filled = head.pending.len();
-        let wanted = expected
-            .checked_sub(filled)
-            .map_or(size, |left| left.saturating_add(1));
-        if !head.read_ahead(wanted.min(size - filled))? {
-            break;
-        }
-        // There was room for more, so the file is as long as it claims. That saves a read.
-        head.ended |= head.pending.len() == expected && expected < size;
-    }
-    Ok(())
-}
-
-/// Gives `None` for an input of nothing but blank lines.
-fn sequence_format(
-    head: &mut Buffered,
-    input: &Input,
-    settings: &InputSettings,
-) -> io::Result<Option<SequenceFormat>> {
-    let mut blank = 0;
-    while head.pending[blank..].trim_ascii_start().is_empty() {
-        if head.ended {
-            return Ok(None);
-        } else if blank > settings.longest_record {
-            break;
-        }
-        blank = head.pending.len();
-        head.read_once(HEAD)?;
-    }
-    let reason = match (SequenceFormat::of(&head.pending), input.compression) {
-        (Some(format), _) => return Ok(Some(format)),
-        (None, Some(format)) => format!("it is {} data; add --decompress", format.name()),
-        (None, None) => "it starts with neither '>' nor '@'".into(),
-    };
-    let message = format!("not FASTA or FASTQ: {reason}");
-    Err(io::Error::new(io::ErrorKind::InvalidData, message))
 }
 
 fn read_size(settings: &InputSettings) -> usize {

@@ -5,6 +5,7 @@ use std::mem;
 
 use memchr::{memchr, memchr_iter};
 
+use super::fastq::FastqEnds;
 use super::readers::Reader;
 use super::{Chunk, Chunker};
 
@@ -85,6 +86,8 @@ pub struct Stream {
     buffered: Buffered,
     /// No record ends within this many pending bytes.
     seen: usize,
+    /// If the text is FASTQ, this has read those bytes. A long entry is not read again.
+    fastq: FastqEnds,
     read_size: usize,
     /// The most that is held of one record, with its ending.
     capacity: usize,
@@ -100,6 +103,7 @@ impl Stream {
         Stream {
             buffered,
             seen: 0,
+            fastq: FastqEnds::default(),
             read_size,
             capacity,
             announces_nul: false,
@@ -122,6 +126,8 @@ impl Stream {
             let pending = &self.buffered.pending;
             let end = if self.buffered.ended {
                 Some(pending.len())
+            } else if chunker.is_fastq(pending) {
+                (self.fastq.last(&pending[self.seen..])).map(|end| self.seen + end)
             } else {
                 chunker.last_end(pending, self.seen)
             };
@@ -168,13 +174,21 @@ impl Stream {
 
     fn skip_record(&mut self, chunker: Chunker<'_>) -> io::Result<Portion> {
         let count = |text: &[u8]| memchr_iter(chunker.records.line_end(), text).count();
+        let is_fastq = chunker.is_fastq(&self.buffered.pending);
         let (mut bytes, mut lines) = (0, 0);
         loop {
             let pending = &mut self.buffered.pending;
-            let end = chunker
-                .first_end(pending, self.seen)
-                .or(self.buffered.ended.then_some(pending.len()));
-            let kept = end.map_or_else(|| chunker.abridge(pending), |end| pending[end..].to_vec());
+            let end = if is_fastq {
+                (self.fastq.next(&pending[self.seen..])).map(|end| self.seen + end)
+            } else {
+                chunker.first_end(pending, self.seen)
+            };
+            let end = end.or(self.buffered.ended.then_some(pending.len()));
+            let kept = match end {
+                Some(end) => pending[end..].to_vec(),
+                None if is_fastq => Vec::new(),
+                None => chunker.abridge(pending),
+            };
             bytes += pending.len() - kept.len();
             lines += count(pending) - count(&kept);
             *pending = kept;

@@ -388,6 +388,7 @@ fn search_settings(
         notes: Notes {
             invalid_utf8: output.advises && regex.is_unicode(),
             carriage_returns: output.advises && records.end_at_newlines() && records.crlf(),
+            lower_case: output.advises && regex.spells_only_capitals(),
         },
         stats: output.stats == Some(Statistics::Stages),
     }

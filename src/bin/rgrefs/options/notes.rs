@@ -35,6 +35,10 @@ fn on_newlines(choices: &Choices, regex: &Regex) -> Option<&'static str> {
         Some(
             "the pattern needs a newline, and no line holds one; to search across lines, add --multiline",
         )
+    } else if is_by_lines && regex.seeks_copy_across_lines() {
+        Some(
+            r"[\s\S] and its like stop at the end of the line here; to look for the copy on other lines, add --multiline",
+        )
     } else {
         (choices.dot_all).then_some("--multiline-dotall does nothing alone; add --multiline")
     }

@@ -1,6 +1,7 @@
 //! The wording of what is said about an input on standard error.
 
 use super::settings::OutputSettings;
+use crate::input::spell_size;
 use crate::search::Limit;
 
 pub const BINARY_MATCH: &str = "binary file matches";
@@ -18,7 +19,7 @@ pub fn undecided(line: u64, limit: Limit, settings: &OutputSettings) -> String {
             format!("it took longer than the time limit (--timeout={seconds})")
         }
         Limit::Memory => {
-            let size = size(settings.max_memory);
+            let size = spell_size(settings.max_memory);
             format!("it needs more than the memory limit (--max-memory={size})")
         }
     };
@@ -33,16 +34,4 @@ pub fn undecided(line: u64, limit: Limit, settings: &OutputSettings) -> String {
 pub fn progress(name: &[u8], line: u64, share: f64) -> String {
     let name = String::from_utf8_lossy(name).replace(char::is_control, "?");
     format!("{:2.0}% of line {line} of {name}", (share * 100.0).floor())
-}
-
-/// In the largest unit that keeps it exact.
-fn size(mut count: usize) -> String {
-    let mut unit = "";
-    for larger in ["K", "M", "G", "T"] {
-        if !count.is_multiple_of(1024) {
-            break;
-        }
-        (count, unit) = (count / 1024, larger);
-    }
-    format!("{count}{unit}")
 }

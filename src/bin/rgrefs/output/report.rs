@@ -133,6 +133,9 @@ impl Report {
     /// Ends an input that has been read to its end, or as far as it can be.
     pub fn close(&mut self, input: &Input, ending: io::Result<()>) -> Result<Demand> {
         let tally = self.resume(input).tally;
+        if self.settings.advises {
+            FileNote::at_end_of(input).for_each(|note| self.note(input, note));
+        }
         self.settle(input, tally, ending)
     }
 
@@ -441,6 +444,9 @@ impl Report {
                 self.note(input, FileNote::OnlyCarriageReturns);
             }
             _ => {}
+        }
+        if let Some(format) = input.unread_sequences.filter(|_| settings.advises) {
+            self.note(input, FileNote::Sequences(format));
         }
 
         let counted_out = self.settings.counts_out && self.is_full(&tally);

@@ -81,7 +81,11 @@ impl ChunkSearcher {
         if let Haystack::Sequence { keeps_letters } = settings.haystack {
             // An input with no format is blank.
             let format = input.sequences.unwrap_or(SequenceFormat::Fasta);
-            return self.search_sequences(Unwrapped::new(format, text), keeps_letters);
+            let sequences = Unwrapped::new(format, text);
+            if settings.notes.lower_case && sequences.have_lower_case() {
+                input.signs.lower_case.raise();
+            }
+            return self.search_sequences(sequences, keeps_letters);
         }
         // A mapped chunk has yet to come from memory. The scan has work to do while it waits for
         // that and counting has none, so the scan goes first, in the hope that there is no NUL.

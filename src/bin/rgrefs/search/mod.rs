@@ -91,4 +91,5 @@ impl Context {
 pub struct Notes {
     pub invalid_utf8: bool,
     pub carriage_returns: bool,
+    pub lower_case: bool,
 }

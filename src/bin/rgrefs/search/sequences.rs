@@ -46,6 +46,16 @@ impl<'a> Unwrapped<'a> {
         }
     }
 
+    pub fn have_lower_case(&self) -> bool {
+        // A block is tested whole, which the compiler does many bytes at a time.
+        let has_any = |block: &[u8]| {
+            block
+                .iter()
+                .fold(false, |seen, byte| seen | byte.is_ascii_lowercase())
+        };
+        self.lines.chunks(4096).any(has_any)
+    }
+
     /// Where in the chunk the entry starts whose sequence starts at `offset`.
     pub fn entry_start(&self, offset: usize) -> usize {
         let index = memchr_iter(b'\n', &self.lines[..offset]).count();
