@@ -100,16 +100,6 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn plane(self, bytes: &Bytes, bit: usize) -> u64 {
-        let [low, high] = self.halves(bytes);
-        // SAFETY: `self` shows that the processor has AVX2.
-        unsafe {
-            let count = _mm_cvtsi32_si128(7 - bit as i32);
-            self.word(_mm256_sll_epi16(low, count), _mm256_sll_epi16(high, count))
-        }
-    }
-
-    #[inline(always)]
     fn below(self, bytes: &Bytes, bound: i8) -> u64 {
         let ([low, high], [bound, _]) = (self.halves(bytes), self.halves(&[bound as u8; 64]));
         // SAFETY: `self` shows that the processor has AVX2.

@@ -71,12 +71,6 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn plane(self, bytes: &Bytes, bit: usize) -> u64 {
-        // SAFETY: `self` shows that the processor has AVX-512BW.
-        unsafe { _mm512_test_epi8_mask(self.vector(bytes), _mm512_set1_epi8((1u8 << bit) as i8)) }
-    }
-
-    #[inline(always)]
     fn below(self, bytes: &Bytes, bound: i8) -> u64 {
         // SAFETY: `self` shows that the processor has AVX-512BW.
         unsafe { _mm512_cmplt_epi8_mask(self.vector(bytes), _mm512_set1_epi8(bound)) }

@@ -79,8 +79,6 @@ pub(crate) trait Lanes: Copy {
     fn within(self, bytes: &Bytes, set: &ByteSet) -> u64;
     /// The bytes from `first` to `last`.
     fn between(self, bytes: &Bytes, first: u8, last: u8) -> u64;
-    /// The bytes that have this bit set.
-    fn plane(self, bytes: &Bytes, bit: usize) -> u64;
     /// The bytes that, taken as signed, are less than `bound`.
     fn below(self, bytes: &Bytes, bound: i8) -> u64;
     /// The places at which some bucket holds the byte of each block, by that block's table.

@@ -67,12 +67,6 @@ impl Lanes for Neon {
     }
 
     #[inline(always)]
-    fn plane(self, bytes: &Bytes, bit: usize) -> u64 {
-        // SAFETY: the target has NEON.
-        word(|index| unsafe { vtstq_u8(quarter(bytes, index), vdupq_n_u8(1 << bit)) })
-    }
-
-    #[inline(always)]
     fn below(self, bytes: &Bytes, bound: i8) -> u64 {
         // SAFETY: the target has NEON.
         word(|index| unsafe {

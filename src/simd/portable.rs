@@ -50,17 +50,12 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn plane(self, bytes: &Bytes, bit: usize) -> u64 {
-        gather(bytes, bit)
-    }
-
-    #[inline(always)]
     fn below(self, bytes: &Bytes, bound: i8) -> u64 {
         pack(|index| (bytes[index] as i8) < bound)
     }
 
     #[inline(always)]
     fn share_bucket(self, blocks: [&Bytes; 3], tables: &[Nibbles; 3]) -> u64 {
-        pack(|index| (0..3).fold(!0, |all, own| all & tables[own].get(blocks[own][index])) != 0)
+        pack(|index| (0..3).fold(!0, |all, nth| all & tables[nth].get(blocks[nth][index])) != 0)
     }
 }

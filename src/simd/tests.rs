@@ -13,25 +13,23 @@ impl Job for Check {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        for (start, own) in (0..=255).flat_map(|start| (0..=255).map(move |own| (start, own))) {
+        for (start, value) in (0..=255).flat_map(|start| (0..=255).map(move |byte| (start, byte))) {
             let block = |step: u8| -> Bytes {
                 std::array::from_fn(|index| (index as u8).wrapping_mul(step).wrapping_add(start))
             };
-            let blocks = [block(1), block(own), block(37)];
+            let blocks = [block(1), block(value), block(37)];
             let [a, b, _] = &blocks;
             assert_eq!(lanes.equal(a, b), word(|index| a[index] == b[index]));
-            assert_eq!(lanes.equal_to(a, own), word(|index| a[index] == own));
-            let bound = own as i8;
+            assert_eq!(lanes.equal_to(a, value), word(|index| a[index] == value));
+            let bound = value as i8;
             assert_eq!(
                 lanes.below(a, bound),
                 word(|index| (a[index] as i8) < bound)
             );
-            let bit = usize::from(own % 8);
-            assert_eq!(lanes.plane(a, bit), word(|index| a[index] >> bit & 1 != 0));
-            let (first, last) = (own.min(start ^ 0x55), own.max(start ^ 0x55));
+            let (first, last) = (value.min(start ^ 0x55), value.max(start ^ 0x55));
             let is_between = |index: usize| (first..=last).contains(&b[index]);
             assert_eq!(lanes.between(b, first, last), word(is_between));
-            let is_member = |byte: u8| byte.wrapping_mul(own | 1) % 7 < 3;
+            let is_member = |byte: u8| byte.wrapping_mul(value | 1) % 7 < 3;
             let set = ByteSet::of(is_member);
             assert_eq!(lanes.within(a, &set), word(|index| is_member(a[index])));
             let mut tables = [Nibbles::default(); 3];
@@ -39,7 +37,7 @@ impl Job for Check {
                 tables[index % 3].insert(blocks[index % 3][index / 3 * 5], index / 3 % 8);
             }
             let buckets =
-                |index| (0..3).fold(!0, |all, own| all & tables[own].get(blocks[own][index]));
+                |index| (0..3).fold(!0, |all, nth| all & tables[nth].get(blocks[nth][index]));
             let shared = lanes.share_bucket(blocks.each_ref(), &tables);
             assert_eq!(shared, word(|index| buckets(index) != 0));
         }

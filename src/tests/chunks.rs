@@ -314,7 +314,7 @@ fn lists_of_patterns_match_as_their_alternation_does() {
 }
 
 #[test]
-fn the_initials_of_tokens_rule_out_no_copy() {
+fn probes_miss_no_copy_in_the_next_token() {
     let make = |maker: &mut Maker| {
         let (symbol, gap) = [
             (r"\w", r"\W+"),

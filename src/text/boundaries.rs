@@ -177,12 +177,6 @@ impl Boundaries {
             .all(|words| words.iter().fold(0, |any, word| any | word) == 0)
     }
 
-    /// How many words have members.
-    #[inline(always)]
-    pub(crate) fn occupied(&self) -> usize {
-        self.words.iter().map(|&word| usize::from(word != 0)).sum()
-    }
-
     #[inline(always)]
     pub(crate) fn count(&self) -> usize {
         self.words

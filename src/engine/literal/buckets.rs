@@ -14,16 +14,12 @@ use crate::text::boundaries::Boundaries;
 /// The three bytes lie within this many, and the first within so many of a string's start.
 const WIDTH: usize = 8;
 const ANCHORS: usize = 12;
-/// A pair of bytes that is guessed to stand at this share of places sends one block in 30 on to the tables.
-const RARE_PAIR: f32 = 1.0 / 2000.0;
 
 pub(super) struct Buckets {
     offsets: [usize; 3],
     tables: [Nibbles; 3],
     /// Each string's index, and where in it the first of the three bytes lies.
     members: [Vec<(usize, usize)>; 8],
-    /// Of just two strings, two rare bytes of each, by offset. Comparing those is quicker than the tables.
-    pairs: Option<[[(usize, u8); 2]; 2]>,
 }
 
 /// The anchor at which a string's bytes are rarest, and their joint frequency.
@@ -47,7 +43,10 @@ impl Buckets {
         let frequencies: Vec<Vec<f32>> = needles.iter().map(of).collect();
         // Neighbours in a text go together more often than their frequencies say.
         let cost = |offsets: [usize; 3]| {
-            let sum: f32 = frequencies.iter().map(|own| rarest(own, offsets).1).sum();
+            let sum: f32 = frequencies
+                .iter()
+                .map(|string| rarest(string, offsets).1)
+                .sum();
             (offsets, sum * (1.0 + 1.0 / offsets[2] as f32))
         };
         let all = (2..WIDTH).flat_map(|last| (1..last).map(move |middle| [0, middle, last]));
@@ -56,7 +55,6 @@ impl Buckets {
             offsets: offsets.expect("there are some").0,
             tables: Default::default(),
             members: Default::default(),
-            pairs: None,
         };
         // A string too short for all three bytes weakens its bucket, so such strings go together.
         let mut order = Vec::from_iter(0..needles.len());
@@ -75,19 +73,6 @@ impl Buckets {
                 }
             }
         }
-        let pair = |index: usize| {
-            let (needle, own) = (&needles[index], &frequencies[index]);
-            let anchor = rarest(own, buckets.offsets).0;
-            let mut offsets = Vec::from_iter(0..WIDTH.min(own.len() - anchor));
-            offsets.sort_by(|a, b| own[anchor + a].total_cmp(&own[anchor + b]));
-            let pair = [*offsets.first()?, *offsets.get(1)?];
-            let is_rare = own[anchor + pair[0]] * own[anchor + pair[1]] < RARE_PAIR;
-            (is_rare && needle.has_one_form())
-                .then(|| pair.map(|at| (at, needle.bytes[anchor + at])))
-        };
-        buckets.pairs = (needles.len() == 2)
-            .then(|| Some([pair(0)?, pair(1)?]))
-            .flatten();
         buckets
     }
 
@@ -105,7 +90,10 @@ impl Buckets {
                 let allowed =
                     (0..3).fold(!0, |all, index| all & self.tables[index].get(byte(index)));
                 for bucket in Boundaries::ones(allowed.into()).filter(|_| at < text.len()) {
-                    for &(index, anchor) in self.members[bucket].iter().filter(|own| own.1 <= at) {
+                    for &(index, anchor) in self.members[bucket]
+                        .iter()
+                        .filter(|&&(_, anchor)| anchor <= at)
+                    {
                         check(Guess::String {
                             index,
                             start: at - anchor,
@@ -133,11 +121,6 @@ fn block(bytes: &[u8; 64 + WIDTH], offset: usize) -> &Bytes {
     bytes[offset % WIDTH..].first_chunk().expect("it fits")
 }
 
-#[inline(always)]
-fn pairs_in(lanes: impl Lanes, bytes: &[u8; 64 + WIDTH], [one, other]: [(usize, u8); 2]) -> u64 {
-    lanes.equal_to(block(bytes, one.0), one.1) & lanes.equal_to(block(bytes, other.0), other.1)
-}
-
 impl Job for NextBlock<'_> {
     type Output = Option<(usize, u64)>;
 
@@ -146,14 +129,6 @@ impl Job for NextBlock<'_> {
         let NextBlock(buckets, text, mut base) = self;
         let (tables, [_, middle, last]) = (buckets.tables, buckets.offsets);
         let mut rest = text.get(base..)?;
-        if let Some([one, other]) = buckets.pairs {
-            while let Some(bytes) = rest.first_chunk() {
-                match pairs_in(lanes, bytes, one) | pairs_in(lanes, bytes, other) {
-                    0 => (base, rest) = (base + 64, &rest[64..]),
-                    places => return Some((base, places)),
-                }
-            }
-        }
         while let Some(bytes) = rest.first_chunk() {
             match lanes.share_bucket(blocks(bytes, middle, last), &tables) {
                 0 => (base, rest) = (base + 64, &rest[64..]),

@@ -30,14 +30,6 @@ impl ByteTest {
         }
     }
 
-    pub(super) fn opposite(self) -> Option<ByteTest> {
-        match self {
-            ByteTest::Is(byte) => Some(ByteTest::IsNot(byte)),
-            ByteTest::IsNot(byte) => Some(ByteTest::Is(byte)),
-            _ => None,
-        }
-    }
-
     #[inline(always)]
     pub(super) fn word(&self, lanes: impl Lanes, block: &Bytes) -> u64 {
         match *self {

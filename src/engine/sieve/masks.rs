@@ -1,23 +1,13 @@
-//! A window's masks: made whole when they are first needed, or else worked out a word at a time.
+//! A window's masks, each of which is made when it is first needed.
 
 use super::byte_test::{ByteTest, Fill};
 use super::program::{BitProgram, Equality, Mask, MaskId, Seek};
 use super::window::Window;
 use crate::pattern::program::SetId;
 use crate::pattern::syntax::Assertion;
-use crate::simd::{Bytes, Job, Lanes};
+use crate::simd::{Job, Lanes};
 use crate::text;
 use crate::text::boundaries::{Boundaries, Direction};
-
-/// How to get single words of a mask.
-#[derive(Clone, Copy)]
-pub(super) enum MaskSource {
-    Made(MaskId),
-    Test(ByteTest),
-    EqualsBack(isize, Equality),
-    /// An assertion about words, and the test for their characters.
-    Assert(Assertion, ByteTest),
-}
 
 impl Window {
     /// A mask that [`Window::make`] has made.
@@ -48,57 +38,6 @@ impl Window {
         }
     }
 
-    /// `None` for a mask that has yet to be made whole.
-    #[inline]
-    pub(super) fn source(&mut self, program: &BitProgram, mask: MaskId) -> Option<MaskSource> {
-        match program.masks[mask] {
-            _ if self.is_made[mask] => Some(MaskSource::Made(mask)),
-            Mask::Set(set) => Some(MaskSource::Test(self.test(program, mask, set))),
-            Mask::EqualsBack(back, equality) if back.unsigned_abs() <= Seek::FARTHEST => {
-                Some(MaskSource::EqualsBack(back, equality))
-            }
-            Mask::Assert(assertion, needed) => {
-                text::holds_between(assertion, 0, 0)?;
-                let Mask::Set(set) = program.masks[needed] else {
-                    unreachable!("an assertion needs a set");
-                };
-                Some(MaskSource::Assert(
-                    assertion,
-                    self.test(program, needed, set),
-                ))
-            }
-            _ => None,
-        }
-    }
-
-    /// One word of a mask.
-    #[inline(always)]
-    pub(super) fn word(&self, lanes: impl Lanes, source: &MaskSource, index: usize) -> u64 {
-        let (bytes, content) = (self.keys(false), self.content.words());
-        match *source {
-            MaskSource::Made(mask) => self.masks[mask].words()[index],
-            MaskSource::Test(ref test) => {
-                test.word(lanes, block(bytes, 64 * index)) & content[index]
-            }
-            MaskSource::EqualsBack(back, Equality { folds, is_sure }) => {
-                let (keys, at) = (self.padded_keys(folds), Seek::FARTHEST + 64 * index);
-                let other = block(keys, at.wrapping_add_signed(-back));
-                let equal = lanes.equal(block(keys, at), other) & content[index];
-                match is_sure && self.is_narrowed {
-                    true => equal & !lanes.below(block(bytes, 64 * index), 0),
-                    false => equal,
-                }
-            }
-            MaskSource::Assert(assertion, ref test) => {
-                let earlier = block(self.padded_keys(false), Seek::FARTHEST + 64 * index - 1);
-                let carry = index.checked_sub(1).map_or(0, |last| content[last] >> 63);
-                let before = test.word(lanes, earlier) & (content[index] << 1 | carry);
-                let after = test.word(lanes, block(bytes, 64 * index)) & content[index];
-                text::holds_between(assertion, before, after).unwrap_or(0)
-            }
-        }
-    }
-
     #[inline]
     fn test(&mut self, program: &BitProgram, mask: MaskId, set: SetId) -> ByteTest {
         let narrowing = self.narrowing.as_ref().filter(|_| self.is_narrowed);
@@ -106,7 +45,7 @@ impl Window {
             Some(narrowing) if !byte.is_ascii() => narrowing.example(byte),
             _ => Some(char::from(byte)),
         };
-        let has = |byte: u8| example(byte).is_some_and(|own| program.sets[set].contains(own));
+        let has = |byte: u8| example(byte).is_some_and(|symbol| program.sets[set].contains(symbol));
         let occurs = |byte: u8| {
             (byte.is_ascii() || !program.unicode || (self.is_narrowed && example(byte).is_some()))
                 && Some(byte) != self.terminator
@@ -124,29 +63,14 @@ impl Window {
             Mask::EqualsBack(back, equality) => {
                 return self.kernel.run(Compare(self, back, equality, set));
             }
-            Mask::Set(own) => self.test(program, mask, own),
+            Mask::Set(symbols) => self.test(program, mask, symbols),
         };
-        let opposite = test.opposite().and_then(|opposite| {
-            let mut masks = self.tests.iter().zip(&self.is_made);
-            masks.position(|(tests, &is_made)| {
-                is_made && tests[usize::from(self.is_narrowed)] == Some(opposite)
-            })
+        self.kernel.run(Fill {
+            set,
+            among: &self.content,
+            bytes: self.keys(false),
+            test,
         });
-        match opposite {
-            Some(opposite) => self.kernel.widely(
-                #[inline(always)]
-                || {
-                    set.copy(&self.content);
-                    set.subtract(&self.masks[opposite]);
-                },
-            ),
-            None => self.kernel.run(Fill {
-                set,
-                among: &self.content,
-                bytes: self.keys(false),
-                test,
-            }),
-        }
     }
 
     fn fill_assertion(
@@ -197,11 +121,6 @@ impl Window {
     }
 }
 
-#[inline(always)]
-fn block(bytes: &[u8], at: usize) -> &Bytes {
-    bytes[at..].first_chunk().expect("a window is padded")
-}
-
 /// Makes the set of the symbols that equal the one so far back, or ahead if that is negative.
 struct Compare<'c>(&'c Window, isize, Equality, &'c mut Boundaries);
 
@@ -217,15 +136,15 @@ impl Job for Compare<'_> {
         if back.unsigned_abs() <= Seek::FARTHEST {
             let others =
                 &window.padded_keys(equality.folds)[Seek::FARTHEST.wrapping_add_signed(-back)..];
-            for (((word, own), other), content) in
+            for (((word, block), other), content) in
                 words.zip(others.as_chunks().0).zip(content.words())
             {
-                *word = content & lanes.equal(own, other);
+                *word = content & lanes.equal(block, other);
             }
         } else {
             let later = keys.get(back.unsigned_abs()..).unwrap_or_default();
-            for ((word, own), later) in words.zip(later.as_chunks().0) {
-                *word = lanes.equal(own, later);
+            for ((word, block), later) in words.zip(later.as_chunks().0) {
+                *word = lanes.equal(block, later);
             }
             set.shift(Direction::Forward, back.max(0).unsigned_abs());
             set.intersect(content);

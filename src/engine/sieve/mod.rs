@@ -1,13 +1,14 @@
 //! The sieve moves all boundaries of a window through the pattern at once, as bit sets.
 //!
 //! It takes O(n) time and never drops a record that matches; docs/sieve.md has a worked example.
-//! `translate` makes a [`BitProgram`], and `run` carries it out on a `window`. `sift` and `pieces`
-//! turn what is left into candidates. `tests/chunks.rs` compares them with the plain matcher.
+//! `translate` makes a [`BitProgram`], `run` carries out its ops on a `window`, and `passes` says
+//! in what order. `sift` and `pieces` turn what is left into candidates. `tests/chunks.rs` compares
+//! them with the plain matcher.
 
 mod byte_test;
-mod initials;
 mod masks;
 mod narrow;
+mod passes;
 mod pieces;
 mod probe;
 mod program;
@@ -15,7 +16,6 @@ mod proof;
 mod run;
 mod seek;
 mod sift;
-mod sparse;
 mod trace;
 mod translate;
 mod window;
@@ -52,12 +52,8 @@ pub(crate) struct Thresholds {
     pub(crate) loop_rounds: usize,
     /// Sets that a trace may keep.
     pub(crate) checkpoints: usize,
-    /// Windows that the sure ops sit out after they have settled little.
-    pub(crate) sure_rest: usize,
-    /// A set is kept as a list if at most one of so many words has members.
-    pub(crate) sparse: usize,
-    /// From this many starts among 1,024 boundaries, the initials of tokens are compared first.
-    pub(crate) initials: usize,
+    /// Windows that a shortcut sits out after it has settled little.
+    pub(crate) shortcut_rest: usize,
     /// From this many starts among 64 boundaries, a probe goes by distance.
     pub(crate) dense_starts: u32,
     /// Comparisons by which a seek may be behind its table before it turns to that.

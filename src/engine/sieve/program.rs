@@ -118,8 +118,6 @@ pub(super) struct Probe {
     pub(super) tandem: usize,
     /// Whether the capture and the gap are one run: the gap is empty, or can have all of the capture's symbols.
     pub(super) is_one_run: bool,
-    /// Whether the gap is never empty, and has no symbol that the capture or the copy can have.
-    pub(super) is_delimited: bool,
     /// Whether it thins out the mask of a lookahead, rather than the starts of matches.
     pub(super) is_in_lookahead: bool,
     pub(super) folds: bool,
@@ -128,13 +126,24 @@ pub(super) struct Probe {
 /// The ops from a probe's capture to its copy, without choices: the capture's, then the gap's.
 pub(super) type Route = [Vec<Op>; 2];
 
+/// Ops for the same pattern that leave out what is slow or not exact, and so settle only some records.
+pub(super) struct Shortcut {
+    pub(super) ops: Vec<Op>,
+    pub(super) settles: Settles,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Settles {
+    /// The ops allow too much, so a record in which they find nothing has no match.
+    Misses,
+    /// The ops allow too little, so a record in which they find something has a match.
+    Matches,
+}
+
 pub(crate) struct BitProgram {
     pub(super) ops: Vec<Op>,
-    /// Where there are seeks, which are slow, ops without them that first rule out some records.
-    pub(super) coarse: Option<Vec<Op>>,
-    /// Where the ops settle no record or have seeks, ops that allow too little and have no seeks. A
-    /// record in which those find a match needs nothing more.
-    pub(super) sure: Option<Vec<Op>>,
+    /// In the order in which they are tried, before the ops.
+    pub(super) shortcuts: Vec<Shortcut>,
     pub(super) has_loop: bool,
     pub(super) masks: Vec<Mask>,
     pub(super) probes: Vec<Probe>,
@@ -165,11 +174,11 @@ pub(crate) struct BitProgram {
 impl BitProgram {
     /// Whether a record in which it finds a start matches, as long as equal bytes are equal symbols.
     pub(crate) fn settles(&self) -> bool {
-        self.is_exact && self.own_probes() == 0
+        self.is_exact && self.outer_probes() == 0
     }
 
     /// How many probes the ops have outside their masks.
-    pub(super) fn own_probes(&self) -> usize {
+    pub(super) fn outer_probes(&self) -> usize {
         let probes = self.probes.iter();
         probes.filter(|probe| !probe.is_in_lookahead).count()
     }
@@ -177,7 +186,7 @@ impl BitProgram {
 
 /// How far the ops move.
 pub(super) fn lengths(ops: &[Op]) -> Lengths {
-    let own = |op: &Op| match *op {
+    let length = |op: &Op| match *op {
         Op::Take(_, count) => Lengths::exactly(count),
         Op::Run(_, max, _) | Op::Seek(Seek { most: max, .. }) => Lengths { min: 0, max },
         Op::Alternate(ref branches, _) => branches
@@ -191,7 +200,9 @@ pub(super) fn lengths(ops: &[Op]) -> Lengths {
         },
         Op::Assert(_) | Op::Save(..) | Op::Checkpoint(_) | Op::Carry(_) => Lengths::exactly(0),
     };
-    ops.iter().map(own).fold(Lengths::exactly(0), Lengths::then)
+    ops.iter()
+        .map(length)
+        .fold(Lengths::exactly(0), Lengths::then)
 }
 
 /// Whether the ops have a probe outside their masks.

@@ -1,25 +1,17 @@
-//! Runs a program over a window: all boundaries of all its records move through the pattern at once.
+//! Moves a set of boundaries through ops: all of a window's records go through the pattern at once.
 //!
-//! Forwards, what is left are the ends of possible matches. Unless that settles the records, a
-//! pass backwards from those ends gives the starts, and lets the probes thin them out. An op costs
-//! a fraction of a cycle for each 64 symbols, or a few cycles if it is a run.
+//! An op costs a fraction of a cycle for each 64 symbols, or a few cycles if it is a run.
 
 use std::ops::Range;
 
-use super::Aim;
-use super::initials::Initials;
 use super::pieces::Carries;
 use super::probe::{Lists, Probing};
 use super::program::{self, BitProgram, Endpoint, Mask, MaskId, Op, Pick};
 use super::proof::Proof;
 use super::seek::Seeking;
-use super::sparse::{self, SparseSet};
 use super::window::Window;
 use crate::simd::Kernel;
 use crate::text::boundaries::{Boundaries, Direction};
-
-/// Stands for the number of words that have members, where that has not been counted.
-const UNCOUNTED: usize = usize::MAX;
 
 /// The working memory for one program.
 pub(crate) struct Sieve {
@@ -28,7 +20,7 @@ pub(crate) struct Sieve {
     pub(super) found: Boundaries,
     /// Whether `found` has the starts.
     pub(super) has_starts: bool,
-    /// The boundaries of the records in which the sure ops or a probe met a match.
+    /// The boundaries of the records in which a shortcut or a probe met a match.
     pub(super) proven: Boundaries,
     /// When records are only counted, the last boundary of each candidate that is not settled.
     pub(super) unsettled: Boundaries,
@@ -43,19 +35,16 @@ pub(crate) struct Sieve {
     /// The byte ranges of the matches in the record that was last traced.
     pub(super) spans: Vec<Range<usize>>,
     pool: Vec<Boundaries>,
-    pub(super) sparse_pool: Vec<SparseSet>,
     pub(super) spare: [Boundaries; 2],
-    /// Where so many symbols of a mask stand in a row. A capture and its copy ask for the same.
-    rows: Boundaries,
-    rows_of: Option<(MaskId, usize)>,
     seeking: [Boundaries; 3],
     lists: Lists,
+    /// The rounds that loops have gone in this window.
     pub(super) rounds: usize,
     /// Whether much of the last window was proven, and whether anything of it was left.
-    was_fruitful: bool,
-    was_left: bool,
-    /// Windows that the sure ops still sit out.
-    sure_rest: usize,
+    pub(super) was_fruitful: bool,
+    pub(super) was_left: bool,
+    /// By shortcut, the windows that it still sits out.
+    pub(super) rests: Vec<usize>,
 }
 
 impl Sieve {
@@ -73,16 +62,13 @@ impl Sieve {
             passes: 0,
             spans: Vec::new(),
             pool,
-            sparse_pool: Vec::new(),
             spare,
-            rows: Boundaries::default(),
-            rows_of: None,
             seeking,
             lists,
             rounds: 0,
             was_fruitful: false,
             was_left: false,
-            sure_rest: 0,
+            rests: vec![0; program.shortcuts.len()],
         }
     }
 
@@ -98,148 +84,30 @@ impl Sieve {
         self.passes
     }
 
-    /// Sifts the loaded window, and says whether anything is left, unless it gives up.
-    pub(super) fn sift(&mut self, program: &BitProgram) -> Option<bool> {
-        // Past ASCII, equal bytes of the window need not be equal characters.
-        self.has_starts = program.aim == Aim::Locating
-            || !program.settles()
-            || (program.compares && self.window.is_mostly_wide);
-        self.was_fruitful = self.window.kernel.widely(
-            #[inline(always)]
-            || self.proven.count() > self.proven.len() / 4,
-        );
-        self.proven.reset(0);
-        self.checkpoints.iter_mut().for_each(|set| set.reset(0));
-        // Loading it took about a dozen.
-        (self.rounds, self.passes, self.rows_of) = (0, 12, None);
-        let mut set = std::mem::take(&mut self.found);
-        set.copy(&self.window.all);
-        let is_left = if self.carries.is_some() {
-            self.sift_piece(program, &mut set)
-        } else {
-            self.sift_unproven(program, &mut set)
-        };
-        (self.found, self.was_left) = (set, is_left == Some(true));
-        is_left
-    }
-
-    /// Lets the sure ops settle what they can, and sifts the other records.
-    fn sift_unproven(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
-        let Some(sure) = program.sure.as_ref().filter(|_| self.sure_rest == 0) else {
-            self.sure_rest = self.sure_rest.saturating_sub(1);
-            return self.sift_records(program, set);
-        };
-        if self.run(program, sure, Direction::Forward, set) != Some(true) {
-            set.reset(self.window.all.len());
-        }
-        self.flood(set);
-        self.proven.copy(set);
-        self.window.all.subtract(set);
-        if set.occupied() <= set.words().len() / 8 {
-            self.sure_rest = program.thresholds.sure_rest;
-        }
-        set.copy(&self.window.all);
-        self.rounds = 0;
-        if !set.is_empty() {
-            self.sift_records(program, set)?;
-        }
-        set.unite(&self.proven);
-        Some(!set.is_empty())
-    }
-
-    /// Adds all boundaries of the records that have a member.
-    fn flood(&mut self, set: &mut Boundaries) {
-        self.passes += 8;
-        for direction in [Direction::Forward, Direction::Backward] {
-            let (content, spare) = (&self.window.content, &mut self.spare);
-            self.window.kernel.widely(
-                #[inline(always)]
-                || set.flow(direction, content, usize::MAX, spare),
-            );
-        }
-    }
-
-    fn sift_records(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
-        if let Some(coarse) = &program.coarse {
-            if !self.run(program, coarse, Direction::Forward, set)? {
-                return Some(false);
-            }
-            // Masks that are made by now stay true in the records that are left.
-            self.flood(set);
-            self.window.all.copy(set);
-        }
-        // Only probes need the pass forwards if there is one backwards. Otherwise it pays if it
-        // ends the work, or spares a loop some rounds.
-        let is_wasted = program.coarse.is_some() || (self.was_left && !program.has_loop);
-        let is_left = (is_wasted && self.has_starts && program.own_probes() == 0)
-            || self.run(program, &program.ops, Direction::Forward, set)?;
-        if is_left && self.has_starts {
-            return self.run(program, &program.ops, Direction::Backward, set);
-        }
-        Some(is_left)
-    }
-
-    /// A match may end in a later piece, so the pass backwards starts from every boundary.
-    fn sift_piece(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
-        // The next piece may need the carries of any lookahead.
-        for (id, mask) in program.masks.iter().enumerate() {
-            if matches!(mask, Mask::Look { .. }) {
-                self.make(program, id)?;
-            }
-        }
-        if !program.probes.is_empty() {
-            self.run(program, &program.ops, Direction::Forward, set)?;
-            set.copy(&self.window.all);
-        }
-        self.run(program, &program.ops, Direction::Backward, set)
-    }
-
-    /// Moves a set through the ops, and says whether anything may be left, unless it gives up.
-    fn run(
+    /// Moves a set through the ops, and says whether anything is left, unless it gives up.
+    pub(super) fn run(
         &mut self,
         program: &BitProgram,
         ops: &[Op],
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<bool> {
-        Some(self.run_counting(program, ops, direction, set)? > 0)
-    }
-
-    /// The same, but it says about how many words have members.
-    fn run_counting(
-        &mut self,
-        program: &BitProgram,
-        ops: &[Op],
-        direction: Direction,
-        set: &mut Boundaries,
-    ) -> Option<usize> {
-        let (mut done, mut left) = (0, UNCOUNTED);
-        let few = set.words().len() / program.thresholds.sparse;
+        let (mut done, mut is_left) = (0, true);
         while let Some(op) = direction.nth(ops, done) {
-            if (1..=few).contains(&left) && sparse::is_local(op) {
-                let rest = match direction {
-                    Direction::Forward => &ops[done..],
-                    Direction::Backward => &ops[..ops.len() - done],
-                };
-                let ran;
-                (ran, left) = self.run_sparsely(program, rest, direction, set, 2 * few)?;
-                done += ran;
-            } else {
-                if left > 0 || !matches!(op, Op::Take(..) | Op::Run(..) | Op::Assert(_)) {
-                    left = self.op(program, op, direction, set)?;
-                }
-                done += 1;
+            if is_left || !matches!(op, Op::Take(..) | Op::Run(..) | Op::Assert(_)) {
+                is_left = self.op(program, op, direction, set)?;
             }
-            debug_assert!(left > 0 || set.is_empty());
+            done += 1;
+            debug_assert!(is_left || set.is_empty());
             // In a piece, a carry may yet bring new boundaries.
-            if left == 0 && self.carries.is_none() {
+            if !is_left && self.carries.is_none() {
                 if direction == Direction::Forward && !self.endpoints.is_empty() {
                     self.close_endpoints(&ops[done..], set);
                 }
                 break;
             }
         }
-        Some(left)
+        Some(is_left)
     }
 
     /// Empties the endpoints among ops that nothing reaches.
@@ -291,14 +159,14 @@ impl Sieve {
         Some(())
     }
 
-    /// Says about how many words have members afterwards, unless it gives up.
+    /// Says whether any member may be left afterwards, unless it gives up.
     fn op(
         &mut self,
         program: &BitProgram,
         op: &Op,
         direction: Direction,
         set: &mut Boundaries,
-    ) -> Option<usize> {
+    ) -> Option<bool> {
         if let Op::Take(mask, _) | Op::Run(mask, ..) | Op::Assert(mask) = *op {
             self.make(program, mask)?;
         }
@@ -314,22 +182,17 @@ impl Sieve {
             Op::Take(mask, 1) => {
                 return Some(kernel.widely(
                     #[inline(always)]
-                    || set.step(direction, window.mask(mask)),
+                    || set.step(direction, window.mask(mask)) > 0,
                 ));
             }
-            Op::Take(mask, count) => {
-                let is_made = self.rows_of.replace((mask, count)) == Some((mask, count));
-                let rows = &mut self.rows;
-                kernel.widely(
-                    #[inline(always)]
-                    || {
-                        if !is_made {
-                            rows.rows(window.mask(mask), count);
-                        }
-                        set.cross(direction, rows, count)
-                    },
-                )
-            }
+            Op::Take(mask, count) => kernel.widely(
+                #[inline(always)]
+                || {
+                    let [rows, _] = spare;
+                    rows.rows(window.mask(mask), count);
+                    set.cross(direction, rows, count)
+                },
+            ),
             Op::Run(mask, most, _) => kernel.widely(
                 #[inline(always)]
                 || set.flow(direction, window.mask(mask), most, spare),
@@ -356,13 +219,13 @@ impl Sieve {
             Op::Checkpoint(number) => {
                 match (direction, &mut self.checkpoints[number]) {
                     (Direction::Forward, _) => {}
-                    (_, own) if own.words().is_empty() => own.copy(set),
-                    (_, own) => kernel.widely(
+                    (_, open) if open.words().is_empty() => open.copy(set),
+                    (_, open) => kernel.widely(
                         #[inline(always)]
-                        || own.unite(set),
+                        || open.unite(set),
                     ),
                 }
-                return Some(UNCOUNTED);
+                return Some(true);
             }
             Op::Carry(number) => {
                 let carries = self.carries.as_mut().expect("only pieces have carries");
@@ -374,10 +237,10 @@ impl Sieve {
             Op::Loop { .. } => self.repeat(program, op, direction, set)?,
         }
         Some(match op {
-            Op::Run(..) | Op::Loop { .. } => UNCOUNTED,
+            Op::Run(..) | Op::Loop { .. } => true,
             _ => kernel.widely(
                 #[inline(always)]
-                || set.occupied(),
+                || !set.is_empty(),
             ),
         })
     }
@@ -388,27 +251,27 @@ impl Sieve {
         branches: &[Vec<Op>],
         direction: Direction,
         set: &mut Boundaries,
-    ) -> Option<usize> {
-        let (mut entry, mut own, mut left) = (self.borrow(), self.borrow(), 0usize);
+    ) -> Option<bool> {
+        let (mut entry, mut branch, mut is_left) = (self.borrow(), self.borrow(), false);
         std::mem::swap(&mut entry, set);
         for ops in branches {
-            own.copy(&entry);
-            let more = self.run_counting(program, ops, direction, &mut own)?;
-            if more > 0 && left > 0 {
+            branch.copy(&entry);
+            if !self.run(program, ops, direction, &mut branch)? {
+                continue;
+            } else if std::mem::replace(&mut is_left, true) {
                 self.window.kernel.widely(
                     #[inline(always)]
-                    || set.unite(&own),
+                    || set.unite(&branch),
                 );
-            } else if more > 0 {
-                std::mem::swap(set, &mut own);
+            } else {
+                std::mem::swap(set, &mut branch);
             }
-            left = left.saturating_add(more);
         }
-        if left == 0 {
+        if !is_left {
             set.reset(entry.len());
         }
-        self.pool.extend([entry, own]);
-        Some(left)
+        self.pool.extend([entry, branch]);
+        Some(is_left)
     }
 
     /// Each round goes on only from the boundaries that the last one was the first to reach.
@@ -429,15 +292,14 @@ impl Sieve {
             unreachable!("only loops come here");
         };
         debug_assert!(steps.is_none() || most == usize::MAX);
-        let flow = |own: &mut Sieve, set: &mut Boundaries| match steps {
-            Some(mask) => own.op(program, &Op::Run(mask, most, Pick::Only), direction, set),
-            None => Some(UNCOUNTED),
+        let flow = |sieve: &mut Sieve, set: &mut Boundaries| match steps {
+            Some(mask) => sieve.op(program, &Op::Run(mask, most, Pick::Only), direction, set),
+            None => Some(true),
         };
         flow(self, set)?;
         let mut fresh = self.borrow();
         fresh.copy(set);
-        let few = set.words().len() / program.thresholds.sparse;
-        for round in 1..=most {
+        for _ in 0..most {
             (self.rounds, self.passes) = (self.rounds + 1, self.passes + 2);
             (self.rounds <= program.thresholds.loop_rounds).then_some(())?;
             if !self.run(program, ops, direction, &mut fresh)? {
@@ -449,9 +311,6 @@ impl Sieve {
                 || set.absorb(&mut fresh),
             );
             if left == 0 {
-                break;
-            } else if left <= few && ops.iter().all(sparse::is_local) {
-                self.repeat_sparsely(program, (ops, steps, most - round), direction, &fresh, set)?;
                 break;
             }
         }
@@ -472,15 +331,15 @@ impl Sieve {
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<()> {
-        let own = &mut self.endpoints[number][endpoint as usize];
+        let saved = &mut self.endpoints[number][endpoint as usize];
         if direction == Direction::Backward {
-            debug_assert_eq!(own.len(), set.len(), "the pass forwards came first");
+            debug_assert_eq!(saved.len(), set.len(), "the pass forwards came first");
             self.window.kernel.widely(
                 #[inline(always)]
-                || set.intersect(own),
+                || set.intersect(saved),
             );
         }
-        own.copy(set);
+        saved.copy(set);
         if direction == Direction::Forward || endpoint != Endpoint::CaptureStart {
             return Some(());
         }
@@ -488,9 +347,9 @@ impl Sieve {
         let mut margin = self.pool.pop().unwrap_or_default();
         margin.copy(set);
         if let Some(carries) = &self.carries {
-            own.truncate(carries.piece.end);
+            saved.truncate(carries.piece.end);
         }
-        margin.subtract(own);
+        margin.subtract(saved);
         let probe = program.probes[number];
         self.window.make(program, probe.capture_symbols);
         self.window.make(program, probe.gap_symbols);
@@ -500,22 +359,7 @@ impl Sieve {
                 self.make(program, mask)?;
             }
         }
-        let (window, starts) = (&self.window, &mut self.endpoints[number][0]);
-        let count = || {
-            window.kernel.widely(
-                #[inline(always)]
-                || starts.count(),
-            )
-        };
-        if probe.is_delimited && count() >= program.thresholds.initials * set.len() / 1024 {
-            self.passes += 36;
-            window.kernel.run(Initials {
-                keys: window.keys(probe.folds),
-                symbols: window.mask(probe.capture_symbols),
-                starts,
-                spare: &mut self.spare,
-            });
-        }
+        let window = &self.window;
         self.proven.resize(set.len());
         let work = window.kernel.run(Probing {
             probe,

@@ -90,12 +90,7 @@ impl Default for Prefilter {
                 // Each is a set, and so many take eight times the window's own memory.
                 checkpoints: 64,
                 // Where they never pay, they then add a few hundredths to the work.
-                sure_rest: 15,
-                // An op on a listed word costs about four times its share of one on a whole set and
-                // its mask, and a list may double before it is given up.
-                sparse: 8,
-                // Comparing them costs as much as probing so many starts.
-                initials: 24,
+                shortcut_rest: 15,
                 // One comparison for each distance then costs less than one for each start.
                 dense_starts: 16,
                 // Enough for a few long gaps among short ones.
@@ -171,9 +166,7 @@ impl Prefilter {
                 gaps: one_of([1, 4, 4]),
                 optional_rounds: one_of([0, 12, 12]),
                 loop_rounds: one_of([8, 256, 256]),
-                sure_rest: one_of([0, 0, 15]),
-                sparse: one_of([1, 1, 8]),
-                initials: one_of([0, 0, 24]),
+                shortcut_rest: one_of([0, 0, 15]),
                 dense_starts: one_of([1, 16, 65]) as u32,
                 seek_credit: one_of([0, 0, 1 << 20]),
                 piece: one_of([0, 0, 100]),

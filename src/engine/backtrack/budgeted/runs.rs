@@ -15,12 +15,6 @@ pub(super) enum Needle {
     Bytes(u8, u8),
 }
 
-/// It may also hold for two bytes that differ as two cases do, but are no letters.
-#[inline(always)]
-fn is_double(pair: &[u8], ignore_case: bool) -> bool {
-    (pair[0] ^ pair[1]) & !(u8::from(ignore_case) << 5) == 0
-}
-
 /// A record as one program sees it. `DECODED` says whether some bytes only stand for a character.
 pub(super) struct Reader<'r, const DECODED: bool> {
     pub(super) program: &'r Program,
@@ -95,7 +89,7 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
     fn needle(&self, follow: Follow, slots: &[Slot]) -> (Needle, usize) {
         let end = self.text.len();
         match follow {
-            Follow::Table(_) | Follow::Double { .. } => (Needle::Anything, end),
+            Follow::Table(_) => (Needle::Anything, end),
             Follow::Bytes(a, b) => (Needle::Bytes(a, b), end),
             Follow::Literal((from, _)) => {
                 let first = self.fused.bytes[from as usize];
@@ -118,10 +112,6 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
         let (source, span) = match follow {
             Follow::Table(ways) => {
                 return self.fused.ways[ways as usize].at(self.text.bytes, at) != 0;
-            }
-            Follow::Double { ignore_case } => {
-                let pair = self.text.bytes.get(at..at + 2);
-                return pair.is_some_and(|pair| is_double(pair, ignore_case));
             }
             Follow::Bytes(..) => return true,
             Follow::Literal(bytes) => return self.spells(bytes, at),
@@ -162,9 +152,6 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
                             .iter()
                             .rposition(|&byte| ways[usize::from(byte)] != 0)
                     }
-                    Follow::Double { ignore_case } => bytes[low..length.min(end + 1)]
-                        .windows(2)
-                        .rposition(|pair| is_double(pair, ignore_case)),
                     _ => return Some(end - 1),
                 };
                 let found = found.map(|found| low + found);

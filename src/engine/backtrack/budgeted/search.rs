@@ -7,7 +7,7 @@ use crate::engine::backtrack::copy::Comparison;
 use crate::engine::backtrack::starts::Starts;
 use crate::engine::{Found, Goal, Jump, Jumps, Query, Slot, Verdict};
 use crate::meter::{Meter, Outcome};
-use crate::pattern::program::fused::{Cut, Follow, Fused, Op, Repeat, Source, Ways};
+use crate::pattern::program::fused::{Cut, Fused, Op, Repeat, Source, Ways};
 use crate::pattern::program::{Inst, Program, SetId};
 use crate::text::Text;
 
@@ -181,23 +181,6 @@ impl Attempts<'_, '_> {
                             go!(next, end);
                         }
                     }
-                    Op::NearestCopy { set, source, next } => {
-                        let (set, follow) = (&sets[set], Follow::Copy(source));
-                        if let Some(start) =
-                            reader.first_fit(set, follow, &registers.slots, (at, last), &mut steps)
-                        {
-                            if let Some(end) =
-                                copy_end::<DECODED>(text, source, registers, start, &mut steps)
-                            {
-                                if query.captures {
-                                    registers.note_copy(source.group, start..end);
-                                }
-                                go!(next, end);
-                            } else if start < last && reader.has(set, start) {
-                                go!(pc, start + 1);
-                            }
-                        }
-                    }
                     Op::Fork {
                         first,
                         second,
@@ -206,18 +189,6 @@ impl Attempts<'_, '_> {
                         0 => {}
                         Ways::FIRST => go!(first),
                         Ways::SECOND => go!(second),
-                        _ => {
-                            registers.choose(second, at, 0);
-                            go!(first);
-                        }
-                    },
-                    Op::ForkCopy {
-                        source,
-                        first,
-                        second,
-                    } => match (reader.copy_needle(source, &registers.slots), bytes.get(at)) {
-                        (Needle::Nothing, _) | (Needle::Bytes(..), None) => go!(second),
-                        (Needle::Bytes(a, b), Some(&byte)) if byte != a && byte != b => go!(second),
                         _ => {
                             registers.choose(second, at, 0);
                             go!(first);

@@ -219,9 +219,6 @@ impl Translator<'_> {
         let probe = Probe {
             capture,
             is_one_run: symbols.ranges().is_empty() || shared == alphabet,
-            is_delimited: program::lengths(gap).min > 0
-                && shared.ranges().is_empty()
-                && (!folds || alphabet == self.groups.copy_alphabet(group, true)),
             is_in_lookahead: self.look_repeats.is_some(),
             capture_symbols: self.class(alphabet),
             gap: program::lengths(gap),

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::program::{BitProgram, Mask, MaskId, Op, is_step};
+use super::program::{BitProgram, Mask, MaskId, Op, Settles, Shortcut};
 use super::{Aim, Thresholds, pieces, proof, trace};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::Sets;
@@ -86,7 +86,7 @@ pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
     {
         (program, has_true_ends) = (best(&opened, request), false);
     }
-    match (request.aim, program.own_probes()) {
+    match (request.aim, program.outer_probes()) {
         _ if request.in_pieces => pieces::prepare(&mut program),
         _ if !program.is_exact => {}
         (Aim::Deciding, 1) => program.route = proof::route(&program.ops),
@@ -154,8 +154,7 @@ impl<'t> Translator<'t> {
         Translator {
             program: BitProgram {
                 ops: Vec::new(),
-                coarse: None,
-                sure: None,
+                shortcuts: Vec::new(),
                 has_loop: false,
                 masks: Vec::new(),
                 probes: Vec::new(),
@@ -195,30 +194,40 @@ impl<'t> Translator<'t> {
         self.program.is_exact = self.node(tree, &mut fine) == Fit::Exact;
         self.program.ops = tidy(fine.ops);
         let is_whole = !self.is_spent();
-        (self.can_probe, self.can_seek) = (false, false);
-        // A (*SKIP) on a way that is left out can keep the others from being tried.
-        if self.program.aim == Aim::Deciding
-            && !self.in_pieces
-            && (self.has_seek || !self.program.settles())
-            && !tree.any(&|node| matches!(node, Node::Skip(_)))
-        {
-            self.is_negated = true;
-            self.program.sure = self.again(tree);
-            self.is_negated = false;
-        }
-        if self.has_seek {
-            self.probes_lookaheads = false;
-            self.program.coarse = self.again(tree);
+        if !self.in_pieces {
+            self.add_shortcuts(tree);
         }
         (self.program, is_whole)
     }
 
-    /// Other ops for the same tree, with the same masks, unless no way leads through them.
-    fn again(&mut self, tree: &Node) -> Option<Vec<Op>> {
+    /// Translates the tree again without seeks, and without probes but in lookahead.
+    fn add_shortcuts(&mut self, tree: &Node) {
+        let is_slow = self.has_seek || self.program.probes.len() > self.program.outer_probes();
+        (self.can_probe, self.can_seek) = (false, false);
+        // The cheap conditions of a pattern come first, in whatever order they are written.
+        if is_slow {
+            self.probes_lookaheads = false;
+            self.add_shortcut(tree, Settles::Misses);
+        }
+        // A (*SKIP) on a way that is left out can keep the others from being tried.
+        if self.program.aim == Aim::Deciding
+            && (is_slow || !self.program.settles())
+            && !tree.any(&|node| matches!(node, Node::Skip(_)))
+        {
+            (self.probes_lookaheads, self.is_negated) = (true, true);
+            self.add_shortcut(tree, Settles::Matches);
+        }
+    }
+
+    /// Its ops share the masks of the others. If no way leads through them, they are left out.
+    fn add_shortcut(&mut self, tree: &Node, settles: Settles) {
         let mut sequence = Sequence::default();
         self.work = 0;
         let _ = self.node(tree, &mut sequence);
-        (!sequence.is_dead).then(|| tidy(sequence.ops))
+        if !sequence.is_dead {
+            let ops = tidy(sequence.ops);
+            self.program.shortcuts.push(Shortcut { ops, settles });
+        }
     }
 
     fn is_spent(&self) -> bool {
@@ -243,7 +252,7 @@ impl<'t> Translator<'t> {
         let masks = &mut self.program.masks;
         masks
             .iter()
-            .position(|own| *own == mask)
+            .position(|known| *known == mask)
             .unwrap_or_else(|| {
                 masks.push(mask);
                 masks.len() - 1
@@ -262,33 +271,11 @@ impl<'t> Translator<'t> {
     }
 }
 
-/// Takes out of the branches the symbols with which all start. Few boundaries may get past those.
-fn take_shared_head(branches: &mut [Vec<Op>]) -> Option<Op> {
-    let head = |ops: &Vec<Op>| match ops.first() {
-        Some(&Op::Take(mask, count)) => Some((mask, count)),
-        _ => None,
-    };
-    // A loop looks for the branches that are one symbol.
-    branches.iter().all(|ops| !is_step(ops)).then_some(())?;
-    let (mask, _) = head(branches.first()?)?;
-    let counts = branches
-        .iter()
-        .map(|ops| head(ops).filter(|own| own.0 == mask));
-    let (_, shared) = counts.min()??;
-    for ops in branches {
-        match &mut ops[0] {
-            Op::Take(_, count) if *count > shared => *count -= shared,
-            _ => _ = ops.remove(0),
-        }
-    }
-    Some(Op::Take(mask, shared))
-}
-
 /// The same ops without choices of one branch, and with neighbouring takes of one mask as one.
 fn tidy(ops: Vec<Op>) -> Vec<Op> {
     let mut all = Vec::with_capacity(ops.len());
     let mut push = |op: Op| match (all.last_mut(), op) {
-        (Some(Op::Take(own, sum)), Op::Take(mask, count)) if *own == mask => {
+        (Some(Op::Take(last, sum)), Op::Take(mask, count)) if *last == mask => {
             *sum = count.saturating_add(*sum)
         }
         (_, op) => all.push(op),
@@ -298,13 +285,10 @@ fn tidy(ops: Vec<Op>) -> Vec<Op> {
             Op::Alternate(mut only, _) if only.len() == 1 => {
                 tidy(only.remove(0)).into_iter().for_each(&mut push)
             }
-            Op::Alternate(branches, pick) => {
-                let mut branches: Vec<_> = branches.into_iter().map(tidy).collect();
-                take_shared_head(&mut branches)
-                    .into_iter()
-                    .for_each(&mut push);
-                push(Op::Alternate(branches, pick))
-            }
+            Op::Alternate(branches, pick) => push(Op::Alternate(
+                branches.into_iter().map(tidy).collect(),
+                pick,
+            )),
             op => push(op),
         }
     }

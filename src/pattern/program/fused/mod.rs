@@ -61,10 +61,6 @@ pub(crate) enum Follow {
     Copy(Source),
     /// A copy of a group that closes there.
     Square(Source),
-    /// Two equal bytes: a group of one symbol, and its copy.
-    Double {
-        ignore_case: bool,
-    },
 }
 
 /// From `min` to `max` symbols of a set.
@@ -133,24 +129,11 @@ pub(crate) enum Op {
         follow: Follow,
         next: Pc,
     },
-    /// As `Lengthen` and then `Reference`, where the same run follows the copy. That can reach all
-    /// that it could from a later copy, so no choice is left.
-    NearestCopy {
-        set: SetId,
-        source: Source,
-        next: Pc,
-    },
     /// `ways` indexes [`Fused::ways`].
     Fork {
         first: Pc,
         second: Pc,
         ways: u32,
-    },
-    /// A fork whose first way starts with a copy.
-    ForkCopy {
-        source: Source,
-        first: Pc,
-        second: Pc,
     },
     /// Goes where [`Fused::switches`] says for the next byte.
     Switch {

@@ -1,7 +1,7 @@
 //! Alternatives and loops as ops that look at the next byte.
 
 use super::{Lowerer, by_byte};
-use crate::pattern::program::fused::{Op, Source, Ways, loops};
+use crate::pattern::program::fused::{Op, Ways, loops};
 use crate::pattern::program::{Firsts, Inst, Pc};
 
 /// With this many alternatives, a table finds the first that can match.
@@ -56,19 +56,10 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn fork(&mut self, first: Pc, second: Pc) -> Op {
-        match self.code.inst(first) {
-            Inst::Reference {
-                group, ignore_case, ..
-            } if !(ignore_case && self.code.purpose.decoded) => Op::ForkCopy {
-                source: Source { group, ignore_case },
-                first: self.go(first),
-                second: self.go(second),
-            },
-            _ => Op::Fork {
-                first: self.go(first),
-                second: self.go(second),
-                ways: self.ways(first, second),
-            },
+        Op::Fork {
+            first: self.go(first),
+            second: self.go(second),
+            ways: self.ways(first, second),
         }
     }
 
@@ -86,12 +77,12 @@ impl Lowerer<'_> {
         (chain.len() + 1 >= LEAST_SWITCHED).then_some(())?;
         let (mut table, mut left) = ([Inst::FAIL; 257], Firsts::ALL);
         for (first, second) in chain.into_iter().chain([(pc, Inst::FAIL)]) {
-            let own = self.code.firsts(first).and(left);
-            left = left.without(own);
-            let shared = own.and(self.code.firsts(second));
+            let allowed = self.code.firsts(first).and(left);
+            left = left.without(allowed);
+            let shared = allowed.and(self.code.firsts(second));
             let mut fill =
                 |bytes: Firsts, target: Pc| bytes.indices().for_each(|index| table[index] = target);
-            fill(own, self.go(first));
+            fill(allowed, self.go(first));
             if shared != Firsts::NONE {
                 let fork = self.fork(first, second);
                 fill(shared, self.append(fork));

@@ -34,12 +34,12 @@ impl Lowerer<'_> {
 
     pub(super) fn take(&mut self, pc: Pc, set: SetId, count: u32, next: Pc) -> Op {
         if let Inst::Run {
-            set: own,
+            set: run_set,
             most,
             manner,
             next,
         } = self.code.inst(next)
-            && own == set
+            && run_set == set
         {
             return self.run(
                 Repeat {
@@ -107,40 +107,15 @@ impl Lowerer<'_> {
                 shorten: self.shorten(next),
             };
         }
-        let lengthen = self
-            .nearest_copy(set, next)
-            .unwrap_or_else(|| Op::Lengthen {
-                set,
-                follow: self.follow(next),
-                next: self.go(next),
-            });
+        let lengthen = Op::Lengthen {
+            set,
+            follow: self.follow(next),
+            next: self.go(next),
+        };
         Op::Lazy {
             repeat,
             lengthen: self.append(lengthen),
         }
-    }
-
-    pub(super) fn nearest_copy(&mut self, set: SetId, pc: Pc) -> Option<Op> {
-        let Inst::Reference {
-            group,
-            ignore_case: false,
-            next,
-        } = self.code.inst(pc)
-        else {
-            return None;
-        };
-        let is_followed = matches!(
-            self.code.inst(next),
-            Inst::Run { set: own, most: Inst::ANY, manner, .. } if own == set && manner != Manner::Whole
-        );
-        (is_followed && !self.code.program.skips).then(|| Op::NearestCopy {
-            set,
-            source: Source {
-                group,
-                ignore_case: false,
-            },
-            next: self.go(next),
-        })
     }
 
     pub(super) fn shorten(&mut self, next: Pc) -> Pc {
@@ -165,7 +140,7 @@ impl Lowerer<'_> {
             };
             next = after;
         }
-        let own = &sets[repeat.set];
+        let members = &sets[repeat.set];
         match code.inst(next) {
             Inst::Match | Inst::EndScope => manner == Manner::Greedy,
             Inst::Assert {
@@ -173,13 +148,13 @@ impl Lowerer<'_> {
                 ..
             } if repeat.min > 0 => {
                 let last = if code.program.unicode { 0x7F } else { 0xFF };
-                (0..=last).all(|byte| !own.holds(byte) || unicode::is_word(byte.into(), false))
+                (0..=last).all(|byte| !members.holds(byte) || unicode::is_word(byte.into(), false))
                     && (!code.purpose.decoded
-                        || own.class.is_ascii()
-                        || own.class == syntax::word_class(true))
+                        || members.class.is_ascii()
+                        || members.class == syntax::word_class(true))
             }
             Inst::Take { set, .. } if code.purpose.decoded => {
-                let mut common = (*own.class).clone();
+                let mut common = (*members.class).clone();
                 common.intersect(&sets[set].class);
                 common.ranges().is_empty()
             }
@@ -207,9 +182,6 @@ impl Lowerer<'_> {
                     };
                 }
                 Inst::Open { group, next } => {
-                    if let Some(ignore_case) = self.doubles(group, next) {
-                        return Follow::Double { ignore_case };
-                    }
                     opened.push(group);
                     next
                 }
@@ -230,35 +202,6 @@ impl Lowerer<'_> {
         match self.code.firsts(from).few_bytes() {
             Some((a, b)) => Follow::Bytes(a, b),
             None => Follow::Table(self.ways(from, Inst::FAIL)),
-        }
-    }
-
-    /// If the group that has just opened is one symbol and its copy comes next, whether that ignores case.
-    pub(super) fn doubles(&self, own: u32, pc: Pc) -> Option<bool> {
-        let Inst::Take { count: 1, next, .. } = self.code.inst(pc) else {
-            return None;
-        };
-        let Inst::Close { group, mut next } = self.code.inst(next) else {
-            return None;
-        };
-        if let Inst::Scope {
-            kind: ScopeKind::Ahead,
-            body,
-            no: Inst::FAIL,
-            ..
-        } = self.code.inst(next)
-        {
-            next = body;
-        }
-        match self.code.inst(next) {
-            Inst::Reference {
-                group: copied,
-                ignore_case,
-                ..
-            } if [group, copied] == [own; 2] => {
-                (!ignore_case || !self.code.purpose.decoded).then_some(ignore_case)
-            }
-            _ => None,
         }
     }
 }

@@ -1,0 +1,117 @@
+//! Which passes the sieve makes over a window, and in what order.
+//!
+//! 1. Each [`Shortcut`] settles the records that it can, and takes them out of the window.
+//! 2. The ops run forwards. What is left are the ends of possible matches, which is all that an
+//!    exact program needs in order to decide.
+//! 3. The ops run backwards from those ends. That gives the starts, which the probes thin out.
+
+use super::Aim;
+use super::program::{BitProgram, Mask, Settles, Shortcut};
+use super::run::Sieve;
+use crate::text::boundaries::{Boundaries, Direction};
+
+/// A shortcut has paid if it settles one in so many of the boundaries that it gets.
+const LEAST_YIELD: usize = 8;
+/// Loading a window costs about so many of the simplest passes over a set.
+const LOADING: usize = 12;
+
+impl Sieve {
+    /// Sifts the loaded window into `found`, and says whether anything is left, unless it gives up.
+    pub(super) fn sift(&mut self, program: &BitProgram) -> Option<bool> {
+        // Past ASCII, equal bytes of the window need not be equal characters.
+        self.has_starts = program.aim == Aim::Locating
+            || !program.settles()
+            || (program.compares && self.window.is_mostly_wide);
+        self.was_fruitful = self.window.count(&self.proven) > self.proven.len() / 4;
+        self.proven.reset(0);
+        self.checkpoints.iter_mut().for_each(|set| set.reset(0));
+        (self.rounds, self.passes) = (0, LOADING);
+        let mut set = std::mem::take(&mut self.found);
+        let is_left = match self.carries {
+            Some(_) => self.sift_piece(program, &mut set),
+            None => self.sift_records(program, &mut set),
+        };
+        (self.found, self.was_left) = (set, is_left == Some(true));
+        is_left
+    }
+
+    fn sift_records(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
+        let mut is_left = true;
+        for (index, shortcut) in program.shortcuts.iter().enumerate() {
+            if self.rests[index] > 0 {
+                self.rests[index] -= 1;
+            } else if is_left {
+                let before = self.window.count(&self.window.all);
+                self.take_shortcut(program, shortcut, set);
+                let after = self.window.count(&self.window.all);
+                if before - after <= before / LEAST_YIELD {
+                    self.rests[index] = program.thresholds.shortcut_rest;
+                }
+                is_left = after > 0;
+            }
+        }
+        set.copy(&self.window.all);
+        // Only probes need the pass forwards if there is one backwards. Otherwise it pays if it
+        // ends the work, or spares a loop some rounds.
+        let is_wasted = !program.shortcuts.is_empty() || (self.was_left && !program.has_loop);
+        if is_left && !(is_wasted && self.has_starts && program.outer_probes() == 0) {
+            is_left = self.run(program, &program.ops, Direction::Forward, set)?;
+        }
+        if is_left && self.has_starts {
+            is_left = self.run(program, &program.ops, Direction::Backward, set)?;
+        }
+        if !self.proven.is_empty() {
+            set.unite(&self.proven);
+            return Some(true);
+        }
+        Some(is_left)
+    }
+
+    /// Takes the records that it settles out of the window. A mask that is made by then stays true
+    /// in the records that are left.
+    fn take_shortcut(&mut self, program: &BitProgram, shortcut: &Shortcut, set: &mut Boundaries) {
+        set.copy(&self.window.all);
+        let is_left = self.run(program, &shortcut.ops, Direction::Forward, set);
+        self.rounds = 0;
+        match is_left {
+            None => return,
+            Some(true) => self.flood(set),
+            Some(false) => {}
+        }
+        match shortcut.settles {
+            Settles::Misses => self.window.all.copy(set),
+            Settles::Matches => {
+                self.proven.copy(set);
+                self.window.all.subtract(set);
+            }
+        }
+    }
+
+    /// Adds all boundaries of the records that have a member.
+    fn flood(&mut self, set: &mut Boundaries) {
+        self.passes += 8;
+        for direction in [Direction::Forward, Direction::Backward] {
+            let (content, spare) = (&self.window.content, &mut self.spare);
+            self.window.kernel.widely(
+                #[inline(always)]
+                || set.flow(direction, content, usize::MAX, spare),
+            );
+        }
+    }
+
+    /// A match may end in a later piece, so the pass backwards starts from every boundary.
+    fn sift_piece(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
+        // The next piece may need the carries of any lookahead.
+        for (id, mask) in program.masks.iter().enumerate() {
+            if matches!(mask, Mask::Look { .. }) {
+                self.make(program, id)?;
+            }
+        }
+        if !program.probes.is_empty() {
+            set.copy(&self.window.all);
+            self.run(program, &program.ops, Direction::Forward, set)?;
+        }
+        set.copy(&self.window.all);
+        self.run(program, &program.ops, Direction::Backward, set)
+    }
+}
