@@ -76,6 +76,24 @@ impl<'r> Scanner<'r> {
         );
     }
 
+    /// As [`scan_spans`](Scanner::scan_spans), for a caller that has no use for empty matches. It may
+    /// leave those out, and the records that have no others. But if any record of the chunk matches,
+    /// it gives at least one, which may then have no span.
+    #[doc(hidden)]
+    pub fn scan_nonempty_spans(
+        &mut self,
+        chunk: &[u8],
+        terminator: Terminator,
+        mut found: impl FnMut(Range<usize>, Result<&[Range<usize>], Error>) -> ControlFlow<()>,
+    ) {
+        self.searcher.scan_nonempty_spans(
+            self.regex.matcher(),
+            chunk,
+            Layout::Terminated(terminator),
+            |record, outcome| found(record, outcome.map_err(Error::from)),
+        );
+    }
+
     /// How many records of the chunk match, which is quicker to find out than which do. It calls
     /// `undecided` with each that a limit left undecided. If that breaks, the count is incomplete.
     ///

@@ -10,8 +10,8 @@ use std::sync::OnceLock;
 use super::matcher::Matcher;
 use super::router::Router;
 use super::thresholds::Prefilter;
-use crate::engine::literal::{Cursor, Debts, Extractor, Literals};
-use crate::engine::sieve::{self, Aim, BitProgram, Candidate, Request, Sieve, Sink};
+use crate::engine::literal::{Cursor, Debts, Extractor, Literals, Required};
+use crate::engine::sieve::{self, Aim, BitProgram, Candidate, Omit, Request, Sieve, Sink};
 use crate::meter::Meter;
 use crate::pattern::syntax::Node;
 use crate::text::record::Layout;
@@ -34,8 +34,7 @@ pub(super) struct FilterScratch {
     /// Windows in a row that the sieve gave up, and windows that it now sits out.
     sieve_losses: usize,
     sieve_rest: usize,
-    /// While records are only counted, those that the sieve has settled and not handed on.
-    pub(super) count: Option<usize>,
+    pub(super) omit: Omit,
 }
 
 /// Hands on every record from `at` on.
@@ -77,9 +76,9 @@ fn priced(
         *cost += Prefilter::TRACE * spans.len();
     } else if aim == Aim::Locating || matches!(candidate, Candidate::Possible(_)) {
         let steps = meter.steps().saturating_sub(before).min(1 << 24) as usize;
-        let own =
+        let search =
             Prefilter::SEARCH + Prefilter::STEP * steps + length / (1024 / Prefilter::READING);
-        *cost = cost.saturating_add(own);
+        *cost = cost.saturating_add(search);
     }
     flow
 }
@@ -96,13 +95,13 @@ impl Filter {
         let (tree, limits) = (tree(matcher, aim), &matcher.thresholds.prefilter);
         let mut required = Extractor::new(matcher.unicode()).required(tree);
         if required.is_some() && tree.any(&Node::steers) {
-            required = required.map(|own| own.not_enough());
+            required = required.map(Required::not_enough);
         }
-        let is_enough = required.as_ref().is_some_and(|own| own.is_enough());
+        let is_enough = required.as_ref().is_some_and(Required::is_enough);
         Filter {
             aim,
             literals: required
-                .map(|own| Literals::new([(0, own)], limits.kernel(), limits.literal)),
+                .map(|strings| Literals::new([(0, strings)], limits.kernel(), limits.literal)),
             has_sieve: !is_enough || size(tree) <= limits.sieve.work,
             programs: Default::default(),
         }
@@ -220,11 +219,11 @@ impl Filter {
             scratch.sieve_rest = scratch.sieve_rest.saturating_sub(1);
             return (None, 0);
         }
-        let mut count = scratch.count;
+        let mut omit = scratch.omit;
         let (program, sieve) = self.sieve(matcher, scratch, false);
-        let flow = sieve.records(program, input, records, count.as_mut(), meter, sink);
+        let flow = sieve.records(program, input, records, &mut omit, meter, sink);
         let passes = sieve.passes();
-        scratch.count = count;
+        scratch.omit = omit;
         if flow.is_some() {
             scratch.sieve_losses = 0;
         } else {

@@ -9,9 +9,10 @@ use super::matcher::{Engine, Matcher};
 use super::prefilter::{self, FilterScratch};
 use super::stats::Stats;
 use super::walk::{Walk, Wanted};
-use crate::engine::sieve::{Aim, Candidate, Sink};
+use crate::engine::sieve::{Aim, Candidate, Omit, Sink};
 use crate::engine::{Found, Hints};
 use crate::meter::{Meter, Outcome, Watcher};
+use crate::pattern::analysis::Lengths;
 use crate::text::boundaries::Boundaries;
 use crate::text::record::Layout;
 use crate::text::{ByteOffset, Decoder, Text};
@@ -35,6 +36,8 @@ pub(crate) struct Searcher<'w> {
     meter: Meter<'w>,
     stats: Stats,
     walk: Option<Walk>,
+    /// Those of the whole pattern, once they have been needed.
+    lengths: Option<Lengths>,
 }
 
 /// The stages for one matcher, which may be a part of a list.
@@ -57,7 +60,7 @@ fn sift(
     sink: impl Sink,
 ) {
     let _ = match matcher.filter(aim, input.0.len() - at) {
-        Some(own) => own.scan(matcher, &mut filters[aim as usize], input, at, meter, sink),
+        Some(filter) => filter.scan(matcher, &mut filters[aim as usize], input, at, meter, sink),
         None => prefilter::pass_all(input, at, meter, sink),
     };
 }
@@ -213,6 +216,7 @@ impl<'w> Searcher<'w> {
             meter: Meter::new(matcher.limits),
             stats: Stats::default(),
             walk: None,
+            lengths: None,
         }
     }
 
@@ -244,7 +248,7 @@ impl<'w> Searcher<'w> {
                 &mut stages,
                 Aim::Deciding,
                 (chunk, layout),
-                &mut |record, own| sink(record, own.map(drop)),
+                &mut |record, spans| sink(record, spans.map(drop)),
             ),
             None => stages.decide((chunk, layout), 0, sink),
         }
@@ -260,10 +264,14 @@ impl<'w> Searcher<'w> {
         sink: impl FnMut(Range<usize>, Outcome<()>) -> ControlFlow<()>,
     ) -> usize {
         // Several patterns of a list may match one record.
-        self.scratch.filters[Aim::Deciding as usize].count = matcher.list().is_none().then_some(0);
+        if matcher.list().is_none() {
+            self.scratch.filters[Aim::Deciding as usize].omit = Omit::Settled(0);
+        }
         self.scan(matcher, chunk, layout, sink);
-        let count = self.scratch.filters[Aim::Deciding as usize].count.take();
-        count.unwrap_or(0)
+        match std::mem::take(&mut self.scratch.filters[Aim::Deciding as usize].omit) {
+            Omit::Settled(count) => count,
+            _ => 0,
+        }
     }
 
     /// As [`Searcher::scan`], with the byte ranges of each record's matches.
@@ -279,6 +287,34 @@ impl<'w> Searcher<'w> {
         match matcher.list() {
             Some(list) => list.scan(&mut stages, Aim::Locating, (chunk, layout), &mut sink),
             None => stages.locate((chunk, layout), 0, sink),
+        }
+    }
+
+    /// As [`Searcher::scan_spans`], but it may leave out empty matches, and records that have no
+    /// others. If that leaves none, it still gives the first record that matches.
+    #[inline]
+    pub(crate) fn scan_nonempty_spans(
+        &mut self,
+        matcher: &Matcher,
+        chunk: &[u8],
+        layout: Layout,
+        mut sink: impl FnMut(Range<usize>, Outcome<&[Range<usize>]>) -> ControlFlow<()>,
+    ) {
+        let measure = || matcher.whole.groups.lengths(&matcher.whole.tree);
+        let (lengths, mut has_given) = (*self.lengths.get_or_insert_with(measure), false);
+        if lengths.max > 0 {
+            self.scratch.filters[Aim::Locating as usize].omit = Omit::Empty;
+            self.scan_spans(matcher, chunk, layout, |record, spans| {
+                has_given = true;
+                sink(record, spans)
+            });
+            self.scratch.filters[Aim::Locating as usize].omit = Omit::Nothing;
+        }
+        if lengths.min == 0 && !has_given {
+            self.scan(matcher, chunk, layout, |record, outcome| {
+                sink(record, outcome.map(|()| &[][..]))?;
+                outcome.map_or(ControlFlow::Continue(()), ControlFlow::Break)
+            });
         }
     }
 

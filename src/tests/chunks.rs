@@ -26,7 +26,18 @@ fn records(chunk: &[u8], terminator: Terminator) -> Vec<Range<usize>> {
         .collect()
 }
 
-fn settled_by_engines(scanner: &Scanner) -> u64 {
+/// Records, each with its matches.
+pub(super) type Listed = Vec<(Range<usize>, Vec<Range<usize>>)>;
+
+fn without_empty_spans(mut listed: Listed) -> Listed {
+    listed.retain_mut(|(_, spans)| {
+        spans.retain(|span| !span.is_empty());
+        !spans.is_empty()
+    });
+    listed
+}
+
+pub(super) fn settled_by_engines(scanner: &Scanner) -> u64 {
     scanner.stats().stages().map(|stage| stage.1).sum()
 }
 
@@ -77,7 +88,7 @@ fn compare_records(
         let expected: Vec<_> = all
             .iter()
             .map(with_spans)
-            .filter(|own| !own.1.is_empty())
+            .filter(|(_, spans)| !spans.is_empty())
             .collect();
 
         let (mut found, before) = (Vec::new(), settled_by_engines(&scanner));
@@ -85,7 +96,7 @@ fn compare_records(
             found.push(decided.map(|()| record).unwrap());
             ControlFlow::Continue(())
         });
-        let expected_records: Vec<_> = expected.iter().map(|own| own.0.clone()).collect();
+        let expected_records: Vec<_> = expected.iter().map(|(record, _)| record.clone()).collect();
         assert_eq!(
             found,
             expected_records,
@@ -105,12 +116,22 @@ fn compare_records(
             ControlFlow::Continue(())
         });
         assert_eq!(located, expected, "{terminator:?} {}", case.name(&chunk));
+
+        located.clear();
+        scanner.scan_nonempty_spans(&chunk, terminator, |record, spans| {
+            assert!(expected_records.contains(&record));
+            located.push((record, spans.unwrap().to_vec()));
+            ControlFlow::Continue(())
+        });
+        assert_eq!(located.is_empty(), expected.is_empty());
+        let [located, expected] = [located, expected].map(without_empty_spans);
+        assert_eq!(located, expected, "{terminator:?} {}", case.name(&chunk));
     }
     (matching, filtered)
 }
 
 fn assert_both_kinds(totals: impl Iterator<Item = (usize, u64)>) {
-    let (matching, filtered) = totals.fold((0, 0), |all, own| (all.0 + own.0, all.1 + own.1));
+    let (matching, filtered) = totals.fold((0, 0), |all, more| (all.0 + more.0, all.1 + more.1));
     println!("{matching} records matched, and the filters settled {filtered}");
     assert!(matching > 0 && filtered > 0);
 }
@@ -259,6 +280,14 @@ fn references_in_lookaround_and_loops_are_sifted_truly() {
             1 => format!("^(?!.*{group}{rest})"),
             2 => format!("(?:{group}{rest})*b"),
             3 => format!("^(?:(?!{group}{rest}).)+$"),
+            6 => format!(
+                "(?:{group}{rest}){}",
+                pick(maker, &["?", "*", "{0,2}?", "|"])
+            ),
+            7 => format!(
+                r"^(?:{group}\1{}{rest})*$",
+                pick(maker, &["?", "*?", "{0,3}"])
+            ),
             5 => format!("(?:(?=(?:{group}a?){{1,2}}{rest}).)+b"),
             4 => format!(
                 "{group}{rest}|{}",
@@ -273,9 +302,9 @@ fn references_in_lookaround_and_loops_are_sifted_truly() {
 /// Some characters of the maker's texts, as a pattern.
 fn word(maker: &mut Maker, most: usize) -> String {
     let text = maker.text(most);
-    let characters = unicode::characters(&text, true).map(|own| own.1);
+    let characters = unicode::characters(&text, true).map(|(_, symbol)| symbol);
     characters
-        .filter(|own| !own.is_control())
+        .filter(|symbol| !symbol.is_control())
         .chain(['a'])
         .take(most)
         .collect()
@@ -287,11 +316,11 @@ fn lists_of_strings_are_found_in_every_spelling() {
         let (count, least) = ([1, 3, 12, 40][maker.rng.usize(..4)], maker.rng.usize(..12));
         let initial = pick(maker, &["", "", "b", "A"]);
         let long = |_| {
-            let mut own = initial.to_owned() + &word(maker, 5);
-            while own.chars().count() < least {
-                own += &word(maker, 5);
+            let mut string = initial.to_owned() + &word(maker, 5);
+            while string.chars().count() < least {
+                string += &word(maker, 5);
             }
-            own
+            string
         };
         (0..count).map(long).collect()
     };

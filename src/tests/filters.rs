@@ -4,12 +4,11 @@ use std::ops::{ControlFlow, Range};
 use std::time::Duration;
 
 use super::agreement::Case;
+use super::chunks::{Listed, settled_by_engines};
 use crate::pattern::syntax::Options;
 use crate::scan::{Scanner, Terminator};
 use crate::strategy::Thresholds;
 use crate::{Error, ErrorKind, Regex, RegexBuilder};
-
-type Listed = Vec<(Range<usize>, Vec<Range<usize>>)>;
 
 fn decide(scanner: &mut Scanner, chunk: &[u8]) -> Result<Vec<Range<usize>>, Error> {
     let mut all = Vec::new();
@@ -27,10 +26,6 @@ fn list(scanner: &mut Scanner, chunk: &[u8]) -> Listed {
         ControlFlow::Continue(())
     });
     all
-}
-
-fn settled_by_engines(scanner: &Scanner) -> u64 {
-    scanner.stats().stages().map(|stage| stage.1).sum()
 }
 
 /// Thresholds under which every record goes through the sieve.
@@ -61,7 +56,7 @@ fn compare(case: &Case, lines: &[Vec<u8>]) -> u64 {
         "{}",
         case.name(&chunk)
     );
-    let records = Vec::from_iter(expected.into_iter().map(|own| own.0));
+    let records = Vec::from_iter(expected.into_iter().map(|(record, _)| record));
     assert_eq!(
         decide(&mut scanner, &chunk),
         Ok(records),
@@ -85,7 +80,8 @@ fn filters_agree_on_every_small_pattern_and_text() {
         let longer = |pattern: &String| pieces.map(|piece| format!("{pattern}{piece}"));
         patterns = patterns.iter().flat_map(longer).collect();
         // Of the longer ones, only those with a reference are worth their time.
-        let is_worthy = |own: &&String| length <= 3 || (own.contains(r"\1") && own.contains(')'));
+        let is_worthy =
+            |pattern: &&String| length <= 3 || (pattern.contains(r"\1") && pattern.contains(')'));
         for pattern in patterns.iter().filter(is_worthy) {
             if let Some(case) =
                 Case::new(std::slice::from_ref(pattern), Options::default(), sifting())
@@ -124,6 +120,34 @@ fn references_in_lookaround_and_loops_need_no_engine() {
     ] {
         let case = Case::new(&[pattern.into()], Options::default(), sifting()).unwrap();
         assert_eq!(compare(&case, &lines), 0, "{pattern}");
+    }
+}
+
+#[test]
+fn a_round_that_is_mostly_one_symbol_does_not_count_as_a_round() {
+    let lines = [letters(2000), b"abbbbbc".to_vec(), b"abbbbc".to_vec()];
+    let pattern = r"^(?:(.)\1{0,3}(?!\1))*$".to_owned();
+    let case = Case::new(&[pattern], Options::default(), sifting()).unwrap();
+    let chunk = lines.join(&b'\n');
+    let mut scanner = case.regexes[0].1.scanner();
+    assert_eq!(decide(&mut scanner, &chunk), Ok(vec![0..2000, 2009..2015]));
+    assert_eq!(settled_by_engines(&scanner), 0);
+}
+
+#[test]
+fn empty_matches_that_are_not_wanted_are_not_listed() {
+    let chunk = "no digits here\n".repeat(100) + "1,234,567\n";
+    for (pattern, first_record, nonempty) in [
+        (r"(?:(,?)\d{3}(\1\d{3})*)?", 1500..1509, 1),
+        (r"(?!(\d)\1{3})", 0..14, 0),
+    ] {
+        let (regex, mut given) = (Regex::new(pattern).unwrap(), Vec::new());
+        let mut scanner = regex.scanner();
+        scanner.scan_nonempty_spans(chunk.as_bytes(), Terminator::Newline, |record, spans| {
+            given.push((record, spans.unwrap().len()));
+            ControlFlow::Continue(())
+        });
+        assert_eq!(given, [(first_record, nonempty)], "{pattern}");
     }
 }
 

@@ -22,7 +22,7 @@ mod window;
 
 pub(crate) use program::BitProgram;
 pub(crate) use run::Sieve;
-pub(crate) use sift::{Candidate, Sink};
+pub(crate) use sift::{Candidate, Omit, Sink};
 pub(crate) use trace::Trace;
 pub(crate) use translate::{Request, translate};
 

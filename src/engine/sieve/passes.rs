@@ -6,7 +6,7 @@
 //! 3. The ops run backwards from those ends. That gives the starts, which the probes thin out.
 
 use super::Aim;
-use super::program::{BitProgram, Mask, Settles, Shortcut};
+use super::program::{BitProgram, Mask, MaskId, Settles, Shortcut};
 use super::run::Sieve;
 use crate::text::boundaries::{Boundaries, Direction};
 
@@ -17,7 +17,7 @@ const LOADING: usize = 12;
 
 impl Sieve {
     /// Sifts the loaded window into `found`, and says whether anything is left, unless it gives up.
-    pub(super) fn sift(&mut self, program: &BitProgram) -> Option<bool> {
+    pub(super) fn sift(&mut self, program: &BitProgram, omits_empty: bool) -> Option<bool> {
         // Past ASCII, equal bytes of the window need not be equal characters.
         self.has_starts = program.aim == Aim::Locating
             || !program.settles()
@@ -27,12 +27,26 @@ impl Sieve {
         self.checkpoints.iter_mut().for_each(|set| set.reset(0));
         (self.rounds, self.passes) = (0, LOADING);
         let mut set = std::mem::take(&mut self.found);
-        let is_left = match self.carries {
-            Some(_) => self.sift_piece(program, &mut set),
-            None => self.sift_records(program, &mut set),
+        let is_left = match program.nonempty {
+            _ if self.carries.is_some() => self.sift_piece(program, &mut set),
+            Some(mask) if omits_empty => self.sift_nonempty(program, mask, &mut set),
+            _ => self.sift_records(program, &mut set),
         };
         (self.found, self.was_left) = (set, is_left == Some(true));
         is_left
+    }
+
+    /// Keeps only the starts at which the mask allows a match that is not empty.
+    fn sift_nonempty(
+        &mut self,
+        program: &BitProgram,
+        mask: MaskId,
+        set: &mut Boundaries,
+    ) -> Option<bool> {
+        self.make(program, mask)?;
+        let is_left = !self.window.mask(mask).is_empty() && self.sift_records(program, set)?;
+        set.intersect(self.window.mask(mask));
+        Some(is_left)
     }
 
     fn sift_records(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {

@@ -187,7 +187,7 @@ impl Sieve {
             carries.outgoing.iter_mut().for_each(|set| set.reset(width));
             carries.piece = piece.clone();
 
-            let is_left = self.sift(program);
+            let is_left = self.sift(program, false);
             meter.report(record.len() - start, record.len());
             meter.spend(self.passes * count.div_ceil(256))?;
             if is_left.is_none() {

@@ -144,6 +144,8 @@ pub(crate) struct BitProgram {
     pub(super) ops: Vec<Op>,
     /// In the order in which they are tried, before the ops.
     pub(super) shortcuts: Vec<Shortcut>,
+    /// If a match can be empty, a mask that holds wherever one that is not can start.
+    pub(super) nonempty: Option<MaskId>,
     pub(super) has_loop: bool,
     pub(super) masks: Vec<Mask>,
     pub(super) probes: Vec<Probe>,
@@ -203,6 +205,25 @@ pub(super) fn lengths(ops: &[Op]) -> Lengths {
     ops.iter()
         .map(length)
         .fold(Lengths::exactly(0), Lengths::then)
+}
+
+/// Ops with one of whose ways every way through these starts, unless it stays where it is.
+pub(super) fn nonempty(ops: &[Op]) -> Vec<Op> {
+    if lengths(ops).min > 0 {
+        return ops.to_vec();
+    }
+    // Each op may stay in place, so any of them can be the first to move.
+    let moves = |op: &Op| match *op {
+        Op::Run(mask, ..) => vec![vec![Op::Take(mask, 1)]],
+        Op::Alternate(ref branches, _) => branches.iter().map(|ops| nonempty(ops)).collect(),
+        Op::Loop { ref ops, .. } => vec![nonempty(ops)],
+        Op::Seek(_) => unreachable!("the ops are translated without seeks"),
+        _ => Vec::new(),
+    };
+    vec![Op::Alternate(
+        ops.iter().flat_map(moves).collect(),
+        Pick::Only,
+    )]
 }
 
 /// Whether the ops have a probe outside their masks.

@@ -31,15 +31,25 @@ pub(crate) trait Sink:
 }
 impl<F: FnMut(Range<usize>, Candidate, &mut Meter) -> ControlFlow<()>> Sink for F {}
 
+/// What the sieve need not hand on.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Omit {
+    #[default]
+    Nothing,
+    /// The records that it shows to match. It adds them to this count instead.
+    Settled(usize),
+    /// Empty matches, and the records that have no others.
+    Empty,
+}
+
 impl Sieve {
-    /// Sifts some whole records as one window. If it gives up, it has handed on none of them. With a
-    /// `count`, it adds to that the records that it settles, and hands on only the others.
+    /// Sifts some whole records as one window. If it gives up, it has handed on none of them.
     pub(crate) fn records(
         &mut self,
         program: &BitProgram,
         (chunk, layout): (&[u8], Layout),
         records: Range<usize>,
-        count: Option<&mut usize>,
+        omit: &mut Omit,
         meter: &mut Meter,
         mut sink: impl Sink,
     ) -> Option<ControlFlow<()>> {
@@ -47,10 +57,10 @@ impl Sieve {
         layout.begin(meter, records.start);
         meter.afford(Sieve::memory(program, text.len())).ok()?;
         self.window.load(program, text, layout).then_some(())?;
-        let is_left = self.sift(program);
+        let is_left = self.sift(program, *omit == Omit::Empty);
         let settles = program.settles() && program.aim == Aim::Deciding;
-        let is_counting = count.is_some();
-        if let (Some(count), Some(true)) = (count, is_left) {
+        let is_counting = matches!(omit, Omit::Settled(_));
+        if let (Omit::Settled(count), Some(true)) = (omit, is_left) {
             *count += self.count_settled(program, settles);
         }
         // The work on a window is bounded. Each record pays its share, for the next look at the limits.

@@ -3,7 +3,7 @@
 use super::sequence::Sequence;
 use super::{Fit, Translator, Unrolling, tidy};
 use crate::engine::sieve::Aim;
-use crate::engine::sieve::program::{self, Mask, MaskId, Op, Pick};
+use crate::engine::sieve::program::{self, MaskId, Op, Pick};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::Node;
 
@@ -15,28 +15,36 @@ struct Rounds<'n> {
     greedy: bool,
 }
 
-/// A round that starts with a choice, as one choice, if that sets a way over one symbol apart.
+/// A round that has one choice in it, as nothing but a choice, if that sets a way over one symbol
+/// apart. So `a b? (?!c)` becomes `a b (?!c) | a (?!c)`, whose second branch is such a way.
 fn with_steps_apart(round: Vec<Op>) -> Vec<Op> {
-    let (branches, pick, rest) = match round[..] {
-        [Op::Alternate(ref branches, pick), ref rest @ ..] => (branches.clone(), pick, rest),
-        [Op::Run(mask, 1, pick), ref rest @ ..] => {
-            let mut branches = vec![Vec::new(), vec![Op::Take(mask, 1)]];
+    let is_rigid = |op: &Op| matches!(op, Op::Take(..) | Op::Assert(_));
+    let (head, rest) = round.split_at(round.iter().take_while(|op| is_rigid(op)).count());
+    let (branches, pick, tail) = match *rest {
+        [Op::Alternate(ref branches, pick), ref tail @ ..] => (branches.clone(), pick, tail),
+        [Op::Run(mask, most, pick), ref tail @ ..] => {
+            let mut some = vec![Op::Take(mask, 1)];
+            some.extend((most > 1).then_some(Op::Run(mask, one_less(most), pick)));
+            let mut branches = vec![Vec::new(), some];
             if pick == Pick::Farthest {
                 branches.reverse();
             }
-            (branches, Pick::First, rest)
+            (branches, Pick::First, tail)
         }
         _ => return round,
     };
-    let is_simple = |op: &Op| matches!(op, Op::Take(..) | Op::Assert(_));
-    if program::is_step(&round) || !rest.iter().all(is_simple) {
+    if program::is_step(&round) || !tail.iter().all(is_rigid) {
         return round;
     }
-    let branches = Vec::from_iter(branches.iter().map(|ops| [ops, rest].concat()));
+    let branches = Vec::from_iter(branches.iter().map(|ops| [head, ops, tail].concat()));
     match branches.iter().any(|ops| program::is_step(ops)) {
         true => vec![Op::Alternate(branches, pick)],
         false => round,
     }
+}
+
+fn one_less(most: usize) -> usize {
+    most - usize::from(most != Lengths::UNBOUNDED)
 }
 
 impl Translator<'_> {
@@ -104,7 +112,7 @@ impl Translator<'_> {
                 return fit;
             }
         }
-        let most = most - usize::from(most != Lengths::UNBOUNDED);
+        let most = one_less(most);
         self.either(2, Pick::First, sequence, |own, index, branch| {
             if (index == 0) == greedy {
                 own.node(node, branch) & own.rounds(Rounds { most, ..rounds }, is_few, branch)
@@ -173,11 +181,7 @@ impl Translator<'_> {
     fn step(&mut self, ops: Vec<Op>) -> MaskId {
         match ops[..] {
             [Op::Take(mask, 1)] => mask,
-            _ => self.mask(Mask::Look {
-                behind: false,
-                negated: false,
-                ops,
-            }),
+            _ => self.lookahead(false, ops),
         }
     }
 }

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::program::{BitProgram, Mask, MaskId, Op, Settles, Shortcut};
+use super::program::{self, BitProgram, Mask, MaskId, Op, Settles, Shortcut};
 use super::{Aim, Thresholds, pieces, proof, trace};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::Sets;
@@ -155,6 +155,7 @@ impl<'t> Translator<'t> {
             program: BitProgram {
                 ops: Vec::new(),
                 shortcuts: Vec::new(),
+                nonempty: None,
                 has_loop: false,
                 masks: Vec::new(),
                 probes: Vec::new(),
@@ -200,34 +201,40 @@ impl<'t> Translator<'t> {
         (self.program, is_whole)
     }
 
-    /// Translates the tree again without seeks, and without probes but in lookahead.
+    /// Translates the tree again for each quicker form of it that is of use.
     fn add_shortcuts(&mut self, tree: &Node) {
         let is_slow = self.has_seek || self.program.probes.len() > self.program.outer_probes();
-        (self.can_probe, self.can_seek) = (false, false);
-        // The cheap conditions of a pattern come first, in whatever order they are written.
-        if is_slow {
-            self.probes_lookaheads = false;
-            self.add_shortcut(tree, Settles::Misses);
+        let aim = self.program.aim;
+        (self.can_probe, self.can_seek, self.probes_lookaheads) = (false, false, false);
+        let may_be_empty = aim == Aim::Locating && program::lengths(&self.program.ops).min == 0;
+        if may_be_empty && let Some(ops) = self.again(tree) {
+            self.program.nonempty = Some(self.lookahead(false, program::nonempty(&ops)));
         }
-        // A (*SKIP) on a way that is left out can keep the others from being tried.
-        if self.program.aim == Aim::Deciding
+        // Without seeks and probes, the cheap conditions of a pattern are left. So those come first,
+        // in whatever order they are written.
+        if is_slow && let Some(ops) = self.again(tree) {
+            let settles = Settles::Misses;
+            self.program.shortcuts.push(Shortcut { ops, settles });
+        }
+        // Under negation the ops allow too little. A (*SKIP) on a way that is left out could have
+        // kept the others from being tried.
+        (self.probes_lookaheads, self.is_negated) = (true, true);
+        if aim == Aim::Deciding
             && (is_slow || !self.program.settles())
             && !tree.any(&|node| matches!(node, Node::Skip(_)))
+            && let Some(ops) = self.again(tree)
         {
-            (self.probes_lookaheads, self.is_negated) = (true, true);
-            self.add_shortcut(tree, Settles::Matches);
+            let settles = Settles::Matches;
+            self.program.shortcuts.push(Shortcut { ops, settles });
         }
     }
 
-    /// Its ops share the masks of the others. If no way leads through them, they are left out.
-    fn add_shortcut(&mut self, tree: &Node, settles: Settles) {
+    /// Other ops for the same tree, which share the masks, unless no way leads through them.
+    fn again(&mut self, tree: &Node) -> Option<Vec<Op>> {
         let mut sequence = Sequence::default();
         self.work = 0;
         let _ = self.node(tree, &mut sequence);
-        if !sequence.is_dead {
-            let ops = tidy(sequence.ops);
-            self.program.shortcuts.push(Shortcut { ops, settles });
-        }
+        (!sequence.is_dead).then(|| tidy(sequence.ops))
     }
 
     fn is_spent(&self) -> bool {
@@ -257,6 +264,16 @@ impl<'t> Translator<'t> {
                 masks.push(mask);
                 masks.len() - 1
             })
+    }
+
+    /// The mask of where a way through the ops starts, or of where none does.
+    fn lookahead(&mut self, negated: bool, ops: Vec<Op>) -> MaskId {
+        let behind = false;
+        self.mask(Mask::Look {
+            behind,
+            negated,
+            ops,
+        })
     }
 
     fn class(&mut self, class: ClassUnicode) -> MaskId {

@@ -208,11 +208,7 @@ impl Translator<'_> {
         {
             let Lengths { min, max } = self.groups.lengths(last);
             let fit = self.concat(&Vec::from_iter(head), sequence);
-            let stop = self.mask(Mask::Look {
-                behind: false,
-                negated: true,
-                ops: vec![Op::Take(mask, 1)],
-            });
+            let stop = self.lookahead(true, vec![Op::Take(mask, 1)]);
             // The run ends where it cannot go on, or has reached its greatest length.
             let is_bounded = max != Lengths::UNBOUNDED;
             let count = 1 + usize::from(is_bounded);
