@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::regex::Regex;
 use crate::error::Error;
 use crate::meter::Limits;
-use crate::pattern::rewrite::{self, Edges};
+use crate::pattern::rewrite::{self, Edges, Seam};
 use crate::pattern::syntax::{self, Dialect, Options};
 use crate::simd::Kernel;
 use crate::strategy::{Bound, Engine, Matcher, Thresholds};
@@ -35,6 +35,8 @@ pub struct RegexBuilder {
     engine: Engine,
     guarantee: Bound,
     limits: Limits,
+    /// What parts the inputs, if the text joins many.
+    pub(super) seam: Option<Seam>,
     pub(crate) thresholds: Thresholds,
 }
 
@@ -60,6 +62,7 @@ impl RegexBuilder {
             engine: Engine::Auto,
             guarantee: Bound::Polynomial,
             limits: Limits::default(),
+            seam: None,
             thresholds: Thresholds::default(),
         }
     }
@@ -288,13 +291,11 @@ impl RegexBuilder {
             // The first is the portable one.
             thresholds.prefilter.kernel = Kernel::available().next();
         }
-        let matcher = Matcher::new(
-            rewrite::combine(patterns, edges)?,
-            unicode,
-            self.engine,
-            self.limits,
-            thresholds,
-        );
+        let mut combined = rewrite::combine(patterns, edges)?;
+        if let Some(seam) = self.seam {
+            combined.node = rewrite::across_seams(combined.node, seam, unicode);
+        }
+        let matcher = Matcher::new(combined, unicode, self.engine, self.limits, thresholds);
         matcher.check(self.guarantee)?;
         Ok(Regex::from_parts(self.clone(), matcher, lines, notes))
     }

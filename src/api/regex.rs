@@ -11,7 +11,7 @@ use super::scan::Scanner;
 use super::search::Spare;
 use super::template::Rules;
 use crate::error::Error;
-use crate::pattern::rewrite::Numbering;
+use crate::pattern::rewrite::{Numbering, Seam};
 use crate::pattern::syntax::{Dialect, LineFacts, Note};
 use crate::strategy::{Bound, Matcher};
 
@@ -132,6 +132,14 @@ impl Regex {
     /// A searcher of many records at a time, for one thread.
     pub fn scanner(&self) -> Scanner<'_> {
         Scanner::new(self)
+    }
+
+    /// The same patterns for a text that joins many inputs with such seams.
+    #[doc(hidden)]
+    pub fn across(&self, seam: Seam) -> Result<Regex, Error> {
+        let mut builder = self.0.source.clone();
+        builder.seam = Some(seam);
+        builder.build()
     }
 
     /// Whether texts are read as Unicode rather than as bytes.

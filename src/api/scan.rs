@@ -25,6 +25,8 @@ use super::regex::Regex;
 use crate::error::Error;
 use crate::meter::Outcome;
 pub use crate::meter::Progress;
+#[doc(hidden)]
+pub use crate::pattern::rewrite::Seam;
 use crate::strategy::Searcher;
 pub use crate::strategy::Stats;
 #[doc(hidden)]

@@ -1,13 +1,13 @@
 //! The `rgrefs` program: input and output around the library.
 //!
 //! ```text
-//! options → input → search → output
-//!           └────── run ───────┘
+//! options → input → text → search → output
+//!           └────────── run ──────────┘
 //! ```
 //!
 //! `options` resolves the arguments into one configuration. `input` turns operands into chunks of
-//! whole records, `search` turns a chunk into findings, and `output` prints findings. `run` shares
-//! that work between threads and keeps it in order.
+//! whole records, `text` makes of those what the pattern is to see, `search` turns that into findings,
+//! and `output` prints findings. `run` shares that work between threads and keeps it in order.
 #![cfg_attr(all(target_os = "linux", target_env = "gnu", not(test)), no_main)]
 
 mod input;
@@ -18,6 +18,7 @@ mod run;
 mod search;
 #[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
 mod start;
+mod text;
 
 use std::ffi::OsString;
 use std::{env, panic, process};

@@ -3,12 +3,15 @@
 mod calls;
 mod combine;
 mod factor;
+mod seams;
 mod simplify;
 mod trim;
 
 pub(crate) use calls::write_out_calls;
 pub(crate) use combine::{Combined, Edges, Numbering, combine};
 pub(crate) use factor::factor;
+pub use seams::Seam;
+pub(crate) use seams::across_seams;
 pub(crate) use simplify::{
     merge_symbols, open_last_lookahead, require_copied_groups, without_captures,
 };

@@ -1,5 +1,6 @@
 //! A run of whole records that can be divided and sent between threads without copying.
 
+use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -19,7 +20,7 @@ enum ChunkBytes {
 }
 
 impl Chunk {
-    pub(super) fn read(bytes: Vec<u8>) -> Chunk {
+    pub fn read(bytes: Vec<u8>) -> Chunk {
         Chunk {
             range: 0..bytes.len(),
             store: ChunkBytes::Read(Arc::new(bytes)),
@@ -58,6 +59,12 @@ impl Chunk {
         }
     }
 
+    /// Fails if the file has been truncated under this chunk.
+    pub fn check_intact(&self) -> io::Result<()> {
+        self.left_by_truncation()
+            .map_or(Ok(()), |_| Err(truncation()))
+    }
+
     /// If the file has been truncated under this chunk, how many of its bytes are left.
     ///
     /// Whatever was read from the chunk before a call that returns `None` is the file's true text.
@@ -68,4 +75,10 @@ impl Chunk {
         let intact = mapping.intact_length();
         (intact < self.range.end).then(|| intact.saturating_sub(self.range.start))
     }
+}
+
+/// The error for a mapped file that has lost text which was being searched or printed.
+pub fn truncation() -> io::Error {
+    let cause = "the file was truncated while it was being searched";
+    io::Error::new(io::ErrorKind::UnexpectedEof, cause)
 }

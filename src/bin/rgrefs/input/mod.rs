@@ -25,10 +25,11 @@ mod source;
 mod stream;
 mod transcoder;
 mod walk;
+mod whole;
 
 use std::io;
 
-pub use chunk::Chunk;
+pub use chunk::{Chunk, truncation};
 pub use chunker::{Chunker, Unit};
 pub use compression::{Compression, Decompression};
 pub use encoding::{Decoding, decode_whole};
@@ -36,10 +37,11 @@ pub use filter::{Devices, Directories, FileFilter, FileOrder, IgnoreRules, SortK
 pub use names::{NameRules, Rule};
 pub use preprocessor::Preprocessor;
 pub use records::{Extent, Records};
-pub use sequences::{Malformed, SequenceEntry, SequenceFormat};
+pub use sequences::{Malformed, SequenceFormat};
 pub use source::{Input, Source};
 pub use stream::Portion;
 pub use walk::{FileWalk, Target};
+pub use whole::WholeInput;
 
 use crate::platform::FileId;
 

@@ -105,6 +105,11 @@ impl Records {
         self.ending.contains(&0)
     }
 
+    /// What is printed after a record that has no ending of its own.
+    pub fn ending(&self) -> &[u8] {
+        &self.ending
+    }
+
     pub fn crlf(&self) -> bool {
         self.crlf
     }

@@ -16,10 +16,12 @@ use crate::input::{
     NulRule, Records, Unit,
 };
 use crate::output::{
-    self, Destination, JsonFormat, LineFormat, LongLines, Mode, OutputSettings, Palette, Places,
-    Replacement, Statistics,
+    self, BinaryReport, Destination, JsonFormat, Limits, LineFormat, LongLines, Mode,
+    OutputSettings, Palette, Places, Prefixes, Quota, Replacement, Scope, Shape, Statistics,
+    StatusRules, Verbosity,
 };
-use crate::search::{Context, Detail, Haystack, Notes, SearchSettings};
+use crate::search::{Context, Detail, Haystack, Listed, Notes, SearchSettings};
+use crate::text::Omitted;
 
 /// What the arguments ask for.
 pub enum Request {
@@ -41,6 +43,13 @@ pub struct Configuration {
     pub notes: Vec<String>,
 }
 
+impl Configuration {
+    /// Whether all inputs are searched as one text.
+    pub fn is_across(&self) -> bool {
+        self.output.format.scope.across
+    }
+}
+
 /// A configuration as rgrefs itself would have it, which a stand-in may still amend.
 pub(super) struct Draft {
     pub regex: Regex,
@@ -58,7 +67,8 @@ impl Draft {
         destination: Destination,
     ) -> Result<Draft> {
         let filter = filter(choices)?;
-        let format = line_format(program, choices, &filter, unit, destination);
+        let replacement = replacement(choices, &regex)?;
+        let format = line_format(program, choices, &filter, (replacement, unit), destination);
         let output = output_settings(choices, format, destination);
         let input = input_settings(choices, &regex, unit, output.mode, destination);
         Ok(Draft {
@@ -78,8 +88,8 @@ impl Draft {
         } = self;
         Configuration {
             search: search_settings(choices, &regex, &input, &output),
-            notes: if output.advises {
-                notes::on_arguments(choices, &filter, &regex)
+            notes: if output.advises() {
+                notes::on_arguments(choices, &filter, &regex, output.format.replacement.as_ref())
             } else {
                 Vec::new()
             },
@@ -153,6 +163,7 @@ pub(super) fn mode(choices: &Choices, destination: Destination) -> Mode {
         Some(matching) => Mode::Names { matching },
         None if choices.count.is_some() => Mode::Count {
             matches: choices.count == Some(Counted::Matches),
+            zeros: true,
         },
         None if choices.json => Mode::Json,
         None => Mode::Lines,
@@ -178,32 +189,37 @@ fn output_settings(
     };
     OutputSettings {
         mode,
-        max_count: match mode {
-            Mode::Names { .. } | Mode::Quiet => Some(choices.max_count.unwrap_or(1).min(1)),
-            Mode::Discard => Some(choices.max_count.unwrap_or(1)),
-            _ => choices.max_count,
+        quota: Quota {
+            most: match mode {
+                Mode::Names { .. } | Mode::Quiet => Some(choices.max_count.unwrap_or(1).min(1)),
+                Mode::Discard => Some(choices.max_count.unwrap_or(1)),
+                _ => choices.max_count,
+            },
+            leaves_rest: choices.max_count.is_some() && !choices.passthru,
+            ..Quota::default()
         },
-        counts_out: choices.max_count.is_some() && !choices.passthru,
-        counts_runs: false,
-        selects_in_last_context: false,
-        stops_on_rejection: false,
         context: context.filter(|_| mode.shows_records()),
         format,
         json: JsonFormat {
             line_numbers: true,
             groups: true,
         },
-        withholds_invalid_utf8: false,
-        reports_binary_inline: false,
-        counts_zero: true,
-        seeks_unmatched: false,
-        needs_input: false,
-        line_buffered: choices.line_buffered,
-        silent: choices.silent,
-        advises: !choices.silent && !choices.quiet,
+        binary: BinaryReport::Message,
+        status: StatusRules {
+            is_check: choices.check,
+            ..StatusRules::default()
+        },
+        verbosity: match (choices.silent, choices.quiet) {
+            (true, _) => Verbosity::UndecidedRecords,
+            (false, true) => Verbosity::UnreadableInputs,
+            (false, false) => Verbosity::Advice,
+        },
         stats: choices.stats.then_some(Statistics::Stages),
-        timeout: choices.timeout,
-        max_memory: choices.memory_limit(),
+        limits: Limits {
+            timeout: choices.timeout,
+            memory: choices.memory_limit(),
+        },
+        line_buffered: choices.line_buffered,
     }
 }
 
@@ -220,30 +236,54 @@ pub(super) fn is_colored(when: When, choices: &Choices, destination: Destination
     }
 }
 
+fn replacement(choices: &Choices, regex: &Regex) -> Result<Option<Replacement>> {
+    let read = |template: &Vec<u8>| match choices.is_format {
+        true => Replacement::strict(template, regex),
+        false => Ok(Replacement::lenient(&Template::new(template), regex)),
+    };
+    choices.replace.as_ref().map(read).transpose()
+}
+
 fn line_format(
     program: Program,
     choices: &Choices,
     filter: &FileFilter,
-    unit: Unit,
+    (replacement, unit): (Option<Replacement>, Unit),
     destination: Destination,
 ) -> LineFormat {
     let when = choices
         .color
         .or(choices.highlight_refs.then_some(When::Auto));
-    let colored = when.is_some_and(|when| is_colored(when, choices, destination));
+    let mut palette = Palette::default();
+    if when.is_some_and(|when| is_colored(when, choices, destination)) {
+        palette = Palette::from_environment(program.name());
+        palette.colors_references = choices.highlight_refs;
+    }
     LineFormat {
         invert: choices.invert,
-        multiline: unit == Unit::Input,
-        names: choices.names.unwrap_or_else(|| filter.is_plural()),
-        heading: false,
-        line_numbers: choices.line_numbers,
-        columns: choices.columns,
-        offsets: choices.offsets,
-        places: Places::Input,
-        initial_tab: choices.initial_tab,
-        null_after_name: choices.null_after_name,
-        selected_separator: b":".into(),
-        context_separator: b"-".into(),
+        scope: Scope {
+            multiline: unit == Unit::Input,
+            across: choices.across,
+        },
+        shape: match (choices.only_matching, choices.passthru) {
+            (false, _) => Shape::Lines,
+            // BED has no line for a sequence without a match.
+            (true, true) if unit != Unit::Sequence => Shape::MatchesOrLines,
+            (true, _) => Shape::Matches,
+        },
+        listed: (replacement.as_ref()).map_or(Listed::Capturing(&[]), Replacement::listed),
+        prefixes: Prefixes {
+            name: choices.names.unwrap_or_else(|| filter.is_plural()),
+            line: choices.line_numbers,
+            column: choices.columns,
+            offset: choices.offsets,
+            places: Places::Input,
+            heading: false,
+            aligned: choices.initial_tab,
+            name_end: choices.null_after_name.then_some(0),
+            selected_separator: b":".into(),
+            context_separator: b"-".into(),
+        },
         group_separator: match &choices.group_separator {
             _ if choices.passthru => None,
             GroupSeparator::Dashes => Some(b"--".to_vec()),
@@ -251,22 +291,12 @@ fn line_format(
             GroupSeparator::Omitted => None,
         },
         terminator: None,
-        only_matching: choices.only_matching,
-        empty_matches: false,
-        // BED has no line for a sequence without a match.
-        unmatched_records: choices.passthru && !(unit == Unit::Sequence && choices.only_matching),
-        line_per_match: false,
-        replacement: (choices.replace.as_ref()).map(|text| Replacement(Template::new(text))),
+        replacement,
         copies: choices.copies,
         trim: false,
         max_columns: choices.max_columns,
         long_lines: LongLines::Clipped,
-        palette: if colored {
-            Palette::from_environment(program.name())
-        } else {
-            Palette::default()
-        },
-        highlight_refs: colored && choices.highlight_refs,
+        palette,
     }
 }
 
@@ -330,11 +360,14 @@ fn input_settings(
             }
             _ => None,
         },
-        tiny_chunks: env::var("RGREFS_CHUNK_SIZE")
-            .ok()
-            .and_then(|size| size.parse::<NonZero<u16>>().ok())
-            .map(|size| size.get().into()),
+        tiny_chunks: size_for_tests("RGREFS_CHUNK_SIZE"),
     }
+}
+
+/// A size that the environment makes tiny, so that a test meets its edges with a small text.
+fn size_for_tests(variable: &str) -> Option<usize> {
+    let size = env::var(variable).ok()?.parse::<NonZero<u16>>().ok()?;
+    Some(size.get().into())
 }
 
 fn search_settings(
@@ -347,48 +380,62 @@ fn search_settings(
     let haystack = match input.unit {
         Unit::Record => Haystack::Record,
         Unit::Input => Haystack::Input {
-            by_matches: output.counts_runs,
+            by_matches: output.quota.counts_runs,
         },
         Unit::Sequence => Haystack::Sequence {
-            keeps_letters: format.only_matching || mode == Mode::Json,
+            shows_letters: format.shape.lists_matches()
+                || format.max_columns.is_some()
+                || mode == Mode::Json,
         },
     };
     // With context, records know their ordinals, and the one after a selected one is kept.
     let mut context = output.context;
-    if output.stops_on_rejection {
+    if output.quota.ends_on_rejection {
         let after = &mut context.get_or_insert_default().after;
         *after = (*after).max(1);
-    } else if output.stats == Some(Statistics::Stages) && output.max_count.is_some() {
+    } else if output.stats == Some(Statistics::Stages) && output.quota.most.is_some() {
         context.get_or_insert_default();
     }
-    let selects_beyond_count = output.selects_in_last_context
+    let selects_beyond_count = output.quota.selects_in_last_context
         && haystack == Haystack::Record
         && output.context.is_some_and(|context| context.after > 0);
-    let places_copies = format.copies && mode.shows_records();
     let detail = detail(output);
     SearchSettings {
         invert: choices.invert,
-        enough: output.max_count.filter(|_| !selects_beyond_count),
+        overlapping: choices.overlapping,
+        enough: output.quota.most.filter(|_| !selects_beyond_count),
         detail,
-        shows_only_matches: mode == Mode::Lines
-            && format.only_matching
-            && detail == Detail::Spans
-            && haystack == Haystack::Record
-            && !format.unmatched_records,
+        counted: match mode {
+            Mode::Lines | Mode::Json => None,
+            Mode::Count { .. } => Some(format.listed),
+            _ => Some(Listed::All),
+        },
+        skips_empty: (mode == Mode::Lines && format.shape == Shape::Matches
+            || matches!(mode, Mode::Count { .. }))
+            && !matches!(format.listed, Listed::All)
+            && context.is_none()
+            && output.stats.is_none(),
         shows_records: mode.shows_records(),
         keeps_matches_whole: mode == Mode::Json
             || (mode == Mode::Lines && format.replacement.is_some()),
-        places_copies,
         haystack,
-        folds_crlf: records.crlf()
-            && !choices.verbatim
-            && (records.terminator().is_none() || input.unit == Unit::Input),
+        omitted: Omitted {
+            // Of a plain line, the library leaves out the ending itself.
+            carriage_returns: records.crlf()
+                && !choices.verbatim
+                && (records.terminator().is_none()
+                    || input.unit == Unit::Input
+                    || choices.ignore_indent),
+            indentation: choices.ignore_indent,
+            blank_lines: choices.ignore_indent && input.unit == Unit::Input,
+        },
         context,
-        line_numbers: format.line_numbers || places_copies || mode == Mode::Json,
+        line_numbers: format.prefixes.line || mode == Mode::Json,
+        most_held: size_for_tests("RGREFS_HELD_SIZE").unwrap_or(SearchSettings::MOST_HELD),
         notes: Notes {
-            invalid_utf8: output.advises && regex.is_unicode(),
-            carriage_returns: output.advises && records.end_at_newlines() && records.crlf(),
-            lower_case: output.advises && regex.spells_only_capitals(),
+            invalid_utf8: output.advises() && regex.is_unicode(),
+            carriage_returns: output.advises() && records.end_at_newlines() && records.crlf(),
+            lower_case: output.advises() && regex.spells_only_capitals(),
         },
         stats: output.stats == Some(Statistics::Stages),
     }
@@ -397,16 +444,15 @@ fn search_settings(
 /// The least that must be known of a record.
 fn detail(output: &OutputSettings) -> Detail {
     let format = &output.format;
-    let counts_matches = matches!(output.stats, Some(Statistics::Matches | Statistics::Json));
     let detail = match output.mode {
         Mode::Json if output.json.groups => Detail::Groups,
-        Mode::Json | Mode::Count { matches: true } => format.detail().max(Detail::Spans),
+        Mode::Json | Mode::Count { matches: true, .. } => format.detail().max(Detail::Spans),
         Mode::Lines => format.detail(),
         // Where the search stops decides where standard input is left and what is said of it.
-        _ if output.max_count.is_some() || output.stops_on_rejection => Detail::Place,
+        _ if output.quota.most.is_some() || output.quota.ends_on_rejection => Detail::Place,
         _ => Detail::Count,
     };
-    if counts_matches {
+    if output.totals_matches() {
         detail.max(Detail::Spans)
     } else {
         detail

@@ -9,7 +9,7 @@ use super::choices::Choices;
 use super::config::Draft;
 use super::{command, spelling};
 use crate::input::{Binary, FileOrder, NulRule};
-use crate::output::Mode;
+use crate::output::{BinaryReport, Mode, Verbosity};
 use crate::platform;
 
 pub const VERSION: &str = concat!(
@@ -46,7 +46,8 @@ pub fn amend(draft: &mut Draft, choices: &Choices) {
     filter.order = FileOrder::AsListed;
     input.nul_rule = NulRule::FromRead(BUFFER_SIZE);
     input.file_nul_rule = input.nul_rule;
-    output.advises = false;
-    output.withholds_invalid_utf8 =
-        !choices.no_unicode && output.mode == Mode::Lines && input.binary_operand != Binary::Text;
+    output.verbosity = output.verbosity.min(Verbosity::UnreadableInputs);
+    if !choices.no_unicode && output.mode == Mode::Lines && input.binary_operand != Binary::Text {
+        output.binary = BinaryReport::MessageForInvalidUtf8;
+    }
 }

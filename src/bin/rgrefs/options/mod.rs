@@ -61,7 +61,7 @@ fn resolve(program: Program, mut choices: Choices, destination: Destination) -> 
     if let Some(kind) = choices.generate {
         return generate::generate(kind).map(Request::Print);
     }
-    choices.check_division()?;
+    choices.reconcile()?;
     let patterns = Patterns::gather(&mut choices)?;
     if choices.explain {
         let (regex, _) = patterns.compile(&choices)?;
@@ -73,7 +73,12 @@ fn resolve(program: Program, mut choices: Choices, destination: Destination) -> 
         || choices.passthru && mode == Mode::Lines
         || matches!(mode, Mode::Json | Mode::Names { matching: false });
     if patterns.select_nothing(&choices) && !reports_anyway {
-        return Ok(Request::Nothing);
+        // A check that can find nothing has passed.
+        return Ok(if choices.check {
+            Request::Print(Vec::new())
+        } else {
+            Request::Nothing
+        });
     }
     let (regex, unit) = patterns.compile(&choices)?;
     let mut draft = config::Draft::new(program, &mut choices, regex, unit, destination)?;

@@ -3,22 +3,37 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
+use bstr::ByteSlice;
 use rgrefs::Regex;
 
 use super::choices::{Choices, Division};
 use crate::input::{Directories, FileFilter};
+use crate::output::Replacement;
 
-pub fn on_arguments(choices: &Choices, filter: &FileFilter, regex: &Regex) -> Vec<String> {
+pub fn on_arguments(
+    choices: &Choices,
+    filter: &FileFilter,
+    regex: &Regex,
+    replacement: Option<&Replacement>,
+) -> Vec<String> {
     let mut notes: Vec<String> = regex.notes().map(String::from).collect();
     notes.extend(on_newlines(choices, regex).map(String::from));
-    notes.extend(choices.replace.as_deref().and_then(on_template));
+    if let Some((template, replacement)) = choices.replace.as_deref().zip(replacement)
+        && !choices.is_format
+    {
+        notes.extend(on_template(template));
+        let group = replacement.unknown_group.as_ref();
+        notes.extend(group.map(|group| {
+            format!("no pattern has a group {group}, so --replace prints nothing for it")
+        }));
+    }
     notes.extend(on_guarantee(choices, regex));
     notes.extend(on_operands(choices, filter).map(String::from));
     notes
 }
 
 fn on_newlines(choices: &Choices, regex: &Regex) -> Option<&'static str> {
-    if choices.multiline {
+    if choices.multiline || choices.across {
         return None;
     }
     let is_by_lines = match &choices.division {
@@ -44,12 +59,39 @@ fn on_newlines(choices: &Choices, regex: &Regex) -> Option<&'static str> {
     }
 }
 
-fn on_template(template: &[u8]) -> Option<String> {
-    let is_reference = |pair: &&[u8]| matches!(pair, [b'\\', b'1'..=b'9']);
-    let digit = char::from(template.windows(2).find(is_reference)?[1]);
-    Some(format!(
-        r"--replace prints \{digit} as it is; for the text of the group, write ${digit}"
-    ))
+/// The first thing in a template of `--replace` that sed, Perl or `--format` would fill in.
+fn on_template(mut template: &[u8]) -> Option<String> {
+    loop {
+        let advice = match template {
+            [] => return None,
+            [b'\\', digit @ b'1'..=b'9', ..] => {
+                format!("for the text of the group, write ${}", char::from(*digit))
+            }
+            [b'\\', b'L', ..] => "for lower case, use --format with ${1.lower}".into(),
+            [b'\\', b'U', ..] => "for upper case, use --format with ${1.upper}".into(),
+            [b'\\', b't', ..] => "for a tab, use --format".into(),
+            [b'\\', b'n', ..] => "for a line ending, use --format".into(),
+            [b'$', b'&', ..] => "for the whole match, write $0, as in --format".into(),
+            [b'$', b'{', rest @ ..] if names_field(rest) => {
+                return Some("--replace prints a field such as ${1.line} as it is; to fill it in, use --format".into());
+            }
+            [b'$', b'$', rest @ ..] | [_, rest @ ..] => {
+                template = rest;
+                continue;
+            }
+        };
+        return Some(format!(
+            "--replace prints {} as it is; {advice}",
+            template[..2].as_bstr()
+        ));
+    }
+}
+
+/// Whether what follows a `${` starts like `1.line}`.
+fn names_field(text: &[u8]) -> bool {
+    let is_name = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_.".contains(byte);
+    let name = &text[..text.iter().take_while(is_name).count()];
+    name.contains(&b'.') && text.get(name.len()) == Some(&b'}')
 }
 
 fn on_guarantee(choices: &Choices, regex: &Regex) -> Option<String> {

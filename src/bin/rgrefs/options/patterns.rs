@@ -82,11 +82,17 @@ impl Patterns {
                 .multi_line(true)
                 .dot_matches_new_line(choices.dot_all);
             let regex = self.build(&builder)?;
-            if regex.crosses_lines() || choices.division == Division::Nuls {
+            // Under --ignore-indent, empty lines are left out only of a text that is searched whole.
+            let is_whole =
+                choices.across || choices.ignore_indent || choices.division == Division::Nuls;
+            if is_whole || regex.crosses_lines() {
                 return Ok((regex, Unit::Input));
             }
             // On single lines the anchors mean the same either way, and these are the quicker.
             builder.multi_line(false);
+        } else if choices.across {
+            // A sequence holds no newline, but one stands between any two.
+            builder.dot_matches_new_line(true);
         }
         let unit = match choices.division {
             Division::Sequences => Unit::Sequence,

@@ -3,16 +3,19 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, IsTerminal};
+use std::ops::Range;
 use std::time::{Duration, Instant};
 use std::{env, mem};
 
 use anyhow::{Result, anyhow};
 
-use crate::input::describe;
+use crate::input::{Chunk, describe};
 use crate::platform::{self, FileId};
 
 /// A pipe's usual capacity.
 const BUFFER_SIZE: usize = 64 << 10;
+/// A line that gets longer than this is written in pieces.
+const LONGEST_WHOLE_LINE: usize = 1 << 20;
 /// Output never waits in the buffer much longer than this.
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -48,6 +51,18 @@ pub struct Console {
     error: Option<io::Error>,
     /// When the progress line that is now on the terminal was drawn.
     progress_drawn: Option<Instant>,
+    /// The time that writes to a pipe or a terminal have taken.
+    blocked: Duration,
+    mapped: Option<MappedText>,
+}
+
+/// A mapped file that is being printed from. Should it be truncated, what is read from it is zeros,
+/// so nothing is written until the file is known to have been whole.
+struct MappedText {
+    chunk: Chunk,
+    /// How much of the buffer does not come from it.
+    safe_length: usize,
+    is_lost: bool,
 }
 
 impl Console {
@@ -71,6 +86,8 @@ impl Console {
             last_flush: Instant::now(),
             error: None,
             progress_drawn: None,
+            blocked: Duration::ZERO,
+            mapped: None,
         })
     }
 
@@ -98,9 +115,81 @@ impl Console {
         if text.len() < BUFFER_SIZE {
             self.buffer.extend_from_slice(text);
         } else {
-            self.write_buffer();
-            self.write(text);
+            self.put_long(text);
         }
+    }
+
+    #[cold]
+    fn put_long(&mut self, text: &[u8]) {
+        if self.mapped.is_none() {
+            self.write_buffer();
+            return self.write(text);
+        }
+        for piece in text.chunks(LONGEST_WHOLE_LINE) {
+            self.write_if_long();
+            self.buffer.extend_from_slice(piece);
+        }
+    }
+
+    /// Adds a line that is the `span` of `text` and one byte more.
+    #[inline(always)]
+    pub(super) fn put_line(&mut self, text: &[u8], span: Range<usize>, ending: u8) {
+        // Most matches are short, and a copy of a fixed size needs no call.
+        match text[span.start..].first_chunk::<32>() {
+            Some(block) if span.len() <= block.len() => {
+                let length = self.buffer.len() + span.len();
+                self.buffer.extend_from_slice(block);
+                self.buffer.truncate(length);
+            }
+            _ => self.put(&text[span]),
+        }
+        self.buffer.push(ending);
+        self.end_line();
+    }
+
+    /// Keeps a line that has not ended yet from growing without bound.
+    #[inline]
+    pub(super) fn write_if_long(&mut self) {
+        if self.buffer.len() >= LONGEST_WHOLE_LINE {
+            self.write_buffer();
+        }
+    }
+
+    /// What is added from now on may be read from this chunk.
+    pub(super) fn begin_printing_from(&mut self, chunk: Option<&Chunk>) {
+        self.mapped = chunk
+            .filter(|chunk| chunk.is_mapped())
+            .map(|chunk| MappedText {
+                chunk: chunk.clone(),
+                safe_length: self.buffer.len(),
+                is_lost: false,
+            });
+    }
+
+    /// Says whether all that was read from the chunk was its file's true text. What was not has been
+    /// left out.
+    pub(super) fn end_printing_from(&mut self) -> bool {
+        self.discard_lost();
+        self.mapped.take().is_none_or(|mapped| !mapped.is_lost)
+    }
+
+    fn discard_lost(&mut self) {
+        if let Some(mapped) = &mut self.mapped {
+            mapped.is_lost = mapped.is_lost || mapped.chunk.left_by_truncation().is_some();
+            let safe_length = mem::take(&mut mapped.safe_length);
+            if mapped.is_lost {
+                self.buffer.truncate(safe_length);
+            }
+        }
+    }
+
+    /// Makes the output fail as it would if a write had.
+    pub(super) fn fail_with(&mut self, error: io::Error) {
+        self.error.get_or_insert(error);
+    }
+
+    pub(super) fn time_blocked(&self) -> Duration {
+        self.blocked
     }
 
     #[inline]
@@ -143,6 +232,7 @@ impl Console {
     }
 
     fn write_buffer(&mut self) {
+        self.discard_lost();
         if self.has_unwritten() {
             let mut buffer = mem::take(&mut self.buffer);
             self.write(&buffer);
@@ -153,11 +243,15 @@ impl Console {
 
     fn write(&mut self, text: &[u8]) {
         self.erase_progress();
+        let started = Instant::now();
         if self.error.is_none() {
             self.error = platform::write_all(&self.stdout, text).err();
         }
         self.written += text.len() as u64;
         self.last_flush = Instant::now();
+        if matches!(self.destination, Destination::Terminal | Destination::Other) {
+            self.blocked += self.last_flush - started;
+        }
     }
 
     /// Writes a message about a file, after all output so far, in case both go to one place.
@@ -191,6 +285,26 @@ impl Console {
         if self.progress_drawn.take().is_some() {
             to_stderr(ERASE_LINE.as_bytes());
         }
+    }
+}
+
+/// For what is serialized straight into the output. No write fails, since [`Console::flush`] reports
+/// that.
+impl io::Write for Console {
+    #[inline]
+    fn write(&mut self, text: &[u8]) -> io::Result<usize> {
+        self.put(text);
+        self.write_if_long();
+        Ok(text.len())
+    }
+
+    #[inline]
+    fn write_all(&mut self, text: &[u8]) -> io::Result<()> {
+        io::Write::write(self, text).map(drop)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -24,7 +24,12 @@ pub struct Held {
 
 impl Held {
     pub fn placed(&self) -> Placed<'_> {
-        self.start.place(&self.findings, self.index)
+        let placed = self.start.place(self.findings.record(self.index));
+        // Only the first part of a record is held, and some of its matches would mislead.
+        match placed.record.part.is_last {
+            true => placed,
+            false => placed.unmatched(),
+        }
     }
 }
 

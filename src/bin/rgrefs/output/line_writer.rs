@@ -12,7 +12,7 @@ use super::printer::LineRole;
 use super::settings::{LineFormat, LongLines};
 use super::tally::Placed;
 use crate::input::{Input, Records};
-use crate::search::ReferenceCopy;
+use crate::text::Place;
 
 /// Stands for what `--max-columns` leaves out.
 const ELLIPSIS: &[u8] = b"[...]";
@@ -43,13 +43,31 @@ pub struct Excerpt<'a> {
     pub spans: &'a [Range<usize>],
     pub marks: &'a [Mark],
     pub role: LineRole,
+    pub counts: MatchCounts,
+}
+
+/// The numbers that a remark on a long line gives.
+#[derive(Clone, Copy)]
+pub struct MatchCounts {
+    pub in_record: usize,
+    /// The line's matches beyond those that have spans.
+    pub unkept: usize,
+}
+
+impl MatchCounts {
+    pub fn of(in_record: usize) -> MatchCounts {
+        MatchCounts {
+            in_record,
+            unkept: 0,
+        }
+    }
 }
 
 impl LineWriter {
     pub fn name(self, name: &[u8], separator: &[u8], out: &mut Vec<u8>) {
         self.format.palette.name.paint(name, out);
-        if self.format.null_after_name {
-            out.push(0);
+        if let Some(end) = self.format.prefixes.name_end {
+            out.push(end);
         } else {
             self.format.palette.separator.paint(separator, out);
         }
@@ -58,8 +76,8 @@ impl LineWriter {
     /// A line that holds only a name.
     pub fn name_alone(self, name: &[u8], console: &mut Console) {
         self.format.palette.name.paint(name, console.buffer());
-        if self.format.null_after_name {
-            console.buffer().push(0);
+        if let Some(end) = self.format.prefixes.name_end {
+            console.buffer().push(end);
             console.end_line();
         } else {
             self.end_own_line(console);
@@ -75,62 +93,57 @@ impl LineWriter {
         place: LinePlace,
         out: &mut Vec<u8>,
     ) {
-        let (format, palette) = (self.format, &self.format.palette);
+        let (prefixes, palette) = (&self.format.prefixes, &self.format.palette);
         let separator = match role {
-            LineRole::Selected => &format.selected_separator,
-            LineRole::Context => &format.context_separator,
+            LineRole::Selected => &prefixes.selected_separator,
+            LineRole::Context => &prefixes.context_separator,
         };
         let unprefixed = out.len();
-        if format.names && !format.heading {
+        if prefixes.name && !prefixes.heading {
             self.name(&input.name, separator, out);
         }
-        if format.line_numbers {
+        if prefixes.line {
             self.number(input, place.line, &palette.line_number, separator, out);
         }
-        if let Some(column) = place.column.filter(|_| format.columns) {
+        if let Some(column) = place.column.filter(|_| prefixes.column) {
             self.number(input, column as u64 + 1, &palette.column, separator, out);
         }
-        if format.offsets {
+        if prefixes.offset {
             self.number(input, place.offset, &palette.offset, separator, out);
         }
         // To GNU grep, the carriage return of an empty line is text to be aligned.
         let has_text = || !placed.record.body.is_empty() || placed.record.text.starts_with(b"\r\n");
-        if format.initial_tab && out.len() > unprefixed && has_text() {
+        if prefixes.aligned && out.len() > unprefixed && has_text() {
             out.push(b'\t');
         }
     }
 
     /// A line in the form of context that says where a reference matched.
-    pub fn copy(
-        self,
-        input: &Input,
-        placed: &Placed<'_>,
-        copy: &ReferenceCopy,
-        console: &mut Console,
-    ) {
-        let (palette, separator) = (&self.format.palette, &self.format.context_separator);
-        let out = console.buffer();
-        if self.format.names {
+    pub fn copy(self, placed: &Placed<'_>, group: usize, copy: &Place<'_>, out: &mut Vec<u8>) {
+        let (palette, prefixes) = (&self.format.palette, &self.format.prefixes);
+        let (input, separator) = (&copy.original.input, &prefixes.context_separator);
+        if prefixes.name {
             self.name(&input.name, separator, out);
         }
-        self.number(
-            input,
-            placed.line_of(copy),
-            &palette.line_number,
-            separator,
-            out,
-        );
-        self.number(
-            input,
-            copy.column as u64 + 1,
-            &palette.column,
-            separator,
-            out,
-        );
+        let (line, column) = placed.line_and_column_of(copy);
+        self.number(input, line, &palette.line_number, separator, out);
+        self.number(input, column, &palette.column, separator, out);
         out.extend(br"copy of \");
-        out.extend(itoa::Buffer::new().format(copy.group).as_bytes());
+        out.extend(itoa::Buffer::new().format(group).as_bytes());
         out.push(self.records.line_end());
-        console.end_line();
+    }
+
+    /// The columns of BED before the text of a match in a sequence.
+    pub fn bed_columns(self, name: &[u8], span: &Range<usize>, console: &mut Console) {
+        console.put(name);
+        let out = console.buffer();
+        for number in [span.start, span.end] {
+            out.push(b'\t');
+            out.extend(itoa::Buffer::new().format(number).as_bytes());
+        }
+        if !(self.format.replacement.as_ref()).is_some_and(|template| template.omits_column) {
+            out.push(b'\t');
+        }
     }
 
     #[inline]
@@ -142,7 +155,7 @@ impl LineWriter {
         separator: &[u8],
         out: &mut Vec<u8>,
     ) {
-        if self.format.initial_tab {
+        if self.format.prefixes.aligned {
             let width = self.number_width(input);
             color.paint(format!("{number:width$}").as_bytes(), out);
         } else {
@@ -154,26 +167,34 @@ impl LineWriter {
     /// The digits of the largest number that the input could need.
     fn number_width(self, input: &Input) -> usize {
         let largest = input.size.map_or(i64::MAX as u64, |size| {
-            size + u64::from(self.format.line_numbers)
+            size + u64::from(self.format.prefixes.line)
         });
         itoa::Buffer::new().format(largest).len()
     }
 
+    /// How many blanks start the text.
+    pub fn indentation(text: &[u8]) -> usize {
+        let is_blank = |byte: &&u8| b" \t\n\x0B\x0C\r".contains(byte);
+        text.iter().take_while(is_blank).count()
+    }
+
     /// Prints the text of a line and its ending.
     pub fn excerpt(self, excerpt: &Excerpt<'_>, console: &mut Console) {
-        let (format, mut range) = (self.format, excerpt.range.clone());
-        if format.trim {
-            let is_blank = |byte: &&u8| b" \t\n\x0B\x0C\r".contains(byte);
-            range.start += excerpt.text[range.clone()]
-                .iter()
-                .take_while(is_blank)
-                .count();
+        let mut range = excerpt.range.clone();
+        if self.format.trim {
+            range.start += LineWriter::indentation(&excerpt.text[range.clone()]);
         }
+        self.trimmed_excerpt(&Excerpt { range, ..*excerpt }, console);
+    }
+
+    /// The same for text that has lost its indentation already, if it is to lose it.
+    pub fn trimmed_excerpt(self, excerpt: &Excerpt<'_>, console: &mut Console) {
+        let (format, range) = (self.format, excerpt.range.clone());
         let length = range.len() + excerpt.ending.len();
         // Text that is written in pieces has lost its own ending.
         let is_cut_up = (format.palette.resets && format.palette.colors_matches())
-            || (format.multiline && format.terminator.is_some());
-        let in_pieces = is_cut_up && !excerpt.spans.is_empty();
+            || (format.scope.multiline && format.terminator.is_some());
+        let in_pieces = is_cut_up && excerpt.counts.in_record > 0;
         let mut ending = if in_pieces { b"" } else { excerpt.ending };
         match (format.max_columns.map(usize::from), format.long_lines) {
             (Some(columns), LongLines::Clipped) => self.clipped(excerpt, range, columns, console),
@@ -221,19 +242,19 @@ impl LineWriter {
         columns: usize,
         console: &mut Console,
     ) {
-        let (format, spans) = (self.format, excerpt.spans);
+        let (format, spans, counts) = (self.format, excerpt.spans, excerpt.counts);
         let remark = if format.long_lines == LongLines::Previewed {
             let graphemes = excerpt.text[range.clone()].grapheme_indices().take(columns);
             let shown = range.start + graphemes.last().map_or(0, |(_, end, _)| end);
             self.colored(excerpt, range.start..shown, console);
             let before = |offset| spans.partition_point(|span| span.start < offset);
-            match before(range.end + excerpt.ending.len()) - before(shown) {
-                _ if spans.is_empty() => " [... omitted end of long line]".into(),
+            match before(range.end + excerpt.ending.len()) - before(shown) + counts.unkept {
+                _ if counts.in_record == 0 => " [... omitted end of long line]".into(),
                 1 => " [... 1 more match]".into(),
                 more => format!(" [... {more} more matches]"),
             }
-        } else if !spans.is_empty() && !format.only_matching {
-            format!("[Omitted long line with {} matches]", spans.len())
+        } else if counts.in_record > 0 && !format.shape.lists_matches() {
+            format!("[Omitted long line with {} matches]", counts.in_record)
         } else if excerpt.role == LineRole::Selected {
             "[Omitted long matching line]".into()
         } else {
@@ -253,7 +274,7 @@ impl LineWriter {
 
     /// Prints a `range` of the excerpt. As in GNU grep, the line's colour is started before each
     /// match and stays in force beneath it.
-    fn colored(self, excerpt: &Excerpt<'_>, range: Range<usize>, console: &mut Console) {
+    pub fn colored(self, excerpt: &Excerpt<'_>, range: Range<usize>, console: &mut Console) {
         let (format, palette) = (self.format, &self.format.palette);
         if palette.resets {
             return self.colored_by_resets(excerpt, range, console);
@@ -268,7 +289,7 @@ impl LineWriter {
             &palette.context_match
         };
         let line_color = match selected != (format.invert && palette.reverse) {
-            _ if format.only_matching => &Color::default(),
+            _ if format.shape.lists_matches() => &Color::default(),
             true => &palette.selected_line,
             false => &palette.context_line,
         };
@@ -288,7 +309,7 @@ impl LineWriter {
             if color.is_set() {
                 console.put(&line_color.start);
                 console.put(&text[printed..start]);
-                color.paint(&text[start..end], console.buffer());
+                color.put(&text[start..end], console);
                 printed = end;
             }
         }
@@ -297,7 +318,7 @@ impl LineWriter {
             // Erasing to the end of the line after a carriage return would erase the line.
             let tail = rest.strip_suffix(b"\r").unwrap_or(rest);
             if !tail.is_empty() {
-                line_color.paint(tail, console.buffer());
+                line_color.put(tail, console);
             }
             rest = &rest[tail.len()..];
         }
@@ -307,7 +328,7 @@ impl LineWriter {
     fn colored_by_resets(self, excerpt: &Excerpt<'_>, range: Range<usize>, console: &mut Console) {
         let (palette, text) = (&self.format.palette, excerpt.text);
         let match_color = &palette.selected_match;
-        if excerpt.spans.is_empty() || !match_color.is_set() {
+        if excerpt.counts.in_record == 0 || !match_color.is_set() {
             return console.put(&text[range]);
         }
         let line_color = match excerpt.role {
@@ -351,6 +372,11 @@ impl LineWriter {
             _ => self.records.write_ending(ending, console.buffer()),
         }
         console.end_line();
+    }
+
+    /// What [`LineWriter::end`] writes for a line that has no ending.
+    pub fn supplied_ending(self) -> &'static [u8] {
+        self.format.terminator.unwrap_or(self.records.ending())
     }
 
     /// Ends a line that holds no text of the input.

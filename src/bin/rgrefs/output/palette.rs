@@ -2,7 +2,7 @@
 
 use std::env;
 
-use super::console::to_stderr;
+use super::console::{Console, to_stderr};
 
 const DEFAULTS: &str = "mt=01;31:fn=35:ln=32:bn=32:se=36";
 /// For referenced groups, in turn. Red is left to the rest of the match.
@@ -25,6 +25,8 @@ pub struct Palette {
     /// Each colour starts by undoing the last, so none stays in force beneath another. Matches
     /// that touch are then coloured as one, and only a line with a match has a colour.
     pub(super) resets: bool,
+    /// Referenced groups and their copies have colours of their own.
+    pub colors_references: bool,
     groups: [Color; GROUP_COLORS.len()],
 }
 
@@ -39,6 +41,14 @@ impl Color {
     #[inline]
     pub fn is_set(&self) -> bool {
         !self.start.is_empty()
+    }
+
+    /// As [`Color::paint`], for text that may be too long to be worth copying.
+    #[inline]
+    pub(super) fn put(&self, text: &[u8], console: &mut Console) {
+        console.put(&self.start);
+        console.put(text);
+        console.put(self.end);
     }
 
     #[inline]
@@ -116,6 +126,7 @@ impl Palette {
         };
         let named = |name| color(value_of(name, &settings).unwrap_or(""));
         Palette {
+            colors_references: false,
             selected_match: named("ms"),
             context_match: named("mc"),
             selected_line: named("sl"),

@@ -14,9 +14,14 @@ pub enum LineRole {
 
 /// A format for the records that the report decides to show.
 pub trait Printer: Send {
+    /// The records that come next are among these findings.
+    fn expect(&mut self, _: &Findings) {}
+
+    /// Prints a record, or the next part of one.
     fn record(&mut self, input: &Input, placed: &Placed<'_>, role: LineRole, console: &mut Console);
 
-    /// Prints every record of a chunk's findings. They are all selected, and have no context.
+    /// Prints every record of a chunk's findings. They are all selected and whole, and have no
+    /// context.
     fn records(
         &mut self,
         input: &Input,
@@ -26,6 +31,9 @@ pub trait Printer: Send {
     ) {
         one_by_one(self, input, findings, start, console);
     }
+
+    /// The last part of the record will never come.
+    fn break_off(&mut self, console: &mut Console);
 
     /// The next record does not follow on from the last.
     fn gap(&mut self, _: &mut Console) {}
@@ -50,7 +58,7 @@ pub fn one_by_one(
     for index in 0..findings.kept() {
         printer.record(
             input,
-            &start.place(findings, index),
+            &start.place(findings.record(index)),
             LineRole::Selected,
             console,
         );

@@ -2,23 +2,26 @@
 
 use std::io;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use memchr::memchr;
+use rgrefs::Regex;
 
 use super::console::{Console, Status};
-use super::context::{ContextWindow, Held};
 use super::json::JsonPrinter;
 use super::lines::LinePrinter;
-use super::messages;
+use super::messages::{self, SlowRecord};
 use super::notes::{FileNote, NoteCounts};
-use super::printer::{LineRole, Printer};
-use super::settings::{Mode, OutputSettings, Statistics};
-use super::tally::{InputTally, Placed, Position};
+use super::printer::Printer;
+use super::selector::{CurrentInput, Selector};
+use super::settings::{BinaryReport, Mode, OutputSettings, Statistics, Verbosity};
+use super::tally::InputTally;
 use super::totals::Totals;
-use crate::input::{Binary, Failure, Input, NulRule, Records};
-use crate::search::{Context, Findings, Selection};
+use crate::input::{Binary, Failure, Input, Records, truncation};
+use crate::search::{Findings, Limit};
+
+const PROGRESS_AFTER: Duration = Duration::from_secs(2);
+const NOTE_AFTER: Duration = Duration::from_secs(10);
 
 /// What the report wants next.
 pub enum Demand {
@@ -41,23 +44,15 @@ pub struct Report {
     found: bool,
     started: Instant,
     notes: NoteCounts,
+    has_noted_slowness: bool,
     totals: Totals,
-}
-
-/// The input that is being reported.
-struct CurrentInput {
-    tally: InputTally,
-    window: ContextWindow,
-    /// The ordinal of the record that would follow on from the last one shown.
-    adjoining: Option<u64>,
-    /// No later record matters.
-    stopped: bool,
 }
 
 impl Report {
     pub fn new(
         settings: &'static OutputSettings,
         records: &'static Records,
+        regex: &'static Regex,
         mut console: Console,
     ) -> Report {
         if settings.line_buffered {
@@ -67,7 +62,7 @@ impl Report {
             settings,
             console,
             printer: if settings.mode == Mode::Json || settings.stats == Some(Statistics::Json) {
-                Box::new(JsonPrinter::new(settings))
+                Box::new(JsonPrinter::new(settings, regex))
             } else {
                 Box::new(LinePrinter::new(settings, records))
             },
@@ -77,37 +72,31 @@ impl Report {
             found: false,
             started: Instant::now(),
             notes: NoteCounts::default(),
+            has_noted_slowness: false,
             totals: Totals::default(),
         }
     }
 
-    /// Reports the next chunk of `input`.
+    /// Reports the next findings of `input`.
     pub fn print(&mut self, input: &Input, findings: &Arc<Findings>) -> Result<Demand> {
-        let mut open = self.resume(input);
+        let (settings, mut open) = (self.settings, self.resume(input));
         let start = open.tally.enter(findings);
         self.totals.add_stages(&findings.stages);
-        if self.shows_all_selected(input, &open.tally) && findings.are_all_selected() {
-            for index in 0..findings.kept() {
-                self.count(&start.place(findings, index), &mut open.tally);
-            }
-            (self.printer).records(input, findings, start, &mut self.console);
-        } else {
-            for index in 0..findings.kept() {
-                if !self.consider(input, &mut open, findings, start, index) {
-                    break;
-                }
-            }
+        let printed_from = findings.chunk().filter(|_| settings.mode.shows_records());
+        self.console.begin_printing_from(printed_from);
+        self.selector(input, &mut open).take(findings, start);
+        if !self.console.end_printing_from() {
+            return self.settle(input, open, Err(truncation()));
         }
-        let tally = &mut open.tally;
-        tally.selected += findings.counted as u64;
-        tally.selected_lines += findings.counted as u64;
+        open.tally.selected += findings.counted as u64;
+        open.tally.selected_lines += findings.counted as u64;
 
-        let satisfied =
-            open.stopped || self.is_full(tally) && !open.window.trails(tally.position.records);
-        let skipped = tally.is_skipped(input);
-        let keeps_selected = self.settings.mode == Mode::Json
-            || self.settings.reports_binary_inline && self.settings.mode == Mode::Lines;
-        if skipped && !self.is_full(tally) && !keeps_selected {
+        let (satisfied, is_full) = (open.is_satisfied(settings), open.is_full(settings));
+        let tally = &mut open.tally;
+        let skipped = tally.is_skipped(input) && !findings.is_partial;
+        let keeps_selected = settings.mode == Mode::Json
+            || settings.binary == BinaryReport::Inline && settings.mode == Mode::Lines;
+        if skipped && !is_full && !keeps_selected {
             // GNU grep forgets what it has selected when it comes to skip a file.
             tally.selected = 0;
         }
@@ -120,7 +109,7 @@ impl Report {
                 let line = start.lines + line as u64 + 1;
                 Err(io::Error::other(format!("line {line}: {reason}")))
             });
-            return self.settle(input, open.tally, ending);
+            return self.settle(input, open, ending);
         }
         if input.live {
             self.note_encoding(input, tally);
@@ -132,11 +121,11 @@ impl Report {
 
     /// Ends an input that has been read to its end, or as far as it can be.
     pub fn close(&mut self, input: &Input, ending: io::Result<()>) -> Result<Demand> {
-        let tally = self.resume(input).tally;
-        if self.settings.advises {
+        let open = self.resume(input);
+        if self.settings.advises() {
             FileNote::at_end_of(input).for_each(|note| self.note(input, note));
         }
-        self.settle(input, tally, ending)
+        self.settle(input, open, ending)
     }
 
     /// Prints the names of files that would be searched.
@@ -153,10 +142,24 @@ impl Report {
 
     pub fn fail(&mut self, failure: &Failure) -> Result<()> {
         self.failed |= !failure.harmless;
-        if !self.settings.silent {
+        if self.settings.verbosity >= Verbosity::UnreadableInputs {
             self.console.tell(&failure.name, &failure.reason);
         }
         self.console.pause(false)
+    }
+
+    /// Reports an input that has been opened and cannot be read.
+    pub fn fail_input(&mut self, input: &Input, error: &io::Error) -> Result<()> {
+        let mut failure = Failure::new(&input.name, error);
+        if self.settings.advises() && error.kind() == io::ErrorKind::IsADirectory {
+            failure.reason += messages::DIRECTORY_ADVICE;
+        }
+        self.fail(&failure)
+    }
+
+    /// Counts records for the stages that settled them, where no findings do.
+    pub fn add_stages(&mut self, stages: &[(&'static str, u64)]) {
+        self.totals.add_stages(stages);
     }
 
     pub fn has_unwritten(&self) -> bool {
@@ -167,20 +170,38 @@ impl Report {
         self.console.flush()
     }
 
-    /// Shows how far the search of the next record of `input` has come.
-    pub fn show_progress(&mut self, input: &Input, share: f64) {
-        let line = self
-            .open
-            .as_ref()
-            .map_or(0, |open| open.tally.position.lines)
-            + 1;
-        (self.console).show_progress(|| messages::progress(&input.name, line, share));
+    /// Says that the inputs cannot be searched as one text, since with this one they pass a limit.
+    pub fn refuse_to_join(&mut self, input: &Input, limit: Limit) {
+        self.totals.undecided += 1;
+        (self.console).tell(
+            &input.name,
+            messages::too_much_to_join(limit, self.settings),
+        );
+    }
+
+    /// How long writes have had to wait for the reader of the output.
+    pub fn time_blocked(&self) -> Duration {
+        self.console.time_blocked()
+    }
+
+    /// Keeps the user informed about the next record of `input`, which is taking its time.
+    pub fn watch(&mut self, input: &Input, slow: &SlowRecord<'_>) {
+        let (settings, elapsed) = (self.settings, slow.progress.elapsed);
+        let line = (self.open.as_ref()).map_or(0, |open| open.tally.position.lines) + 1;
+        if elapsed > NOTE_AFTER && settings.advises() && !self.has_noted_slowness {
+            self.has_noted_slowness = true;
+            (self.console).tell(&input.name, messages::slow(line, slow, settings));
+        }
+        if elapsed > PROGRESS_AFTER {
+            let progress = || messages::progress(&input.name, line, slow, settings.format.scope);
+            self.console.show_progress(progress);
+        }
     }
 
     pub fn finish(&mut self) -> Result<Status> {
         self.printer.finish(&mut self.console);
         self.notes.finish(&mut self.console);
-        if self.settings.needs_input && self.totals.inputs == 0 {
+        if self.settings.status.needs_input && self.totals.inputs == 0 {
             self.fail(&Failure::new(b".", &io::Error::other(messages::NO_INPUT)))?;
         }
         match self.settings.stats {
@@ -198,213 +219,30 @@ impl Report {
         }
         self.console.flush()?;
         let trouble = self.failed || self.totals.undecided > 0;
-        Ok(match (self.found, trouble) {
-            (true, _) if self.settings.mode == Mode::Quiet => Status::Found,
-            (_, true) => Status::Trouble,
-            (true, false) => Status::Found,
-            (false, false) => Status::NotFound,
+        // Under -q a match outweighs an error elsewhere, but a check must not hide one.
+        let is_check = self.settings.status.is_check;
+        let is_answered = self.found && self.settings.mode == Mode::Quiet && !is_check;
+        Ok(match self.found != is_check {
+            _ if trouble && !is_answered => Status::Trouble,
+            true => Status::Found,
+            false => Status::NotFound,
         })
     }
 
     fn resume(&mut self, input: &Input) -> CurrentInput {
         self.console.erase_progress();
-        self.open.take().unwrap_or_else(|| CurrentInput {
-            tally: InputTally::open(input),
-            window: ContextWindow::new(self.settings.context),
-            adjoining: None,
-            stopped: false,
-        })
+        (self.open.take()).unwrap_or_else(|| CurrentInput::new(input, self.settings))
     }
 
-    fn is_full(&self, tally: &InputTally) -> bool {
-        (self.settings.max_count).is_some_and(|most| tally.selected >= most)
-    }
-
-    /// Whether every selected record is shown, whatever it holds, and nothing else is.
-    fn shows_all_selected(&self, input: &Input, tally: &InputTally) -> bool {
-        let settings = self.settings;
-        settings.mode.shows_records()
-            && settings.context.is_none()
-            && settings.max_count.is_none()
-            && !settings.withholds_invalid_utf8
-            && input.nul_rule != NulRule::WhenShown
-            && tally.binary_from == u64::MAX
-    }
-
-    /// Deals with one record, and says whether later ones can matter.
-    #[inline]
-    fn consider(
-        &mut self,
-        input: &Input,
-        open: &mut CurrentInput,
-        findings: &Arc<Findings>,
-        start: Position,
-        index: usize,
-    ) -> bool {
-        let (settings, placed) = (self.settings, start.place(findings, index));
-        let (full, shows) = (self.is_full(&open.tally), settings.mode.shows_records());
-        let selection = placed.record.selection;
-        let trails = open.window.trails(placed.ordinal);
-        if full && !trails {
-            return false;
+    fn selector<'r>(&'r mut self, input: &'r Input, open: &'r mut CurrentInput) -> Selector<'r> {
+        Selector {
+            settings: self.settings,
+            input,
+            open,
+            printer: &mut *self.printer,
+            console: &mut self.console,
+            grouped: &mut self.grouped,
         }
-        if input.nul_rule == NulRule::WhenShown && (trails || selection == Selection::Selected) {
-            look_for_nul(input, &placed, &mut open.tally);
-        }
-        let binary = placed.end() > open.tally.binary_from;
-        if binary && input.binary == Binary::Skip {
-            return false;
-        }
-        let binary = binary && input.binary == Binary::Withhold;
-        open.stopped = settings.stops_on_rejection
-            && open.tally.selected > 0
-            && selection == Selection::Rejected;
-        match selection {
-            Selection::Undecided(limit) if !full => {
-                open.tally.undecided += 1;
-                let message = messages::undecided(placed.line, limit, settings);
-                self.console.tell(&input.name, message);
-            }
-            Selection::Selected if !full || settings.selects_in_last_context => {
-                let follows_selected =
-                    open.tally.selected > 0 && open.tally.selected_end == placed.offset;
-                self.count(&placed, &mut open.tally);
-                if shows && binary {
-                    (open.tally.withheld, self.grouped) = (true, true);
-                    return false;
-                } else if shows {
-                    self.show_with_context(input, open, &placed, !full, follows_selected);
-                }
-            }
-            _ if binary => {
-                open.tally.has_hidden_lines |= settings.context.is_some_and(Context::is_all)
-            }
-            // A record that was too long to hold has no text.
-            _ if placed.record.text.is_empty() => {}
-            _ if trails => {
-                open.tally.used = (placed.end(), placed.ordinal + 1);
-                self.divide(open, placed.ordinal);
-                if !self.show(input, open, &placed, LineRole::Context) {
-                    open.window.end_trail();
-                }
-            }
-            _ => open.window.hold(Held {
-                findings: Arc::clone(findings),
-                start,
-                index,
-            }),
-        }
-        !open.stopped
-    }
-
-    #[inline(always)]
-    fn count(&self, placed: &Placed<'_>, tally: &mut InputTally) {
-        let (settings, record) = (self.settings, &placed.record);
-        let lines = record.lines as u64;
-        tally.selected += if settings.counts_runs { 1 } else { lines };
-        tally.selected_lines += lines;
-        let counts_matches = matches!(settings.stats, Some(Statistics::Matches | Statistics::Json));
-        tally.matches += match settings.mode {
-            // Where no record is printed, the totals count one that is selected as a match.
-            _ if counts_matches && settings.format.invert && !settings.mode.shows_records() => 1,
-            Mode::Count { .. } => settings.format.listed(record.clone()),
-            _ => record.spans.len() as u64,
-        };
-        tally.selected_end = placed.end();
-        tally.used = (placed.end(), placed.ordinal + lines);
-    }
-
-    /// Shows a selected record, after those that lead up to it if it `has_context`.
-    #[inline]
-    fn show_with_context(
-        &mut self,
-        input: &Input,
-        open: &mut CurrentInput,
-        placed: &Placed<'_>,
-        has_context: bool,
-        follows_selected: bool,
-    ) {
-        let settings = self.settings;
-        // GNU grep divides only where the context starts, so a withheld line after that leaves no gap.
-        let ignores_gaps = settings.withholds_invalid_utf8;
-        let mut is_joined = ignores_gaps && settings.format.invert && follows_selected;
-        if settings.context.is_some() && has_context {
-            let first = (open.window).select(placed.ordinal, placed.record.lines as u64);
-            is_joined |= ignores_gaps && open.adjoining >= Some(first);
-            while let Some(held) = open.window.release(first) {
-                let placed = held.placed();
-                if !std::mem::replace(&mut is_joined, ignores_gaps) {
-                    self.divide(open, placed.ordinal);
-                }
-                self.show(input, open, &placed, LineRole::Context);
-            }
-        }
-        if !is_joined {
-            self.divide(open, placed.ordinal);
-        }
-        if !self.show(input, open, placed, LineRole::Selected) {
-            open.window.end_trail();
-        }
-    }
-
-    /// Prints the separator of groups, unless this record is the first or follows the last one shown.
-    #[inline]
-    fn divide(&mut self, open: &CurrentInput, ordinal: u64) {
-        if self.settings.context.is_some() {
-            if self.grouped && open.adjoining != Some(ordinal) {
-                self.printer.gap(&mut self.console);
-            }
-            self.grouped = true;
-        }
-    }
-
-    /// Gives `false` if the record is withheld for not being UTF-8.
-    #[inline]
-    fn show(
-        &mut self,
-        input: &Input,
-        open: &mut CurrentInput,
-        placed: &Placed<'_>,
-        role: LineRole,
-    ) -> bool {
-        if self.settings.withholds_invalid_utf8 && !is_utf8(placed.record.body) {
-            return self.show_valid_matches(
-                input,
-                placed,
-                role,
-                &mut open.adjoining,
-                &mut open.tally,
-            );
-        }
-        open.adjoining = Some(placed.ordinal + placed.record.lines as u64);
-        self.printer.record(input, placed, role, &mut self.console);
-        true
-    }
-
-    /// Of a record that is not UTF-8, `-o` still prints the matches before the first that is not.
-    #[cold]
-    fn show_valid_matches(
-        &mut self,
-        input: &Input,
-        placed: &Placed<'_>,
-        role: LineRole,
-        adjoining: &mut Option<u64>,
-        tally: &mut InputTally,
-    ) -> bool {
-        let record = &placed.record;
-        let valid = (record.spans.iter()).take_while(|&span| is_utf8(&record.text[span.clone()]));
-        let valid = valid.count();
-        let is_whole = self.settings.format.only_matching && valid == record.spans.len();
-        if self.settings.format.only_matching {
-            let mut placed = placed.clone();
-            placed.record.spans = &record.spans[..valid];
-            self.printer.record(input, &placed, role, &mut self.console);
-        }
-        if is_whole {
-            *adjoining = Some(placed.ordinal + record.lines as u64);
-        }
-        tally.has_hidden_lines |= !is_whole;
-        is_whole
     }
 
     fn note(&mut self, input: &Input, note: FileNote) {
@@ -423,11 +261,14 @@ impl Report {
     fn settle(
         &mut self,
         input: &Input,
-        mut tally: InputTally,
+        mut open: CurrentInput,
         ending: io::Result<()>,
     ) -> Result<Demand> {
         let (settings, mode) = (self.settings, self.settings.mode);
-        if !settings.reports_binary_inline && input.binary == Binary::Withhold {
+        self.selector(input, &mut open).break_off();
+        let counted_out = settings.quota.leaves_rest && open.is_full(settings);
+        let mut tally = open.tally;
+        if settings.binary != BinaryReport::Inline && input.binary == Binary::Withhold {
             if tally.withheld || tally.has_hidden_lines && tally.selected > 0 && tally.nul.is_none()
             {
                 self.console.tell(&input.name, messages::BINARY_MATCH);
@@ -437,7 +278,7 @@ impl Report {
         }
         self.note_encoding(input, &mut tally);
         match input.compression {
-            Some(format) if settings.advises && input.binary != Binary::Skip => {
+            Some(format) if settings.advises() && input.binary != Binary::Skip => {
                 self.note(input, FileNote::Compressed(format));
             }
             None if tally.carriage_returns && tally.position.lines == 0 && tally.nul.is_none() => {
@@ -445,25 +286,19 @@ impl Report {
             }
             _ => {}
         }
-        if let Some(format) = input.unread_sequences.filter(|_| settings.advises) {
+        if let Some(format) = input.unread_sequences.filter(|_| settings.advises()) {
             self.note(input, FileNote::Sequences(format));
         }
 
-        let counted_out = self.settings.counts_out && self.is_full(&tally);
-        self.found |= (tally.selected > 0) != settings.seeks_unmatched;
-        let needs_totals = matches!(settings.stats, Some(Statistics::Matches | Statistics::Json));
-        let over = mode == Mode::Quiet && self.found && !needs_totals;
+        self.found |= (tally.selected > 0) != settings.status.seeks_unmatched;
+        let over = mode == Mode::Quiet && self.found && !settings.totals_matches();
         let ending = ending.and_then(|()| match mode {
             Mode::Names { .. } | Mode::Quiet if input.live => Ok(()),
             Mode::Names { .. } | Mode::Quiet => input.leave(None),
             _ => input.leave(counted_out.then_some(tally.selected_end)),
         });
         if let Err(error) = ending {
-            let mut failure = Failure::new(&input.name, &error);
-            if settings.advises && error.kind() == io::ErrorKind::IsADirectory {
-                failure.reason += messages::DIRECTORY_ADVICE;
-            }
-            self.fail(&failure)?;
+            self.fail_input(input, &error)?;
         }
 
         self.printer.close(input, &tally, &mut self.console);
@@ -475,17 +310,4 @@ impl Report {
             Demand::NextInput
         })
     }
-}
-
-fn look_for_nul(input: &Input, placed: &Placed<'_>, tally: &mut InputTally) {
-    if input.binary != Binary::Text
-        && tally.nul.is_none()
-        && let Some(at) = memchr(0, placed.record.body)
-    {
-        (tally.nul, tally.binary_from) = (Some(placed.offset + at as u64), placed.offset);
-    }
-}
-
-fn is_utf8(text: &[u8]) -> bool {
-    simdutf8::basic::from_utf8(text).is_ok()
 }

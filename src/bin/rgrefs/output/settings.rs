@@ -5,56 +5,31 @@ use std::time::Duration;
 
 use super::palette::Palette;
 use super::replacement::Replacement;
-use super::tally::InputTally;
-use crate::input::Input;
-use crate::search::{Context, Detail, Record};
+use crate::search::{Context, Detail, Listed};
 
 pub struct OutputSettings {
     pub mode: Mode,
-    /// An input is left after this many selected records.
-    pub max_count: Option<u64>,
-    /// The user set that number, and may go on reading standard input from there.
-    pub counts_out: bool,
-    /// Neighbouring lines that matches touch count as one towards that number.
-    pub counts_runs: bool,
-    /// A line that would have been selected is shown as such in the context after the last one.
-    pub selects_in_last_context: bool,
-    /// An input is left at the first record that is not selected after one that is.
-    pub stops_on_rejection: bool,
+    pub quota: Quota,
     pub context: Option<Context>,
     pub format: LineFormat,
     pub json: JsonFormat,
-    /// A record that is not UTF-8 is binary.
-    pub withholds_invalid_utf8: bool,
-    /// What is said of a binary file is part of the output, and one that is skipped has no count.
-    pub reports_binary_inline: bool,
-    /// A count of zero is printed.
-    pub counts_zero: bool,
-    /// The search succeeds if an input has no selected record, and not if it has one.
-    pub seeks_unmatched: bool,
-    /// It is an error if there is no input to search.
-    pub needs_input: bool,
-    pub line_buffered: bool,
-    /// Say nothing of inputs that cannot be read.
-    pub silent: bool,
-    /// Say what to type instead, where something is probably not what was meant.
-    pub advises: bool,
+    pub binary: BinaryReport,
+    pub status: StatusRules,
+    pub verbosity: Verbosity,
     pub stats: Option<Statistics>,
-    pub timeout: Option<Duration>,
-    pub max_memory: usize,
+    pub limits: Limits,
+    pub line_buffered: bool,
 }
 
 impl OutputSettings {
-    /// Whether the mode prints a count or a name for an input that has been searched.
-    pub(super) fn sums_up(&self, input: &Input, tally: &InputTally) -> bool {
-        let found = tally.selected > 0;
-        let is_dropped = self.reports_binary_inline && tally.is_skipped(input);
-        match self.mode {
-            Mode::Count { .. } => (found || self.counts_zero) && !is_dropped,
-            Mode::Names { matching: true } => found,
-            Mode::Names { matching: false } => !found && tally.undecided == 0 && !is_dropped,
-            _ => false,
-        }
+    /// Whether to say what to type instead, where something is probably not what was meant.
+    pub fn advises(&self) -> bool {
+        self.verbosity == Verbosity::Advice
+    }
+
+    /// Whether the totals include the number of matches, so that nothing ends the search early.
+    pub fn totals_matches(&self) -> bool {
+        matches!(self.stats, Some(Statistics::Matches | Statistics::Json))
     }
 }
 
@@ -62,9 +37,11 @@ impl OutputSettings {
 pub enum Mode {
     Lines,
     Json,
-    /// How many records are selected, or how many matches they have.
+    /// How many records are selected, or how many `matches` they have. An input with none gets a
+    /// line only with `zeros`.
     Count {
         matches: bool,
+        zeros: bool,
     },
     /// The names of the inputs that have a selected record, or of those that have none.
     Names {
@@ -86,15 +63,67 @@ impl Mode {
     }
 }
 
+/// When an input is left before its end.
+#[derive(Clone, Copy, Default)]
+pub struct Quota {
+    /// After this many selected records.
+    pub most: Option<u64>,
+    /// The user set that number, and may go on reading standard input from there.
+    pub leaves_rest: bool,
+    /// Neighbouring lines that matches touch count as one towards it.
+    pub counts_runs: bool,
+    /// A line that would have been selected is shown as such in the context after the last one.
+    pub selects_in_last_context: bool,
+    /// It is also left at the first record that is not selected after one that is.
+    pub ends_on_rejection: bool,
+}
+
+/// How it is told that records of a binary file were not shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum BinaryReport {
+    /// On standard error.
+    Message,
+    /// Likewise, and a record that is not UTF-8 is binary too.
+    MessageForInvalidUtf8,
+    /// As part of the output. A file that is skipped has no count.
+    Inline,
+}
+
+/// Where the exit status departs from "0 if a record is selected".
+#[derive(Clone, Copy, Default)]
+pub struct StatusRules {
+    /// The search succeeds if an input has no selected record, and not if it has one.
+    pub seeks_unmatched: bool,
+    /// It is an error if there is no input to search.
+    pub needs_input: bool,
+    /// The statuses 0 and 1 change places.
+    pub is_check: bool,
+}
+
+/// What is said on standard error. Each level includes the ones before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verbosity {
+    UndecidedRecords,
+    UnreadableInputs,
+    Advice,
+}
+
 /// The totals that are printed when the search ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Statistics {
     /// On standard error, with the stages that settled the records.
     Stages,
-    /// In the output, with the matches and the times. Nothing ends the search early.
+    /// In the output, with the matches and the times.
     Matches,
     /// The same, as the summary of JSON.
     Json,
+}
+
+/// The limits on a record, which messages name.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub timeout: Option<Duration>,
+    pub memory: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -106,30 +135,14 @@ pub struct JsonFormat {
 /// The shape of output in lines.
 pub struct LineFormat {
     pub invert: bool,
-    /// A selected record may be several lines, each of which has its own prefixes.
-    pub multiline: bool,
-    pub names: bool,
-    /// An input's name stands once above its lines, and an empty line parts two inputs.
-    pub heading: bool,
-    pub line_numbers: bool,
-    pub columns: bool,
-    pub offsets: bool,
-    pub places: Places,
-    pub initial_tab: bool,
-    pub null_after_name: bool,
-    /// What follows each prefix of a selected line, and of a context line.
-    pub selected_separator: Vec<u8>,
-    pub context_separator: Vec<u8>,
+    pub scope: Scope,
+    pub shape: Shape,
+    /// Which matches [`Shape::Matches`] prints, and [`Mode::Count`] counts.
+    pub listed: Listed,
+    pub prefixes: Prefixes,
     pub group_separator: Option<Vec<u8>>,
     /// Ends every line that brings no ending from the input, counts and separators too.
     pub terminator: Option<&'static [u8]>,
-    pub only_matching: bool,
-    /// Under `only_matching`, empty matches are printed too.
-    pub empty_matches: bool,
-    /// Under `only_matching`, a record that is shown and has no match is printed whole.
-    pub unmatched_records: bool,
-    /// A line is printed once for each match that starts in it.
-    pub line_per_match: bool,
     pub replacement: Option<Replacement>,
     pub copies: bool,
     /// Blanks that start a line are left out.
@@ -137,7 +150,58 @@ pub struct LineFormat {
     pub max_columns: Option<NonZero<usize>>,
     pub long_lines: LongLines,
     pub palette: Palette,
-    pub highlight_refs: bool,
+}
+
+/// What is searched as one text, and so where a record's groups and copies may lie.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Scope {
+    /// A whole input. A selected record may be several lines, each with its own prefixes.
+    pub multiline: bool,
+    /// All inputs together.
+    pub across: bool,
+}
+
+/// Which lines of output a selected record gives.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    /// Its own.
+    Lines,
+    /// Its own, each once for every match that starts in it.
+    LinePerMatch,
+    /// One for each match.
+    Matches,
+    /// The same, but a record that is shown and has no match is printed whole.
+    MatchesOrLines,
+}
+
+impl Shape {
+    pub fn lists_matches(self) -> bool {
+        matches!(self, Shape::Matches | Shape::MatchesOrLines)
+    }
+}
+
+/// What stands before the text of a line.
+pub struct Prefixes {
+    pub name: bool,
+    pub line: bool,
+    pub column: bool,
+    pub offset: bool,
+    pub places: Places,
+    /// An input's name stands once above its lines, and an empty line parts two inputs.
+    pub heading: bool,
+    /// Numbers are padded, and a tab follows the last.
+    pub aligned: bool,
+    /// What follows a name, if not what follows the other prefixes.
+    pub name_end: Option<u8>,
+    /// What follows each prefix of a selected line, and of a context line.
+    pub selected_separator: Vec<u8>,
+    pub context_separator: Vec<u8>,
+}
+
+impl Prefixes {
+    pub(super) fn is_empty(&self) -> bool {
+        !(self.name && !self.heading || self.line || self.column || self.offset)
+    }
 }
 
 /// What the numbers of lines, columns and offsets count in.
@@ -163,33 +227,18 @@ impl LineFormat {
     /// The least that must be known of a record to print it.
     pub fn detail(&self) -> Detail {
         let replacement = self.replacement.as_ref();
-        if self.copies || replacement.map_or(self.highlight_refs, Replacement::needs_groups) {
+        let colors_groups = self.palette.colors_references;
+        if self.copies || replacement.map_or(colors_groups, Replacement::needs_groups) {
             Detail::Groups
-        } else if self.only_matching
-            || self.line_per_match
-            || self.columns
+        } else if self.shape != Shape::Lines
+            || self.prefixes.column
             || replacement.is_some()
             || self.max_columns.is_some() && self.long_lines == LongLines::Clipped
             || self.palette.colors_matches()
         {
             Detail::Spans
         } else {
-            Detail::Text
+            Detail::Place
         }
-    }
-
-    /// Whether `only_matching` prints the record's match number `index`.
-    #[inline]
-    pub(super) fn lists(&self, record: &Record<'_>, index: usize) -> bool {
-        !record.spans[index].is_empty()
-            || self.empty_matches
-            || (self.replacement.as_ref())
-                .is_some_and(|template| template.names_text(record, index))
-    }
-
-    /// How many of its matches it lists.
-    pub(super) fn listed(&self, record: Record<'_>) -> u64 {
-        let indices = 0..record.spans.len();
-        indices.filter(|&index| self.lists(&record, index)).count() as u64
     }
 }

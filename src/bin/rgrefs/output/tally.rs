@@ -1,9 +1,11 @@
 //! What is known of the input that is being reported.
 
+use std::ops::Range;
 use std::time::Instant;
 
 use crate::input::{Binary, Input};
-use crate::search::{Findings, Record, ReferenceCopy};
+use crate::search::{Findings, Record};
+use crate::text::Place;
 
 /// How much of an input lies before a chunk.
 #[derive(Clone, Copy, Default)]
@@ -22,27 +24,53 @@ pub struct Placed<'a> {
     pub ordinal: u64,
     /// Counted from 1.
     pub line: u64,
+    /// That of its chunk.
+    pub start: Position,
 }
 
-impl Placed<'_> {
+impl<'a> Placed<'a> {
     pub fn end(&self) -> u64 {
         self.offset + self.record.place.len() as u64
     }
 
-    /// The line of a copy, counted from 1.
-    pub fn line_of(&self, copy: &ReferenceCopy) -> u64 {
-        self.line - self.record.scope.line as u64 + copy.line as u64
+    /// The whole record, with no match pointed out.
+    pub fn unmatched(&self) -> Placed<'a> {
+        Placed {
+            record: self.record.unmatched(),
+            ..*self
+        }
+    }
+
+    /// The line and the byte column, both from 1, at which one of its groups or copies starts.
+    pub fn line_and_column_of(&self, place: &Place<'_>) -> (u64, u64) {
+        let (line, column) = place.line_and_column();
+        (self.start.lines + line as u64 + 1, column as u64 + 1)
+    }
+
+    /// The line of the last character of one.
+    pub fn last_line_of(&self, place: &Place<'_>) -> u64 {
+        self.start.lines + place.last_line() as u64 + 1
+    }
+
+    /// The offsets of one, as `-b` counts them in its input.
+    pub fn offsets_of(&self, place: &Place<'_>) -> Range<u64> {
+        // Inputs that are searched together are each one chunk.
+        let start = match self.record.shares_input_with(place) {
+            true => self.start.offset,
+            false => place.original.input.start,
+        };
+        start + place.bytes.start as u64..start + place.bytes.end as u64
     }
 }
 
 impl Position {
     #[inline(always)]
-    pub fn place(self, findings: &Findings, index: usize) -> Placed<'_> {
-        let record = findings.record(index);
+    pub fn place(self, record: Record<'_>) -> Placed<'_> {
         Placed {
             offset: self.offset + record.place.start as u64,
             ordinal: self.records + record.ordinal as u64,
             line: self.lines + record.line as u64 + 1,
+            start: self,
             record,
         }
     }
@@ -120,14 +148,14 @@ impl InputTally {
     pub fn enter(&mut self, findings: &Findings) -> Position {
         let start = self.position;
         let absolute = |offset: usize| start.offset + offset as u64;
-        if let (None, Some(nul)) = (self.nul, findings.nul) {
+        if let (None, Some(nul)) = (self.nul, findings.signs.nul) {
             self.nul = Some(absolute(nul.offset));
             self.binary_from = absolute(nul.record_start);
         }
-        if let (false, Some(offset)) = (self.invalid_utf8_seen, findings.invalid_utf8) {
+        if let (false, Some(offset)) = (self.invalid_utf8_seen, findings.signs.invalid_utf8) {
             (self.invalid_utf8, self.invalid_utf8_seen) = (Some(absolute(offset)), true);
         }
-        self.carriage_returns |= findings.only_carriage_returns;
+        self.carriage_returns |= findings.signs.only_carriage_returns;
         self.position = Position {
             offset: absolute(findings.bytes),
             records: start.records + findings.records as u64,

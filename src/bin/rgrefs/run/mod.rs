@@ -1,5 +1,7 @@
 //! The search as a whole: threads that share one ordered queue of tasks.
 
+mod across;
+mod outlet;
 mod queue;
 mod sizing;
 mod task;
@@ -19,6 +21,7 @@ use worker::Worker;
 use crate::input::FileWalk;
 use crate::options::Configuration;
 use crate::output::{self, Console, Report};
+use crate::search::JoinedInputs;
 
 /// What the main thread usually has, so that a pattern works alike on any thread.
 const STACK_SIZE: usize = 8 << 20;
@@ -32,6 +35,8 @@ struct Shared {
     sizing: Sizing,
     /// Only the task at the front of the queue uses this, so nobody waits for it.
     report: Mutex<Report>,
+    /// Likewise. It has the inputs that `--across` has read so far.
+    joined: Mutex<JoinedInputs>,
     inputs_opened: AtomicU64,
     threads_started: AtomicUsize,
     /// Counting the cores takes system calls that a small search should not pay for.
@@ -50,7 +55,13 @@ pub fn search(config: Configuration, console: Console) -> ! {
             in_order: false,
         }),
         sizing: Sizing::new(config.input.tiny_chunks),
-        report: Mutex::new(Report::new(&config.output, &config.input.records, console)),
+        report: Mutex::new(Report::new(
+            &config.output,
+            &config.input.records,
+            &config.regex,
+            console,
+        )),
+        joined: Mutex::default(),
         inputs_opened: AtomicU64::new(0),
         threads_started: AtomicUsize::new(1),
         most_threads: OnceLock::new(),
@@ -82,6 +93,10 @@ impl Shared {
                 .stack_size(STACK_SIZE)
                 .spawn(|| self.work());
         }
+    }
+
+    fn joined(&self) -> MutexGuard<'_, JoinedInputs> {
+        self.joined.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn report(&self) -> MutexGuard<'_, Report> {

@@ -59,12 +59,15 @@ pub enum QueuePlace {
 pub struct Queue<T> {
     state: Mutex<Slots<T>>,
     work_arrived: Condvar,
+    front_moved: Condvar,
 }
 
 struct Slots<T> {
     slots: VecDeque<Slot<T>>,
     issued: u64,
     sleepers: usize,
+    /// How many running tasks wait to be at the front.
+    waiters: usize,
 }
 
 struct Slot<T> {
@@ -81,11 +84,13 @@ impl<T: Scheduled> Queue<T> {
             slots: VecDeque::new(),
             issued: 0,
             sleepers: 0,
+            waiters: 0,
         };
         state.insert(0, first);
         Queue {
             state: Mutex::new(state),
             work_arrived: Condvar::new(),
+            front_moved: Condvar::new(),
         }
     }
 
@@ -98,6 +103,9 @@ impl<T: Scheduled> Queue<T> {
             && state.slots.is_empty()
         {
             return None;
+        }
+        if state.waiters > 0 {
+            self.front_moved.notify_all();
         }
         loop {
             if let Some(index) = state.supplier().or_else(|| state.runnable())
@@ -130,6 +138,19 @@ impl<T: Scheduled> Queue<T> {
             Some(_) => QueuePlace::Waiting,
             None => QueuePlace::Abandoned,
         }
+    }
+
+    /// Waits until a running task is at the front, or gives `false` if it is abandoned first. That
+    /// cannot wait for ever: whoever finishes the task at the front goes on to the next.
+    pub fn wait_for_front(&self, ticket: Ticket) -> bool {
+        let mut state = self.lock();
+        state.waiters += 1;
+        let is_behind =
+            |state: &mut Slots<T>| state.index_of(ticket).is_some_and(|index| index > 0);
+        state =
+            (self.front_moved.wait_while(state, is_behind)).unwrap_or_else(PoisonError::into_inner);
+        state.waiters -= 1;
+        state.index_of(ticket).is_some()
     }
 
     pub fn needs_thread(&self) -> bool {

@@ -4,6 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::across::ReadInput;
 use super::queue::Scheduled;
 use crate::input::{Chunk, Failure, FileWalk, Input, Source, Target};
 use crate::search::Findings;
@@ -11,7 +12,7 @@ use crate::search::Findings;
 /// An input that is being searched.
 pub struct OpenInput {
     pub id: u64,
-    pub input: Input,
+    pub input: Arc<Input>,
     /// Bytes that are not UTF-8 have been reported, so nobody need look for more.
     pub noted: AtomicBool,
 }
@@ -37,6 +38,9 @@ pub enum Task {
     },
     /// The input has ended, or cannot be read further.
     Close(Arc<OpenInput>, io::Result<()>),
+    /// Under `--across`, these two stand for all that follows the opening of an input.
+    Join(ReadInput),
+    SearchJoined,
     /// The names of files that would be searched.
     List(Vec<Vec<u8>>),
     Fail(Failure),
@@ -48,7 +52,10 @@ impl Scheduled for Task {
             // A mapped chunk holds no memory of its own, but its findings will.
             Task::Search(_, chunk) if chunk.is_mapped() => chunk.len() / 4,
             Task::Search(_, chunk) => chunk.len(),
-            Task::Print { findings, .. } => findings.weight().max(findings.room()),
+            Task::Print { findings, .. } => {
+                findings.room() + findings.text().map_or(0, |(text, _)| text.weight())
+            }
+            Task::Join(read) => read.weight(),
             _ => 0,
         }
     }
@@ -59,6 +66,7 @@ impl Scheduled for Task {
             Task::Open(target) => !target.is_plain_file,
             Task::Search(..) => false,
             Task::Print { .. } | Task::Close(..) | Task::List(_) | Task::Fail(_) => true,
+            Task::Join(_) | Task::SearchJoined => true,
         }
     }
 
@@ -79,6 +87,7 @@ impl Scheduled for Task {
             | Task::Print { opened, .. }
             | Task::Close(opened, _) => Some(opened.id),
             Task::Walk { .. } | Task::Open(_) | Task::List(_) | Task::Fail(_) => None,
+            Task::Join(_) | Task::SearchJoined => None,
         }
     }
 }

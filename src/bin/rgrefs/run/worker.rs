@@ -1,6 +1,5 @@
 //! One thread, doing tasks until the search is over.
 
-use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
@@ -8,10 +7,12 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::Shared;
+use super::across::{self, ReadInput};
+use super::outlet::ReportOutlet;
 use super::queue::{Completion, Ticket};
 use super::task::{OpenInput, Task};
-use super::watch::{Attempt, Watch};
-use crate::input::{Chunk, FileWalk, Portion, Source, Target};
+use super::watch::{Attempt, Restart, Watch};
+use crate::input::{Chunk, FileWalk, Portion, Source, Target, truncation};
 use crate::output::{Demand, Mode, Status};
 use crate::search::{ChunkSearcher, Context, Findings, Interrupted, Limit};
 
@@ -28,11 +29,7 @@ pub struct Worker {
 impl Worker {
     pub fn new(run: &'static Shared) -> Worker {
         let (config, watch) = (run.config, Watch::default());
-        let mut scanner = config.regex.scanner();
-        scanner.watch({
-            let watch = watch.clone();
-            move |progress| watch.check(run, &progress)
-        });
+        let scanner = watch.scanner(run, &config.regex);
         Worker {
             run,
             searcher: ChunkSearcher::new(scanner, &config.input.records, config.search),
@@ -70,16 +67,18 @@ impl Worker {
                 if !target.is_plain_file {
                     run.report().flush()?;
                 }
-                self.open(target, ticket);
+                return self.open(target, ticket);
             }
-            Task::Read { opened, source, .. } => self.read(opened, source, ticket),
-            Task::Search(opened, chunk) => return Ok(self.search(&opened, chunk, ticket)),
+            Task::Read { opened, source, .. } => return self.read(opened, source, ticket),
+            Task::Search(opened, chunk) => return self.search(&opened, chunk, ticket),
             Task::Print {
                 opened,
                 findings,
                 last,
             } => return self.print(&opened, findings, last),
             Task::Close(opened, ending) => return run.report().close(&opened.input, ending),
+            Task::Join(read) => return read.join(run),
+            Task::SearchJoined => return across::search(run, ticket, &self.watch),
             Task::List(names) => return run.report().list(&names),
             Task::Fail(failure) => run.report().fail(&failure)?,
         }
@@ -102,6 +101,7 @@ impl Worker {
                     self.then(Task::Open(target));
                 }
                 Some(Err(failure)) => self.then(Task::Fail(failure)),
+                None if self.run.config.is_across() => return self.then(Task::SearchJoined),
                 None => return,
             }
         }
@@ -134,22 +134,34 @@ impl Worker {
         }
     }
 
-    fn open(&mut self, target: Target, ticket: Ticket) {
+    fn open(&mut self, target: Target, ticket: Ticket) -> Result<Demand> {
         match Source::open(target, &self.run.config.input) {
             Ok((input, source)) => {
                 self.run.sizing.opened(input.size);
+                if self.run.config.is_across() {
+                    self.then(Task::Join(ReadInput::read(self.run, input, source)));
+                    return Ok(Demand::More);
+                }
                 let opened = OpenInput {
                     id: self.run.inputs_opened.fetch_add(1, Relaxed),
-                    input,
+                    input: Arc::new(input),
                     noted: AtomicBool::new(false),
                 };
-                self.read(Arc::new(opened), Box::new(source), ticket);
+                self.read(Arc::new(opened), Box::new(source), ticket)
             }
-            Err(failure) => self.then(Task::Fail(failure)),
+            Err(failure) => {
+                self.then(Task::Fail(failure));
+                Ok(Demand::More)
+            }
         }
     }
 
-    fn read(&mut self, opened: Arc<OpenInput>, mut source: Box<Source>, ticket: Ticket) {
+    fn read(
+        &mut self,
+        opened: Arc<OpenInput>,
+        mut source: Box<Source>,
+        ticket: Ticket,
+    ) -> Result<Demand> {
         let started = source.is_costly().then(Instant::now);
         // `-L -m0` lists every file, and must not wait for a pipe to end.
         let portion = match self.run.config.search.enough {
@@ -166,18 +178,27 @@ impl Worker {
         match portion {
             // Other threads would gain nothing from a chance to read on meanwhile.
             Ok(Some(Portion::Records(chunk))) if exhausted || brief => {
-                if let Demand::NextInput = self.search(&opened, chunk, ticket) {
-                    return;
+                match self.search(&opened, chunk, ticket)? {
+                    Demand::More => {}
+                    // The input has no later task to abandon, as long as this one queues none.
+                    Demand::NextInput => return Ok(Demand::More),
+                    Demand::Nothing => return Ok(Demand::Nothing),
                 }
             }
             Ok(Some(Portion::Records(chunk))) => self.divide(&opened, chunk),
             Ok(Some(Portion::Oversized { bytes, lines })) => {
-                self.queue_print(&opened, Findings::undecided(bytes, lines, Limit::Memory));
+                self.queue_print(
+                    &opened,
+                    Findings::undecided(bytes, lines, Limit::on_room_for(bytes)),
+                );
             }
             Ok(Some(Portion::Nul(offset))) => {
                 self.queue_print(&opened, Findings::before_nul(offset))
             }
-            ending => return self.then(Task::Close(opened, ending.map(drop))),
+            ending => {
+                self.then(Task::Close(opened, ending.map(drop)));
+                return Ok(Demand::More);
+            }
         }
         match self.completion.successors.last_mut() {
             Some(Task::Print { last, .. }) if exhausted => *last = true,
@@ -188,6 +209,7 @@ impl Worker {
                 source,
             }),
         }
+        Ok(Demand::More)
     }
 
     fn queue_print(&mut self, opened: &Arc<OpenInput>, findings: Findings) {
@@ -198,8 +220,19 @@ impl Worker {
         });
     }
 
-    fn print(&mut self, opened: &OpenInput, findings: Arc<Findings>, last: bool) -> Result<Demand> {
-        if findings.invalid_utf8.is_some() {
+    fn print(
+        &mut self,
+        opened: &Arc<OpenInput>,
+        findings: Arc<Findings>,
+        last: bool,
+    ) -> Result<Demand> {
+        // Records are printed from their chunk, which may have waited long.
+        if let Some(chunk) = findings.chunk().filter(|_| !findings.is_continued)
+            && let Some(left) = chunk.left_by_truncation()
+        {
+            return Ok(self.salvage(opened, chunk.clone(), left));
+        }
+        if findings.signs.invalid_utf8.is_some() {
             opened.noted.store(true, Relaxed);
         }
         let mut report = self.run.report();
@@ -232,41 +265,56 @@ impl Worker {
         }
     }
 
-    fn search(&mut self, opened: &Arc<OpenInput>, mut chunk: Chunk, ticket: Ticket) -> Demand {
+    fn search(
+        &mut self,
+        opened: &Arc<OpenInput>,
+        mut chunk: Chunk,
+        ticket: Ticket,
+    ) -> Result<Demand> {
         let (chunker, sizing) = (self.run.config.input.chunker(), &self.run.sizing);
         let divisible = chunker.cut(chunk.bytes(), 1) < chunk.len();
         // The slack keeps a size that wavers from dividing every chunk again.
         if divisible && chunk.len() > 2 * sizing.chunk_size() {
             self.divide(opened, chunk);
-            return Demand::More;
+            return Ok(Demand::More);
         }
 
-        let started = Instant::now();
+        let (input, started) = (&opened.input, Instant::now());
+        let format = input.sequences.filter(|_| !divisible);
+        let entry = format.and_then(|format| format.entry(chunk.bytes(), 0).ok()?);
         self.watch.set(Some(Attempt {
             ticket,
-            opened: Arc::clone(opened),
-            divisible,
+            input: Arc::clone(input),
+            bytes: chunk.len(),
+            entry: entry.map(|entry| chunk.bytes()[entry.name].to_vec()),
+            restart: if divisible {
+                Restart::InPieces
+            } else {
+                Restart::Whole
+            },
             started,
         }));
-        let noted = opened.noted.load(Relaxed);
-        let outcome = self.searcher.search(&chunk, &opened.input, noted);
+        let mut outlet = ReportOutlet::new(self.run, ticket, &self.watch);
+        let outcome =
+            (self.searcher).search(&chunk, input, opened.noted.load(Relaxed), &mut outlet);
+        let answer = outlet.take_answer().transpose()?;
         self.watch.set(None);
+        if let Some(demand @ (Demand::NextInput | Demand::Nothing)) = answer {
+            return Ok(demand);
+        }
 
         if let Some(left) = chunk.left_by_truncation() {
-            let whole = chunker.salvage(&chunk.bytes()[..left]);
-            self.queue_search(opened, chunk.take_front(whole));
-            let cause = "the file was truncated while it was being searched";
-            let truncated = io::Error::new(io::ErrorKind::UnexpectedEof, cause);
-            self.then(Task::Close(Arc::clone(opened), Err(truncated)));
-            return Demand::NextInput;
+            // What has been printed must not be found again.
+            return Ok(self.salvage(opened, chunk, if answer.is_some() { 0 } else { left }));
         }
         match outcome {
             Ok(findings) => {
-                sizing.searched(chunk.len(), started.elapsed(), findings.weight());
+                let sent = answer.map_or(0, |_| self.run.config.search.most_held);
+                sizing.searched(chunk.len(), started.elapsed(), sent + findings.weight());
                 let conclusive = findings.conclusive;
                 self.queue_print(opened, findings);
                 if conclusive {
-                    return Demand::NextInput;
+                    return Ok(Demand::NextInput);
                 }
             }
             Err(Interrupted(start)) => {
@@ -277,6 +325,19 @@ impl Worker {
                 self.queue_search(opened, chunk);
             }
         }
-        Demand::More
+        Ok(Demand::More)
+    }
+
+    /// Ends an input after the whole records among the bytes that truncation has `left` of a chunk.
+    fn salvage(&mut self, opened: &Arc<OpenInput>, mut chunk: Chunk, left: usize) -> Demand {
+        let whole = self
+            .run
+            .config
+            .input
+            .chunker()
+            .salvage(&chunk.bytes()[..left]);
+        self.queue_search(opened, chunk.take_front(whole));
+        self.then(Task::Close(Arc::clone(opened), Err(truncation())));
+        Demand::NextInput
     }
 }

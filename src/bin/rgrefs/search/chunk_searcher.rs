@@ -1,169 +1,108 @@
 //! One thread's means of searching chunks.
 
-use std::mem;
-use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+use std::time::Instant;
 
 use memchr::{memchr, memchr_iter};
 use rgrefs::scan::Scanner;
-use rgrefs::{Error, ErrorKind};
 
 use super::byte_counts::ByteCounts;
-use super::findings::Nul;
-use super::gather::Gatherer;
-use super::line_starts::place_copies;
+use super::findings::{ByteSigns, Findings, Nul};
+use super::gather::{Gatherer, Outlet};
+use super::groups::GroupStore;
+use super::listing::{Interrupted, Listing, limit_of};
 use super::multiline::TouchedLines;
-use super::record_matcher::RecordMatcher;
-use super::sequences::Unwrapped;
-use super::{Context, Detail, Findings, Haystack, Limit, SearchSettings, Selection};
-use crate::input::{Binary, Chunk, Extent, Input, NulRule, Records, SequenceFormat};
+use super::scan::Hits;
+use super::settings::{Context, Detail, Haystack, SearchSettings};
+use crate::input::{Binary, Chunk, Input, NulRule, Records};
+use crate::text::{Original, SearchText};
 
 const SPARES: usize = 2;
 
-/// The scanner's watcher stopped the search in the record that starts at this offset.
-pub struct Interrupted(pub usize);
-
 pub struct ChunkSearcher {
-    matcher: RecordMatcher,
+    scanner: Scanner<'static>,
     records: &'static Records,
     settings: SearchSettings,
-    hits: Vec<ScanHit>,
-    /// Those of the hits, if the scan found them.
-    spans: Vec<Range<usize>>,
-    /// A copy of a binary chunk, with newlines for its NULs.
-    relined: Vec<u8>,
+    hits: Hits,
+    /// Those of the match that is being listed.
+    groups: GroupStore,
     /// The last chunk had a NUL, so the next probably has too.
     met_nul: bool,
     spares: Vec<Findings>,
 }
 
-/// A record that matches, or else is undecided.
-struct ScanHit {
-    body: Range<usize>,
-    limit: Option<Limit>,
-    /// Its share of [`ChunkSearcher::spans`].
-    spans: Range<usize>,
-}
-
-/// The totals of one scan.
-#[derive(Default)]
-struct ScanTotals {
-    matched: usize,
-    /// Not counted where the library divides the text.
-    records: usize,
-}
-
 impl ChunkSearcher {
     pub fn new(
-        scanner: Scanner<'static>,
+        mut scanner: Scanner<'static>,
         records: &'static Records,
         settings: SearchSettings,
     ) -> Self {
+        scanner.limit_spans(settings.most_held / size_of::<std::ops::Range<usize>>());
         ChunkSearcher {
-            matcher: RecordMatcher::new(scanner, settings.folds_crlf),
+            scanner,
             records,
             settings,
-            hits: Vec::new(),
-            spans: Vec::new(),
-            relined: Vec::new(),
+            hits: Hits::default(),
+            groups: GroupStore::default(),
             met_nul: false,
             spares: Vec::new(),
         }
     }
 
-    /// Searches a chunk of `input`. With `noted`, its encoding is known to be in doubt.
+    /// Searches a chunk of `input`, and gives those of its findings that have not gone to the
+    /// `outlet`. With `noted`, the input's encoding is known to be in doubt.
     pub fn search(
         &mut self,
         chunk: &Chunk,
-        input: &Input,
+        input: &Arc<Input>,
         noted: bool,
+        outlet: &mut dyn Outlet,
     ) -> Result<Findings, Interrupted> {
-        let (text, records, settings) = (chunk.bytes(), self.records, self.settings_for(input));
-        if let Haystack::Sequence { keeps_letters } = settings.haystack {
-            // An input with no format is blank.
-            let format = input.sequences.unwrap_or(SequenceFormat::Fasta);
-            let sequences = Unwrapped::new(format, text);
-            if settings.notes.lower_case && sequences.have_lower_case() {
-                input.signs.lower_case.raise();
-            }
-            return self.search_sequences(sequences, keeps_letters);
-        }
+        let (bytes, records, mut settings) =
+            (chunk.bytes(), self.records, self.settings_for(input));
+        let stages_before = stages(&self.scanner, &settings);
         // A mapped chunk has yet to come from memory. The scan has work to do while it waits for
         // that and counting has none, so the scan goes first, in the hope that there is no NUL.
-        let optimistic =
+        let is_optimistic =
             chunk.is_mapped() && !self.met_nul && settings.haystack == Haystack::Record;
-        let optimistic = optimistic.then(|| self.find(text, &settings));
-        let heeds_nul = input.binary != Binary::Text
-            && input.nul_rule != NulRule::WhenShown
-            && !records.end_with_nul();
-        let counts = ByteCounts::of(text, records.line_end());
-        let nul = (counts.has_nul && heeds_nul)
-            .then(|| memchr(0, text))
-            .flatten()
-            .map(|offset| Nul {
-                offset,
-                record_start: records.start_of(text, offset),
-            });
+        let scanned = is_optimistic.then(|| self.scan(input, chunk.clone(), &settings));
+        let (signs, lines) = signs_of(bytes, input, records, &settings, noted);
+        self.met_nul = signs.nul.is_some();
+        // It matters whether the records that match lie before the NUL or after it.
+        settings.skips_empty &= !self.met_nul;
 
-        self.met_nul = nul.is_some();
-
-        let mut findings = match nul {
-            Some(nul) if input.binary == Binary::Skip => Findings {
-                conclusive: true,
-                ..self.find_and_count(&text[..nul.record_start], &settings)?
-            },
-            Some(_) if records.nul_ends_lines() && self.is_unwanted_hole(text, &settings) => {
-                Findings {
-                    bytes: text.len(),
-                    records: text.len(),
-                    lines: text.len(),
-                    ..Findings::default()
-                }
+        let (text, lines) = match signs.nul {
+            Some(nul) if input.binary == Binary::Skip => {
+                let before = chunk.clone().take_front(nul.record_start);
+                (self.scan(input, before, &settings)?, None)
+            }
+            Some(_) if records.nul_ends_lines() && self.is_unwanted_hole(bytes, &settings) => {
+                let mut hole = Findings::default();
+                (hole.bytes, hole.records, hole.lines) = (bytes.len(), bytes.len(), bytes.len());
+                hole.signs = signs;
+                return Ok(hole);
             }
             Some(_) if records.nul_ends_lines() => {
-                let mut relined = mem::take(&mut self.relined);
-                relined.clear();
-                relined.extend(
-                    text.iter()
-                        .map(|&byte| if byte == 0 { b'\n' } else { byte }),
-                );
-                let findings = self.find_and_count(&relined, &settings);
-                self.relined = relined;
-                findings?
+                let relined = (bytes.iter()).map(|&byte| if byte == 0 { b'\n' } else { byte });
+                let relined = Chunk::read(relined.collect());
+                (self.scan(input, relined, &settings)?, None)
             }
             _ => {
-                let findings = optimistic.unwrap_or_else(|| self.find(text, &settings))?;
-                self.count(findings, text, counts.line_ends, &settings)
+                let text = scanned.unwrap_or_else(|| self.scan(input, chunk.clone(), &settings));
+                (text?, Some(lines))
             }
         };
-
-        findings.nul = nul;
-        if settings.places_copies {
-            place_copies(&mut findings, records.line_end());
-        }
-        if input.early_nul.is_none() {
-            if settings.notes.invalid_utf8 && counts.beyond_ascii && !noted {
-                findings.invalid_utf8 = first_invalid_utf8(text);
+        let mut findings = self.gather(&text, &settings, signs, outlet)?;
+        complete(&mut findings, (&text, 0), lines, records, &settings);
+        findings.conclusive |= signs.nul.is_some() && input.binary == Binary::Skip;
+        findings.stages = stages(&self.scanner, &settings);
+        for ((_, total), (_, before)) in findings.stages.iter_mut().zip(stages_before) {
+            *total -= before;
+            // What settles an input that is searched whole settles all its lines.
+            if matches!(settings.haystack, Haystack::Input { .. }) {
+                *total *= findings.records as u64;
             }
-            findings.only_carriage_returns = settings.notes.carriage_returns
-                && counts.line_ends == 0
-                && memchr(b'\r', text).is_some();
         }
-        Ok(findings)
-    }
-
-    fn search_sequences(
-        &mut self,
-        sequences: Unwrapped<'_>,
-        keeps_letters: bool,
-    ) -> Result<Findings, Interrupted> {
-        let as_lines = SearchSettings {
-            line_numbers: true,
-            shows_records: false,
-            ..self.settings
-        };
-        let mut findings = (self.find_and_count(&sequences.lines, &as_lines))
-            .map_err(|Interrupted(start)| Interrupted(sequences.entry_start(start)))?;
-        sequences.rewrap(&mut findings, &self.settings, keeps_letters);
         Ok(findings)
     }
 
@@ -184,7 +123,7 @@ impl ChunkSearcher {
             && text
                 .chunks(256)
                 .all(|piece| piece.iter().fold(0, |all, byte| all | byte) == 0)
-            && self.matcher.is_match(b"") == Ok(false)
+            && self.scanner.is_match(b"") == Ok(false)
     }
 
     /// Of an input whose records are withheld, only the first selected one matters.
@@ -205,233 +144,159 @@ impl ChunkSearcher {
         }
     }
 
-    /// Findings that lack only what depends on the number of lines.
-    fn find(&mut self, text: &[u8], settings: &SearchSettings) -> Result<Findings, Interrupted> {
-        let stages_before = self.stages();
-        let mut findings = match settings.haystack {
-            Haystack::Input { by_matches } => self.find_across_lines(text, settings, by_matches)?,
-            _ => self.find_in_records(text, settings)?,
+    /// Makes the text that the pattern sees of a chunk, and finds its hits if it has records.
+    fn scan(
+        &mut self,
+        input: &Arc<Input>,
+        chunk: Chunk,
+        settings: &SearchSettings,
+    ) -> Result<Arc<SearchText>, Interrupted> {
+        let (original, records) = (Original::new(Arc::clone(input), chunk), self.records);
+        let is_whole = matches!(settings.haystack, Haystack::Input { .. });
+        let text = match settings.haystack {
+            Haystack::Sequence { shows_letters } => {
+                let text = SearchText::of_sequences(vec![original], shows_letters);
+                note_lower_case(&text, settings);
+                text
+            }
+            _ if records.terminator().is_none() => {
+                SearchText::of_records(original, records, settings.omitted)
+            }
+            _ => SearchText::of_lines(original, records.line_end(), settings.omitted, !is_whole),
         };
-        findings.stages = self.stages();
-        for ((_, total), (_, before)) in findings.stages.iter_mut().zip(stages_before) {
-            *total -= before;
+        if !is_whole {
+            (self.hits).scan(&mut self.scanner, &text, records, settings)?;
         }
-        Ok(findings)
+        Ok(Arc::new(text))
     }
 
-    fn find_in_records(
+    /// The findings of a text that has been scanned. If records are only counted, they count those
+    /// that match.
+    fn gather(
         &mut self,
-        text: &[u8],
+        text: &Arc<SearchText>,
         settings: &SearchSettings,
+        signs: ByteSigns,
+        outlet: &mut dyn Outlet,
     ) -> Result<Findings, Interrupted> {
-        let totals = self.scan(text, settings)?;
-        Ok(Findings {
-            bytes: text.len(),
-            records: totals.records,
-            counted: if settings.detail == Detail::Count {
-                totals.matched
-            } else {
-                0
-            },
-            ..self.gather(text, settings)?
-        })
-    }
-
-    fn find_across_lines(
-        &mut self,
-        text: &[u8],
-        settings: &SearchSettings,
-        by_matches: bool,
-    ) -> Result<Findings, Interrupted> {
-        match TouchedLines::find(&mut self.matcher, text, self.records, settings, by_matches) {
-            Ok(touched) => Ok(touched.into_findings()),
-            Err(error) => Ok(Findings::undecided(text.len(), 0, limit_of(&error, 0)?)),
-        }
-    }
-
-    /// Completes findings with the number of `lines` in their text.
-    fn count(
-        &self,
-        mut findings: Findings,
-        text: &[u8],
-        lines: usize,
-        settings: &SearchSettings,
-    ) -> Findings {
-        findings.lines = lines;
-        // An input that was searched whole and left undecided is one record.
-        if self.records.terminator().is_some() && findings.records == 0 {
-            let unended = text
-                .last()
-                .is_some_and(|&last| last != self.records.line_end());
-            findings.records = lines + usize::from(unended);
-        }
-        if settings.invert && settings.detail == Detail::Count {
-            // Only undecided records are kept. A mapped file may have changed since the scan.
-            findings.counted = findings
-                .records
-                .saturating_sub(findings.counted + findings.kept());
-        }
-        findings
-    }
-
-    fn find_and_count(
-        &mut self,
-        text: &[u8],
-        settings: &SearchSettings,
-    ) -> Result<Findings, Interrupted> {
-        let findings = self.find(text, settings)?;
-        let lines = memchr_iter(self.records.line_end(), text).count();
-        Ok(self.count(findings, text, lines, settings))
-    }
-
-    fn stages(&self) -> Vec<(&'static str, u64)> {
-        if self.settings.stats {
-            self.matcher.scanner.stats().stages().collect()
-        } else {
-            Vec::new()
-        }
-    }
-
-    /// Fills `self.hits`.
-    fn scan(&mut self, text: &[u8], settings: &SearchSettings) -> Result<ScanTotals, Interrupted> {
-        let (hits, all_spans, records) = (&mut self.hits, &mut self.spans, self.records);
-        hits.clear();
-        all_spans.clear();
-        let keep_matches = settings.detail > Detail::Count;
-        // A match does not count if its spans turn out undecided, so the scan cannot rely on it.
-        let enough = match settings.enough {
-            Some(enough) if !settings.invert && settings.detail < Detail::Spans => enough,
-            _ => u64::MAX,
-        };
-        let mut totals = ScanTotals::default();
-        let mut interrupted = None;
-        let mut found = |body: Range<usize>, outcome: Result<&[Range<usize>], Error>| {
-            match outcome.map_err(|error| limit_of(&error, body.start)) {
-                Ok(own) => {
-                    totals.matched += 1;
-                    if keep_matches {
-                        let spans = all_spans.len()..all_spans.len() + own.len();
-                        append(all_spans, own);
-                        hits.push(ScanHit {
-                            body,
-                            limit: None,
-                            spans,
-                        });
-                    }
+        let needs_room = !self.hits.is_empty() || settings.invert || settings.context.is_some();
+        let mut spare = (needs_room.then(|| self.spares.pop()).flatten()).unwrap_or_default();
+        spare.signs = signs;
+        let mut gatherer = Gatherer::new((text, 0), self.records, settings, spare, outlet);
+        let (scanner, groups) = (&mut self.scanner, &mut self.groups);
+        let matched = if let Haystack::Input { by_matches } = settings.haystack {
+            let source = &text.sources_of(gatherer.original)[0];
+            let (haystack, started) = (source.searched.clone(), Instant::now());
+            let mut listing = Listing::new(scanner, groups, text.bytes(), haystack, settings);
+            listing.note_started(started);
+            match TouchedLines::gather(&mut gatherer, source, &mut listing, by_matches) {
+                Ok(touched) => {
+                    scanner.count_listed();
+                    touched
                 }
-                Err(Ok(limit)) => hits.push(ScanHit {
-                    body,
-                    limit: Some(limit),
-                    spans: 0..0,
-                }),
-                Err(Err(interruption)) => interrupted = Some(interruption),
-            }
-            if interrupted.is_some() || totals.matched as u64 >= enough {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        };
-
-        if let Some(terminator) = records.terminator() {
-            let scanner = &mut self.matcher.scanner;
-            if settings.detail == Detail::Spans && !settings.invert && settings.enough.is_none() {
-                scanner.scan_spans(text, terminator, found);
-            } else if !keep_matches && enough == u64::MAX {
-                let count = scanner.count(text, terminator, |body, error| found(body, Err(error)));
-                totals.matched = count;
-            } else {
-                scanner.scan(text, terminator, |body, outcome| {
-                    found(body, outcome.map(|()| &[][..]))
-                });
+                Err(error) => {
+                    return Ok(gatherer.give_up(limit_of(&error, text.bytes().len(), 0)?));
+                }
             }
         } else {
-            let (mut position, mut flow) = (0, ControlFlow::Continue(()));
-            while let Some(Extent { body, end }) = records.next(text, position) {
-                (position, totals.records) = (end, totals.records + 1);
-                if flow.is_continue() {
-                    match self.matcher.is_match(&text[body.clone()]) {
-                        Ok(false) => {}
-                        outcome => flow = found(body, outcome.map(|_| &[][..])),
-                    }
-                }
-            }
-        }
-        interrupted.map_or(Ok(totals), Err)
-    }
-
-    fn gather(&mut self, text: &[u8], settings: &SearchSettings) -> Result<Findings, Interrupted> {
-        let needed = !self.hits.is_empty() || settings.invert || settings.context.is_some();
-        let spare = needed
-            .then(|| self.spares.pop())
-            .flatten()
-            .unwrap_or_default();
-        let mut gatherer = Gatherer::new(text, self.records, settings, spare);
-        let mut selected = 0;
-        for hit in &self.hits {
-            if gatherer.has_passed(hit.body.start) {
-                continue;
-            }
-            gatherer.pass_to(hit.body.start);
-            if gatherer.is_satisfied() {
-                break;
-            }
-            let extent = self.records.around(text, hit.body.clone());
-            if settings.invert && hit.limit.is_none() && settings.context.is_none() {
-                gatherer.omit(&extent);
-                continue;
-            }
-            let body = &text[hit.body.clone()];
-            let beyond_enough = settings.enough.is_some_and(|enough| selected >= enough);
-            let spans = match settings.detail {
-                _ if hit.limit.is_some() || beyond_enough => Ok(()),
-                // One long record can have millions.
-                _ if !hit.spans.is_empty() && self.hits.len() == 1 => {
-                    mem::swap(&mut gatherer.findings.spans, &mut self.spans);
-                    Ok(())
-                }
-                _ if !hit.spans.is_empty() => {
-                    append(&mut gatherer.findings.spans, &self.spans[hit.spans.clone()]);
-                    Ok(())
-                }
-                Detail::Spans => self.matcher.add_spans(body, &mut gatherer.findings),
-                Detail::Groups => self.matcher.add_groups(body, &mut gatherer.findings),
-                _ => Ok(()),
-            };
-            let spans_limit = match spans {
-                Ok(()) => None,
-                Err(error) => Some(limit_of(&error, hit.body.start)?),
-            };
-            let selection = match (hit.limit, spans_limit) {
-                // Under -v this is only context, which can do without its colours.
-                (None, _) if settings.invert => Selection::Rejected,
-                (Some(limit), _) | (_, Some(limit)) => Selection::Undecided(limit),
-                (None, None) => Selection::Selected,
-            };
-            selected += u64::from(selection == Selection::Selected);
-            gatherer.keep(extent, selection);
-        }
-        gatherer.pass_to(text.len());
-        gatherer.findings.conclusive = gatherer.is_satisfied();
-        Ok(gatherer.findings)
+            self.hits.gather(&mut gatherer, scanner, groups)?;
+            self.hits.matched
+        };
+        Ok(gatherer.finish(matched).unwrap_or_default())
     }
 }
 
-/// Most records have one match, which is not worth a call to copy.
-#[inline(always)]
-fn append(all: &mut Vec<Range<usize>>, spans: &[Range<usize>]) {
-    match spans {
-        [] => {}
-        [only] => all.push(only.clone()),
-        _ => all.extend_from_slice(spans),
+/// What the bytes of a chunk show about its input, and how many lines they end.
+pub(super) fn signs_of(
+    bytes: &[u8],
+    input: &Input,
+    records: &Records,
+    settings: &SearchSettings,
+    noted: bool,
+) -> (ByteSigns, usize) {
+    let (counts, mut signs) = (
+        ByteCounts::of(bytes, records.line_end()),
+        ByteSigns::default(),
+    );
+    if matches!(settings.haystack, Haystack::Sequence { .. }) {
+        return (signs, counts.line_ends);
+    }
+    let heeds_nul = input.binary != Binary::Text
+        && input.nul_rule != NulRule::WhenShown
+        && !records.end_with_nul();
+    if counts.has_nul && heeds_nul {
+        signs.nul = memchr(0, bytes).map(|offset| Nul {
+            offset,
+            record_start: records.start_of(bytes, offset),
+        });
+    }
+    if input.early_nul.is_none() {
+        if settings.notes.invalid_utf8 && counts.beyond_ascii && !noted {
+            signs.invalid_utf8 = first_invalid_utf8(bytes);
+        }
+        signs.only_carriage_returns = settings.notes.carriage_returns
+            && counts.line_ends == 0
+            && memchr(b'\r', bytes).is_some();
+    }
+    (signs, counts.line_ends)
+}
+
+/// Raises the sign of each input whose sequences have lower case, if that is looked for.
+pub(super) fn note_lower_case(text: &SearchText, settings: &SearchSettings) {
+    // A block is tested whole, which the compiler does many bytes at a time.
+    let has_any =
+        |block: &[u8]| (block.iter()).fold(false, |seen, byte| seen | byte.is_ascii_lowercase());
+    for original in text
+        .originals()
+        .iter()
+        .filter(|_| settings.notes.lower_case)
+    {
+        let sources = text.sources_of(original);
+        if let Some((first, last)) = sources.first().zip(sources.last())
+            && (text.bytes()[first.searched.start..last.searched.end].chunks(4096)).any(has_any)
+        {
+            original.input.signs.lower_case.raise();
+        }
     }
 }
 
-fn limit_of(error: &Error, record_start: usize) -> Result<Limit, Interrupted> {
-    match error.kind() {
-        ErrorKind::Stopped => Err(Interrupted(record_start)),
-        ErrorKind::Timeout => Ok(Limit::Time),
-        _ => Ok(Limit::Memory),
+/// Gives the last findings of an original its sizes. Its `lines` are counted unless they are known.
+pub(super) fn complete(
+    findings: &mut Findings,
+    (text, index): (&SearchText, usize),
+    lines: Option<usize>,
+    records: &Records,
+    settings: &SearchSettings,
+) {
+    let original = &text.originals()[index];
+    let (bytes, line_end) = (original.chunk.bytes(), records.line_end());
+    let count_lines = |bytes| memchr_iter(line_end, bytes).count();
+    findings.bytes = bytes.len();
+    findings.lines = lines.unwrap_or_else(|| count_lines(bytes));
+    // An input that was searched whole and left undecided is one record already.
+    if findings.records == 0 {
+        findings.records = match text.has_record_sources() {
+            true => text.sources_of(original).len(),
+            false => {
+                findings.lines + usize::from(bytes.last().is_some_and(|&last| last != line_end))
+            }
+        };
+    }
+    if settings.invert && settings.detail == Detail::Count {
+        // Only undecided records are kept. A mapped file may have changed since the scan.
+        findings.counted = (findings.records).saturating_sub(findings.counted + findings.kept());
+    }
+    if let Some(malformed) = &original.malformed {
+        findings.malformed = Some((count_lines(&bytes[..malformed.offset]), malformed.reason));
+        findings.conclusive = true;
+    }
+}
+
+/// How many records each stage has settled so far, if anybody asks.
+pub(super) fn stages(scanner: &Scanner<'_>, settings: &SearchSettings) -> Vec<(&'static str, u64)> {
+    match settings.stats {
+        true => scanner.stats().stages().collect(),
+        false => Vec::new(),
     }
 }
 

@@ -6,175 +6,141 @@ use memchr::memchr;
 use rgrefs::Error;
 
 use super::gather::Gatherer;
-use super::record_matcher::RecordMatcher;
-use super::{Detail, Findings, MatchGroups, SearchSettings, Selection};
-use crate::input::{Extent, Records};
+use super::listing::Listing;
+use super::settings::Detail;
+use crate::input::Extent;
+use crate::text::TextSource;
 
-/// Neighbouring lines that matches touch.
-struct LineRun {
-    /// With the last line's ending.
-    place: Range<usize>,
-    lines: usize,
-}
-
-/// The matches of an input, and their lines.
-pub struct TouchedLines<'a> {
-    text: &'a [u8],
-    records: &'a Records,
-    settings: &'a SearchSettings,
+/// Turns the matches of an input into records, as they come.
+pub(super) struct TouchedLines<'g, 'a> {
+    gatherer: &'g mut Gatherer<'a>,
     by_matches: bool,
-    runs: Vec<LineRun>,
-    /// Empty unless they are wanted.
-    matches: Vec<(Range<usize>, Option<MatchGroups>)>,
+    /// The latest neighbouring lines that matches touch, with the last one's ending.
+    run: Range<usize>,
+    /// How many those are, until they have been handed to the gatherer.
+    run_lines: usize,
+    /// How many lines have been touched in all.
+    touched: usize,
     /// How many more lines, or matches, are of any use.
     wanted: u64,
 }
 
-impl<'a> TouchedLines<'a> {
-    pub fn find(
-        matcher: &mut RecordMatcher,
-        text: &'a [u8],
-        records: &'a Records,
-        settings: &'a SearchSettings,
+impl<'g, 'a> TouchedLines<'g, 'a> {
+    /// Gathers the lines of `source` that the matches of the listing touch, and says how many
+    /// those are. It leaves the matches that start after it.
+    pub(super) fn gather(
+        gatherer: &'g mut Gatherer<'a>,
+        source: &TextSource,
+        listing: &mut Listing<'_, '_>,
         by_matches: bool,
-    ) -> Result<TouchedLines<'a>, Error> {
-        let enough = settings.enough.filter(|_| !settings.invert);
-        let mut touched = TouchedLines {
-            text,
-            records,
-            settings,
-            by_matches,
-            runs: Vec::new(),
-            matches: Vec::new(),
-            wanted: enough.unwrap_or(u64::MAX),
-        };
-        let with_groups = settings.detail == Detail::Groups;
-        // With `-v`, ripgrep searches afresh after the last line of each match.
-        let skips_lines = by_matches && settings.invert;
-        if with_groups || skips_lines {
-            matcher.each_match(text, |span, groups| {
-                touched.add(span, with_groups.then_some(groups))?;
-                ControlFlow::Continue(skips_lines.then(|| touched.reached()))
-            })?;
-        } else {
-            matcher.each_span(text, |span| touched.add(span, None))?;
-        }
-        Ok(touched)
-    }
-
-    /// Where the last line ends that a match has touched.
-    fn reached(&self) -> usize {
-        self.runs.last().map_or(0, |run| run.place.end)
-    }
-
-    fn add(&mut self, span: Range<usize>, groups: Option<MatchGroups>) -> ControlFlow<()> {
-        let (text, line_end) = (self.text, self.records.line_end());
+    ) -> Result<usize, Error> {
+        let (text, settings) = (gatherer.text, gatherer.settings);
         // Nothing after the last line's ending is on a line.
-        if span.start == text.len() && text.last().is_none_or(|&last| last == line_end) {
-            return ControlFlow::Break(());
+        let last = text.bytes()[source.searched.clone()].last();
+        let is_unended = last.is_some_and(|&last| last != gatherer.records.line_end());
+        let starts = source.searched.start..source.searched.end + usize::from(is_unended);
+        let mut lines = TouchedLines {
+            gatherer,
+            by_matches,
+            run: 0..0,
+            run_lines: 0,
+            touched: 0,
+            wanted: (settings.enough.filter(|_| !settings.invert)).unwrap_or(u64::MAX),
+        };
+        listing.skip_to(starts.start);
+        while let Some(span) = listing.peek()?.filter(|span| span.start < starts.end) {
+            if lines.add(text.restore(source, span), listing).is_break() {
+                break;
+            }
+            listing.pass();
+            // With `-v`, ripgrep searches afresh after the last line of each match.
+            if by_matches && settings.invert {
+                listing.skip_to(text.searched_offset(source, lines.run.end));
+            }
         }
-        let first_byte = span.start.min(text.len() - 1);
-        let last_byte = span.end.saturating_sub(1).max(first_byte);
-        let mut reached = self.reached();
-        if first_byte >= reached && self.wanted == 0 {
-            return ControlFlow::Break(());
-        }
+        lines.finish_run();
+        Ok(lines.touched)
+    }
 
-        if last_byte >= reached
-            && (self.wanted > 0 || self.settings.keeps_matches_whole && !self.by_matches)
-        {
-            let start = self
-                .records
-                .start_of(&text[reached..], first_byte.saturating_sub(reached));
-            let start = reached + start;
-            let most = if self.by_matches || self.settings.keeps_matches_whole {
-                u64::MAX
-            } else {
-                self.wanted
-            };
-            let mut lines = 0;
-            reached = start;
-            while reached <= last_byte && lines < most {
-                reached =
-                    memchr(line_end, &text[reached..]).map_or(text.len(), |at| reached + at + 1);
-                lines += 1;
-            }
-            self.wanted = self
-                .wanted
-                .saturating_sub(if self.by_matches { 1 } else { lines });
-            match self.runs.last_mut() {
-                Some(run) if run.place.end == start => {
-                    (run.place.end, run.lines) = (reached, run.lines + lines as usize);
-                }
-                _ => self.runs.push(LineRun {
-                    place: start..reached,
-                    lines: lines as usize,
-                }),
-            }
-        }
-        if self.settings.detail >= Detail::Spans {
-            self.matches
-                .push((span.start..span.end.min(reached), groups));
-        } else if self.wanted == 0 {
+    /// Takes the listing's next match, which has this `span` in the input.
+    #[inline]
+    fn add(&mut self, span: Range<usize>, listing: &mut Listing<'_, '_>) -> ControlFlow<()> {
+        let settings = self.gatherer.settings;
+        let first_byte = span.start.min(self.gatherer.bytes.len() - 1);
+        let last_byte = span.end.saturating_sub(1).max(first_byte);
+        let starts_line = first_byte >= self.run.end;
+        if starts_line && self.wanted == 0 {
             return ControlFlow::Break(());
+        }
+        // Between lines is the better place to divide a record, since printers think in lines.
+        if self.gatherer.is_full() && (starts_line || self.gatherer.is_overfull()) {
+            (self.gatherer).send_part(self.extent(), self.run_lines, listing)?;
+        }
+        if last_byte >= self.run.end
+            && (self.wanted > 0 || settings.keeps_matches_whole && !self.by_matches)
+        {
+            self.touch(first_byte, last_byte);
+            self.gatherer.excuse_waiting(listing);
+        }
+        if self.gatherer.is_satisfied() || settings.detail < Detail::Spans && self.wanted == 0 {
+            return ControlFlow::Break(());
+        }
+        // Context is shown a line at a time, with the matches that lie within each.
+        let is_shown = !settings.invert
+            || settings.context.is_some()
+                && span.start >= self.run.start
+                && span.end <= self.extent().body.end;
+        if settings.detail >= Detail::Spans && is_shown {
+            let (start, end) = (self.run.start, span.end.min(self.run.end));
+            (self.gatherer).add_match(span.start - start..end - start, listing.groups());
         }
         ControlFlow::Continue(())
     }
 
-    /// Findings that lack only what depends on the number of lines.
-    pub fn into_findings(self) -> Findings {
-        let (text, records, settings) = (self.text, self.records, self.settings);
-        let mut findings = Findings {
-            bytes: text.len(),
-            ..Findings::default()
+    /// Adds the lines that hold the bytes from `first_byte` to `last_byte`, as far as they are wanted.
+    fn touch(&mut self, first_byte: usize, last_byte: usize) {
+        let (bytes, records) = (self.gatherer.bytes, self.gatherer.records);
+        let settings = self.gatherer.settings;
+        let rest = &bytes[self.run.end..];
+        let mut start =
+            self.run.end + records.start_of(rest, first_byte.saturating_sub(self.run.end));
+        let most = match self.by_matches || settings.keeps_matches_whole {
+            true => u64::MAX,
+            false => self.wanted,
         };
-        if settings.detail == Detail::Count {
-            findings.counted = self.runs.iter().map(|run| run.lines).sum();
-            return findings;
-        }
-        if settings.detail == Detail::Groups && !self.runs.is_empty() {
-            (findings.text, findings.has_whole_text) = (text.to_vec(), true);
-        }
-        let mut gatherer = Gatherer::new(text, records, settings, findings);
-        let mut matches = self.matches.into_iter().peekable();
-        // Keeps the matches that start in a record and do not end beyond `limit`.
-        let mut keep_matches = |extent: &Extent, limit: usize, findings: &mut Findings| {
-            let (start, is_last) = (extent.body.start, extent.end == text.len());
-            while let Some((span, groups)) =
-                matches.next_if(|(span, _)| span.start < extent.end || is_last)
-            {
-                if span.start >= start && span.end <= limit {
-                    findings.spans.push(span.start - start..span.end - start);
-                    findings.groups.extend(groups);
-                }
+        let mut lines = 0;
+        while start <= last_byte && lines < most {
+            if start > self.run.end || self.run_lines == 0 || settings.invert {
+                self.finish_run();
+                self.gatherer.pass_to(start);
+                self.run.start = start;
             }
-        };
-        for LineRun { place, lines } in self.runs {
-            gatherer.pass_to(place.start);
-            if gatherer.is_satisfied() {
-                break;
-            }
-            let ending = records.line_end_length(&text[place.clone()]);
-            let run = Extent {
-                body: place.start..place.end - ending,
-                end: place.end,
-            };
-            if !settings.invert {
-                keep_matches(&run, run.end, &mut gatherer.findings);
-                gatherer.keep_lines(run, lines, Selection::Selected);
-            } else if settings.context.is_none() {
-                gatherer.omit(&run);
-            } else {
-                // Context is shown a line at a time, with the matches that lie within each.
-                let mut position = place.start;
-                while let Some(line) = records.next(&text[..place.end], position) {
-                    position = line.end;
-                    keep_matches(&line, line.body.end, &mut gatherer.findings);
-                    gatherer.keep(line, Selection::Rejected);
-                }
-            }
+            start = memchr(records.line_end(), &bytes[start..])
+                .map_or(bytes.len(), |at| start + at + 1);
+            (self.run.end, self.run_lines, lines) = (start, self.run_lines + 1, lines + 1);
         }
-        gatherer.pass_to(text.len());
-        gatherer.findings
+        self.wanted = (self.wanted).saturating_sub(if self.by_matches { 1 } else { lines });
+    }
+
+    fn finish_run(&mut self) {
+        let (settings, lines) = (self.gatherer.settings, std::mem::take(&mut self.run_lines));
+        self.touched += lines;
+        if lines == 0 || self.gatherer.is_satisfied() {
+            return;
+        }
+        if settings.detail == Detail::Count || settings.invert && settings.context.is_none() {
+            self.gatherer.omit(self.run.end);
+        } else {
+            let selection = self.gatherer.selection_of_match();
+            self.gatherer.keep(self.extent(), lines, selection);
+        }
+    }
+
+    fn extent(&self) -> Extent {
+        let lines = &self.gatherer.bytes[self.run.clone()];
+        Extent {
+            body: self.run.start..self.run.end - self.gatherer.records.line_end_length(lines),
+            end: self.run.end,
+        }
     }
 }

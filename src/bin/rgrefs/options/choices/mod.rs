@@ -35,6 +35,9 @@ pub struct Choices {
     pub invert: bool,
     pub multiline: bool,
     pub dot_all: bool,
+    pub across: bool,
+    pub ignore_indent: bool,
+    pub overlapping: bool,
     /// Bytes that are not UTF-8 match no class.
     pub strict_utf8: bool,
 
@@ -55,6 +58,9 @@ pub struct Choices {
     pub max_count: Option<u64>,
     pub only_matching: bool,
     pub replace: Option<Vec<u8>>,
+    /// That template was given to `--format`.
+    pub is_format: bool,
+    pub check: bool,
     pub max_columns: Option<NonZero<usize>>,
     pub color: Option<When>,
     pub ignores_no_color: bool,
@@ -162,13 +168,27 @@ impl Choices {
         (self.passthru, self.before, self.after, self.context) = (true, None, None, None);
     }
 
-    pub fn check_division(&self) -> Result<()> {
+    /// Adds what the options imply, and refuses those that do not go together.
+    pub fn reconcile(&mut self) -> Result<()> {
+        ensure!(
+            !self.overlapping || self.replace.is_none() || self.only_matching,
+            "matches that overlap cannot be replaced in their line; to print the template for each, add -o"
+        );
         let option = match self.division {
-            Division::Lines | Division::Nuls => return Ok(()),
+            Division::Lines | Division::Nuls => {
+                self.multiline |= self.across;
+                return Ok(());
+            }
             Division::Paragraphs => "--paragraph",
             Division::Separator(_) => "--record-separator",
             Division::Sequences => "--fasta",
         };
+        ensure!(
+            !self.across || self.division == Division::Sequences,
+            "--across searches all inputs as one text, and {option} their records; give one of them"
+        );
+        // Sequences have no lines to cross, and --across is said to imply the option.
+        self.multiline &= !self.across;
         ensure!(
             !self.multiline,
             "--multiline searches a whole input, and {option} its records; give one of them"

@@ -17,9 +17,11 @@ use super::config::{self, Draft, Request};
 use super::program::Program;
 use crate::input::{Binary, Decoding, Decompression, Directories, NulRule, Records, Unit};
 use crate::output::{
-    Console, Destination, JsonFormat, LongLines, Mode, Places, Replacement, Statistics,
+    BinaryReport, Console, Destination, JsonFormat, LongLines, Mode, Places, Replacement, Shape,
+    Statistics, Verbosity,
 };
 use crate::platform;
+use crate::search::Listed;
 
 /// Editors read the version from the first line, to know which flags they may use.
 const VERSION: &str = concat!("ripgrep 15.2.0 (rgrefs ", env!("CARGO_PKG_VERSION"), ")\n");
@@ -185,51 +187,59 @@ fn amend_output(draft: &mut Draft, choices: &Choices) {
         output.stats = Some(Statistics::Matches);
     }
     if output.stats.is_some() {
-        output.max_count = choices.max_count;
+        output.quota.most = choices.max_count;
     }
     output
         .context
         .take_if(|context| context.before == 0 && context.after == 0);
-    output.counts_out = false;
-    output.counts_runs = output.format.multiline;
+    output.quota.leaves_rest = false;
+    output.quota.counts_runs = output.format.scope.multiline;
     // Only where ripgrep searches many lines at once does it see a match in that context.
-    output.selects_in_last_context = !(choices.passthru || flags.syntax == Syntax::Pcre2);
-    output.stops_on_rejection = flags.stop_on_nonmatch;
+    output.quota.selects_in_last_context = !(choices.passthru || flags.syntax == Syntax::Pcre2);
+    output.quota.ends_on_rejection = flags.stop_on_nonmatch;
     output.json = JsonFormat {
         line_numbers: flags.line_numbers != Some(false),
         groups: false,
     };
-    output.reports_binary_inline = true;
-    output.counts_zero = flags.include_zero;
-    output.seeks_unmatched = choices.list == Some(false);
-    output.needs_input = draft.filter.operands.is_empty() && !lists_files;
-    output.advises = false;
+    output.binary = BinaryReport::Inline;
+    if let Mode::Count { zeros, .. } = &mut output.mode {
+        *zeros = flags.include_zero;
+    }
+    output.status.seeks_unmatched = choices.list == Some(false);
+    output.status.needs_input = draft.filter.operands.is_empty() && !lists_files;
+    output.verbosity = output.verbosity.min(Verbosity::UnreadableInputs);
 }
 
 fn amend_format(draft: &mut Draft, choices: &Choices, destination: Destination) -> Result<()> {
     let (format, flags) = (&mut draft.output.format, &choices.ripgrep);
     let is_terminal = destination == Destination::Terminal;
     let only_stdin = draft.filter.operands == ["-"];
-    format.names |= flags.vimgrep && choices.names.is_none();
-    format.heading = !flags.vimgrep && flags.heading.unwrap_or(is_terminal);
-    format.columns = flags.columns.unwrap_or(flags.vimgrep);
-    format.line_numbers = (flags.line_numbers)
-        .unwrap_or(is_terminal && !only_stdin || format.columns || flags.vimgrep);
-    format.places = Places::Record;
+    let prefixes = &mut format.prefixes;
+    prefixes.name |= flags.vimgrep && choices.names.is_none();
+    prefixes.heading = !flags.vimgrep && flags.heading.unwrap_or(is_terminal);
+    prefixes.column = flags.columns.unwrap_or(flags.vimgrep);
+    prefixes.line = (flags.line_numbers)
+        .unwrap_or(is_terminal && !only_stdin || prefixes.column || flags.vimgrep);
+    prefixes.places = Places::Record;
     if let Some(separator) = &flags.selected_separator {
-        format.selected_separator.clone_from(separator);
+        prefixes.selected_separator.clone_from(separator);
     }
     if let Some(separator) = &flags.context_separator {
-        format.context_separator.clone_from(separator);
+        prefixes.context_separator.clone_from(separator);
     }
     format.terminator = match choices.division {
         _ if flags.listing == Some(Listing::Files) => None,
         Division::Nuls => Some(b"\0"),
         _ => flags.crlf.then_some(b"\r\n"),
     };
-    (format.empty_matches, format.unmatched_records) = (true, true);
-    format.line_per_match = flags.vimgrep;
-    format.replacement = (choices.replace.as_ref()).map(|text| Replacement(Template::rust(text)));
+    format.listed = Listed::All;
+    format.shape = match (choices.only_matching, flags.vimgrep) {
+        (true, _) => Shape::MatchesOrLines,
+        (false, true) => Shape::LinePerMatch,
+        (false, false) => Shape::Lines,
+    };
+    format.replacement = (choices.replace.as_ref())
+        .map(|text| Replacement::lenient(&Template::rust(text), &draft.regex));
     format.trim = flags.trim;
     format.long_lines = if flags.preview {
         LongLines::Previewed

@@ -124,6 +124,27 @@ pub static PATTERNS: Section = Section {
             |c| c.dot_all = true,
         )
         .added_later(),
+        Spec::switch(
+            "",
+            &["across"],
+            "As --multiline, and let lookaround pass from one input to the next",
+            |c| c.across = true,
+        )
+        .added_later(),
+        Spec::switch(
+            "",
+            &["ignore-indent"],
+            "Search lines without the blanks at their ends; with --multiline, skip empty ones too",
+            |c| c.ignore_indent = true,
+        )
+        .added_later(),
+        Spec::switch(
+            "",
+            &["overlapping"],
+            "Try every start, and report each match that ends later than all before it",
+            |c| c.overlapping = true,
+        )
+        .added_later(),
     ],
 };
 

@@ -46,6 +46,13 @@ pub static OUTPUT: Section = Section {
             |c| c.quiet = true,
         ),
         Spec::switch(
+            "",
+            &["check"],
+            "Exit with 1 if a line is selected and with 0 if none is, for a hook or a CI step",
+            |c| c.check = true,
+        )
+        .added_later(),
+        Spec::switch(
             "s",
             &["no-messages"],
             "Say nothing of files that cannot be read, and give no notes",
@@ -70,11 +77,24 @@ pub static OUTPUT: Section = Section {
             Takes::Text("TEMPLATE"),
             "Print each match as TEMPLATE, with $0, $1, ${name} and $$ filled in",
             |c, template| {
-                c.replace = Some(bytes(template));
+                (c.replace, c.is_format) = (Some(bytes(template)), false);
                 Ok(())
             },
         )
         .added(),
+        Spec::parsed(
+            "",
+            &["format"],
+            Takes::Text("TEMPLATE"),
+            "As --replace, with \\t, \\n and the fields of a group: ${1.upper}, .lower, .length, .name, \
+             .line, .last_line, .column, .start, .end, .copies, and .copy or ${1.copy.line} and so on \
+             for its first copy",
+            |c, template| {
+                (c.replace, c.is_format) = (Some(bytes(template)), true);
+                Ok(())
+            },
+        )
+        .added_later(),
         Spec::parsed(
             "M",
             &["max-columns"],

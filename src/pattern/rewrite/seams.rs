@@ -1,0 +1,540 @@
+//! A pattern for a text that joins many inputs, of which the engines need know nothing.
+//!
+//! The pattern is to act as on the inputs put end to end, except that no match, capture or copy
+//! holds text of two, and that `\A` and `\z` hold at the ends of each. So the text has a *seam*
+//! between any two inputs: a marker that none of them holds, here `§`, and a newline.
+//!
+//! ```text
+//!     o n e \n § \n t w o \n
+//!             ^ ^  ^
+//!        before |  after
+//!             within
+//! ```
+//!
+//! The marker is taken out of every class, so nothing crosses a seam by accident. Lookaround, outside
+//! groups, gets a way across: `x` becomes `(?:§\n)?x`, and `[\s\S]*` keeps the marker. To the user
+//! the boundaries before and after a seam are one, and the one within it does not exist.
+//!
+//! Most parts of a pattern can never stand at a seam. The rewrite follows where each can, and
+//! changes only those, so `^(.+)$(?=[\s\S]*^\1$)` keeps its shape and its speed. That is what the
+//! seam's newline is for: `^` holds after it as it does in any text.
+
+use std::sync::Arc;
+
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+
+use crate::pattern::analysis::Groups;
+use crate::pattern::syntax::{Assertion, Condition, Node};
+use crate::text::unicode;
+
+/// What parts the inputs of a joined text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Seam {
+    /// Each input is one line, and its newline is a character that only lookaround can match.
+    Newline,
+    /// Each input ends with `line_end`. Between two there is the marker, which must be no word
+    /// character and have no case, and then a newline.
+    Marked {
+        /// A character that no input holds.
+        marker: char,
+        /// The last character of every input.
+        line_end: char,
+    },
+}
+
+/// Rewrites a pattern for a text with such seams.
+pub(crate) fn across_seams(mut tree: Node, seam: Seam, unicode: bool) -> Node {
+    let Seam::Marked { marker, line_end } = seam else {
+        across_newlines(&mut tree, false);
+        return tree;
+    };
+    let rewriter = Rewriter {
+        groups: Groups::of(&tree, unicode),
+        has_calls: tree.any(&|node| matches!(node, Node::Call(_))),
+        marker,
+        line_end,
+    };
+    // A match can start before a seam too, but is then empty and on no line.
+    let mut standing = Standing {
+        within: true,
+        after: true,
+        ..Standing::default()
+    };
+    rewriter.sequence(&tree, Reach::OneInput, &mut standing)
+}
+
+fn across_newlines(node: &mut Node, may_cross: bool) {
+    match node {
+        Node::Char { .. } | Node::Class(_) if !may_cross => *node = without(node, '\n'),
+        Node::Assert(edge @ Assertion::StartRecord) => *edge = Assertion::StartNonFinalLine,
+        Node::Assert(edge @ (Assertion::EndRecord | Assertion::EndRecordOrLastNewline)) => {
+            *edge = Assertion::EndLine;
+        }
+        Node::SearchStart => *node = search_start_or_after(vec![character('\n')]),
+        Node::Concat(nodes) | Node::Alternate(nodes) => {
+            (nodes.iter_mut()).for_each(|node| across_newlines(node, may_cross));
+        }
+        Node::Repeat { node, .. } | Node::Atomic(node) => across_newlines(node, may_cross),
+        Node::Group { node, .. } => across_newlines(node, false),
+        Node::Look { node, .. } => across_newlines(node, true),
+        Node::Conditional { condition, yes, no } => {
+            if let Condition::Look { node, .. } = condition {
+                across_newlines(node, true);
+            }
+            across_newlines(yes, may_cross);
+            across_newlines(no, may_cross);
+        }
+        _ => {}
+    }
+}
+
+/// How far a part of the pattern may go.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    OneInput,
+    /// Across seams, in a lookahead.
+    Ahead,
+    /// Across seams, in a lookbehind, which must end just where it was asked.
+    Behind,
+}
+
+/// The boundaries of a seam at which a search can stand at some point of the pattern.
+#[derive(Clone, Copy, Default)]
+struct Standing {
+    before: bool,
+    within: bool,
+    /// Or at the start of the text.
+    after: bool,
+    /// Before a seam on one way and after it on another that is otherwise the same, as after
+    /// `[\s\S]*`. What fails on one side for want of the other needs no help.
+    both_sides: bool,
+}
+
+impl Standing {
+    fn or(self, other: Standing) -> Standing {
+        Standing {
+            before: self.before || other.before,
+            within: self.within || other.within,
+            after: self.after || other.after,
+            both_sides: self.both_sides || other.both_sides,
+        }
+    }
+
+    /// For a part that chooses among ways, and so must choose rightly on either side alone.
+    fn apart(self) -> Standing {
+        Standing {
+            before: self.before || self.both_sides,
+            after: self.after || self.both_sides,
+            both_sides: false,
+            ..self
+        }
+    }
+}
+
+/// What a part can do from within a seam, where a newline is next.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum FromWithin {
+    Fail,
+    MatchNothing,
+    MatchText,
+}
+
+struct Rewriter {
+    groups: Groups,
+    has_calls: bool,
+    marker: char,
+    line_end: char,
+}
+
+impl Rewriter {
+    /// Rewrites the parts of `node` in turn, and moves `standing` past them. That never ends within
+    /// a seam.
+    fn sequence(&self, node: &Node, reach: Reach, standing: &mut Standing) -> Node {
+        let (mut parts, mut out) = (Vec::new(), Vec::new());
+        flatten(node, &mut parts);
+        for (index, part) in parts.iter().enumerate() {
+            if reach == Reach::OneInput || !self.crosses_freely(part) {
+                self.leave_within(&parts[index..], standing, &mut out);
+            }
+            self.part(part, reach, standing, &mut out);
+        }
+        self.leave_within(&[], standing, &mut out);
+        match out.len() {
+            0 => Node::Empty,
+            1 => out.remove(0),
+            _ => Node::Concat(out),
+        }
+    }
+
+    /// Shuts out the boundary within a seam, unless the `next` parts fail there anyway.
+    fn leave_within(&self, next: &[&Node], standing: &mut Standing, out: &mut Vec<Node>) {
+        if std::mem::take(&mut standing.within)
+            && self.in_turn(next.iter().copied()) != FromWithin::Fail
+        {
+            out.push(look(true, true, character(self.marker)));
+        }
+    }
+
+    fn part(&self, node: &Node, reach: Reach, standing: &mut Standing, out: &mut Vec<Node>) {
+        if reach != Reach::OneInput && self.stays_in_one_input(node) {
+            let may_be_empty = self.groups.lengths(node).min == 0;
+            if standing.before
+                || standing.both_sides && may_be_empty && !matches!(node, Node::Reference { .. })
+            {
+                out.push(self.step(node));
+                (standing.before, standing.both_sides) = (false, true);
+            }
+            return self.part(node, Reach::OneInput, standing, out);
+        }
+        let rewritten = match node {
+            Node::Char { .. } | Node::Class(_) => {
+                *standing = self.after_text(node);
+                without(node, self.marker)
+            }
+            Node::Reference { .. } | Node::Call(_) => {
+                let may_be_empty = self.groups.lengths(node).min == 0;
+                let unmoved = Standing {
+                    after: standing.after || standing.both_sides,
+                    ..*standing
+                };
+                *standing = self.after_text(node).or(if may_be_empty {
+                    unmoved
+                } else {
+                    Standing::default()
+                });
+                node.clone()
+            }
+            Node::Assert(assertion) => self.assertion(*assertion, reach, standing),
+            Node::SearchStart => search_start_or_after(self.seam()),
+            Node::Repeat { .. } if reach != Reach::OneInput && self.crosses_freely(node) => {
+                *standing = Standing {
+                    before: false,
+                    within: true,
+                    both_sides: true,
+                    ..*standing
+                };
+                self.with_marker(node)
+            }
+            Node::Repeat {
+                node: round,
+                min: min @ 1..,
+                max: None,
+                greedy,
+            } if reach != Reach::OneInput
+                && holds(round, '\n')
+                && (standing.before || *min > 1) =>
+            {
+                // Only the rounds beyond those that are needed may be spent on a seam.
+                self.part(&repeat(round, *min, Some(*min), true), reach, standing, out);
+                return self.part(&repeat(round, 0, None, *greedy), reach, standing, out);
+            }
+            _ => self.choice(node, reach, standing),
+        };
+        out.push(rewritten);
+    }
+
+    /// Rewrites a node that has others inside it.
+    fn choice(&self, node: &Node, reach: Reach, standing: &mut Standing) -> Node {
+        let (entry, mut exit) = (standing.apart(), Standing::default());
+        let mut branch = |node: &Node, reach: Reach, mut standing: Standing| {
+            let node = self.sequence(node, reach, &mut standing);
+            exit = exit.or(standing.apart());
+            Box::new(node)
+        };
+        let rewritten = match node {
+            Node::Alternate(nodes) => Node::Alternate(
+                nodes
+                    .iter()
+                    .map(|node| *branch(node, reach, entry))
+                    .collect(),
+            ),
+            Node::Atomic(node) => Node::Atomic(branch(node, reach, entry)),
+            Node::Group { group, node } => {
+                let called = Standing {
+                    before: self.has_calls,
+                    after: self.has_calls,
+                    ..Standing::default()
+                };
+                Node::Group {
+                    group: *group,
+                    node: branch(node, Reach::OneInput, entry.or(called)),
+                }
+            }
+            Node::Repeat {
+                node: round,
+                min,
+                max,
+                greedy,
+            } => {
+                let mut again = self.after_text(round);
+                again.after = reach != Reach::OneInput && (again.before || entry.before);
+                let round = branch(round, reach, entry.or(again));
+                exit = exit.or(if *min == 0 {
+                    entry
+                } else {
+                    Standing::default()
+                });
+                repeat(&round, *min, *max, *greedy)
+            }
+            Node::Look {
+                behind,
+                negated,
+                node,
+            } => {
+                exit = entry;
+                look(*behind, *negated, self.looked_for(node, *behind, entry))
+            }
+            Node::Conditional { condition, yes, no } => Node::Conditional {
+                condition: match condition {
+                    &Condition::Look { behind, ref node } => Condition::Look {
+                        behind,
+                        node: Box::new(self.looked_for(node, behind, entry)),
+                    },
+                    other => other.clone(),
+                },
+                yes: branch(yes, reach, entry),
+                no: branch(no, reach, entry),
+            },
+            other => {
+                exit = entry;
+                other.clone()
+            }
+        };
+        *standing = exit;
+        rewritten
+    }
+
+    /// The body of a lookaround that is asked at `origin`.
+    fn looked_for(&self, body: &Node, behind: bool, mut origin: Standing) -> Node {
+        if !behind {
+            return self.sequence(body, Reach::Ahead, &mut origin);
+        }
+        // Each branch has starts of its own, and they stay its own.
+        let branch = |branch: &Node| {
+            let mut standing = Standing {
+                within: true,
+                after: true,
+                both_sides: true,
+                before: false,
+            };
+            let node = self.sequence(branch, Reach::Behind, &mut standing);
+            match standing.before && origin.after {
+                true => Node::Concat([node.parts(), &[self.step(&Node::Empty)]].concat()),
+                false => node,
+            }
+        };
+        match body.branches() {
+            [only] => branch(only),
+            several => Node::Alternate(several.iter().map(branch).collect()),
+        }
+    }
+
+    fn assertion(&self, assertion: Assertion, reach: Reach, standing: &mut Standing) -> Node {
+        let (node, entry) = (Node::Assert(assertion), *standing);
+        standing.after |= entry.both_sides;
+        let (marker, seam) = (character(self.marker), Node::Concat(self.seam()));
+        let input_end = Node::Alternate(vec![
+            Node::Assert(Assertion::EndRecord),
+            look(false, false, marker.clone()),
+        ]);
+        match assertion {
+            Assertion::StartRecord => {
+                *standing = Standing {
+                    after: true,
+                    ..Standing::default()
+                };
+                let mut ways = Vec::new();
+                if entry.after || entry.both_sides && reach == Reach::OneInput {
+                    ways.extend([node, look(true, false, seam.clone())]);
+                }
+                if reach != Reach::OneInput && (entry.before || entry.both_sides) {
+                    ways.push(seam);
+                }
+                match ways.len() {
+                    0 => without(&marker, self.marker),
+                    1 => ways.remove(0),
+                    _ => Node::Alternate(ways),
+                }
+            }
+            Assertion::EndRecord => {
+                *standing = entry.apart();
+                input_end
+            }
+            Assertion::EndRecordOrLastNewline => {
+                *standing = entry.apart();
+                let newline = repeat(&character('\n'), 0, Some(1), true);
+                look(false, false, Node::Concat(vec![newline, input_end]))
+            }
+            // These look only at the line end behind them, which is there on both sides.
+            Assertion::StartNonFinalLine | Assertion::WordEnd | Assertion::NotAfterWord => node,
+            // Before a seam these just fail, and the way that has crossed it gets the true answer.
+            Assertion::EndLine | Assertion::WordBoundary | Assertion::WordStart
+                if reach == Reach::Ahead && !entry.before =>
+            {
+                node
+            }
+            _ if entry.before || entry.both_sides => {
+                let beyond = look(
+                    false,
+                    false,
+                    Node::Concat([self.seam(), vec![node.clone()]].concat()),
+                );
+                Node::Alternate(vec![
+                    Node::Concat(vec![look(false, true, marker), node]),
+                    beyond,
+                ])
+            }
+            _ => node,
+        }
+    }
+
+    fn seam(&self) -> Vec<Node> {
+        vec![character(self.marker), character('\n')]
+    }
+
+    /// The way across a seam that stands before `next`. If that gives up ways of its own, the way
+    /// that stays behind must not bring them back.
+    fn step(&self, next: &Node) -> Node {
+        let step = repeat(&Node::Concat(self.seam()), 0, Some(1), true);
+        match next.any(&|node| matches!(node, Node::Atomic(_))) {
+            true => Node::Atomic(Box::new(step)),
+            false => step,
+        }
+    }
+
+    /// Whether the node matches text, and needs no way across a seam once it has begun.
+    fn stays_in_one_input(&self, node: &Node) -> bool {
+        match node {
+            Node::Char { .. }
+            | Node::Class(_)
+            | Node::Group { .. }
+            | Node::Reference { .. }
+            | Node::Call(_) => true,
+            Node::Repeat { node, .. } => {
+                matches!(**node, Node::Char { .. } | Node::Class(_))
+                    && !holds(node, self.line_end)
+                    && !holds(node, '\n')
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether the node is like `[\s\S]*`, and can take a seam as two more rounds.
+    fn crosses_freely(&self, node: &Node) -> bool {
+        matches!(node, Node::Repeat { node, min: 0, max: None, .. } if holds(node, '\n'))
+    }
+
+    fn with_marker(&self, run: &Node) -> Node {
+        let mut run = run.clone();
+        if let Node::Repeat { node, .. } = &mut run {
+            let mut class = self.groups.alphabet(node);
+            class.union(&only(self.marker));
+            **node = Node::Class(Arc::new(class));
+        }
+        run
+    }
+
+    /// Where a search can stand once the node has matched some text.
+    fn after_text(&self, node: &Node) -> Standing {
+        Standing {
+            before: self.may_hold(node, self.line_end),
+            ..Standing::default()
+        }
+    }
+
+    fn may_hold(&self, node: &Node, symbol: char) -> bool {
+        self.has_calls || unicode::contains(&self.groups.alphabet(node), symbol)
+    }
+
+    fn in_turn<'n>(&self, parts: impl Iterator<Item = &'n Node>) -> FromWithin {
+        let mut each = parts.map(|part| self.tried_within(part));
+        let first = each.find(|outcome| *outcome != FromWithin::MatchNothing);
+        first.unwrap_or(FromWithin::MatchNothing)
+    }
+
+    fn tried_within(&self, node: &Node) -> FromWithin {
+        match node {
+            Node::Assert(
+                Assertion::StartRecord | Assertion::StartNonFinalLine | Assertion::WordBoundary,
+            ) => FromWithin::Fail,
+            Node::Concat(nodes) => self.in_turn(nodes.iter()),
+            Node::Alternate(nodes) => {
+                (nodes.iter().map(|node| self.tried_within(node)).max()).unwrap_or(FromWithin::Fail)
+            }
+            Node::Repeat { node, min: 0, .. } => {
+                self.tried_within(node).max(FromWithin::MatchNothing)
+            }
+            Node::Repeat { node, .. } | Node::Group { node, .. } | Node::Atomic(node) => {
+                self.tried_within(node)
+            }
+            Node::Look { .. } => FromWithin::MatchNothing,
+            _ if self.may_hold(node, '\n') => FromWithin::MatchText,
+            _ if self.groups.lengths(node).min == 0 => FromWithin::MatchNothing,
+            _ => FromWithin::Fail,
+        }
+    }
+}
+
+/// Lists the parts of nested concatenations.
+fn flatten<'n>(node: &'n Node, parts: &mut Vec<&'n Node>) {
+    match node {
+        Node::Concat(_) | Node::Empty => node.parts().iter().for_each(|part| flatten(part, parts)),
+        _ => parts.push(node),
+    }
+}
+
+/// Whether the node is one character, and that can be this one.
+fn holds(node: &Node, symbol: char) -> bool {
+    match node {
+        Node::Char { value, .. } => *value == symbol,
+        Node::Class(class) => unicode::contains(class, symbol),
+        _ => false,
+    }
+}
+
+/// A character or a class that no longer matches this symbol.
+fn without(node: &Node, symbol: char) -> Node {
+    match node {
+        _ if !holds(node, symbol) => node.clone(),
+        Node::Class(class) => {
+            let mut rest = ClassUnicode::clone(class);
+            rest.difference(&only(symbol));
+            Node::Class(Arc::new(rest))
+        }
+        _ => Node::Class(Arc::new(ClassUnicode::empty())),
+    }
+}
+
+/// `\G`, for a search that goes on in the next input where the last match has ended one.
+fn search_start_or_after(seam: Vec<Node>) -> Node {
+    let passed = Node::Concat([vec![Node::SearchStart], seam].concat());
+    Node::Alternate(vec![Node::SearchStart, look(true, false, passed)])
+}
+
+fn only(symbol: char) -> ClassUnicode {
+    ClassUnicode::new([ClassUnicodeRange::new(symbol, symbol)])
+}
+
+fn character(value: char) -> Node {
+    Node::Char {
+        value,
+        ignore_case: false,
+    }
+}
+
+fn look(behind: bool, negated: bool, node: Node) -> Node {
+    Node::Look {
+        behind,
+        negated,
+        node: Box::new(node),
+    }
+}
+
+fn repeat(node: &Node, min: u32, max: Option<u32>, greedy: bool) -> Node {
+    Node::Repeat {
+        node: Box::new(node.clone()),
+        min,
+        max,
+        greedy,
+    }
+}
