@@ -66,15 +66,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("| Workload | Text | Matches | ns a line | `fancy-regex` | `regexr` |");
     println!("| --- | --- | ---: | ---: | ---: | ---: |");
     let mut ratios = [Vec::new(), Vec::new()];
-    for (name, source, pattern) in WORKLOADS.into_iter().filter(|own| is_wanted(own.0)) {
+    for (name, source, pattern) in WORKLOADS.into_iter().filter(|(name, ..)| is_wanted(name)) {
         let text = text(source)?;
         let lines: Vec<&str> = text.lines().collect();
-        let own = RegexBuilder::new(pattern).dialect(Dialect::Rust).build()?;
+        let rgrefs = RegexBuilder::new(pattern).dialect(Dialect::Rust).build()?;
         let fancy = fancy_regex::Regex::new(pattern)?;
         let regexr = regexr::RegexBuilder::new(pattern).jit(true).build()?;
         let round = || {
             [
-                timed(&lines, |line| own.find_iter(line).flatten().count()),
+                timed(&lines, |line| rgrefs.find_iter(line).flatten().count()),
                 timed(&lines, |line| fancy.find_iter(line).flatten().count()),
                 timed(&lines, |line| regexr.find_iter(line).count()),
             ]

@@ -35,7 +35,9 @@ fn main() -> ExitCode {
     let mut is_right = true;
     let chosen: Vec<&Workload> = WORKLOADS
         .iter()
-        .filter(|own| words.is_empty() || words.contains(&own.name) || words.contains(&own.group))
+        .filter(|workload| {
+            words.is_empty() || words.contains(&workload.name) || words.contains(&workload.group)
+        })
         .collect();
     for group in chosen.chunk_by(|a, b| a.group == b.group) {
         println!("\n### {}\n", group[0].group);
@@ -98,7 +100,10 @@ fn race(workload: &Workload, peers: &[&Peer]) -> Result<Option<[f64; 2]>, Failur
         let run = Search::yardstick(&YARDSTICK, &path).time();
         fastest = run.map(|run| (run, YARDSTICK.name));
     } else {
-        let runs_it = |peer: &&&Peer| peer.groups.is_none_or(|own| own.contains(&workload.group));
+        let runs_it = |peer: &&&Peer| {
+            peer.groups
+                .is_none_or(|groups| groups.contains(&workload.group))
+        };
         for peer in peers.iter().filter(runs_it) {
             // One that takes twice as long as another need not be waited for.
             let patience = (fastest.as_ref()).map_or(PATIENCE, |best| 2 * best.0.time + SLACK);

@@ -127,8 +127,8 @@ fn hard_lines(name: &str) -> Option<[String; 2]> {
 }
 
 fn make(name: &str) -> Result<Vec<u8>, String> {
-    if let Some((_, own, script)) = REAL.iter().find(|real| real.0 == name) {
-        return shell(&package(own)?, script);
+    if let Some((_, source, script)) = REAL.iter().find(|real| real.0 == name) {
+        return shell(&package(source)?, script);
     }
     match name {
         "2 kB lines" => long_lines(2_000, 1_000),

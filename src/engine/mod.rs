@@ -2,7 +2,6 @@
 
 pub(crate) mod automaton;
 pub(crate) mod backtrack;
-pub(crate) mod fingerprint;
 pub(crate) mod index;
 pub(crate) mod interval;
 pub(crate) mod literal;

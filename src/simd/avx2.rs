@@ -118,12 +118,12 @@ impl Lanes for Avx2 {
             let (table, nibble) = (transmute::<[[u8; 16]; 2], __m256i>, _mm256_set1_epi8(15));
             let mut shared = [_mm256_set1_epi8(-1); 2];
             for index in 0..3 {
-                let (halves, own) = (self.halves(blocks[index]), &tables[index]);
+                let (halves, nibbles) = (self.halves(blocks[index]), &tables[index]);
                 for half in 0..2 {
                     let low = _mm256_and_si256(halves[half], nibble);
                     let high = _mm256_and_si256(_mm256_srli_epi16::<4>(halves[half]), nibble);
-                    let low = _mm256_shuffle_epi8(table([own.low; 2]), low);
-                    let high = _mm256_shuffle_epi8(table([own.high; 2]), high);
+                    let low = _mm256_shuffle_epi8(table([nibbles.low; 2]), low);
+                    let high = _mm256_shuffle_epi8(table([nibbles.high; 2]), high);
                     shared[half] = _mm256_and_si256(shared[half], _mm256_and_si256(low, high));
                 }
             }

@@ -83,11 +83,11 @@ impl Lanes for Avx512 {
             let (table, nibble) = (transmute::<[[u8; 16]; 4], __m512i>, _mm512_set1_epi8(15));
             let mut shared = _mm512_set1_epi8(-1);
             for index in 0..3 {
-                let (bytes, own) = (self.vector(blocks[index]), &tables[index]);
+                let (bytes, nibbles) = (self.vector(blocks[index]), &tables[index]);
                 let low = _mm512_and_si512(bytes, nibble);
                 let high = _mm512_and_si512(_mm512_srli_epi16::<4>(bytes), nibble);
-                let low = _mm512_shuffle_epi8(table([own.low; 4]), low);
-                let high = _mm512_shuffle_epi8(table([own.high; 4]), high);
+                let low = _mm512_shuffle_epi8(table([nibbles.low; 4]), low);
+                let high = _mm512_shuffle_epi8(table([nibbles.high; 4]), high);
                 shared = _mm512_and_si512(shared, _mm512_and_si512(low, high));
             }
             _mm512_test_epi8_mask(shared, shared)

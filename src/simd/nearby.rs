@@ -34,7 +34,7 @@ pub(super) fn portable_hits<const N: usize>(block: &[u8; 16], wanted: [u8; N]) -
     for (flag, byte) in flags.iter_mut().zip(block) {
         *flag = wanted
             .iter()
-            .fold(0, |any, own| any | u8::from(own == byte));
+            .fold(0, |any, wanted| any | u8::from(wanted == byte));
     }
     super::gather(&flags, 0) as u32
 }

@@ -81,11 +81,11 @@ impl Lanes for Neon {
     fn share_bucket(self, blocks: [&Bytes; 3], tables: &[Nibbles; 3]) -> u64 {
         // SAFETY: the target has NEON.
         word(|index| unsafe {
-            let buckets = |own: usize| {
-                let bytes = quarter(blocks[own], index);
+            let buckets = |nth: usize| {
+                let bytes = quarter(blocks[nth], index);
                 vandq_u8(
-                    vqtbl1q_u8(vector(&tables[own].low), vandq_u8(bytes, vdupq_n_u8(15))),
-                    vqtbl1q_u8(vector(&tables[own].high), vshrq_n_u8::<4>(bytes)),
+                    vqtbl1q_u8(vector(&tables[nth].low), vandq_u8(bytes, vdupq_n_u8(15))),
+                    vqtbl1q_u8(vector(&tables[nth].high), vshrq_n_u8::<4>(bytes)),
                 )
             };
             vtstq_u8(vandq_u8(buckets(0), buckets(1)), buckets(2))

@@ -36,7 +36,7 @@ pub(super) struct Cascade {
 /// What the search for one match in a record leaves for the next.
 pub(super) struct Listing {
     /// The first backtracker's.
-    budget: usize,
+    pub(super) budget: usize,
     /// Whether the first match is all that is wanted.
     is_deciding: bool,
     /// 1 for the trimmed pattern, and otherwise 0.

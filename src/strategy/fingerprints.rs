@@ -1,8 +1,9 @@
 //! The filters for a text that is searched on its own, as the library's callers do with each line.
 
 use super::matcher::{Engine, Matcher};
-use crate::engine::fingerprint::{Extractor, Fingerprint};
+use super::prefilter;
 use crate::engine::literal::{self, Literals};
+use crate::engine::sieve::{self, Aim, Fingerprint};
 use crate::meter::Meter;
 use crate::simd::Kernel;
 use crate::text::boundaries::Boundaries;
@@ -11,9 +12,10 @@ use crate::text::{ByteOffset, Text, is_ascii};
 pub(super) struct Fingerprints {
     /// Every match holds one, and they are rare.
     literals: Option<Literals>,
-    /// Every match passes it somewhere, and it is far rarer still.
-    needed: Option<Fingerprint>,
-    start: Option<Fingerprint>,
+    /// Where a match can start, if that is at few enough places.
+    starts: Option<Fingerprint>,
+    /// Whether most texts have no such place, and no strings tell that sooner.
+    rules_out: bool,
     kernel: Kernel,
 }
 
@@ -21,23 +23,21 @@ impl Matcher {
     #[inline]
     fn fingerprints(&self) -> &Fingerprints {
         self.fingerprints.get_or_init(|| {
-            let (tree, extractor) = (&self.whole.tree, || Extractor::new(self.unicode()));
+            let (tree, limits) = (&self.whole.tree, &self.thresholds.prefilter);
             let is_filtered = self.engine == Engine::Auto && self.limits.steps.is_none();
-            let needed = is_filtered.then(|| extractor().anywhere(tree));
-            let start = is_filtered.then(|| extractor().at_start(tree.parts()));
-            let limits = &self.thresholds.prefilter;
-            let required =
-                is_filtered.then(|| literal::Extractor::new(self.unicode()).required(tree));
-            let required = required
+            let required = is_filtered
+                .then(|| literal::Extractor::new(self.unicode()).required(tree))
                 .flatten()
-                .filter(|own| own.rate() < limits.ruling_out);
-            let rarer =
-                (required.as_ref()).map_or(limits.ruling_out, |own| own.rate() * limits.ruling_out);
+                .filter(|strings| strings.rate() < limits.ruling_out);
+            let starts = (is_filtered && prefilter::size(tree) <= limits.sieve.work)
+                .then(|| sieve::fingerprint(tree, prefilter::request(self, Aim::Locating, false)))
+                .filter(|starts| starts.density < limits.hinting);
+            let is_rare = |starts: &Fingerprint| starts.density < limits.ruling_out;
             Fingerprints {
+                rules_out: required.is_none() && starts.as_ref().is_some_and(is_rare),
                 literals: required
-                    .map(|own| Literals::new([(0, own)], limits.kernel(), limits.literal)),
-                needed: needed.filter(|own| own.density < rarer),
-                start: start.filter(|own| own.density < limits.hinting),
+                    .map(|strings| Literals::new([(0, strings)], limits.kernel(), limits.literal)),
+                starts,
                 kernel: limits.kernel(),
             }
         })
@@ -48,17 +48,24 @@ impl Matcher {
     pub(crate) fn rules_out(&self, record: &[u8], start: ByteOffset) -> bool {
         let Fingerprints {
             literals,
-            needed,
+            starts,
+            rules_out,
             kernel,
-            ..
         } = self.fingerprints();
         // Lookbehind can find a string before the start, and searches from later ones must not read that again.
-        if start.0 == 0 && literals.as_ref().is_some_and(|own| !own.is_in(record)) {
+        if start.0 == 0
+            && literals
+                .as_ref()
+                .is_some_and(|strings| !strings.is_in(record))
+        {
             return true;
         }
-        needed.as_ref().is_some_and(|needed| {
-            (!self.unicode() || is_ascii(record)) && !needed.is_in(*kernel, record, start.0)
-        })
+        starts
+            .as_ref()
+            .filter(|_| *rules_out)
+            .is_some_and(|starts| {
+                (!self.unicode() || is_ascii(record)) && !starts.is_in(*kernel, record, start.0)
+            })
     }
 
     /// The same for a record that is too short for the other filters.
@@ -77,7 +84,7 @@ impl Matcher {
         meter: &mut Meter,
     ) -> bool {
         let Fingerprints {
-            start: Some(start),
+            starts: Some(fingerprint),
             kernel,
             ..
         } = self.fingerprints()
@@ -89,7 +96,7 @@ impl Matcher {
             return false;
         }
         meter.count(text.len() / 16);
-        start.mark(*kernel, text.bytes, from, starts);
+        fingerprint.mark(*kernel, text.bytes, from, starts);
         true
     }
 }

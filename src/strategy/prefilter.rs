@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use super::matcher::Matcher;
 use super::router::Router;
 use super::thresholds::Prefilter;
-use crate::engine::literal::{Cursor, Debts, Extractor, Literals, Required};
+use crate::engine::literal::{Debts, Extractor, Literals, NextHits, Required};
 use crate::engine::sieve::{self, Aim, BitProgram, Candidate, Omit, Request, Sieve, Sink};
 use crate::meter::Meter;
 use crate::pattern::syntax::Node;
@@ -83,6 +83,18 @@ fn priced(
     flow
 }
 
+/// What the sieve has to know of a matcher in order to translate its pattern.
+pub(super) fn request(matcher: &Matcher, aim: Aim, in_pieces: bool) -> Request {
+    Request {
+        aim,
+        in_pieces,
+        perl_order: matcher.perl_order,
+        unicode: matcher.unicode(),
+        decoding: matcher.decoding,
+        thresholds: matcher.thresholds.prefilter.sieve,
+    }
+}
+
 fn tree(matcher: &Matcher, aim: Aim) -> &Node {
     match aim {
         Aim::Deciding => &matcher.deciding().tree,
@@ -122,7 +134,7 @@ impl Filter {
         meter: &mut Meter,
         mut sink: impl Sink,
     ) -> ControlFlow<()> {
-        let (limits, mut cursor) = (&matcher.thresholds.prefilter, Cursor::default());
+        let (limits, mut next_hits) = (&matcher.thresholds.prefilter, NextHits::default());
         while layout.has_record(chunk, at) {
             let (mut start, last, mut next);
             let (from, mut cost) = (at, 0);
@@ -130,7 +142,7 @@ impl Filter {
                 !self.has_sieve || scratch.router.is_direct(self.literals.is_some(), limits);
             let (mut inside, mut is_match) = (at, false);
             if let Some(literals) = &self.literals {
-                let Some(hit) = literals.find(chunk, at, &mut cursor, &mut scratch.debts) else {
+                let Some(hit) = literals.find(chunk, at, &mut next_hits, &mut scratch.debts) else {
                     scratch.router.went_direct(chunk.len() - at, 0, limits);
                     break;
                 };
@@ -243,17 +255,11 @@ impl Filter {
     ) -> (&'s BitProgram, &'s mut Sieve) {
         let limits = &matcher.thresholds.prefilter;
         let program = self.programs[usize::from(in_pieces)].get_or_init(|| {
-            let request = Request {
-                aim: match matcher.has_search_start {
-                    true => Aim::Deciding,
-                    false => self.aim,
-                },
-                in_pieces,
-                perl_order: matcher.perl_order,
-                unicode: matcher.unicode(),
-                decoding: matcher.decoding,
-                thresholds: limits.sieve,
+            let aim = match matcher.has_search_start {
+                true => Aim::Deciding,
+                false => self.aim,
             };
+            let request = request(matcher, aim, in_pieces);
             sieve::translate(tree(matcher, self.aim), request)
         });
         let sieve = scratch.sieves[usize::from(in_pieces)]

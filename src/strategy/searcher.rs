@@ -8,7 +8,8 @@ use super::list::ListScratch;
 use super::matcher::{Engine, Matcher};
 use super::prefilter::{self, FilterScratch};
 use super::stats::Stats;
-use super::walk::{Walk, Wanted};
+use super::walk::{Engines, Walk, Wanted};
+use crate::engine::backtrack::Lister;
 use crate::engine::sieve::{Aim, Candidate, Omit, Sink};
 use crate::engine::{Found, Hints};
 use crate::meter::{Meter, Outcome, Watcher};
@@ -28,6 +29,9 @@ pub(super) struct Scratch {
     spans: Vec<Range<usize>>,
     /// Where a match of a walk can start.
     starts: Boundaries,
+    lister: Lister,
+    /// The last match of a walk that wants no captures.
+    found: Found,
 }
 
 /// One thread's means of searching. Every call has to give it the matcher that it was made for.
@@ -146,6 +150,7 @@ impl<'s, 'w> Stages<'s, 'w> {
             cascade,
             filters,
             spans,
+            lister,
             ..
         } = self.scratch;
         let mut list = |record: &[u8],
@@ -171,12 +176,13 @@ impl<'s, 'w> Stages<'s, 'w> {
                 stats.count(stage);
                 return Ok(());
             }
-            let mut walk = Walk::new(
-                cascade.listing(matcher, text.len()),
-                Wanted::default(),
-                Ok(0),
-            );
-            while let Some(span) = walk.step(matcher, cascade, text, (hints, trace), meter)? {
+            let engines = &mut Engines {
+                matcher,
+                cascade,
+                lister,
+            };
+            let mut walk = Walk::new(engines, text.len(), Wanted::default(), Ok(0));
+            while let Some(span) = walk.step(engines, text, (hints, trace), meter)? {
                 meter.afford_span(spans.len())?;
                 spans.push(text.byte_range(span));
             }
@@ -358,19 +364,26 @@ impl<'w> Searcher<'w> {
             decoder,
             cascade,
             starts,
+            lister,
             ..
         } = &mut *self.scratch;
         let text = decoder.read(record, matcher.unicode(), &mut self.meter);
         let from = text.map(|text| text.boundary(start));
-        let listing = cascade.listing(matcher, record.len());
-        let walk = self.walk.insert(Walk::new(listing, wanted, from));
+        let engines = &mut Engines {
+            matcher,
+            cascade,
+            lister,
+        };
+        let walk = self
+            .walk
+            .insert(Walk::new(engines, record.len(), wanted, from));
         if let (Ok(text), Ok(from)) = (text, from) {
             walk.has_hints = matcher.mark_starts(text, from, starts, &mut self.meter);
         }
     }
 
     /// The next match of the record that [`Searcher::walk`] was last given.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next<'s>(
         &'s mut self,
         matcher: &Matcher,
@@ -380,20 +393,37 @@ impl<'w> Searcher<'w> {
             decoder,
             cascade,
             starts,
+            lister,
+            found,
             ..
         } = &mut *self.scratch;
         let walk = self.walk.as_mut().expect("a walk has been started");
         let hints = walk.has_hints.then_some(Hints { starts, base: 0 });
         let text = decoder.reread(record, matcher.unicode());
-        let span = walk.step(matcher, cascade, text, (hints, None), &mut self.meter)?;
-        Ok(span.map(|_| (text, cascade.found())))
+        let engines = &mut Engines {
+            matcher,
+            cascade,
+            lister,
+        };
+        let Some(span) = walk.step(engines, text, (hints, None), &mut self.meter)? else {
+            return Ok(None);
+        };
+        found.span = span;
+        Ok(Some((
+            text,
+            if walk.wanted.captures {
+                cascade.found()
+            } else {
+                found
+            },
+        )))
     }
 
     /// Leaves out the matches of that record that start before this offset.
     pub(crate) fn skip_to(&mut self, matcher: &Matcher, record: &[u8], start: ByteOffset) {
         let text = self.scratch.decoder.reread(record, matcher.unicode());
         let walk = self.walk.as_mut().expect("a walk has been started");
-        walk.skip_to(text.boundary(start));
+        walk.skip_to(&mut self.scratch.lister, text.boundary(start));
     }
 
     /// Has the time of the walk count from this moment, and looks at the limits.

@@ -8,8 +8,9 @@ use std::ops::Range;
 
 use super::cascade::{Cascade, Listing};
 use super::matcher::Matcher;
-use crate::engine::Hints;
+use crate::engine::backtrack::{Lister, Spanned, resumption};
 use crate::engine::sieve::Trace;
+use crate::engine::{Goal, Hints, Query, Verdict};
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
 
@@ -22,92 +23,170 @@ pub struct Wanted {
     pub overlapping: bool,
 }
 
+/// What a walk searches with.
+pub(super) struct Engines<'e> {
+    pub(super) matcher: &'e Matcher,
+    pub(super) cascade: &'e mut Cascade,
+    pub(super) lister: &'e mut Lister,
+}
+
 /// How far the matches of one record have been listed.
 pub(super) struct Walk {
-    wanted: Wanted,
+    pub(super) wanted: Wanted,
     /// Where the next match may start, or why none can be found.
     from: Outcome<usize>,
     last_end: Option<usize>,
+    batching: Batching,
     pub(super) listing: Listing,
     /// Whether the searcher has marked where its matches can start.
     pub(super) has_hints: bool,
 }
 
+/// The first match is searched for alone, since it is often all that is wanted. After it, the
+/// backtracker lists a batch at a time, for as long as its budget lasts.
+#[derive(Clone, Copy)]
+enum Batching {
+    NotYet,
+    /// The verdict of the search that ended the last batch.
+    Going(Outcome<Verdict>),
+    Never,
+}
+
 impl Walk {
-    pub(super) fn new(listing: Listing, wanted: Wanted, from: Outcome<usize>) -> Walk {
+    #[inline]
+    pub(super) fn new(
+        engines: &mut Engines,
+        length: usize,
+        wanted: Wanted,
+        from: Outcome<usize>,
+    ) -> Walk {
+        engines.lister.clear();
+        // With `\G`, each search has a query of its own.
+        let is_single = wanted.captures || wanted.overlapping || engines.matcher.has_search_start;
         Walk {
             wanted,
             from,
             last_end: None,
-            listing,
+            batching: if is_single {
+                Batching::Never
+            } else {
+                Batching::NotYet
+            },
+            listing: engines.cascade.listing(engines.matcher, length),
             has_hints: false,
         }
     }
 
     /// Goes on as a new search from this boundary would, unless that has been passed.
-    pub(super) fn skip_to(&mut self, boundary: usize) {
+    pub(super) fn skip_to(&mut self, lister: &mut Lister, boundary: usize) {
         if self.from.is_ok_and(|from| from <= boundary) {
-            (self.from, self.last_end) = (Ok(boundary), None);
+            (self.from, self.last_end, self.batching) = (Ok(boundary), None, Batching::Never);
+            lister.clear();
         }
     }
 
-    /// The next match. Unless it is traced, the cascade has its captures.
+    /// The next match. If captures are wanted, the cascade has them.
     #[inline(always)]
     pub(super) fn step(
         &mut self,
-        matcher: &Matcher,
-        cascade: &mut Cascade,
+        engines: &mut Engines,
         text: Text,
-        (hints, trace): (Option<Hints>, Option<Trace>),
+        guides: (Option<Hints>, Option<Trace>),
         meter: &mut Meter,
     ) -> Outcome<Option<Range<usize>>> {
         loop {
-            let from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
-            // The engines get `from` as it is, since `\G` holds there and a (*SKIP) may come first.
-            let start = hints.map_or(from, |hints| hints.next(from));
-            if start > text.len() {
-                return Ok(None);
-            }
-            // An engine that finds a match does not look at the limits, so that is done here.
-            meter.report(start, text.len());
-            meter.spend(1)?;
-            let (origin, span) = match trace.and_then(|trace| trace.end(start, meter)) {
-                Some(end) => (start, start..end),
-                None if cascade.find(
-                    matcher,
-                    &mut self.listing,
-                    text,
-                    (from, hints),
-                    self.wanted.captures,
-                    meter,
-                )? =>
-                {
-                    (cascade.found().origin, cascade.found().span.clone())
-                }
-                None => return Ok(None),
+            let next = match engines.lister.take() {
+                None => self.search(engines, text, guides, meter)?,
+                next => next,
             };
+            let Some(spanned) = next else {
+                return Ok(None);
+            };
+            self.from = Ok(resumption(&spanned));
+            let (origin, span) = spanned;
             if self.wanted.overlapping {
                 let is_new = !span.is_empty() && Some(span.end) > self.last_end;
                 // Nothing can end later than the text does.
-                if !(is_new && span.end == text.len()) {
-                    self.from = Ok(origin + 1);
-                }
+                let is_last = is_new && span.end == text.len();
+                self.from = Ok(if is_last { usize::MAX } else { origin + 1 });
                 if is_new {
                     self.last_end = Some(span.end);
                     return Ok(Some(span));
                 }
-                continue;
-            }
-            self.from = Ok(span.end + usize::from(origin == span.end));
-            if self.last_end.replace(span.end) != Some(origin) || origin < span.end {
+            } else if self.last_end.replace(span.end) != Some(origin) || origin < span.end {
                 return Ok(Some(span));
             }
         }
     }
-}
 
-/// Where the search for a match started, and its span.
-type Next = (usize, Range<usize>);
+    /// Finds the next match, and perhaps a batch after it. If there is none, the walk is over.
+    #[inline(always)]
+    fn search(
+        &mut self,
+        Engines {
+            matcher,
+            cascade,
+            lister,
+        }: &mut Engines,
+        text: Text,
+        (hints, trace): (Option<Hints>, Option<Trace>),
+        meter: &mut Meter,
+    ) -> Outcome<Option<Spanned>> {
+        let mut from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
+        // The engines get `from` as it is, since `\G` holds there and a (*SKIP) may come first.
+        let start = hints.map_or(from, |hints| hints.next(from));
+        if start > text.len() {
+            return Ok(None);
+        }
+        // An engine that finds a match does not look at the limits, so that is done here.
+        meter.report(start, text.len());
+        meter.spend(1)?;
+        if let Some(end) = trace.and_then(|trace| trace.end(start, meter)) {
+            return Ok(Some((start, start..end)));
+        }
+        if let Batching::Going(Ok(Verdict::Found)) = self.batching
+            && self.listing.budget > 0
+        {
+            let query = Query {
+                starts: (from, text.len()),
+                search_start: from,
+                hints,
+                goal: if matcher.perl_order {
+                    Goal::First
+                } else {
+                    Goal::Longest
+                },
+                captures: false,
+            };
+            let (program, most) = (matcher.whole.program(), matcher.thresholds.prefilter.batch);
+            let verdict = lister.fill(
+                program,
+                (&text, &query),
+                most,
+                &mut self.listing.budget,
+                meter,
+            );
+            self.batching = Batching::Going(verdict);
+            if let Some(first) = lister.take() {
+                return Ok(Some(first));
+            }
+        }
+        match self.batching {
+            Batching::Going(verdict) => match verdict? {
+                Verdict::Absent => return Ok(None),
+                Verdict::GaveUp(start) => (from, self.batching) = (start, Batching::Never),
+                Verdict::Found => {}
+            },
+            Batching::NotYet if self.listing.budget > 0 && !matcher.whole.program().skips => {
+                self.batching = Batching::Going(Ok(Verdict::Found));
+            }
+            _ => {}
+        }
+        let (listing, captures) = (&mut self.listing, self.wanted.captures);
+        let is_found = cascade.find(matcher, listing, text, (from, hints), captures, meter)?;
+        Ok(is_found.then(|| (cascade.found().origin, cascade.found().span.clone())))
+    }
+}
 
 /// One of several patterns that match a record.
 pub(super) struct Rival<'r> {
@@ -130,7 +209,7 @@ pub(super) fn merge<'r>(
             None,
         )
     };
-    let mut rivals: Vec<(Listing, Rival, Option<Next>)> = rivals.map(start).collect();
+    let mut rivals: Vec<(Listing, Rival, Option<Spanned>)> = rivals.map(start).collect();
     let (mut from, mut last_end, earlier) = (0, None, spans.len());
     while from <= text.len() {
         meter.spend(rivals.len())?;

@@ -6,6 +6,7 @@
 mod assertion;
 pub(crate) mod boundaries;
 pub(crate) mod decoding;
+pub(crate) mod frequency;
 pub(crate) mod record;
 pub(crate) mod runs;
 pub(crate) mod unicode;

@@ -8,7 +8,8 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 
 use super::Guess;
-use super::needle::{Needle, frequency};
+use super::needle::Needle;
+use crate::text::frequency;
 
 /// Past this the table grows, and reading the text takes as long anyway.
 const LONGEST_STRIDE: usize = 16;
@@ -78,7 +79,7 @@ impl Grams {
         let folds = needles.iter().any(|needle| !needle.has_one_form());
         let initial = Some(needles[0].bytes[0]).filter(|&initial| {
             let has_it = |needle: &Needle| needle.forms(0).all(|byte| byte == initial);
-            shortest == size && frequency(initial) < RARE && needles.iter().all(has_it)
+            shortest == size && frequency::of_byte(initial) < RARE && needles.iter().all(has_it)
         });
         let mut grams = Grams {
             stride: (shortest - size + 1).min(most),
@@ -179,7 +180,7 @@ impl Grams {
         if let Some(initial) = self.initial {
             let places = memchr::memchr_iter(initial, text.get(at..)?).map(|skipped| at + skipped);
             let mut hashed = places.map(|at| (at, self.hash(load(&text[at..]))));
-            return hashed.find(|own| passes(own.1));
+            return hashed.find(|&(_, hash)| passes(hash));
         }
         // Four at a time, so that their loads overlap and one branch serves them all.
         let stride = self.stride.min(LONGEST_STRIDE);

@@ -86,7 +86,7 @@ pub(crate) struct Debts([usize; TIERS]);
 
 /// By tier, the next hit in one text, if that has been looked for.
 #[derive(Default)]
-pub(crate) struct Cursor([Option<Option<Hit>>; TIERS]);
+pub(crate) struct NextHits([Option<Option<Hit>>; TIERS]);
 
 impl Literals {
     /// Each list of strings comes with the index of its pattern.
@@ -96,14 +96,15 @@ impl Literals {
         thresholds: Thresholds,
     ) -> Literals {
         let (mut long, mut odd) = (Vec::new(), Vec::new());
-        for (pattern, own) in required {
+        for (pattern, strings) in required {
             let pattern = Some(pattern as u32);
             long.extend(
-                own.needles
+                strings
+                    .needles
                     .into_iter()
                     .map(|needle| Needle { pattern, ..needle }),
             );
-            odd.extend(own.odd);
+            odd.extend(strings.odd);
         }
         odd.sort_unstable();
         odd.dedup();
@@ -121,21 +122,21 @@ impl Literals {
         }
     }
 
-    /// A hit in the first record from `from` on that has one. With one cursor, `from` must not fall.
+    /// A hit in the first record from `from` on that has one. With the same `next_hits`, `from` must not fall.
     #[inline]
     pub(crate) fn find(
         &self,
         text: &[u8],
         from: usize,
-        cursor: &mut Cursor,
+        next_hits: &mut NextHits,
         debts: &mut Debts,
     ) -> Option<Hit> {
         let mut first = None::<Hit>;
         for (index, tier) in self.tiers.iter().enumerate() {
-            let next = &mut cursor.0[index];
+            let next = &mut next_hits.0[index];
             if next.is_none_or(|hit| hit.is_some_and(|hit| hit.at < from)) {
-                let own = self.scan(tier, &text[from..], &mut debts.0[index], ControlFlow::Break);
-                *next = Some(own.break_value().map(|hit| Hit {
+                let flow = self.scan(tier, &text[from..], &mut debts.0[index], ControlFlow::Break);
+                *next = Some(flow.break_value().map(|hit| Hit {
                     at: from + hit.at,
                     ..hit
                 }));

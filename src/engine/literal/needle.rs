@@ -1,7 +1,7 @@
 //! One string to search for, in all its cases.
 
 use super::Hit;
-use crate::text::unicode;
+use crate::text::{frequency, unicode};
 
 #[derive(Clone, Default)]
 pub(super) struct Needle {
@@ -15,27 +15,6 @@ pub(super) struct Needle {
     /// Whether finding it is enough for a match.
     pub(super) is_enough: bool,
     pub(super) pattern: Option<u32>,
-}
-
-/// A rough guess at a byte's share of a text that is searched for it.
-pub(super) fn frequency(byte: u8) -> f32 {
-    /// From `a` to `z`, in thousandths of English and of source code.
-    const LETTERS: [u8; 26] = [
-        50, 10, 25, 25, 80, 15, 12, 25, 48, 2, 5, 30, 18, 48, 48, 18, 1, 45, 48, 60, 20, 7, 10, 4,
-        10, 1,
-    ];
-    let thousandths = match byte {
-        b'a'..=b'z' => LETTERS[usize::from(byte - b'a')],
-        b'A'..=b'Z' => LETTERS[usize::from(byte - b'A')] / 12 + 1,
-        b' ' => 150,
-        b'\n' | b'\t' | b'.' | b',' | b'"' | b'-' | b'0' | b'1' => 15,
-        b'2'..=b'9' | b'(' | b')' | b'<' | b'>' | b'/' | b'=' | b'_' | b';' | b':' => 8,
-        0x80..0xC0 => 25,
-        // Most characters of one script start with the same byte or two.
-        0xC0.. => 200,
-        _ => 2,
-    };
-    f32::from(thousandths) / 1000.0
 }
 
 impl Needle {
@@ -54,18 +33,18 @@ impl Needle {
 
     /// The bytes that can stand at an index, some perhaps twice.
     pub(super) fn forms(&self, index: usize) -> impl Iterator<Item = u8> + Clone {
-        let own = self.bytes[index];
+        let spelled = self.bytes[index];
         let others = self.others.iter().map(move |other| other[index]);
-        let case = (self.folds && own.is_ascii_alphabetic()).then_some(own ^ 0x20);
-        [own]
+        let case = (self.folds && spelled.is_ascii_alphabetic()).then_some(spelled ^ 0x20);
+        [spelled]
             .into_iter()
             .chain(case)
-            .chain(others.filter(move |&other| other != own))
+            .chain(others.filter(move |&other| other != spelled))
     }
 
     /// A guess at the share of places at which the byte at an index stands.
     pub(super) fn frequency(&self, index: usize) -> f32 {
-        self.forms(index).map(frequency).sum()
+        self.forms(index).map(frequency::of_byte).sum()
     }
 
     pub(super) fn hit(&self, at: usize) -> Hit {
@@ -87,8 +66,8 @@ impl Needle {
         };
         let fold = if self.folds { 0x20 } else { 0 };
         let common = (self.bytes.iter().zip(there))
-            .take_while(|&(&own, &byte)| {
-                own == byte || (own ^ byte == fold && own.is_ascii_alphabetic())
+            .take_while(|&(&spelled, &byte)| {
+                spelled == byte || (spelled ^ byte == fold && spelled.is_ascii_alphabetic())
             })
             .count();
         let is_there = match there.get(common) {

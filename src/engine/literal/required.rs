@@ -82,8 +82,8 @@ impl Extractor {
     pub(crate) fn required(&mut self, node: &Node) -> Option<Required> {
         match node {
             Node::Alternate(branches) => (branches.iter())
-                .try_fold(Required::default(), |all, own| {
-                    Some(all.or(self.required(own)?))
+                .try_fold(Required::default(), |all, branch| {
+                    Some(all.or(self.required(branch)?))
                 }),
             Node::Class(class) => {
                 let members = unicode::members(class, MOST_MEMBERS)?.into_iter();
@@ -118,20 +118,20 @@ impl Extractor {
         let (mut rest, mut best) = (parts, None::<(f32, Required)>);
         while let [first, ..] = rest {
             let length = rest.iter().take_while(|node| self.is_plain(node)).count();
-            let own = match first {
+            let strings = match first {
                 _ if length > 0 => Some(self.spell(&rest[..length])),
                 Node::Char { .. } => None,
                 _ => self.required(first),
             };
             if length.max(1) == parts.len() {
-                return own;
+                return strings;
             }
             rest = &rest[length.max(1)..];
-            if let Some(own) = own
-                && let rate = own.rate()
+            if let Some(strings) = strings
+                && let rate = strings.rate()
                 && best.as_ref().is_none_or(|best| rate < best.0)
             {
-                best = Some((rate, own));
+                best = Some((rate, strings));
             }
         }
         best.map(|best| best.1.not_enough())

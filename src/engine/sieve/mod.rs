@@ -6,6 +6,7 @@
 //! them with the plain matcher.
 
 mod byte_test;
+mod fingerprint;
 mod masks;
 mod narrow;
 mod passes;
@@ -20,11 +21,12 @@ mod trace;
 mod translate;
 mod window;
 
+pub(crate) use fingerprint::Fingerprint;
 pub(crate) use program::BitProgram;
 pub(crate) use run::Sieve;
 pub(crate) use sift::{Candidate, Omit, Sink};
 pub(crate) use trace::Trace;
-pub(crate) use translate::{Request, translate};
+pub(crate) use translate::{Request, fingerprint, translate};
 
 /// What is wanted of the records that match.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -59,7 +59,7 @@ fn add_carries(ops: &mut Vec<Op>, count: &mut usize) -> usize {
                     ..
                 }
         );
-        let own = match &mut op {
+        let farthest = match &mut op {
             Op::Run(..) if is_unbounded => 0,
             Op::Take(_, most) | Op::Run(_, most, _) => *most,
             Op::Loop { ops, .. } if is_unbounded => add_carries(ops, count),
@@ -76,7 +76,7 @@ fn add_carries(ops: &mut Vec<Op>, count: &mut usize) -> usize {
             Op::Seek(_) => unreachable!("a seek has no carry"),
             Op::Assert(_) | Op::Save(..) | Op::Checkpoint(_) | Op::Carry(_) => 0,
         };
-        reach = reach.saturating_add(own);
+        reach = reach.saturating_add(farthest);
         if is_unbounded {
             // Twice round a run or a loop is as good as once, so one carry serves both its sides.
             ops.extend([Op::Carry(*count), op, Op::Carry(*count)]);

@@ -336,7 +336,7 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
             Sliding::new(if ONE_RUN { either } else { gap }),
             Sliding::new(places),
         );
-        let (own, others, pairs) = (
+        let (originals, others, pairs) = (
             *block(self.keys, base),
             &self.keys[nearest..nearest + 128],
             &mut pairs[..64],
@@ -345,7 +345,7 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
         let (mut capturing, mut reaching, mut count) = (*starts, *starts, 0);
         for distance in 0..distances {
             let (mut unlike, shifts) = (
-                !self.lanes.equal(&own, block(others, distance)),
+                !self.lanes.equal(&originals, block(others, distance)),
                 self.shifts[distance],
             );
             unlike |= unlike >> shifts[0];
@@ -393,7 +393,7 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
         });
         let looks_further = further[3].1 < ENDLESS;
         for (index, &start) in starts.iter().enumerate() {
-            let (own, mut passed, mut capturing) = (block(self.keys, start as usize), 0, !0);
+            let (originals, mut passed, mut capturing) = (block(self.keys, start as usize), 0, !0);
             loop {
                 let base = start as usize + nearest + passed;
                 // The capture goes on as far as it can, and the gap from there.
@@ -401,21 +401,23 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
                 let covered = self.gap_symbols.from(base) | captured & !captured.wrapping_add(1);
                 let reached = covered ^ covered.wrapping_add(1);
                 let others = &self.keys[base..base + 96];
-                let mut alike = self.lanes.equal_to(block(others, 0), own[0])
+                let mut alike = self.lanes.equal_to(block(others, 0), originals[0])
                     & reached
                     & lowest(distances - passed);
                 if LONG {
                     alike &= self
                         .lanes
-                        .equal_to(block(others, last_offset / 2), own[last_offset / 2]);
+                        .equal_to(block(others, last_offset / 2), originals[last_offset / 2]);
                     alike &= self
                         .lanes
-                        .equal_to(block(others, last_offset), own[last_offset]);
+                        .equal_to(block(others, last_offset), originals[last_offset]);
                 }
                 // Where letters are few, that leaves many places in a long reach.
                 if looks_further && reached >> 24 != 0 && alike != 0 {
                     for (offset, least) in further {
-                        alike &= self.lanes.equal_to(block(others, offset), own[offset])
+                        alike &= self
+                            .lanes
+                            .equal_to(block(others, offset), originals[offset])
                             | lowest(least.saturating_sub(nearest + passed));
                     }
                 }

@@ -77,6 +77,10 @@ pub(super) enum Op {
     Carry(usize),
 }
 
+impl Op {
+    pub(super) const FAIL: Op = Op::Alternate(Vec::new(), Pick::Only);
+}
+
 /// A run that ends only where a captured symbol comes again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Seek {

@@ -14,7 +14,7 @@ use crate::text::boundaries::Boundaries;
 pub(super) fn route(ops: &[Op]) -> Option<Route> {
     let place = |endpoint: Endpoint| {
         ops.iter()
-            .position(|op| matches!(*op, Op::Save(_, own) if own == endpoint))
+            .position(|op| matches!(*op, Op::Save(_, saved) if saved == endpoint))
     };
     let Some(start) = place(Endpoint::CaptureStart) else {
         return ops.iter().find_map(|op| match op {

@@ -78,8 +78,8 @@ impl Job for Seeking<'_> {
                 }
             }
         } else {
-            for (own, end) in set.words_mut().iter_mut().zip(ends) {
-                *own &= end;
+            for (word, end) in set.words_mut().iter_mut().zip(ends) {
+                *word &= end;
             }
             let (starts, wanted) = (starts.words(), set.words());
             match gaps.by_length::<L, false>(lanes, starts, wanted, out, credit) {
@@ -136,12 +136,12 @@ impl Gaps<'_> {
             let may_end = ends[index] | next(ends, index) != 0 || next(self.gap, index) == !0;
             let mut gap = Sliding::new([self.gap[index], next(self.gap, index)]);
             let mut ends = Sliding::new([ends[index], next(ends, index)]);
-            let own = *block(self.captures, index * 64);
+            let captures = *block(self.captures, index * 64);
             let others = &self.copies[index * 64..index * 64 + 128];
             let (mut going, mut length) = (if may_end { starts } else { 0 }, 0);
             let mut found = std::mem::take(&mut carry);
             while going != 0 && length < lengths.min(64) {
-                let equal = lanes.equal(&own, block(others, length)) & going;
+                let equal = lanes.equal(&captures, block(others, length)) & going;
                 let good = equal & ends.word;
                 if FORWARD {
                     found |= good << length;

@@ -100,8 +100,8 @@ impl Sieve {
                 } else if program.checkpoints.is_some() && is_faithful() {
                     let trace = Trace::new(self, program, boundaries.start);
                     let offset = |at| {
-                        let own = window.offset(text, at, &mut passed_inside);
-                        own.0.saturating_sub(first.0).min(record.len())
+                        let offset = window.offset(text, at, &mut passed_inside);
+                        offset.0.saturating_sub(first.0).min(record.len())
                     };
                     match trace.all(boundaries.end, offset, &mut spans, meter) {
                         Ok(true) => Candidate::Traced(&spans),

@@ -159,7 +159,7 @@ impl Compiler<'_> {
                 ignore_case,
                 next,
             } => {
-                let own = *self
+                let copied = *self
                     .copy_firsts
                     .entry((group, ignore_case))
                     .or_insert_with(|| {
@@ -171,9 +171,9 @@ impl Compiler<'_> {
                         }
                     });
                 if self.groups[group as usize].lengths.min > 0 {
-                    own
+                    copied
                 } else {
-                    own.or(*self.program.firsts(next))
+                    copied.or(*self.program.firsts(next))
                 }
             }
             Inst::Scope {

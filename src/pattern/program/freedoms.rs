@@ -372,11 +372,11 @@ impl Counter<'_> {
                     ),
                     Variable::Capture(group) if !zone.has(Point::End(group)) => {}
                     Variable::Capture(group) => {
-                        let own = &self.groups[group as usize];
+                        let facts = &self.groups[group as usize];
                         unset = unset.saturating_mul(1 + u64::from(zone.is_optional(group)));
-                        match own
+                        match facts
                             .few_values()
-                            .filter(|_| !own.copied() || by_value(group))
+                            .filter(|_| !facts.copied() || by_value(group))
                         {
                             Some(count) => values = values.saturating_mul(count.max(1) as u64),
                             None => points.extend([Point::Start(group), Point::End(group)]),

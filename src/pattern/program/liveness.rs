@@ -275,18 +275,20 @@ impl Solver<'_> {
         live.clear();
         match inst {
             Inst::Open { group, next } => {
-                live.extend(at(next).filter(|&own| own != Variable::Opening(group)))
+                live.extend(at(next).filter(|&variable| variable != Variable::Opening(group)))
             }
             Inst::Close { group, next } => {
-                live.extend(at(next).map(|own| match own == Variable::Capture(group) {
-                    true => Variable::Opening(group),
-                    false => own,
-                }))
+                live.extend(
+                    at(next).map(|variable| match variable == Variable::Capture(group) {
+                        true => Variable::Opening(group),
+                        false => variable,
+                    }),
+                )
             }
             Inst::Scope { body, yes, no, .. } => {
                 let set = self.surely_set.get(&pc).map_or(&[][..], Vec::as_slice);
-                live.extend(at(body).filter(|&own| own != Variable::Target));
-                live.extend(at(yes).filter(|own| set.binary_search(own).is_err()));
+                live.extend(at(body).filter(|&variable| variable != Variable::Target));
+                live.extend(at(yes).filter(|variable| set.binary_search(variable).is_err()));
                 live.extend(at(no));
             }
             _ => live.extend(inst.successors().flat_map(at).chain(reads(&inst))),

@@ -21,11 +21,12 @@ pub(crate) fn check_products(
         live.dedup();
         let (mut values, mut states) = (1, 1);
         for &group in &live {
-            let Some(own) = groups[group as usize].few_values() else {
+            let Some(count) = groups[group as usize].few_values() else {
                 continue;
             };
-            values *= own;
-            states *= own + usize::from(liveness.is_live(program.start, Variable::Capture(group)));
+            values *= count;
+            states *=
+                count + usize::from(liveness.is_live(program.start, Variable::Capture(group)));
             if values > FEW || states > MOST_STATES {
                 return Err((live[0], group));
             }

@@ -65,7 +65,7 @@ impl Zone {
     }
 
     fn index(&self, point: Point) -> Option<usize> {
-        self.points.iter().position(|&own| own == point)
+        self.points.iter().position(|&known| known == point)
     }
 
     pub(super) fn has(&self, point: Point) -> bool {
@@ -79,14 +79,14 @@ impl Zone {
     /// Puts a point where another is, or at the position if that is missing.
     pub(super) fn assign(&mut self, point: Point, from: Point) {
         let from = self.index(from).unwrap_or(HERE);
-        let own = self.index(point).unwrap_or_else(|| {
+        let index = self.index(point).unwrap_or_else(|| {
             self.points.push(point);
             self.most.push(vec![0; self.most.len()]);
             self.most.iter_mut().for_each(|row| row.push(0));
             self.points.len() - 1
         });
-        self.most[own] = self.most[from].clone();
-        self.most.iter_mut().for_each(|row| row[own] = row[from]);
+        self.most[index] = self.most[from].clone();
+        self.most.iter_mut().for_each(|row| row[index] = row[from]);
         self.optional.retain(|&group| point != Point::End(group));
     }
 

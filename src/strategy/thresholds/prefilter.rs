@@ -40,6 +40,8 @@ pub(crate) struct Prefilter {
     pub(crate) ruling_out: f32,
     /// The same for marking starts. With more, the backtracker's own look at first bytes is as quick.
     pub(crate) hinting: f32,
+    /// Matches that the backtracker lists in one search. With so many, setting out costs next to nothing.
+    pub(crate) batch: usize,
     pub(crate) literal: literal::Thresholds,
     pub(crate) sieve: sieve::Thresholds,
     /// The vector instructions to use, if not the best that the processor has.
@@ -65,6 +67,7 @@ impl Default for Prefilter {
             kept: 256,
             ruling_out: 0.02,
             hinting: 0.25,
+            batch: 32,
             literal: literal::Thresholds {
                 // With more than three in each of eight buckets, their nibbles mix too freely.
                 bucketed: 24,
@@ -153,6 +156,7 @@ impl Prefilter {
             kept: one_of([0, 2, 256]),
             ruling_out: one_of([0, 2, 900]) as f32 / 100.0,
             hinting: one_of([0, 25, 900]) as f32 / 100.0,
+            batch: one_of([1, 2, 32]),
             literal: literal::Thresholds {
                 bucketed: one_of([0, 2, 24]),
                 gram: one_of([1, 2, 4]),

@@ -3,18 +3,18 @@
 //! Choices lie on one stack, and old values of registers on another, the trail. A choice notes the
 //! trail's height, so leaving a scope drops its choices in one step and keeps its captures.
 
+mod lister;
 mod registers;
 mod runs;
 mod search;
 
-use super::KEPT_FRAMES;
 use crate::engine::{Found, Jumps, Query, Verdict};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::program::Program;
-use crate::pattern::program::fused::Purpose;
 use crate::text::Text;
+pub(crate) use lister::{Lister, Spanned, resumption};
 use registers::Registers;
-use search::Attempts;
+use search::{Attempts, Harvest};
 
 #[derive(Default)]
 pub(super) struct Budgeted {
@@ -32,28 +32,15 @@ impl Budgeted {
         meter: &mut Meter,
         found: &mut Found,
     ) -> Outcome<Verdict> {
-        let purpose = Purpose {
-            captures: query.captures,
-            decoded: text.is_decoded(),
-        };
-        let Some(fused) = program.fused(purpose) else {
-            return Ok(Verdict::GaveUp(query.starts.0));
-        };
-        self.registers.reset(fused);
-        let attempts = Attempts {
+        let (registers, harvest) = (&mut self.registers, Harvest::One(found));
+        Attempts::search(
             program,
-            fused,
-            text,
-            query,
+            (text, query),
+            jumps,
+            registers,
             budget,
             meter,
-            found,
-        };
-        let verdict = match purpose.decoded {
-            true => attempts.run::<true>(&mut self.registers, jumps),
-            false => attempts.run::<false>(&mut self.registers, jumps),
-        };
-        self.registers.shrink(KEPT_FRAMES);
-        verdict
+            harvest,
+        )
     }
 }

@@ -20,7 +20,8 @@ pub(super) struct Registers {
     /// Those of the program, and then one more. Its `opening` is the place of the innermost call in
     /// `calls`, its `start` the length of `calls`, and its `end` that of `copies`.
     pub(super) slots: Vec<Slot>,
-    own: SlotId,
+    /// The number of that last slot.
+    state: SlotId,
     pub(super) choices: Vec<Choice>,
     trail: Vec<(SlotId, Slot)>,
     /// For each call, a slot with where it returns to, its caller's place and the number of choices
@@ -40,7 +41,7 @@ impl Registers {
         for &slot in &fused.cleared {
             self.slots[slot as usize] = Slot::UNSET;
         }
-        self.own = fused.slots as SlotId;
+        self.state = fused.slots as SlotId;
         self.slots[fused.slots] = Slot {
             opening: 0,
             start: 0,
@@ -66,10 +67,10 @@ impl Registers {
         {
             return usize::MAX;
         }
-        let own = self.slots[self.own as usize];
+        let state = self.slots[self.state as usize];
         size_of_val(self.choices.as_slice())
             + size_of_val(self.trail.as_slice())
-            + size_of_val(&self.calls[..own.start as usize])
+            + size_of_val(&self.calls[..state.start as usize])
             + size_of_val(self.copies())
     }
 
@@ -98,58 +99,58 @@ impl Registers {
 
     #[inline(always)]
     pub(super) fn write(&mut self, slot: SlotId, undo: bool) -> &mut Slot {
-        let own = &mut self.slots[slot as usize];
+        let register = &mut self.slots[slot as usize];
         if undo {
-            self.trail.push((slot, *own));
+            self.trail.push((slot, *register));
         }
-        own
+        register
     }
 
     pub(super) fn note_copy(&mut self, group: SlotId, span: Range<usize>) {
-        let own = self.write(self.own, true);
-        own.end += 1;
-        let before = own.end as usize - 1;
+        let state = self.write(self.state, true);
+        state.end += 1;
+        let before = state.end as usize - 1;
         self.copies.truncate(before);
         self.copies.push((group as usize, span));
     }
 
     pub(super) fn copies(&self) -> &[(usize, Range<usize>)] {
-        &self.copies[..self.slots[self.own as usize].end as usize]
+        &self.copies[..self.slots[self.state as usize].end as usize]
     }
 
     #[inline]
     pub(super) fn call(&mut self, saved: &[SlotId], next: Pc) {
-        let own = self.slots[self.own as usize];
-        self.calls.truncate(own.start as usize);
+        let state = self.slots[self.state as usize];
+        self.calls.truncate(state.start as usize);
         self.calls.push(Slot {
             opening: next,
-            start: own.opening,
+            start: state.opening,
             end: self.choices.len() as u32,
         });
         self.calls
             .extend(saved.iter().map(|&slot| self.slots[slot as usize]));
-        *self.write(self.own, true) = Slot {
-            opening: own.start,
+        *self.write(self.state, true) = Slot {
+            opening: state.start,
             start: self.calls.len() as u32,
-            ..own
+            ..state
         };
     }
 
     /// Leaves the innermost call, and says where to go on.
     #[inline]
     pub(super) fn finish_call(&mut self, saved: &[SlotId]) -> Pc {
-        let place = self.slots[self.own as usize].opening as usize;
+        let place = self.slots[self.state as usize].opening as usize;
         let call = self.calls[place];
         for (&slot, place) in saved.iter().zip(place + 1..) {
             *self.write(slot, true) = self.calls[place];
         }
-        self.write(self.own, true).opening = call.start;
+        self.write(self.state, true).opening = call.start;
         call.opening
     }
 
     /// Drops the choices made since the innermost call.
     pub(super) fn cut_call(&mut self) {
-        let place = self.slots[self.own as usize].opening as usize;
+        let place = self.slots[self.state as usize].opening as usize;
         self.choices.truncate(self.calls[place].end as usize);
     }
 }

@@ -1,7 +1,7 @@
 //! How far a run goes, and at which of its ends the pattern can go on.
 
 use crate::engine::Slot;
-use crate::pattern::program::fused::{Follow, Fused, Items, Repeat, Source};
+use crate::pattern::program::fused::{Follow, Fused, Items, Run, Source};
 use crate::pattern::program::{Program, Set, SetId};
 use crate::simd::{first_of, last_of};
 use crate::text::Text;
@@ -39,17 +39,17 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
 
     /// Where the longest run from `at` ends.
     #[inline(always)]
-    pub(super) fn run_end(&mut self, repeat: Repeat, at: usize, steps: &mut usize) -> usize {
-        let set = &self.program.sets[repeat.set];
-        let limit = self.text.len().min(at.saturating_add(repeat.max as usize));
+    pub(super) fn run_end(&mut self, run: Run, at: usize, steps: &mut usize) -> usize {
+        let set = &self.program.sets[run.set];
+        let limit = self.text.len().min(at.saturating_add(run.max as usize));
         let (last_set, from, to) = self.last_run;
-        if last_set == repeat.set && from <= at && at <= to {
+        if last_set == run.set && from <= at && at <= to {
             return to.min(limit);
         }
         let (end, cost) = set.run(self.text, at..limit);
         *steps += cost;
         if end > at + 2 && (end < limit || end == self.text.len()) {
-            self.last_run = (repeat.set, at, end);
+            self.last_run = (run.set, at, end);
         }
         end
     }

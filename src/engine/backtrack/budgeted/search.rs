@@ -1,13 +1,14 @@
 //! The loop that carries out ops, backtracks, and moves from start to start.
 
+use super::lister::{Spanned, resumption};
 use super::registers::Registers;
 use super::runs::{Needle, Reader};
-use crate::engine::backtrack::SLICE;
 use crate::engine::backtrack::copy::Comparison;
 use crate::engine::backtrack::starts::Starts;
+use crate::engine::backtrack::{KEPT_FRAMES, SLICE};
 use crate::engine::{Found, Goal, Jump, Jumps, Query, Slot, Verdict};
 use crate::meter::{Meter, Outcome};
-use crate::pattern::program::fused::{Cut, Fused, Op, Repeat, Source, Ways};
+use crate::pattern::program::fused::{Cut, Fused, Op, Purpose, Run, Source, Ways};
 use crate::pattern::program::{Inst, Program, SetId};
 use crate::text::Text;
 
@@ -24,19 +25,63 @@ const IS_WORD: [bool; 256] = {
 /// A copy of up to so many symbols is compared about as soon as what follows it is looked up.
 const SHORT_COPY: usize = 16;
 
+/// Where the matches of a search go.
+pub(super) enum Harvest<'h> {
+    /// The first ends the search.
+    One(&'h mut Found),
+    /// The search goes on after each, until there are so many.
+    Batch(&'h mut Vec<Spanned>, usize),
+}
+
 /// One search.
 pub(super) struct Attempts<'a, 'w> {
-    pub(super) program: &'a Program,
-    pub(super) fused: &'a Fused,
-    pub(super) text: &'a Text<'a>,
-    pub(super) query: &'a Query<'a>,
-    pub(super) budget: &'a mut usize,
-    pub(super) meter: &'a mut Meter<'w>,
-    pub(super) found: &'a mut Found,
+    program: &'a Program,
+    fused: &'a Fused,
+    text: &'a Text<'a>,
+    query: &'a Query<'a>,
+    budget: &'a mut usize,
+    meter: &'a mut Meter<'w>,
+    harvest: Harvest<'a>,
 }
 
 impl Attempts<'_, '_> {
-    pub(super) fn run<const DECODED: bool>(
+    /// Searches with the form of the program that suits the query and the text.
+    #[inline(always)]
+    pub(super) fn search(
+        program: &Program,
+        (text, query): (&Text, &Query),
+        jumps: Option<&mut dyn Jumps>,
+        registers: &mut Registers,
+        budget: &mut usize,
+        meter: &mut Meter,
+        harvest: Harvest,
+    ) -> Outcome<Verdict> {
+        let purpose = Purpose {
+            captures: query.captures,
+            decoded: text.is_decoded(),
+        };
+        let Some(fused) = program.fused(purpose) else {
+            return Ok(Verdict::GaveUp(query.starts.0));
+        };
+        registers.reset(fused);
+        let attempts = Attempts {
+            program,
+            fused,
+            text,
+            query,
+            budget,
+            meter,
+            harvest,
+        };
+        let verdict = match purpose.decoded {
+            true => attempts.run::<true>(registers, jumps),
+            false => attempts.run::<false>(registers, jumps),
+        };
+        registers.shrink(KEPT_FRAMES);
+        verdict
+    }
+
+    fn run<const DECODED: bool>(
         mut self,
         registers: &mut Registers,
         mut jumps: Option<&mut dyn Jumps>,
@@ -63,6 +108,8 @@ impl Attempts<'_, '_> {
                 break Verdict::Absent;
             };
             let (mut pc, mut at, mut last, mut longest) = (fused.start, start, 0, None);
+            // Only `\K` makes the match that is kept start elsewhere.
+            let mut kept_start = start;
             registers.slots[0].opening = start as u32;
             from = start + 1;
             loop {
@@ -93,11 +140,11 @@ impl Attempts<'_, '_> {
                             Goal::EndingAt(end) => at == end,
                         };
                         if is_last || (query.goal == Goal::Longest && longest < Some(at)) {
-                            longest = Some(at);
-                            steps += self.keep(start, at, registers);
+                            (kept_start, longest) = (registers.slots[0].opening as usize, Some(at));
+                            steps += self.keep_captures(registers);
                         }
                         if is_last {
-                            break 'search Verdict::Found;
+                            break;
                         }
                     }
                     Op::Byte { byte, next } => {
@@ -131,15 +178,15 @@ impl Attempts<'_, '_> {
                             go!(next, at + 1);
                         }
                     }
-                    Op::Possessive { repeat, next } => {
-                        let end = reader.run_end(repeat, at, &mut steps);
-                        if end - at >= repeat.min as usize {
+                    Op::Possessive { run, next } => {
+                        let end = reader.run_end(run, at, &mut steps);
+                        if end - at >= run.min as usize {
                             go!(next, end);
                         }
                     }
-                    Op::Greedy { repeat, shorten } => {
-                        let end = reader.run_end(repeat, at, &mut steps);
-                        last = at + repeat.min as usize;
+                    Op::Greedy { run, shorten } => {
+                        let end = reader.run_end(run, at, &mut steps);
+                        last = at + run.min as usize;
                         if end >= last {
                             go!(shorten, end);
                         }
@@ -154,14 +201,14 @@ impl Attempts<'_, '_> {
                             go!(next, end);
                         }
                     }
-                    Op::Lazy { repeat, lengthen } => {
-                        last = bytes.len().min(at.saturating_add(repeat.max as usize));
-                        let end = at + repeat.min as usize;
+                    Op::Lazy { run, lengthen } => {
+                        last = bytes.len().min(at.saturating_add(run.max as usize));
+                        let end = at + run.min as usize;
                         if end == at
                             || reader.run_end(
-                                Repeat {
-                                    max: repeat.min,
-                                    ..repeat
+                                Run {
+                                    max: run.min,
+                                    ..run
                                 },
                                 at,
                                 &mut steps,
@@ -331,12 +378,11 @@ impl Attempts<'_, '_> {
                             go!(next);
                         }
                     }
-                    Op::Reach { repeat, slot, next } => {
+                    Op::Reach { run, slot, next } => {
                         let target = registers.slots[slot as usize].opening;
                         if let Some(max) = target.checked_sub(at as u32)
-                            && (repeat.min..=repeat.max).contains(&max)
-                            && reader.run_end(Repeat { max, ..repeat }, at, &mut steps)
-                                == target as usize
+                            && (run.min..=run.max).contains(&max)
+                            && reader.run_end(Run { max, ..run }, at, &mut steps) == target as usize
                         {
                             go!(next, target as usize);
                         }
@@ -413,12 +459,16 @@ impl Attempts<'_, '_> {
                 };
                 (pc, at, last) = (choice.pc, choice.at as usize, choice.last as usize);
             }
-            if longest.is_some() {
-                break Verdict::Found;
-            }
-            if let Some(set) = fused.leading_run {
+            if let Some(end) = longest {
+                let spanned = (start, kept_start..end);
+                from = resumption(&spanned);
+                if self.harvest.add(spanned) {
+                    break Verdict::Found;
+                }
+                registers.reset(fused);
+            } else if let Some(set) = fused.leading_run {
                 from = reader.run_end(
-                    Repeat {
+                    Run {
                         set,
                         min: 0,
                         max: Inst::ANY,
@@ -450,14 +500,12 @@ impl Attempts<'_, '_> {
         })
     }
 
-    /// Notes a match, and says how many steps that took.
+    /// Notes the captures of a match if they are wanted, and says how many steps that took.
     #[inline(always)]
-    fn keep(&mut self, origin: usize, end: usize, registers: &Registers) -> usize {
-        let found = &mut *self.found;
-        (found.origin, found.span) = (origin, registers.slots[0].opening as usize..end);
-        if !self.query.captures {
+    fn keep_captures(&mut self, registers: &Registers) -> usize {
+        let (Harvest::One(found), true) = (&mut self.harvest, self.query.captures) else {
             return 0;
-        }
+        };
         found.groups.clear();
         found.groups.extend(
             registers.slots[..self.program.groups]
@@ -467,6 +515,23 @@ impl Attempts<'_, '_> {
         found.copies.clear();
         found.copies.extend_from_slice(registers.copies());
         found.groups.len() + found.copies.len()
+    }
+}
+
+impl Harvest<'_> {
+    /// Takes a match, and says whether that is enough.
+    #[inline(always)]
+    fn add(&mut self, spanned: Spanned) -> bool {
+        match self {
+            Harvest::One(found) => {
+                (found.origin, found.span) = spanned;
+                true
+            }
+            Harvest::Batch(batch, most) => {
+                batch.push(spanned);
+                batch.len() >= *most
+            }
+        }
     }
 }
 

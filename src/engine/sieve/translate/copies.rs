@@ -15,7 +15,7 @@ use crate::pattern::syntax::{GroupId, Node};
 use crate::text::unicode;
 
 /// The distance from the end of a text of these lengths to its start.
-fn own_length(lengths: Lengths) -> Option<isize> {
+fn distance_to_start(lengths: Lengths) -> Option<isize> {
     moved(Some(0), 1, lengths)
 }
 
@@ -55,7 +55,10 @@ impl Translator<'_> {
             Some(value) => self.spell(group, value, false, sequence),
             None => self.restricted(body, case.lengths, sequence),
         };
-        let open = sequence.locals.iter().rposition(|own| own.group.is_none());
+        let open = sequence
+            .locals
+            .iter()
+            .rposition(|local| local.group.is_none());
         let start = sequence
             .locals
             .remove(open.expect("it was pushed"))
@@ -65,7 +68,7 @@ impl Translator<'_> {
         sequence.known.push(KnownCapture {
             group,
             case,
-            distance: own_length(case.lengths),
+            distance: distance_to_start(case.lengths),
         });
         // Otherwise the group may capture anew on the way to its copy.
         let is_once = (!self.groups[group].repeated || self.look_repeats == Some(false))
@@ -98,12 +101,16 @@ impl Translator<'_> {
             sequence.run(self.symbol(symbol).expect("it is one"), lengths, greedy);
             return Fit::Exact;
         }
-        self.loosely(sequence, |own, sequence| {
+        self.loosely(sequence, |translator, sequence| {
             if lengths.fixed().is_none() {
-                return own.node(node, sequence);
+                return translator.node(node, sequence);
             }
-            own.forget(node, sequence);
-            sequence.run(own.class(own.groups.alphabet(node)), lengths, true);
+            translator.forget(node, sequence);
+            sequence.run(
+                translator.class(translator.groups.alphabet(node)),
+                lengths,
+                true,
+            );
             Fit::Loose
         })
     }
@@ -156,7 +163,7 @@ impl Translator<'_> {
             }
         };
         if self.is_as_good(group, folds) {
-            sequence.set_distance(group, own_length(case.lengths));
+            sequence.set_distance(group, distance_to_start(case.lengths));
         }
         fit
     }
@@ -169,21 +176,22 @@ impl Translator<'_> {
         folds: bool,
         sequence: &mut Sequence,
     ) -> Fit {
-        self.loosely(sequence, |own, sequence| {
-            let Some(body) = own.bodies[group].filter(|_| !folds && !own.is_copy) else {
-                let mask = own.class(own.groups.copy_alphabet(group, folds));
+        self.loosely(sequence, |translator, sequence| {
+            let Some(body) = translator.bodies[group].filter(|_| !folds && !translator.is_copy)
+            else {
+                let mask = translator.class(translator.groups.copy_alphabet(group, folds));
                 sequence.run(mask, lengths, true);
                 return Fit::Loose;
             };
             // The group's own lengths may be wider than its body's, if it refers to itself.
-            let Lengths { min, max } = own.groups.lengths(body);
+            let Lengths { min, max } = translator.groups.lengths(body);
             let lengths = Lengths {
                 min: lengths.min.max(min),
                 max: lengths.max.min(max),
             };
-            own.is_copy = true;
-            let fit = own.restricted(body, lengths, sequence);
-            own.is_copy = false;
+            translator.is_copy = true;
+            let fit = translator.restricted(body, lengths, sequence);
+            translator.is_copy = false;
             fit
         })
     }
@@ -198,8 +206,8 @@ impl Translator<'_> {
         copy: usize,
         sequence: &mut Sequence,
     ) -> Fit {
-        let is_own = |own: &LocalGroup| own.group == Some(group);
-        let Some(local) = sequence.locals.iter().position(is_own) else {
+        let is_of_group = |local: &LocalGroup| local.group == Some(group);
+        let Some(local) = sequence.locals.iter().position(is_of_group) else {
             return Fit::Loose;
         };
         debug_assert!(self.can_probe && !self.is_negated && capture.min > 0);
@@ -324,9 +332,9 @@ impl Translator<'_> {
         for node in nodes.take(Seek::FARTHEST) {
             let inside = match node {
                 &Node::Reference {
-                    group: own,
+                    group: read,
                     ignore_case,
-                } if own == group => Some((0, ignore_case)),
+                } if read == group => Some((0, ignore_case)),
                 Node::Group { node, .. }
                 | Node::Atomic(node)
                 | Node::Repeat { node, min: 1.., .. }
@@ -341,7 +349,7 @@ impl Translator<'_> {
                 return Some((more.saturating_add(offset), folds));
             }
             let replaces =
-                |node: &Node| matches!(*node, Node::Group { group: own, .. } if own == group);
+                |node: &Node| matches!(*node, Node::Group { group: set, .. } if set == group);
             let length = self
                 .groups
                 .lengths(node)

@@ -62,21 +62,21 @@ impl Translator<'_> {
             sequence.run(mask, self.groups.lengths(repeat), greedy);
             return Fit::Exact;
         }
-        let translate = |own: &mut Self, sequence: &mut Sequence| {
+        let translate = |translator: &mut Self, sequence: &mut Sequence| {
             // A round takes at least one unit of work, and the rest of the pattern needs its share.
-            let written = (min as usize).min(own.program.thresholds.work / 8);
+            let written = (min as usize).min(translator.program.thresholds.work / 8);
             let mut fit = Fit::Exact;
             for _ in 0..written {
-                fit &= own.node(node, sequence);
+                fit &= translator.node(node, sequence);
             }
             let most = max.map_or(Lengths::UNBOUNDED, |max| max as usize - written);
-            let rest = |own: &mut Self, sequence: &mut Sequence| {
-                own.rounds(Rounds { node, most, greedy }, true, sequence)
+            let rest = |translator: &mut Self, sequence: &mut Sequence| {
+                translator.rounds(Rounds { node, most, greedy }, true, sequence)
             };
             if written == min as usize {
-                fit & rest(own, sequence)
+                fit & rest(translator, sequence)
             } else {
-                own.loosely(sequence, rest)
+                translator.loosely(sequence, rest)
             }
         };
         // An empty round ends a loop, which matters only to the captures in it.
@@ -113,9 +113,10 @@ impl Translator<'_> {
             }
         }
         let most = one_less(most);
-        self.either(2, Pick::First, sequence, |own, index, branch| {
+        self.either(2, Pick::First, sequence, |translator, index, branch| {
             if (index == 0) == greedy {
-                own.node(node, branch) & own.rounds(Rounds { most, ..rounds }, is_few, branch)
+                translator.node(node, branch)
+                    & translator.rounds(Rounds { most, ..rounds }, is_few, branch)
             } else {
                 Fit::Exact
             }

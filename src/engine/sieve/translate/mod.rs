@@ -16,7 +16,7 @@ use std::sync::Arc;
 use regex_syntax::hir::ClassUnicode;
 
 use super::program::{self, BitProgram, Mask, MaskId, Op, Settles, Shortcut};
-use super::{Aim, Thresholds, pieces, proof, trace};
+use super::{Aim, Fingerprint, Thresholds, pieces, proof, trace};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::Sets;
 use crate::pattern::rewrite;
@@ -96,18 +96,34 @@ pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
     program
 }
 
-/// The least unrolling that is exact, or else the usual one if it stays within the work allowed.
-fn best(tree: &Node, request: Request) -> BitProgram {
-    let groups = Groups::of(tree, request.unicode);
-    let (mut bodies, mut size) = (vec![None; groups.len()], 0);
+/// The filter for one short text. Nothing is written out for it, since that makes more ways.
+pub(crate) fn fingerprint(tree: &Node, request: Request) -> Fingerprint {
+    let tree = rewrite::without_captures(tree);
+    let groups = Groups::of(&tree, request.unicode);
+    let bodies = bodies(&tree, &groups);
+    let mut translator = Translator::new(&groups, &bodies, request, Unrolling::Nothing);
+    translator.program.ops = translator.plainly(&tree).unwrap_or_else(|| vec![Op::FAIL]);
+    Fingerprint::of(&translator.program)
+}
+
+/// By group, its body, unless several groups share the number.
+fn bodies<'t>(tree: &'t Node, groups: &Groups) -> Vec<Option<&'t Node>> {
+    let mut bodies = vec![None; groups.len()];
     tree.each(&mut |node| {
-        size += 1;
         if let Node::Group { group, ref node } = *node
             && groups[group].definitions == 1
         {
             bodies[group] = Some(&**node);
         }
     });
+    bodies
+}
+
+/// The least unrolling that is exact, or else the usual one if it stays within the work allowed.
+fn best(tree: &Node, request: Request) -> BitProgram {
+    let groups = Groups::of(tree, request.unicode);
+    let (bodies, mut size) = (bodies(tree, &groups), 0);
+    tree.each(&mut |_| size += 1);
     let attempt = |unrolling| Translator::new(&groups, &bodies, request, unrolling).program(tree);
     // Unrolling looks through the rest of the pattern at every group.
     if size <= request.thresholds.work
@@ -205,19 +221,19 @@ impl<'t> Translator<'t> {
     fn add_shortcuts(&mut self, tree: &Node) {
         let is_slow = self.has_seek || self.program.probes.len() > self.program.outer_probes();
         let aim = self.program.aim;
-        (self.can_probe, self.can_seek, self.probes_lookaheads) = (false, false, false);
         let may_be_empty = aim == Aim::Locating && program::lengths(&self.program.ops).min == 0;
-        if may_be_empty && let Some(ops) = self.again(tree) {
+        if may_be_empty && let Some(ops) = self.plainly(tree) {
             self.program.nonempty = Some(self.lookahead(false, program::nonempty(&ops)));
         }
         // Without seeks and probes, the cheap conditions of a pattern are left. So those come first,
         // in whatever order they are written.
-        if is_slow && let Some(ops) = self.again(tree) {
+        if is_slow && let Some(ops) = self.plainly(tree) {
             let settles = Settles::Misses;
             self.program.shortcuts.push(Shortcut { ops, settles });
         }
         // Under negation the ops allow too little. A (*SKIP) on a way that is left out could have
         // kept the others from being tried.
+        (self.can_probe, self.can_seek) = (false, false);
         (self.probes_lookaheads, self.is_negated) = (true, true);
         if aim == Aim::Deciding
             && (is_slow || !self.program.settles())
@@ -227,6 +243,12 @@ impl<'t> Translator<'t> {
             let settles = Settles::Matches;
             self.program.shortcuts.push(Shortcut { ops, settles });
         }
+    }
+
+    /// Ops for the tree that have no seeks and no probes.
+    fn plainly(&mut self, tree: &Node) -> Option<Vec<Op>> {
+        (self.can_probe, self.can_seek, self.probes_lookaheads) = (false, false, false);
+        self.again(tree)
     }
 
     /// Other ops for the same tree, which share the masks, unless no way leads through them.

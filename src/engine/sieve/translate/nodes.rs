@@ -26,9 +26,12 @@ impl Translator<'_> {
             Node::Assert(assertion) => self.assertion(assertion, sequence),
             Node::Concat(ref nodes) => return self.concat(&Vec::from_iter(nodes), sequence),
             Node::Alternate(ref nodes) if nodes.len() <= self.program.thresholds.work / 2 => {
-                return self.either(nodes.len(), Pick::First, sequence, |own, index, branch| {
-                    own.node(&nodes[index], branch)
-                });
+                return self.either(
+                    nodes.len(),
+                    Pick::First,
+                    sequence,
+                    |translator, index, branch| translator.node(&nodes[index], branch),
+                );
             }
             Node::Repeat { .. } => {
                 let outside = self.look_repeats;
@@ -62,13 +65,13 @@ impl Translator<'_> {
 
     /// Stands for the nodes by their lengths alone.
     pub(super) fn any_text(&mut self, nodes: &[&Node], sequence: &mut Sequence) -> Fit {
-        self.loosely(sequence, |own, sequence| {
+        self.loosely(sequence, |translator, sequence| {
             let mut lengths = Lengths::exactly(0);
             for node in nodes {
-                own.forget(node, sequence);
-                lengths = lengths.then(own.groups.lengths(node));
+                translator.forget(node, sequence);
+                lengths = lengths.then(translator.groups.lengths(node));
             }
-            let mask = own.class(unicode::everything());
+            let mask = translator.class(unicode::everything());
             sequence.run(mask, lengths, true);
             Fit::Loose
         })
@@ -93,13 +96,13 @@ impl Translator<'_> {
         let (mut fit, mut branches, mut joint) = (Fit::Exact, Vec::new(), None::<Sequence>);
         for index in 0..count {
             self.work += 1;
-            let mut own = sequence.branch();
-            fit &= branch(self, index, &mut own);
-            if !own.is_dead {
-                branches.push(std::mem::take(&mut own.ops));
+            let mut taken = sequence.branch();
+            fit &= branch(self, index, &mut taken);
+            if !taken.is_dead {
+                branches.push(std::mem::take(&mut taken.ops));
                 match &mut joint {
-                    Some(joint) => _ = joint.meet(&own),
-                    None => joint = Some(own),
+                    Some(joint) => _ = joint.meet(&taken),
+                    None => joint = Some(taken),
                 }
             }
         }
@@ -150,9 +153,9 @@ impl Translator<'_> {
                 branches.len(),
                 Pick::Only,
                 &mut inner,
-                |own, index, inner| {
-                    inner.shift(-1, own.groups.lengths(&branches[index]));
-                    own.node(&branches[index], inner)
+                |translator, index, inner| {
+                    inner.shift(-1, translator.groups.lengths(&branches[index]));
+                    translator.node(&branches[index], inner)
                 },
             )
         } else {
@@ -224,17 +227,25 @@ impl Translator<'_> {
                     Fit::Exact
                 });
         }
-        self.loosely(sequence, |own, sequence| own.node(node, sequence))
+        self.loosely(sequence, |translator, sequence| {
+            translator.node(node, sequence)
+        })
     }
 
     fn conditional(&mut self, asked: &Condition, arms: [&Node; 2], sequence: &mut Sequence) -> Fit {
-        let both = |own: &mut Self, sequence: &mut Sequence| {
-            own.either(2, Pick::Only, sequence, |own, index, branch| match *asked {
-                Condition::Look { behind, ref node } if !own.is_copy => {
-                    own.look(behind, index == 1, node, branch) & own.node(arms[index], branch)
-                }
-                _ => own.node(arms[index], branch),
-            })
+        let both = |translator: &mut Self, sequence: &mut Sequence| {
+            translator.either(
+                2,
+                Pick::Only,
+                sequence,
+                |translator, index, branch| match *asked {
+                    Condition::Look { behind, ref node } if !translator.is_copy => {
+                        translator.look(behind, index == 1, node, branch)
+                            & translator.node(arms[index], branch)
+                    }
+                    _ => translator.node(arms[index], branch),
+                },
+            )
         };
         match *asked {
             _ if self.is_copy => both(self, sequence),

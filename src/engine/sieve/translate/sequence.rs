@@ -84,11 +84,14 @@ impl Sequence {
     }
 
     pub(super) fn capture(&self, group: GroupId) -> Option<KnownCapture> {
-        self.known.iter().copied().find(|own| own.group == group)
+        self.known
+            .iter()
+            .copied()
+            .find(|known| known.group == group)
     }
 
     pub(super) fn set_distance(&mut self, group: GroupId, distance: Option<isize>) {
-        for capture in self.known.iter_mut().filter(|own| own.group == group) {
+        for capture in self.known.iter_mut().filter(|known| known.group == group) {
             capture.distance = distance;
         }
     }
@@ -96,12 +99,12 @@ impl Sequence {
     /// Notes that the group may have captured anew.
     pub(super) fn forget(&mut self, group: GroupId) {
         self.maybe_set.grow_and_insert(group);
-        self.known.retain(|own| own.group != group);
-        self.locals.retain(|own| own.group != Some(group));
+        self.known.retain(|known| known.group != group);
+        self.locals.retain(|local| local.group != Some(group));
     }
 
     pub(super) fn fail(&mut self) {
-        self.ops.push(Op::Alternate(Vec::new(), Pick::Only));
+        self.ops.push(Op::FAIL);
         self.is_dead = true;
     }
 
@@ -128,14 +131,14 @@ impl Sequence {
     pub(super) fn meet(&mut self, other: &Sequence) -> bool {
         let mut is_less = !other.maybe_set.is_subset(&self.maybe_set);
         self.maybe_set.union_with(&other.maybe_set);
-        self.known.retain_mut(|own| {
-            let theirs = other.capture(own.group);
-            let Some(theirs) = theirs.filter(|theirs| theirs.case == own.case) else {
+        self.known.retain_mut(|known| {
+            let theirs = other.capture(known.group);
+            let Some(theirs) = theirs.filter(|theirs| theirs.case == known.case) else {
                 is_less = true;
                 return false;
             };
-            if own.distance.is_some() && own.distance != theirs.distance {
-                (own.distance, is_less) = (None, true);
+            if known.distance.is_some() && known.distance != theirs.distance {
+                (known.distance, is_less) = (None, true);
             }
             true
         });

@@ -67,8 +67,11 @@ fn scope(nodes: &[&Node], known: &[KnownCapture]) -> usize {
         node.each(&mut |node| last_reader.extend(node.reads().map(|group| (group, index))));
     }
     let last = |group: GroupId| last_reader.get(&group).copied().unwrap_or(0);
-    let placed = known.iter().filter(|own| own.distance.is_some());
-    let (mut end, mut index) = (placed.map(|own| last(own.group)).max().unwrap_or(0), 0);
+    let placed = known.iter().filter(|capture| capture.distance.is_some());
+    let (mut end, mut index) = (
+        placed.map(|capture| last(capture.group)).max().unwrap_or(0),
+        0,
+    );
     while index <= end {
         nodes[index].each(&mut |node| {
             if let Node::Group { group, .. } = *node {
@@ -101,8 +104,8 @@ impl Translator<'_> {
             let inside;
             (inside, nodes) = rest.split_at(scope(nodes, &sequence.known) - 1);
             self.depth += 1;
-            fit &= self.either(ways.len(), pick, sequence, |own, index, branch| {
-                own.way(ways[index], inside, branch)
+            fit &= self.either(ways.len(), pick, sequence, |translator, index, branch| {
+                translator.way(ways[index], inside, branch)
             });
             self.depth -= 1;
         }
@@ -135,15 +138,17 @@ impl Translator<'_> {
         if let Node::Group { group, ref node } = *node {
             let mut cases = self.cases(group, node, rest);
             // Branches of one length each give the same cases, exactly and in order of preference.
-            let (own, lengths) = (branches(node), |node| self.groups.lengths(node));
+            let (choices, lengths) = (branches(node), |node| self.groups.lengths(node));
             if cases.len() > 1
                 && cases[0].value.is_none()
                 && cases.iter().all(|case| case.lengths.fixed().is_some())
-                && (2..=self.program.thresholds.cases).contains(&own.len())
-                && own.iter().all(|own| lengths(own).fixed().is_some())
+                && (2..=self.program.thresholds.cases).contains(&choices.len())
+                && choices
+                    .iter()
+                    .all(|branch| lengths(branch).fixed().is_some())
             {
-                let way = |own| Way::Capture(group, own, lengths(own).into());
-                return (own.into_iter().map(way).collect(), Pick::First);
+                let way = |branch| Way::Capture(group, branch, lengths(branch).into());
+                return (choices.into_iter().map(way).collect(), Pick::First);
             }
             // The cases are in order of length, which is the order of preference only for a run.
             let run = as_run(node).map(|run| run.1);
@@ -181,15 +186,15 @@ impl Translator<'_> {
 
     /// The captures of a group, cut into the cases that are worth telling apart in what follows it.
     fn cases(&self, group: GroupId, body: &Node, rest: &[&Node]) -> Vec<CaptureCase> {
-        let (own, limits) = (&self.groups[group], &self.program.thresholds);
-        let Some(gap) = gap_before_copy(group, rest).filter(|_| own.copied()) else {
+        let (facts, limits) = (&self.groups[group], &self.program.thresholds);
+        let Some(gap) = gap_before_copy(group, rest).filter(|_| facts.copied()) else {
             return Vec::new();
         };
         let lengths @ Lengths { min, max } = self.groups.lengths(body);
         // A first reference in a loop or a lookaround may have a gap of its own.
         let is_near = self.has_few_lengths(gap);
         // Only then does the group match each of its texts wherever that stands.
-        let is_regular = own.definitions == 1
+        let is_regular = facts.definitions == 1
             && !body.any(&|node| {
                 !matches!(
                     node,
@@ -207,7 +212,7 @@ impl Translator<'_> {
             Some(1) => limits.letters,
             _ => limits.cases,
         };
-        match &own.values {
+        match &facts.values {
             Some(values) if is_regular && values.len() <= most_texts => {
                 let case = |(value, text): (usize, &Vec<char>)| CaptureCase {
                     lengths: Lengths::exactly(text.len()),

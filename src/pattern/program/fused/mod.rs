@@ -65,7 +65,7 @@ pub(crate) enum Follow {
 
 /// From `min` to `max` symbols of a set.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Repeat {
+pub(crate) struct Run {
     pub(crate) set: SetId,
     pub(crate) min: u32,
     pub(crate) max: u32,
@@ -107,11 +107,11 @@ pub(crate) enum Op {
     },
     /// Takes as many as it can, and gives none back.
     Possessive {
-        repeat: Repeat,
+        run: Run,
         next: Pc,
     },
     Greedy {
-        repeat: Repeat,
+        run: Run,
         shorten: Pc,
     },
     /// Resumed: goes on from each boundary downwards.
@@ -120,7 +120,7 @@ pub(crate) enum Op {
         next: Pc,
     },
     Lazy {
-        repeat: Repeat,
+        run: Run,
         lengthen: Pc,
     },
     /// Resumed: goes on from each boundary upwards, while the set allows.
@@ -225,7 +225,7 @@ pub(crate) enum Op {
     },
     /// A run and then [`Op::Arrive`], which leaves the run one length.
     Reach {
-        repeat: Repeat,
+        run: Run,
         slot: SlotId,
         next: Pc,
     },

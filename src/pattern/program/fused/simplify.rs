@@ -69,8 +69,7 @@ impl<'p> Simplified<'p> {
 
     /// `(?=(X))\1` is `(?>(X))`.
     fn absorb_copy(&mut self, scope: Pc, end: Pc) {
-        let closes =
-            |inst: &Inst, own: u32| matches!(*inst, Inst::Close { group, .. } if group == own);
+        let closes = |inst: &Inst, wanted: u32| matches!(*inst, Inst::Close { group, .. } if group == wanted);
         if let Inst::Scope {
             kind: ScopeKind::Ahead,
             body,
@@ -78,7 +77,7 @@ impl<'p> Simplified<'p> {
             no: Inst::FAIL,
         } = self.insts[scope as usize]
             && let Inst::Reference { group, next, .. } = self.insts[yes as usize]
-            && matches!(self.insts[body as usize], Inst::Open { group: own, .. } if own == group)
+            && matches!(self.insts[body as usize], Inst::Open { group: opened, .. } if opened == group)
             && let [last, rest @ ..] = &self.insts[end as usize + 1..scope as usize]
             && closes(last, group)
             && !rest.iter().any(|inst| closes(inst, group))

@@ -6,7 +6,7 @@ mod runs;
 use rustc_hash::FxHashMap;
 
 use super::simplify::Simplified;
-use super::{Cut, Fused, Items, Op, Repeat, SlotId, Source, Ways};
+use super::{Cut, Fused, Items, Op, Run, SlotId, Source, Ways};
 use crate::pattern::program::{Firsts, Inst, Liveness, Pc, ScopeKind, SetId, Variable};
 use crate::pattern::syntax::Assertion;
 
@@ -170,7 +170,7 @@ impl Lowerer<'_> {
                 manner,
                 next,
             } => self.run(
-                Repeat {
+                Run {
                     set,
                     min: 0,
                     max: most,

@@ -1,7 +1,7 @@
 //! Literals and runs as ops, and what must stand where a run ends.
 
 use super::Lowerer;
-use crate::pattern::program::fused::{Follow, Items, Op, Repeat, Source};
+use crate::pattern::program::fused::{Follow, Items, Op, Run, Source};
 use crate::pattern::program::{Firsts, Inst, Manner, Pc, ScopeKind, SetId};
 use crate::pattern::syntax::{self, Assertion};
 use crate::text::unicode;
@@ -42,7 +42,7 @@ impl Lowerer<'_> {
             && run_set == set
         {
             return self.run(
-                Repeat {
+                Run {
                     set,
                     min: count,
                     max: most.saturating_add(count),
@@ -62,7 +62,7 @@ impl Lowerer<'_> {
             (1, Some(byte)) => Op::Byte { byte, next },
             (1, None) => Op::One { set, next },
             _ => Op::Possessive {
-                repeat: Repeat {
+                run: Run {
                     set,
                     min: count,
                     max: count,
@@ -72,18 +72,18 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn run(&mut self, repeat: Repeat, manner: Manner, mut next: Pc) -> Op {
-        let set = repeat.set;
+    pub(super) fn run(&mut self, run: Run, manner: Manner, mut next: Pc) -> Op {
+        let set = run.set;
         if let Inst::Arrive { next: after } = self.code.inst(next)
             && manner != Manner::Whole
         {
             return Op::Reach {
-                repeat,
+                run,
                 slot: self.owners[&self.code.landing(next)].1,
                 next: self.go(after),
             };
         }
-        if manner == Manner::Whole || self.only_longest_counts(repeat, manner, next) {
+        if manner == Manner::Whole || self.only_longest_counts(run, manner, next) {
             // This is how a possessive run is compiled, for the automaton's sake.
             if let Inst::Scope {
                 kind: ScopeKind::Ahead,
@@ -91,19 +91,19 @@ impl Lowerer<'_> {
                 yes: Inst::FAIL,
                 no,
             } = self.code.inst(next)
-                && repeat.max == Inst::ANY
+                && run.max == Inst::ANY
                 && self.lone_symbol(body) == Some(set)
             {
                 next = no;
             }
             return Op::Possessive {
-                repeat,
+                run,
                 next: self.go(next),
             };
         }
         if manner == Manner::Greedy {
             return Op::Greedy {
-                repeat,
+                run,
                 shorten: self.shorten(next),
             };
         }
@@ -113,7 +113,7 @@ impl Lowerer<'_> {
             next: self.go(next),
         };
         Op::Lazy {
-            repeat,
+            run,
             lengthen: self.append(lengthen),
         }
     }
@@ -127,9 +127,9 @@ impl Lowerer<'_> {
     }
 
     /// Whether what follows the run fails before any symbol of its set, or cannot fail at all.
-    pub(super) fn only_longest_counts(&self, repeat: Repeat, manner: Manner, mut next: Pc) -> bool {
+    pub(super) fn only_longest_counts(&self, run: Run, manner: Manner, mut next: Pc) -> bool {
         let (code, sets) = (self.code, &self.code.program.sets);
-        if code.members(repeat.set).and(code.firsts(next)) == Firsts::NONE {
+        if code.members(run.set).and(code.firsts(next)) == Firsts::NONE {
             return true;
         }
         for _ in 0..FURTHEST_FOLLOWED {
@@ -140,13 +140,13 @@ impl Lowerer<'_> {
             };
             next = after;
         }
-        let members = &sets[repeat.set];
+        let members = &sets[run.set];
         match code.inst(next) {
             Inst::Match | Inst::EndScope => manner == Manner::Greedy,
             Inst::Assert {
                 assertion: Assertion::WordBoundary,
                 ..
-            } if repeat.min > 0 => {
+            } if run.min > 0 => {
                 let last = if code.program.unicode { 0x7F } else { 0xFF };
                 (0..=last).all(|byte| !members.holds(byte) || unicode::is_word(byte.into(), false))
                     && (!code.purpose.decoded
