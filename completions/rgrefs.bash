@@ -27,7 +27,7 @@ _rgrefs() {
 
     case "${cmd}" in
         rgrefs)
-            opts="-e -f -G -E -F -P -i -S -w -x -v -c -l -L -q -s -m -o -M -H -h -n -b -T -Z -A -B -C -r -R -d -D -g -t -z -U -a -I -j -V --regexp --file --basic-regexp --extended-regexp --fixed-strings --perl-regexp --ignore-case --no-ignore-case --smart-case --word-regexp --line-regexp --invert-match --multiline --multiline-dotall --count --count-matches --files-with-matches --files-without-match --quiet --no-messages --max-count --only-matching --replace --max-columns --color --highlight-refs --copies --json --line-buffered --with-filename --no-filename --label --line-number --column --byte-offset --initial-tab --null --after-context --before-context --context --passthru --group-separator --no-group-separator --recursive --dereference-recursive --directories --devices --include --exclude --exclude-from --exclude-dir --gitignore --glob --type --null-data --paragraph --record-separator --fasta --decompress --encoding --no-unicode --binary --binary-files --text --explain --guarantee --timeout --max-memory --threads --engine --stats --as --help --version --generate"
+            opts="-e -f -G -E -F -P -i -S -w -x -v -c -l -L -q -s -m -o -M -H -h -n -b -T -Z -A -B -C -r -R -d -D -g -t -z -U -a -I -j -V --regexp --file --basic-regexp --extended-regexp --fixed-strings --perl-regexp --ignore-case --no-ignore-case --smart-case --word-regexp --line-regexp --invert-match --multiline --multiline-dotall --across --ignore-indent --overlapping --count --count-matches --files-with-matches --files-without-match --quiet --check --no-messages --max-count --only-matching --replace --format --max-columns --color --highlight-refs --copies --json --line-buffered --with-filename --no-filename --label --line-number --column --byte-offset --initial-tab --null --after-context --before-context --context --passthru --group-separator --no-group-separator --recursive --dereference-recursive --directories --devices --include --exclude --exclude-from --exclude-dir --gitignore --glob --type --null-data --paragraph --record-separator --fasta --decompress --encoding --no-unicode --binary --binary-files --text --explain --guarantee --timeout --max-memory --threads --engine --stats --as --help --version --generate"
             if [[ ${cur} == -* ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -92,6 +92,13 @@ _rgrefs() {
                     return 0
                     ;;
                 --replace)
+                    COMPREPLY=("${cur}")
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o nospace
+                    fi
+                    return 0
+                    ;;
+                --format)
                     COMPREPLY=("${cur}")
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o nospace

@@ -2,6 +2,7 @@ complete -c rgrefs -s e -l regexp -d 'Search for PATTERNS, one a line; each numb
 complete -c rgrefs -s f -l file -d 'Take patterns from FILE, one a line' -r -F
 complete -c rgrefs -s m -l max-count -d 'Leave each file after NUM selected lines' -r -f
 complete -c rgrefs -l replace -d 'Print each match as TEMPLATE, with $0, $1, ${name} and $$ filled in' -r -f
+complete -c rgrefs -l format -d 'As --replace, with \\t, \\n and the fields of a group: ${1.upper}, .lower, .length, .name, .line, .last_line, .column, .start, .end, .copies, and .copy or ${1.copy.line} and so on for its first copy' -r -f
 complete -c rgrefs -s M -l max-columns -d 'Of a longer line, print only about NUM columns around the match' -r -f
 complete -c rgrefs -l color -d 'Colour matches, names and numbers as GREP_COLORS says' -f -a "auto\t''
 always\t''
@@ -56,11 +57,15 @@ complete -c rgrefs -s x -l line-regexp -d 'Match only whole lines'
 complete -c rgrefs -s v -l invert-match -d 'Select the lines that do not match'
 complete -c rgrefs -l multiline -d 'Search each input as one text, and select the lines that a match touches'
 complete -c rgrefs -l multiline-dotall -d 'With --multiline, let . match a newline'
+complete -c rgrefs -l across -d 'As --multiline, and let lookaround pass from one input to the next'
+complete -c rgrefs -l ignore-indent -d 'Search lines without the blanks at their ends; with --multiline, skip empty ones too'
+complete -c rgrefs -l overlapping -d 'Try every start, and report each match that ends later than all before it'
 complete -c rgrefs -s c -l count -d 'Print only how many lines of each file are selected'
 complete -c rgrefs -l count-matches -d 'Print only how many matches -o would print of each file'
 complete -c rgrefs -s l -l files-with-matches -d 'Print only the names of files with a selected line'
 complete -c rgrefs -s L -l files-without-match -d 'Print only the names of files with no selected line'
 complete -c rgrefs -s q -l quiet -d 'Print nothing, and stop at the first selected line'
+complete -c rgrefs -l check -d 'Exit with 1 if a line is selected and with 0 if none is, for a hook or a CI step'
 complete -c rgrefs -s s -l no-messages -d 'Say nothing of files that cannot be read, and give no notes'
 complete -c rgrefs -s o -l only-matching -d 'Print only the matches that are not empty, one a line'
 complete -c rgrefs -l highlight-refs -d 'Give each referenced group and its copies a colour of their own'

@@ -11,6 +11,7 @@ use tempfile::TempDir;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_rgrefs");
 pub const CHUNK_SIZE: &str = "RGREFS_CHUNK_SIZE";
+pub const HELD_SIZE: &str = "RGREFS_HELD_SIZE";
 
 /// A pattern that no engine can decide on [`hard_line`] in a lifetime or in any memory: it asks
 /// whether some choice among the groups adds up to an odd length, when each adds an even one.
@@ -119,6 +120,7 @@ impl Folder {
             "RIPGREP_CONFIG_PATH",
             "XDG_CONFIG_HOME",
             CHUNK_SIZE,
+            HELD_SIZE,
         ] {
             command.env_remove(name);
         }

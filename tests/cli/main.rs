@@ -1,5 +1,6 @@
 //! The program, run as its users run it.
 
+mod across;
 mod arguments;
 #[cfg(unix)]
 mod as_grep;
@@ -17,6 +18,7 @@ mod generated;
 #[cfg(unix)]
 mod gnu;
 mod harness;
+mod joined_model;
 mod json;
 mod limits;
 mod multiline;
@@ -28,8 +30,10 @@ mod ripgrep;
 mod scaling;
 mod selecting;
 mod sequences;
+mod streaming;
 #[cfg(unix)]
 mod streams;
+mod templates;
 #[cfg(unix)]
 mod terminal;
 mod text;

@@ -17,6 +17,29 @@ fn fasta(arguments: &[&str], text: impl AsRef<[u8]>) -> Outcome {
 }
 
 #[test]
+fn a_column_counts_letters_and_clipping_keeps_the_header() {
+    let text = ">one first\r\nTTTTTGAT\r\nTACATTTT\r\n>two\nAC\n";
+    search(&["--fasta", "--column", "-m1", "TACA"], text)
+        .prints("9:>one first\r\nTTTTTGAT\r\nTACATTTT\r\n");
+    search(
+        &["--fasta", "-n", "--column", "-M9", "-A1", "GATTACA"],
+        text,
+    )
+    .prints("1:6:>one first\n[...]TGATTACAT[...]\n4->two\nAC\n");
+}
+
+#[test]
+fn an_undecided_entry_is_named() {
+    let text = format!(
+        ">easy\nAC\n>hard one\n{}",
+        crate::harness::hard_line().replace(';', "Y")
+    );
+    let pattern = crate::harness::hard_pattern().replace(';', "Y");
+    search(&["--fasta", "-s", "--timeout=0.02", &pattern], text)
+        .is_refused("entry hard at line 3 is undecided");
+}
+
+#[test]
 fn matches_are_printed_as_bed() {
     fasta(&["-o", REPEAT], FASTA).prints("one\t2\t11\tCAGCAGCAG\nthree\t2\t10\tATATATAT\n");
     fasta(&["-onb", "--replace=$1", REPEAT], FASTA)
