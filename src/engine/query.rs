@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::meter::{Meter, Outcome};
 use crate::pattern::program::Pc;
 use crate::pattern::syntax::GroupId;
 use crate::text::boundaries::Boundaries;
@@ -42,6 +41,8 @@ pub(crate) struct Query<'q> {
     pub(crate) starts: (usize, usize),
     /// Where `\G` holds. It stays when one engine hands the rest of the starts to another.
     pub(crate) search_start: usize,
+    /// An engine may pass over a start from which no match can end here or later.
+    pub(crate) least_end: usize,
     pub(crate) hints: Option<Hints<'q>>,
     pub(crate) goal: Goal,
     /// Whether to keep the captures, and the places where references matched.
@@ -54,6 +55,16 @@ pub(crate) enum Verdict {
     Absent,
     /// The budget ran out. No match starts before this boundary.
     GaveUp(usize),
+}
+
+impl From<bool> for Verdict {
+    fn from(is_found: bool) -> Verdict {
+        if is_found {
+            Verdict::Found
+        } else {
+            Verdict::Absent
+        }
+    }
 }
 
 /// What another engine already knows about the record, which keeps the general engine off the
@@ -88,25 +99,6 @@ impl Slot {
     pub(crate) fn span(self) -> Option<Range<usize>> {
         (self.end != Slot::UNSET.end).then_some(self.start as usize..self.end as usize)
     }
-}
-
-/// The backtracker's state at a `Node::Jump`.
-#[derive(Clone, Copy)]
-pub(crate) struct Jump<'j> {
-    pub(crate) site: u32,
-    pub(crate) at: usize,
-    /// The boundary last offered at this choice point.
-    pub(crate) last: Option<usize>,
-    /// Under [`Goal::Longest`], the best end so far from this start.
-    pub(crate) longest: Option<usize>,
-    /// By group.
-    pub(crate) slots: &'j [Slot],
-}
-
-/// Offers the boundaries at which a jump may land, in order of preference.
-pub(crate) trait Jumps {
-    /// The next one, if any is left. What it adds to `steps` comes out of the backtracker's budget.
-    fn next(&mut self, jump: Jump, steps: &mut usize, meter: &mut Meter) -> Outcome<Option<usize>>;
 }
 
 /// A match, in boundaries.

@@ -1,27 +1,32 @@
 //! The order of the engines, for one record.
 //!
-//! 1. The backtracker, with a budget of O(n) steps. A long record that has an index skips it.
-//! 2. The backtracker with the record's index, with a budget of O(n) steps.
-//! 3. The engine that carries the bound: the interval engine if the pattern has a graph, and
-//!    otherwise the general engine. That one takes turns with the backtracker, at a constant
-//!    times its own cost.
-//!
-//! Each goes on from the start at which the one before gave up, and the budgets are for the whole
-//! record. Once the interval engine has shown where matches start, the second may take O(n) steps
-//! for each of those.
+//! [`STAGES`] lists them, and all have one contract. A stage is asked for the leftmost match from
+//! some start on. It finds that, or shows that there is none, or gives up and says up to which
+//! start it got. One that does not suit the pattern gives up at once. The next stage then goes on
+//! from there, and also takes the record's later searches.
 
 use super::bound::Bound;
 use super::guided;
 use super::indexed::IndexedSearch;
 use super::matcher::{Compiled, Engine, Matcher};
-use super::stats::Stage;
+use super::stats::Settler;
 use super::thresholds::LOSSES_TO_RETRY;
 use crate::engine::backtrack::{Backtracker, Winner};
-use crate::engine::index::Plan;
 use crate::engine::interval::Interval;
 use crate::engine::{Found, Goal, Hints, Query, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::text::Text;
+
+type Stage = fn(&mut Cascade, &mut Request, &mut Meter) -> Outcome<Verdict>;
+
+const STAGES: [Stage; 6] = [
+    Cascade::backtrack,
+    Cascade::search_with_index,
+    Cascade::persist_with_index,
+    Cascade::search_with_intervals,
+    Cascade::explore,
+    Cascade::return_to_index,
+];
 
 #[derive(Default)]
 pub(super) struct Cascade {
@@ -39,23 +44,40 @@ pub(super) struct Listing {
     pub(super) budget: usize,
     /// Whether the first match is all that is wanted.
     is_deciding: bool,
-    /// 1 for the trimmed pattern, and otherwise 0.
-    form: usize,
-    indexing: Indexing,
-    /// Whether the interval engine has found where matches start.
-    knows_starts: bool,
+    /// Matches that end sooner are not wanted. An engine may give them all the same.
+    pub(super) least_end: usize,
+    /// The first of the stages that has not given up, and whether it has seen the record yet.
+    stage: usize,
+    is_begun: bool,
+    has_index: bool,
+    /// Whether an engine that carries the bound has passed the memory limit.
+    is_cramped: bool,
     /// The costliest engine that was needed.
-    pub(super) stage: Option<Stage>,
+    pub(super) settler: Option<Settler>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Indexing {
-    NotBegun,
-    Going,
-    GaveUp,
-    /// The last engine has passed the memory limit, so the search with the index has to do.
-    LastResort,
-    Impossible,
+/// What a stage is asked.
+struct Request<'r> {
+    matcher: &'r Matcher,
+    listing: &'r mut Listing,
+    text: Text<'r>,
+    query: Query<'r>,
+}
+
+impl Request<'_> {
+    fn form(&self) -> &Compiled {
+        self.matcher.form(self.listing.is_deciding)
+    }
+
+    /// 1 for the trimmed pattern, and otherwise 0.
+    fn form_number(&self) -> usize {
+        usize::from(self.listing.is_deciding && self.matcher.trimmed.is_some())
+    }
+
+    /// The answer of a stage that does not suit.
+    fn pass(&self) -> Outcome<Verdict> {
+        Ok(Verdict::GaveUp(self.query.starts.0))
+    }
 }
 
 impl Cascade {
@@ -71,30 +93,23 @@ impl Cascade {
             }
             // To list is to go on after a match, and to try every way for the longest.
             Engine::Auto => {
-                let (form, more) = (
-                    matcher.form(is_deciding),
-                    matcher.thresholds.budget_without_index(length),
-                );
-                let gets_more = more > 0
-                    && matcher.plan(form, false).is_none()
-                    && form.groups.any_read()
-                    && !form.has_few_values();
-                (matcher.thresholds.budget(length, self.losses) << u32::from(!is_deciding))
-                    + if gets_more { more } else { 0 }
+                matcher.thresholds.budget(length, self.losses) << u32::from(!is_deciding)
             }
             _ => 0,
         };
         Listing {
             budget,
-            form: usize::from(is_trimmed),
             is_deciding,
-            indexing: Indexing::NotBegun,
-            knows_starts: false,
-            stage: None,
+            least_end: 0,
+            stage: usize::from(budget == 0),
+            is_begun: false,
+            has_index: false,
+            is_cramped: false,
+            settler: None,
         }
     }
 
-    /// Whether the record holds a match, and the stage that settled it.
+    /// Whether the record holds a match, and the engine that settled it.
     #[inline]
     pub(super) fn decide(
         &mut self,
@@ -102,17 +117,26 @@ impl Cascade {
         text: Text,
         hints: Option<Hints>,
         meter: &mut Meter,
-    ) -> Outcome<(Stage, bool)> {
+    ) -> Outcome<(Settler, bool)> {
         let query = Query {
             starts: (0, text.len()),
             search_start: 0,
+            least_end: 0,
             hints,
             goal: Goal::First,
             captures: false,
         };
-        let mut listing = self.start(matcher, true, text.len());
-        let is_found = self.search(matcher, &mut listing, text, query, meter)?;
-        Ok((listing.stage.unwrap_or(Stage::Backtracker), is_found))
+        let listing = &mut self.start(matcher, true, text.len());
+        let is_found = self.search(
+            Request {
+                matcher,
+                listing,
+                text,
+                query,
+            },
+            meter,
+        )?;
+        Ok((listing.settler.unwrap_or(Settler::Backtracker), is_found))
     }
 
     /// Starts to list the matches of a record of this length.
@@ -132,20 +156,28 @@ impl Cascade {
         captures: bool,
         meter: &mut Meter,
     ) -> Outcome<bool> {
-        let goal = if matcher.perl_order {
-            Goal::First
-        } else {
-            Goal::Longest
-        };
         let query = Query {
             starts: (from, text.len()),
             search_start: from,
+            least_end: listing.least_end,
             hints,
-            goal,
+            goal: if matcher.perl_order {
+                Goal::First
+            } else {
+                Goal::Longest
+            },
             captures,
         };
-        listing.stage.get_or_insert(Stage::Backtracker);
-        self.search(matcher, listing, text, query, meter)
+        listing.settler.get_or_insert(Settler::Backtracker);
+        self.search(
+            Request {
+                matcher,
+                listing,
+                text,
+                query,
+            },
+            meter,
+        )
     }
 
     /// The match that [`Cascade::find`] last found.
@@ -154,206 +186,241 @@ impl Cascade {
     }
 
     #[inline(always)]
-    fn search(
-        &mut self,
-        matcher: &Matcher,
-        listing: &mut Listing,
-        text: Text,
-        mut query: Query,
-        meter: &mut Meter,
-    ) -> Outcome<bool> {
+    fn search(&mut self, mut request: Request, meter: &mut Meter) -> Outcome<bool> {
+        loop {
+            let verdict = match request.listing.stage {
+                // Most records end here, so this call is one that can be inlined.
+                0 => self.backtrack(&mut request, meter)?,
+                // The last stages give up only for lack of memory.
+                stage => STAGES.get(stage).ok_or(Halt::Memory)?(self, &mut request, meter)?,
+            };
+            let Verdict::GaveUp(from) = verdict else {
+                request.listing.is_begun = true;
+                return Ok(verdict == Verdict::Found);
+            };
+            request.query.starts.0 = from;
+            request.listing.stage += 1;
+            request.listing.is_begun = false;
+        }
+    }
+
+    /// The plain backtracker, with a budget of O(n) steps for the whole record.
+    #[inline(always)]
+    fn backtrack(&mut self, request: &mut Request, meter: &mut Meter) -> Outcome<Verdict> {
+        let Request {
+            matcher,
+            listing,
+            text,
+            query,
+        } = request;
+        let (form, mut verdict) = (
+            matcher.form(listing.is_deciding),
+            Verdict::GaveUp(query.starts.0),
+        );
         if listing.budget > 0 {
-            let program = matcher.form(listing.is_deciding).program();
-            match self
+            let budget = &mut listing.budget;
+            verdict = self
                 .backtracker
-                .backtrack(program, text, query, &mut listing.budget, meter)?
-            {
-                Verdict::GaveUp(from) => query.starts.0 = from,
-                verdict => {
-                    self.losses = 0;
-                    return Ok(verdict == Verdict::Found);
-                }
-            }
+                .backtrack(form.program(), *text, *query, budget, meter)?;
+        }
+        if let Verdict::GaveUp(_) = verdict {
             listing.budget = 0;
-            let outcome = self.search_further(matcher, listing, text, query, meter);
             // A pattern that only the general engine takes over keeps its whole budget.
-            let is_swept = matches!(listing.stage, Some(Stage::Automaton | Stage::Interval));
-            if is_swept || listing.indexing == Indexing::Going {
+            if matcher.is_indexable(listing.is_deciding) || form.is_known_to_have_graph() {
                 self.losses = (self.losses + 1) % LOSSES_TO_RETRY;
             }
-            return outcome;
-        }
-        self.search_further(matcher, listing, text, query, meter)
-    }
-
-    fn search_further(
-        &mut self,
-        matcher: &Matcher,
-        listing: &mut Listing,
-        text: Text,
-        mut query: Query,
-        meter: &mut Meter,
-    ) -> Outcome<bool> {
-        match self.with_index(matcher, listing, text, query, meter)? {
-            Verdict::GaveUp(_) if listing.indexing == Indexing::LastResort => {
-                return Err(Halt::Memory);
-            }
-            Verdict::GaveUp(from) => query.starts.0 = from,
-            verdict => return Ok(verdict == Verdict::Found),
-        }
-        let room = meter.room();
-        match self.with_bound(matcher, listing, text, query, meter) {
-            Err(Halt::Memory)
-                if listing.indexing == Indexing::GaveUp && matcher.engine == Engine::Auto =>
-            {
-                (self.intervals, self.backtracker) = Default::default();
-                meter.release(room.saturating_sub(meter.room()));
-                listing.indexing = Indexing::LastResort;
-                self.indexed[listing.form]
-                    .get_or_insert_default()
-                    .grant(matcher.thresholds.last_budget(text.len()));
-                self.search_further(matcher, listing, text, query, meter)
-            }
-            outcome => outcome,
-        }
-    }
-
-    #[inline]
-    fn with_index(
-        &mut self,
-        matcher: &Matcher,
-        listing: &mut Listing,
-        text: Text,
-        query: Query,
-        meter: &mut Meter,
-    ) -> Outcome<Verdict> {
-        let (from, room) = (query.starts.0, meter.room());
-        let plan = matcher.plan(matcher.form(listing.is_deciding), query.captures);
-        let is_worth_it = |plan: &&Plan| {
-            (!plan.program.anchored || text.len() >= matcher.thresholds.indexing_one_start)
-                && (matcher.engine == Engine::Auto || !listing.is_deciding)
-        };
-        let Some(plan) = plan.filter(is_worth_it) else {
-            return Ok(Verdict::GaveUp(from));
-        };
-        let search = self.indexed[listing.form].get_or_insert_default();
-        if listing.indexing == Indexing::NotBegun {
-            let wants_all = !listing.is_deciding;
-            listing.indexing =
-                match search.begin((plan, text), from, wants_all, &matcher.thresholds, meter) {
-                    Err(Halt::Memory) => {
-                        meter.release(room - meter.room());
-                        Indexing::Impossible
-                    }
-                    begun => begun.map(|()| Indexing::Going)?,
-                };
-        }
-        // On its own, the interval engine asks the index only for the match from a start.
-        if listing.indexing == Indexing::Going && matcher.engine == Engine::Interval {
-            listing.indexing = Indexing::GaveUp;
-        }
-        if matches!(listing.indexing, Indexing::GaveUp | Indexing::Impossible) {
-            return Ok(Verdict::GaveUp(from));
-        }
-        let verdict = search.find(plan, text, query, meter)?;
-        match verdict {
-            Verdict::Found => std::mem::swap(search.found(), &mut self.backtracker.found),
-            Verdict::GaveUp(_) if listing.indexing == Indexing::Going => {
-                listing.indexing = Indexing::GaveUp;
-            }
-            _ => {}
+        } else {
+            self.losses = 0;
         }
         Ok(verdict)
     }
 
-    fn with_bound(
-        &mut self,
-        matcher: &Matcher,
-        listing: &mut Listing,
-        text: Text,
-        mut query: Query,
-        meter: &mut Meter,
-    ) -> Outcome<bool> {
-        let first_query = query;
-        let mut trimmed = matcher.trimmed.as_ref().filter(|_| listing.is_deciding);
-        for form in trimmed.into_iter().chain([&matcher.whole]) {
-            form.unfold(matcher.engine, meter)?;
-        }
-        if trimmed.is_some_and(|trimmed| trimmed.bound() > matcher.whole.bound()) {
-            // A match of the whole pattern may start before any of the trimmed one.
-            (trimmed, query.starts.0, query.hints) = (None, 0, None);
-        }
-        let compiled = trimmed.unwrap_or(&matcher.whole);
-        let Some(graph) = compiled.graph_for(matcher.engine) else {
-            if listing.indexing == Indexing::GaveUp
-                && compiled.bound() != Bound::Linear
-                && let Some(search) = &mut self.indexed[listing.form]
-                && search.raise_rate(matcher.thresholds.indexed_rate_without_graph(text.len()))
-            {
-                listing.indexing = Indexing::Going;
-                return self.search_further(matcher, listing, text, first_query, meter);
+    /// The backtracker with the record's index, with a budget of O(n) steps.
+    #[inline]
+    fn search_with_index(&mut self, request: &mut Request, meter: &mut Meter) -> Outcome<Verdict> {
+        let (matcher, text) = (request.matcher, request.text);
+        if !request.listing.is_begun {
+            let form = matcher.form(request.listing.is_deciding);
+            // With one start no budget is earned, and on a short record the next engines are as quick.
+            let is_worth_it = (!form.program().anchored || text.len() >= matcher.thresholds.long)
+                && (matcher.engine == Engine::Auto || !request.listing.is_deciding);
+            let Some(plan) = matcher
+                .plan(form, request.query.captures)
+                .filter(|_| is_worth_it)
+            else {
+                return request.pass();
+            };
+            let (search, room) = (
+                self.indexed[request.form_number()].get_or_insert_default(),
+                meter.room(),
+            );
+            let (from, wants_all) = (request.query.starts.0, !request.listing.is_deciding);
+            match search.begin((plan, text), from, wants_all, &matcher.thresholds, meter) {
+                Err(Halt::Memory) => meter.release(room - meter.room()),
+                begun => request.listing.has_index = begun.map(|()| true)?,
             }
-            let (stage, is_found) = self.without_graph(matcher, compiled, text, query, meter)?;
-            listing.stage = listing.stage.max(Some(stage));
-            return Ok(is_found);
-        };
-        listing.stage = Some(Stage::of(graph));
-        meter.afford(graph.memory())?;
-        let interval = self.intervals[usize::from(trimmed.is_some())]
-            .get_or_insert_with(|| Box::new(Interval::new(graph, matcher.thresholds.interval)));
-        if listing.is_deciding {
-            return interval.decide(graph, text, meter);
-        } else if !std::mem::replace(&mut listing.knows_starts, true) {
-            interval.find_starts(graph, text, meter)?;
         }
-        let Some(start) = interval.next_start(query.starts.0) else {
-            return Ok(false);
-        };
-        query.starts = (start, start);
-        // Failing is what the backtracker is slow at, and from this start it succeeds.
-        if listing.indexing == Indexing::GaveUp
-            && let (Some(plan), Some(search)) =
-                (matcher.plan(compiled, query.captures), &mut self.indexed[0])
+        self.go_on_with_index(request, 0, meter)
+    }
+
+    /// The same for longer, where the bound is not linear and the next engine would be slow.
+    fn persist_with_index(&mut self, request: &mut Request, meter: &mut Meter) -> Outcome<Verdict> {
+        let (matcher, mut steps) = (request.matcher, 0);
+        if !request.listing.is_begun && request.listing.has_index && matcher.engine == Engine::Auto
         {
-            let steps = matcher.thresholds.indexed_budget(text.len());
-            if search.find_at(plan, text, query, steps, meter)? == Verdict::Found {
-                std::mem::swap(search.found(), &mut self.backtracker.found);
-                return Ok(true);
+            let form = request.form();
+            form.unfold(matcher.engine, meter)?;
+            let has_graph = form.graph_for(matcher.engine).is_some();
+            steps = matcher
+                .thresholds
+                .second_indexed_budget(request.text.len(), has_graph);
+            if steps == 0 || form.bound() == Bound::Linear {
+                return request.pass();
             }
         }
-        guided::find(
-            (matcher, graph),
-            interval,
-            &mut self.backtracker,
-            text,
-            query,
+        self.go_on_with_index(request, steps, meter)
+    }
+
+    /// The same with O(n²) steps, when the engine that carries the bound has run out of memory.
+    fn return_to_index(&mut self, request: &mut Request, meter: &mut Meter) -> Outcome<Verdict> {
+        let steps = match request.listing.is_begun {
+            true => 0,
+            false => request.matcher.thresholds.last_budget(request.text.len()),
+        };
+        self.go_on_with_index(request, steps, meter)
+    }
+
+    /// Adds `steps` to the budget of the search with the index, and runs that.
+    #[inline(always)]
+    fn go_on_with_index(
+        &mut self,
+        request: &mut Request,
+        steps: usize,
+        meter: &mut Meter,
+    ) -> Outcome<Verdict> {
+        let plan = request.matcher.plan(request.form(), request.query.captures);
+        // On its own, the interval engine asks the index only for the match from a start.
+        let is_allowed = request.listing.has_index && request.matcher.engine == Engine::Auto;
+        let (Some(plan), Some(search), true) =
+            (plan, &mut self.indexed[request.form_number()], is_allowed)
+        else {
+            return request.pass();
+        };
+        search.grant(steps);
+        search.find(
+            (plan, request.text),
+            request.query,
             meter,
+            &mut self.backtracker.found,
         )
     }
 
-    fn without_graph(
+    /// The interval engine, which carries the bound if the pattern has a graph.
+    fn search_with_intervals(
         &mut self,
-        matcher: &Matcher,
-        compiled: &Compiled,
-        text: Text,
-        query: Query,
+        request: &mut Request,
         meter: &mut Meter,
-    ) -> Outcome<(Stage, bool)> {
-        let (backtracker, program) = (&mut self.backtracker, compiled.program());
-        let (knowledge, turn) = (
-            compiled.knowledge(),
-            matcher.thresholds.budget(text.len(), 0),
-        );
-        if matcher.engine == Engine::Auto && turn > 0 {
-            return Ok(
-                match backtracker.race(program, knowledge, text, query, turn, meter)? {
-                    (Winner::Backtracker, is_found) => (Stage::Backtracker, is_found),
-                    (Winner::General, is_found) => (Stage::General, is_found),
-                },
-            );
+    ) -> Outcome<Verdict> {
+        self.unless_cramped(
+            request,
+            meter,
+            |cascade, request, form, mut query, meter| {
+                let (matcher, text) = (request.matcher, request.text);
+                let Some(graph) = form.graph_for(matcher.engine) else {
+                    return request.pass();
+                };
+                request.listing.settler = Some(Settler::of(graph));
+                meter.afford(graph.memory())?;
+                let interval = cascade.intervals[usize::from(!std::ptr::eq(form, &matcher.whole))]
+                    .get_or_insert_with(|| {
+                        Box::new(Interval::new(graph, matcher.thresholds.interval))
+                    });
+                if request.listing.is_deciding {
+                    return interval.decide(graph, text, meter).map(Verdict::from);
+                } else if !request.listing.is_begun {
+                    interval.find_starts(graph, text, meter)?;
+                }
+                let Some(start) = interval.next_start(query.starts.0) else {
+                    return Ok(Verdict::Absent);
+                };
+                query.starts = (start, start);
+                // Failing is what a backtracker is slow at, and from this start it succeeds.
+                if request.listing.has_index
+                    && let (Some(plan), Some(search)) =
+                        (matcher.plan(form, query.captures), &mut cascade.indexed[0])
+                {
+                    let (steps, found) = (
+                        matcher.thresholds.indexed_budget(text.len()),
+                        &mut cascade.backtracker.found,
+                    );
+                    if search.find_at((plan, text), query, steps, meter, found)? == Verdict::Found {
+                        return Ok(Verdict::Found);
+                    }
+                }
+                let backtracker = &mut cascade.backtracker;
+                guided::find((matcher, graph), interval, backtracker, text, query, meter)
+                    .map(Verdict::from)
+            },
+        )
+    }
+
+    /// The general engine, which carries the bound of any other pattern. It takes turns with the
+    /// plain backtracker, at a constant times its own cost.
+    fn explore(&mut self, request: &mut Request, meter: &mut Meter) -> Outcome<Verdict> {
+        self.unless_cramped(request, meter, |cascade, request, form, query, meter| {
+            let (matcher, text, backtracker) =
+                (request.matcher, request.text, &mut cascade.backtracker);
+            let (program, knowledge) = (form.program(), form.knowledge());
+            let turn = matcher.thresholds.budget(text.len(), 0);
+            let (winner, verdict) = if matcher.engine == Engine::Auto && turn > 0 {
+                backtracker.race(program, knowledge, text, query, turn, meter)?
+            } else {
+                let budget = &mut { usize::MAX };
+                (
+                    Winner::General,
+                    backtracker.explore(program, knowledge, text, query, budget, meter)?,
+                )
+            };
+            if winner == Winner::General {
+                request.listing.settler = Some(Settler::General);
+            }
+            Ok(verdict)
+        })
+    }
+
+    /// Runs an engine that carries the bound, on the form of the pattern that has the better one.
+    /// If that passes the memory limit and there is an index to return to, it gives up.
+    fn unless_cramped<'r>(
+        &mut self,
+        request: &mut Request<'r>,
+        meter: &mut Meter,
+        run: impl FnOnce(
+            &mut Self,
+            &mut Request<'r>,
+            &'r Compiled,
+            Query<'r>,
+            &mut Meter,
+        ) -> Outcome<Verdict>,
+    ) -> Outcome<Verdict> {
+        if request.listing.is_cramped {
+            return request.pass();
         }
-        let verdict =
-            backtracker.explore(program, knowledge, text, query, &mut { usize::MAX }, meter)?;
-        Ok((Stage::General, verdict == Verdict::Found))
+        let (matcher, mut query, room) = (request.matcher, request.query, meter.room());
+        let mut form = matcher.form(request.listing.is_deciding);
+        let outcome = form.unfold(matcher.engine, meter).and_then(|()| {
+            matcher.whole.unfold(matcher.engine, meter)?;
+            if request.form_number() == 1 && form.bound() > matcher.whole.bound() {
+                // A match of the whole pattern may start before any of the trimmed one.
+                (form, query.starts.0, query.hints) = (&matcher.whole, 0, None);
+            }
+            run(self, request, form, query, meter)
+        });
+        if outcome == Err(Halt::Memory) && request.listing.has_index {
+            (self.intervals, self.backtracker) = Default::default();
+            meter.release(room.saturating_sub(meter.room()));
+            request.listing.is_cramped = true;
+            return request.pass();
+        }
+        outcome
     }
 }

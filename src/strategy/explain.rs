@@ -156,7 +156,7 @@ impl Matcher {
         lines.push(match self.engine {
             Engine::Auto => {
                 let index = match self.plan(&self.whole, false) {
-                    Some(_) => ", which on a long record jumps by an index of it",
+                    Some(_) => ", which on a long record asks an index of it",
                     None => "",
                 };
                 format!("Stages: filters, then a backtracker with a budget{index}, then {last}.")

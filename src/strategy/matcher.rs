@@ -41,7 +41,7 @@ pub(super) struct Compiled {
     liveness: OnceLock<Liveness>,
     has_few_values: OnceLock<bool>,
     graph: OnceLock<Result<Graph, Refusal>>,
-    /// The second is for a search that wants every capture, if the first skips some.
+    /// The second is for a search that wants every capture.
     plans: [OnceLock<Option<Plan>>; 2],
 }
 
@@ -102,6 +102,11 @@ impl Compiled {
                 .unwrap_or(Err(Refusal::TooLarge))
         });
         graph.as_ref().map_err(|refusal| *refusal)
+    }
+
+    /// Whether an earlier record has needed the graph, and there was one.
+    pub(super) fn is_known_to_have_graph(&self) -> bool {
+        matches!(self.graph.get(), Some(Ok(_)))
     }
 
     fn may_use_graph(&self, engine: Engine) -> bool {
@@ -217,30 +222,21 @@ impl Matcher {
     /// A form's plan for the record's index, if it has one and the engine allows that stage.
     #[inline]
     pub(super) fn plan<'m>(&self, form: &'m Compiled, captures: bool) -> Option<&'m Plan> {
-        let plan = |keeps_captures: bool| {
-            let make = || {
-                let (limits, kernel) = (self.thresholds.index, self.thresholds.prefilter.kernel());
-                let is_allowed =
-                    self.engine != Engine::General && analysis::size(&form.tree) <= LARGEST_INDEXED;
-                is_allowed
-                    .then(|| Plan::of(&form.tree, &form.groups, keeps_captures, limits, kernel))?
-            };
-            form.plans[usize::from(keeps_captures)]
-                .get_or_init(make)
-                .as_ref()
+        let make = || {
+            let (limits, kernel) = (self.thresholds.index, self.thresholds.prefilter.kernel());
+            let is_allowed =
+                self.engine != Engine::General && analysis::size(&form.tree) <= LARGEST_INDEXED;
+            is_allowed.then(|| Plan::of(&form.tree, &form.groups, captures, limits, kernel))?
         };
-        match plan(false) {
-            Some(own) if captures && own.skips_groups => plan(true),
-            own => own,
-        }
+        form.plans[usize::from(captures)].get_or_init(make).as_ref()
     }
 
     /// Whether an index serves records of any length. An anchored pattern has one start, and often
     /// needs none.
     #[inline]
     pub(super) fn is_indexable(&self, is_deciding: bool) -> bool {
-        let plan = || self.plan(self.form(is_deciding), false);
-        self.engine == Engine::Auto && plan().is_some_and(|plan| !plan.program.anchored)
+        let form = self.form(is_deciding);
+        self.engine == Engine::Auto && self.plan(form, false).is_some() && !form.program().anchored
     }
 
     /// Whether a record of this length goes straight to the search with an index.

@@ -186,7 +186,7 @@ impl<'s, 'w> Stages<'s, 'w> {
                 meter.afford_span(spans.len())?;
                 spans.push(text.byte_range(span));
             }
-            if let Some(stage) = walk.listing.stage {
+            if let Some(stage) = walk.listing.settler {
                 stats.count(stage);
             }
             Ok(())
@@ -433,7 +433,7 @@ impl<'w> Searcher<'w> {
 
     /// Counts the record of the last walk for the costliest engine that it needed.
     pub(crate) fn count_walk(&mut self) {
-        if let Some(stage) = self.walk.as_ref().and_then(|walk| walk.listing.stage) {
+        if let Some(stage) = self.walk.as_ref().and_then(|walk| walk.listing.settler) {
             self.stats.count(stage);
         }
     }

@@ -1,22 +1,22 @@
-//! Which stage settled how many records.
+//! Which engine settled how many records.
 
 use crate::engine::automaton::Graph;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Stage {
+pub(super) enum Settler {
     Backtracker,
     Automaton,
     Interval,
     General,
 }
 
-impl Stage {
-    /// The stage that runs this graph.
-    pub(super) fn of(graph: &Graph) -> Stage {
+impl Settler {
+    /// The engine that runs this graph.
+    pub(super) fn of(graph: &Graph) -> Settler {
         if graph.blocks.is_empty() {
-            Stage::Automaton
+            Settler::Automaton
         } else {
-            Stage::Interval
+            Settler::Interval
         }
     }
 }
@@ -27,8 +27,8 @@ pub struct Stats([u64; 4]);
 
 impl Stats {
     #[inline]
-    pub(super) fn count(&mut self, stage: Stage) {
-        self.0[stage as usize] += 1;
+    pub(super) fn count(&mut self, settler: Settler) {
+        self.0[settler as usize] += 1;
     }
 
     /// Each engine's name with its count, the cheapest engine first. The names may change.

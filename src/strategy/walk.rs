@@ -80,7 +80,8 @@ impl Walk {
     /// Goes on as a new search from this boundary would, unless that has been passed.
     pub(super) fn skip_to(&mut self, lister: &mut Lister, boundary: usize) {
         if self.from.is_ok_and(|from| from <= boundary) {
-            (self.from, self.last_end, self.batching) = (Ok(boundary), None, Batching::Never);
+            (self.from, self.batching) = (Ok(boundary), Batching::Never);
+            self.last_end = self.last_end.filter(|_| self.wanted.overlapping);
             lister.clear();
         }
     }
@@ -111,6 +112,7 @@ impl Walk {
                 self.from = Ok(if is_last { usize::MAX } else { origin + 1 });
                 if is_new {
                     self.last_end = Some(span.end);
+                    self.listing.least_end = span.end + 1;
                     return Ok(Some(span));
                 }
             } else if self.last_end.replace(span.end) != Some(origin) || origin < span.end {
@@ -150,6 +152,7 @@ impl Walk {
             let query = Query {
                 starts: (from, text.len()),
                 search_start: from,
+                least_end: 0,
                 hints,
                 goal: if matcher.perl_order {
                     Goal::First

@@ -10,9 +10,8 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::indexed::{Credit, Task, Worker};
-use crate::engine::index::SamplingId;
-use crate::engine::{Found, Verdict};
+use crate::engine::index::{Credit, Indexed, Seeker};
+use crate::engine::{Found, Query, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::threads;
 
@@ -25,6 +24,8 @@ const FEW_MATCHES: usize = 1 << 15;
 pub(super) enum Lookahead {
     /// The leftmost match.
     Found,
+    /// There are no more starts.
+    Finished,
     NoneBefore(usize),
     UnknownBefore(usize),
     /// Nothing, and it is time for a wave.
@@ -40,7 +41,7 @@ struct Searched {
 
 #[derive(Default)]
 pub(super) struct Waves {
-    helpers: Vec<Worker>,
+    helpers: Vec<Seeker>,
     /// Whether the helpers have turned to this record.
     is_begun: bool,
     threads: usize,
@@ -54,9 +55,8 @@ pub(super) struct Waves {
 
 /// One thread's part in a wave.
 struct Share<'s> {
-    worker: &'s mut Worker,
+    seeker: &'s mut Seeker,
     pieces: Vec<Vec<Searched>>,
-    wanted: Option<SamplingId>,
     has_given_up: bool,
 }
 
@@ -65,10 +65,10 @@ impl Waves {
     pub(super) fn begin(&mut self, starts: Range<usize>, threads: usize, share: usize, all: bool) {
         self.known.clear();
         self.threads = threads;
-        // Many searches end in the first piece, or ask there for the postings that all will need.
+        // Many searches end in the first piece, or build there the table that all will need.
         self.open = match self.threads {
             1 => starts.end..starts.end,
-            _ => starts.start + share / 4..starts.end,
+            _ => starts.end.min(starts.start + share / 4)..starts.end,
         };
         (self.is_begun, self.wants_all, self.piece) = (false, all, share.div_ceil(4));
     }
@@ -98,37 +98,36 @@ impl Waves {
         }
         match from < self.open.start {
             true => Lookahead::UnknownBefore(self.open.start),
+            false if from >= self.open.end => Lookahead::Finished,
             false => Lookahead::Due,
         }
     }
 
-    /// Searches some starts from `from` on, and gives the postings that a thread was stopped for.
+    /// Searches some starts from the query's first on.
     pub(super) fn run(
         &mut self,
-        task: &Task,
-        from: usize,
+        task @ (record, query): (&Indexed, &Query),
         rate: usize,
-        own: &mut Worker,
+        first: &mut Seeker,
         meter: &mut Meter,
-    ) -> Outcome<Option<SamplingId>> {
+    ) -> Outcome<()> {
         if !std::mem::replace(&mut self.is_begun, true) {
-            self.helpers.resize_with(self.threads - 1, Worker::default);
-            let record = task.index.of(task.plan, task.text);
+            self.helpers.resize_with(self.threads - 1, Seeker::default);
             self.helpers
                 .iter_mut()
-                .for_each(|helper| helper.cursor.begin(record));
+                .for_each(|helper| helper.begin(record));
         }
+        let from = query.starts.0;
         let count = PIECES * self.threads;
         let piece = self.piece.min((self.open.end - from).div_ceil(count));
         let (end, wants_all) = (self.open.end.min(from + count * piece), self.wants_all);
-        let share = |worker| Share {
-            worker,
+        let share = |seeker| Share {
+            seeker,
             pieces: Vec::new(),
-            wanted: None,
             has_given_up: false,
         };
-        let workers = [own].into_iter().chain(&mut self.helpers);
-        let mut shares: Vec<Share> = workers.map(share).collect();
+        let seekers = [first].into_iter().chain(&mut self.helpers);
+        let mut shares: Vec<Share> = seekers.map(share).collect();
         let next = AtomicUsize::new(from);
         threads::share(&mut shares, meter, |share, meter| {
             loop {
@@ -143,25 +142,17 @@ impl Waves {
                 reached?;
             }
         })?;
-        let wanted = shares.iter().find_map(|share| share.wanted);
         if shares.iter().any(|share| share.has_given_up) {
             self.open.start = self.open.end;
         }
-        let mut pieces: Vec<_> = shares.into_iter().flat_map(|own| own.pieces).collect();
+        let mut pieces: Vec<_> = shares.into_iter().flat_map(|share| share.pieces).collect();
         pieces.retain(|piece| !piece.is_empty());
         pieces.sort_unstable_by_key(|piece| piece[0].starts.start);
-        if wanted.is_some() {
-            // Later pieces would leave gaps for one thread to fill.
-            pieces.truncate(usize::from(
-                pieces
-                    .first()
-                    .is_some_and(|first| first[0].starts.start as usize == from),
-            ));
-        } else if pieces.iter().map(Vec::len).sum::<usize>() < FEW_MATCHES * self.threads {
+        if pieces.iter().map(Vec::len).sum::<usize>() < FEW_MATCHES * self.threads {
             self.piece = 4 * piece;
         }
         self.known.extend(pieces.into_iter().map(Vec::into_iter));
-        Ok(wanted)
+        Ok(())
     }
 }
 
@@ -169,7 +160,7 @@ impl Share<'_> {
     /// Lists the matches from the `starts`. Gives the next start, or `None` to end the wave.
     fn list(
         &mut self,
-        task: &Task,
+        (record, query): (&Indexed, &Query),
         mut starts: Range<usize>,
         rate: usize,
         wants_all: bool,
@@ -180,7 +171,7 @@ impl Share<'_> {
             rate,
             passed: starts.start,
         };
-        let mut piece = Vec::new();
+        let (mut piece, mut found) = (Vec::new(), Found::default());
         let reached = loop {
             if starts.is_empty() {
                 break Some(starts.start);
@@ -190,23 +181,24 @@ impl Share<'_> {
                 span: None,
                 captures: None,
             };
-            let outcome = self.worker.search(task, starts.clone(), &mut credit, meter);
-            match (outcome, self.worker.cursor.take_wanted()) {
-                (_, wanted @ Some(_)) => {
-                    self.wanted = wanted;
-                    break None;
-                }
-                (Ok(Verdict::GaveUp(_)) | Err(Halt::Memory), _) => {
+            let query = Query {
+                starts: (starts.start, starts.end - 1),
+                ..*query
+            };
+            match self
+                .seeker
+                .search(record, &query, &mut credit, meter, &mut found)
+            {
+                Ok(Verdict::GaveUp(_)) | Err(Halt::Memory) => {
                     self.has_given_up = true;
                     break None;
                 }
-                (Err(halt), _) => return Err(halt),
-                (Ok(Verdict::Absent), _) => starts.start = starts.end,
-                (Ok(Verdict::Found), _) => {
-                    let found = &self.worker.backtracker.found;
+                Err(halt) => return Err(halt),
+                Ok(Verdict::Absent) => starts.start = starts.end,
+                Ok(Verdict::Found) => {
                     searched.starts.end = found.origin as u32;
                     searched.span = Some(found.span.start as u32..found.span.end as u32);
-                    searched.captures = task.query.captures.then(|| Box::new(found.clone()));
+                    searched.captures = query.captures.then(|| Box::new(found.clone()));
                     starts.start = found.span.end.max(found.origin + 1);
                     meter.spend(1)?;
                 }

@@ -274,7 +274,7 @@ fn unfiltered(pattern: &str, dialect: Dialect) -> Vec<(Engine, Regex)> {
 fn unbudgeted(pattern: &str, dialect: Dialect) -> Regex {
     let mut builder = RegexBuilder::new(pattern);
     builder.thresholds.prefilter.filtering = usize::MAX;
-    (builder.thresholds.backtracking, builder.thresholds.jumping) = (0, 0);
+    (builder.thresholds.backtracking, builder.thresholds.seeking) = (0, 0);
     builder.dialect(dialect).max_steps(Some(MOST_STEPS));
     builder.build().unwrap()
 }

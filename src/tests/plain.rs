@@ -192,7 +192,6 @@ impl Plain<'_> {
                 true
             }
             Node::SearchStart => way.at == self.search_start.get() && then(way),
-            Node::Jump { .. } => unreachable!("no pattern has a jump"),
             Node::ResetStart => then(Way {
                 start: way.at,
                 ..way

@@ -347,7 +347,7 @@ fn longer_listings_are_the_same_with_any_thresholds_and_threads() {
             let whole: Vec<Range<usize>> = expected.iter().flat_map(|own| own[0].clone()).collect();
             for (engine, threads) in [(Engine::Auto, 1), (Engine::Auto, 3), (Engine::Interval, 1)] {
                 let thresholds = Thresholds {
-                    jumping: 16,
+                    seeking: 16,
                     ..Thresholds::random(rng)
                 };
                 let mut builder = build(&pattern, options, engine, thresholds);

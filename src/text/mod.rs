@@ -5,6 +5,7 @@
 
 mod assertion;
 pub(crate) mod boundaries;
+pub(crate) mod comparison;
 pub(crate) mod decoding;
 pub(crate) mod frequency;
 pub(crate) mod record;
@@ -197,6 +198,13 @@ impl Text<'_> {
     #[inline(always)]
     pub(crate) fn symbols(&self, span: Range<usize>) -> impl ExactSizeIterator<Item = char> {
         span.map(|boundary| self.get(boundary).unwrap_or_default())
+    }
+
+    /// Whether some byte of the span only stands for a character.
+    #[inline]
+    pub(crate) fn has_wide(&self, span: Range<usize>) -> bool {
+        let rank = |boundary: usize| self.ranks[boundary / 64].of(boundary);
+        self.is_decoded() && rank(span.start) < rank(span.end)
     }
 
     /// Whether two spans that have the same bytes have the same symbols too.

@@ -11,11 +11,6 @@ pub(crate) struct Runs {
 }
 
 impl Runs {
-    /// Bytes that it takes for a record of this length.
-    pub(crate) fn memory(symbols: usize) -> usize {
-        symbols / 64 * 12
-    }
-
     /// Turns to a record. `mark` makes the set of the boundaries before a member.
     #[inline]
     pub(crate) fn fill(&mut self, mark: impl FnOnce(&mut Boundaries)) {

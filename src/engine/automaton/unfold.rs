@@ -152,7 +152,7 @@ impl Unfolder<'_> {
         };
         match self.program.insts[config.pc as usize] {
             Inst::Fail | Inst::Match | Inst::EndScope => {}
-            Inst::Call { .. } | Inst::Return | Inst::Jump { .. } => return Err(Refusal::Recursion),
+            Inst::Call { .. } | Inst::Return => return Err(Refusal::Recursion),
             Inst::Skip { .. } | Inst::Gate { .. } | Inst::SearchStart { .. } => {
                 return Err(Refusal::TiedStarts);
             }

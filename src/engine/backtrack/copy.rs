@@ -1,64 +1,12 @@
-//! Whether one stretch of a record is a copy of another.
+//! Long comparisons that the general engine has made.
 
 use rustc_hash::FxHashMap;
 
 use crate::pattern::program::LONGEST_COMPARED;
-use crate::text::Text;
-use crate::text::unicode;
+use crate::text::comparison::Comparison;
 
 /// Long comparisons are remembered at boundaries that are multiples of this.
 const STRIDE: usize = 256;
-
-#[derive(Clone, Copy)]
-pub(super) struct Comparison<'t> {
-    pub(super) text: &'t Text<'t>,
-    pub(super) ignore_case: bool,
-}
-
-impl Comparison<'_> {
-    /// Whether `length` symbols from `source` on stand at `at` too. Adds the steps taken to `steps`.
-    #[inline(always)]
-    pub(super) fn holds(self, source: usize, at: usize, length: usize, steps: &mut usize) -> bool {
-        let text = self.text;
-        let (Some(original), Some(copy)) = (
-            text.bytes.get(source..source + length),
-            text.bytes.get(at..at + length),
-        ) else {
-            return false;
-        };
-        if !self.ignore_case {
-            if !original.iter().zip(copy).take(4).all(|(a, b)| a == b) {
-                return false;
-            }
-            *steps += length / 64;
-            return (length <= 4 || original == copy)
-                && text.has_same_wide(source..source + length, at);
-        } else if length > 16 && original == copy && text.has_same_wide(source..source + length, at)
-        {
-            // A long copy mostly has its original's case.
-            *steps += length / 64;
-            return true;
-        }
-        if !text.is_decoded() {
-            let common = original
-                .iter()
-                .zip(copy)
-                .take_while(|(a, b)| a.eq_ignore_ascii_case(b))
-                .count();
-            *steps += common / 4;
-            return common == length;
-        }
-        let fold = |symbol: char| unicode::fold(symbol, text.unicode);
-        let pairs = text
-            .symbols(source..source + length)
-            .zip(text.symbols(at..at + length));
-        let common = pairs
-            .take_while(|&(a, b)| a == b || fold(a) == fold(b))
-            .count();
-        *steps += common / 2;
-        common == length
-    }
-}
 
 /// For a boundary and a distance, for how many whole strides the text equals itself there. It
 /// makes a comparison cost O(1) in the long run, as the general engine's bound needs.

@@ -10,7 +10,7 @@ mod copy;
 mod general;
 mod starts;
 
-use super::{Found, Guide, Jumps, Query, Verdict};
+use super::{Found, Guide, Query, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::{Liveness, Program};
@@ -61,34 +61,8 @@ impl Backtracker {
         budget: &mut usize,
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
-        self.budgeted.search(
-            program,
-            (&text, &query),
-            None,
-            budget,
-            meter,
-            &mut self.found,
-        )
-    }
-
-    /// As [`Backtracker::backtrack`], for a program with jumps.
-    pub(crate) fn backtrack_with(
-        &mut self,
-        program: &Program,
-        text: Text,
-        query: Query,
-        jumps: &mut dyn Jumps,
-        budget: &mut usize,
-        meter: &mut Meter,
-    ) -> Outcome<Verdict> {
-        self.budgeted.search(
-            program,
-            (&text, &query),
-            Some(jumps),
-            budget,
-            meter,
-            &mut self.found,
-        )
+        self.budgeted
+            .search(program, (&text, &query), budget, meter, &mut self.found)
     }
 
     /// Runs the general engine, taking its steps out of `budget`.
@@ -105,8 +79,8 @@ impl Backtracker {
         search.resume(budget, meter, &mut self.found)
     }
 
-    /// Lets the two engines take turns of growing length, the first of `turn` steps, and says
-    /// whether there is a match.
+    /// Lets the two engines take turns of growing length, the first of `turn` steps, until one
+    /// has the answer.
     ///
     /// Remembering a state costs many steps, and often no state comes twice, so either engine can be
     /// the quicker by far. Taking turns costs a constant times the lesser, and so keeps the general
@@ -119,7 +93,7 @@ impl Backtracker {
         mut query: Query,
         mut turn: usize,
         meter: &mut Meter,
-    ) -> Outcome<(Winner, bool)> {
+    ) -> Outcome<(Winner, Verdict)> {
         let Backtracker {
             budgeted,
             general,
@@ -133,12 +107,11 @@ impl Backtracker {
                 .map_or(0, |search| search.memory())
                 .min(meter.room());
             meter.claim(held)?;
-            let verdict =
-                budgeted.search(program, (&text, &query), None, &mut { turn }, meter, found);
+            let verdict = budgeted.search(program, (&text, &query), &mut { turn }, meter, found);
             meter.release(held);
             match verdict? {
                 Verdict::GaveUp(from) => query.starts.0 = from,
-                verdict => return Ok((Winner::Backtracker, verdict == Verdict::Found)),
+                verdict => return Ok((Winner::Backtracker, verdict)),
             }
             let general = search.as_mut().ok_or(Halt::Memory)?;
             general.skip_to(query.starts.0);
@@ -147,7 +120,7 @@ impl Backtracker {
                     query.starts.0 = query.starts.0.max(from);
                     turn = turn.saturating_mul(2).max(1);
                 }
-                Ok(verdict) => return Ok((Winner::General, verdict == Verdict::Found)),
+                Ok(verdict) => return Ok((Winner::General, verdict)),
                 Err(Halt::Memory) => (search, turn) = (None, last_turn),
                 Err(halt) => return Err(halt),
             }

@@ -6,7 +6,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::scan::{common_length, first_bytes, word};
+use crate::text::boundaries::Direction;
+use crate::text::comparison::{common_length, first_bytes, word};
 
 const DIAGONALS: usize = 256;
 
@@ -17,13 +18,21 @@ struct Diagonal {
     equal: Range<usize>,
 }
 
+/// A stretch of the record that has a period, and loses it at both ends.
+#[derive(Clone, Copy)]
+struct Periodic {
+    start: usize,
+    end: usize,
+    period: usize,
+}
+
 #[derive(Default)]
 pub(super) struct Lce {
     /// By a hash of the distance. It is empty until some comparison is long.
     diagonals: Vec<Diagonal>,
-    /// By their starts, the ends and the periods of maximal periodic stretches.
-    periodic: BTreeMap<usize, (usize, usize)>,
-    /// The length from which a comparison looks for a period, and a 128th of which it reads off.
+    /// By their starts.
+    periodic: BTreeMap<usize, Periodic>,
+    /// The length from which a comparison looks for a period, and a 32nd of which it reads off.
     long: usize,
     /// Not yet paid for.
     pub(super) steps: usize,
@@ -38,7 +47,7 @@ impl Lce {
 
     #[inline(always)]
     fn short(&self) -> usize {
-        self.long / 128 + 1
+        self.long / 32 + 1
     }
 
     /// How many symbols from `a` on stand at `b` too, up to `most`.
@@ -67,29 +76,74 @@ impl Lce {
             && (tail == 0 || self.length(bytes, needle.start, place, tail) == tail)
     }
 
-    /// The first of `starts` from which the text up to `starts.end` recurs `distance` further on.
-    pub(super) fn start(&mut self, bytes: &[u8], starts: Range<usize>, distance: usize) -> usize {
-        let Range { mut start, end } = starts;
-        let near = start.max(end.saturating_sub(self.short()));
-        if let Some(unequal) = (near..end).rfind(|&at| bytes[at] != bytes[at + distance]) {
-            return unequal + 1;
-        }
-        let (mut known, mut guess) = (near, start);
-        while start < known {
-            match self.length(bytes, guess, guess + distance, known - guess) {
-                length if guess + length == known => known = guess,
-                length => start = guess + length + 1,
+    /// How many symbols before `a` stand before `b` too, up to `most`.
+    pub(super) fn length_before(&mut self, bytes: &[u8], a: usize, b: usize, most: usize) -> usize {
+        let most = most.min(a).min(b);
+        let pairs = bytes[..a].iter().rev().zip(bytes[..b].iter().rev());
+        let read = most.min(self.short());
+        let mut known = pairs.take(read).take_while(|(a, b)| a == b).count();
+        self.steps += 1 + known / 16;
+        // Longer ones are bisected with comparisons that go forwards, since those are remembered.
+        let (mut possible, mut guess) = (if known < read { known } else { most }, most);
+        while known < possible {
+            match self.length(bytes, a - guess, b - guess, guess - known) {
+                length if length == guess - known => known = guess,
+                length => possible = guess - length - 1,
             }
-            guess = start.midpoint(known);
+            guess = (known + 1).midpoint(possible);
         }
         known
+    }
+
+    /// The needle has no use at `place`, where its copy would have to reach `needed`. This gives
+    /// the last place, going this way, up to which periodic text has no use for it either.
+    ///
+    /// Two stretches of one period agree up to the nearer of their ends. So in a stretch of a
+    /// thousand periods, just one place can agree with the needle past either end: that at which
+    /// both ends are equally far away.
+    pub(super) fn last_alike(
+        &self,
+        needle: &Range<usize>,
+        (place, needed): (usize, usize),
+        direction: Direction,
+    ) -> usize {
+        let (Some(source), Some(other)) = (self.stretch(needle.start), self.stretch(place)) else {
+            return place;
+        };
+        let (ahead, period) = (source.end - needle.start, source.period);
+        let leaves_period = needle.len() > ahead;
+        if other.period != period || ahead < period || place + period > other.end {
+            return place;
+        }
+        let last = match direction {
+            Direction::Forward if leaves_period || needed > other.end => other.end - period,
+            Direction::Backward if leaves_period => other.start,
+            Direction::Backward => place.min((other.end + 1).saturating_sub(needle.len())),
+            Direction::Forward => place,
+        };
+        match (direction, other.end.checked_sub(ahead)) {
+            (Direction::Forward, Some(aligned)) if aligned > place => last.min(aligned - 1),
+            (Direction::Backward, Some(aligned)) if aligned < place => last.max(aligned + 1),
+            (Direction::Backward, _) => last.max(other.start),
+            _ => last,
+        }
+    }
+
+    /// Looks whether the text at this place has a short period, and notes how far that goes.
+    pub(super) fn look_for_period(&mut self, bytes: &[u8], at: usize) {
+        let size = self.long / 4;
+        for end in [at + size, at + 1] {
+            if self.stretch(at).is_none() && (size..=bytes.len()).contains(&end) {
+                self.find_period(bytes, end, None);
+            }
+        }
     }
 
     fn go_on(&mut self, bytes: &[u8], from: usize, distance: usize, most: usize) -> usize {
         self.diagonals.resize(DIAGONALS, Diagonal::default());
         let slot = (distance.wrapping_mul(0x9E37_79B1) >> 16) % DIAGONALS;
         let known = match &self.diagonals[slot] {
-            own if own.distance == distance => own.equal.clone(),
+            known if known.distance == distance => known.equal.clone(),
             _ => 0..0,
         };
         let (mut at, end, mut stride) = (from + self.short(), from + most, 4 * self.short());
@@ -128,23 +182,29 @@ impl Lce {
         at.min(end) - from
     }
 
-    /// The end and the period of a periodic stretch that holds a whole period before this place.
-    fn stretch(&self, at: usize) -> Option<(usize, usize)> {
-        let (&start, &(end, period)) = self.periodic.range(..at).next_back()?;
-        (start + period <= at && at < end).then_some((end, period))
+    /// A periodic stretch that holds the symbol after this place.
+    fn stretch(&self, at: usize) -> Option<Periodic> {
+        let (_, &stretch) = self.periodic.range(..=at).next_back()?;
+        (at < stretch.end).then_some(stretch)
     }
 
     /// Two places that have agreed for a period go on doing so while both stay periodic.
     fn skip(&self, a: usize, b: usize, agreed: usize) -> Option<usize> {
-        let (a_end, period) = self.stretch(a).filter(|&(_, period)| period <= agreed)?;
-        let (b_end, _) = self.stretch(b).filter(|other| other.1 == period)?;
-        Some((a_end - a).min(b_end - b))
+        let one = self.stretch(a)?;
+        let other = if b < one.end { one } else { self.stretch(b)? };
+        let period = one.period;
+        let is_inside = one.start + period <= a && other.start + period <= b;
+        (is_inside && period <= agreed && other.period == period)
+            .then(|| (one.end - a).min(other.end - b))
     }
 
     /// Notes the periodic stretch, if any, in which the text before this place lies. It has a
     /// short period, or else the `known` one.
     fn find_period(&mut self, bytes: &[u8], at: usize, known: Option<usize>) {
-        if self.stretch(at).is_some() {
+        if self
+            .stretch(at - 1)
+            .is_some_and(|stretch| stretch.start + stretch.period < at)
+        {
             return;
         }
         let from = at - self.long / 4;
@@ -160,7 +220,7 @@ impl Lce {
         let start = unequal.map_or(0, |unequal| unequal + 1);
         let end = at + common_length(&bytes[at - period..], &bytes[at..], usize::MAX);
         self.steps += (end - start) / 16;
-        self.periodic.insert(start, (end, period));
+        self.periodic.insert(start, Periodic { start, end, period });
     }
 }
 
@@ -178,17 +238,19 @@ mod tests {
                 bytes.extend(unit.iter().cycle().take(rng.usize(..150)));
             }
             let mut lce = Lce::default();
-            lce.begin([8, 32, 512][rng.usize(..3)]);
+            lce.begin([8, 32, 128][rng.usize(..3)]);
             for _ in 0..300 {
                 let (a, most) = (rng.usize(..bytes.len()), rng.usize(..300));
                 let distance = rng.usize(..bytes.len() - a) % [7, 1000][rng.usize(..2)];
                 let pairs = bytes[a..].iter().zip(&bytes[a + distance..]);
                 let length = pairs.take(most).take_while(|(a, b)| a == b).count();
                 assert_eq!(lce.length(&bytes, a + distance, a, most), length);
-                let low = a.saturating_sub(most);
-                let unequal = (low..a).rfind(|&at| bytes[at] != bytes[at + distance]);
-                let start = unequal.map_or(low, |at| at + 1);
-                assert_eq!(lce.start(&bytes, low..a, distance), start);
+                let pairs = bytes[..a]
+                    .iter()
+                    .rev()
+                    .zip(bytes[..a + distance].iter().rev());
+                let length = pairs.take(most).take_while(|(a, b)| a == b).count();
+                assert_eq!(lce.length_before(&bytes, a + distance, a, most), length);
             }
         }
     }

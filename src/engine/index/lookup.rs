@@ -1,387 +1,356 @@
-//! The first or last occurrence of a text among some places, and the longest text that recurs.
+//! Which occurrences of a text lie in a window, nearest or farthest first?
 //!
-//! There are three ways, and each is used until it has cost as much as preparing the next would:
-//! scanning the places, walking the postings under the text's key, and searching a copy of those
-//! that is sorted by text.
+//! A narrow window is read with vector comparisons. For a wide one there are tables, of which the
+//! one with the longest keys is best. Work that a better table would have spared is charged to it,
+//! and when that adds up it is built.
 
 use std::ops::{ControlFlow, Range};
-use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use super::hull::Hull;
 use super::lce::Lce;
-use super::minimizers::Minimizer;
-use super::postings::{ListId, Postings, SORTED_LENGTH};
-use super::sampling::SamplingId;
-use super::{Indexed, Table, scan};
-use crate::meter::{Halt, Meter, Outcome};
+use super::plan::PartId;
+use super::purse::{Purse, Spending};
+use super::table::{Keys, LENGTHS, Postings, Shelf, has_few_spans};
+use super::{Indexed, scan};
 use crate::simd::{Job, Lanes};
-use crate::text::boundaries::Direction;
+use crate::text::boundaries::Direction::{self, Backward, Forward};
 
-/// Postings that are tried before the list's history is looked up. Most lookups end at the first.
-const FIRST_TRIED: usize = 2;
-/// What a scan costs besides its reading, in symbols read.
-const SCAN_OVERHEAD: usize = 512;
-/// What building postings costs besides, in symbols indexed.
-const BUILD_OVERHEAD: usize = 256;
-/// Postings with a place for every symbol cost this many times as much as sparse ones.
-const DENSE_COST: usize = 16;
+/// Places that fail before a walk looks whether the text is periodic. It looks again at each doubling.
+const MISSES: usize = if cfg!(test) { 2 } else { 16 };
+/// A list of postings that is longer than this is compared with those of the needle's other keys.
+const LONG_LIST: usize = if cfg!(test) { 2 } else { 12 };
 
-/// A scan that finds no copy for a start counts this many times more.
-const FAILURE_COST: usize = 4;
+/// How much of a copy the needle is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Share {
+    Whole,
+    Head,
+    Inside,
+}
 
-/// A text, and where it is sought: forwards for its first occurrence, backwards for its last.
-#[derive(Clone)]
+/// A text of the record, which is not empty, and where else it is wanted.
 pub(super) struct Sought {
+    pub(super) copy: PartId,
     pub(super) needle: Range<usize>,
-    /// The length of the capture at the needle's start, from which the key is taken.
-    pub(super) keyed: usize,
-    /// The hash of the tokens that have to follow it, if the key holds several.
-    pub(super) followers: u64,
-    pub(super) places: Range<usize>,
+    pub(super) share: Share,
+    pub(super) places: Hull,
     pub(super) direction: Direction,
 }
 
-/// One thread's way to ask the index.
+/// One thread's means of comparing the record with itself.
 #[derive(Default)]
 pub(super) struct Lookup {
     pub(super) lce: Lce,
-    /// By sampling.
-    accounts: Vec<Account>,
-    /// Postings that have to be built before the search can go on.
-    pub(super) wanted: Option<SamplingId>,
+    /// By length. Those of a copy are made when it is first sought in a wide window.
+    samples: Vec<Shelf>,
+    copies: Vec<CopyShelves>,
+    /// The memory of the tables that serve only a slice.
+    lent: usize,
 }
 
-#[derive(Default)]
-struct Account {
-    /// Symbols scanned for want of postings.
-    scanned: usize,
-    minimizer: Minimizer,
-    lists: FxHashMap<ListId, List>,
+struct CopyShelves {
+    copy: PartId,
+    /// `None` unless the copy has few spans.
+    spans: Option<Shelf>,
+    /// By length. It is empty unless the copy has few starts.
+    heads: Vec<Shelf>,
 }
 
-enum List {
-    /// So many of its postings have been tried in vain.
-    Walked(usize),
-    Sorted(Arc<[u32]>),
+/// The greatest of [`LENGTHS`] that is at most this, by its number.
+#[inline(always)]
+fn level_of(length: usize) -> usize {
+    LENGTHS.iter().filter(|&&level| level <= length).count() - 1
+}
+
+/// The length of the shortest needle that has the same tables as one of this length.
+#[inline]
+pub(super) fn table_length(length: usize) -> usize {
+    LENGTHS[level_of(length.max(1))]
 }
 
 impl Lookup {
-    pub(super) fn begin(&mut self, record: Indexed) {
+    pub(super) fn begin(&mut self, record: &Indexed) {
         self.lce.begin(record.plan.thresholds.periodic);
-        self.accounts.clear();
-        self.accounts
-            .resize_with(record.plan.samplings.len(), Account::default);
-        self.wanted = None;
+        self.samples.clear();
+        self.copies.clear();
+        self.lent = 0;
     }
 
-    /// An occurrence, before which there is none that the sampling indexes. If postings are due, it
-    /// sets `wanted` and fails as stopped.
+    /// The first place from `from` on at which a text of this length may recur.
+    #[inline]
+    pub(super) fn next_recurring(
+        &self,
+        record: &Indexed,
+        from: usize,
+        length: usize,
+    ) -> Option<usize> {
+        let shelves = self.samples.iter().take(level_of(length) + 1).rev();
+        let mut tables = shelves.filter_map(|shelf| shelf.postings.as_deref());
+        let Some(table) = tables.find(|table| table.is_whole(record)) else {
+            return Some(from);
+        };
+        let sample = table.recurring.next(from)?;
+        Some(from.max((sample + 1).saturating_sub(table.keys.window(record))))
+    }
+
+    /// The first of the places at which the needle stands, and at which the outline allows the copy.
     #[inline]
     pub(super) fn find(
         &mut self,
-        record: Indexed,
-        id: SamplingId,
+        record: &Indexed,
         mut sought: Sought,
-        meter: &mut Meter,
-    ) -> Outcome<Option<usize>> {
-        let Sought {
-            needle,
-            places,
-            direction,
-            ..
-        } = &mut sought;
-        places.end = places.end.min(record.bytes.len() + 1 - needle.len());
-        if places.start >= places.end {
+        purse: &mut Purse,
+    ) -> Spending<Option<usize>> {
+        let last = record.bytes.len() - sought.needle.len();
+        let Some(places) = sought.places.to(last) else {
             return Ok(None);
-        } else if needle.start == needle.end {
-            return Ok(Some(direction.order((places.start, places.end - 1)).0));
-        }
-        let is_wide = places.len() > record.plan.thresholds.scan;
-        match &record.postings[id] {
-            Table::Built(postings) if is_wide => {
-                // A text that occurs once has no posting, and a capture in lookahead can be its own copy.
-                let own = Some(needle.start).filter(|own| places.contains(own));
-                match (own, direction) {
-                    (Some(own), Direction::Forward) => places.end = own,
-                    (Some(own), Direction::Backward) => places.start = own + 1,
-                    (None, _) => {}
-                }
-                Ok(self.walk(record, id, postings, sought, meter)?.or(own))
-            }
-            Table::Unbuilt if is_wide => self.scan_on_account(record, id, sought, meter),
-            _ => {
-                let (found, scanned) = self.scan(record, sought);
-                self.lce.steps += scanned / 64;
-                Ok(found)
-            }
-        }
-    }
-
-    /// What it finds, and how many places it has read.
-    fn scan(&mut self, record: Indexed, sought: Sought) -> (Option<usize>, usize) {
-        let (places, direction) = (sought.places.clone(), sought.direction);
-        let found = record.kernel.run(Scanning {
-            bytes: record.bytes,
-            sought,
-            lce: &mut self.lce,
-        });
-        let near = direction.order((places.start, places.end)).0;
-        (found, found.map_or(places.len(), |at| at.abs_diff(near)))
-    }
-
-    /// Asks for postings, if scanning has cost as much as they would.
-    #[inline]
-    fn check_account(&mut self, record: Indexed, id: SamplingId) -> Outcome<()> {
-        let is_dense = record.plan.samplings[id].window() == Some(1);
-        let length = record.bytes.len() + BUILD_OVERHEAD;
-        let cost = record.plan.thresholds.scans * length * if is_dense { DENSE_COST } else { 1 };
-        if matches!(record.postings[id], Table::Unbuilt) && self.accounts[id].scanned >= cost {
-            self.wanted = Some(id);
-            return Err(Halt::Stopped);
-        }
-        Ok(())
-    }
-
-    fn scan_on_account(
-        &mut self,
-        record: Indexed,
-        id: SamplingId,
-        sought: Sought,
-        meter: &mut Meter,
-    ) -> Outcome<Option<usize>> {
-        self.check_account(record, id)?;
-        let steps = self.lce.steps;
-        let (found, scanned) = self.scan(record, sought);
-        self.accounts[id].scanned += SCAN_OVERHEAD + scanned + 64 * (self.lce.steps - steps);
-        meter.spend(scanned / 64)?;
-        Ok(found)
-    }
-
-    #[inline]
-    fn walk(
-        &mut self,
-        record: Indexed,
-        id: SamplingId,
-        postings: &Postings,
-        sought: Sought,
-        meter: &mut Meter,
-    ) -> Outcome<Option<usize>> {
-        let (account, bytes) = (&mut self.accounts[id], record.bytes);
-        let (needle, is_forward) = (&sought.needle, sought.direction == Direction::Forward);
-        let probe = record.plan.samplings[id].probe(
+        };
+        sought.places = places;
+        let mut walk = Walk {
             record,
-            needle.start..needle.start + sought.keyed,
-            sought.followers,
-            &mut account.minimizer,
-        );
-        let Some((offset, hash)) = probe else {
-            return Ok(None);
+            sought: &sought,
+            lce: &mut self.lce,
+            misses: 0,
         };
-        self.lce.steps += 4;
-        let wanted = sought.places.start + offset..sought.places.end + offset;
-        let (mut rest, list) = (postings.under(hash), (hash, offset));
-        let size = rest.len();
-        // Only the end at which the walk begins is searched for.
-        if is_forward {
-            rest = &rest[rest.partition_point(|&own| (own as usize) < wanted.start)..];
-        } else if rest.last().is_some_and(|&last| last as usize >= wanted.end) {
-            rest = &rest[..rest.partition_point(|&own| (own as usize) < wanted.end)];
+        if places.width() < record.plan.thresholds.scan {
+            return Ok(walk.scan());
         }
-        let mut next = || {
-            let own = *match is_forward {
-                true => rest.split_off_first()?,
-                false => rest.split_off_last()?,
-            } as usize;
-            wanted.contains(&own).then(|| own - offset)
+        let shelves = CopyShelves::of(&mut self.copies, record, sought.copy);
+        let (start, level) = (sought.needle.start, level_of(sought.needle.len()));
+        let heads = match sought.share {
+            Share::Inside => &mut [],
+            _ => shelves.heads.as_mut_slice(),
         };
-        for _ in 0..FIRST_TRIED {
-            match next() {
-                Some(place) if !self.lce.occurs(bytes, needle.clone(), place) => {}
-                found => return Ok(found),
-            }
+        let spans = shelves
+            .spans
+            .as_mut()
+            .filter(|_| sought.share == Share::Whole);
+        if let Some(table) = spans.as_ref().and_then(|shelf| shelf.serving(start)) {
+            return Ok(walk.through(table));
         }
-        // A short list is walked sooner than it is searched.
-        let walks = record.plan.thresholds.walks;
-        let mut history = None;
-        if size > 2 * walks {
-            let own = account.lists.entry(list).or_insert(List::Walked(0));
-            if matches!(*own, List::Walked(tried) if tried >= walks * size) {
-                *own = match postings.sorted(bytes, list, meter) {
-                    Err(Halt::Memory) => List::Walked(0),
-                    sorted => List::Sorted(sorted?),
-                };
+        self.samples.resize_with(LENGTHS.len(), Shelf::default);
+        let each = (0..=level)
+            .rev()
+            .flat_map(|level| heads.get(level).into_iter().chain([&self.samples[level]]));
+        let before = walk.lce.steps;
+        let found = match each.into_iter().find_map(|shelf| shelf.serving(start)) {
+            Some(table) => {
+                let found = walk.through(table);
+                walk.misses *= 2;
+                found
             }
-            match own {
-                List::Walked(tried) => history = Some(tried),
-                List::Sorted(sorted) => {
-                    let alike = alike(bytes, sorted, needle);
-                    self.lce.steps += 2 * size.ilog2() as usize;
-                    // Where the text is frequent, the walk meets it after `size / alike.len()`
-                    // postings, and each of those is a cache miss.
-                    if alike.len().saturating_mul(alike.len()) <= 64 * size {
-                        return Ok(nearest(bytes, alike, &sought, &mut self.lce));
-                    }
-                }
+            None => {
+                let found = walk.scan();
+                walk.misses = walk.lce.steps - before;
+                found
             }
-        }
-        let mut tried = FIRST_TRIED;
-        let found = std::iter::from_fn(next).find(|&place| {
-            tried += 1;
-            self.lce.occurs(bytes, needle.clone(), place)
-        });
-        self.lce.steps += tried;
-        if let Some(history) = history {
-            *history += tried;
+        };
+        let (best, keys) = match (spans, heads.get_mut(level)) {
+            (Some(spans), _) => (spans, Keys::Spans(sought.copy)),
+            (_, Some(heads)) => (heads, Keys::Heads(sought.copy, LENGTHS[level])),
+            _ => (&mut self.samples[level], Keys::Samples(LENGTHS[level])),
+        };
+        if best.serving(start).is_none() {
+            best.wasted += walk.misses;
+            best.fill_if_due(record, (keys, start), &mut self.lent, purse.meter)?;
         }
         Ok(found)
     }
+}
 
-    /// The greatest of the `lengths` at which the text from `start` on occurs again: at least `gap`
-    /// symbols after its own end, and before `end`. Occurrences that are not indexed may count.
-    pub(super) fn longest(
-        &mut self,
-        record: Indexed,
-        id: SamplingId,
-        start: usize,
-        (least, mut most): (usize, usize),
-        (gap, mut end): (usize, usize),
-        meter: &mut Meter,
-    ) -> Outcome<Option<usize>> {
-        // Each occurrence found is extended, and the next has to be longer. That takes a few rounds,
-        // but in periodic text each gains only a period, so later rounds gallop.
-        self.check_account(record, id)?;
-        let places = end.saturating_sub(start + least);
-        let (mut best, mut round, mut has_failed) = (least - 1, 0u32, false);
-        while best < most {
-            let step = match has_failed {
-                true => (most - best).div_ceil(2),
-                false => 1 << round.saturating_sub(6).min(31),
+impl CopyShelves {
+    #[inline]
+    fn of<'s>(
+        all: &'s mut Vec<CopyShelves>,
+        record: &Indexed,
+        copy: PartId,
+    ) -> &'s mut CopyShelves {
+        let index = all
+            .iter()
+            .position(|shelves| shelves.copy == copy)
+            .unwrap_or_else(|| {
+                let part = &record.plan.parts[copy];
+                let shape = &record.plan.shapes[part.as_copy().1];
+                let reach = |start| record.reach_across(&shape.parts, start);
+                let has_few_starts = 16 * record.at(part.before).count()
+                    <= record.plan.thresholds.spans * record.bytes.len();
+                all.push(CopyShelves {
+                    copy,
+                    spans: has_few_spans(record, (part.before, part.after), reach)
+                        .then(Shelf::default),
+                    heads: vec![Shelf::default(); if has_few_starts { LENGTHS.len() } else { 0 }],
+                });
+                all.len() - 1
+            });
+        &mut all[index]
+    }
+}
+
+/// One lookup's way past the places that might hold the needle.
+struct Walk<'w> {
+    record: &'w Indexed<'w>,
+    sought: &'w Sought,
+    lce: &'w mut Lce,
+    misses: usize,
+}
+
+impl Walk<'_> {
+    /// Breaks if the place will do. Otherwise it gives the last place that need not be tried.
+    #[inline(always)]
+    fn try_place(&mut self, place: usize) -> ControlFlow<usize, usize> {
+        let (record, Sought { needle, share, .. }) = (self.record, self.sought);
+        let (copy, end) = (&record.plan.parts[self.sought.copy], place + needle.len());
+        self.lce.steps += 1;
+        if (*share == Share::Inside || record.at(copy.before).contains(place))
+            && (*share != Share::Whole || record.at(copy.after).contains(end))
+            && self.lce.occurs(record.bytes, needle.clone(), place)
+        {
+            return ControlFlow::Break(place);
+        }
+        self.misses += 1;
+        ControlFlow::Continue(match self.misses < MISSES {
+            true => place,
+            false => self.lce.pass_over(record, self.sought, place, self.misses),
+        })
+    }
+
+    #[inline]
+    fn scan(&mut self) -> Option<usize> {
+        let (mut places, direction) = (self.sought.places, self.sought.direction);
+        loop {
+            let (record, needle) = (self.record, self.sought.needle.clone());
+            let visit = |place: usize| match self.try_place(place) {
+                ControlFlow::Continue(last) if last == place => ControlFlow::Continue(()),
+                outcome => ControlFlow::Break(outcome),
             };
-            let length = most.min(best + step);
-            let sought = Sought {
-                needle: start..start + length,
-                keyed: length,
-                followers: 0,
-                places: start + length + gap..end,
-                direction: Direction::Backward,
+            let scanning = Scanning(record.bytes, needle, places, direction, visit);
+            let outcome = record.plan.kernel.run(scanning).break_value();
+            let reached = match outcome {
+                Some(ControlFlow::Break(place) | ControlFlow::Continue(place)) => place,
+                None => places.head(direction.opposite()),
             };
-            match self.find(record, id, sought, meter)? {
-                Some(place) => {
-                    let room = most.min(place - start - gap);
-                    best = length.max(self.lce.length(record.bytes, start, place, room));
-                    (end, round) = (place, round + 1);
-                }
-                None => (most, has_failed) = (length - 1, true),
-            }
-        }
-        if best < least {
-            // The next start will be asked about, and most of those fail too.
-            let scanned = &mut self.accounts[id].scanned;
-            *scanned = scanned.saturating_add(FAILURE_COST * (SCAN_OVERHEAD + places));
-        }
-        Ok((best >= least).then_some(best))
-    }
-
-    /// The greatest of the lengths at which the text from `start` on has so many later copies, no
-    /// two of which overlap.
-    pub(super) fn longest_of_several(
-        &mut self,
-        record: Indexed,
-        id: SamplingId,
-        start: usize,
-        (least, mut most): (usize, usize),
-        copies: usize,
-        meter: &mut Meter,
-    ) -> Outcome<Option<usize>> {
-        let (mut best, mut length) = (least - 1, least);
-        while best < most {
-            let mut last = Some(start);
-            for _ in 0..copies {
-                let Some(place) = last else { break };
-                let sought = Sought {
-                    needle: start..start + length,
-                    keyed: length,
-                    followers: 0,
-                    places: place + length..usize::MAX,
-                    direction: Direction::Forward,
-                };
-                last = self.find(record, id, sought, meter)?;
-            }
-            match last {
-                Some(_) => best = length,
-                None => most = length - 1,
-            }
-            length = (best + most).div_ceil(2);
-        }
-        Ok((best >= least).then_some(best))
-    }
-}
-
-/// Those of the sorted starts whose texts begin as the needle does.
-fn alike<'s>(bytes: &[u8], sorted: &'s [u32], needle: &Range<usize>) -> &'s [u32] {
-    let needle = &bytes[needle.start..needle.end.min(needle.start + SORTED_LENGTH)];
-    let order = |&start: &u32| {
-        let text = &bytes[start as usize..];
-        let common = scan::common_length(text, needle, needle.len());
-        match needle.get(common) {
-            None => std::cmp::Ordering::Equal,
-            own => text.get(common).cmp(&own),
-        }
-    };
-    let rest = &sorted[sorted.partition_point(|start| order(start).is_lt())..];
-    let mut bound = 1;
-    while rest
-        .get(bound - 1)
-        .is_some_and(|start| order(start).is_eq())
-    {
-        bound *= 2;
-    }
-    let unsure = &rest[bound / 2..rest.len().min(bound - 1)];
-    &rest[..bound / 2 + unsure.partition_point(|start| order(start).is_eq())]
-}
-
-/// Of some places in no order, the occurrence that is sought.
-fn nearest(bytes: &[u8], places: &[u32], sought: &Sought, lce: &mut Lce) -> Option<usize> {
-    let (mut open, mut found) = (sought.places.clone(), None);
-    let is_sure = sought.needle.len() <= SORTED_LENGTH;
-    lce.steps += places.len() / if is_sure { 8 } else { 1 };
-    for place in places.iter().map(|&place| place as usize) {
-        if open.contains(&place) && (is_sure || lce.occurs(bytes, sought.needle.clone(), place)) {
-            found = Some(place);
-            match sought.direction {
-                Direction::Forward => open.end = place,
-                Direction::Backward => open.start = place + 1,
+            self.lce.steps +=
+                2 + reached.abs_diff(places.head(direction)).min(places.width()) / 128;
+            match outcome? {
+                ControlFlow::Break(place) => return Some(place),
+                ControlFlow::Continue(last) => places = places.past(last, direction)?,
             }
         }
     }
-    found
-}
-
-struct Scanning<'s> {
-    bytes: &'s [u8],
-    sought: Sought,
-    lce: &'s mut Lce,
-}
-
-impl Job for Scanning<'_> {
-    type Output = Option<usize>;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) -> Option<usize> {
+    fn through(&mut self, table: &Postings) -> Option<usize> {
         let Sought {
-            needle,
-            places,
+            ref needle,
+            mut places,
             direction,
             ..
-        } = self.sought;
-        let check = |place: usize| {
-            self.lce.steps += 1;
-            match self.lce.occurs(self.bytes, needle.clone(), place) {
-                true => ControlFlow::Break(place),
-                false => ControlFlow::Continue(()),
+        } = *self.sought;
+        let (mut list, offset) = self.shortest_list(table);
+        if list.is_empty() {
+            // The needle itself is all there is.
+            return self
+                .try_place(Some(needle.start).filter(|&start| places.holds(start))?)
+                .break_value();
+        }
+        loop {
+            // The head of the list is mostly the next to try, so it is searched only if that is not.
+            let mut listed = *direction.nth(list, 0)? as usize;
+            let passed = match direction {
+                Forward if listed < places.first + offset => {
+                    list.partition_point(|&at| (at as usize) < places.first + offset)
+                }
+                Backward if listed > places.last + offset => {
+                    list.len() - list.partition_point(|&at| at as usize <= places.last + offset)
+                }
+                _ => 0,
+            };
+            listed = *direction.nth(list, passed)? as usize;
+            list = match direction {
+                Forward => &list[passed + 1..],
+                Backward => &list[..list.len() - passed - 1],
+            };
+            let place = listed
+                .checked_sub(offset)
+                .filter(|&place| places.holds(place))?;
+            match self.try_place(place) {
+                ControlFlow::Break(place) => return Some(place),
+                ControlFlow::Continue(last) => places = places.past(last, direction)?,
             }
+        }
+    }
+
+    /// A list that has every occurrence of the needle, and how far into it the listed place lies.
+    #[inline(always)]
+    fn shortest_list<'t>(&mut self, table: &'t Postings) -> (&'t [u32], usize) {
+        let (record, needle, keys) = (self.record, &self.sought.needle, table.keys);
+        let mut list_from = |start: usize| {
+            let window = keys.window(record);
+            if table
+                .recurring
+                .next(start)
+                .is_none_or(|at| at >= start + window)
+            {
+                return (&[][..], 0);
+            }
+            let at = keys.key_place(record, start);
+            self.lce.steps += 6 + window / 4;
+            (
+                table.under(keys.hash_at(record, at, needle)),
+                at - needle.start,
+            )
         };
-        scan::candidates(lanes, self.bytes, needle.clone(), places, direction, check).break_value()
+        let mut best = list_from(needle.start);
+        // Any part of the needle has a sample. Indentation has thousands of occurrences, and a
+        // stretch that has mutated has few.
+        if let Keys::Samples(length) = keys {
+            let spare = needle.len() - length;
+            let spare = if table.is_whole(record) {
+                spare
+            } else {
+                spare.min(length)
+            };
+            let mut others = [spare, spare / 2, spare / 4, 3 * spare / 4].into_iter();
+            while best.0.len() > LONG_LIST
+                && let Some(offset @ 1..) = others.next()
+            {
+                best = std::cmp::min_by_key(best, list_from(needle.start + offset), |list| {
+                    list.0.len()
+                });
+            }
+        }
+        best
+    }
+}
+
+impl Lce {
+    /// The last place that need not be tried, now that `place` has failed as the last of so many.
+    #[cold]
+    pub(super) fn pass_over(
+        &mut self,
+        record: &Indexed,
+        sought: &Sought,
+        place: usize,
+        misses: usize,
+    ) -> usize {
+        if misses.is_power_of_two() && misses >= MISSES {
+            self.look_for_period(record.bytes, sought.needle.start);
+            self.look_for_period(record.bytes, place);
+        }
+        let ends = record.at(record.plan.parts[sought.copy].after);
+        let needed = ends.next(place + sought.needle.len()).unwrap_or(usize::MAX);
+        self.last_alike(&sought.needle, (place, needed), sought.direction)
+    }
+}
+
+struct Scanning<'s, F>(&'s [u8], Range<usize>, Hull, Direction, F);
+
+impl<T, F: FnMut(usize) -> ControlFlow<T>> Job for Scanning<'_, F> {
+    type Output = ControlFlow<T>;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) -> ControlFlow<T> {
+        let Scanning(bytes, needle, places, direction, visit) = self;
+        scan::candidates(lanes, bytes, needle, places.range(), direction, visit)
     }
 }

@@ -1,70 +1,66 @@
-//! The index of a record: where else a text occurs, and how far two places agree.
+//! The index of a record: where the parts of a pattern can stand, and where else a text occurs.
 //!
 //! A backtracker that meets `(.{200,})(?=.*\1)` tries every length of the group and every length
-//! of the gap. With the index it is offered only those that can lead to a copy. `planner` finds the
-//! runs of a pattern that stand before a reference and turns them into jumps, and `jumps` lands
-//! them:
+//! of the gap. This one asks the text first. No answer depends on how the pattern is spelled, since
+//! each question is about the boundaries that its parts allow:
 //!
-//! - A gap ends, and a lookbehind starts, only before an occurrence of the capture. `lookup` finds
-//!   those, by `scan` until that has cost as much as building `postings` would. `sampling` says which
-//!   places these list.
-//! - A group ends only at a length that recurs. `near` finds those without a table if the copy
-//!   has to be near, and `lookup` otherwise.
+//! | Question | Answered by |
+//! | --- | --- |
+//! | Which copies does a match need, and what stands before each? | `plan`, once for the pattern |
+//! | Where can each part stand? | `outline` |
+//! | How far can a gap reach from here? | `reach` |
+//! | Which occurrences of a text lie in that window? | `lookup`, with `scan` or a `table` |
+//! | From where, and up to where, does a group have its copies? | `copies`, with `lce` |
 //!
-//! An offer may lead nowhere, since the backtracker still compares each copy. No way to a match is
-//! ever left out, and the order of preference is kept. `docs/repeats.md` has a worked example.
+//! `search` is the backtracker. It still compares each copy, no way to a match is ever left out,
+//! and the order of preference is kept. All its work comes out of a budget, since the worst case is
+//! another engine's business. `docs/repeats.md` has a worked example.
 
-mod context;
-mod jumps;
+mod bit_tree;
+mod copies;
+mod hull;
 mod lce;
 mod lookup;
-mod loops;
-mod minimizers;
-mod near;
-mod needed;
+mod outline;
 mod plan;
-mod planner;
-mod postings;
-mod sampling;
+mod purse;
+mod reach;
 mod scan;
-mod shard;
-mod sort;
+mod search;
 mod symbols;
+mod table;
 
-use super::Hints;
-use crate::meter::{Halt, Meter, Outcome};
-use crate::simd::Kernel;
-use crate::text::boundaries::Boundaries;
-use crate::text::runs::Runs;
+use crate::meter::{Meter, Outcome};
 use crate::text::{Text, unicode};
-pub(crate) use jumps::Cursor;
+use bit_tree::BitTree;
+use outline::Outline;
 pub(crate) use plan::Plan;
-use postings::Postings;
-pub(crate) use sampling::SamplingId;
-pub(crate) use scan::common_length;
-pub(crate) use sort::Suffixes;
+use plan::{ClassId, Station};
+pub(crate) use purse::Credit;
+pub(crate) use search::Seeker;
+use table::Tables;
 
 /// Where the index changes its way of working. `strategy` sets them, and gives the reasons.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Thresholds {
-    /// A group must be able to capture this many symbols to be looked up.
+    /// A pattern needs a group that can capture this many symbols. With 0 any group will do.
     pub(crate) capture: usize,
-    /// Captures up to this length are indexed at every place, longer ones by minimizers.
+    /// Needles up to this length are listed at every place, and longer ones by their minimizers.
     pub(crate) gram: usize,
-    /// So many places are scanned even if there are postings.
+    /// So many places are scanned even if there is a table.
     pub(crate) scan: usize,
-    /// Times that a record may be scanned before it is indexed.
-    pub(crate) scans: usize,
-    /// Times that a list of postings may be walked in vain before it is sorted by its texts.
-    pub(crate) walks: usize,
+    /// The sixteenths of its price that the lack of a table may cost.
+    pub(crate) patience: usize,
     /// A copy counts as near within this many times its least length.
     pub(crate) nearness: usize,
-    /// Near copies shorter than this are found by comparing the text with itself. At most 16.
+    /// Symbols that are worth a thread of their own.
+    pub(crate) share: usize,
+    /// A group or a copy has few spans if it has at most this many ends for each start.
+    pub(crate) spans: usize,
+    /// Near copies up to this length are found by comparing the text with itself. At most 31.
     pub(crate) short: usize,
     /// From this many equal symbols on, a comparison checks whether the text is periodic.
     pub(crate) periodic: usize,
-    /// Symbols that are worth a thread of their own.
-    pub(crate) share: usize,
 }
 
 /// What all threads know of one record. All methods take the same plan.
@@ -72,113 +68,74 @@ pub(crate) struct Thresholds {
 pub(crate) struct Index {
     /// The record with its case folded, if some reference ignores case.
     folded: Vec<u8>,
-    /// By class of the plan.
-    runs: Vec<Runs>,
-    /// Where the symbols on both sides let a match start, if the plan says anything of those.
-    starts: Boundaries,
-    /// By sampling of the plan.
-    postings: Vec<Table>,
-}
-
-#[derive(Default)]
-enum Table {
-    #[default]
-    Unbuilt,
-    Built(Box<Postings>),
-    /// It would pass the memory limit, so scanning goes on.
-    TooLarge,
+    outline: Outline,
+    tables: Tables,
 }
 
 /// A record with its index.
-#[derive(Clone, Copy)]
 pub(crate) struct Indexed<'r> {
     plan: &'r Plan,
+    index: &'r Index,
+    text: Text<'r>,
     /// One for each symbol, and equal wherever a reference finds the symbols equal.
     bytes: &'r [u8],
-    runs: &'r [Runs],
-    postings: &'r [Table],
-    kernel: Kernel,
 }
 
 impl Index {
-    /// Turns to a new record, in O(n) time.
+    /// Turns to a new record, in O(n + nm/64) time.
     pub(crate) fn begin(&mut self, plan: &Plan, text: Text, meter: &mut Meter) -> Outcome<()> {
-        self.postings.clear();
-        self.postings
-            .resize_with(plan.samplings.len(), Table::default);
-        meter.claim(plan.classes.len() * Runs::memory(text.len()))?;
-        self.runs.resize_with(plan.classes.len(), Runs::default);
-        for (class, symbols) in plan.classes.iter().enumerate() {
-            let (earlier, later) = self.runs.split_at_mut(class);
-            later[0].fill(|members| symbols.mark(text, plan.kernel, earlier, members));
-            meter.spend(1 + text.len() / 64)?;
-        }
+        self.tables.clear();
         self.folded.clear();
         if plan.ignores_case {
             meter.claim(text.len())?;
             meter.spend(text.len() / 16)?;
-            if text.is_decoded() {
-                let fold = |symbol: char| Text::byte_of(unicode::fold(symbol, true));
-                self.folded.extend(text.symbols(0..text.len()).map(fold));
-            } else {
-                self.folded
-                    .extend(text.bytes.iter().map(u8::to_ascii_uppercase));
+            self.folded
+                .extend(text.bytes.iter().map(u8::to_ascii_uppercase));
+            for (at, byte) in self
+                .folded
+                .iter_mut()
+                .enumerate()
+                .filter(|_| text.is_decoded())
+            {
+                if !byte.is_ascii() {
+                    *byte = Text::byte_of(unicode::fold(text.get(at).unwrap_or_default(), true));
+                }
             }
         }
-        if let Some(sampling) = plan.starts {
-            meter.claim(text.len() / 8)?;
-            let mut starts = std::mem::take(&mut self.starts);
-            starts.resize(text.len() + 1);
-            sampling.mark(self.of(plan, text), 0, starts.words_mut(), meter)?;
-            self.starts = starts;
-        }
-        Ok(())
-    }
-
-    /// Where a match can start, if that is known to be at few places.
-    #[inline]
-    pub(crate) fn hints(&self, plan: &Plan) -> Option<Hints<'_>> {
-        plan.starts.map(|_| Hints {
-            starts: &self.starts,
-            base: 0,
-        })
+        self.outline.draw(plan, text, meter)
     }
 
     #[inline]
     pub(crate) fn of<'r>(&'r self, plan: &'r Plan, text: Text<'r>) -> Indexed<'r> {
+        let bytes = if plan.ignores_case {
+            &self.folded
+        } else {
+            text.bytes
+        };
         Indexed {
             plan,
-            bytes: if plan.ignores_case {
-                &self.folded
-            } else {
-                text.bytes
-            },
-            runs: &self.runs,
-            postings: &self.postings,
-            kernel: plan.kernel,
+            index: self,
+            text,
+            bytes,
         }
     }
+}
 
-    /// Builds the postings that a [`Cursor`] has asked for, unless they are there.
-    pub(crate) fn build(
-        &mut self,
-        plan: &Plan,
-        text: Text,
-        sampling: SamplingId,
-        meter: &mut Meter,
-    ) -> Outcome<()> {
-        if !matches!(self.postings[sampling], Table::Unbuilt) {
-            return Ok(());
-        }
-        let room = meter.room();
-        self.postings[sampling] = match Postings::build(self.of(plan, text), sampling, meter) {
-            Ok(postings) => Table::Built(Box::new(postings)),
-            Err(Halt::Memory) => {
-                meter.release(room - meter.room());
-                Table::TooLarge
-            }
-            Err(halt) => return Err(halt),
-        };
-        Ok(())
+impl<'r> Indexed<'r> {
+    /// No match starts after this boundary.
+    pub(crate) fn last_start(&self) -> Option<usize> {
+        self.at(self.plan.root.first).previous(self.bytes.len())
+    }
+
+    /// The boundaries at which a match can pass this station.
+    #[inline(always)]
+    fn at(&self, station: Station) -> &'r BitTree {
+        &self.index.outline.stations[station]
+    }
+
+    /// The boundaries at which a run of the class has to stop, unless it never has to.
+    #[inline(always)]
+    fn stops(&self, class: ClassId) -> Option<&'r BitTree> {
+        Some(&self.index.outline.stops[class]).filter(|stops| !stops.is_full())
     }
 }

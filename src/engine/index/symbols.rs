@@ -4,16 +4,10 @@ use regex_syntax::hir::ClassUnicode;
 
 use crate::simd::{ByteSet, Job, Kernel, Lanes};
 use crate::text::boundaries::Boundaries;
-use crate::text::runs::Runs;
 use crate::text::{Text, unicode};
-
-/// The number of a class among those of a plan.
-pub(super) type ClassId = usize;
 
 pub(super) struct Symbols {
     pub(super) class: ClassUnicode,
-    /// Pairs of earlier classes. After a symbol of the first, one of the second is no member.
-    pub(super) breaks: Vec<(ClassId, ClassId)>,
     /// The members below 256, for a record whose bytes are its symbols.
     bytes: ByteSet,
     /// For a decoded record: the members in ASCII, and all else if any of that is a member.
@@ -38,32 +32,30 @@ impl Symbols {
             }),
             is_mixed: !class.is_ascii() && !others.is_ascii(),
             class,
-            breaks: Vec::new(),
         }
     }
 
-    /// Makes the set of the boundaries before a member, given the runs of the `earlier` classes.
-    pub(super) fn mark(
-        &self,
-        text: Text,
-        kernel: Kernel,
-        earlier: &[Runs],
-        members: &mut Boundaries,
-    ) {
+    pub(super) fn is_everything(&self) -> bool {
+        self.class == unicode::everything()
+    }
+
+    /// Whether a member follows this boundary.
+    #[inline(always)]
+    pub(super) fn follows(&self, text: &Text, at: usize) -> bool {
+        match text.bytes.get(at) {
+            Some(&byte) if byte.is_ascii() || !text.is_decoded() => self.bytes.contains(byte),
+            _ => (text.get(at)).is_some_and(|symbol| unicode::contains(&self.class, symbol)),
+        }
+    }
+
+    /// Makes the set of the boundaries before a member.
+    pub(super) fn mark(&self, text: Text, kernel: Kernel, members: &mut Boundaries) {
         members.resize(text.len() + 1);
         kernel.run(Marking {
             symbols: self,
             text,
             words: members.words_mut(),
         });
-        for &(before, after) in &self.breaks {
-            let [before, after] = [before, after].map(|class| earlier[class].members().words());
-            let mut carry = 0;
-            for ((word, before), after) in members.words_mut().iter_mut().zip(before).zip(after) {
-                *word &= !((before << 1 | carry) & after);
-                carry = before >> 63;
-            }
-        }
     }
 }
 

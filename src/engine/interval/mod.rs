@@ -26,6 +26,7 @@ mod region;
 mod regular_gap;
 mod repeats;
 mod shape;
+mod sort;
 mod subject;
 mod suffixes;
 mod tree;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::marks::Marks;
-use crate::engine::index::Suffixes;
+use super::sort::Suffixes;
 use crate::text::boundaries::Boundaries;
 
 const NO_RANK: u32 = u32::MAX;

@@ -6,8 +6,9 @@
 use suffix::SuffixTable;
 
 use super::keys::Keys;
-use crate::engine::index::{Suffixes, common_length};
+use super::sort::Suffixes;
 use crate::meter::{Halt, Meter, Outcome};
+use crate::text::comparison::common_length;
 
 /// Sorts them, and leaves the common lengths in symbols. Suffixes that agree on `deepest` symbols
 /// may be left in any order.

@@ -176,7 +176,6 @@ impl Groups {
             | Node::ResetStart
             | Node::Skip(_)
             | Node::SearchStart => Lengths::exactly(0),
-            &Node::Jump { min, max, .. } => Lengths { min, max },
             Node::Call(group) => self[*group].call_lengths,
             Node::Concat(nodes) => nodes
                 .iter()
@@ -225,7 +224,6 @@ impl Groups {
                 Node::Call(group) if copies.insert((group, false)) => {
                     ranges.extend(self.copy_alphabet(group, false).iter())
                 }
-                Node::Jump { .. } => return unicode::everything(),
                 Node::Look { .. } => {}
                 _ => waiting.extend(node.children()),
             }
@@ -280,7 +278,7 @@ impl Groups {
             | Node::ResetStart
             | Node::Skip(_)
             | Node::SearchStart => Some(nothing()),
-            Node::Call(_) | Node::Jump { .. } => None,
+            Node::Call(_) => None,
             Node::Concat(nodes) => nodes.iter().try_fold(nothing(), |all, node| {
                 product(&all, &self.values(node, fuel)?, fuel)
             }),

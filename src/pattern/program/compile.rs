@@ -209,8 +209,7 @@ impl Compiler<'_> {
             | Inst::EndScope
             | Inst::Return
             | Inst::Rewind { .. }
-            | Inst::Skip { .. }
-            | Inst::Jump { .. } => Firsts::ALL,
+            | Inst::Skip { .. } => Firsts::ALL,
             _ => inst
                 .successors()
                 .map(|pc| *self.program.firsts(pc))
@@ -299,7 +298,6 @@ impl Compiler<'_> {
                 }
             },
             Node::ResetStart => self.push(Inst::ResetStart { next }),
-            Node::Jump { site, .. } => self.push(Inst::Jump { site, next }),
             Node::SearchStart => self.push(Inst::SearchStart { next }),
             Node::Skip(group) => self.push(Inst::Skip {
                 group: group as u32,
@@ -559,10 +557,6 @@ impl Compiler<'_> {
         } else {
             self.push(Inst::Arrive { next: end })
         };
-        // A jump at the head of a lookbehind goes back itself.
-        if let [Node::Jump { .. }, ..] = branch.parts() {
-            return self.node(branch, end);
-        }
         let next = self.node(branch, end);
         self.program.rewinds.push(lengths);
         self.push(Inst::Rewind {

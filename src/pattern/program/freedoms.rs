@@ -204,7 +204,6 @@ impl Counter<'_> {
             Inst::Take { count, .. } => zone.advance(Lengths::exactly(count as usize)),
             Inst::Run { most, .. } => zone.advance(Counter::run_lengths(most)),
             Inst::Reference { group, .. } => zone.advance(self.groups[group as usize].lengths),
-            Inst::Jump { .. } => zone.advance(Lengths::ANY),
             Inst::Rewind { lengths, .. } => zone.rewind(self.program.rewinds[lengths as usize]),
             Inst::Open { group, .. } if self.groups[group as usize].is_read() => {
                 zone.assign(Point::Opening(group), Point::Here)
@@ -326,7 +325,7 @@ impl Counter<'_> {
                         false => Cost::UNKNOWN,
                     };
                 }
-                Inst::Call { .. } | Inst::Jump { .. } => {
+                Inst::Call { .. } => {
                     work = states.times(Cost::LINEAR);
                     out = work;
                 }

@@ -129,11 +129,6 @@ pub(crate) enum Inst {
     SearchStart {
         next: Pc,
     },
-    /// Goes on at each boundary that the caller of the backtracker offers for this site.
-    Jump {
-        site: u32,
-        next: Pc,
-    },
 }
 
 /// The order in which a run offers its lengths.
@@ -167,7 +162,6 @@ impl Inst {
             | Inst::Arrive { next }
             | Inst::Skip { next, .. }
             | Inst::Gate { next, .. }
-            | Inst::Jump { next, .. }
             | Inst::SearchStart { next }
             | Inst::ResetStart { next } => [next, none, none],
             Inst::Split { first, second } => [first, second, none],

@@ -44,7 +44,7 @@ pub(crate) fn has_few_values(program: &Program, groups: &Groups, liveness: &Live
             groups[group as usize].few_values().is_some()
         }
         Inst::Rewind { lengths, .. } => program.rewinds[lengths as usize].is_bounded(),
-        Inst::Call { .. } | Inst::Jump { .. } => false,
+        Inst::Call { .. } => false,
         _ => true,
     };
     program.insts.iter().all(is_few) && check_products(program, groups, liveness).is_ok()

@@ -72,13 +72,6 @@ pub(crate) enum Node {
     Skip(GroupId),
     /// `\G`: holds where the search for this match began.
     SearchStart,
-    /// Any text of these lengths, whose ends an index offers to the backtracker one by one. At the
-    /// head of a lookbehind it offers the starts of that. No parser makes it.
-    Jump {
-        site: u32,
-        min: usize,
-        max: usize,
-    },
 }
 
 /// What a conditional asks. A negated question is written by swapping the branches.

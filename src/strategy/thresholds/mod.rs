@@ -27,11 +27,12 @@ pub(crate) struct Thresholds {
     /// Scales every budget of the backtracker, in sixteenths.
     pub(crate) backtracking: usize,
     /// The same for the backtracker with an index.
-    pub(crate) jumping: usize,
+    pub(crate) seeking: usize,
     /// From this length on, a record is searched with its index at once.
     pub(crate) indexing: usize,
-    /// From this length on, an index is tried for an anchored pattern too.
-    pub(crate) indexing_one_start: usize,
+    /// From this length on, the tables of the engines that carry the bound miss the cache, and cost
+    /// a hundred steps a symbol. The search with an index then gets far longer.
+    pub(crate) long: usize,
     pub(crate) index: index::Thresholds,
     pub(crate) interval: interval::Thresholds,
 }
@@ -41,28 +42,27 @@ impl Default for Thresholds {
         Thresholds {
             prefilter: Prefilter::default(),
             backtracking: 16,
-            jumping: 16,
+            seeking: 16,
             // Below this the sieve's probes reach across most of a record.
             indexing: 2048,
-            // With one start no budget is earned, and below this the interval engine is as quick.
-            indexing_one_start: 1 << 16,
+            long: 1 << 16,
             index: index::Thresholds {
                 // One or two symbols recur so soon that trying each place is quicker.
                 capture: 3,
                 // The least key that tells the places of a chromosome apart.
                 gram: 16,
                 // About what one lookup costs in cache misses.
-                scan: 2048,
-                // Building sparse postings costs about this many scans.
-                scans: 4,
-                // Sorting costs some ten walks. Lists that get this far are mostly asked far more.
-                walks: 4,
-                // Probes then cost about 8 vector comparisons a symbol, as much as an index does.
-                nearness: 256,
-                // A word of comparisons serves 48 starts and the 16 symbols after each.
-                short: 16,
+                scan: 1024,
+                // A search that has wasted this much mostly goes on to waste far more.
+                patience: 3,
+                // Reading the windows then costs about as much as a table does.
+                nearness: 16,
+                // A word has one end and a dotted name two. With more, the lists get longer than the text.
+                spans: 2,
+                // A word of comparisons then serves at least 31 starts.
+                short: 15,
                 // Looking for a period costs about as much as comparing this many symbols.
-                periodic: 8192,
+                periodic: 2048,
                 // About a tenth of a millisecond of work, which is a few times what waking a thread costs.
                 share: 1 << 16,
             },
@@ -90,13 +90,6 @@ impl Thresholds {
         (steps * self.backtracking / 16) >> losses.min(4)
     }
 
-    /// The steps that it gets besides on a long record, if the pattern is not linear and has no
-    /// index. The other engines' tables then cost a hundred steps a symbol in cache misses.
-    #[inline]
-    pub(super) fn budget_without_index(&self, length: usize) -> usize {
-        64 * length.saturating_sub(self.indexing_one_start) * self.backtracking / 16
-    }
-
     /// Its steps where the search with an index comes next. That costs a few steps a symbol, and some
     /// hundreds for each record.
     #[inline]
@@ -104,23 +97,25 @@ impl Thresholds {
         ((768 + 2 * length) * self.backtracking / 16) >> losses.min(4)
     }
 
-    /// The steps with which the search with an index sets out. The longer a record, the more the
-    /// interval engine's tables cost in cache misses and in memory, and the longer it is put off.
+    /// The steps with which the search with an index sets out.
     pub(super) fn indexed_budget(&self, length: usize) -> usize {
-        let steps = 1024 + 2 * length + 16 * length.saturating_sub(1 << 16);
-        steps * self.jumping / 16
+        (1024 + 2 * length + 32 * length.saturating_sub(self.long)) * self.seeking / 16
     }
 
     /// The steps that it earns for each start that it passes. Listing with the interval engine
     /// costs at least as much.
-    pub(super) fn indexed_rate(&self) -> usize {
-        6 * self.jumping
+    pub(super) fn indexed_rate(&self, length: usize) -> usize {
+        (if length < self.long { 6 } else { 16 }) * self.seeking
     }
 
-    /// The same where the general engine comes next, which has no index and takes at least
-    /// quadratic time.
-    pub(super) fn indexed_rate_without_graph(&self, length: usize) -> usize {
-        self.indexed_rate() * (length / 256).min(256)
+    /// The steps that it gets when those are spent, unless the bound is linear. Without a graph the
+    /// general engine comes next, which has no index and takes at least quadratic time.
+    pub(super) fn second_indexed_budget(&self, length: usize, has_graph: bool) -> usize {
+        let steps = match has_graph {
+            true => 32 * length.saturating_sub(self.long),
+            false => length.saturating_mul((length / 256).min(256)),
+        };
+        steps.saturating_mul(self.seeking)
     }
 
     /// O(n²) steps, for a backtracker whose alternative is the general engine or no answer.
@@ -144,18 +139,18 @@ impl Thresholds {
         Thresholds {
             prefilter,
             backtracking: one_of([0, 1, 16]),
-            jumping: one_of([0, 1, 16]),
+            seeking: one_of([0, 1, 16]),
             indexing: one_of([0, 0, 2048]),
-            indexing_one_start: one_of([0, 0, 1 << 16]),
+            long: one_of([0, 0, 1 << 16]),
             index: index::Thresholds {
                 capture: one_of([0, 0, 3]),
                 gram: one_of([1, 2, 16]),
                 scan: one_of([0, 0, 8]),
-                scans: one_of([0, 0, 32]),
-                walks: one_of([0, 0, 1]),
-                nearness: one_of([0, 4, 256]),
-                short: one_of([0, 4, 16]),
-                periodic: one_of([8, 16, 8192]),
+                patience: one_of([0, 0, 4]),
+                spans: one_of([0, 2, 64]),
+                nearness: one_of([0, 0, 16]),
+                short: one_of([0, 4, 15]),
+                periodic: one_of([8, 16, 2048]),
                 share: one_of([1, 4, 16]),
             },
             interval: interval::Thresholds {

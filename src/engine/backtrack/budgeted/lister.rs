@@ -47,7 +47,6 @@ impl Lister {
         Attempts::search(
             program,
             (text, query),
-            None,
             &mut self.registers,
             budget,
             meter,

@@ -8,7 +8,7 @@ mod registers;
 mod runs;
 mod search;
 
-use crate::engine::{Found, Jumps, Query, Verdict};
+use crate::engine::{Found, Query, Verdict};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::program::Program;
 use crate::text::Text;
@@ -27,20 +27,11 @@ impl Budgeted {
         &mut self,
         program: &Program,
         (text, query): (&Text, &Query),
-        jumps: Option<&mut dyn Jumps>,
         budget: &mut usize,
         meter: &mut Meter,
         found: &mut Found,
     ) -> Outcome<Verdict> {
         let (registers, harvest) = (&mut self.registers, Harvest::One(found));
-        Attempts::search(
-            program,
-            (text, query),
-            jumps,
-            registers,
-            budget,
-            meter,
-            harvest,
-        )
+        Attempts::search(program, (text, query), registers, budget, meter, harvest)
     }
 }

@@ -3,14 +3,14 @@
 use super::lister::{Spanned, resumption};
 use super::registers::Registers;
 use super::runs::{Needle, Reader};
-use crate::engine::backtrack::copy::Comparison;
 use crate::engine::backtrack::starts::Starts;
 use crate::engine::backtrack::{KEPT_FRAMES, SLICE};
-use crate::engine::{Found, Goal, Jump, Jumps, Query, Slot, Verdict};
+use crate::engine::{Found, Goal, Query, Slot, Verdict};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::program::fused::{Cut, Fused, Op, Purpose, Run, Source, Ways};
 use crate::pattern::program::{Inst, Program, SetId};
 use crate::text::Text;
+use crate::text::comparison::Comparison;
 
 /// By byte, whether it is an ASCII word character.
 const IS_WORD: [bool; 256] = {
@@ -50,7 +50,6 @@ impl Attempts<'_, '_> {
     pub(super) fn search(
         program: &Program,
         (text, query): (&Text, &Query),
-        jumps: Option<&mut dyn Jumps>,
         registers: &mut Registers,
         budget: &mut usize,
         meter: &mut Meter,
@@ -74,18 +73,14 @@ impl Attempts<'_, '_> {
             harvest,
         };
         let verdict = match purpose.decoded {
-            true => attempts.run::<true>(registers, jumps),
-            false => attempts.run::<false>(registers, jumps),
+            true => attempts.run::<true>(registers),
+            false => attempts.run::<false>(registers),
         };
         registers.shrink(KEPT_FRAMES);
         verdict
     }
 
-    fn run<const DECODED: bool>(
-        mut self,
-        registers: &mut Registers,
-        mut jumps: Option<&mut dyn Jumps>,
-    ) -> Outcome<Verdict> {
+    fn run<const DECODED: bool>(mut self, registers: &mut Registers) -> Outcome<Verdict> {
         let Attempts {
             program,
             fused,
@@ -428,29 +423,6 @@ impl Attempts<'_, '_> {
                     Op::SearchStart { next } => {
                         if at == query.search_start {
                             go!(next);
-                        }
-                    }
-                    Op::Jump {
-                        site,
-                        is_resumed,
-                        again,
-                        next,
-                    } => {
-                        let slots = &registers.slots[..program.groups];
-                        let jump = Jump {
-                            site,
-                            at,
-                            last: is_resumed.then_some(last),
-                            longest,
-                            slots,
-                        };
-                        let jumps = jumps.as_mut().expect("a program with jumps is given them");
-                        let mut cost = 0;
-                        let landing = jumps.next(jump, &mut cost, self.meter)?;
-                        steps += cost;
-                        if let Some(landing) = landing {
-                            registers.choose(again, at, landing);
-                            go!(next, landing);
                         }
                     }
                 }

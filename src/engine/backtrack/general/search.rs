@@ -4,13 +4,13 @@ use super::General;
 use super::copies::Logged;
 use super::path::Frame;
 use super::scope::EVERYWHERE;
-use crate::engine::backtrack::copy::Comparison;
 use crate::engine::backtrack::starts::Starts;
 use crate::engine::backtrack::{Knowledge, SLICE};
 use crate::engine::{Found, Goal, Query, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::pattern::program::{Inst, Pc, Program};
 use crate::text::Text;
+use crate::text::comparison::Comparison;
 
 /// Where to go on, or `None` to backtrack.
 pub(super) type Next = Option<(Pc, usize)>;
@@ -200,7 +200,7 @@ impl<'e> Exploration<'e> {
         let (program, text, path) = (self.program, &self.text, &mut self.general.path);
         let guide_of = |group: u32| self.knowledge.guide.filter(|guide| guide.leads(group));
         match program.insts[pc as usize] {
-            Inst::Fail | Inst::Match | Inst::Jump { .. } => None,
+            Inst::Fail | Inst::Match => None,
             Inst::Take {
                 set,
                 count: 1,

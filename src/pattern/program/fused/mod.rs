@@ -251,13 +251,6 @@ pub(crate) enum Op {
     SearchStart {
         next: Pc,
     },
-    /// `again` is this op with `is_resumed` set.
-    Jump {
-        site: u32,
-        is_resumed: bool,
-        again: Pc,
-        next: Pc,
-    },
 }
 
 pub(crate) struct Fused {

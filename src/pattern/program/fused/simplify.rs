@@ -9,31 +9,19 @@ pub(super) struct Simplified<'p> {
     insts: Vec<Inst>,
     /// By instruction, the first from there on that does something.
     landings: Vec<Pc>,
-    /// Whether every group has to be right at all times, for the caller or for a jump.
-    pub(super) shows_groups: bool,
 }
 
 impl<'p> Simplified<'p> {
     pub(super) fn of(program: &'p Program, purpose: Purpose) -> Simplified<'p> {
-        let has_jumps = program
-            .insts
-            .iter()
-            .any(|inst| matches!(inst, Inst::Jump { .. }));
         let mut simplified = Simplified {
             program,
             purpose,
             insts: program.insts.clone(),
             landings: (0..program.insts.len() as Pc).collect(),
-            shows_groups: purpose.captures || has_jumps,
         };
         if !purpose.captures {
-            let is_read = if has_jumps {
-                program.usage.iter().map(|usage| usage.is_read).collect()
-            } else {
-                liveness::scopes(program)
-                    .for_each(|(scope, end)| simplified.absorb_copy(scope, end));
-                simplified.read_groups()
-            };
+            liveness::scopes(program).for_each(|(scope, end)| simplified.absorb_copy(scope, end));
+            let is_read = simplified.read_groups();
             simplified.drop_groups(&is_read);
         }
         liveness::scopes(program).for_each(|(scope, _)| simplified.open_atomic_run(scope));

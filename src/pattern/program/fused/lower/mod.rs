@@ -50,7 +50,7 @@ pub(super) fn lower(code: &Simplified) -> Fused {
 
 fn leading_run(code: &Simplified) -> Option<SetId> {
     let (program, mut pc, mut taken) = (code.program, code.program.start, None);
-    (!program.skips && code.shows_groups == code.purpose.captures).then_some(())?;
+    (!program.skips).then_some(())?;
     loop {
         pc = match code.inst(pc) {
             Inst::Open { group, next } if !program.usage[group as usize].is_read => next,
@@ -91,9 +91,9 @@ impl Lowerer<'_> {
     fn study_groups(&mut self) {
         let program = self.code.program;
         let has_readers = program.usage.iter().any(|usage| usage.is_read);
-        let liveness = (has_readers && !self.code.shows_groups).then(|| Liveness::of(program));
+        let liveness = (has_readers && !self.code.purpose.captures).then(|| Liveness::of(program));
         for (group, usage) in (0..).zip(&program.usage) {
-            let is_seen_early = self.code.shows_groups
+            let is_seen_early = self.code.purpose.captures
                 || liveness.as_ref().is_some_and(|liveness| {
                     liveness.is_live(program.start, Variable::Capture(group))
                 });
@@ -325,21 +325,6 @@ impl Lowerer<'_> {
             Inst::SearchStart { next } => Op::SearchStart {
                 next: self.go(next),
             },
-            Inst::Jump { site, next } => {
-                let (again, next) = (self.fused.ops.len() as Pc, self.go(next));
-                self.append(Op::Jump {
-                    site,
-                    is_resumed: true,
-                    again,
-                    next,
-                });
-                Op::Jump {
-                    site,
-                    is_resumed: false,
-                    again,
-                    next,
-                }
-            }
         }
     }
 

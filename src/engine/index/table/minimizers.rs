@@ -4,15 +4,14 @@
 //! about two places are chosen for each window's width. Schleimer, Wilkerson and Aiken call it
 //! winnowing. Of equal hashes the last wins.
 
-use super::Indexed;
-use super::scan::{first_bytes, word};
+use crate::engine::index::Indexed;
 use crate::meter::{Meter, Outcome};
 use crate::simd::{Job, Lanes};
 use crate::text::boundaries::Boundaries;
+use crate::text::comparison::{first_bytes, word};
 
 /// Windows that are worked out together. A place among theirs fits in 16 bits.
 const BATCH: usize = 1 << 11;
-pub(super) const WIDEST: usize = (1 << 16) - BATCH;
 
 /// The places in a window, and the bytes after a place that may be hashed.
 type Shape = (usize, usize);
@@ -24,38 +23,19 @@ fn rank(low: u32, high: u32) -> u32 {
     mixed & 0xFFFF_0000
 }
 
-/// The minimizer of the last window asked about.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Minimizer {
-    /// The window's two ends.
-    start: usize,
-    end: usize,
-    at: usize,
-    rank: u32,
-}
-
-impl Minimizer {
-    /// The minimizer of the window from `start` on. A window that slides costs O(1) a place in the
-    /// long run.
-    #[inline(always)]
-    pub(super) fn of(&mut self, bytes: &[u8], start: usize, (window, gram): Shape) -> usize {
-        if start < self.start || start > self.at || self.end == 0 {
-            (self.end, self.rank) = (start, u32::MAX);
-        }
-        for at in self.end..start + window {
-            let word = word(bytes, at) & first_bytes(gram);
-            let rank = rank(word as u32, (word >> 32) as u32);
-            self.at = std::hint::select_unpredictable(rank <= self.rank, at, self.at);
-            self.rank = self.rank.min(rank);
-        }
-        (self.start, self.end) = (start, start + window);
-        self.at
-    }
+/// The minimizer of the window from `start` on.
+#[inline]
+pub(super) fn of(bytes: &[u8], start: usize, (window, gram): Shape) -> usize {
+    let ranked = (0..window).map(|offset| {
+        let word = word(bytes, start + offset) & first_bytes(gram);
+        rank(word as u32, (word >> 32) as u32) | (0xFFFF - offset as u32)
+    });
+    start + (0xFFFF - ranked.fold(u32::MAX, u32::min) as u16 as usize)
 }
 
 /// Sets the bits of all minimizers in some words, from number `first` on, of a set of places.
 pub(super) fn mark(
-    record: Indexed,
+    record: &Indexed,
     shape @ (window, gram): Shape,
     first: usize,
     words: &mut [u64],
@@ -69,7 +49,7 @@ pub(super) fn mark(
     for start in (places.start.saturating_sub(window - 1)..end).step_by(BATCH) {
         let count = BATCH.min(end - start);
         meter.spend(count / 4)?;
-        record.kernel.run(Winnowing {
+        record.plan.kernel.run(Winnowing {
             bytes: &record.bytes[start..],
             shape,
             count,

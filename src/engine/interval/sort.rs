@@ -3,18 +3,18 @@
 
 use std::ops::Range;
 
-use super::scan::common_length;
 use crate::meter::{Meter, Outcome};
+use crate::text::comparison::common_length;
 
 /// Bytes in a digit. Its last byte says how many of them the suffix has.
 const DIGIT: usize = 7;
 
 #[derive(Default)]
-pub(crate) struct Suffixes {
+pub(super) struct Suffixes {
     /// The boundaries at which they start; sorted by [`Suffixes::sort_directly`].
-    pub(crate) order: Vec<u32>,
+    pub(super) order: Vec<u32>,
     /// Bytes that each has in common with the one before it.
-    pub(crate) common: Vec<u32>,
+    pub(super) common: Vec<u32>,
     digits: Vec<(u64, u32)>,
     ties: Vec<(Range<usize>, usize)>,
 }
@@ -22,7 +22,7 @@ pub(crate) struct Suffixes {
 impl Suffixes {
     /// Sorts them, unless that takes more than `budget` steps. A symbol has `width` bytes. Suffixes
     /// that agree on `deepest` bytes may be left in any order.
-    pub(crate) fn sort_directly(
+    pub(super) fn sort_directly(
         &mut self,
         bytes: &[u8],
         width: usize,

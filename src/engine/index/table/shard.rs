@@ -92,18 +92,18 @@ impl Shard {
         &self.places[self.keys[key].1 as usize..self.keys[key + 1].1 as usize]
     }
 
-    /// Each key's places. None is empty.
-    pub(super) fn lists(&self) -> impl Iterator<Item = &[u32]> {
-        (0..self.keys.len() - 1).map(|key| self.list(key))
+    /// All that are kept.
+    pub(super) fn places(&self) -> &[u32] {
+        &self.places
     }
 }
 
 /// Two Bloom filters, word by word side by side: of the keys seen, and of those seen again. They
 /// spare the sort most keys that occur once.
-struct Seen(Vec<[u64; 2]>);
+pub(super) struct Seen(Vec<[u64; 2]>);
 
 impl Seen {
-    fn new(keys: usize) -> Seen {
+    pub(super) fn new(keys: usize) -> Seen {
         Seen(vec![[0; 2]; (keys / 8).next_power_of_two()])
     }
 
@@ -114,11 +114,17 @@ impl Seen {
     }
 
     #[inline(always)]
-    fn add(&mut self, posting: Posting) {
+    pub(super) fn add(&mut self, posting: Posting) {
         let (word, bits) = self.place(posting);
         let [once, again] = &mut self.0[word];
         *again |= if *once & bits == bits { bits } else { 0 };
         *once |= bits;
+    }
+
+    #[inline(always)]
+    pub(super) fn once(&self, posting: Posting) -> bool {
+        let (word, bits) = self.place(posting);
+        self.0[word][0] & bits == bits
     }
 
     #[inline(always)]

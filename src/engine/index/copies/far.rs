@@ -1,0 +1,364 @@
+//! Captures whose copies may be anywhere.
+//!
+//! If a capture has its copies, the text of any shorter one from the same start recurs too. So all
+//! there is to know about a start is the last end that has copies. It is found by asking for ever
+//! longer needles, each one symbol longer than the best repeat so far, until one has no occurrence.
+//! Growing the needle to the left instead shows how many starts fail together.
+
+use super::Inquiry;
+use crate::engine::index::hull::Hull;
+use crate::engine::index::lookup::{Share, Sought, table_length};
+use crate::engine::index::plan::{Link, MOST_LINKS};
+use crate::engine::index::purse::Spending;
+use crate::pattern::analysis::Lengths;
+use crate::pattern::syntax::GroupId;
+use crate::text::boundaries::Direction::{Backward, Forward};
+
+/// Every capture that starts in one hull and ends in the other. The starts lie before the ends.
+#[derive(Clone, Copy)]
+struct Captures {
+    starts: Hull,
+    ends: Hull,
+}
+
+/// How far from the capture the copy of each link lies, after a 0 for the capture itself.
+type Distances = [isize; MOST_LINKS + 1];
+
+#[derive(Default)]
+pub(super) struct Far {
+    /// No capture from these starts has its copies if it ends here or later.
+    barren: Option<(Hull, usize)>,
+    opening: Option<Opening>,
+    /// The last end that the start before had. The next one mostly lies in the same repeat.
+    former_end: usize,
+}
+
+/// The start that was last asked about.
+#[derive(Clone, Copy)]
+struct Opening {
+    at: usize,
+    /// The best end so far that has copies.
+    best: Option<usize>,
+    /// The later ends that may have.
+    open: Option<Hull>,
+}
+
+impl Far {
+    /// The first of the `starts` that may have a capture, or else the last start that has none.
+    pub(super) fn next(
+        &mut self,
+        inquiry: &mut Inquiry,
+        starts: Hull,
+        least_end: usize,
+    ) -> Spending<Result<usize, usize>> {
+        let (record, capture, mut from) = (inquiry.record, inquiry.capture, starts.first);
+        loop {
+            let start = inquiry
+                .lookup
+                .next_recurring(record, from, capture.body.lengths.min);
+            let start = start.and_then(|start| record.at(capture.opening).next(start));
+            let Some(start) = start.filter(|&start| start <= starts.last) else {
+                return Ok(Err(start.map_or(usize::MAX - 1, |start| start - 1)));
+            };
+            inquiry.purse.pass(start, record.bytes.len());
+            inquiry.lookup.lce.steps += 2;
+            let ends = inquiry.ends(start).and_then(|ends| ends.from(least_end));
+            let Some(ends) = ends else {
+                from = start + 1;
+                continue;
+            };
+            match self.rule_out(inquiry, (start, ends), least_end)? {
+                Ok(end) => {
+                    self.open(inquiry, start).note(end);
+                    return Ok(Ok(start));
+                }
+                Err(last) => from = last + 1,
+            }
+        }
+    }
+
+    fn open(&mut self, inquiry: &Inquiry, start: usize) -> &mut Opening {
+        if let Some(former) = self.opening.take_if(|opening| opening.at != start) {
+            self.former_end = former.best.unwrap_or(0);
+        }
+        self.opening.get_or_insert_with(|| Opening {
+            at: start,
+            best: None,
+            open: inquiry.ends(start).and_then(|ends| ends.after(start)),
+        })
+    }
+
+    /// The last end from this start that has copies. Once it has passed `wanted` it looks no further.
+    pub(super) fn last_end(
+        &mut self,
+        inquiry: &mut Inquiry,
+        start: usize,
+        wanted: usize,
+    ) -> Spending<Option<usize>> {
+        let mut opening = *self.open(inquiry, start);
+        let (closing, mut successes) = (inquiry.record.at(inquiry.capture.closing), 0u32);
+        while opening.best < Some(wanted)
+            && let Some(open) = opening.open.and_then(|open| closing.tighten(open))
+        {
+            // In periodic text each repeat is only a period longer than the last, so the needle
+            // grows ever faster.
+            let leap = (1usize << successes.min(32)) / 16;
+            let least = match open.holds(self.former_end) {
+                true => self.former_end,
+                false => open.last.min(open.first + leap),
+            };
+            let ends = Hull {
+                first: least,
+                ..open
+            };
+            let found = match self.barren {
+                Some((starts, end)) if starts.holds(start) && end <= least => None,
+                // The start before failed at this end too, so the next ones may as well.
+                Some((_, end)) if end == least => {
+                    self.rule_out(inquiry, (start, ends), least)?.ok()
+                }
+                _ => inquiry
+                    .served(Hull::only(start), ends)?
+                    .map(|served| served.ends.last),
+            };
+            if let Some(end) = found {
+                opening.note(end);
+                successes += 1;
+            } else {
+                (opening.open, successes) = (open.before(least), 0);
+                if self
+                    .barren
+                    .is_none_or(|(starts, end)| !starts.holds(start) || end > least)
+                {
+                    self.barren = Some((Hull::only(start), least));
+                }
+            }
+        }
+        self.opening = Some(opening);
+        Ok(opening.best)
+    }
+
+    /// One of the `ends` at which a capture from `start` has its copies. If there is none, it gives
+    /// the last start up to which no capture that ends from `least_end` on has any.
+    fn rule_out(
+        &mut self,
+        inquiry: &mut Inquiry,
+        (start, ends): (usize, Hull),
+        least_end: usize,
+    ) -> Spending<Result<usize, usize>> {
+        let (record, length) = (inquiry.record, ends.first - start);
+        let needle = table_length(length - length / 5).max(length.min(record.plan.thresholds.gram));
+        let (openings, mut last) = (record.at(inquiry.capture.opening), ends.first - needle);
+        loop {
+            let starts = Hull {
+                first: start,
+                last: openings.previous(last).unwrap_or(0).max(start),
+            };
+            let all = match starts.width() {
+                0 => Some(ends),
+                _ => inquiry.ends_of(starts).and_then(|all| all.from(least_end)),
+            };
+            // A later start may end sooner, and leave too short a needle.
+            let Some(all) = all.filter(|all| all.first >= starts.last + needle) else {
+                last = start;
+                continue;
+            };
+            match inquiry.served(starts, all)? {
+                None => {
+                    self.barren = Some((starts, all.first));
+                    return Ok(Err(starts.last));
+                }
+                Some(served) if starts.width() == 0 => return Ok(Ok(served.ends.last)),
+                Some(served) => last = served.starts.first.saturating_sub(1),
+            }
+        }
+    }
+}
+
+impl Opening {
+    fn note(&mut self, end: usize) {
+        self.best = self.best.max(Some(end));
+        self.open = self.open.and_then(|open| open.after(end));
+    }
+}
+
+impl Captures {
+    /// What the paths of a link may assume: the length of this group's capture.
+    #[inline]
+    fn known(self, group: GroupId) -> impl Fn(GroupId) -> Option<Lengths> + Copy {
+        let lengths = Lengths {
+            min: self.ends.first - self.starts.last,
+            max: self.ends.last - self.starts.first,
+        };
+        move |asked| (asked == group).then_some(lengths)
+    }
+}
+
+impl Inquiry<'_, '_, '_> {
+    /// Some of these captures that may have all their copies. `None` proves that none has.
+    fn served(&mut self, starts: Hull, ends: Hull) -> Spending<Option<Captures>> {
+        let captures = Captures { starts, ends };
+        self.follow(&self.capture.links, captures, &mut [0; _], 0)
+    }
+
+    /// The same for the copies of some links, which come after `depth` others.
+    fn follow(
+        &mut self,
+        links: &[Link],
+        captures: Captures,
+        distances: &mut Distances,
+        depth: usize,
+    ) -> Spending<Option<Captures>> {
+        if links.is_empty() {
+            return Ok(Some(captures));
+        }
+        for link in links {
+            let (origin, mut left, mut misses) = (distances[link.origin], captures, 0);
+            let (mut places, direction) = match link.behind {
+                None => (self.places_ahead(link, origin, captures), Forward),
+                Some(_) => (self.places_behind(link, origin, captures), Backward),
+            };
+            while let Some(window) = places {
+                self.purse.pay(&mut self.lookup.lce.steps)?;
+                let sought = || Sought {
+                    copy: link.copy,
+                    needle: left.starts.last..left.ends.first,
+                    share: if left.starts.width() == 0 {
+                        Share::Head
+                    } else {
+                        Share::Inside
+                    },
+                    places: window,
+                    direction,
+                };
+                let Some(place) = self.lookup.find(self.record, sought(), self.purse)? else {
+                    break;
+                };
+                let distance = place as isize - left.starts.last as isize;
+                distances[depth + 1] = distance;
+                if let Some(served) = self.fit(link, (origin, distance), left)
+                    && let Some(served) = self.follow(&link.then, served, distances, depth + 1)?
+                {
+                    return Ok(Some(served));
+                }
+                misses += 1;
+                let passed = self
+                    .lookup
+                    .lce
+                    .pass_over(self.record, &sought(), place, misses);
+                places = window.past(passed, direction);
+                // Occurrences that are still farther away need a longer capture to reach them.
+                if link.behind.is_none() {
+                    let copies = Hull {
+                        first: place.saturating_sub(left.starts.width()),
+                        last: window.last,
+                    };
+                    let ends = self.record.reach(
+                        &link.path,
+                        Backward,
+                        copies,
+                        left.known(self.capture.group),
+                    );
+                    match ends.and_then(|ends| ends.moved(-origin)?.and(left.ends)) {
+                        Some(ends) => left.ends.first = ends.first,
+                        None => break,
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Where the needle of these captures can stand in a copy that follows the one at `origin`.
+    fn places_ahead(&mut self, link: &Link, origin: isize, captures: Captures) -> Option<Hull> {
+        self.lookup.lce.steps += 4;
+        let known = captures.known(self.capture.group);
+        let copies = self
+            .record
+            .reach(&link.path, Forward, captures.ends.moved(origin)?, known)?;
+        Hull::new(copies.first, copies.last + captures.starts.width())
+    }
+
+    /// Where a copy in lookbehind can end.
+    fn ends_behind(&self, link: &Link, origin: isize, captures: Captures) -> Option<Hull> {
+        let (behind, known) = (link.behind.as_ref()?, captures.known(self.capture.group));
+        let targets = match behind.ends_at_opening {
+            true => captures.starts.moved(origin)?,
+            false => self
+                .record
+                .reach(&link.path, Forward, captures.ends.moved(origin)?, known)?,
+        };
+        self.record.reach(&behind.path, Backward, targets, known)
+    }
+
+    fn places_behind(&mut self, link: &Link, origin: isize, captures: Captures) -> Option<Hull> {
+        self.lookup.lce.steps += 4;
+        let (ends, start) = (
+            self.ends_behind(link, origin, captures)?,
+            captures.starts.last,
+        );
+        let places = Hull {
+            first: (ends.first + start).saturating_sub(captures.ends.last),
+            last: (ends.last + start).checked_sub(captures.ends.first)?,
+        };
+        // Whatever the capture's length, what follows the copy keeps it so far to the left.
+        let latest = start
+            .checked_add_signed(origin)?
+            .saturating_add(link.path.lengths.max);
+        places.to(latest.checked_sub(link.behind.as_ref()?.path.lengths.min)?)
+    }
+
+    /// The captures that an occurrence of their needle at this distance can serve.
+    fn fit(
+        &mut self,
+        link: &Link,
+        (origin, distance): (isize, isize),
+        captures: Captures,
+    ) -> Option<Captures> {
+        let (record, lce) = (self.record, &mut self.lookup.lce);
+        let (
+            Captures {
+                mut starts,
+                mut ends,
+            },
+            copy,
+        ) = (captures, &record.plan.parts[link.copy]);
+        let there = |at: usize| at.wrapping_add_signed(distance);
+        let repeat = lce.length(
+            record.bytes,
+            starts.last,
+            there(starts.last),
+            ends.last - starts.last,
+        );
+        ends = ends.to(starts.last + repeat)?;
+        if starts.width() > 0 {
+            starts.first = starts.last
+                - lce.length_before(
+                    record.bytes,
+                    starts.last,
+                    there(starts.last),
+                    starts.width(),
+                );
+        }
+        lce.steps += 4;
+        let known = captures.known(self.capture.group);
+        if link.behind.is_none() {
+            let before_gap = record.reach(&link.path, Backward, starts.moved(distance)?, known)?;
+            ends = ends.and(before_gap.moved(-origin)?)?;
+            let after_gap = record.reach(&link.path, Forward, ends.moved(origin)?, known)?;
+            starts = starts.and(after_gap.moved(-distance)?)?;
+        } else {
+            let copy_ends = self.ends_behind(link, origin, Captures { starts, ends })?;
+            ends = ends.and(copy_ends.moved(-distance)?)?;
+        }
+        let (opening, closing) = (
+            record.at(self.capture.opening),
+            record.at(self.capture.closing),
+        );
+        let steps = &mut self.lookup.lce.steps;
+        starts.first =
+            opening.first_with((record.at(copy.before), distance), starts, Forward, steps)?;
+        ends.last = closing.first_with((record.at(copy.after), distance), ends, Backward, steps)?;
+        Some(Captures { starts, ends })
+    }
+}

@@ -1,0 +1,189 @@
+//! Where a group can open and close so that its text has the copies that it needs.
+//!
+//! Think of the captures as points (start, end). All captures that start by `a` and end from `b`
+//! on hold the text from `a` to `b`. If that needle does not occur where the gap allows a copy, the
+//! whole box of captures is ruled out by one lookup. Each occurrence that it does have is extended
+//! both ways to a maximal repeat, which tells exactly which captures of the box it serves.
+//!
+//! How to cut the boxes depends on how far the gap reaches, on this stretch of this text. `near`
+//! takes the lengths a scale at a time, and `far` takes all at once.
+
+mod far;
+mod near;
+mod short;
+
+use super::Indexed;
+use super::hull::Hull;
+use super::lookup::Lookup;
+use super::plan::Capture;
+use super::purse::{Purse, Spending};
+use super::table::has_few_spans;
+use crate::text::boundaries::Direction::{self, Backward, Forward};
+use far::Far;
+use near::Near;
+
+/// Starts for which the reach of the gap is judged at a time.
+const REGION: usize = if cfg!(test) { 16 } else { 1 << 13 };
+
+/// What one thread has found out about the copies of one capture.
+#[derive(Default)]
+pub(super) struct Copies {
+    /// If the group has few spans, as a line or a word has, trying each is quicker than asking.
+    is_idle: bool,
+    /// The starts that were last judged, and whether their copies are near.
+    region: Option<(Hull, bool)>,
+    near: Near,
+    far: Far,
+}
+
+/// A capture, with the means to ask about it.
+pub(super) struct Inquiry<'i, 'p, 'm> {
+    pub(super) record: &'i Indexed<'i>,
+    pub(super) capture: &'i Capture,
+    pub(super) lookup: &'i mut Lookup,
+    pub(super) purse: &'i mut Purse<'p, 'm>,
+}
+
+impl Inquiry<'_, '_, '_> {
+    /// The ends that the group's own expression allows from this start.
+    #[inline]
+    fn ends(&self, start: usize) -> Option<Hull> {
+        self.ends_of(Hull::only(start))
+    }
+
+    #[inline]
+    fn ends_of(&self, starts: Hull) -> Option<Hull> {
+        let reached = self
+            .record
+            .reach(&self.capture.body, Forward, starts, |_| None);
+        self.record.at(self.capture.closing).tighten(reached?)
+    }
+}
+
+impl Copies {
+    pub(super) fn begin(&mut self, record: &Indexed, capture: &Capture) {
+        let reach = |start| record.reach(&capture.body, Forward, Hull::only(start), |_| None);
+        self.is_idle = has_few_spans(record, (capture.opening, capture.closing), reach);
+        self.region = None;
+        self.near.forget();
+        self.far = Far::default();
+    }
+
+    /// The region of this start, and whether copies are near in it.
+    #[inline(always)]
+    fn region(&mut self, inquiry: &Inquiry, start: usize) -> (Hull, bool) {
+        match self.region {
+            Some(known @ (region, _)) if region.holds(start) => known,
+            _ => *self
+                .region
+                .insert(judge(inquiry.record, inquiry.capture, start)),
+        }
+    }
+
+    /// The first of the `starts` from which a capture may have its copies. It is not empty, and it
+    /// ends at `least_end` or later.
+    #[inline]
+    pub(super) fn next_opening(
+        &mut self,
+        inquiry: &mut Inquiry,
+        mut starts: Hull,
+        least_end: usize,
+    ) -> Spending<Option<usize>> {
+        if self.is_idle {
+            return Ok(Some(starts.first));
+        }
+        loop {
+            let (region, is_near) = self.region(inquiry, starts.first);
+            let some = Hull {
+                last: region.last.min(starts.last).min(starts.first + 8 * REGION),
+                ..starts
+            };
+            let passed = match is_near {
+                true => self.near.next(inquiry, some, region.last).ok_or(some.last),
+                false => self.far.next(inquiry, some, least_end)?,
+            };
+            let (Ok(reached) | Err(reached)) = passed;
+            inquiry
+                .purse
+                .pass(reached.min(starts.last), inquiry.record.bytes.len());
+            inquiry.purse.pay(&mut inquiry.lookup.lce.steps)?;
+            starts = match passed.map_err(|last| starts.after(last)) {
+                Ok(start) => return Ok(Some(start)),
+                Err(Some(rest)) => rest,
+                Err(None) => return Ok(None),
+            };
+        }
+    }
+
+    /// The first of the `ends`, going this way, at which a capture from `start` may have its copies.
+    /// If the group `goes_on`, the answer is the first that is not past the last such end.
+    #[inline]
+    pub(super) fn next_end(
+        &mut self,
+        inquiry: &mut Inquiry,
+        start: usize,
+        ends: Hull,
+        (direction, goes_on): (Direction, bool),
+    ) -> Spending<Option<usize>> {
+        let head = ends.head(direction);
+        if self.is_idle || head == start {
+            return Ok(Some(head));
+        }
+        let (region, is_near) = self.region(inquiry, start);
+        let last = match is_near {
+            true if goes_on => self.near.last_end(inquiry, start, region.last),
+            true => {
+                let end = self.near.end(inquiry, start, ends, direction, region.last);
+                return Ok(end.or(ends.holds(start).then_some(start)));
+            }
+            false => self.far.last_end(inquiry, start, head)?,
+        };
+        // An empty capture has copies everywhere.
+        Ok(ends
+            .to(last.unwrap_or(start))
+            .map(|ends| ends.head(direction)))
+    }
+
+    /// No capture from this start with its copies ends later, as far as is known without asking.
+    pub(super) fn limit(&mut self, inquiry: &mut Inquiry, start: usize) -> Spending<usize> {
+        let all = Hull {
+            first: start,
+            last: inquiry.record.bytes.len(),
+        };
+        Ok(self
+            .next_end(inquiry, start, all, (Backward, true))?
+            .unwrap_or(start))
+    }
+}
+
+/// Copies are near where reading each window costs less than looking up each occurrence would.
+fn judge(record: &Indexed, capture: &Capture, start: usize) -> (Hull, bool) {
+    let (length, thresholds) = (record.bytes.len(), &record.plan.thresholds);
+    let whole = Hull {
+        first: 0,
+        last: length,
+    };
+    let Some(tandem) = &capture.tandem else {
+        return (whole, false);
+    };
+    let least = capture.body.lengths.min.max(1);
+    // A short needle occurs everywhere, so a table is of less help.
+    let nearness = thresholds.nearness * if least > thresholds.gram { 1 } else { 16 };
+    let (widest, gap) = (least.saturating_mul(nearness), tandem.joint.lengths);
+    if gap.max - gap.min <= widest {
+        return (whole, true);
+    }
+    let region = Hull {
+        first: start,
+        last: length.min(start + REGION),
+    };
+    let ends = Hull {
+        last: length.min(region.last + least),
+        ..region
+    };
+    let reached = record.reach(&tandem.joint, Forward, ends, |_| None);
+    let width = reached.map_or(0, |reached| {
+        reached.last.saturating_sub(ends.last + gap.min)
+    });
+    (region, width <= widest)
+}

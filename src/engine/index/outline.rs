@@ -1,0 +1,330 @@
+//! Where can each part stand?
+//!
+//! Put the group's expression in place of each reference, and the pattern is regular. Sweeping the
+//! record with that from the right gives, for each station, the boundaries from which the rest
+//! can match; sweeping from the left keeps those that can be reached. For `^(\w+)$[\s\S]*^\1$` the
+//! set before the copy is then the starts of the lines that hold one word, but for the first. A
+//! set may hold too much, never too little. A sweep moves 64 boundaries at a time, so the outline
+//! costs O(nm/64), and a bit a symbol for each set.
+
+use super::bit_tree::BitTree;
+use super::plan::{ClassId, Kind, Part, Plan, Scope, Sequence, Station};
+use crate::meter::{Meter, Outcome};
+use crate::pattern::analysis::Lengths;
+use crate::text::boundaries::Boundaries;
+use crate::text::boundaries::Direction::{self, Backward, Forward};
+use crate::text::{Assertion, Text, holds_between};
+
+/// Sets that a sweep holds for a while, besides those that it leaves.
+const WORKING_SETS: usize = 6;
+
+#[derive(Default)]
+pub(super) struct Outline {
+    /// By station. The set of one that is not kept is full.
+    pub(super) stations: Vec<BitTree>,
+    /// By class, the boundaries that no member follows: where its runs stop. It is left full
+    /// for a class that holds everything, or that is only ever taken once.
+    pub(super) stops: Vec<BitTree>,
+    spare: Vec<Boundaries>,
+}
+
+/// A scope is swept twice. The first time, from all boundaries, shows where it can hold; the second
+/// time comes from the other side, and from where the scope can stand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pass {
+    First,
+    Second,
+}
+
+struct Sweep<'s, 'm> {
+    plan: &'s Plan,
+    text: Text<'s>,
+    outline: &'s mut Outline,
+    meter: &'s mut Meter<'m>,
+    /// By class, once it is needed: the boundaries before a member.
+    members: Vec<Option<Boundaries>>,
+    /// The memory that has to stay free for the tables. A station that would take it is not kept.
+    reserve: usize,
+    /// For each loop that the second pass is in, the symbols that its rounds can take.
+    crossed: Vec<Boundaries>,
+}
+
+impl Outline {
+    pub(super) fn draw(&mut self, plan: &Plan, text: Text, meter: &mut Meter) -> Outcome<()> {
+        let (len, set_size) = (text.len() + 1, BitTree::memory(text.len()));
+        self.stations
+            .resize_with(plan.is_kept.len(), BitTree::default);
+        self.stops.resize_with(plan.classes.len(), BitTree::default);
+        let sets = self.stations.iter_mut().chain(&mut self.stops);
+        sets.for_each(|set| set.fill(len));
+        let mut sweep = Sweep {
+            plan,
+            text,
+            reserve: meter.room() / 2,
+            outline: self,
+            meter,
+            members: vec![None; plan.classes.len()],
+            crossed: Vec::new(),
+        };
+        if sweep
+            .meter
+            .afford((plan.classes.len() + WORKING_SETS) * set_size)
+            .is_ok()
+        {
+            for (direction, pass) in [(Backward, Pass::First), (Forward, Pass::Second)] {
+                let mut set = sweep.everywhere();
+                sweep.sequence(&plan.root, (direction, pass), &mut set)?;
+                sweep.outline.spare.push(set);
+            }
+        }
+        for &class in &plan.run_classes {
+            sweep.meter.claim(set_size)?;
+            sweep.mark(class)?;
+            let stops = sweep.outline.stops[class].members_mut();
+            *stops = sweep.members[class].take().unwrap_or_default();
+            stops.invert();
+        }
+        let sets = self.stations.iter_mut().chain(&mut self.stops);
+        sets.for_each(|set| plan.kernel.widely(|| set.summarise()));
+        // Those of a short record are worth keeping for the next.
+        self.spare.retain(|set| set.len() < 1 << 20);
+        Ok(())
+    }
+}
+
+impl Sweep<'_, '_> {
+    fn spare(&mut self) -> Boundaries {
+        self.outline.spare.pop().unwrap_or_default()
+    }
+
+    fn everywhere(&mut self) -> Boundaries {
+        let mut set = self.spare();
+        set.fill_with(self.text.len() + 1, |_| u64::MAX);
+        set
+    }
+
+    fn copy_of(&mut self, set: &Boundaries) -> Boundaries {
+        let mut copy = self.spare();
+        copy.copy(set);
+        copy
+    }
+
+    fn mark(&mut self, class: ClassId) -> Outcome<()> {
+        if self.members[class].is_none() {
+            self.meter.spend(1 + self.text.len() / 256)?;
+            let mut members = std::mem::take(self.outline.stops[class].members_mut());
+            self.plan.classes[class].mark(self.text, self.plan.kernel, &mut members);
+            self.members[class] = Some(members);
+        }
+        Ok(())
+    }
+
+    /// Narrows the set and the station's to what both hold.
+    fn pass_station(&mut self, station: Station, set: &mut Boundaries) {
+        let (kept, size) = (
+            &mut self.outline.stations[station],
+            BitTree::memory(set.len()),
+        );
+        if kept.is_full() {
+            let has_room = self.meter.room() >= self.reserve + size;
+            if !self.plan.is_kept[station] || !has_room || self.meter.claim(size).is_err() {
+                return;
+            }
+        } else {
+            self.plan
+                .kernel
+                .widely(|| set.intersect(kept.members_mut()));
+        }
+        kept.members_mut().copy(set);
+    }
+
+    fn sequence(
+        &mut self,
+        sequence: &Sequence,
+        way @ (direction, pass): (Direction, Pass),
+        set: &mut Boundaries,
+    ) -> Outcome<()> {
+        let (entry, exit) = direction.order((sequence.first, sequence.last));
+        let mut station = entry;
+        for &id in (0..).map_while(|passed| direction.nth(&sequence.parts, passed)) {
+            let part = &self.plan.parts[id];
+            let (near, far) = direction.order((part.before, part.after));
+            // A set is stored as its station is left, when all the assertions there have had their say.
+            let is_inside_needed = pass == Pass::Second && !part.sequences().is_empty();
+            if near != far || is_inside_needed {
+                self.pass_station(near, set);
+            }
+            self.meter.spend(1 + set.len() / 512)?;
+            self.part(part, way, set)?;
+            station = far;
+        }
+        debug_assert_eq!(station, exit);
+        self.pass_station(exit, set);
+        Ok(())
+    }
+
+    fn part(&mut self, part: &Part, way: (Direction, Pass), set: &mut Boundaries) -> Outcome<()> {
+        let (plan, (direction, pass)) = (self.plan, way);
+        match &part.kind {
+            &Kind::Run { class, .. } => self.run(class, part.lengths, direction, set)?,
+            &Kind::Copy { shape, .. } => self.sequence(&plan.shapes[shape], way, set)?,
+            &Kind::Assert(assertion) if pass == Pass::First || self.is_unkept(part) => {
+                self.assert(assertion, set)?
+            }
+            Kind::Choice(branches) => {
+                let entered = self.copy_of(set);
+                set.reset(entered.len());
+                for branch in branches {
+                    let mut reached = self.copy_of(&entered);
+                    self.sequence(branch, way, &mut reached)?;
+                    set.unite(&reached);
+                    self.outline.spare.push(reached);
+                }
+                self.outline.spare.push(entered);
+            }
+            // Many rounds are taken as any text of the loop's alphabet, and then one round.
+            Kind::Loop(rounds) => {
+                let mut reached = self.copy_of(set);
+                let outer = std::mem::take(&mut self.crossed);
+                self.run(rounds.alphabet, Lengths::ANY, direction, &mut reached)?;
+                self.crossed = outer;
+                if pass == Pass::Second {
+                    let mut crossed = self.spare();
+                    crossed.reset(set.len());
+                    self.crossed.push(crossed);
+                }
+                self.sequence(&rounds.body, way, &mut reached)?;
+                if let Some(mut barriers) = self.crossed.pop_if(|_| pass == Pass::Second) {
+                    barriers.invert();
+                    self.pass_station(rounds.barriers, &mut barriers);
+                    self.outline.spare.push(barriers);
+                }
+                match rounds.min {
+                    0 => set.unite(&reached),
+                    _ => set.copy(&reached),
+                }
+                self.outline.spare.push(reached);
+            }
+            Kind::Scope(scope) => self.scope(part, scope, way, set)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn is_unkept(&self, part: &Part) -> bool {
+        self.outline.stations[part.before].is_full()
+    }
+
+    fn scope(
+        &mut self,
+        part: &Part,
+        scope: &Scope,
+        way @ (direction, pass): (Direction, Pass),
+        set: &mut Boundaries,
+    ) -> Outcome<()> {
+        let Some(looks) = scope.looks else {
+            // What follows an atomic group must not sway which way through it comes first. The
+            // same holds for what comes before it, unless the search can check that on entering.
+            let is_cut_off = direction == Backward || pass == Pass::First || self.is_unkept(part);
+            let mut reached = if is_cut_off {
+                self.everywhere()
+            } else {
+                self.copy_of(set)
+            };
+            self.sequence(&scope.body, way, &mut reached)?;
+            match part.takes_symbols() {
+                true => set.copy(&reached),
+                false => set.intersect(&reached),
+            }
+            self.outline.spare.push(reached);
+            return Ok(());
+        };
+        let outer = std::mem::take(&mut self.crossed);
+        if pass == Pass::First {
+            let mut holds = self.everywhere();
+            self.sequence(&scope.body, (looks.opposite(), pass), &mut holds)?;
+            match scope.negated {
+                false => set.intersect(&holds),
+                true if scope.is_outlined => set.subtract(&holds),
+                true => {}
+            }
+            self.outline.spare.push(holds);
+        } else if !scope.is_outlined {
+            let mut entered = match self.is_unkept(part) {
+                true => self.everywhere(),
+                false => self.copy_of(set),
+            };
+            self.sequence(&scope.body, (looks, pass), &mut entered)?;
+            self.outline.spare.push(entered);
+        }
+        self.crossed = outer;
+        Ok(())
+    }
+
+    fn run(
+        &mut self,
+        class: ClassId,
+        Lengths { min, max }: Lengths,
+        direction: Direction,
+        set: &mut Boundaries,
+    ) -> Outcome<()> {
+        self.mark(class)?;
+        let mut spare = [self.spare(), self.spare()];
+        let members = self.members[class].as_ref().expect("it was just marked");
+        let crossed = &mut self.crossed;
+        self.plan.kernel.widely(
+            #[inline(always)]
+            || {
+                if !crossed.is_empty() {
+                    let mut taken = set.clone();
+                    if max > 1 {
+                        taken.flow(direction, members, usize::MAX, &mut spare);
+                    } else if direction == Backward {
+                        taken.step(direction, members);
+                    }
+                    taken.intersect(members);
+                    crossed.iter_mut().for_each(|crossed| crossed.unite(&taken));
+                }
+                match min {
+                    0 => {}
+                    1 => _ = set.step(direction, members),
+                    _ => {
+                        spare[0].rows(members, min);
+                        set.cross(direction, &spare[0], min);
+                    }
+                }
+                if max > min {
+                    set.flow(direction, members, max - min, &mut spare);
+                }
+            },
+        );
+        self.outline.spare.extend(spare);
+        Ok(())
+    }
+
+    fn assert(&mut self, assertion: Assertion, set: &mut Boundaries) -> Outcome<()> {
+        let is_about_words = holds_between(assertion, 0, 0).is_some();
+        let class = if is_about_words {
+            self.plan.word
+        } else {
+            self.plan.newline
+        };
+        self.mark(class)?;
+        let (mut holds, end) = (self.spare(), self.text.len());
+        let members = self.members[class].as_ref().expect("it was just marked");
+        holds.between(members, |before, after| match assertion {
+            Assertion::StartNonFinalLine => before,
+            Assertion::EndLine => after,
+            _ => holds_between(assertion, before, after).unwrap_or(0),
+        });
+        for edge in [0, end.saturating_sub(1), end] {
+            match self.text.holds(assertion, edge) {
+                true => holds.insert(edge),
+                false => holds.remove(edge),
+            }
+        }
+        set.intersect(&holds);
+        self.outline.spare.push(holds);
+        Ok(())
+    }
+}

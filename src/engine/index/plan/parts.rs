@@ -1,0 +1,162 @@
+//! The pattern as the index sees it: parts, with a station between each and the next.
+//!
+//! In `^(\w+)=.*\1` the parts are `^`, the group's opening, `\w+`, its closing, `=`, `.*` and the
+//! copy. Parts that take no symbols share the station at which they stand, so there are five
+//! stations. Unlike a program, this keeps loops whole, with their counts.
+
+use std::ops::{Index, IndexMut};
+
+use crate::pattern::analysis::Lengths;
+use crate::pattern::syntax::{Assertion, GroupId};
+use crate::text::boundaries::Direction;
+
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(crate) struct $name(pub(crate) u32);
+
+        impl<T> Index<$name> for Vec<T> {
+            type Output = T;
+
+            #[inline(always)]
+            fn index(&self, id: $name) -> &T {
+                &self[id.0 as usize]
+            }
+        }
+
+        impl<T> IndexMut<$name> for Vec<T> {
+            #[inline(always)]
+            fn index_mut(&mut self, id: $name) -> &mut T {
+                &mut self[id.0 as usize]
+            }
+        }
+    };
+}
+
+id!(PartId);
+id!(ClassId);
+id!(CaptureId);
+id!(ShapeId);
+id! {
+    /// A point of the pattern. The outline tells at which boundaries of the record it can stand.
+    Station
+}
+
+pub(crate) struct Part {
+    pub(crate) kind: Kind,
+    pub(crate) lengths: Lengths,
+    pub(crate) before: Station,
+    pub(crate) after: Station,
+    pub(crate) next: PartId,
+    /// The innermost loop round it, unless a scope lies between.
+    pub(crate) enclosing: Option<PartId>,
+}
+
+pub(crate) enum Kind {
+    /// Symbols of one class, a multiple of `stride` in number. A single character is a run too.
+    Run {
+        class: ClassId,
+        stride: usize,
+        order: Direction,
+    },
+    Copy {
+        group: GroupId,
+        ignore_case: bool,
+        /// A regular expression that holds whatever the copy can be.
+        shape: ShapeId,
+    },
+    Choice(Vec<Sequence>),
+    Loop(Loop),
+    Scope(Scope),
+    Assert(Assertion),
+    /// Holds if the group's being set is as given. A conditional is a choice with two of these.
+    Guard {
+        group: GroupId,
+        is_set: bool,
+    },
+    Open(GroupId),
+    Close(GroupId),
+    ResetStart,
+    /// Heads a branch of lookbehind, and goes back by one of these lengths, the greatest first.
+    Rewind(Lengths),
+    /// Ends a round of this loop.
+    EndRound(PartId),
+    EndScope,
+    Match,
+}
+
+/// Parts in a row. A group is not nested: it is the parts between its `Open` and its `Close`.
+pub(crate) struct Sequence {
+    pub(crate) parts: Vec<PartId>,
+    /// The first part, or what comes next if there is none.
+    pub(crate) entry: PartId,
+    pub(crate) first: Station,
+    pub(crate) last: Station,
+}
+
+pub(crate) struct Loop {
+    pub(crate) body: Sequence,
+    pub(crate) min: u32,
+    pub(crate) max: Option<u32>,
+    /// The order in which its ends are tried: backward if it is greedy.
+    pub(crate) order: Direction,
+    pub(crate) alphabet: ClassId,
+    /// Not a point of the pattern: the boundaries from which no round goes on.
+    pub(crate) barriers: Station,
+    /// Whether rounds may be skipped: they depend on no capture, and the last one overwrites all
+    /// that the others capture.
+    pub(crate) is_forgetful: bool,
+}
+
+/// Lookaround or an atomic group: its body is run to its first match, and never entered again.
+pub(crate) struct Scope {
+    pub(crate) body: Sequence,
+    /// The way in which it looks, or `None` for an atomic group.
+    pub(crate) looks: Option<Direction>,
+    pub(crate) negated: bool,
+    /// Whether it is lookaround that the outline decides, so that it never has to be run.
+    pub(crate) is_outlined: bool,
+    /// Whether it holds a group that is read.
+    pub(crate) captures: bool,
+}
+
+impl Part {
+    /// The sequences directly inside it.
+    pub(crate) fn sequences(&self) -> &[Sequence] {
+        match &self.kind {
+            Kind::Choice(branches) => branches,
+            Kind::Loop(Loop { body, .. }) | Kind::Scope(Scope { body, .. }) => {
+                std::slice::from_ref(body)
+            }
+            _ => &[],
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_loop(&self) -> &Loop {
+        match &self.kind {
+            Kind::Loop(rounds) => rounds,
+            _ => unreachable!("only a loop has rounds"),
+        }
+    }
+
+    /// For a copy, its group and its shape.
+    #[inline(always)]
+    pub(crate) fn as_copy(&self) -> (GroupId, ShapeId) {
+        match self.kind {
+            Kind::Copy { group, shape, .. } => (group, shape),
+            _ => unreachable!("only a copy is sought"),
+        }
+    }
+
+    pub(crate) fn takes_symbols(&self) -> bool {
+        self.lengths.max > 0
+    }
+}
+
+impl Scope {
+    pub(crate) fn looks_behind(&self) -> bool {
+        self.looks == Some(Direction::Backward)
+    }
+}

@@ -1,0 +1,321 @@
+//! Loops, and how their rounds are skipped.
+//!
+//! `(?:.*\n)*\1` has to pass every line on the way to a copy, for each capture anew. But on most
+//! texts such a loop has no real choice: a round leads to just one place from which another can
+//! start. Those places form a *track*, which is the same for all captures. Once the loop has walked
+//! the record twice over, its track is surveyed, and from then on it leaps along that.
+
+use super::trail::Frame;
+use super::{Next, Search};
+use crate::engine::Found;
+use crate::engine::index::bit_tree::BitTree;
+use crate::engine::index::hull::Hull;
+use crate::engine::index::plan::{Kind, Loop, PartId};
+use crate::engine::index::purse::Spending;
+use crate::text::boundaries::Direction::{Backward, Forward};
+
+/// Rounds of a fixed length that never meet need a track for each phase.
+const MOST_TRACKS: usize = 6;
+/// As a loop's count, it says that the round under way is the last.
+const LAST_ROUND: u32 = u32::MAX >> 1;
+
+#[derive(Default)]
+pub(super) struct Tracks {
+    loops: Vec<Surveyed>,
+    /// The ends of the round that is being surveyed, in order of preference.
+    ends: Vec<usize>,
+}
+
+struct Surveyed {
+    id: PartId,
+    /// Symbols that its rounds have passed since the last survey.
+    walked: usize,
+    tracks: Vec<Track>,
+}
+
+/// The preferred round from each of the `heads` ends at the next, unless it is one of the `breaks`.
+/// Its other ways end sooner, at places where no round can start.
+#[derive(Default)]
+struct Track {
+    heads: BitTree,
+    breaks: BitTree,
+}
+
+impl Tracks {
+    pub(super) fn clear(&mut self) {
+        self.loops.clear();
+    }
+
+    #[inline]
+    fn of(&mut self, id: PartId) -> &mut Surveyed {
+        let index = self
+            .loops
+            .iter()
+            .position(|known| known.id == id)
+            .unwrap_or_else(|| {
+                self.loops.push(Surveyed {
+                    id,
+                    walked: 0,
+                    tracks: Vec::new(),
+                });
+                self.loops.len() - 1
+            });
+        &mut self.loops[index]
+    }
+
+    /// The first track of the loop that has this head. Later surveys do not change which that is.
+    #[inline]
+    fn through(&mut self, id: PartId, head: usize) -> Option<&Track> {
+        self.of(id)
+            .tracks
+            .iter()
+            .find(|track| track.heads.contains(head))
+    }
+}
+
+impl Search<'_, '_> {
+    pub(super) fn enter_loop(&mut self, id: PartId, at: usize) -> Spending<Next> {
+        let plan = self.record.plan;
+        let (part, rounds) = (&plan.parts[id], plan.parts[id].as_loop());
+        if let Some(ends) = self.copies_in_a_row(rounds, at) {
+            return ends.map_or(Ok(None), |ends| self.take_end(id, at, ends));
+        }
+        // No round is worth taking unless a copy is in reach.
+        if !plan.outlooks[id].copies.is_empty() {
+            let ends = self.record.reach_across(&[id], at);
+            if ends
+                .map(|ends| self.narrow(id, ends, Forward))
+                .transpose()?
+                .flatten()
+                .is_none()
+            {
+                return Ok(None);
+            }
+        }
+        if part
+            .enclosing
+            .is_some_and(|outer| plan.parts[outer].enclosing.is_some())
+        {
+            self.seeker.trail.change_context();
+        }
+        self.seeker.trail.count(id, 0, at);
+        self.at_head(id, at)
+    }
+
+    /// If the loop holds only a copy, its ends. One comparison tells how far the text is periodic.
+    #[inline(always)]
+    fn copies_in_a_row(&mut self, rounds: &Loop, at: usize) -> Option<Option<Hull>> {
+        let [only] = rounds.body.parts[..] else {
+            return None;
+        };
+        let Kind::Copy {
+            group, ignore_case, ..
+        } = self.record.plan.parts[only].kind
+        else {
+            return None;
+        };
+        let source = self.seeker.trail.slots[group]
+            .span()
+            .filter(|span| !span.is_empty())?;
+        let (length, mut count) = (source.len(), 0);
+        if self.is_copy(source, at, ignore_case) {
+            let most = rounds
+                .max
+                .map_or(usize::MAX, |max| (max as usize - 1).saturating_mul(length));
+            let periodic = self
+                .seeker
+                .lookup
+                .lce
+                .length(self.record.bytes, at, at + length, most);
+            count = 1 + periodic / length;
+            self.is_exact(at..at + (count - 1) * length, at + length, ignore_case)
+                .then_some(())?;
+        }
+        Some(Hull::new(
+            at.saturating_add(length.saturating_mul(rounds.min as usize)),
+            at + count * length,
+        ))
+    }
+
+    #[inline]
+    pub(super) fn end_round(&mut self, end: PartId, id: PartId, at: usize) -> Spending<Next> {
+        if self.surveyed == Some(id) {
+            self.seeker.tracks.ends.push(at);
+            return Ok(None);
+        } else if !self.is_new(end, at) {
+            return Ok(None);
+        }
+        let (part, count) = (&self.record.plan.parts[id], self.seeker.trail.counts[id]);
+        let rounds = part.as_loop();
+        // As in PCRE2, an unbounded loop stops after a round that matched nothing.
+        let is_empty =
+            count.began as usize == at && rounds.max.is_none() && count.rounds >= rounds.min;
+        if is_empty || count.rounds == LAST_ROUND {
+            return Ok(Some((part.next, at)));
+        }
+        if rounds.is_forgetful && rounds.max.is_none() {
+            self.seeker.tracks.of(id).walked += at - count.began as usize;
+        }
+        self.at_head(id, at)
+    }
+
+    /// Chooses between another round and what follows the loop.
+    #[inline(always)]
+    fn at_head(&mut self, id: PartId, at: usize) -> Spending<Next> {
+        let (record, part) = (self.record, &self.record.plan.parts[id]);
+        let (rounds, done) = (part.as_loop(), self.seeker.trail.counts[id].rounds);
+        if !self.may_reach(id, at, true)? {
+            return Ok(None);
+        } else if done < rounds.min {
+            return Ok(self.begin_round(id, at));
+        }
+        let leaves = record
+            .at(part.after)
+            .contains(at)
+            .then_some((part.next, at));
+        if Some(done) == rounds.max || !record.at(rounds.body.first).contains(at) {
+            return Ok(leaves);
+        }
+        let is_skipped = rounds.is_forgetful && rounds.max.is_none() && self.surveyed.is_none();
+        let track_end = if is_skipped {
+            self.track_end(id, at)?
+        } else {
+            at
+        };
+        let (here, trail) = (at as u32, &mut self.seeker.trail);
+        if rounds.order == Backward {
+            if leaves.is_some() {
+                trail.push(Frame::Resume {
+                    id: part.next,
+                    at: here,
+                });
+            }
+            if track_end > at {
+                trail.push(Frame::Skipped {
+                    id,
+                    first: here,
+                    last: track_end as u32,
+                });
+            }
+            return Ok(self.begin_round(id, track_end));
+        }
+        // A lazy loop leaps to the round in which it can end next.
+        let mut head = track_end;
+        if let Some(ends) = Hull::new(at + 1, track_end)
+            && let Some(ends) = self.narrow(id, ends, Forward)?
+        {
+            head = self.head_before(id, at, ends.first);
+        }
+        self.seeker.trail.push(Frame::Round {
+            id,
+            at: head as u32,
+        });
+        Ok(leaves)
+    }
+
+    #[inline(always)]
+    pub(super) fn begin_round(&mut self, id: PartId, at: usize) -> Next {
+        let (rounds, trail) = (self.record.plan.parts[id].as_loop(), &mut self.seeker.trail);
+        let begun = (trail.counts[id].rounds + 1).min(rounds.max.unwrap_or(rounds.min));
+        trail.count(id, begun, at);
+        Some((rounds.body.entry, at))
+    }
+
+    /// A greedy loop runs the last of its skipped rounds in which it can end.
+    pub(super) fn take_skipped(&mut self, id: PartId, first: usize, last: usize) -> Spending<Next> {
+        let Some(ends) = self.narrow(
+            id,
+            Hull {
+                first: first + 1,
+                last,
+            },
+            Backward,
+        )?
+        else {
+            return Ok(None);
+        };
+        let head = self.head_before(id, first, ends.last);
+        if head > first {
+            self.seeker.trail.push(Frame::Skipped {
+                id,
+                first: first as u32,
+                last: head as u32,
+            });
+        }
+        self.seeker.trail.count(id, LAST_ROUND, head);
+        Ok(Some((
+            self.record.plan.parts[id].as_loop().body.entry,
+            head,
+        )))
+    }
+
+    /// The start of the round that passes `end` or stops there, on the track through `at`.
+    fn head_before(&mut self, id: PartId, at: usize, end: usize) -> usize {
+        let track = self.seeker.tracks.through(id, at);
+        track
+            .and_then(|track| track.heads.previous(end - 1))
+            .unwrap_or(at)
+    }
+
+    /// How far the loop's track leads from here.
+    #[inline]
+    fn track_end(&mut self, id: PartId, at: usize) -> Spending<usize> {
+        let (length, surveyed) = (self.record.bytes.len(), self.seeker.tracks.of(id));
+        let is_due = surveyed.walked >= length * self.record.plan.thresholds.patience / 2;
+        if is_due
+            && surveyed.tracks.len() < MOST_TRACKS
+            && self.seeker.tracks.through(id, at).is_none()
+        {
+            self.survey(id, at)?;
+        }
+        let track = self.seeker.tracks.through(id, at);
+        Ok(track.and_then(|track| track.breaks.next(at)).unwrap_or(at))
+    }
+
+    /// Lays a track from here to the record's end.
+    #[cold]
+    fn survey(&mut self, id: PartId, from: usize) -> Spending<()> {
+        let (record, length) = (self.record, self.record.bytes.len());
+        self.seeker.tracks.of(id).walked = 0;
+        if self.purse.meter.claim(2 * BitTree::memory(length)).is_err() {
+            return Ok(());
+        }
+        let (mut track, starts) = (
+            Track::default(),
+            record.at(record.plan.parts[id].as_loop().body.first),
+        );
+        track.heads.members_mut().reset(length + 1);
+        track.breaks.members_mut().reset(length + 1);
+        let mut head = Some(from);
+        while let Some(at) = head {
+            track.heads.members_mut().insert(at);
+            head = self.only_way_on(id, at)?.or_else(|| {
+                track.breaks.members_mut().insert(at);
+                starts.next(at + 1)
+            });
+        }
+        track.heads.summarise();
+        track.breaks.summarise();
+        self.seeker.tracks.of(id).tracks.push(track);
+        Ok(())
+    }
+
+    /// Where the preferred round from here ends, if no other leads further or to another round.
+    fn only_way_on(&mut self, id: PartId, at: usize) -> Spending<Option<usize>> {
+        let body = &self.record.plan.parts[id].as_loop().body;
+        self.seeker.tracks.ends.clear();
+        self.seeker.trail.push(Frame::Floor);
+        self.surveyed = Some(id);
+        let outcome = self.run(Some((body.entry, at)), at, &mut Found::default());
+        self.surveyed = None;
+        outcome?;
+        let (ends, starts) = (&self.seeker.tracks.ends, self.record.at(body.first));
+        let is_only = |&first: &usize| {
+            first > at
+                && ends
+                    .iter()
+                    .all(|&end| end == first || (at < end && end < first && !starts.contains(end)))
+        };
+        Ok(ends.first().copied().filter(is_only))
+    }
+}

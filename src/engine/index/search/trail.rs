@@ -1,0 +1,276 @@
+//! The way to the present state: the registers, and the stack of choices and of changes to undo.
+
+use std::ops::Range;
+
+use super::memo::State;
+use crate::engine::index::plan::{PartId, Plan};
+use crate::engine::{Found, Slot};
+use crate::meter::{Meter, Outcome};
+use crate::pattern::syntax::GroupId;
+
+/// States are remembered once their context has lasted for so many parts. Most end sooner.
+const YOUTH: u32 = if cfg!(test) { 3 } else { 48 };
+/// A stack that has grown past this many frames is given back between attempts.
+const KEPT_FRAMES: usize = 1 << 16;
+
+#[derive(Clone, Copy)]
+pub(super) enum Frame {
+    /// Go on with this part.
+    Resume {
+        id: PartId,
+        at: u32,
+    },
+    /// Try the branches of this choice from number `next` on.
+    Branch {
+        id: PartId,
+        next: u32,
+        at: u32,
+    },
+    /// This part began at `from`, and these of its ends are left.
+    Ends {
+        id: PartId,
+        from: u32,
+        first: u32,
+        last: u32,
+    },
+    /// This lazy loop goes round once more.
+    Round {
+        id: PartId,
+        at: u32,
+    },
+    /// This greedy loop skipped the rounds from `first` to `last`, and may yet end among them.
+    Skipped {
+        id: PartId,
+        first: u32,
+        last: u32,
+    },
+    /// This scope was entered, inside the one whose frame is at `outer`.
+    Scope {
+        id: PartId,
+        at: u32,
+        outer: u32,
+    },
+    /// A survey of a round began here.
+    Floor,
+    Changed {
+        group: u32,
+        old: Slot,
+    },
+    Counted {
+        id: PartId,
+        old: Count,
+    },
+    Logged,
+}
+
+/// A loop's registers.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Count {
+    /// The rounds begun, as far as that still matters.
+    pub(super) rounds: u32,
+    /// Where the last of them began.
+    pub(super) began: u32,
+}
+
+/// Copies of one group in a row.
+struct Logged {
+    group: GroupId,
+    span: Range<usize>,
+    count: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Trail {
+    /// Each frame with the context in which it was pushed.
+    stack: Vec<(Frame, u32)>,
+    /// By group. The opening of group 0 is where the reported match starts.
+    pub(super) slots: Vec<Slot>,
+    /// By part. Only those of loops are used.
+    pub(super) counts: Vec<Count>,
+    logged: Vec<Logged>,
+    /// The place on the stack of the innermost scope's frame.
+    scope: u32,
+    /// Parts carried out in this attempt.
+    clock: u32,
+    /// Stands for all the captures that are read, and for the scope. It is the time at which one
+    /// of them last changed, so states with one context agree on them all.
+    context: u32,
+}
+
+impl Trail {
+    #[inline(always)]
+    pub(super) fn begin(&mut self, plan: &Plan, start: usize) {
+        self.stack.clear();
+        if self.stack.capacity() > KEPT_FRAMES {
+            self.stack = Vec::new();
+        }
+        self.slots.clear();
+        self.slots.resize(plan.is_read.len(), Slot::UNSET);
+        self.slots[0].opening = start as u32;
+        self.counts.resize(plan.parts.len(), Count::default());
+        self.logged.clear();
+        (self.clock, self.context) = (0, 0);
+    }
+
+    #[inline(always)]
+    pub(super) fn tick(&mut self) {
+        self.clock = self.clock.saturating_add(1);
+    }
+
+    /// Whether the state is not worth remembering. Once the clock has run out, none can be.
+    #[inline(always)]
+    pub(super) fn is_young(&self) -> bool {
+        self.clock - self.context < YOUTH || self.clock == u32::MAX
+    }
+
+    #[inline(always)]
+    pub(super) fn change_context(&mut self) {
+        self.context = self.clock;
+    }
+
+    /// The state at this part and boundary. Loops beyond the two innermost are part of the context.
+    #[inline]
+    pub(super) fn state(&self, plan: &Plan, id: PartId, at: usize) -> State {
+        let mut inside = id;
+        let loops = [(); 2].map(|()| {
+            let Some(outer) = plan.parts[inside].enclosing else {
+                return 0;
+            };
+            inside = outer;
+            let Count { rounds, began } = self.counts[outer];
+            rounds << 1 | u32::from(began as usize == at)
+        });
+        State {
+            id,
+            at: at as u32,
+            context: self.context,
+            loops,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, frame: Frame) {
+        self.stack.push((frame, self.context));
+    }
+
+    /// Takes the last frame, and undoes the change that it notes, if it notes one.
+    #[inline(always)]
+    pub(super) fn pop(&mut self) -> Option<Frame> {
+        let frame;
+        (frame, self.context) = self.stack.pop()?;
+        match frame {
+            Frame::Changed { group, old } => self.slots[group as usize] = old,
+            Frame::Counted { id, old } => self.counts[id] = old,
+            Frame::Logged => _ = self.logged.pop(),
+            Frame::Scope { outer, .. } => self.scope = outer,
+            _ => {}
+        }
+        Some(frame)
+    }
+
+    #[inline(always)]
+    fn change(&mut self, group: GroupId, is_read: bool) -> &mut Slot {
+        let old = self.slots[group];
+        self.push(Frame::Changed {
+            group: group as u32,
+            old,
+        });
+        if is_read {
+            self.change_context();
+        }
+        &mut self.slots[group]
+    }
+
+    #[inline(always)]
+    pub(super) fn open(&mut self, group: GroupId, at: usize, is_read: bool) {
+        self.change(group, is_read).opening = at as u32;
+    }
+
+    #[inline(always)]
+    pub(super) fn close(&mut self, group: GroupId, at: usize, is_read: bool) {
+        let slot = self.change(group, is_read);
+        (slot.start, slot.end) = (slot.opening, at as u32);
+    }
+
+    #[inline(always)]
+    pub(super) fn count(&mut self, id: PartId, rounds: u32, began: usize) {
+        let old = std::mem::replace(
+            &mut self.counts[id],
+            Count {
+                rounds,
+                began: began as u32,
+            },
+        );
+        self.push(Frame::Counted { id, old });
+    }
+
+    /// Notes that `count` copies of the group fill the span.
+    pub(super) fn log(&mut self, group: GroupId, span: Range<usize>, count: usize) {
+        self.logged.push(Logged { group, span, count });
+        self.push(Frame::Logged);
+    }
+
+    #[inline(always)]
+    pub(super) fn enter_scope(&mut self, id: PartId, at: usize) {
+        let outer = std::mem::replace(&mut self.scope, self.stack.len() as u32);
+        self.push(Frame::Scope {
+            id,
+            at: at as u32,
+            outer,
+        });
+        self.change_context();
+    }
+
+    /// The innermost scope, and where it was entered.
+    #[inline(always)]
+    pub(super) fn scope(&self) -> (PartId, usize) {
+        match self.stack[self.scope as usize].0 {
+            Frame::Scope { id, at, .. } => (id, at as usize),
+            _ => unreachable!("the scope register points at a scope's frame"),
+        }
+    }
+
+    /// Drops the choices of the innermost scope, and keeps its captures and copies.
+    #[inline(always)]
+    pub(super) fn leave_scope(&mut self, has_captured: bool) {
+        let base = self.scope as usize;
+        if let (Frame::Scope { outer, .. }, context) = self.stack[base] {
+            self.scope = outer;
+            self.context = if has_captured { self.clock } else { context };
+        }
+        let mut kept = base;
+        for place in base + 1..self.stack.len() {
+            if matches!(self.stack[place].0, Frame::Changed { .. } | Frame::Logged) {
+                self.stack[kept] = self.stack[place];
+                kept += 1;
+            }
+        }
+        self.stack.truncate(kept);
+    }
+
+    /// Writes the captures and the copies into a match.
+    pub(super) fn report(&self, found: &mut Found, meter: &mut Meter) -> Outcome<()> {
+        found.groups.clear();
+        found
+            .groups
+            .extend(self.slots.iter().map(|slot| slot.span()));
+        found.copies.clear();
+        for Logged { group, span, count } in &self.logged {
+            meter.afford(size_of_val(found.copies.as_slice()) + 24 * count)?;
+            meter.count(*count);
+            let starts = (0..*count).map(|copy| span.start + copy * span.len() / count);
+            found
+                .copies
+                .extend(starts.map(|start| (*group, start..start + span.len() / count)));
+        }
+        Ok(())
+    }
+
+    /// Places on the stack are kept in 32 bits, so one near that size counts as endlessly large.
+    pub(super) fn memory(&self) -> usize {
+        match self.stack.len() > u32::MAX as usize / 2 {
+            true => usize::MAX,
+            false => size_of_val(self.stack.as_slice()) + size_of_val(self.logged.as_slice()),
+        }
+    }
+}

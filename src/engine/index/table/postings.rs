@@ -1,0 +1,225 @@
+//! The listed places of a record, by key and then in order.
+//!
+//! Threads hash a part of the record each, and deal the places out to shards by key. A shard is then
+//! small enough to be sorted in the cache. Where a needle is sure to hold a listed place of its
+//! own, a key that occurs once is of no use and is dropped, so memory follows what can repeat.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use super::keys::Keys;
+use super::shard::{Posting, Seen, Shard, posting};
+use crate::engine::index::Indexed;
+use crate::engine::index::bit_tree::BitTree;
+use crate::engine::index::hull::Hull;
+use crate::engine::index::plan::Station;
+use crate::meter::{Halt, Meter, Outcome};
+use crate::text::boundaries::Boundaries;
+use crate::threads;
+
+/// Dealing to more would miss the cache.
+const MOST_SHARDS: usize = 1 << 10;
+/// Steps a symbol that one dealing may take. Only spans can pass it, where the text has far more of
+/// them than the sample had.
+const MOST_STEPS: usize = 64;
+
+pub(crate) struct Postings {
+    pub(crate) keys: Keys,
+    /// The needles that it can look up start here.
+    pub(super) serves: Hull,
+    /// By the lowest bits of a key's hash.
+    shards: Vec<Shard>,
+    /// The places with a key that stands elsewhere too. It is full if no keys were dropped.
+    pub(crate) recurring: BitTree,
+    pub(super) memory: usize,
+}
+
+/// What every thread needs to deal its places.
+struct Dealing<'d> {
+    record: &'d Indexed<'d>,
+    keys: Keys,
+    source: Option<(Station, Station)>,
+    /// If the table serves only a slice of the record, the keys of that.
+    wanted: Option<Seen>,
+    shards: usize,
+}
+
+/// One thread's part of the record.
+struct Hand<'h> {
+    /// Its words of the set of listed places, and the number of the first.
+    places: &'h mut [u64],
+    first: usize,
+    /// By shard of this round.
+    dealt: Vec<Vec<Posting>>,
+}
+
+impl Postings {
+    pub(super) fn build(
+        record: &Indexed,
+        keys: Keys,
+        serves: Hull,
+        meter: &mut Meter,
+    ) -> Outcome<Postings> {
+        let (length, share) = (record.bytes.len(), record.plan.thresholds.share);
+        let source = keys.source(record);
+        let drops_singles = source.is_some() || matches!(keys, Keys::Samples(_));
+        meter.claim(BitTree::memory(length))?;
+        let mut recurring = BitTree::default();
+        let places = recurring.members_mut();
+        places.reset(length + 1);
+        let size = places.words().len().div_ceil(meter.threads(length / share));
+        let hand = |(first, places)| Hand {
+            places,
+            first,
+            dealt: Vec::new(),
+        };
+        let words = places.words_mut().chunks_mut(size);
+        let mut hands: Vec<Hand> = (0..).step_by(size).zip(words).map(hand).collect();
+        threads::share(&mut hands, meter, |hand, meter| {
+            keys.mark(record, source, (hand.first, hand.places), meter)
+        })?;
+        let count: usize = hands.iter().map(Hand::count).sum();
+        // The places that are dealt at a time take about two bytes a symbol, or a share of the room.
+        let space = (2 * length).max(256 * share).min(meter.room() / 3).max(1);
+        let rounds = (size_of::<Posting>() * count)
+            .div_ceil(space)
+            .next_power_of_two()
+            .min(64);
+        let shards = (count * 4 / share)
+            .clamp(1, MOST_SHARDS)
+            .max(rounds * hands.len());
+        let mut dealing = Dealing {
+            record,
+            keys,
+            source,
+            wanted: None,
+            shards: shards.next_power_of_two(),
+        };
+        let mut working = size_of::<Posting>() * count / rounds;
+        if serves.width() < length {
+            // Without a place of its own, a needle's key is not among those of its slice.
+            drops_singles.then_some(()).ok_or(Halt::Memory)?;
+            let expected = count / (length / (serves.width() + 1)).max(1);
+            working += 2 * expected;
+            meter.afford(working)?;
+            dealing.wanted = Some(dealing.keys_of(&hands, serves, expected, meter)?);
+        }
+        meter.claim(working)?;
+        let mut shards = Vec::new();
+        for first in (0..dealing.shards).step_by(dealing.shards / rounds) {
+            let round = first..first + dealing.shards / rounds;
+            threads::share(&mut hands, meter, |hand, meter| {
+                hand.deal(&dealing, round.clone(), meter)
+            })?;
+            shards.resize_with(round.end, Shard::default);
+            let open = Mutex::new(shards[round].iter_mut().enumerate());
+            threads::share(&mut vec![Vec::new(); hands.len()], meter, |spare, meter| {
+                let next = || open.lock().unwrap_or_else(PoisonError::into_inner).next();
+                while let Some((index, shard)) = next() {
+                    let dealt = hands.iter().map(|hand| hand.dealt[index].as_slice());
+                    *shard = Shard::of(dealt, drops_singles, spare, meter)?;
+                }
+                Ok(())
+            })?;
+        }
+        drop(hands);
+        meter.release(working);
+        if drops_singles {
+            places.reset(length + 1);
+            let listed = shards.iter().flat_map(Shard::places);
+            listed.for_each(|&at| places.insert(at as usize));
+            recurring.summarise();
+        } else {
+            recurring.fill(length + 1);
+        }
+        Ok(Postings {
+            keys,
+            serves,
+            shards,
+            recurring,
+            memory: 0,
+        })
+    }
+
+    /// The places that are kept under this key, in order.
+    #[inline(always)]
+    pub(crate) fn under(&self, hash: u64) -> &[u32] {
+        self.shards[hash as usize & (self.shards.len() - 1)].under(hash)
+    }
+
+    /// Whether it serves needles from anywhere.
+    pub(crate) fn is_whole(&self, record: &Indexed) -> bool {
+        self.serves.width() == record.bytes.len()
+    }
+}
+
+impl Dealing<'_> {
+    /// The keys that a needle from the slice can have. They may lie a longest key past its end.
+    fn keys_of(
+        &self,
+        hands: &[Hand],
+        slice: Hull,
+        expected: usize,
+        meter: &mut Meter,
+    ) -> Outcome<Seen> {
+        let mut seen = Seen::new(expected);
+        let words =
+            slice.first / 64..=(slice.last + 2 * super::LENGTHS[super::LENGTHS.len() - 1]) / 64;
+        for (index, word) in hands.iter().flat_map(Hand::words) {
+            for at in Boundaries::ones(if words.contains(&index) { word } else { 0 }) {
+                let add = |hash| seen.add(posting(hash, 0));
+                meter.spend(
+                    self.keys
+                        .each_at(self.record, self.source, 64 * index + at, add),
+                )?;
+            }
+        }
+        Ok(seen)
+    }
+}
+
+impl Hand<'_> {
+    fn words(&self) -> impl Iterator<Item = (usize, u64)> {
+        (self.first..).zip(self.places.iter().copied())
+    }
+
+    fn count(&self) -> usize {
+        self.words()
+            .map(|(_, word)| word.count_ones() as usize)
+            .sum()
+    }
+
+    /// Deals out the places whose keys belong to this round's shards.
+    fn deal(&mut self, dealing: &Dealing, round: Range<usize>, meter: &mut Meter) -> Outcome<()> {
+        let expected = self.count() / dealing.shards;
+        let mut dealt = std::mem::take(&mut self.dealt);
+        dealt.resize_with(round.len(), || Vec::with_capacity(expected + expected / 8));
+        dealt.iter_mut().for_each(Vec::clear);
+        let (mut allowed, mut count) = (MOST_STEPS * dealing.record.bytes.len(), 0);
+        for (index, word) in self.words() {
+            let mut steps = 1;
+            for at in Boundaries::ones(word).map(|bit| 64 * index + bit) {
+                steps += dealing
+                    .keys
+                    .each_at(dealing.record, dealing.source, at, |hash| {
+                        let shard =
+                            (hash as usize & (dealing.shards - 1)).wrapping_sub(round.start);
+                        if let Some(dealt) = dealt.get_mut(shard)
+                            && dealing
+                                .wanted
+                                .as_ref()
+                                .is_none_or(|wanted| wanted.once(posting(hash, at)))
+                        {
+                            dealt.push(posting(hash, at));
+                            count += 1usize;
+                        }
+                    });
+            }
+            allowed = allowed.checked_sub(steps - 1).ok_or(Halt::Memory)?;
+            meter.afford(size_of::<Posting>() * count.saturating_sub(expected * round.len()))?;
+            meter.spend(steps)?;
+        }
+        self.dealt = dealt;
+        Ok(())
+    }
+}
