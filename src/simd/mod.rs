@@ -21,7 +21,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub(crate) use nearby::{first_of, last_of};
+pub(crate) use nearby::{Ranges, first_of, last_of, may_have_pair};
 use portable::Portable;
 pub(crate) use portable::gather;
 

@@ -1,4 +1,4 @@
-//! Finding one of a few bytes that is most likely near, with no call and no choice of kernel.
+//! Finding bytes that are most likely near, with no call and no choice of kernel.
 //!
 //! The backtracker looks for the end of a run or the start of a copy many times in each record, and
 //! mostly finds it within a word or two. `memchr` takes longer than that to set out.
@@ -37,6 +37,70 @@ pub(super) fn portable_hits<const N: usize>(block: &[u8; 16], wanted: [u8; N]) -
             .fold(0, |any, wanted| any | u8::from(wanted == byte));
     }
     super::gather(&flags, 0) as u32
+}
+
+/// A set of bytes that is a few ranges, each as its first byte and how many follow that.
+#[derive(Clone, Copy)]
+pub(crate) struct Ranges([[[u8; 16]; 2]; 4]);
+
+impl Ranges {
+    /// The bytes up to `last` that pass a test, unless those are none or too many ranges.
+    pub(crate) fn of(last: u8, test: impl Fn(u8) -> bool) -> Option<Ranges> {
+        let bytes = Vec::from_iter(0..=last);
+        let stretches = bytes.chunk_by(|&one, &other| test(one) == test(other));
+        let mut ranges = stretches
+            .filter(|stretch| test(stretch[0]))
+            .map(|stretch| [[stretch[0]; 16], [(stretch.len() - 1) as u8; 16]]);
+        let first = ranges.next()?;
+        let [second, third, fourth] = [(); 3].map(|()| ranges.next().unwrap_or(first));
+        ranges
+            .next()
+            .is_none()
+            .then_some(Ranges([first, second, third, fourth]))
+    }
+
+    /// How many members stand in a row from a place on, up to 16, unless the text has fewer bytes.
+    #[inline(always)]
+    pub(crate) fn run(&self, text: &[u8], at: usize) -> Option<usize> {
+        let from = at.min(text.len().checked_sub(16)?);
+        let block = text[from..].first_chunk::<16>()?;
+        // By how much each byte misses the nearest range. The compiler makes vector code of this.
+        let mut misses = [u8::MAX; 16];
+        for [first, more] in &self.0 {
+            for index in 0..16 {
+                let miss = block[index]
+                    .wrapping_sub(first[index])
+                    .saturating_sub(more[index]);
+                misses[index] = misses[index].min(miss);
+            }
+        }
+        Some((hits(&misses, [0]) >> (at - from)).trailing_ones() as usize)
+    }
+}
+
+/// Whether two bytes stand at their offsets from one of the first so many places of a text. With
+/// more than 96 places it says yes unseen. It seldom branches on their number, which could not be
+/// predicted.
+#[inline(always)]
+pub(crate) fn may_have_pair(text: &[u8], places: usize, pair: [(usize, u8); 2]) -> bool {
+    let [(one, first), (other, second)] = pair;
+    if places == 0 || places > 96 {
+        return places > 0;
+    }
+    let (ones, others) = (&text[one..][..places], &text[other..][..places]);
+    let Some(last) = places.checked_sub(16) else {
+        return (0..places).any(|place| ones[place] == first && others[place] == second);
+    };
+    let mut found = 0;
+    for sixth in 0..6 {
+        let start = last.min(16 * sixth);
+        if let (Some(ones), Some(others)) =
+            (ones[start..].first_chunk(), others[start..].first_chunk())
+        {
+            found |= hits(ones, [first]) & hits(others, [second]);
+        }
+    }
+    found != 0
 }
 
 /// The first place in the span that has one of up to three bytes. It may read the text outside the span.

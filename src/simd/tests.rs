@@ -1,6 +1,8 @@
 //! Every kernel that can run here does what [`Lanes`] says, for every byte in every place.
 
-use super::{ByteSet, Bytes, Job, Kernel, Lanes, Nibbles, first_of, last_of, nearby};
+use super::{
+    ByteSet, Bytes, Job, Kernel, Lanes, Nibbles, Ranges, first_of, last_of, may_have_pair, nearby,
+};
 
 fn word(test: impl Fn(usize) -> bool) -> u64 {
     (0..64).fold(0, |word, index| word | u64::from(test(index)) << index)
@@ -47,6 +49,36 @@ impl Job for Check {
 #[test]
 fn every_kernel_keeps_the_contract() {
     Kernel::available().for_each(|kernel| kernel.run(Check));
+}
+
+#[test]
+fn runs_and_pairs_are_found_from_every_place() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for length in 0..90 {
+        let text: Vec<u8> = (0..length).map(|_| rng.u8(..)).collect();
+        let stops = [(); 3].map(|()| rng.u8(..));
+        let is_member = |byte: u8| stops.iter().all(|stop| stop.abs_diff(byte) > 5);
+        let ranges = Ranges::of(u8::MAX, is_member).unwrap();
+        for at in 0..=length {
+            let run = text[at..]
+                .iter()
+                .take(16)
+                .take_while(|&&byte| is_member(byte));
+            assert_eq!(ranges.run(&text, at), (length >= 16).then(|| run.count()));
+        }
+        for at in 3..length {
+            let (places, pair) = (length - 3, [(0, text[at - 3]), (3, text[at] ^ rng.u8(..2))]);
+            let is_there = |place: usize| {
+                pair.iter()
+                    .all(|&(offset, byte)| text[place + offset] == byte)
+            };
+            assert_eq!(
+                may_have_pair(&text, places, pair),
+                (0..places).any(is_there)
+            );
+        }
+    }
+    assert!(Ranges::of(u8::MAX, |byte| byte % 50 == 0).is_none());
 }
 
 #[test]

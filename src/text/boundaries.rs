@@ -179,10 +179,12 @@ impl Boundaries {
 
     #[inline(always)]
     pub(crate) fn count(&self) -> usize {
-        self.words
-            .iter()
-            .map(|word| word.count_ones() as usize)
-            .sum()
+        // An iterator's `sum` may not be inlined, and then it lacks the caller's instructions.
+        let mut count = 0;
+        for word in &self.words {
+            count += word.count_ones() as usize;
+        }
+        count
     }
 
     /// The least member that is at least `from`.

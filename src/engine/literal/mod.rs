@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 
 use memchr::memmem::Finder;
 
-use crate::simd::Kernel;
+use crate::simd::{Kernel, may_have_pair};
 use automaton::Automaton;
 use buckets::Buckets;
 use grams::Grams;
@@ -57,7 +57,8 @@ enum Guess {
 }
 
 enum Method {
-    One(Box<Finder<'static>>),
+    /// With the string's two rarest bytes, each by its offset.
+    One(Box<Finder<'static>>, [(usize, u8); 2]),
     Few(Box<Buckets>),
     Many(Grams),
     Automaton,
@@ -151,15 +152,21 @@ impl Literals {
     }
 
     /// Whether the text has any hit.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_in(&self, text: &[u8]) -> bool {
-        self.tiers.iter().any(|tier| match &tier.method {
-            Method::One(finder) => match *finder.needle() {
-                [only] => memchr::memchr(only, text).is_some(),
-                _ => finder.find(text).is_some(),
+        let [
+            Tier {
+                method: Method::One(finder, pair),
+                ..
             },
-            _ => self.scan(tier, text, &mut 0, ControlFlow::Break).is_break(),
-        })
+        ] = &self.tiers[..]
+        else {
+            let has_hit = |tier| self.scan(tier, text, &mut 0, ControlFlow::Break).is_break();
+            return self.tiers.iter().any(has_hit);
+        };
+        // On one line, `memchr` and `memmem` take longer to set out than to search.
+        let places = (text.len() + 1).saturating_sub(finder.needle().len());
+        may_have_pair(text, places, *pair) && finder.find(text).is_some()
     }
 
     /// Reports each string in each record that holds it, at least once.
@@ -199,7 +206,7 @@ impl Literals {
                 }
             };
             let flow = match &tier.method {
-                Method::One(finder) => {
+                Method::One(finder, _) => {
                     let mut from = 0;
                     while let Some(skipped) = finder.find(&text[from..]) {
                         found(needles[0].hit(from + skipped))?;
@@ -232,7 +239,10 @@ impl Tier {
         debug_assert!(shortest > 0);
         let method = match &needles[..] {
             [only] if only.has_one_form() => {
-                Method::One(Box::new(Finder::new(&only.bytes).into_owned()))
+                let mut bytes = Vec::from_iter(only.bytes.iter().copied().enumerate().take(64));
+                bytes.sort_by(|a, b| only.frequency(a.0).total_cmp(&only.frequency(b.0)));
+                let pair = [bytes[0], *bytes.get(1).unwrap_or(&bytes[0])];
+                Method::One(Box::new(Finder::new(&only.bytes).into_owned()), pair)
             }
             few if few.len() <= thresholds.bucketed && kernel.has_shuffles() => {
                 Method::Few(Box::new(Buckets::new(few)))

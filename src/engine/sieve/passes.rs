@@ -2,7 +2,7 @@
 //!
 //! 1. Each [`Shortcut`] settles the records that it can, and takes them out of the window.
 //! 2. The ops run forwards. What is left are the ends of possible matches, which is all that an
-//!    exact program needs in order to decide.
+//!    exact program needs in order to decide, unless it has seeks.
 //! 3. The ops run backwards from those ends. That gives the starts, which the probes thin out.
 
 use super::Aim;
@@ -21,6 +21,7 @@ impl Sieve {
         // Past ASCII, equal bytes of the window need not be equal characters.
         self.has_starts = program.aim == Aim::Locating
             || !program.settles()
+            || program.has_seek
             || (program.compares && self.window.is_mostly_wide);
         self.was_fruitful = self.window.count(&self.proven) > self.proven.len() / 4;
         self.proven.reset(0);

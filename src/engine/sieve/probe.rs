@@ -8,7 +8,8 @@
 
 use super::program::Probe;
 use super::proof::Proof;
-use crate::simd::{Bytes, Job, Lanes};
+use super::window::block;
+use crate::simd::{Job, Lanes};
 use crate::text::boundaries::{Boundaries, Direction, Sliding};
 
 /// Boundaries that one load from a [`Row`] tells about.
@@ -273,11 +274,6 @@ fn list<const STRIDE: usize>(
         }
     }
     (words.len(), listed)
-}
-
-#[inline(always)]
-fn block(keys: &[u8], at: usize) -> &Bytes {
-    keys[at..at + 64].try_into().expect("a block has 64 bytes")
 }
 
 /// The word with its lowest `count` bits set, up to [`SPAN`] of them.

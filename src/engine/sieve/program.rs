@@ -151,6 +151,7 @@ pub(crate) struct BitProgram {
     /// If a match can be empty, a mask that holds wherever one that is not can start.
     pub(super) nonempty: Option<MaskId>,
     pub(super) has_loop: bool,
+    pub(super) has_seek: bool,
     pub(super) masks: Vec<Mask>,
     pub(super) probes: Vec<Probe>,
     /// Of the only probe, if the program is exact.

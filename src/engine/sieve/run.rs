@@ -201,19 +201,26 @@ impl Sieve {
                 #[inline(always)]
                 || set.intersect(window.mask(mask)),
             ),
+            Op::Seek(seek) if direction == Direction::Forward => {
+                return self.op(
+                    program,
+                    &Op::Run(seek.gap, seek.most, seek.pick),
+                    direction,
+                    set,
+                );
+            }
             Op::Seek(seek) => {
                 self.make(program, seek.gap)?;
                 self.make(program, seek.symbols)?;
                 let words = set.words().len();
                 let steps = kernel.run(Seeking {
                     seek,
-                    direction,
                     window: &self.window,
                     set,
                     spare: &mut self.seeking,
                     credit: program.thresholds.seek_credit,
                 });
-                self.passes += 10 + 6 * steps / words;
+                self.passes += 14 + 6 * steps / words;
             }
             Op::Save(probe, endpoint) => self.save(program, probe, endpoint, direction, set)?,
             Op::Checkpoint(number) => {

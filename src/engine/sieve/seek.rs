@@ -1,11 +1,13 @@
-//! Moves boundaries over a gap to where a captured symbol comes again.
+//! Moves boundaries backwards over a gap, from a copy of one symbol to where that was captured.
 //!
 //! Where gaps are short, one vector comparison for each length serves 64 boundaries. Otherwise one
 //! pass keeps the nearest place of each symbol in a table. Either way it takes O(n) time.
+//!
+//! Forwards a seek is taken for a plain run, so only a pass backwards is exact.
 
 use super::program::Seek;
-use super::window::Window;
-use crate::simd::{Bytes, Job, Lanes};
+use super::window::{Window, block};
+use crate::simd::{Job, Lanes};
 use crate::text::boundaries::{Boundaries, Direction, Sliding};
 
 /// The slot of the table that takes the writes which are not wanted, so that none needs a branch.
@@ -13,8 +15,8 @@ const SPARE: usize = 256;
 
 pub(super) struct Seeking<'s> {
     pub(super) seek: Seek,
-    pub(super) direction: Direction,
     pub(super) window: &'s Window,
+    /// The ends of gaps, which it replaces with their starts.
     pub(super) set: &'s mut Boundaries,
     pub(super) spare: &'s mut [Boundaries; 3],
     pub(super) credit: usize,
@@ -28,7 +30,6 @@ impl Job for Seeking<'_> {
     fn run<L: Lanes>(self, lanes: L) -> usize {
         let Seeking {
             seek,
-            direction,
             window,
             set,
             spare: [starts, ends, moved],
@@ -44,114 +45,81 @@ impl Job for Seeking<'_> {
             back => starts.shift(Direction::Backward, back.unsigned_abs()),
         }
         ends.shift(Direction::Backward, seek.ahead);
-        starts.intersect(&window.all);
         ends.intersect(&window.all);
+        set.intersect(ends);
+        // Only a start from which the gap reaches one of the set is worth a comparison.
+        moved.copy(set);
+        moved.flow_backward(window.mask(seek.gap));
+        starts.intersect(moved);
         let keys = window.padded_keys(seek.equality.folds);
-        let gaps = Gaps {
+        let gaps = Crossing {
+            starts: starts.words(),
+            wanted: set.words(),
             gap: window.mask(seek.gap).words(),
             most: seek.most.min(u32::MAX as usize / 2),
             captures: &keys[Seek::FARTHEST.wrapping_add_signed(-seek.back)..],
             copies: &keys[Seek::FARTHEST + seek.ahead..],
-            // A hash that is equal by chance must stop nothing.
-            stops: match (seek.stops_at_copy, window.is_narrowed) {
-                (false, _) => 0,
-                (true, true) => 0x80,
-                (true, false) => 0x100,
+        };
+        let out = moved.words_mut();
+        // A hash that is equal by chance must stop nothing, and only the table can tell.
+        let compared = match seek.stops_at_copy {
+            true if window.is_narrowed => None,
+            stops => gaps.by_length(lanes, stops, out, credit),
+        };
+        let steps = compared.unwrap_or_else(
+            #[inline(always)]
+            || match (seek.stops_at_copy, window.is_narrowed) {
+                (false, _) => gaps.by_table(gaps.wanted, 0, out),
+                (true, true) => gaps.by_table(ends.words(), 0x80, out),
+                (true, false) => gaps.by_table(ends.words(), 0x100, out),
             },
-        };
-        moved.reset(set.len());
-        let (ends, out) = (ends.words(), moved.words_mut());
-        let events = |a: &[u64], b: &[u64]| -> usize {
-            a.iter()
-                .zip(b)
-                .map(|(a, b)| (a | b).count_ones() as usize)
-                .sum()
-        };
-        let steps = if direction == Direction::Forward {
-            starts.intersect(set);
-            let starts = starts.words();
-            match gaps.by_length::<L, true>(lanes, starts, ends, out, credit) {
-                Some(steps) => steps,
-                None => {
-                    gaps.forwards(starts, ends, out);
-                    events(starts, ends)
-                }
-            }
-        } else {
-            for (word, end) in set.words_mut().iter_mut().zip(ends) {
-                *word &= end;
-            }
-            let (starts, wanted) = (starts.words(), set.words());
-            match gaps.by_length::<L, false>(lanes, starts, wanted, out, credit) {
-                Some(steps) => steps,
-                None => {
-                    gaps.backwards(starts, ends, wanted, out);
-                    events(starts, wanted)
-                }
-            }
-        };
+        );
         std::mem::swap(set, moved);
         steps
     }
 }
 
-/// A gap from boundary p to q is good if `captures[p] == copies[q]`.
+/// A gap from one of the `starts`, p, to a `wanted` end, q, is good if `captures[p] == copies[q]`.
 #[derive(Clone, Copy)]
-struct Gaps<'g> {
-    gap: &'g [u64],
+struct Crossing<'c> {
+    starts: &'c [u64],
+    wanted: &'c [u64],
+    /// The symbols that a gap can have, and how many.
+    gap: &'c [u64],
     most: usize,
-    captures: &'g [u8],
-    copies: &'g [u8],
-    /// A gap does not pass a copy of a byte below this.
-    stops: usize,
+    captures: &'c [u8],
+    copies: &'c [u8],
 }
 
-#[inline(always)]
-fn block(bytes: &[u8], at: usize) -> &Bytes {
-    bytes[at..at + 64].try_into().expect("a block has 64 bytes")
-}
-
-impl Gaps<'_> {
-    /// Gives the ends or the starts of the good gaps, and its number of comparisons, unless that is
-    /// slower than the table.
+impl Crossing<'_> {
+    /// Gives the starts of the good gaps and its number of comparisons, unless that is slower than
+    /// the table. `stops` says that no gap passes a copy.
     #[inline(always)]
-    fn by_length<L: Lanes, const FORWARD: bool>(
+    fn by_length(
         self,
-        lanes: L,
-        starts: &[u64],
-        ends: &[u64],
+        lanes: impl Lanes,
+        stops: bool,
         out: &mut [u64],
         mut credit: usize,
     ) -> Option<usize> {
-        if self.stops == 0x80 {
-            return None;
-        }
-        let (stops, mut carry, mut steps) = (if self.stops > 0 { !0 } else { 0 }, 0, 0);
-        let next = |words: &[u64], index: usize| words.get(index + 1).copied().unwrap_or(0);
-        let lengths = self.most.saturating_add(1);
-        for (index, (&starts, out)) in starts.iter().zip(out).enumerate() {
+        let (stops, mut steps, lengths) = (if stops { !0 } else { 0 }, 0, self.most + 1);
+        let two = |words: &[u64], index: usize| {
+            [words[index], words.get(index + 1).copied().unwrap_or(0)]
+        };
+        for (index, (&starts, out)) in self.starts.iter().zip(out).enumerate() {
             // A comparison costs about as much as one boundary does in the table.
-            credit += (starts | ends[index]).count_ones() as usize * 3 / 4;
-            // Only a gap that covers all of the next word can end beyond it.
-            let may_end = ends[index] | next(ends, index) != 0 || next(self.gap, index) == !0;
-            let mut gap = Sliding::new([self.gap[index], next(self.gap, index)]);
-            let mut ends = Sliding::new([ends[index], next(ends, index)]);
+            credit += (starts | self.wanted[index]).count_ones() as usize * 3 / 4;
+            let mut gap = Sliding::new(two(self.gap, index));
+            let mut wanted = Sliding::new(two(self.wanted, index));
             let captures = *block(self.captures, index * 64);
-            let others = &self.copies[index * 64..index * 64 + 128];
-            let (mut going, mut length) = (if may_end { starts } else { 0 }, 0);
-            let mut found = std::mem::take(&mut carry);
+            let copies = &self.copies[index * 64..index * 64 + 128];
+            let (mut going, mut length, mut found) = (starts, 0, 0);
             while going != 0 && length < lengths.min(64) {
-                let equal = lanes.equal(&captures, block(others, length)) & going;
-                let good = equal & ends.word;
-                if FORWARD {
-                    found |= good << length;
-                    carry |= good >> 1 >> (63 - length);
-                } else {
-                    found |= good;
-                }
-                going &= gap.word & !(equal & stops | if FORWARD { 0 } else { good });
+                let equal = lanes.equal(&captures, block(copies, length)) & going;
+                found |= equal & wanted.word;
+                going &= gap.word & !(equal & (stops | wanted.word));
                 gap.slide();
-                ends.slide();
+                wanted.slide();
                 length += 1;
             }
             if going != 0 && length < lengths {
@@ -163,70 +131,33 @@ impl Gaps<'_> {
         Some(steps)
     }
 
-    /// Gives the ends of the good gaps.
+    /// The same by the table. No gap passes a copy at one of the `ends` whose byte is below `stops`.
     #[inline(always)]
-    fn forwards(self, starts: &[u64], ends: &[u64], out: &mut [u64]) {
-        // By symbol, one more than its last start. Starts before `floor` are cut off from here.
-        let (mut last, mut floor, mut latest) = ([0u32; SPARE + 1], 0, 0);
-        for (index, out) in out.iter_mut().enumerate() {
-            let (starts, ends, gap, base) =
-                (starts[index], ends[index], self.gap[index], index * 64);
-            *out = 0;
-            if starts != 0 {
-                latest = base + starts.ilog2() as usize + 1;
-            } else if latest <= floor {
-                continue;
-            }
+    fn by_table(self, ends: &[u64], stops: usize, out: &mut [u64]) -> usize {
+        // By symbol, its next wanted end. The gap is broken before any that lies past `ceiling`.
+        let (mut next, mut ceiling, mut steps) = ([u32::MAX; SPARE + 1], out.len() * 64, 0);
+        for (index, out) in out.iter_mut().enumerate().rev() {
+            let (starts, wanted, gap) = (self.starts[index], self.wanted[index], self.gap[index]);
+            let base = index * 64;
             let (captures, copies) = (block(self.captures, base), block(self.copies, base));
-            let (mut left, mut found) = (starts | ends | !gap & (gap << 1 | 1), 0);
+            let (events, mut found) = (starts | ends[index] | !gap & (gap << 1 | 1), 0);
+            // The lowest bit of a word is the quickest to find and to clear.
+            let mut left = events.reverse_bits();
             while left != 0 {
-                let bit = left.trailing_zeros() as usize & 63;
+                let bit = !left.trailing_zeros() as usize & 63;
                 left &= left - 1;
                 let (at, copy) = (base + bit, usize::from(copies[bit]));
-                last[either(starts, bit, captures[bit].into(), SPARE)] = at as u32 + 1;
-                let is_good = last[copy] as usize > floor.max(at.saturating_sub(self.most));
-                found |= u64::from(is_good) << bit;
-                if copy < self.stops {
-                    last[either(ends, bit, copy, SPARE)] = 0;
-                }
-                floor = either(gap, bit, floor, at + 1);
-            }
-            *out = found & ends;
-        }
-    }
-
-    /// Gives the starts of the good gaps whose ends are `wanted`.
-    #[inline(always)]
-    fn backwards(self, starts: &[u64], ends: &[u64], wanted: &[u64], out: &mut [u64]) {
-        // By symbol, its next end. Ends after `ceiling` are cut off from here.
-        let (mut next, mut earliest) = ([u32::MAX; SPARE + 1], usize::MAX);
-        let mut ceiling = out.len() * 64;
-        for (index, out) in out.iter_mut().enumerate().rev() {
-            let (starts, wanted, gap) = (starts[index], wanted[index], self.gap[index]);
-            let base = index * 64;
-            *out = 0;
-            if wanted != 0 {
-                earliest = base + wanted.trailing_zeros() as usize;
-            } else if earliest > ceiling {
-                continue;
-            }
-            let ends = if self.stops > 0 { ends[index] } else { wanted };
-            let (captures, copies) = (block(self.captures, base), block(self.copies, base));
-            let (mut left, mut found) = (starts | ends | !gap & (gap << 1 | 1), 0);
-            while left != 0 {
-                let bit = left.ilog2() as usize;
-                left ^= 1 << bit;
-                let (at, copy) = (base + bit, usize::from(copies[bit]));
                 ceiling = either(gap, bit, ceiling, at);
-                if copy < self.stops {
-                    next[either(ends, bit, copy, SPARE)] = u32::MAX;
+                if copy < stops {
+                    next[either(ends[index], bit, copy, SPARE)] = u32::MAX;
                 }
                 next[either(wanted, bit, copy, SPARE)] = at as u32;
                 let end = next[usize::from(captures[bit])] as usize;
                 found |= u64::from(end <= ceiling.min(at + self.most)) << bit;
             }
-            *out = found & starts;
+            (*out, steps) = (found & starts, steps + events.count_ones() as usize);
         }
+        steps
     }
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::byte_test::{ByteTest, Fill};
 use super::narrow::{Narrow, Narrowed, Narrowing};
 use super::program::{BitProgram, Seek};
-use crate::simd::{Kernel, Lanes};
+use crate::simd::{Bytes, Kernel, Lanes};
 use crate::text::boundaries::{Boundaries, Direction};
 use crate::text::record::{Layout, Terminator};
 use crate::text::{self, ByteOffset};
@@ -19,6 +19,12 @@ const PADDING: usize = 256 + Seek::FARTHEST;
 /// in bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct WindowBoundary(pub(super) usize);
+
+/// The 64 bytes from a place on, for which a window's padding leaves room.
+#[inline(always)]
+pub(super) fn block(bytes: &[u8], at: usize) -> &Bytes {
+    bytes[at..at + 64].try_into().expect("a block has 64 bytes")
+}
 
 /// Bytes that start on a cache line, so that no vector straddles two.
 #[derive(Default)]

@@ -7,15 +7,15 @@ use regex_syntax::hir::ClassUnicode;
 use rustc_hash::FxHashMap;
 
 use crate::pattern::syntax::{Class, Node};
-use crate::simd::{ByteSet, Job, Kernel, Lanes, first_of};
+use crate::simd::{ByteSet, Job, Kernel, Lanes, Ranges, first_of};
 use crate::text::Text;
 use crate::text::boundaries::{self, Boundaries};
 use crate::text::unicode;
 
 pub(crate) type SetId = u32;
 
-/// Most runs are words, so only one that is longer than this is handed to vector instructions.
-const SHORT_RUN: usize = 32;
+/// Most runs are words, so only one that is longer than this is handed to the kernel.
+const SHORT_RUN: usize = 16;
 
 #[derive(Clone)]
 pub(crate) struct Set {
@@ -30,12 +30,15 @@ pub(crate) struct Set {
 
 /// Which of the bytes that stand for themselves are outside the set.
 #[derive(Clone, Copy)]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a box would cost each run one more load"
+)]
 enum Stops {
     None,
     One(u8),
-    Two(u8, u8),
-    Three(u8, u8, u8),
-    Many,
+    /// More, and the set itself if that is a few ranges.
+    Many(Option<Ranges>),
 }
 
 impl Set {
@@ -47,19 +50,17 @@ impl Set {
         {
             low[range.start() as usize..=(range.end() as usize).min(255)].fill(true);
         }
-        let mut outside =
-            (0..=if unicode { 0x7F } else { 0xFF }).filter(|&byte: &u8| !low[usize::from(byte)]);
-        let stops = match [(); 4].map(|()| outside.next()) {
-            [None, ..] => Stops::None,
-            [Some(a), None, ..] => Stops::One(a),
-            [Some(a), Some(b), None, _] => Stops::Two(a, b),
-            [Some(a), Some(b), Some(c), None] => Stops::Three(a, b, c),
-            _ => Stops::Many,
-        };
         let is_wide = class
             .ranges()
             .last()
             .is_some_and(|range| range.start() <= '\u{80}' && range.end() == char::MAX);
+        let last = if unicode && !is_wide { 0x7F } else { 0xFF };
+        let mut outside = (0..=last).filter(|&byte: &u8| !low[usize::from(byte)]);
+        let stops = match [outside.next(), outside.next()] {
+            [None, _] => Stops::None,
+            [Some(only), None] => Stops::One(only),
+            _ => Stops::Many(Ranges::of(last, |byte| low[usize::from(byte)])),
+        };
         Set {
             class,
             low,
@@ -111,58 +112,64 @@ impl Set {
     /// Where the members at the start of a span end, and how many steps it took to see that.
     #[inline(always)]
     pub(crate) fn run(&self, text: &Text, span: Range<usize>) -> (usize, usize) {
-        let bytes = &text.bytes[span.clone()];
-        let within = |stop: Option<usize>| stop.map(|stop| stop - span.start);
-        let (stop, symbols_per_step) = match self.stops {
-            _ if text.is_decoded() && !self.is_wide => (
-                text.symbols(span.clone())
-                    .position(|symbol| !self.contains(symbol)),
-                2,
-            ),
+        let (bytes, start) = (text.bytes, span.start);
+        if text.is_decoded() && !self.is_wide {
+            let length = text
+                .symbols(span)
+                .take_while(|&symbol| self.contains(symbol))
+                .count();
+            return (start + length, length / 2);
+        }
+        let ranges = match self.stops {
             Stops::None => return (span.end, 0),
-            Stops::One(a) => (within(first_of(text.bytes, span.clone(), [a])), 64),
-            Stops::Two(a, b) => (within(first_of(text.bytes, span.clone(), [a, b])), 64),
-            Stops::Three(a, b, c) => (within(first_of(text.bytes, span.clone(), [a, b, c])), 32),
-            Stops::Many => match bytes
-                .iter()
-                .take(SHORT_RUN)
-                .position(|&byte| !self.holds(byte))
-            {
-                None if bytes.len() > SHORT_RUN => (
-                    Kernel::best().run(LongRun {
-                        set: &self.bytes,
-                        bytes,
-                    }),
-                    16,
-                ),
-                stop => (stop, 4),
-            },
+            Stops::One(stop) => {
+                let end = first_of(bytes, span.clone(), [stop]).unwrap_or(span.end);
+                return (end, (end - start) / 64);
+            }
+            // Many runs are empty.
+            _ if !bytes.get(start).is_some_and(|&byte| self.holds(byte)) => return (start, 0),
+            Stops::Many(ref ranges) => ranges,
         };
-        let length = stop.unwrap_or(bytes.len());
-        (span.start + length, length / symbols_per_step)
+        let mut end = start + 1;
+        if let Some(ranges) = ranges
+            && let Some(length) = ranges.run(bytes, start)
+        {
+            end = start + length;
+        } else {
+            while end < span.end.min(start + SHORT_RUN) && self.holds(bytes[end]) {
+                end += 1;
+            }
+        }
+        if end == start + SHORT_RUN && end < span.end {
+            end = Kernel::best().run(LongRun(&self.bytes, bytes, end..span.end));
+        }
+        end = end.min(span.end);
+        (end, (end - start) / SHORT_RUN)
     }
 }
 
-/// Finds the first byte that is outside a set.
-struct LongRun<'l> {
-    set: &'l ByteSet,
-    bytes: &'l [u8],
-}
+/// Finds where the members of a set end in a span of a text.
+struct LongRun<'l>(&'l ByteSet, &'l [u8], Range<usize>);
 
 impl Job for LongRun<'_> {
-    type Output = Option<usize>;
+    type Output = usize;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) -> Option<usize> {
-        let (blocks, rest) = self.bytes.as_chunks::<64>();
-        for (index, block) in blocks.iter().enumerate() {
-            let members = lanes.within(block, self.set).trailing_ones() as usize;
+    fn run<L: Lanes>(self, lanes: L) -> usize {
+        let LongRun(set, text, Range { start: mut at, end }) = self;
+        while at < end {
+            // The last block of a text overlaps the one before it.
+            let from = at.min(text.len().saturating_sub(64));
+            let Some(block) = text[from..].first_chunk() else {
+                return (at..end).find(|&at| !set.contains(text[at])).unwrap_or(end);
+            };
+            let members = (lanes.within(block, set) >> (at - from)).trailing_ones() as usize;
+            at += members;
             if members < 64 {
-                return Some(64 * index + members);
+                break;
             }
         }
-        let stop = rest.iter().position(|&byte| !self.set.contains(byte));
-        stop.map(|stop| 64 * blocks.len() + stop)
+        at
     }
 }
 

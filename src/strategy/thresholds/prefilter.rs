@@ -56,7 +56,7 @@ impl Default for Prefilter {
             direct: 2048,
             quick_sieve: 300,
             slow_sieve: 1500,
-            credit: 30_000,
+            credit: 15_000,
             rest: 128 << 10,
             sieve_rest: 64,
             window: 16 << 10,
@@ -114,7 +114,7 @@ impl Prefilter {
     /// Finding a record's ends and handing it on.
     pub(crate) const RECORD: usize = 25;
     /// Stopping the literal search at a hit, and finding the record round it.
-    pub(crate) const HIT: usize = 60;
+    pub(crate) const HIT: usize = 110;
     /// The literal search for 1,024 bytes.
     pub(crate) const SKIPPING: usize = 40;
     /// Tracing one match.

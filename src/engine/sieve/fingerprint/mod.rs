@@ -24,7 +24,7 @@ const SPAN: usize = REACH + 64 + REACH;
 /// With more ways, the tests cost as much as trying every start.
 const MOST_WAYS: usize = 12;
 /// By step of a way, whether the word after this one had its first boundary there.
-type Carries = u32;
+type CarryBits = u32;
 
 /// A test of the bytes round a boundary. Offsets count from [`REACH`] before that, and outside the
 /// text every byte is 0.
@@ -104,7 +104,7 @@ impl<F: FnMut(usize, u64) -> bool> Job for Scan<'_, F> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> bool {
         let Scan(fingerprint, bytes, from, mut stops) = self;
-        let mut carries: [Carries; MOST_WAYS] = [0; MOST_WAYS];
+        let mut carries: [CarryBits; MOST_WAYS] = [0; MOST_WAYS];
         for index in (from / 64..bytes.len() / 64 + 1).rev() {
             let (base, mut padded) = (64 * index, [0; SPAN]);
             let near = &bytes[base.saturating_sub(REACH)..];
@@ -134,7 +134,7 @@ impl<F: FnMut(usize, u64) -> bool> Job for Scan<'_, F> {
                             (reached, reached)
                         }
                     };
-                    *carries |= (crossing as Carries & 1) << number;
+                    *carries |= (crossing as CarryBits & 1) << number;
                     incoming >>= 1;
                 }
                 starts |= set;

@@ -1,7 +1,7 @@
 //! From the sieve's ops to the steps of a fingerprint. Whatever has no step of its own stands for
 //! more than it allows, so that no match is lost.
 
-use super::{Carries, Fingerprint, MOST_WAYS, Motion, REACH, Test};
+use super::{CarryBits, Fingerprint, MOST_WAYS, Motion, REACH, Test};
 use crate::engine::sieve::program::{BitProgram, Mask, MaskId, Op};
 use crate::pattern::program::Firsts;
 use crate::simd::ByteSet;
@@ -15,16 +15,16 @@ const BOUNDARY_SHARE: f32 = 0.3;
 /// Runs are guessed to be no longer than lines are, of which a symbol is about this share.
 const SYMBOL_SHARE: f32 = 0.03;
 
-/// Steps, from the first to the last.
-type Way = Vec<(Motion, Test)>;
+/// One way through the ops, from its first step to its last.
+type Steps = Vec<(Motion, Test)>;
 
 impl Fingerprint {
     /// The program must have no seeks, probes, checkpoints or carries.
     pub(in crate::engine::sieve) fn of(program: &BitProgram) -> Fingerprint {
-        let mut ways = vec![Way::new()];
+        let mut ways = vec![Steps::new()];
         follow(program, &program.ops, true, &mut ways);
         for way in &mut ways {
-            way.truncate(Carries::BITS as usize);
+            way.truncate(CarryBits::BITS as usize);
             // From every boundary, a run reaches nothing new.
             while way.pop_if(|step| step.0 == Motion::Run).is_some() {}
             way.reverse();
@@ -39,7 +39,7 @@ impl Fingerprint {
 }
 
 /// Adds the ops to each way. `is_last` says that nothing comes after them.
-fn follow(program: &BitProgram, ops: &[Op], is_last: bool, ways: &mut Vec<Way>) {
+fn follow(program: &BitProgram, ops: &[Op], is_last: bool, ways: &mut Vec<Steps>) {
     for (index, op) in ops.iter().enumerate() {
         let is_last = is_last && index + 1 == ops.len();
         let step = |motion, mask| (motion, symbol(program, mask, REACH));

@@ -315,7 +315,7 @@ impl Translator<'_> {
             stops_at_copy: stop.is_some(),
             pick: Pick::of(greedy),
         }));
-        self.has_seek = true;
+        self.program.has_seek = true;
         sequence.shift(1, Lengths::ANY);
         sequence.set_distance(group, Some(-(ahead as isize)));
         Some(fit)

@@ -9,7 +9,7 @@ use crate::pattern::syntax::Node;
 
 /// The optional rounds of a repeat.
 #[derive(Clone, Copy)]
-struct Rounds<'n> {
+struct OptionalRounds<'n> {
     node: &'n Node,
     most: usize,
     greedy: bool,
@@ -71,7 +71,7 @@ impl Translator<'_> {
             }
             let most = max.map_or(Lengths::UNBOUNDED, |max| max as usize - written);
             let rest = |translator: &mut Self, sequence: &mut Sequence| {
-                translator.rounds(Rounds { node, most, greedy }, true, sequence)
+                translator.rounds(OptionalRounds { node, most, greedy }, true, sequence)
             };
             if written == min as usize {
                 fit & rest(translator, sequence)
@@ -89,8 +89,8 @@ impl Translator<'_> {
 
     /// A loop forgets what differs from round to round, and a trace cannot count its rounds. Where
     /// that matters, the first round is written out.
-    fn rounds(&mut self, rounds: Rounds, may_unroll: bool, sequence: &mut Sequence) -> Fit {
-        let Rounds { node, most, greedy } = rounds;
+    fn rounds(&mut self, rounds: OptionalRounds, may_unroll: bool, sequence: &mut Sequence) -> Fit {
+        let OptionalRounds { node, most, greedy } = rounds;
         if most == 0 || sequence.is_dead {
             return Fit::Exact;
         }
@@ -116,14 +116,14 @@ impl Translator<'_> {
         self.either(2, Pick::First, sequence, |translator, index, branch| {
             if (index == 0) == greedy {
                 translator.node(node, branch)
-                    & translator.rounds(Rounds { most, ..rounds }, is_few, branch)
+                    & translator.rounds(OptionalRounds { most, ..rounds }, is_few, branch)
             } else {
                 Fit::Exact
             }
         })
     }
 
-    fn looped(&mut self, rounds: Rounds, sequence: &mut Sequence) -> Fit {
+    fn looped(&mut self, rounds: OptionalRounds, sequence: &mut Sequence) -> Fit {
         let could_probe = std::mem::replace(&mut self.can_probe, false);
         // What is known must hold before every round. Each pass that is not the last knows less.
         let (round, fit) = loop {

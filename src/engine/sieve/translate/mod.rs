@@ -89,7 +89,8 @@ pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
     match (request.aim, program.outer_probes()) {
         _ if request.in_pieces => pieces::prepare(&mut program),
         _ if !program.is_exact => {}
-        (Aim::Deciding, 1) => program.route = proof::route(&program.ops),
+        // A proof relies on the pass forwards, which a seek makes loose.
+        (Aim::Deciding, 1) if !program.has_seek => program.route = proof::route(&program.ops),
         (Aim::Locating, 0) if has_true_ends => trace::prepare(&mut program, request.perl_order),
         _ => {}
     }
@@ -157,7 +158,6 @@ struct Translator<'t> {
     /// Inside lookaround, whether a repeat within the innermost encloses this place.
     look_repeats: Option<bool>,
     can_seek: bool,
-    has_seek: bool,
 }
 
 impl<'t> Translator<'t> {
@@ -173,6 +173,7 @@ impl<'t> Translator<'t> {
                 shortcuts: Vec::new(),
                 nonempty: None,
                 has_loop: false,
+                has_seek: false,
                 masks: Vec::new(),
                 probes: Vec::new(),
                 route: None,
@@ -201,7 +202,6 @@ impl<'t> Translator<'t> {
             probes_lookaheads: !request.in_pieces,
             look_repeats: None,
             can_seek: !request.in_pieces,
-            has_seek: false,
         }
     }
 
@@ -219,7 +219,8 @@ impl<'t> Translator<'t> {
 
     /// Translates the tree again for each quicker form of it that is of use.
     fn add_shortcuts(&mut self, tree: &Node) {
-        let is_slow = self.has_seek || self.program.probes.len() > self.program.outer_probes();
+        let is_slow =
+            self.program.has_seek || self.program.probes.len() > self.program.outer_probes();
         let aim = self.program.aim;
         let may_be_empty = aim == Aim::Locating && program::lengths(&self.program.ops).min == 0;
         if may_be_empty && let Some(ops) = self.plainly(tree) {

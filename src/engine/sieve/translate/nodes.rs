@@ -140,12 +140,14 @@ impl Translator<'_> {
             return self.loosely(sequence, |_, _| Fit::Loose);
         }
         let (outside, probes) = (
-            (self.can_probe, self.look_repeats),
+            (self.can_probe, self.can_seek, self.look_repeats),
             self.program.probes.len(),
         );
         self.is_negated ^= negated;
         // A mask is made once, and a probe only ever allows too much.
         self.can_probe = self.probes_lookaheads && !behind && !self.is_negated;
+        // The ops of a lookbehind run forwards.
+        self.can_seek &= !behind;
         self.look_repeats = Some(false);
         let mut fit = if behind {
             let branches = node.branches();
@@ -162,7 +164,7 @@ impl Translator<'_> {
             self.node(node, &mut inner)
         };
         self.is_negated ^= negated;
-        (self.can_probe, self.look_repeats) = outside;
+        (self.can_probe, self.can_seek, self.look_repeats) = outside;
         if self.program.probes.len() > probes {
             fit = Fit::Loose;
         }

@@ -16,7 +16,7 @@ const DEEPEST: usize = 16;
 
 /// One of the ways into which a node is split.
 #[derive(Clone, Copy)]
-enum Way<'n> {
+enum Split<'n> {
     Capture(GroupId, &'n Node, CaptureCase),
     Symbols(&'n Node, usize),
     Branch(&'n Node),
@@ -112,17 +112,17 @@ impl Translator<'_> {
         fit
     }
 
-    fn way(&mut self, way: Way, rest: &[&Node], sequence: &mut Sequence) -> Fit {
+    fn way(&mut self, way: Split, rest: &[&Node], sequence: &mut Sequence) -> Fit {
         match way {
-            Way::Capture(group, body, case) => {
+            Split::Capture(group, body, case) => {
                 self.group(group, body, case, sequence) & self.concat(rest, sequence)
             }
-            Way::Symbols(symbol, count) => {
+            Split::Symbols(symbol, count) => {
                 let mask = self.symbol(symbol).expect("it is one symbol");
                 sequence.run(mask, Lengths::exactly(count), true);
                 self.concat(rest, sequence)
             }
-            Way::Branch(node) => {
+            Split::Branch(node) => {
                 let nodes = node.parts().iter().chain(rest.iter().copied());
                 self.concat(&Vec::from_iter(nodes), sequence)
             }
@@ -130,7 +130,7 @@ impl Translator<'_> {
     }
 
     /// The ways into which the first node is worth splitting, and how a trace picks among them.
-    fn ways<'n>(&self, nodes: &[&'n Node], sequence: &Sequence) -> (Vec<Way<'n>>, Pick) {
+    fn ways<'n>(&self, nodes: &[&'n Node], sequence: &Sequence) -> (Vec<Split<'n>>, Pick) {
         let (node, rest, mut ways) = (nodes[0], &nodes[1..], Vec::new());
         if self.is_copy || self.unrolling == Unrolling::Nothing || self.depth == DEEPEST {
             return (ways, Pick::Only);
@@ -147,7 +147,7 @@ impl Translator<'_> {
                     .iter()
                     .all(|branch| lengths(branch).fixed().is_some())
             {
-                let way = |branch| Way::Capture(group, branch, lengths(branch).into());
+                let way = |branch| Split::Capture(group, branch, lengths(branch).into());
                 return (choices.into_iter().map(way).collect(), Pick::First);
             }
             // The cases are in order of length, which is the order of preference only for a run.
@@ -158,7 +158,7 @@ impl Translator<'_> {
             ways.extend(
                 cases
                     .into_iter()
-                    .map(|case| Way::Capture(group, node, case)),
+                    .map(|case| Split::Capture(group, node, case)),
             );
             return (ways, run.map_or(Pick::Only, |_| Pick::First));
         }
@@ -173,12 +173,12 @@ impl Translator<'_> {
         let is_read_later = |node: &Node| matches!(*node, Node::Group { group, .. } if gap_before_copy(group, rest).is_some());
         if (min < max && sequence.known.iter().any(keeps_distance)) || node.any(&is_read_later) {
             if let Some((symbol, greedy)) = as_run(node) {
-                ways.extend((min..=max).map(|count| Way::Symbols(symbol, count)));
+                ways.extend((min..=max).map(|count| Split::Symbols(symbol, count)));
                 if greedy {
                     ways.reverse();
                 }
             } else if branches(node).len() <= self.program.thresholds.cases {
-                ways.extend(branches(node).into_iter().map(Way::Branch));
+                ways.extend(branches(node).into_iter().map(Split::Branch));
             }
         }
         (ways, Pick::First)
