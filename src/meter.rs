@@ -99,6 +99,8 @@ pub(crate) struct Meter<'w> {
     started: Option<Instant>,
     claimed: usize,
     is_short_of_memory: Cell<bool>,
+    /// The most memory that has been needed at once, over any number of records.
+    peak: Cell<usize>,
     offset: usize,
     done: (usize, usize),
 }
@@ -116,6 +118,7 @@ impl Meter<'_> {
             started: None,
             claimed: 0,
             is_short_of_memory: Cell::new(false),
+            peak: Cell::new(0),
             offset: 0,
             done: (0, 1),
         }
@@ -131,6 +134,13 @@ impl Meter<'_> {
         self.is_short_of_memory.set(false);
         self.offset = offset;
         self.done = (0, 1);
+    }
+
+    /// Gives up each record that begins from now on after so many steps, or with `None` only at
+    /// the true limit.
+    pub(crate) fn limit_steps(&mut self, most: Option<u64>) {
+        self.limits.steps = most;
+        self.first_check = STEPS_PER_CHECK.min(self.limits.first_refused_step());
     }
 
     /// Has the record's time count from this moment, and looks at the limits.
@@ -233,11 +243,17 @@ impl Meter<'_> {
     /// Checks that there is room for memory that is used only for a while.
     pub(crate) fn afford(&self, bytes: usize) -> Outcome<()> {
         if bytes <= self.room() {
+            self.peak.set(self.peak.get().max(self.claimed + bytes));
             Ok(())
         } else {
             self.note_shortage();
             Err(Halt::Memory)
         }
+    }
+
+    /// The most memory that was needed at once since the last call.
+    pub(crate) fn take_peak(&mut self) -> usize {
+        self.peak.take()
     }
 
     /// Lets the watcher know that the search goes a slower way for lack of memory.

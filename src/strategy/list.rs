@@ -2,31 +2,41 @@
 //!
 //! One literal search serves all patterns that need rare strings, and each of those is compiled
 //! only when it is first hit. The others go through the filters in bundles.
+//!
+//! A record has one clock for all of them. A bundle goes through a whole block of records before
+//! the next one starts, and so cannot use that clock. Under a time limit it therefore gets only a
+//! few steps for each record, and leaves one that needs more to be settled with the hits.
 
 use std::ops::{ControlFlow, Range};
-use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matcher::Matcher;
+use super::members::{Active, Members, Recent};
 use super::prefilter::size;
-use super::searcher::{Scratch, Stages};
+use super::searcher::Stages;
 use super::walk::{self, Rival};
 use crate::engine::literal::{Debts, Extractor, Literals};
 use crate::engine::sieve::Aim;
-use crate::meter::Outcome;
+use crate::meter::{Halt, Meter, Outcome};
 use crate::pattern::syntax::{Condition, Node};
 use crate::text::record::Layout;
 
 type SpanSink<'s> = dyn FnMut(Range<usize>, Outcome<&[Range<usize>]>) -> ControlFlow<()> + 's;
+
+/// The steps that all bundles together may spend on a record before its clock starts.
+const UNTIMED_STEPS: u64 = 1 << 22;
+/// The working memory of a member whose matches are merged with those of others.
+const RIVAL_BYTES: usize = 16 << 10;
 
 pub(super) struct List {
     literals: Literals,
     /// The patterns that wait for a hit of the literal search.
     waiting: Vec<usize>,
     bundles: Vec<Vec<usize>>,
-    /// One for each pattern, and after those one for each bundle.
-    members: Vec<OnceLock<Box<Matcher>>>,
+    /// Members are numbered: one for each pattern, and after those one for each bundle.
+    members: Members,
+    bundle_members: Range<usize>,
 }
 
 /// A record that a member has matched or may match.
@@ -40,7 +50,7 @@ struct Lead {
 
 #[derive(Default)]
 pub(super) struct ListScratch {
-    members: FxHashMap<usize, Box<Scratch>>,
+    recent: Recent,
     debts: Debts,
     leads: Vec<Lead>,
     spans: Vec<Range<usize>>,
@@ -70,7 +80,8 @@ fn stands_alone(pattern: &Node) -> bool {
             groups.insert(group);
         }
     });
-    !pattern.any(&|node| node.steers() || node.reads().is_some_and(|own| !groups.contains(&own)))
+    !pattern
+        .any(&|node| node.steers() || node.reads().is_some_and(|group| !groups.contains(&group)))
 }
 
 impl List {
@@ -78,8 +89,9 @@ impl List {
         let limits = &matcher.thresholds.prefilter;
         let [before, patterns, after] = split(&matcher.whole.tree)?;
         // Plain strings need no more than the literal search, and one trie for the engines.
-        let is_string = |own: &Node| {
-            own.parts()
+        let is_string = |pattern: &Node| {
+            pattern
+                .parts()
                 .iter()
                 .all(|node| matches!(node, Node::Char { .. }))
         };
@@ -94,10 +106,12 @@ impl List {
         for (index, pattern) in patterns.iter().enumerate() {
             match extractor
                 .required(pattern)
-                .filter(|own| own.rate() <= limits.rarity)
+                .filter(|required| required.rate() <= limits.rarity)
             {
-                Some(own) if before.is_empty() && after.is_empty() => strings.push((index, own)),
-                Some(own) => strings.push((index, own.not_enough())),
+                Some(required) if before.is_empty() && after.is_empty() => {
+                    strings.push((index, required))
+                }
+                Some(required) => strings.push((index, required.not_enough())),
                 None => {
                     let size = size(pattern);
                     match bundles.last_mut().filter(|_| size <= room) {
@@ -112,48 +126,67 @@ impl List {
             }
         }
         Some(List {
-            waiting: strings.iter().map(|own| own.0).collect(),
+            waiting: strings.iter().map(|&(index, _)| index).collect(),
             literals: Literals::new(strings, limits.kernel(), limits.literal),
-            members: (0..patterns.len() + bundles.len())
-                .map(|_| OnceLock::new())
-                .collect(),
+            members: Members::new(patterns.len() + bundles.len(), matcher.limits.memory),
+            bundle_members: patterns.len()..patterns.len() + bundles.len(),
             bundles,
         })
     }
 
     /// The indices of a member's patterns.
     fn patterns<'m>(&'m self, member: &'m usize) -> &'m [usize] {
-        match member.checked_sub(self.members.len() - self.bundles.len()) {
+        match member.checked_sub(self.bundle_members.start) {
             Some(bundle) => &self.bundles[bundle],
             None => std::slice::from_ref(member),
         }
     }
 
-    fn member(&self, whole: &Matcher, member: usize) -> &Matcher {
-        self.members[member].get_or_init(|| {
-            let [before, patterns, after] = split(&whole.whole.tree).expect("it is a list");
-            let own =
-                |&index: &usize| Node::Concat([before, patterns[index].parts(), after].concat());
-            let mut tree = match self.patterns(&member) {
-                [only] => own(only),
-                several => Node::Alternate(several.iter().map(own).collect()),
-            };
-            // Engines keep a slot for every number up to the greatest.
-            let mut numbers = FxHashMap::default();
-            tree.each_mut(&mut |node| {
-                if let Node::Group { group, .. }
-                | Node::Reference { group, .. }
-                | Node::Conditional {
-                    condition: Condition::IsSet(group),
-                    ..
-                } = node
-                {
-                    let next = numbers.len() + 1;
-                    *group = *numbers.entry(*group).or_insert(next);
-                }
-            });
-            Box::new(whole.part(tree))
-        })
+    /// A member, ready to search. It is to be given back with [`List::put_back`].
+    fn take(
+        &self,
+        whole: &Matcher,
+        recent: &mut Recent,
+        member: usize,
+        meter: &mut Meter,
+    ) -> Outcome<Active> {
+        if let Some(active) = recent.take(member) {
+            return Ok(active);
+        }
+        // Making one takes time, but no steps.
+        meter.poll()?;
+        Ok(self
+            .members
+            .activate(member, || self.compile(whole, member)))
+    }
+
+    fn put_back(&self, whole: &Matcher, recent: &mut Recent, member: usize, active: Active) {
+        recent.keep(whole, member, self.bundle_members.contains(&member), active);
+    }
+
+    fn compile(&self, whole: &Matcher, member: usize) -> Matcher {
+        let [before, patterns, after] = split(&whole.whole.tree).expect("it is a list");
+        let enclosed =
+            |&index: &usize| Node::Concat([before, patterns[index].parts(), after].concat());
+        let mut tree = match self.patterns(&member) {
+            [only] => enclosed(only),
+            several => Node::Alternate(several.iter().map(enclosed).collect()),
+        };
+        // Engines keep a slot for every number up to the greatest.
+        let mut numbers = FxHashMap::default();
+        tree.each_mut(&mut |node| {
+            if let Node::Group { group, .. }
+            | Node::Reference { group, .. }
+            | Node::Conditional {
+                condition: Condition::IsSet(group),
+                ..
+            } = node
+            {
+                let next = numbers.len() + 1;
+                *group = *numbers.entry(*group).or_insert(next);
+            }
+        });
+        whole.part(tree)
     }
 
     /// Calls `sink` with each record that matches or is left undecided. Only for locating does it
@@ -166,63 +199,61 @@ impl List {
         sink: &mut SpanSink,
     ) {
         let limits = &stages.matcher.thresholds.prefilter;
-        let (mut own, mut at) = (stages.scratch.list.take().unwrap_or_default(), 0);
+        let (mut scratch, mut at) = (stages.scratch.list.take().unwrap_or_default(), 0);
         'blocks: while layout.has_record(chunk, at) {
             let inside = (at + limits.block).min(chunk.len().saturating_sub(1));
-            let next = layout.record(chunk, at, inside).1;
+            let (last, mut next) = layout.record(chunk, at, inside);
+            // A long record gets a block of its own.
+            if last.len() > limits.block && last.start > at {
+                next = last.start;
+            }
             self.gather(
                 stages,
-                &mut own,
+                &mut scratch,
                 aim,
                 (&chunk[..next.min(chunk.len())], layout),
                 at,
             );
-            let leads = std::mem::take(&mut own.leads);
+            let leads = std::mem::take(&mut scratch.leads);
             for leads in leads.chunk_by(|a, b| a.record == b.record) {
                 let record = leads[0].record.clone();
-                if own.members.len() > limits.kept + self.bundles.len() {
-                    own.members
-                        .retain(|&member, _| member >= self.members.len() - self.bundles.len());
-                }
                 layout.begin(stages.meter, record.start);
-                let outcome = self.settle(stages, &mut own, aim, &chunk[record.clone()], leads);
+                let outcome = self.settle(stages, &mut scratch, aim, &chunk[record.clone()], leads);
                 if let Some(outcome) = outcome
-                    && sink(record, outcome.map(|spans| &own.spans[spans])).is_break()
+                    && sink(record, outcome.map(|spans| &scratch.spans[spans])).is_break()
                 {
                     break 'blocks;
                 }
             }
-            (own.leads, at) = (leads, next);
+            (scratch.leads, at) = (leads, next);
         }
-        stages.scratch.list = Some(own);
+        stages.scratch.list = Some(scratch);
     }
 
     /// Lists the leads of the records from `at` on, by record, and those that are known first.
     fn gather(
         &self,
         stages: &mut Stages,
-        own: &mut ListScratch,
+        scratch: &mut ListScratch,
         aim: Aim,
         (chunk, layout): (&[u8], Layout),
         at: usize,
     ) {
-        own.leads.clear();
-        own.spans.clear();
-        for member in self.members.len() - self.bundles.len()..self.members.len() {
-            self.search(stages, own, aim, member, (chunk, layout), at);
-        }
+        scratch.leads.clear();
+        scratch.spans.clear();
+        self.run_bundles(stages, scratch, aim, (chunk, layout), at);
         let (mut record, mut next) = (0..0, 0);
-        self.literals.each(&chunk[at..], &mut own.debts, |hit| {
+        self.literals.each(&chunk[at..], &mut scratch.debts, |hit| {
             if !(record.start..next).contains(&(at + hit.at)) {
                 (record, next) = layout.record(chunk, at, at + hit.at);
-                own.hit.clear();
+                scratch.hit.clear();
             }
-            if own.hit.insert(hit.pattern) {
+            if scratch.hit.insert(hit.pattern) {
                 let members = hit
                     .pattern
                     .as_ref()
                     .map_or(&self.waiting[..], std::slice::from_ref);
-                own.leads.extend(members.iter().map(|&member| Lead {
+                scratch.leads.extend(members.iter().map(|&member| Lead {
                     record: record.clone(),
                     member,
                     outcome: (hit.is_match && aim == Aim::Deciding).then_some(Ok(0..0)),
@@ -230,29 +261,73 @@ impl List {
             }
         });
         let key = |lead: &Lead| (lead.record.start, lead.outcome.is_none(), lead.member);
-        own.leads.sort_unstable_by_key(key);
-        own.leads.dedup_by_key(|lead| key(lead));
+        scratch.leads.sort_unstable_by_key(key);
+        scratch.leads.dedup_by_key(|lead| key(lead));
+    }
+
+    /// Adds the leads of the bundles. Those that are not known yet wait for their record's clock.
+    fn run_bundles(
+        &self,
+        stages: &mut Stages,
+        scratch: &mut ListScratch,
+        aim: Aim,
+        (chunk, layout): (&[u8], Layout),
+        at: usize,
+    ) {
+        let (first, next) = layout.record(chunk, at, at);
+        if !layout.has_record(chunk, next) {
+            return scratch
+                .leads
+                .extend(self.bundle_members.clone().map(|member| Lead {
+                    record: first.clone(),
+                    member,
+                    outcome: None,
+                }));
+        }
+        let whole = stages.matcher;
+        let share = UNTIMED_STEPS / self.bundles.len().max(1) as u64;
+        // A list is never made under a limit on steps, so there is none to restore.
+        stages
+            .meter
+            .limit_steps(whole.limits.timeout.map(|_| share));
+        for member in self.bundle_members.clone() {
+            let make = || {
+                self.members
+                    .activate(member, || self.compile(whole, member))
+            };
+            let active = scratch.recent.take(member).unwrap_or_else(make);
+            self.search(stages, scratch, aim, (member, active), (chunk, layout), at);
+        }
+        stages.meter.limit_steps(None);
+        for lead in &mut scratch.leads {
+            lead.outcome.take_if(|outcome| *outcome == Err(Halt::Steps));
+        }
     }
 
     /// Adds a lead for each record from `at` on that a member matches or leaves undecided.
     fn search(
         &self,
         stages: &mut Stages,
-        own: &mut ListScratch,
+        scratch: &mut ListScratch,
         aim: Aim,
-        member: usize,
+        (member, mut active): (usize, Active),
         input: (&[u8], Layout),
         at: usize,
     ) {
-        let matcher = self.member(stages.matcher, member);
-        let scratch = own.members.entry(member).or_default();
-        let mut stages = Stages::new(matcher, scratch, stages.meter, stages.stats);
+        let whole = stages.matcher;
+        stages.meter.take_peak();
+        let mut stages = Stages::new(
+            &active.matcher,
+            &mut active.scratch,
+            stages.meter,
+            stages.stats,
+        );
         let mut add = |record, outcome: Outcome<&[Range<usize>]>| {
             let outcome = outcome.map(|spans| {
-                own.spans.extend_from_slice(spans);
-                own.spans.len() - spans.len()..own.spans.len()
+                scratch.spans.extend_from_slice(spans);
+                scratch.spans.len() - spans.len()..scratch.spans.len()
             });
-            own.leads.push(Lead {
+            scratch.leads.push(Lead {
                 record,
                 member,
                 outcome: Some(outcome),
@@ -260,18 +335,20 @@ impl List {
             ControlFlow::Continue(())
         };
         match aim {
-            Aim::Deciding => {
-                stages.decide(input, at, |record, own| add(record, own.map(|()| &[][..])))
-            }
+            Aim::Deciding => stages.decide(input, at, |record, outcome| {
+                add(record, outcome.map(|()| &[][..]))
+            }),
             Aim::Locating => stages.locate(input, at, add),
         }
+        active.peak = active.peak.max(stages.meter.take_peak());
+        self.put_back(whole, &mut scratch.recent, member, active);
     }
 
     /// Where a record's matches lie in `spans`, unless it has none.
     fn settle(
         &self,
         stages: &mut Stages,
-        own: &mut ListScratch,
+        scratch: &mut ListScratch,
         aim: Aim,
         record: &[u8],
         leads: &[Lead],
@@ -279,14 +356,35 @@ impl List {
         let (mut matching, mut last) = (Vec::new(), None);
         for lead in leads {
             let outcome = lead.outcome.clone().or_else(|| {
-                self.search(stages, own, aim, lead.member, (record, Layout::Single), 0);
-                own.leads.pop()?.outcome
+                let active = match self.take(
+                    stages.matcher,
+                    &mut scratch.recent,
+                    lead.member,
+                    stages.meter,
+                ) {
+                    Ok(active) => active,
+                    Err(halt) => return Some(Err(halt)),
+                };
+                // What one member has claimed is free again for the next.
+                let room = stages.meter.room();
+                self.search(
+                    stages,
+                    scratch,
+                    aim,
+                    (lead.member, active),
+                    (record, Layout::Single),
+                    0,
+                );
+                stages
+                    .meter
+                    .release(room.saturating_sub(stages.meter.room()));
+                scratch.leads.pop()?.outcome
             });
             match (&outcome, aim) {
                 (None, _) => continue,
                 (Some(Ok(_)), Aim::Deciding) | (Some(Err(_)), Aim::Locating) => return outcome,
-                // Only a bundle had limits of its own. Otherwise the record's are used up.
-                (Some(Err(_)), _) if lead.outcome.is_none() => return outcome,
+                // Another member may yet match in less memory, but the time is used up for all.
+                (Some(Err(halt)), _) if *halt != Halt::Memory => return outcome,
                 _ => last = outcome,
             }
             matching.push(lead.member);
@@ -294,29 +392,37 @@ impl List {
         if aim == Aim::Deciding || matching.len() < 2 {
             return last;
         }
-        // The matches of one pattern can hide those of another, or move them.
-        let mut patterns =
-            Vec::from_iter(matching.iter().flat_map(|own| self.patterns(own)).copied());
+        Some(self.merge(stages, scratch, record, &matching))
+    }
+
+    /// Lists a record's matches anew, since those of one pattern can hide or move those of another.
+    fn merge(
+        &self,
+        stages: &mut Stages,
+        scratch: &mut ListScratch,
+        record: &[u8],
+        matching: &[usize],
+    ) -> Outcome<Range<usize>> {
+        let (whole, meter) = (stages.matcher, &mut *stages.meter);
+        let patterns = matching.iter().flat_map(|member| self.patterns(member));
+        let mut patterns = Vec::from_iter(patterns.copied());
         patterns.sort_unstable();
-        let mut scratches = Vec::from_iter(
-            patterns
-                .iter()
-                .map(|own_index| own.members.remove(own_index).unwrap_or_default()),
-        );
-        let rivals = patterns
-            .iter()
-            .zip(&mut scratches)
-            .map(|(&pattern, scratch)| Rival {
-                matcher: self.member(stages.matcher, pattern),
-                cascade: &mut scratch.cascade,
-            });
-        let (first, matcher) = (own.spans.len(), stages.matcher);
-        let text = stages
-            .scratch
-            .decoder
-            .read(record, matcher.unicode(), stages.meter);
-        let outcome = text.and_then(|text| walk::merge(rivals, text, stages.meter, &mut own.spans));
-        own.members.extend(patterns.into_iter().zip(scratches));
-        Some(outcome.map(|()| first..own.spans.len()))
+        let mut actives = Vec::new();
+        for &pattern in &patterns {
+            let active = self.take(whole, &mut scratch.recent, pattern, meter)?;
+            meter.claim(active.unshared_bytes + RIVAL_BYTES)?;
+            actives.push(active);
+        }
+        let rivals = actives.iter_mut().map(|active| Rival {
+            matcher: &active.matcher,
+            cascade: &mut active.scratch.cascade,
+        });
+        let first = scratch.spans.len();
+        let text = stages.scratch.decoder.read(record, whole.unicode(), meter);
+        let outcome = text.and_then(|text| walk::merge(rivals, text, meter, &mut scratch.spans));
+        for (pattern, active) in patterns.into_iter().zip(actives) {
+            self.put_back(whole, &mut scratch.recent, pattern, active);
+        }
+        outcome.map(|()| first..scratch.spans.len())
     }
 }

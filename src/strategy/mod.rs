@@ -8,6 +8,7 @@ mod guided;
 mod indexed;
 mod list;
 mod matcher;
+mod members;
 mod prefilter;
 mod router;
 mod searcher;

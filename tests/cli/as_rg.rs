@@ -231,3 +231,36 @@ fn the_corners_of_counts_context_and_endings_are_ripgreps() {
     let totals = run(&mut folder.command(&["--as=rg", "-vq", "--stats", "b", "t"])).stdout;
     assert!(totals.contains_str("2 matches\n"), "{totals}");
 }
+
+#[test]
+fn pcre2_has_its_own_words_and_ripgrep_its_own_smart_case_for_it() {
+    let folder = Folder::with(&[("f", "a\nA\nm²\n")]);
+    for (flags, pattern, output) in [
+        ("-Pi", "[[:upper:]]", "A\n"),
+        ("-PS", "(?<Name>a)", "a\n"),
+        ("-PS", r"\x41", "a\nA\n"),
+        ("-Po", r"m\w", "m²\n"),
+        ("-Po", r"m\B.\b", "m²\n"),
+        ("-Pw", "m|a", "a\n"),
+        ("-w", "m", "m²\n"),
+    ] {
+        rg(&folder, &[flags, pattern, "f"]).prints(output);
+    }
+}
+
+#[test]
+fn a_bracket_that_comes_first_in_a_class_hides_no_anchor() {
+    let folder = Folder::with(&[("f", "oo\n")]);
+    rg(&folder, &["-Uc", "[]^]|o", "f"]).prints("1\n");
+    rg(&folder, &["-Uc", "[]]^|o", "f"]).prints("2\n");
+}
+
+#[test]
+fn an_empty_file_is_no_compressed_one() {
+    rg(&Folder::with(&[("f.gz", "")]), &["-z", "a", "f.gz"]).is_refused("cut short");
+}
+
+#[test]
+fn copies_are_shown() {
+    rg(&tree(), &["-o", "--copies", r"(so) \1", "a.txt"]).prints("so so\n2-6-copy of \\1\n");
+}

@@ -198,3 +198,20 @@ fn bgzf_without_its_last_block_earns_a_note() {
         .gives(0, "so so\n")
         .says("input: note: the BGZF data lacks its last, empty block");
 }
+
+#[test]
+fn the_time_limit_holds_while_a_long_line_is_decompressed() {
+    let folder = Folder::new();
+    let mebibyte = gzip("a".repeat(1 << 20));
+    folder.write(
+        "f",
+        [gzip("so so\n"), mebibyte.repeat(4), gzip("\nno no\n")].concat(),
+    );
+    for memory in ["--max-memory=1G", "--max-memory=100K"] {
+        let arguments = ["--decompress", "--timeout=0.000001", memory, "so|no", "f"];
+        crate::harness::run(&mut folder.command(&arguments))
+            .gives(2, "so so\n")
+            .says("line 2 is undecided: it took longer")
+            .says("the rest was not searched");
+    }
+}

@@ -224,3 +224,12 @@ fn utf16_without_a_mark_is_recognised_however_it_arrives() {
     )
     .prints("1\n");
 }
+
+#[cfg(unix)]
+#[test]
+fn the_time_limit_ends_the_skipping_of_an_endless_record() {
+    let arguments = ["-a", "--timeout=0.01", "--max-memory=1K", "x", "/dev/zero"];
+    crate::harness::run(&mut Folder::new().command(&arguments))
+        .is_refused("line 1 is undecided: it took longer than the time limit")
+        .says("the rest was not searched");
+}

@@ -75,3 +75,9 @@ fn constructs_that_stand_for_large_trees_count_towards_the_size_limit() {
     assert_passes_limit(PERL, &r"\X".repeat(100_000), "256 MiB");
     assert_passes_limit(RUST, &format!(r"(?-u:.){}", r"\b".repeat(1000)), "256 MiB");
 }
+
+#[test]
+fn a_pattern_that_is_too_large_is_told_why() {
+    assert_passes_limit(PERL, "((a{999}){999}){999}", "with its counted repeats");
+    assert_passes_limit(PERL, &"a".repeat(9 << 20), "so long that");
+}

@@ -110,7 +110,15 @@ pub(crate) fn combine(patterns: Patterns, edges: Edges) -> Result<Combined, Erro
         Node::Alternate(branches)
     };
     if size(&node).saturating_mul(STEP_SIZE) > LARGEST {
-        let message = "with its counted repeats written out, the pattern would compile to more than the limit of 256 MiB";
+        let mut written = 0;
+        node.each(&mut |_| written += STEP_SIZE);
+        // Without counted repeats, a node takes about one step.
+        let cause = match (written > LARGEST / 2, several) {
+            (true, false) => "the pattern is so long that it",
+            (true, true) => "the patterns are so long that they",
+            (false, _) => "with its counted repeats written out, the pattern",
+        };
+        let message = format!("{cause} would compile to more than the limit of 256 MiB");
         return Err(Error::new(ErrorKind::TooLarge, message));
     }
     if let Some([before, after]) = edges {

@@ -246,8 +246,12 @@ impl Parser<'_> {
     fn posix_class(&self, start: usize, name: &[u8]) -> Parse<Class> {
         let perl = self.dialect.has_perl_syntax();
         let negated = perl && name.starts_with(b"^");
+        // Under `(*UCP)` PCRE2 reads these as properties, on which its flag for case has no effect.
+        let is_property = self.options.is_recent_pcre2() && self.unicode && !self.flags.ascii.posix;
         let mut named = match Named::posix(&name[usize::from(negated)..]) {
-            Some(Named::Lower | Named::Upper) if self.flags.ignore_case => Named::Alpha,
+            Some(Named::Lower | Named::Upper) if self.flags.ignore_case && !is_property => {
+                Named::Alpha
+            }
             Some(Named::Digit) => self.digit(),
             Some(named) if perl || !matches!(named, Named::Ascii | Named::Word) => named,
             _ => {

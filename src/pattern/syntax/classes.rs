@@ -27,6 +27,7 @@ pub(super) enum Named {
     PcreLower,
     PcrePunct,
     PcreUpper,
+    PcreWord,
     PcreXdigit,
     Print,
     Punct,
@@ -71,6 +72,7 @@ impl Named {
             Named::Lower => Named::PcreLower,
             Named::Punct => Named::PcrePunct,
             Named::Upper => Named::PcreUpper,
+            Named::Word if is_recent => Named::PcreWord,
             Named::Xdigit if is_recent => Named::PcreXdigit,
             _ => self,
         }
@@ -138,6 +140,7 @@ impl Named {
             Named::PcreLower => return Named::Lower.and(unicode, r"\p{Ll}"),
             Named::PcrePunct => return Named::Punct.and(unicode, r"\p{P}"),
             Named::PcreUpper => return Named::Upper.and(unicode, r"\p{Lu}"),
+            Named::PcreWord => return Named::Word.and(unicode, r"[\p{L}\p{N}\p{Mn}\p{Pc}]"),
             Named::PcreXdigit => return Named::Xdigit.and(unicode, "[０-９Ａ-Ｆａ-ｆ]"),
             Named::Print => (&[(' ', '~')], Some(r"[^\p{Cn}\p{Cc}\p{Zl}\p{Zp}]")),
             Named::Punct => (

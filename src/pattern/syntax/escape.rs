@@ -115,7 +115,7 @@ impl Parser<'_> {
             'h' | 'H' => named(Named::HorizontalSpace),
             's' | 'S' => named(Named::Space),
             'v' | 'V' => named(Named::VerticalSpace),
-            'w' | 'W' => named(Named::Word),
+            'w' | 'W' => named(self.options.word()),
             'c' if strict || !self.cursor.is_at_end() => self.control(start)?,
             'N' if self.eat_code_point_opening() => self.code_point(start)?,
             'o' if self.cursor.eat("{") => self.braced_number(start, 8)?,

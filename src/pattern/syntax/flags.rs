@@ -136,7 +136,7 @@ impl Parser<'_> {
     pub(super) fn word_edge(&self, assertion: Assertion) -> Node {
         match self.flags.ascii.word && self.unicode {
             true => idiom::word_edge(assertion, &Node::Class(Named::Word.ascii_class(false))),
-            false => Node::Assert(assertion),
+            false => idiom::edge_of(self.options.word(), assertion),
         }
     }
 }

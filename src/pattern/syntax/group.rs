@@ -188,12 +188,12 @@ impl Parser<'_> {
         let at_least = self.cursor.eat("VERSION>=");
         if at_least || self.cursor.eat("VERSION=") {
             let version = self.version()?;
-            let own = if self.options.is_recent_pcre2() {
+            let followed = if self.options.is_recent_pcre2() {
                 RECENT_VERSION
             } else {
                 VERSION
             };
-            let holds = own == version || at_least && own > version;
+            let holds = followed == version || at_least && followed > version;
             return Ok(Question::Settled(holds));
         }
         Ok(Question::Asked {

@@ -67,6 +67,14 @@ pub(super) fn crlf_line_edge(end: bool, unicode: bool) -> Node {
     Node::Concat(vec![look(!end, true, within_line), not_before(splits_pair)])
 }
 
+/// An assertion about the words of a class. The engines themselves know only the usual one.
+pub(super) fn edge_of(word: Named, assertion: Assertion) -> Node {
+    match word {
+        Named::Word => Node::Assert(assertion),
+        _ => word_edge(assertion, &Node::Class(word.class(false, true))),
+    }
+}
+
 /// An assertion about words, where `word` matches one word character.
 pub(super) fn word_edge(assertion: Assertion, word: &Node) -> Node {
     let side = |behind, is_word: bool| look(behind, !is_word, word.clone());

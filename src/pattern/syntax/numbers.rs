@@ -43,8 +43,8 @@ impl GroupNumbers {
     /// Names the group that opens next.
     pub(super) fn name_next(&mut self, name: &str, may_share: bool) -> Result<(), Clash> {
         let group = self.last + 1;
-        if let Some(own) = self.so_far.names.get(&group) {
-            return if own == name {
+        if let Some(earlier) = self.so_far.names.get(&group) {
+            return if earlier == name {
                 Ok(())
             } else {
                 Err(Clash::OtherName)

@@ -1,5 +1,7 @@
 //! How the patterns of a search are to be read.
 
+use super::classes::Named;
+
 /// The syntax in which a pattern is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -65,6 +67,14 @@ impl Default for Options {
 impl Options {
     pub(super) fn is_recent_pcre2(self) -> bool {
         self.pcre2_defaults && self.dialect == Dialect::Perl
+    }
+
+    /// The class `\w`.
+    pub(super) fn word(self) -> Named {
+        match self.is_recent_pcre2() && self.unicode {
+            true => Named::PcreWord,
+            false => Named::Word,
+        }
     }
 
     pub(super) fn is_strict(self) -> bool {

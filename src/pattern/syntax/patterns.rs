@@ -6,7 +6,7 @@ use super::case::{self, Recoder};
 use super::fault::Fault;
 use super::parser::Parser;
 use super::store::Store;
-use super::{Assertion, Dialect, LineFacts, Node, Note, Options, Pattern, anchor, rust};
+use super::{Assertion, Dialect, LineFacts, Node, Note, Options, Pattern, anchor, idiom, rust};
 use crate::error::Error;
 use crate::text::decoding::Decoding;
 
@@ -25,9 +25,9 @@ pub(crate) struct Patterns {
 impl Patterns {
     /// What stands on the two sides of a match that is a whole word.
     pub(crate) fn word_edges(&self) -> [Node; 2] {
-        let edge = match self.options.characters_as_bytes {
-            true => rust::word_edge_in_bytes,
-            false => Node::Assert,
+        let edge = |assertion| match self.options.characters_as_bytes {
+            true => rust::word_edge_in_bytes(assertion),
+            false => idiom::edge_of(self.options.word(), assertion),
         };
         [Assertion::NotAfterWord, Assertion::NotBeforeWord].map(edge)
     }

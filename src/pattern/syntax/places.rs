@@ -69,8 +69,8 @@ impl Places {
 
     /// An error that points at the first call to the group, or else at the first of all.
     pub(crate) fn error_at_call(&self, group: Option<GroupId>, message: String) -> Error {
-        let own = group.and_then(|group| self.calls.get(&group));
-        let at = own.or(self.calls.values().min()).copied().unwrap_or(0);
+        let of_group = group.and_then(|group| self.calls.get(&group));
+        let at = of_group.or(self.calls.values().min()).copied().unwrap_or(0);
         Fault::new(at, message).into_error(&self.pattern)
     }
 }

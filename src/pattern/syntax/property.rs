@@ -5,12 +5,9 @@ use std::sync::Arc;
 use regex_syntax::hir::ClassUnicode;
 
 use super::Class;
-use super::classes::{from_tables, negate, range};
+use super::classes::{Named, from_tables, negate, range};
 use super::fault::{Fault, Parse};
 use super::parser::Parser;
-
-/// `Xwd` as it is since PCRE2 10.43. A name in a pattern has lost its spaces, so none is this one.
-const RECENT_WORD: &str = "xwd with marks";
 
 impl Parser<'_> {
     pub(super) fn sees_property(&self) -> bool {
@@ -38,7 +35,7 @@ impl Parser<'_> {
         if folds && matches!(&*name, "ll" | "lt" | "lu") {
             name = "lc".into();
         } else if name == "xwd" && self.options.is_recent_pcre2() {
-            name = RECENT_WORD.into();
+            return Ok(Named::PcreWord.class(negated, self.unicode));
         }
 
         let key = (name, negated);
@@ -90,7 +87,6 @@ fn look_up(name: &str) -> Option<ClassUnicode> {
             "xan" => from_tables(r"[\p{L}\p{N}]"),
             "xps" | "xsp" => from_tables(r"[\s\u180E]"),
             "xuc" => from_tables(r"[$@`\xA0-\x{10FFFF}]"),
-            RECENT_WORD => from_tables(r"[\p{L}\p{N}\p{Mn}\p{Pc}]"),
             "xwd" => from_tables(r"[\p{L}\p{N}_]"),
             _ => script_extensions(name).or_else(|| table("", name)),
         },

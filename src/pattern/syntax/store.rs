@@ -138,7 +138,7 @@ impl Store {
             return Ok(Arc::clone(valid));
         }
         let (first, last) = INVALID_BYTES.into_inner();
-        let overlaps = |own: &ClassUnicodeRange| own.start() <= last && first <= own.end();
+        let overlaps = |range: &ClassUnicodeRange| range.start() <= last && first <= range.end();
         let mut valid = Arc::clone(class);
         if class.iter().any(overlaps) {
             self.spend(at, 4 * size_of_val(class.ranges()))?;

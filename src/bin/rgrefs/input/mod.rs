@@ -28,6 +28,7 @@ mod walk;
 mod whole;
 
 use std::io;
+use std::time::Duration;
 
 pub use chunk::{Chunk, truncation};
 pub use chunker::{Chunker, Unit};
@@ -67,6 +68,8 @@ pub struct InputSettings {
     pub file_nul_rule: NulRule,
     /// The longest record that is gathered in memory, and the largest window of a decompressor.
     pub longest_record: usize,
+    /// The longest that may be spent on reaching the end of one record.
+    pub timeout: Option<Duration>,
     /// The file that receives records, which would grow without end if it were searched.
     pub output: Option<FileId>,
     /// Replaces every size of buffer and chunk, so that tests meet their edges with small texts.

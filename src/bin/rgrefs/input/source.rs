@@ -267,6 +267,7 @@ impl Source {
             && !settings.records.end_with_nul()
         {
             let stream = Stream::new(head, settings.tiny_chunks.unwrap_or(size), capacity);
+            let stream = stream.timed(settings.timeout, input.live);
             return Ok(ReadMethod::Streamed(stream.announcing_nul()));
         }
         if is_verbatim
@@ -287,7 +288,10 @@ impl Source {
             1
         };
         let read_size = settings.tiny_chunks.unwrap_or(reads * HEAD);
-        Ok(ReadMethod::Streamed(Stream::new(head, read_size, capacity)))
+        let stream = Stream::new(head, read_size, capacity);
+        Ok(ReadMethod::Streamed(
+            stream.timed(settings.timeout, input.live),
+        ))
     }
 
     /// The first bytes of the input, after decompression or a preprocessor.

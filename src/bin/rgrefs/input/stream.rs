@@ -2,12 +2,16 @@
 
 use std::io::{self, Read};
 use std::mem;
+use std::time::{Duration, Instant};
 
 use memchr::{memchr, memchr_iter};
 
 use super::fastq::FastqEnds;
 use super::readers::Reader;
 use super::{Chunk, Chunker};
+
+/// The clock of a record starts once it is this long, so a slow disk gives up no usual one.
+const UNTIMED_BYTES: usize = 1 << 20;
 
 /// The next part of an input.
 pub enum Portion {
@@ -17,6 +21,8 @@ pub enum Portion {
         bytes: usize,
         lines: usize,
     },
+    /// One record whose end was not reached within the time limit. Nothing follows but an error.
+    Overdue,
     /// All that follows is binary, for a NUL this many bytes further on.
     Nul(usize),
 }
@@ -93,6 +99,9 @@ pub struct Stream {
     capacity: usize,
     /// A [`Portion::Nul`] is to precede the first read that holds one.
     announces_nul: bool,
+    timeout: Option<Duration>,
+    /// Reads may wait for a writer, which is no time spent on the record.
+    is_live: bool,
 }
 
 impl Stream {
@@ -107,6 +116,8 @@ impl Stream {
             read_size,
             capacity,
             announces_nul: false,
+            timeout: None,
+            is_live: false,
         }
     }
 
@@ -117,11 +128,22 @@ impl Stream {
         }
     }
 
+    /// Limits the time to reach a record's end. Of a live input it counts only once the record is
+    /// known to be too long.
+    pub fn timed(self, timeout: Option<Duration>, is_live: bool) -> Stream {
+        Stream {
+            timeout,
+            is_live,
+            ..self
+        }
+    }
+
     pub fn is_exhausted(&self) -> bool {
         self.buffered.ended && self.buffered.pending.is_empty()
     }
 
     pub fn next(&mut self, chunker: Chunker<'_>) -> io::Result<Option<Portion>> {
+        let mut started = None;
         loop {
             let pending = &self.buffered.pending;
             let end = if self.buffered.ended {
@@ -138,7 +160,9 @@ impl Stream {
             // Never reading past the capacity makes the limit exact, however the bytes arrive.
             let mut room = self.capacity.saturating_sub(self.seen).min(self.read_size);
             if room == 0 {
-                return self.skip_record(chunker).map(Some);
+                return self.skip_record(chunker, started).map(Some);
+            } else if !self.is_live && self.seen >= UNTIMED_BYTES && self.is_overdue(&mut started) {
+                return Ok(Some(self.give_up()));
             } else if self.announces_nul {
                 room = room.min(self.read_size - self.seen % self.read_size);
             }
@@ -172,7 +196,23 @@ impl Stream {
         Portion::Records(Chunk::read(whole))
     }
 
-    fn skip_record(&mut self, chunker: Chunker<'_>) -> io::Result<Portion> {
+    fn is_overdue(&self, started: &mut Option<Instant>) -> bool {
+        (self.timeout)
+            .is_some_and(|timeout| started.get_or_insert_with(Instant::now).elapsed() >= timeout)
+    }
+
+    fn give_up(&mut self) -> Portion {
+        let reason = "the rest was not searched, since that record's end was not reached";
+        self.buffered = Buffered::new(Reader::other(Broken(io::Error::other(reason))));
+        self.seen = 0;
+        Portion::Overdue
+    }
+
+    fn skip_record(
+        &mut self,
+        chunker: Chunker<'_>,
+        mut started: Option<Instant>,
+    ) -> io::Result<Portion> {
         let count = |text: &[u8]| memchr_iter(chunker.records.line_end(), text).count();
         let is_fastq = chunker.is_fastq(&self.buffered.pending);
         let (mut bytes, mut lines) = (0, 0);
@@ -195,6 +235,8 @@ impl Stream {
             self.seen = 0;
             if end.is_some() {
                 return Ok(Portion::Oversized { bytes, lines });
+            } else if bytes >= UNTIMED_BYTES && self.is_overdue(&mut started) {
+                return Ok(self.give_up());
             }
             self.buffered.read_once(self.read_size.min(self.capacity))?;
         }

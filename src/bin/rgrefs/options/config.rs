@@ -351,6 +351,7 @@ fn input_settings(
         nul_rule: NulRule::FromRecord,
         file_nul_rule: NulRule::FromRecord,
         longest_record: choices.memory_limit(),
+        timeout: choices.timeout,
         output: match destination {
             Destination::File(id)
                 if mode.shows_records()

@@ -192,6 +192,9 @@ impl Worker {
                     Findings::undecided(bytes, lines, Limit::on_room_for(bytes)),
                 );
             }
+            Ok(Some(Portion::Overdue)) => {
+                self.queue_print(&opened, Findings::undecided(0, 0, Limit::Time));
+            }
             Ok(Some(Portion::Nul(offset))) => {
                 self.queue_print(&opened, Findings::before_nul(offset))
             }

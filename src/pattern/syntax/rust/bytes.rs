@@ -93,9 +93,12 @@ pub(in crate::pattern::syntax) fn word_edge_in_bytes(assertion: Assertion) -> No
 fn in_utf8(class: &ClassUnicode) -> Node {
     let sequences = class
         .iter()
-        .flat_map(|own| Utf8Sequences::new(own.start(), own.end()));
+        .flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
     let sequences: Vec<_> = sequences.collect();
-    let ranges: Vec<_> = sequences.iter().map(|own| own.as_slice()).collect();
+    let ranges: Vec<_> = sequences
+        .iter()
+        .map(|sequence| sequence.as_slice())
+        .collect();
     trie(&ranges, &mut FxHashMap::default())
 }
 
@@ -116,7 +119,7 @@ fn trie(sequences: &[&[Utf8Range]], classes: &mut FxHashMap<Vec<(u8, u8)>, Class
         if alike[0].len() == 1 {
             ends.push(first);
         } else {
-            let rests: Vec<_> = alike.iter().map(|own| &own[1..]).collect();
+            let rests: Vec<_> = alike.iter().map(|sequence| &sequence[1..]).collect();
             branches.push(Node::Concat(vec![
                 class(vec![first], classes),
                 trie(&rests, classes),

@@ -150,7 +150,10 @@ impl Parser<'_> {
         let class = named.class(false, false);
         let members = Members {
             negated,
-            ranges: class.iter().map(|own| (own.start(), own.end())).collect(),
+            ranges: class
+                .iter()
+                .map(|range| (range.start(), range.end()))
+                .collect(),
             ..self.no_members()
         };
         self.store

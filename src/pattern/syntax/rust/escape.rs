@@ -201,7 +201,10 @@ impl Parser<'_> {
         let members = Members {
             negated,
             folding: Folding::All,
-            ranges: class.iter().map(|own| (own.start(), own.end())).collect(),
+            ranges: class
+                .iter()
+                .map(|range| (range.start(), range.end()))
+                .collect(),
             classes: Vec::new(),
         };
         self.store.spend(start, size_of_val(class.ranges()))?;

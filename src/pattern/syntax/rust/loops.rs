@@ -41,15 +41,15 @@ impl Rewriter<'_> {
                 parts
                     .iter_mut()
                     .map(|part| self.visit(part))
-                    .filter(|own| !own)
+                    .filter(|is_nullable| !is_nullable)
                     .count()
                     == 0
             }
             Node::Alternate(branches) => {
                 branches
                     .iter_mut()
-                    .map(|own| self.visit(own))
-                    .filter(|&own| own)
+                    .map(|branch| self.visit(branch))
+                    .filter(|&is_nullable| is_nullable)
                     .count()
                     > 0
             }
@@ -99,15 +99,15 @@ impl Rewriter<'_> {
             .map(|ways| self.copy(&ways.node))
             .collect::<Option<_>>()?;
         let (is_one, later) = (taking.len() == 1, alternate(taking));
-        for own in ways.iter_mut().filter(|ways| ways.takes_text) {
+        for way in ways.iter_mut().filter(|ways| ways.takes_text) {
             let more = Node::Repeat {
                 node: Box::new(self.copy(&later)?),
                 min: is_one.into(),
                 max: None,
                 greedy,
             };
-            let first = mem::replace(&mut own.node, Node::Empty);
-            own.node = if is_one {
+            let first = mem::replace(&mut way.node, Node::Empty);
+            way.node = if is_one {
                 more
             } else {
                 concat(vec![first, more])

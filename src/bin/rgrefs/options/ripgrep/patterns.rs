@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 use rgrefs::{Dialect, Regex};
 
 use crate::input::{Binary, Unit};
-use crate::options::choices::{Choices, Division, PatternSource, Syntax};
+use crate::options::choices::{CaseRule, Choices, Division, PatternSource, Syntax};
 use crate::options::patterns::Patterns;
 use crate::options::values;
 
@@ -89,6 +89,13 @@ fn compile_as(dialect: Dialect, patterns: &Patterns, choices: &Choices) -> Resul
         .crlf(crlf)
         .multi_line(choices.multiline || crlf || nuls)
         .dot_matches_new_line(choices.multiline && choices.dot_all);
+    if dialect == Dialect::Perl && choices.case == CaseRule::Smart {
+        let has_capital = patterns
+            .each
+            .iter()
+            .any(|pattern| has_bare_capital(pattern));
+        builder.smart_case(false).case_insensitive(!has_capital);
+    }
     // Editors know a bad pattern by these words.
     let regex = patterns.build(&builder).context(match dialect {
         Dialect::Perl => "PCRE2: error compiling pattern",
@@ -128,13 +135,31 @@ fn refuse_impossible(regex: &Regex, choices: &Choices) -> Result<()> {
     Ok(())
 }
 
+/// For PCRE2, ripgrep does not parse the pattern: any capital counts that no backslash precedes.
+fn has_bare_capital(pattern: &[u8]) -> bool {
+    let mut characters = pattern.chars();
+    while let Some(character) = characters.next() {
+        if character == '\\' {
+            characters.next();
+        } else if character.is_uppercase() {
+            return true;
+        }
+    }
+    false
+}
+
 /// Whether a `^` or a `$` stands unescaped and outside brackets.
 fn has_anchor(pattern: &[u8]) -> bool {
-    let (mut bytes, mut depth) = (pattern.iter(), 0usize);
+    let (mut bytes, mut depth) = (pattern.iter().peekable(), 0usize);
     while let Some(byte) = bytes.next() {
         match byte {
             b'\\' => _ = bytes.next(),
-            b'[' => depth += 1,
+            b'[' => {
+                depth += 1;
+                // A bracket that comes first is a member.
+                bytes.next_if_eq(&&b'^');
+                bytes.next_if_eq(&&b']');
+            }
             b']' => depth = depth.saturating_sub(1),
             b'^' | b'$' if depth == 0 => return true,
             _ => {}

@@ -158,6 +158,12 @@ pub static LINES: Section = Section {
                 Ok(())
             },
         ),
+        Spec::switch(
+            "",
+            &["copies"],
+            "After a match, print the line and the column at which each reference matched",
+            |c| c.copies = true,
+        ),
         Spec::toggle(
             "",
             &["trim", "no-trim"],
