@@ -125,7 +125,7 @@ fn a_piped_entry_that_is_too_long_is_undecided_and_the_rest_are_searched() {
         let command = folder.command(&["--fasta", "--max-memory=100K", "-on", "AA"]);
         run_piped(command, text)
             .gives(2, expected)
-            .says("line 1 is undecided");
+            .says("entry a at line 1 is undecided");
     }
 }
 

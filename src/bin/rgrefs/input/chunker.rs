@@ -72,6 +72,13 @@ impl Chunker<'_> {
         end.unwrap_or(0)
     }
 
+    /// The name of the entry with which the text starts, if it is one of sequences.
+    pub(super) fn entry_name(self, text: &[u8]) -> Option<Vec<u8>> {
+        let header = text.trim_ascii_start().get(1..)?.trim_ascii_start();
+        let name = header.split(u8::is_ascii_whitespace).next()?;
+        (self.unit == Unit::Sequence).then(|| name.to_vec())
+    }
+
     pub(super) fn is_fastq(self, text: &[u8]) -> bool {
         self.unit == Unit::Sequence && SequenceFormat::of(text) == Some(SequenceFormat::Fastq)
     }

@@ -20,6 +20,8 @@ pub enum Portion {
     Oversized {
         bytes: usize,
         lines: usize,
+        /// Its name, if it is a sequence.
+        entry: Option<Vec<u8>>,
     },
     /// One record whose end was not reached within the time limit. Nothing follows but an error.
     Overdue,
@@ -215,6 +217,7 @@ impl Stream {
     ) -> io::Result<Portion> {
         let count = |text: &[u8]| memchr_iter(chunker.records.line_end(), text).count();
         let is_fastq = chunker.is_fastq(&self.buffered.pending);
+        let entry = chunker.entry_name(&self.buffered.pending);
         let (mut bytes, mut lines) = (0, 0);
         loop {
             let pending = &mut self.buffered.pending;
@@ -234,7 +237,11 @@ impl Stream {
             *pending = kept;
             self.seen = 0;
             if end.is_some() {
-                return Ok(Portion::Oversized { bytes, lines });
+                return Ok(Portion::Oversized {
+                    bytes,
+                    lines,
+                    entry,
+                });
             } else if bytes >= UNTIMED_BYTES && self.is_overdue(&mut started) {
                 return Ok(self.give_up());
             }

@@ -12,6 +12,8 @@ pub enum WholeInput {
     Binary,
     /// It has at least this many bytes, which is more than may be held.
     TooLong(usize),
+    /// Its end was not reached within the time limit.
+    Overdue,
 }
 
 impl WholeInput {
@@ -38,6 +40,7 @@ impl WholeInput {
                 }
                 Portion::Records(_) | Portion::Nul(_) => return Ok(WholeInput::Binary),
                 Portion::Oversized { bytes, .. } => return Ok(WholeInput::TooLong(bytes)),
+                Portion::Overdue => return Ok(WholeInput::Overdue),
             };
             if copied.is_empty() && source.is_exhausted() && (may_stay_mapped || !chunk.is_mapped())
             {

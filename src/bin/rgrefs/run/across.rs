@@ -52,6 +52,7 @@ impl ReadInput {
             // It is still counted and listed, as an input with no text.
             Ok(WholeInput::Binary) => add(Chunk::read(Vec::new())),
             Ok(WholeInput::TooLong(bytes)) => Err(Limit::on_room_for(bytes)),
+            Ok(WholeInput::Overdue) => Err(Limit::Time),
             Err(error) => {
                 return run
                     .report()

@@ -186,11 +186,14 @@ impl Worker {
                 }
             }
             Ok(Some(Portion::Records(chunk))) => self.divide(&opened, chunk),
-            Ok(Some(Portion::Oversized { bytes, lines })) => {
-                self.queue_print(
-                    &opened,
-                    Findings::undecided(bytes, lines, Limit::on_room_for(bytes)),
-                );
+            Ok(Some(Portion::Oversized {
+                bytes,
+                lines,
+                entry,
+            })) => {
+                let mut findings = Findings::undecided(bytes, lines, Limit::on_room_for(bytes));
+                findings.unheld_entry = entry;
+                self.queue_print(&opened, findings);
             }
             Ok(Some(Portion::Overdue)) => {
                 self.queue_print(&opened, Findings::undecided(0, 0, Limit::Time));
