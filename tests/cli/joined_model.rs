@@ -81,6 +81,19 @@ impl Pattern {
             ),
         }
     }
+
+    /// Whether it has `\A` or `\z` inside two lookarounds, given that it is inside so many. The inner
+    /// one may be asked between two inputs, and nothing says from which of them it then looks.
+    fn is_ambiguous(&self, looks: usize) -> bool {
+        match self {
+            Pattern::Assert(assertion) => looks > 1 && [r"\A", r"\z"].contains(assertion),
+            Pattern::Sequence(parts) => parts.iter().any(|part| part.is_ambiguous(looks)),
+            Pattern::Either(both) => both.iter().any(|branch| branch.is_ambiguous(looks)),
+            Pattern::Repeat(body, ..) | Pattern::Group(_, body) => body.is_ambiguous(looks),
+            Pattern::Look(.., body) => body.is_ambiguous(looks + 1),
+            Pattern::Symbol(..) | Pattern::Reference(_) => false,
+        }
+    }
 }
 
 impl Display for Pattern {
@@ -389,6 +402,9 @@ fn matches_groups_and_copies_are_those_of_the_model() {
     for seed in seeds("JOINED") {
         let (rng, mut joined, mut groups) = (&mut Rng::with_seed(seed), Joined::default(), 0);
         let pattern = Pattern::random(rng.usize(1..4), &mut groups, rng);
+        if pattern.is_ambiguous(0) {
+            continue;
+        }
         let ignores_indent = rng.u32(..3) == 0;
         let files = names.map(|name| joined.add_file(name, ignores_indent, rng));
         (names.iter().zip(&files)).for_each(|(name, file)| folder.write(name, file));

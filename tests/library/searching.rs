@@ -255,3 +255,44 @@ fn the_limit_on_size_counts_what_is_known_about_each_step() {
     let pattern = "(abcdefghijklmnopqrstuvwxyz(?(1)abcdefghijklmnopqrstuvwxyz){,560}c){,560}";
     assert_eq!(Regex::new(pattern).unwrap_err().kind(), ErrorKind::TooLarge);
 }
+
+/// The definition: the match from every start, if it is not empty and ends later than all before it.
+#[test]
+fn overlapping_matches_are_those_from_every_start_that_end_later() {
+    let patterns = [
+        r"(.+)\1",
+        r"(.{2,})(?=.*\1)",
+        "a*",
+        "[aé]+",
+        r"(.).*?\1",
+        r"\b\w",
+        r"(.)\1+b?",
+        "a.|.b.",
+    ];
+    let rng = &mut fastrand::Rng::with_seed(1);
+    for regex in patterns.map(|pattern| Regex::new(pattern).unwrap()) {
+        for _ in 0..40 {
+            // Some runs are long enough for their later starts to be passed over.
+            let run = |_| {
+                ["a", "b", "é", " "][rng.usize(..4)].repeat([1, 1, 1, 2, 3, 70][rng.usize(..6)])
+            };
+            let text: String = (0..8).map(run).collect();
+            let mut expected: Vec<std::ops::Range<usize>> = Vec::new();
+            for (start, _) in text.char_indices() {
+                let found = regex
+                    .find_at(&text, start)
+                    .unwrap()
+                    .map(|found| found.range());
+                let end = expected.last().map_or(0, |last| last.end).max(start);
+                expected.extend(found.filter(|span| span.start == start && span.end > end));
+            }
+            let spans = regex
+                .find_overlapping_iter(&text)
+                .map(|found| found.unwrap().range());
+            assert_eq!(Vec::from_iter(spans), expected, "{regex} on {text:?}");
+            let all = regex.captures_overlapping_iter(&text);
+            let spans = all.map(|found| found.unwrap().get(0).unwrap().range());
+            assert_eq!(Vec::from_iter(spans), expected, "{regex} on {text:?}");
+        }
+    }
+}

@@ -153,7 +153,7 @@ impl Rewriter {
         let (mut parts, mut out) = (Vec::new(), Vec::new());
         flatten(node, &mut parts);
         for (index, part) in parts.iter().enumerate() {
-            if reach == Reach::OneInput || !self.crosses_freely(part) {
+            if reach == Reach::OneInput || !crosses_freely(part) {
                 self.leave_within(&parts[index..], standing, &mut out);
             }
             self.part(part, reach, standing, &mut out);
@@ -206,27 +206,26 @@ impl Rewriter {
             }
             Node::Assert(assertion) => self.assertion(*assertion, reach, standing),
             Node::SearchStart => search_start_or_after(self.seam()),
-            Node::Repeat { .. } if reach != Reach::OneInput && self.crosses_freely(node) => {
+            Node::Repeat {
+                node: round,
+                min,
+                max: None,
+                greedy,
+            } if reach != Reach::OneInput && holds(round, '\n') => {
+                // A seam must not count among the rounds that are needed.
+                if *min > 1 || *min == 1 && standing.apart().before {
+                    self.part(&repeat(round, *min, Some(*min), true), reach, standing, out);
+                    return self.part(&repeat(round, 0, None, *greedy), reach, standing, out);
+                }
                 *standing = Standing {
                     before: false,
                     within: true,
+                    after: standing.after && *min == 0,
                     both_sides: true,
-                    ..*standing
                 };
-                self.with_marker(node)
-            }
-            Node::Repeat {
-                node: round,
-                min: min @ 1..,
-                max: None,
-                greedy,
-            } if reach != Reach::OneInput
-                && holds(round, '\n')
-                && (standing.before || *min > 1) =>
-            {
-                // Only the rounds beyond those that are needed may be spent on a seam.
-                self.part(&repeat(round, *min, Some(*min), true), reach, standing, out);
-                return self.part(&repeat(round, 0, None, *greedy), reach, standing, out);
+                let mut class = self.groups.alphabet(round);
+                class.union(&only(self.marker));
+                repeat(&Node::Class(Arc::new(class)), *min, None, *greedy)
             }
             _ => self.choice(node, reach, standing),
         };
@@ -419,21 +418,6 @@ impl Rewriter {
         }
     }
 
-    /// Whether the node is like `[\s\S]*`, and can take a seam as two more rounds.
-    fn crosses_freely(&self, node: &Node) -> bool {
-        matches!(node, Node::Repeat { node, min: 0, max: None, .. } if holds(node, '\n'))
-    }
-
-    fn with_marker(&self, run: &Node) -> Node {
-        let mut run = run.clone();
-        if let Node::Repeat { node, .. } = &mut run {
-            let mut class = self.groups.alphabet(node);
-            class.union(&only(self.marker));
-            **node = Node::Class(Arc::new(class));
-        }
-        run
-    }
-
     /// Where a search can stand once the node has matched some text.
     fn after_text(&self, node: &Node) -> Standing {
         Standing {
@@ -481,6 +465,11 @@ fn flatten<'n>(node: &'n Node, parts: &mut Vec<&'n Node>) {
         Node::Concat(_) | Node::Empty => node.parts().iter().for_each(|part| flatten(part, parts)),
         _ => parts.push(node),
     }
+}
+
+/// Whether the node is like `[\s\S]*`, and can take what is left of a seam as more rounds.
+fn crosses_freely(node: &Node) -> bool {
+    matches!(node, Node::Repeat { node, min: 0, max: None, .. } if holds(node, '\n'))
 }
 
 /// Whether the node is one character, and that can be this one.

@@ -93,7 +93,7 @@ pub fn progress(name: &[u8], line: u64, slow: &SlowRecord<'_>, scope: Scope) -> 
 pub fn slow(line: u64, slow: &SlowRecord<'_>, settings: &OutputSettings) -> String {
     let subject = subject(settings.format.scope, line, slow.entry);
     let growth = match slow.regex.bound() {
-        Bound::Linear => "each match may have the rest of it read again",
+        Bound::Linear => "the time grows with that and with the number of its matches",
         Bound::Quadratic => "the time for this pattern can grow with the square of that",
         _ => "the time for this pattern can grow with a higher power of that",
     };

@@ -81,7 +81,7 @@ impl<'s, 'r> Listing<'s, 'r> {
         if matches!(&self.next, Some(Ok(Some(span))) if span.start < offset) {
             self.pass();
         }
-        if self.next.is_none() {
+        if self.next.is_none() && offset > self.haystack.start {
             self.cursor.skip_to(offset - self.haystack.start);
         }
     }
