@@ -101,6 +101,8 @@ Register-ArgumentCompleter -Native -CommandName 'rgrefs' -ScriptBlock {
             [CompletionResult]::new('--no-messages', '--no-messages', [CompletionResultType]::ParameterName, 'Say nothing of files that cannot be read, and give no notes')
             [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Print only the matches that are not empty, one a line')
             [CompletionResult]::new('--only-matching', '--only-matching', [CompletionResultType]::ParameterName, 'Print only the matches that are not empty, one a line')
+            [CompletionResult]::new('--write', '--write', [CompletionResultType]::ParameterName, 'Put the replacements into the files, each whole or not at all, and print NAME:COUNT')
+            [CompletionResult]::new('--diff', '--diff', [CompletionResultType]::ParameterName, 'Print what --write would do as a unified diff, and change nothing, even with --write')
             [CompletionResult]::new('--highlight-refs', '--highlight-refs', [CompletionResultType]::ParameterName, 'Give each referenced group and its copies a colour of their own')
             [CompletionResult]::new('--copies', '--copies', [CompletionResultType]::ParameterName, 'After a match, print the line and the column at which each reference matched')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print ripgrep''s JSON Lines messages, with the groups of each match')

@@ -68,6 +68,8 @@ complete -c rgrefs -s q -l quiet -d 'Print nothing, and stop at the first select
 complete -c rgrefs -l check -d 'Exit with 1 if a line is selected and with 0 if none is, for a hook or a CI step'
 complete -c rgrefs -s s -l no-messages -d 'Say nothing of files that cannot be read, and give no notes'
 complete -c rgrefs -s o -l only-matching -d 'Print only the matches that are not empty, one a line'
+complete -c rgrefs -l write -d 'Put the replacements into the files, each whole or not at all, and print NAME:COUNT'
+complete -c rgrefs -l diff -d 'Print what --write would do as a unified diff, and change nothing, even with --write'
 complete -c rgrefs -l highlight-refs -d 'Give each referenced group and its copies a colour of their own'
 complete -c rgrefs -l copies -d 'After a match, print the line and the column at which each reference matched'
 complete -c rgrefs -l json -d 'Print ripgrep\'s JSON Lines messages, with the groups of each match'

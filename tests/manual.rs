@@ -56,3 +56,8 @@ fn the_readme_is_true() {
 fn the_cookbook_is_true() {
     assert!(check(include_str!("../docs/cookbook.md")) >= 15);
 }
+
+#[test]
+fn the_page_on_rewriting_is_true() {
+    assert!(check(include_str!("../docs/rewriting.md")) >= 3);
+}

@@ -11,6 +11,8 @@ mod colour;
 mod compressed;
 mod context;
 mod display;
+mod edit;
+mod edit_model;
 #[cfg(unix)]
 mod faults;
 mod files;

@@ -45,6 +45,8 @@ pub struct FileFilter {
     pub skips_output: bool,
     /// A loop of symbolic links is an error, and not only a warning.
     pub loops_fail: bool,
+    /// A file that several names lead to is taken only under the first.
+    pub is_each_once: bool,
     pub order: FileOrder,
 }
 

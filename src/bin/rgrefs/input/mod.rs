@@ -16,6 +16,7 @@ mod mapping;
 mod names;
 mod parallel_walk;
 mod preprocessor;
+mod provenance;
 mod readers;
 mod records;
 mod separator;
@@ -37,10 +38,12 @@ pub use encoding::{Decoding, decode_whole};
 pub use filter::{Devices, Directories, FileFilter, FileOrder, IgnoreRules, SortKey};
 pub use names::{NameRules, Rule};
 pub use preprocessor::Preprocessor;
+pub use provenance::{Provenance, Rereading, changed_meanwhile, check_unchanged};
 pub use records::{Extent, Records};
 pub use sequences::{Malformed, SequenceFormat};
 pub use source::{Input, Source};
 pub use stream::Portion;
+pub use transcoder::ForeignEncoding;
 pub use walk::{FileWalk, Target};
 pub use whole::WholeInput;
 
@@ -53,6 +56,8 @@ pub struct InputSettings {
     pub decoding: Decoding,
     pub decompression: Decompression,
     pub preprocessor: Option<Preprocessor>,
+    /// Inputs are to be rewritten, so each needs its [`Provenance`].
+    pub rereading: Option<Rereading>,
     /// Offsets count a UTF-8 byte-order mark that is left out.
     pub offsets_count_mark: bool,
     /// Stands for `/` in the names of files.

@@ -9,6 +9,8 @@ pub struct Signs {
     pub unclosed_bgzf: Sign,
     /// A sequence has lower case, which the pattern does not allow for.
     pub lower_case: Sign,
+    /// It took no part in a search across inputs.
+    pub left_out_as_binary: Sign,
 }
 
 #[derive(Default)]

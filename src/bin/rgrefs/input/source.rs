@@ -12,6 +12,7 @@ use super::decompressor::Decompressor;
 use super::head::{HEAD, await_head, fill, sequence_format};
 use super::mapping::Mapping;
 use super::preprocessor::{self, ProgramOutput};
+use super::provenance::Provenance;
 use super::readers::{FileReader, LiveReader, Reader};
 use super::signs::Signs;
 use super::stream::{Buffered, Portion, Stream};
@@ -48,6 +49,8 @@ pub struct Input {
     /// It seems to hold sequences, and is searched as lines.
     pub unread_sequences: Option<SequenceFormat>,
     pub signs: Arc<Signs>,
+    /// Only if it is to be rewritten.
+    pub provenance: Option<Box<Provenance>>,
     /// A read may wait for as long as the writer likes.
     pub live: bool,
     standard: Option<StandardInput>,
@@ -115,7 +118,11 @@ impl Source {
             None => platform::unbuffered(io::stdin()),
         };
         let failure = |error| Failure::new(&name, &error);
-        let file = Arc::new(file.map_err(failure)?);
+        let (mut file, mut provenance) = (Arc::new(file.map_err(failure)?), None);
+        if let Some(rereading) = settings.rereading {
+            let found = Provenance::of(&mut file, &target, rereading).map_err(failure)?;
+            provenance = Some(Box::new(found));
+        }
         let metadata = file.metadata().ok();
         let regular = metadata.filter(|metadata| metadata.is_file());
         if settings.output.is_some()
@@ -126,7 +133,7 @@ impl Source {
         let size = regular.map(|metadata| metadata.len());
         // The files in /proc claim to be empty, and some cannot seek.
         let live = size.is_none_or(|size| size == 0);
-        let standard = target.path.is_none().then(|| StandardInput {
+        let standard = (target.path.is_none() && provenance.is_none()).then(|| StandardInput {
             origin: size.and_then(|_| (&*file).stream_position().ok()),
             file: Arc::clone(&file),
             ended: Arc::default(),
@@ -146,6 +153,7 @@ impl Source {
             sequences: None,
             unread_sequences: None,
             signs: Arc::default(),
+            provenance,
             live,
             standard,
         };
@@ -232,6 +240,9 @@ impl Source {
         let mut head = self.unpacked_head(&file, path, origin, length, input)?;
         let (mark, foreign) = settings.decoding.detect(&head.pending);
         head.pending.drain(..mark);
+        if let Some(provenance) = &mut input.provenance {
+            provenance.decoded = foreign.map(|encoding| (encoding, mark));
+        }
         if let Some(foreign) = foreign {
             head = Buffered::new(Reader::other(Transcoder::new(foreign, head.rewound())));
             if input.live {

@@ -1,6 +1,6 @@
 //! From operands to the files that are searched.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::{fs, io, iter, mem, vec};
 
@@ -44,6 +44,8 @@ pub struct FileWalk {
     has_added_dot: bool,
     /// What comes before the rest of the walk.
     ready: VecDeque<Result<Target, Failure>>,
+    /// The true paths of the files so far, if one could come again and must not.
+    taken: Option<HashSet<PathBuf>>,
 }
 
 impl FileWalk {
@@ -52,7 +54,9 @@ impl FileWalk {
         if operands.is_empty() && filter.directories != Directories::Recurse {
             operands.push(Path::new("-"));
         }
+        let may_repeat = operands.len() > 1 || filter.follow_links;
         let mut walk = FileWalk {
+            taken: (filter.is_each_once && may_repeat).then(HashSet::new),
             filter,
             operands: operands.into_iter(),
             tree: None,
@@ -153,6 +157,13 @@ impl FileWalk {
         (!skipped).then(|| Ok(target(Some(path.to_owned()), kind.is_file())))
     }
 
+    fn comes_again(&mut self, target: &Target) -> bool {
+        let (Some(taken), Some(path)) = (&mut self.taken, &target.path) else {
+            return false;
+        };
+        fs::canonicalize(path).is_ok_and(|path| !taken.insert(path))
+    }
+
     fn visit_entry(&self, entry: &DirEntry) -> Option<Target> {
         let kind = entry.file_type()?;
         let is_device = !(kind.is_file() || kind.is_dir() || kind.is_symlink());
@@ -240,8 +251,10 @@ impl Iterator for FileWalk {
                     }
                 }
             };
-            if item.is_some() {
-                return item;
+            match item {
+                Some(Ok(target)) if self.comes_again(&target) => {}
+                Some(item) => return Some(item),
+                None => {}
             }
         }
     }

@@ -129,6 +129,7 @@ fn filter(choices: &mut Choices) -> Result<FileFilter> {
         one_file_system: false,
         skips_output: false,
         loops_fail: false,
+        is_each_once: false,
         order: FileOrder::ByName,
     })
 }
@@ -158,6 +159,8 @@ pub(super) fn mode(choices: &Choices, destination: Destination) -> Mode {
     // Whoever asks about limits or statistics wants the whole search, seen or not.
     let measured = choices.stats || choices.timeout.is_some() || choices.max_memory.is_some();
     match choices.list {
+        // Every match is needed, whatever is printed.
+        _ if choices.edit.is_some() => Mode::Lines,
         _ if choices.quiet => Mode::Quiet,
         _ if destination == Destination::Null && !measured => Mode::Discard,
         Some(matching) => Mode::Names { matching },
@@ -220,6 +223,7 @@ fn output_settings(
             memory: choices.memory_limit(),
         },
         line_buffered: choices.line_buffered,
+        edit: None,
     }
 }
 
@@ -343,6 +347,7 @@ fn input_settings(
         unit,
         decompression: choices.decompression,
         preprocessor: None,
+        rereading: None,
         offsets_count_mark: true,
         path_separator: None,
         label: choices.label.as_deref().unwrap_or(unlabelled).to_vec(),

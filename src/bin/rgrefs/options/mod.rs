@@ -11,11 +11,13 @@
 //! | `command`, `generate` | Has clap parse them into the choices; the man page and completions |
 //! | `patterns`, `notes` | Gathers and compiles the patterns; advice on the arguments |
 //! | `config` | Weighs the choices against each other |
+//! | `edit` | All that differs under `--write` and `--diff` |
 //! | `grep`, `ripgrep` | All that differs when rgrefs stands in for one of them |
 
 mod choices;
 mod command;
 mod config;
+mod edit;
 mod generate;
 mod grep;
 mod notes;
@@ -61,6 +63,9 @@ fn resolve(program: Program, mut choices: Choices, destination: Destination) -> 
     if let Some(kind) = choices.generate {
         return generate::generate(kind).map(Request::Print);
     }
+    if let Some(edit) = choices.edit {
+        edit::prepare(edit, &mut choices)?;
+    }
     choices.reconcile()?;
     let patterns = Patterns::gather(&mut choices)?;
     if choices.explain {
@@ -70,6 +75,7 @@ fn resolve(program: Program, mut choices: Choices, destination: Destination) -> 
     // These print something even if nothing is selected. So would `-c`, but GNU grep does not wait.
     let mode = config::mode(&choices, destination);
     let reports_anyway = choices.stats
+        || choices.edit.is_some()
         || choices.passthru && mode == Mode::Lines
         || matches!(mode, Mode::Json | Mode::Names { matching: false });
     if patterns.select_nothing(&choices) && !reports_anyway {
@@ -84,6 +90,9 @@ fn resolve(program: Program, mut choices: Choices, destination: Destination) -> 
     let mut draft = config::Draft::new(program, &mut choices, regex, unit, destination)?;
     if let Program::Grep(_) = program {
         grep::amend(&mut draft, &choices);
+    }
+    if let Some(edit) = choices.edit {
+        edit::amend(edit, &mut draft, &choices, destination)?;
     }
     Ok(Request::Search(Box::new(draft.finish(&choices))))
 }

@@ -21,7 +21,7 @@ pub fn on_arguments(
     if let Some((template, replacement)) = choices.replace.as_deref().zip(replacement)
         && !choices.is_format
     {
-        notes.extend(on_template(template));
+        notes.extend(on_template(template, false));
         let group = replacement.unknown_group.as_ref();
         notes.extend(group.map(|group| {
             format!("no pattern has a group {group}, so --replace prints nothing for it")
@@ -59,8 +59,9 @@ fn on_newlines(choices: &Choices, regex: &Regex) -> Option<&'static str> {
     }
 }
 
-/// The first thing in a template of `--replace` that sed, Perl or `--format` would fill in.
-fn on_template(mut template: &[u8]) -> Option<String> {
+/// The first thing in a template of `--replace` that sed, Perl or `--format` would fill in. With
+/// `only_slips`, what may well be meant as it stands is passed over, such as `\n` in source code.
+pub fn on_template(mut template: &[u8], only_slips: bool) -> Option<String> {
     loop {
         let advice = match template {
             [] => return None,
@@ -69,10 +70,10 @@ fn on_template(mut template: &[u8]) -> Option<String> {
             }
             [b'\\', b'L', ..] => "for lower case, use --format with ${1.lower}".into(),
             [b'\\', b'U', ..] => "for upper case, use --format with ${1.upper}".into(),
-            [b'\\', b't', ..] => "for a tab, use --format".into(),
-            [b'\\', b'n', ..] => "for a line ending, use --format".into(),
+            [b'\\', b't', ..] if !only_slips => "for a tab, use --format".into(),
+            [b'\\', b'n', ..] if !only_slips => "for a line ending, use --format".into(),
             [b'$', b'&', ..] => "for the whole match, write $0, as in --format".into(),
-            [b'$', b'{', rest @ ..] if names_field(rest) => {
+            [b'$', b'{', rest @ ..] if names_field(rest) && !only_slips => {
                 return Some("--replace prints a field such as ${1.line} as it is; to fill it in, use --format".into());
             }
             [b'$', b'$', rest @ ..] | [_, rest @ ..] => {

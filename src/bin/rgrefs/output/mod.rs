@@ -9,6 +9,7 @@
 mod clip;
 mod console;
 mod context;
+mod edit;
 mod held_lines;
 mod json;
 mod line_writer;
@@ -31,11 +32,12 @@ mod template;
 mod totals;
 
 pub use console::{Console, Destination, Status, fail, terminal_is_capable};
+pub use edit::TEMPORARY_NAMES;
 pub use messages::SlowRecord;
 pub use palette::{Color, Palette};
 pub use replacement::Replacement;
 pub use report::{Demand, Report};
 pub use settings::{
-    BinaryReport, JsonFormat, Limits, LineFormat, LongLines, Mode, OutputSettings, Places,
-    Prefixes, Quota, Scope, Shape, Statistics, StatusRules, Verbosity,
+    BinaryReport, EditSettings, JsonFormat, Limits, LineFormat, LongLines, Mode, OutputSettings,
+    Places, Prefixes, Quota, Scope, Shape, Statistics, StatusRules, Verbosity,
 };

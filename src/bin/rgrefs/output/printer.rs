@@ -1,4 +1,4 @@
-//! What the two formats have in common.
+//! What the formats have in common.
 
 use super::console::Console;
 use super::tally::{InputTally, Placed, Position};
@@ -10,6 +10,13 @@ use crate::search::Findings;
 pub enum LineRole {
     Selected,
     Context,
+}
+
+/// What has come of rewriting the inputs.
+#[derive(Clone, Copy, Default)]
+pub struct Edits {
+    pub has_changed: bool,
+    pub has_failed: bool,
 }
 
 /// A format for the records that the report decides to show.
@@ -45,6 +52,11 @@ pub trait Printer: Send {
     fn name(&mut self, _: &[u8], _: &mut Console) {}
 
     fn finish(&mut self, _: &mut Console) {}
+
+    /// If it rewrites inputs, this decides the exit status, and not what was selected.
+    fn edits(&self) -> Option<Edits> {
+        None
+    }
 }
 
 /// [`Printer::records`] for any format.

@@ -63,6 +63,29 @@ impl Replacement {
         Listed::Capturing(Vec::leak(groups.collect()))
     }
 
+    /// Has a newline that is written out in the template stand for a line ending, as `\n` does,
+    /// unless a carriage return is written before it.
+    pub fn mark_line_endings(&mut self) {
+        for part in std::mem::take(&mut self.parts) {
+            let TemplatePart::Text(text) = part else {
+                self.parts.push(part);
+                continue;
+            };
+            for line in text.lines_with_terminator() {
+                let bare = line
+                    .strip_suffix(b"\n")
+                    .filter(|bare| !bare.ends_with(b"\r"));
+                self.parts
+                    .push(TemplatePart::Text(bare.unwrap_or(line).to_vec()));
+                self.parts.extend(bare.map(|_| TemplatePart::LineEnding));
+            }
+        }
+    }
+
+    pub(super) fn has_line_ending(&self) -> bool {
+        self.parts.contains(&TemplatePart::LineEnding)
+    }
+
     pub(super) fn needs_groups(&self) -> bool {
         let is_text = |part| matches!(part, &(TemplatePart::Text(_) | TemplatePart::LineEnding));
         !(self.parts.iter()).all(|part| is_text(part) || is_whole_match(part))

@@ -8,6 +8,7 @@ use anyhow::Result;
 use rgrefs::Regex;
 
 use super::console::{Console, Status};
+use super::edit::Editor;
 use super::json::JsonPrinter;
 use super::lines::LinePrinter;
 use super::messages::{self, SlowRecord};
@@ -61,7 +62,9 @@ impl Report {
         Report {
             settings,
             console,
-            printer: if settings.mode == Mode::Json || settings.stats == Some(Statistics::Json) {
+            printer: if let Some(edit) = settings.edit {
+                Box::new(Editor::new(settings, edit))
+            } else if settings.mode == Mode::Json || settings.stats == Some(Statistics::Json) {
                 Box::new(JsonPrinter::new(settings, regex))
             } else {
                 Box::new(LinePrinter::new(settings, records))
@@ -200,6 +203,9 @@ impl Report {
 
     pub fn finish(&mut self) -> Result<Status> {
         self.printer.finish(&mut self.console);
+        if let Some(edits) = self.printer.edits() {
+            (self.found, self.failed) = (edits.has_changed, self.failed || edits.has_failed);
+        }
         self.notes.finish(&mut self.console);
         if self.settings.status.needs_input && self.totals.inputs == 0 {
             self.fail(&Failure::new(b".", &io::Error::other(messages::NO_INPUT)))?;
@@ -298,6 +304,7 @@ impl Report {
             _ => input.leave(counted_out.then_some(tally.selected_end)),
         });
         if let Err(error) = ending {
+            tally.is_broken_off = true;
             self.fail_input(input, &error)?;
         }
 

@@ -19,6 +19,20 @@ pub struct OutputSettings {
     pub stats: Option<Statistics>,
     pub limits: Limits,
     pub line_buffered: bool,
+    /// The replacements go into the files or into a diff, and no lines are printed.
+    pub edit: Option<EditSettings>,
+}
+
+#[derive(Clone, Copy)]
+pub struct EditSettings {
+    pub is_diff: bool,
+    /// Neither counts nor a diff are printed.
+    pub is_quiet: bool,
+    pub is_colored: bool,
+    /// An input with a NUL is left as it is.
+    pub heeds_nul: bool,
+    /// That is no error, even for an operand.
+    pub skips_binary_operands: bool,
 }
 
 impl OutputSettings {

@@ -90,6 +90,8 @@ pub struct InputTally {
     /// The offset and the number of records up to the end of the last one selected or shown.
     pub used: (u64, u64),
     pub undecided: u64,
+    /// An error ended its reading.
+    pub is_broken_off: bool,
     /// The offset of the NUL that made the input binary.
     pub nul: Option<u64>,
     /// Records from this offset on are binary.
@@ -119,6 +121,7 @@ impl InputTally {
             selected_end: 0,
             used: (input.start, 0),
             undecided: 0,
+            is_broken_off: false,
             nul: input.early_nul,
             binary_from: if input.early_nul.is_some() {
                 0

@@ -50,7 +50,10 @@ impl ReadInput {
         let added = match self.whole {
             Ok(WholeInput::Text(chunk)) => add(chunk),
             // It is still counted and listed, as an input with no text.
-            Ok(WholeInput::Binary) => add(Chunk::read(Vec::new())),
+            Ok(WholeInput::Binary) => {
+                self.input.signs.left_out_as_binary.raise();
+                add(Chunk::read(Vec::new()))
+            }
             Ok(WholeInput::TooLong(bytes)) => Err(Limit::on_room_for(bytes)),
             Ok(WholeInput::Overdue) => Err(Limit::Time),
             Err(error) => {

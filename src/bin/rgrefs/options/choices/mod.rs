@@ -61,6 +61,7 @@ pub struct Choices {
     /// That template was given to `--format`.
     pub is_format: bool,
     pub check: bool,
+    pub edit: Option<Edit>,
     pub max_columns: Option<NonZero<usize>>,
     pub color: Option<When>,
     pub ignores_no_color: bool,
@@ -141,6 +142,13 @@ pub enum Division {
 pub enum Counted {
     Records,
     Matches,
+}
+
+/// What is done with the replacements, other than printing lines.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Edit {
+    Write,
+    Diff,
 }
 
 /// What `--generate` prints.

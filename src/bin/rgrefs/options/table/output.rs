@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 
-use crate::options::choices::{Counted, GroupSeparator, When};
+use crate::options::choices::{Counted, Edit, GroupSeparator, When};
 use crate::options::spec::{Section, Spec, Takes};
 use crate::options::values::{self, Words, bytes, words};
 
@@ -93,6 +93,20 @@ pub static OUTPUT: Section = Section {
                 (c.replace, c.is_format) = (Some(bytes(template)), true);
                 Ok(())
             },
+        )
+        .added_later(),
+        Spec::switch(
+            "",
+            &["write"],
+            "Put the replacements into the files, each whole or not at all, and print NAME:COUNT",
+            |c| _ = c.edit.get_or_insert(Edit::Write),
+        )
+        .added_later(),
+        Spec::switch(
+            "",
+            &["diff"],
+            "Print what --write would do as a unified diff, and change nothing, even with --write",
+            |c| c.edit = Some(Edit::Diff),
         )
         .added_later(),
         Spec::parsed(

@@ -1,8 +1,13 @@
 //! What differs between operating systems, apart from mapping files.
 
+mod replacing;
+mod signals;
+
 use std::fs::File;
 use std::io::{self, Read, Write};
 
+pub use replacing::*;
+pub use signals::*;
 pub use system::*;
 
 /// Tells one file from another, whatever their names.
