@@ -196,7 +196,7 @@ impl<'r> Scanner<'r> {
     ) -> Result<(), Error> {
         let wanted = Wanted {
             captures: true,
-            overlapping: false,
+            ..Wanted::default()
         };
         let mut listing = self.list(record, wanted);
         while let Some(next) = listing.advance()?

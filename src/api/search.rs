@@ -49,7 +49,11 @@ impl Regex {
         haystack: &'h H,
         start: usize,
     ) -> Result<Option<Match<'h, H>>, Error> {
-        self.matches(haystack, start, false).next().transpose()
+        let wanted = Wanted {
+            only_first: true,
+            ..Wanted::default()
+        };
+        self.matches(haystack, start, wanted).next().transpose()
     }
 
     /// Every match that does not overlap one before it. An empty match just after another match
@@ -65,7 +69,7 @@ impl Regex {
         &self,
         haystack: &'h H,
     ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
-        self.matches(haystack, 0, false)
+        self.matches(haystack, 0, Wanted::default())
     }
 
     /// The match from every start, if it is not empty and ends later than all before it. So a motif
@@ -83,7 +87,11 @@ impl Regex {
         &self,
         haystack: &'h H,
     ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
-        self.matches(haystack, 0, true)
+        let wanted = Wanted {
+            overlapping: true,
+            ..Wanted::default()
+        };
+        self.matches(haystack, 0, wanted)
     }
 
     /// The leftmost match with its groups. Where it can be parsed in several ways, they are those
@@ -188,12 +196,8 @@ impl Regex {
         &self,
         haystack: &'h H,
         start: usize,
-        overlapping: bool,
+        wanted: Wanted,
     ) -> impl Iterator<Item = Result<Match<'h, H>, Error>> {
-        let wanted = Wanted {
-            captures: false,
-            overlapping,
-        };
         let mut search = self.walk(haystack.as_ref(), ByteOffset(start), wanted);
         std::iter::from_fn(move || {
             search.as_mut()?.next(haystack.as_ref(), |text, found| {
@@ -211,6 +215,7 @@ impl Regex {
         let wanted = Wanted {
             captures: true,
             overlapping,
+            ..Wanted::default()
         };
         let mut search = self.walk(haystack.as_ref(), ByteOffset(start), wanted);
         std::iter::from_fn(move || {

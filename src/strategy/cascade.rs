@@ -11,7 +11,7 @@ use super::indexed::IndexedSearch;
 use super::matcher::{Compiled, Engine, Matcher};
 use super::stats::Settler;
 use super::thresholds::LOSSES_TO_RETRY;
-use crate::engine::backtrack::{Backtracker, Winner};
+use crate::engine::backtrack::{Backtracker, Lister, Winner};
 use crate::engine::interval::Interval;
 use crate::engine::{Found, Goal, Hints, Query, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
@@ -41,7 +41,7 @@ pub(super) struct Cascade {
 /// What the search for one match in a record leaves for the next.
 pub(super) struct Listing {
     /// The first backtracker's.
-    pub(super) budget: usize,
+    budget: usize,
     /// Whether the first match is all that is wanted.
     is_deciding: bool,
     /// Matches that end sooner are not wanted. An engine may give them all the same.
@@ -54,6 +54,32 @@ pub(super) struct Listing {
     is_cramped: bool,
     /// The costliest engine that was needed.
     pub(super) settler: Option<Settler>,
+}
+
+impl Listing {
+    /// Starts on the search for one more match.
+    #[inline(always)]
+    fn query<'q>(
+        &mut self,
+        matcher: &Matcher,
+        text: Text,
+        (from, hints): (usize, Option<Hints<'q>>),
+        captures: bool,
+    ) -> Query<'q> {
+        self.settler.get_or_insert(Settler::Backtracker);
+        Query {
+            starts: (from, text.len()),
+            search_start: from,
+            least_end: self.least_end,
+            hints,
+            goal: if matcher.perl_order {
+                Goal::First
+            } else {
+                Goal::Longest
+            },
+            captures,
+        }
+    }
 }
 
 /// What a stage is asked.
@@ -81,6 +107,7 @@ impl Request<'_> {
 }
 
 impl Cascade {
+    #[inline(always)]
     fn start(&self, matcher: &Matcher, is_deciding: bool, length: usize) -> Listing {
         let is_trimmed = is_deciding && matcher.trimmed.is_some();
         // Once an index has been needed, it is the cheaper alternative.
@@ -110,7 +137,7 @@ impl Cascade {
     }
 
     /// Whether the record holds a match, and the engine that settled it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn decide(
         &mut self,
         matcher: &Matcher,
@@ -156,19 +183,7 @@ impl Cascade {
         captures: bool,
         meter: &mut Meter,
     ) -> Outcome<bool> {
-        let query = Query {
-            starts: (from, text.len()),
-            search_start: from,
-            least_end: listing.least_end,
-            hints,
-            goal: if matcher.perl_order {
-                Goal::First
-            } else {
-                Goal::Longest
-            },
-            captures,
-        };
-        listing.settler.get_or_insert(Settler::Backtracker);
+        let query = listing.query(matcher, text, (from, hints), captures);
         self.search(
             Request {
                 matcher,
@@ -178,6 +193,32 @@ impl Cascade {
             },
             meter,
         )
+    }
+
+    /// As [`Cascade::find`] without captures, for up to `most` matches in a row and by the first
+    /// stage alone. The verdict is that of the last search. If it gives up, `find` goes on.
+    #[inline(always)]
+    pub(super) fn find_batch(
+        &mut self,
+        matcher: &Matcher,
+        listing: &mut Listing,
+        text: Text,
+        (from, hints): (usize, Option<Hints>),
+        (lister, most): (&mut Lister, usize),
+        meter: &mut Meter,
+    ) -> Outcome<Verdict> {
+        if listing.budget == 0 || matcher.whole.program().skips {
+            return Ok(Verdict::GaveUp(from));
+        }
+        let (program, query) = (
+            matcher.whole.program(),
+            listing.query(matcher, text, (from, hints), false),
+        );
+        let verdict = lister.fill(program, (&text, &query), most, &mut listing.budget, meter)?;
+        if !matches!(verdict, Verdict::GaveUp(_)) {
+            self.losses = 0;
+        }
+        Ok(verdict)
     }
 
     /// The match that [`Cascade::find`] last found.
@@ -221,7 +262,7 @@ impl Cascade {
             let budget = &mut listing.budget;
             verdict = self
                 .backtracker
-                .backtrack(form.program(), *text, *query, budget, meter)?;
+                .backtrack(form.program(), (text, query), budget, meter)?;
         }
         if let Verdict::GaveUp(_) = verdict {
             listing.budget = 0;

@@ -255,11 +255,7 @@ impl Filter {
     ) -> (&'s BitProgram, &'s mut Sieve) {
         let limits = &matcher.thresholds.prefilter;
         let program = self.programs[usize::from(in_pieces)].get_or_init(|| {
-            let aim = match matcher.has_search_start {
-                true => Aim::Deciding,
-                false => self.aim,
-            };
-            let request = request(matcher, aim, in_pieces);
+            let request = request(matcher, self.aim, in_pieces);
             sieve::translate(tree(matcher, self.aim), request)
         });
         let sieve = scratch.sieves[usize::from(in_pieces)]

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::cascade::Cascade;
 use super::list::ListScratch;
-use super::matcher::{Engine, Matcher};
+use super::matcher::{Compiled, Engine, Matcher};
 use super::prefilter::{self, FilterScratch};
 use super::stats::Stats;
 use super::walk::{Engines, Walk, Wanted};
@@ -14,6 +14,7 @@ use crate::engine::sieve::{Aim, Candidate, Omit, Sink};
 use crate::engine::{Found, Hints};
 use crate::meter::{Meter, Outcome, Watcher};
 use crate::pattern::analysis::Lengths;
+use crate::pattern::syntax::{Condition, Node};
 use crate::text::boundaries::Boundaries;
 use crate::text::record::Layout;
 use crate::text::{ByteOffset, Decoder, Text};
@@ -67,6 +68,25 @@ fn sift(
         Some(filter) => filter.scan(matcher, &mut filters[aim as usize], input, at, meter, sink),
         None => prefilter::pass_all(input, at, meter, sink),
     };
+}
+
+/// The sieve takes `\G` for the record's start. Its hints are right for a match that starts after a
+/// later search does, unless such a match can look back at where that was.
+fn looks_back_at_search_start(Compiled { tree, groups, .. }: &Compiled) -> bool {
+    let may_reach_it = |branch: &Node| {
+        groups.lengths(branch).max > 0
+            && branch.any(&|node| matches!(node, Node::SearchStart | Node::Call(_)))
+    };
+    tree.any(&|node| match node {
+        Node::Look {
+            behind: true, node, ..
+        }
+        | Node::Conditional {
+            condition: Condition::Look { behind: true, node },
+            ..
+        } => node.branches().iter().any(may_reach_it),
+        _ => false,
+    })
 }
 
 /// Under a limit on steps, a record's verdict must not depend on what the cascade has learned.
@@ -153,44 +173,43 @@ impl<'s, 'w> Stages<'s, 'w> {
             lister,
             ..
         } = self.scratch;
-        let mut list = |record: &[u8],
-                        candidate: Candidate,
-                        spans: &mut Vec<_>,
-                        meter: &mut Meter| {
-            let (hints, trace) = match candidate {
-                Candidate::Certain | Candidate::Traced(_) => (None, None),
-                Candidate::Possible(hints) => (hints.filter(|_| !matcher.has_search_start), None),
-                Candidate::Located(hints, trace) => (Some(hints), Some(trace)),
-                Candidate::Undecided(halt) => return Err(halt),
+        let keeps_hints = !matcher.has_search_start || !looks_back_at_search_start(&matcher.whole);
+        let mut list =
+            |record: &[u8], candidate: Candidate, spans: &mut Vec<_>, meter: &mut Meter| {
+                let (hints, trace) = match candidate {
+                    Candidate::Certain | Candidate::Traced(_) => (None, None),
+                    Candidate::Possible(hints) => (hints.filter(|_| keeps_hints), None),
+                    Candidate::Located(hints, trace) => (Some(hints), Some(trace)),
+                    Candidate::Undecided(halt) => return Err(halt),
+                };
+                start_afresh(matcher, cascade);
+                let text = decoder.read(record, matcher.unicode(), meter)?;
+                // Showing that a hard record has no match costs less than finding where none starts.
+                if matches!(candidate, Candidate::Possible(_))
+                    && (text.len() >= matcher.thresholds.prefilter.locating
+                        || matcher.engine != Engine::Auto)
+                    && !matcher.indexes(false, text.len())
+                    && let hints = hints.filter(|_| matcher.trimmed.is_none())
+                    && let (stage, false) = cascade.decide(matcher, text, hints, meter)?
+                {
+                    stats.count(stage);
+                    return Ok(());
+                }
+                let engines = &mut Engines {
+                    matcher,
+                    cascade,
+                    lister,
+                };
+                let mut walk = Walk::new(engines, text.len(), Wanted::default(), Ok(0));
+                while let Some(span) = walk.step(engines, text, (hints, trace), meter)? {
+                    meter.afford_span(spans.len())?;
+                    spans.push(text.byte_range(span));
+                }
+                if let Some(stage) = walk.listing.settler {
+                    stats.count(stage);
+                }
+                Ok(())
             };
-            start_afresh(matcher, cascade);
-            let text = decoder.read(record, matcher.unicode(), meter)?;
-            // Showing that a hard record has no match costs less than finding where none starts.
-            if matches!(candidate, Candidate::Possible(_))
-                && (text.len() >= matcher.thresholds.prefilter.locating
-                    || matcher.engine != Engine::Auto)
-                && !matcher.indexes(false, text.len())
-                && let hints = hints.filter(|_| matcher.trimmed.is_none())
-                && let (stage, false) = cascade.decide(matcher, text, hints, meter)?
-            {
-                stats.count(stage);
-                return Ok(());
-            }
-            let engines = &mut Engines {
-                matcher,
-                cascade,
-                lister,
-            };
-            let mut walk = Walk::new(engines, text.len(), Wanted::default(), Ok(0));
-            while let Some(span) = walk.step(engines, text, (hints, trace), meter)? {
-                meter.afford_span(spans.len())?;
-                spans.push(text.byte_range(span));
-            }
-            if let Some(stage) = walk.listing.settler {
-                stats.count(stage);
-            }
-            Ok(())
-        };
         let settle = |record: Range<usize>, candidate: Candidate, meter: &mut Meter| {
             if let Candidate::Traced(spans) = candidate {
                 return sink(record, Ok(spans));

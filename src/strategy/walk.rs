@@ -10,7 +10,7 @@ use super::cascade::{Cascade, Listing};
 use super::matcher::Matcher;
 use crate::engine::backtrack::{Lister, Spanned, resumption};
 use crate::engine::sieve::Trace;
-use crate::engine::{Goal, Hints, Query, Verdict};
+use crate::engine::{Hints, Verdict};
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
 
@@ -21,6 +21,8 @@ pub struct Wanted {
     pub captures: bool,
     /// The matches from every start.
     pub overlapping: bool,
+    /// The caller is likely to stop after one match.
+    pub only_first: bool,
 }
 
 /// What a walk searches with.
@@ -36,20 +38,13 @@ pub(super) struct Walk {
     /// Where the next match may start, or why none can be found.
     from: Outcome<usize>,
     last_end: Option<usize>,
-    batching: Batching,
+    /// How many matches the backtracker is to list in its next batch, if any.
+    batch: usize,
+    /// The verdict of the search that ended the last batch.
+    after_batch: Outcome<Verdict>,
     pub(super) listing: Listing,
     /// Whether the searcher has marked where its matches can start.
     pub(super) has_hints: bool,
-}
-
-/// The first match is searched for alone, since it is often all that is wanted. After it, the
-/// backtracker lists a batch at a time, for as long as its budget lasts.
-#[derive(Clone, Copy)]
-enum Batching {
-    NotYet,
-    /// The verdict of the search that ended the last batch.
-    Going(Outcome<Verdict>),
-    Never,
 }
 
 impl Walk {
@@ -61,17 +56,22 @@ impl Walk {
         from: Outcome<usize>,
     ) -> Walk {
         engines.lister.clear();
-        // With `\G`, each search has a query of its own.
-        let is_single = wanted.captures || wanted.overlapping || engines.matcher.has_search_start;
+        let limits = &engines.matcher.thresholds.prefilter;
+        let batch = match wanted {
+            Wanted { captures: true, .. }
+            | Wanted {
+                overlapping: true, ..
+            } => 0,
+            // In a long text, the second match may be a long way off.
+            Wanted { only_first, .. } if only_first || length >= limits.locating => 1,
+            _ => limits.batch,
+        };
         Walk {
             wanted,
             from,
             last_end: None,
-            batching: if is_single {
-                Batching::Never
-            } else {
-                Batching::NotYet
-            },
+            batch,
+            after_batch: Ok(Verdict::Found),
             listing: engines.cascade.listing(engines.matcher, length),
             has_hints: false,
         }
@@ -80,7 +80,7 @@ impl Walk {
     /// Goes on as a new search from this boundary would, unless that has been passed.
     pub(super) fn skip_to(&mut self, lister: &mut Lister, boundary: usize) {
         if self.from.is_ok_and(|from| from <= boundary) {
-            (self.from, self.batching) = (Ok(boundary), Batching::Never);
+            (self.from, self.batch, self.after_batch) = (Ok(boundary), 0, Ok(Verdict::Found));
             self.last_end = self.last_end.filter(|_| self.wanted.overlapping);
             lister.clear();
         }
@@ -137,54 +137,32 @@ impl Walk {
         let mut from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
         // The engines get `from` as it is, since `\G` holds there and a (*SKIP) may come first.
         let start = hints.map_or(from, |hints| hints.next(from));
-        if start > text.len() {
+        if start > text.len() && (from > text.len() || !matcher.has_search_start) {
             return Ok(None);
         }
         // An engine that finds a match does not look at the limits, so that is done here.
-        meter.report(start, text.len());
+        meter.report(from, text.len());
         meter.spend(1)?;
         if let Some(end) = trace.and_then(|trace| trace.end(start, meter)) {
             return Ok(Some((start, start..end)));
         }
-        if let Batching::Going(Ok(Verdict::Found)) = self.batching
-            && self.listing.budget > 0
-        {
-            let query = Query {
-                starts: (from, text.len()),
-                search_start: from,
-                least_end: 0,
-                hints,
-                goal: if matcher.perl_order {
-                    Goal::First
-                } else {
-                    Goal::Longest
-                },
-                captures: false,
-            };
-            let (program, most) = (matcher.whole.program(), matcher.thresholds.prefilter.batch);
-            let verdict = lister.fill(
-                program,
-                (&text, &query),
-                most,
-                &mut self.listing.budget,
-                meter,
-            );
-            self.batching = Batching::Going(verdict);
+        if self.batch > 0 && self.after_batch == Ok(Verdict::Found) {
+            let most = std::mem::replace(&mut self.batch, matcher.thresholds.prefilter.batch);
+            let listing = &mut self.listing;
+            self.after_batch =
+                cascade.find_batch(matcher, listing, text, (from, hints), (lister, most), meter);
             if let Some(first) = lister.take() {
                 return Ok(Some(first));
             }
         }
-        match self.batching {
-            Batching::Going(verdict) => match verdict? {
-                Verdict::Absent => return Ok(None),
-                Verdict::GaveUp(start) => (from, self.batching) = (start, Batching::Never),
-                Verdict::Found => {}
-            },
-            Batching::NotYet if self.listing.budget > 0 && !matcher.whole.program().skips => {
-                self.batching = Batching::Going(Ok(Verdict::Found));
-            }
-            _ => {}
+        match std::mem::replace(&mut self.after_batch, Ok(Verdict::Found))? {
+            Verdict::Absent => return Ok(None),
+            Verdict::GaveUp(_) if matcher.has_search_start => self.batch = 0,
+            Verdict::GaveUp(start) => (from, self.batch) = (start, 0),
+            Verdict::Found => {}
         }
+        // Hints do not allow for `\G`, and only the backtracker tries its place besides them.
+        let hints = hints.filter(|_| !matcher.has_search_start);
         let (listing, captures) = (&mut self.listing, self.wanted.captures);
         let is_found = cascade.find(matcher, listing, text, (from, hints), captures, meter)?;
         Ok(is_found.then(|| (cascade.found().origin, cascade.found().span.clone())))

@@ -275,7 +275,7 @@ fn references_in_lookaround_and_loops_are_sifted_truly() {
             "(.b|a)",
         ];
         let (group, rest) = (pick(maker, &groups), around_references(maker, 2));
-        vec![match maker.rng.u32(..10) {
+        vec![match maker.rng.u32(..12) {
             0 => format!("^(?:{group}{rest})+$"),
             1 => format!("^(?!.*{group}{rest})"),
             2 => format!("(?:{group}{rest})*b"),
@@ -287,6 +287,20 @@ fn references_in_lookaround_and_loops_are_sifted_truly() {
             7 => format!(
                 r"^(?:{group}\1{}{rest})*$",
                 pick(maker, &["?", "*?", "{0,3}"])
+            ),
+            8 => format!(
+                "{}{group}{rest}",
+                pick(
+                    maker,
+                    &[
+                        r"(?:\G|b)",
+                        r"(?<=\G|b)",
+                        r"(?<=\G.|b)",
+                        r"(?!\G)",
+                        r"(?<!\G.)",
+                        r"\G"
+                    ]
+                )
             ),
             5 => format!("(?:(?=(?:{group}a?){{1,2}}{rest}).)+b"),
             4 => format!(

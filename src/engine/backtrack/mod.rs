@@ -52,17 +52,16 @@ pub(crate) enum Winner {
 
 impl Backtracker {
     /// Backtracks, taking its steps out of `budget`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn backtrack(
         &mut self,
         program: &Program,
-        text: Text,
-        query: Query,
+        (text, query): (&Text, &Query),
         budget: &mut usize,
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
         self.budgeted
-            .search(program, (&text, &query), budget, meter, &mut self.found)
+            .search(program, (text, query), budget, meter, &mut self.found)
     }
 
     /// Runs the general engine, taking its steps out of `budget`.

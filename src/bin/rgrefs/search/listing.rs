@@ -37,6 +37,7 @@ impl<'s, 'r> Listing<'s, 'r> {
         let wanted = Wanted {
             captures: settings.detail == Detail::Groups,
             overlapping: settings.overlapping,
+            ..Wanted::default()
         };
         Listing {
             cursor: scanner.list(&text[haystack.clone()], wanted),

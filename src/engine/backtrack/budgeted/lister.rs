@@ -31,7 +31,7 @@ pub(crate) struct Lister {
 
 impl Lister {
     /// Makes a new batch of up to `most` matches. The verdict is that of the last search, and those
-    /// before it are in the batch even if that fails. The program must have no `\G` and no `(*SKIP)`.
+    /// before it are in the batch even if that fails. The program must have no `(*SKIP)`.
     #[inline]
     pub(crate) fn fill(
         &mut self,

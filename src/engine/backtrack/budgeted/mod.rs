@@ -22,7 +22,7 @@ pub(super) struct Budgeted {
 }
 
 impl Budgeted {
-    #[inline]
+    #[inline(always)]
     pub(super) fn search(
         &mut self,
         program: &Program,

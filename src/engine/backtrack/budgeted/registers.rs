@@ -31,7 +31,7 @@ pub(super) struct Registers {
 }
 
 impl Registers {
-    #[inline]
+    #[inline(always)]
     pub(super) fn reset(&mut self, fused: &Fused) {
         self.choices.clear();
         self.trail.clear();

@@ -97,9 +97,18 @@ impl Attempts<'_, '_> {
         };
         let starts = Starts::new(program, text, query);
         let (mut from, mut steps, mut slice) = (query.starts.0, 0, SLICE.min(*self.budget));
+        // Where `\G` holds, a match may start whatever the hints say.
+        let mut search_start = if fused.reads_search_start {
+            query.search_start
+        } else {
+            usize::MAX
+        };
         let verdict = 'search: loop {
-            let Some(start) = starts.next(text, from, |byte| fused.starters[usize::from(byte)])
-            else {
+            let next = match from == search_start {
+                true => Some(from).filter(|_| from <= query.starts.1),
+                false => starts.next(text, from, |byte| fused.starters[usize::from(byte)]),
+            };
+            let Some(start) = next else {
                 break Verdict::Absent;
             };
             let (mut pc, mut at, mut last, mut longest) = (fused.start, start, 0, None);
@@ -421,7 +430,7 @@ impl Attempts<'_, '_> {
                         }
                     }
                     Op::SearchStart { next } => {
-                        if at == query.search_start {
+                        if at == search_start {
                             go!(next);
                         }
                     }
@@ -437,7 +446,11 @@ impl Attempts<'_, '_> {
                 if self.harvest.add(spanned) {
                     break Verdict::Found;
                 }
-                registers.reset(fused);
+                if fused.reads_search_start {
+                    search_start = from;
+                }
+                registers.choices.clear();
+                registers.backtrack();
             } else if let Some(set) = fused.leading_run {
                 from = reader.run_end(
                     Run {

@@ -69,15 +69,13 @@ enum Unrolling {
 }
 
 pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
-    let mut tree = rewrite::without_captures(tree);
-    if request.aim == Aim::Deciding {
-        // The search for a record's first match begins at its start.
-        tree.each_mut(&mut |node| {
-            if *node == Node::SearchStart {
-                *node = Node::Assert(Assertion::StartRecord);
-            }
-        });
-    }
+    let (mut tree, mut has_search_start) = (rewrite::without_captures(tree), false);
+    // The search for a record's first match begins at its start. Only that one can be sifted exactly.
+    tree.each_mut(&mut |node| {
+        if *node == Node::SearchStart {
+            (*node, has_search_start) = (Node::Assert(Assertion::StartRecord), true);
+        }
+    });
     let mut program = best(&tree, request);
     // A probe cannot reach into a lookahead. Without it the same starts match, but not the same ends.
     let mut has_true_ends = !tree.any(&|node| matches!(node, Node::ResetStart));
@@ -85,6 +83,9 @@ pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
         && let Some(opened) = rewrite::open_last_lookahead(&tree)
     {
         (program, has_true_ends) = (best(&opened, request), false);
+    }
+    if has_search_start {
+        (program.nonempty, has_true_ends) = (None, false);
     }
     match (request.aim, program.outer_probes()) {
         _ if request.in_pieces => pieces::prepare(&mut program),

@@ -261,6 +261,8 @@ pub(crate) struct Fused {
     /// If the pattern starts with an endless run of this set, no match starts further along in a
     /// run at whose start none does.
     pub(crate) leading_run: Option<SetId>,
+    /// Whether it has `\G`.
+    pub(crate) reads_search_start: bool,
     /// How many slots it uses.
     pub(crate) slots: usize,
     /// The slots that may be read before they are written.

@@ -18,6 +18,7 @@ pub(super) fn lower(code: &Simplified) -> Fused {
         start: Inst::FAIL,
         starters: std::array::from_fn(|byte| firsts.holds(byte as u8)),
         leading_run: leading_run(code),
+        reads_search_start: false,
         slots: program.groups,
         cleared: Vec::new(),
         bytes: Vec::new(),
@@ -322,9 +323,12 @@ impl Lowerer<'_> {
                     next: self.go(next),
                 }
             }
-            Inst::SearchStart { next } => Op::SearchStart {
-                next: self.go(next),
-            },
+            Inst::SearchStart { next } => {
+                self.fused.reads_search_start = true;
+                Op::SearchStart {
+                    next: self.go(next),
+                }
+            }
         }
     }
 
