@@ -57,6 +57,12 @@ pub(super) struct Listing {
 }
 
 impl Listing {
+    /// For a record whose hints are just the starts of its matches. Failing is what the plain
+    /// backtracker is slow at, so from those it needs no index, however long the record is.
+    pub(super) fn backtrack_first(&mut self, matcher: &Matcher, length: usize) {
+        (self.stage, self.budget) = (0, self.budget.max(matcher.thresholds.budget(length, 0)));
+    }
+
     /// Starts on the search for one more match.
     #[inline(always)]
     fn query<'q>(

@@ -179,7 +179,7 @@ impl<'s, 'w> Stages<'s, 'w> {
                 let (hints, trace) = match candidate {
                     Candidate::Certain | Candidate::Traced(_) => (None, None),
                     Candidate::Possible(hints) => (hints.filter(|_| keeps_hints), None),
-                    Candidate::Located(hints, trace) => (Some(hints), Some(trace)),
+                    Candidate::Located(hints, trace) => (Some(hints), trace),
                     Candidate::Undecided(halt) => return Err(halt),
                 };
                 start_afresh(matcher, cascade);
@@ -201,6 +201,9 @@ impl<'s, 'w> Stages<'s, 'w> {
                     lister,
                 };
                 let mut walk = Walk::new(engines, text.len(), Wanted::default(), Ok(0));
+                if matches!(candidate, Candidate::Located(..)) {
+                    walk.listing.backtrack_first(matcher, text.len());
+                }
                 while let Some(span) = walk.step(engines, text, (hints, trace), meter)? {
                     meter.afford_span(spans.len())?;
                     spans.push(text.byte_range(span));

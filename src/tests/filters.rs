@@ -183,6 +183,18 @@ fn a_record_of_any_length_is_sifted_in_little_memory() {
 }
 
 #[test]
+fn exact_starts_in_a_long_record_need_no_index() {
+    let mut record = letters(1 << 20);
+    record[5000..5012].copy_from_slice(b"xyzxyzxyzxyz");
+    let regex = Regex::new(r"([x-z]{2,6})\1{3,}").unwrap();
+    let mut scanner = regex.scanner();
+    let spans = list(&mut scanner, &record).remove(0).1;
+    assert_eq!((spans.len(), spans[0].clone()), (1, 5000..5012));
+    // An index would claim several sets of the record's size.
+    assert!(scanner.cost().1 <= record.len() / 8);
+}
+
+#[test]
 fn the_time_limit_stops_the_sieve_in_a_long_record() {
     let mut builder = RegexBuilder::new(r"(\w)\1\w*\d");
     let regex = builder.timeout(Some(Duration::ZERO)).build().unwrap();

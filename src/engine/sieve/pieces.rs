@@ -214,7 +214,11 @@ impl Sieve {
             }
             if start == 0 {
                 let starts = &self.carries.as_ref().expect("they are made").starts;
-                return Ok((kept > 0).then_some(Candidate::Possible(Some(Hints { starts, base }))));
+                let hints = Hints { starts, base };
+                return Ok((kept > 0).then_some(match is_exact {
+                    true => Candidate::Located(hints, None),
+                    false => Candidate::Possible(Some(hints)),
+                }));
             }
             end = start;
         }

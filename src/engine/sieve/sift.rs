@@ -19,7 +19,7 @@ pub(crate) enum Candidate<'s> {
     /// The byte ranges of its matches.
     Traced(&'s [Range<usize>]),
     /// Matches start just where the hints say.
-    Located(Hints<'s>, Trace<'s>),
+    Located(Hints<'s>, Option<Trace<'s>>),
     /// It passed a limit in a filter.
     Undecided(Halt),
 }
@@ -105,9 +105,11 @@ impl Sieve {
                     };
                     match trace.all(boundaries.end, offset, &mut spans, meter) {
                         Ok(true) => Candidate::Traced(&spans),
-                        Ok(false) => Candidate::Located(hints, trace),
+                        Ok(false) => Candidate::Located(hints, Some(trace)),
                         Err(halt) => Candidate::Undecided(halt),
                     }
+                } else if program.settles() && is_faithful() {
+                    Candidate::Located(hints, None)
                 } else {
                     Candidate::Possible(self.has_starts.then_some(hints))
                 };

@@ -84,8 +84,8 @@ pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
     {
         (program, has_true_ends) = (best(&opened, request), false);
     }
-    if has_search_start {
-        (program.nonempty, has_true_ends) = (None, false);
+    if has_search_start && request.aim == Aim::Locating {
+        (program.nonempty, program.is_exact) = (None, false);
     }
     match (request.aim, program.outer_probes()) {
         _ if request.in_pieces => pieces::prepare(&mut program),
