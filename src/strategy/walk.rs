@@ -6,13 +6,18 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use regex_syntax::hir::ClassUnicode;
+
 use super::cascade::{Cascade, Listing};
 use super::matcher::Matcher;
 use crate::engine::backtrack::{Lister, Spanned, resumption};
 use crate::engine::sieve::Trace;
 use crate::engine::{Hints, Verdict};
 use crate::meter::{Meter, Outcome};
-use crate::text::Text;
+use crate::text::{Text, unicode};
+
+/// From this length on, it pays to ask whether the later starts in a match are worth trying.
+const LONG_MATCH: usize = 64;
 
 /// What a walk is to give.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,6 +47,8 @@ pub(super) struct Walk {
     batch: usize,
     /// The verdict of the search that ended the last batch.
     after_batch: Outcome<Verdict>,
+    /// The symbols that a match can hold, once that has been asked.
+    alphabet: Option<Box<ClassUnicode>>,
     pub(super) listing: Listing,
     /// Whether the searcher has marked where its matches can start.
     pub(super) has_hints: bool,
@@ -72,6 +79,7 @@ impl Walk {
             last_end: None,
             batch,
             after_batch: Ok(Verdict::Found),
+            alphabet: None,
             listing: engines.cascade.listing(engines.matcher, length),
             has_hints: false,
         }
@@ -113,12 +121,27 @@ impl Walk {
                 if is_new {
                     self.last_end = Some(span.end);
                     self.listing.least_end = span.end + 1;
+                    if span.len() >= LONG_MATCH
+                        && !self.can_match(engines.matcher, text.get(span.end))
+                    {
+                        self.from = self.from.map(|from| from.max(span.end));
+                    }
                     return Ok(Some(span));
                 }
             } else if self.last_end.replace(span.end) != Some(origin) || origin < span.end {
                 return Ok(Some(span));
             }
         }
+    }
+
+    /// Whether a match can hold this symbol. If none can hold the one after an overlapping match, no
+    /// later start inside that gives one that ends later, so `N+` need not measure a run again.
+    #[cold]
+    fn can_match(&mut self, matcher: &Matcher, symbol: Option<char>) -> bool {
+        let alphabet = || Box::new(matcher.whole.groups.alphabet(&matcher.whole.tree));
+        symbol.is_some_and(|symbol| {
+            unicode::contains(self.alphabet.get_or_insert_with(alphabet), symbol)
+        })
     }
 
     /// Finds the next match, and perhaps a batch after it. If there is none, the walk is over.

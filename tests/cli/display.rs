@@ -6,7 +6,7 @@ use crate::harness::search;
 fn a_template_is_filled_in_for_each_match() {
     let replaced = |template: &str, expected: &str| {
         search(
-            &["--replace", template, r"(?<word>\w+) \1(!)?"],
+            &["-s", "--replace", template, r"(?<word>\w+) \1(!)?"],
             "a a, b b!\n",
         )
         .prints(expected);

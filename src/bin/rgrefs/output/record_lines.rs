@@ -11,7 +11,8 @@ use memchr::memchr;
 
 use super::console::Console;
 use super::held_lines::HeldLines;
-use super::marks;
+use super::line_writer::{Excerpt, MatchCounts};
+use super::marks::{self, Mark};
 use super::output_line::{LineStyle, OutputLine};
 use super::rendering::{LineCursor, Origins, Rendering};
 use super::settings::Places;
@@ -22,6 +23,7 @@ pub(super) struct RecordLines {
     /// The lines of `--copies` for the matches that end in that line.
     copies: HeldLines,
     replacement: Vec<u8>,
+    marks: Vec<Mark>,
     progress: RecordProgress,
 }
 
@@ -65,6 +67,14 @@ impl RecordLines {
 
     pub(super) fn print(&mut self, rendering: &Rendering<'_>, console: &mut Console) {
         let record = &rendering.placed.record;
+        let is_one_line =
+            rendering.line_end.is_none() && record.part.is_first && record.part.is_last;
+        if is_one_line
+            && rendering.writer.format.replacement.is_none()
+            && rendering.references.is_empty()
+        {
+            return self.print_in_place(rendering, console);
+        }
         self.progress.matches += record.spans.len();
         let mut printing = Printing {
             rendering,
@@ -88,6 +98,31 @@ impl RecordLines {
             printing.add_source(rendering.source.len(), None);
             printing.finish_line(&record.text[rendering.source.len()..]);
             self.progress = RecordProgress::default();
+        }
+    }
+
+    /// Prints a whole record that is one line of its own text, and so need not be put together.
+    fn print_in_place(&mut self, rendering: &Rendering<'_>, console: &mut Console) {
+        let record = &rendering.placed.record;
+        self.marks.clear();
+        if let Some(group) = rendering.match_group() {
+            let visible = record.spans.iter().filter(|span| !span.is_empty());
+            (self.marks).extend(visible.cloned().map(|range| Mark { range, group }));
+        }
+        let first_match = record.spans.first().map(|span| span.start);
+        rendering.begin_line(LineCursor::default(), first_match, console);
+        let excerpt = Excerpt {
+            text: record.body,
+            range: 0..record.body.len(),
+            ending: &record.text[record.body.len()..],
+            spans: record.spans,
+            marks: &self.marks,
+            role: rendering.role,
+            counts: MatchCounts::of(record.spans.len()),
+        };
+        rendering.writer.excerpt(&excerpt, console);
+        if rendering.writer.format.copies {
+            (0..record.spans.len()).for_each(|index| rendering.copies(index, console));
         }
     }
 
@@ -189,28 +224,14 @@ impl Printing<'_, '_> {
 
     fn begin_line(&mut self) {
         let (rendering, progress) = (self.rendering, &mut self.lines.progress);
-        let (record, prefixes) = (&rendering.placed.record, &rendering.writer.format.prefixes);
         progress.state = LineState::Begun;
-        if prefixes.places == Places::Record {
+        if rendering.writer.format.prefixes.places == Places::Record {
             let (line, offset) = (progress.lines_printed, progress.bytes_printed);
             return rendering.prefixes(line, progress.first_match, offset, self.console);
         }
         (progress.cursor).seek(rendering.source, rendering.line_end, progress.origin);
-        let LineCursor {
-            line, line_start, ..
-        } = progress.cursor;
-        let first = progress.open_match.or(progress.latest_match);
-        let mut column = first.map(|start| start.saturating_sub(line_start));
-        let letters = record.letters();
-        // In a sequence a column counts letters, wherever the entry's lines break.
-        if let (true, None, Some(sequence)) = (prefixes.column, &letters, record.sequence()) {
-            column = column.map(|offset| sequence.letters_before(offset));
-        }
-        rendering.prefixes(line, column, line_start, self.console);
-        if let Some(sequence) = letters {
-            self.console.put(sequence.header());
-            self.console.put(b"\n");
-        }
+        let first_match = progress.open_match.or(progress.latest_match);
+        rendering.begin_line(progress.cursor, first_match, self.console);
     }
 
     #[inline]

@@ -50,6 +50,31 @@ impl Rendering<'_> {
         (self.writer).prefixes(self.input, self.placed, self.role, place, console.buffer());
     }
 
+    /// Prints what stands before the text of the record's line at `cursor`, given where in the record
+    /// its first match starts.
+    #[inline]
+    pub(super) fn begin_line(
+        &self,
+        cursor: LineCursor,
+        first_match: Option<usize>,
+        console: &mut Console,
+    ) {
+        let (record, letters) = (&self.placed.record, self.placed.record.letters());
+        let mut column = first_match.map(|start| start.saturating_sub(cursor.line_start));
+        // In a sequence a column counts letters, wherever the entry's lines break.
+        if self.writer.format.prefixes.column
+            && letters.is_none()
+            && let Some(sequence) = record.sequence()
+        {
+            column = column.map(|offset| sequence.letters_before(offset));
+        }
+        self.prefixes(cursor.line, column, cursor.line_start, console);
+        if let Some(sequence) = letters {
+            console.put(sequence.header());
+            console.put(b"\n");
+        }
+    }
+
     /// The group whose colour a match has where no reference lies over it.
     pub(super) fn match_group(&self) -> Option<usize> {
         let palette = &self.writer.format.palette;

@@ -16,6 +16,9 @@ use crate::output::SlowRecord;
 /// records before it be printed, or end the search, and gives those after it to other threads.
 const SLOW_CHUNK: Duration = Duration::from_millis(100);
 
+/// A write that takes longer than this has waited for its reader.
+const SLOW_READER: Duration = Duration::from_millis(10);
+
 /// The search that a thread is in.
 pub struct Attempt {
     pub ticket: Ticket,
@@ -77,12 +80,13 @@ impl Watch {
         if matches!(place, QueuePlace::First) {
             let mut report = run.report();
             // The wait for a slow reader must not count against a record that is timed. So that
-            // starts again after the write, and if it cannot, the write is left for later.
+            // starts again after such a wait, and if it cannot, the write is left for later.
             let is_timed = run.config.output.limits.timeout.is_some();
             if report.has_unwritten() && !(is_timed && attempt.restart == Restart::Never) {
+                let blocked = report.time_blocked();
                 // The next write meets the same error, and can report it.
                 let _ = report.flush();
-                if is_timed {
+                if is_timed && report.time_blocked() - blocked > SLOW_READER {
                     return ControlFlow::Break(());
                 }
             }

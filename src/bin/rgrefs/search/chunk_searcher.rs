@@ -37,7 +37,7 @@ impl ChunkSearcher {
         records: &'static Records,
         settings: SearchSettings,
     ) -> Self {
-        scanner.limit_spans(settings.most_held / size_of::<std::ops::Range<usize>>());
+        scanner.limit_spans(settings.most_spans());
         ChunkSearcher {
             scanner,
             records,

@@ -42,8 +42,9 @@ const UNSET: u32 = u32::MAX;
 pub struct MatchGroups<'a> {
     /// The index of the pattern that matched, which numbers the groups.
     pub pattern: usize,
-    groups: &'a [GroupSpan],
-    copies: &'a [GroupSpan],
+    /// So many groups, and then the copies.
+    spans: &'a [GroupSpan],
+    groups: usize,
 }
 
 impl GroupStore {
@@ -72,8 +73,8 @@ impl GroupStore {
     #[inline]
     pub(super) fn add(&mut self, found: MatchGroups<'_>) {
         let start = self.spans.len();
-        self.spans.extend(found.groups.iter().chain(found.copies));
-        self.add_head(found.pattern as u32, start, found.groups.len());
+        self.spans.extend_from_slice(found.spans);
+        self.add_head(found.pattern as u32, start, found.groups);
     }
 
     #[inline]
@@ -89,12 +90,10 @@ impl GroupStore {
     #[inline]
     pub(super) fn get(&self, index: usize) -> Option<MatchGroups<'_>> {
         let head = self.matches.get(index)?;
-        let spans = &self.spans[head.start as usize..head.end as usize];
-        let (groups, copies) = spans.split_at(head.groups as usize);
         Some(MatchGroups {
             pattern: head.pattern as usize,
-            groups,
-            copies,
+            spans: &self.spans[head.start as usize..head.end as usize],
+            groups: head.groups as usize,
         })
     }
 
@@ -120,7 +119,7 @@ impl MatchGroups<'_> {
     /// What a group last captured, unless it is unset or the pattern does not have it.
     #[inline]
     pub fn get(self, group: usize) -> Option<Range<usize>> {
-        let span = self.groups.get(group)?;
+        let span = self.spans[..self.groups].get(group)?;
         (span.start != UNSET).then(|| span.range())
     }
 
@@ -139,7 +138,7 @@ impl MatchGroups<'_> {
     /// Each place where a reference matched, with the number of its group.
     #[inline]
     pub fn copies(self) -> impl Iterator<Item = (usize, Range<usize>)> {
-        (self.copies.iter()).map(|copy| (copy.group as usize, copy.range()))
+        (self.spans[self.groups..].iter()).map(|copy| (copy.group as usize, copy.range()))
     }
 
     /// Those of one group.

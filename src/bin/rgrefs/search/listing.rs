@@ -19,10 +19,17 @@ pub(super) struct Listing<'s, 'r> {
     haystack: Range<usize>,
     /// Holds the groups of the next match, if groups are wanted.
     groups: Option<&'s mut GroupStore>,
-    /// What [`Listing::peek`] gives, once that is known.
-    next: Option<Result<Option<Range<usize>>, Error>>,
+    next: Next,
     /// From when the haystack's time counts. The library keeps that itself until it has to be told.
     started: Option<Instant>,
+}
+
+/// The first match that has not been passed.
+enum Next {
+    Unknown,
+    Known(Option<Range<usize>>),
+    /// The time was up when the library was told of the clock.
+    Late(Error),
 }
 
 impl<'s, 'r> Listing<'s, 'r> {
@@ -43,7 +50,7 @@ impl<'s, 'r> Listing<'s, 'r> {
             cursor: scanner.list(&text[haystack.clone()], wanted),
             haystack,
             groups: wanted.captures.then_some(groups),
-            next: None,
+            next: Next::Unknown,
             started: None,
         }
     }
@@ -51,8 +58,10 @@ impl<'s, 'r> Listing<'s, 'r> {
     /// The first match that has not been passed.
     #[inline(always)]
     pub(super) fn peek(&mut self) -> Result<Option<Range<usize>>, Error> {
-        if let Some(next) = &self.next {
-            return next.clone();
+        match &self.next {
+            Next::Unknown => {}
+            Next::Known(span) => return Ok(span.clone()),
+            Next::Late(error) => return Err(error.clone()),
         }
         let (base, found) = (self.haystack.start, self.cursor.advance()?);
         if let (Some(found), Some(groups)) = (&found, &mut self.groups) {
@@ -61,7 +70,7 @@ impl<'s, 'r> Listing<'s, 'r> {
         }
         let span = found.map(|found| found.span());
         let span = span.map(|span| base + span.start..base + span.end);
-        self.next = Some(Ok(span.clone()));
+        self.next = Next::Known(span.clone());
         Ok(span)
     }
 
@@ -74,15 +83,17 @@ impl<'s, 'r> Listing<'s, 'r> {
     /// Goes on to the match after it.
     #[inline(always)]
     pub(super) fn pass(&mut self) {
-        self.next.take_if(|next| next.is_ok());
+        if let Next::Known(_) = self.next {
+            self.next = Next::Unknown;
+        }
     }
 
     /// Passes the matches that start before this offset.
     pub(super) fn skip_to(&mut self, offset: usize) {
-        if matches!(&self.next, Some(Ok(Some(span))) if span.start < offset) {
+        if matches!(&self.next, Next::Known(Some(span)) if span.start < offset) {
             self.pass();
         }
-        if self.next.is_none() && offset > self.haystack.start {
+        if matches!(self.next, Next::Unknown) && offset > self.haystack.start {
             self.cursor.skip_to(offset - self.haystack.start);
         }
     }
@@ -96,7 +107,7 @@ impl<'s, 'r> Listing<'s, 'r> {
     pub(super) fn set_started(&mut self, started: Instant) {
         self.started = Some(started);
         if let Err(error) = self.cursor.set_started(started) {
-            self.next = Some(Err(error));
+            self.next = Next::Late(error);
         }
     }
 

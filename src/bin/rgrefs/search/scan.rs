@@ -89,11 +89,16 @@ impl Hits {
         };
         match (terminator, long_sequence) {
             (Some(terminator), _) if locates => {
-                let located = |body, spans: Result<&[Range<usize>], Error>| {
+                let located = |body: Range<usize>, spans: Result<&[Range<usize>], Error>| {
                     let state = match spans {
                         Ok(spans) => Ok(self.locate(spans)),
                         // It may only have more matches than can be held at once.
-                        Err(error) if error.kind() == ErrorKind::Memory => Ok(HitState::Unlisted),
+                        Err(error)
+                            if error.kind() == ErrorKind::Memory
+                                && body.len() >= settings.most_spans() =>
+                        {
+                            Ok(HitState::Unlisted)
+                        }
                         Err(error) => Err(error),
                     };
                     found(self, body, state)

@@ -1,5 +1,7 @@
 //! What is looked for, and how much is kept of it.
 
+use std::ops::Range;
+
 use super::groups::{GroupName, MatchGroups};
 use crate::text::Omitted;
 
@@ -33,6 +35,11 @@ pub struct SearchSettings {
 impl SearchSettings {
     /// A record whose matches fit in this is printed whole or, if it is undecided, not at all.
     pub const MOST_HELD: usize = 8 << 20;
+
+    /// How many matches fit in what findings hold.
+    pub(super) fn most_spans(&self) -> usize {
+        self.most_held / size_of::<Range<usize>>()
+    }
 }
 
 /// What the pattern is matched against.
