@@ -101,6 +101,19 @@ fn a_slow_line_beyond_the_last_one_needed_is_abandoned() {
 }
 
 #[test]
+fn stats_credit_a_text_that_is_searched_whole_to_its_engine() {
+    for option in ["--multiline", "--across"] {
+        let outcome = search(
+            &[option, "--stats", "--engine=general", "-c", r"(.)\n\1"],
+            "a\na\nb\n",
+        );
+        outcome
+            .says("chunk filter: 0\n")
+            .says("general engine: 3\n");
+    }
+}
+
+#[test]
 fn stats_end_where_the_search_stops() {
     let outcome = search(&["--stats", "--engine=general", "-l", "^3"], numbers(9));
     outcome.says("bytes searched: 6\nrecords searched: 3\n");

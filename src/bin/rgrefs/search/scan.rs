@@ -72,10 +72,10 @@ impl Hits {
             Some(enough) if !settings.invert && !lists => enough,
             _ => u64::MAX,
         };
-        let long_sequence = match text.sources_of(&text.originals()[0]) {
-            [only] if self.started.is_some() && text.has_record_sources() => Some(only),
-            _ => None,
-        };
+        let is_listed_alone = lists && !locates && self.started.is_some();
+        let long_record = is_listed_alone
+            .then(|| only_record(text, records))
+            .flatten();
         let mut interrupted = Ok(());
         let mut found = |hits: &mut Hits, body: Range<usize>, state: Result<HitState, Error>| {
             match state.or_else(|error| undecided(text, records, &body, &error)) {
@@ -87,7 +87,7 @@ impl Hits {
                 false => ControlFlow::Continue(()),
             }
         };
-        match (terminator, long_sequence) {
+        match (terminator, long_record) {
             (Some(terminator), _) if locates => {
                 let located = |body: Range<usize>, spans: Result<&[Range<usize>], Error>| {
                     let state = match spans {
@@ -108,13 +108,11 @@ impl Hits {
                     false => scanner.scan_spans(bytes, terminator, located),
                 }
             }
-            (_, Some(only)) if lists => {
-                let body = only.searched.clone();
-                match scanner.may_match(&bytes[body.clone()]) {
-                    Ok(false) => {}
-                    outcome => _ = found(self, body, outcome.map(|_| HitState::Unlisted)),
-                }
-            }
+            // To decide it first could cost as much as to list it.
+            (_, Some(body)) => match scanner.may_match(&bytes[body.clone()]) {
+                Ok(false) => {}
+                outcome => _ = found(self, body, outcome.map(|_| HitState::Unlisted)),
+            },
             (Some(terminator), _) if settings.detail == Detail::Count && enough == u64::MAX => {
                 let undecided = |body, error| found(self, body, Err(error));
                 self.matched = scanner.count(bytes, terminator, undecided);
@@ -233,6 +231,19 @@ fn terminator(text: &SearchText, records: &Records) -> Option<Terminator> {
     match records.terminator()? {
         Terminator::NewlineOrCrlf if !text.is_verbatim() => Some(Terminator::Newline),
         terminator => Some(terminator),
+    }
+}
+
+/// Where in the searched text its only record lies, if it has just one.
+fn only_record(text: &SearchText, records: &Records) -> Option<Range<usize>> {
+    let bytes = text.bytes();
+    match text.sources_of(&text.originals()[0]) {
+        [only] if text.has_record_sources() => Some(only.searched.clone()),
+        [_] if text.is_verbatim() => {
+            let first = records.next(bytes, 0)?;
+            (first.end == bytes.len()).then_some(first.body)
+        }
+        _ => None,
     }
 }
 
