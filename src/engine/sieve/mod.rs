@@ -48,8 +48,6 @@ pub(crate) struct Thresholds {
     pub(crate) letters: usize,
     /// Lengths for which a gap is written out.
     pub(crate) gaps: usize,
-    /// Optional rounds of a repeat that are written out.
-    pub(crate) optional_rounds: usize,
     /// Rounds of loops in one window after which the window is left to the engines.
     pub(crate) loop_rounds: usize,
     /// Sets that a trace may keep.

@@ -373,21 +373,8 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
     #[inline(always)]
     fn by_start(self, starts: &[u32], pairs: &mut [Pairs], kept: &mut [u64]) -> usize {
         let ((nearest, distances), mut count) = (self.distances(), 0);
-        let Probe {
-            capture,
-            gap,
-            tandem,
-            ..
-        } = self.probe;
-        let last_offset = capture.min.clamp(1, 32) - 1;
-        // For each of some more symbols, the least distance at which it has to be alike too. Over
-        // four letters, six of them leave one place in 4,096. The last two are spread out, so that
-        // a short run of one letter does not pass them all.
-        let further = [1, 2, 3, 4, 6, 9].map(|offset: usize| match offset / tandem + 1 {
-            length if length <= capture.min => (offset, 0),
-            length => (offset, length + gap.max),
-        });
-        let looks_further = further[3].1 < ENDLESS;
+        // Of the symbols that every capture has, the first, the middle and the last are compared.
+        let last_offset = self.probe.capture.min.clamp(1, 32) - 1;
         for (index, &start) in starts.iter().enumerate() {
             let (originals, mut passed, mut capturing) = (block(self.keys, start as usize), 0, !0);
             loop {
@@ -407,15 +394,6 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
                     alike &= self
                         .lanes
                         .equal_to(block(others, last_offset), originals[last_offset]);
-                }
-                // Where letters are few, that leaves many places in a long reach.
-                if looks_further && reached >> 24 != 0 && alike != 0 {
-                    for (offset, least) in further {
-                        alike &= self
-                            .lanes
-                            .equal_to(block(others, offset), originals[offset])
-                            | lowest(least.saturating_sub(nearest + passed));
-                    }
                 }
                 let is_last = reached >> SPAN == 0;
                 let bits = alike & self.copy_starts.from(base);

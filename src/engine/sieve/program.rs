@@ -92,8 +92,6 @@ pub(super) struct Seek {
     /// The symbols that the capture and the copy can be.
     pub(super) symbols: MaskId,
     pub(super) equality: Equality,
-    /// Whether the run cannot pass a copy.
-    pub(super) stops_at_copy: bool,
     pub(super) pick: Pick,
 }
 

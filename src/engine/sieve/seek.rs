@@ -61,19 +61,10 @@ impl Job for Seeking<'_> {
             copies: &keys[Seek::FARTHEST + seek.ahead..],
         };
         let out = moved.words_mut();
-        // A hash that is equal by chance must stop nothing, and only the table can tell.
-        let compared = match seek.stops_at_copy {
-            true if window.is_narrowed => None,
-            stops => gaps.by_length(lanes, stops, out, credit),
+        let steps = match gaps.by_length(lanes, out, credit) {
+            Some(steps) => steps,
+            None => gaps.by_table(out),
         };
-        let steps = compared.unwrap_or_else(
-            #[inline(always)]
-            || match (seek.stops_at_copy, window.is_narrowed) {
-                (false, _) => gaps.by_table(gaps.wanted, 0, out),
-                (true, true) => gaps.by_table(ends.words(), 0x80, out),
-                (true, false) => gaps.by_table(ends.words(), 0x100, out),
-            },
-        );
         std::mem::swap(set, moved);
         steps
     }
@@ -93,16 +84,10 @@ struct Crossing<'c> {
 
 impl Crossing<'_> {
     /// Gives the starts of the good gaps and its number of comparisons, unless that is slower than
-    /// the table. `stops` says that no gap passes a copy.
+    /// the table.
     #[inline(always)]
-    fn by_length(
-        self,
-        lanes: impl Lanes,
-        stops: bool,
-        out: &mut [u64],
-        mut credit: usize,
-    ) -> Option<usize> {
-        let (stops, mut steps, lengths) = (if stops { !0 } else { 0 }, 0, self.most + 1);
+    fn by_length(self, lanes: impl Lanes, out: &mut [u64], mut credit: usize) -> Option<usize> {
+        let (mut steps, lengths) = (0, self.most + 1);
         let two = |words: &[u64], index: usize| {
             [words[index], words.get(index + 1).copied().unwrap_or(0)]
         };
@@ -115,9 +100,9 @@ impl Crossing<'_> {
             let copies = &self.copies[index * 64..index * 64 + 128];
             let (mut going, mut length, mut found) = (starts, 0, 0);
             while going != 0 && length < lengths.min(64) {
-                let equal = lanes.equal(&captures, block(copies, length)) & going;
-                found |= equal & wanted.word;
-                going &= gap.word & !(equal & (stops | wanted.word));
+                let good = lanes.equal(&captures, block(copies, length)) & going & wanted.word;
+                found |= good;
+                going &= gap.word & !good;
                 gap.slide();
                 wanted.slide();
                 length += 1;
@@ -131,16 +116,16 @@ impl Crossing<'_> {
         Some(steps)
     }
 
-    /// The same by the table. No gap passes a copy at one of the `ends` whose byte is below `stops`.
+    /// The same by the table.
     #[inline(always)]
-    fn by_table(self, ends: &[u64], stops: usize, out: &mut [u64]) -> usize {
+    fn by_table(self, out: &mut [u64]) -> usize {
         // By symbol, its next wanted end. The gap is broken before any that lies past `ceiling`.
         let (mut next, mut ceiling, mut steps) = ([u32::MAX; SPARE + 1], out.len() * 64, 0);
         for (index, out) in out.iter_mut().enumerate().rev() {
             let (starts, wanted, gap) = (self.starts[index], self.wanted[index], self.gap[index]);
             let base = index * 64;
             let (captures, copies) = (block(self.captures, base), block(self.copies, base));
-            let (events, mut found) = (starts | ends[index] | !gap & (gap << 1 | 1), 0);
+            let (events, mut found) = (starts | wanted | !gap & (gap << 1 | 1), 0);
             // The lowest bit of a word is the quickest to find and to clear.
             let mut left = events.reverse_bits();
             while left != 0 {
@@ -148,9 +133,6 @@ impl Crossing<'_> {
                 left &= left - 1;
                 let (at, copy) = (base + bit, usize::from(copies[bit]));
                 ceiling = either(gap, bit, ceiling, at);
-                if copy < stops {
-                    next[either(ends[index], bit, copy, SPARE)] = u32::MAX;
-                }
                 next[either(wanted, bit, copy, SPARE)] = at as u32;
                 let end = next[usize::from(captures[bit])] as usize;
                 found |= u64::from(end <= ceiling.min(at + self.most)) << bit;

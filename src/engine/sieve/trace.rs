@@ -246,7 +246,6 @@ impl<'s> Trace<'s> {
         let mut ends = memchr::memchr_iter(captured, copies).map(|length| at + length);
         let is_open = |&end: &usize| open.contains(end);
         match seek.pick {
-            _ if seek.stops_at_copy => ends.next(),
             Pick::First => ends.find(is_open),
             Pick::Farthest => ends.rfind(is_open),
             Pick::Only => ends

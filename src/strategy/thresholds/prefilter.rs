@@ -87,7 +87,6 @@ impl Default for Prefilter {
                 letters: 3,
                 // Enough for two optional symbols. The ways multiply with those of the group.
                 gaps: 4,
-                optional_rounds: 12,
                 // By then a window has cost about what the engines would.
                 loop_rounds: 256,
                 // Each is a set, and so many take eight times the window's own memory.
@@ -168,7 +167,6 @@ impl Prefilter {
                 cases: one_of([2, 12, 12]),
                 letters: one_of([0, 0, 3]),
                 gaps: one_of([1, 4, 4]),
-                optional_rounds: one_of([0, 12, 12]),
                 loop_rounds: one_of([8, 256, 256]),
                 shortcut_rest: one_of([0, 0, 15]),
                 dense_starts: one_of([1, 16, 65]) as u32,

@@ -12,16 +12,6 @@ use crate::pattern::program::{Inst, Program, SetId};
 use crate::text::Text;
 use crate::text::comparison::Comparison;
 
-/// By byte, whether it is an ASCII word character.
-const IS_WORD: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
-    while byte < 0x80 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-        byte += 1;
-    }
-    table
-};
-
 /// A copy of up to so many symbols is compared about as soon as what follows it is looked up.
 const SHORT_COPY: usize = 16;
 
@@ -166,22 +156,6 @@ impl Attempts<'_, '_> {
                             go!(next, at + 1);
                         }
                     }
-                    Op::CaptureOne {
-                        set,
-                        group,
-                        undo,
-                        next,
-                    } => {
-                        if reader.has(&sets[set], at) {
-                            let start = at as u32;
-                            *registers.write(group, undo) = Slot {
-                                opening: start,
-                                start,
-                                end: start + 1,
-                            };
-                            go!(next, at + 1);
-                        }
-                    }
                     Op::Possessive { run, next } => {
                         let end = reader.run_end(run, at, &mut steps);
                         if end - at >= run.min as usize {
@@ -309,16 +283,6 @@ impl Attempts<'_, '_> {
                     },
                     Op::Assert { assertion, next } => {
                         if text.holds(assertion, at) {
-                            go!(next);
-                        }
-                    }
-                    Op::WordBoundary { next } => {
-                        let is_word = |at: usize| {
-                            bytes
-                                .get(at)
-                                .is_some_and(|&byte| IS_WORD[usize::from(byte)])
-                        };
-                        if is_word(at.wrapping_sub(1)) != is_word(at) {
                             go!(next);
                         }
                     }

@@ -19,21 +19,6 @@ fn distance_to_start(lengths: Lengths) -> Option<isize> {
     moved(Some(0), 1, lengths)
 }
 
-/// For `(?!\1)X`, the reference and X.
-fn as_other_symbol(node: &Node) -> Option<(&Node, &Node)> {
-    match node.parts() {
-        [
-            Node::Look {
-                behind: false,
-                negated: true,
-                node,
-            },
-            symbol,
-        ] if matches!(**node, Node::Reference { .. }) => Some((node, symbol)),
-        _ => None,
-    }
-}
-
 impl Translator<'_> {
     pub(super) fn group(
         &mut self,
@@ -286,24 +271,18 @@ impl Translator<'_> {
             return None;
         };
         (self.can_seek && !self.is_copy && max != Some(min)).then_some(())?;
-        let (stop, symbol) = as_other_symbol(each).map_or((None, &**each), |(a, b)| (Some(a), b));
-        let gap = self.symbol(symbol)?;
+        let gap = self.symbol(each)?;
         let least = Lengths::exactly(min as usize);
         let (group, back, (ahead, folds)) = sequence.known.iter().find_map(|capture| {
             let KnownCapture { group, case, .. } = *capture;
             let back = moved(capture.distance, 1, least)?;
             let copy @ (ahead, ignore_case) = self.next_copy(group, rest.iter().copied())?;
-            let reference = Node::Reference { group, ignore_case };
             let is_apt = case == Lengths::exactly(1).into()
                 && back.unsigned_abs().max(ahead) <= Seek::FARTHEST
-                && self.is_as_good(group, ignore_case)
-                && stop.is_none_or(|stop| ahead == 0 && *stop == reference);
+                && self.is_as_good(group, ignore_case);
             is_apt.then_some((group, back, copy))
         })?;
-        let mut fit = Fit::Exact;
-        for _ in 0..min {
-            fit &= self.node(each, sequence);
-        }
+        sequence.run(gap, least, greedy);
         let most = max.map_or(Lengths::UNBOUNDED, |max| (max - min) as usize);
         sequence.ops.push(Op::Seek(Seek {
             gap,
@@ -312,13 +291,12 @@ impl Translator<'_> {
             ahead,
             symbols: self.class(self.groups.copy_alphabet(group, folds)),
             equality: self.equality(group, folds),
-            stops_at_copy: stop.is_some(),
             pick: Pick::of(greedy),
         }));
         self.program.has_seek = true;
         sequence.shift(1, Lengths::ANY);
         sequence.set_distance(group, Some(-(ahead as isize)));
-        Some(fit)
+        Some(Fit::Exact)
     }
 
     /// How far into the nodes every way through them has a copy of the group's present capture,

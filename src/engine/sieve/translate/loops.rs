@@ -1,8 +1,7 @@
 //! Repeats as ops.
 
 use super::sequence::Sequence;
-use super::{Fit, Translator, Unrolling, tidy};
-use crate::engine::sieve::Aim;
+use super::{Fit, Translator, tidy};
 use crate::engine::sieve::program::{self, MaskId, Op, Pick};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::Node;
@@ -24,7 +23,8 @@ fn with_steps_apart(round: Vec<Op>) -> Vec<Op> {
         [Op::Alternate(ref branches, pick), ref tail @ ..] => (branches.clone(), pick, tail),
         [Op::Run(mask, most, pick), ref tail @ ..] => {
             let mut some = vec![Op::Take(mask, 1)];
-            some.extend((most > 1).then_some(Op::Run(mask, one_less(most), pick)));
+            let rest = most - usize::from(most != Lengths::UNBOUNDED);
+            some.extend((rest > 0).then_some(Op::Run(mask, rest, pick)));
             let mut branches = vec![Vec::new(), some];
             if pick == Pick::Farthest {
                 branches.reverse();
@@ -41,10 +41,6 @@ fn with_steps_apart(round: Vec<Op>) -> Vec<Op> {
         true => vec![Op::Alternate(branches, pick)],
         false => round,
     }
-}
-
-fn one_less(most: usize) -> usize {
-    most - usize::from(most != Lengths::UNBOUNDED)
 }
 
 impl Translator<'_> {
@@ -71,7 +67,7 @@ impl Translator<'_> {
             }
             let most = max.map_or(Lengths::UNBOUNDED, |max| max as usize - written);
             let rest = |translator: &mut Self, sequence: &mut Sequence| {
-                translator.rounds(OptionalRounds { node, most, greedy }, true, sequence)
+                translator.rounds(OptionalRounds { node, most, greedy }, sequence)
             };
             if written == min as usize {
                 fit & rest(translator, sequence)
@@ -87,40 +83,22 @@ impl Translator<'_> {
         }
     }
 
-    /// A loop forgets what differs from round to round, and a trace cannot count its rounds. Where
-    /// that matters, the first round is written out.
-    fn rounds(&mut self, rounds: OptionalRounds, may_unroll: bool, sequence: &mut Sequence) -> Fit {
-        let OptionalRounds { node, most, greedy } = rounds;
-        if most == 0 || sequence.is_dead {
-            return Fit::Exact;
+    /// A single optional round is a choice, which keeps what is known of the captures.
+    fn rounds(&mut self, rounds: OptionalRounds, sequence: &mut Sequence) -> Fit {
+        match rounds.most {
+            _ if sequence.is_dead => Fit::Exact,
+            0 => Fit::Exact,
+            1 => self.either(
+                2,
+                Pick::First,
+                sequence,
+                |translator, index, branch| match (index == 0) == rounds.greedy {
+                    true => translator.node(rounds.node, branch),
+                    false => Fit::Exact,
+                },
+            ),
+            _ => self.looped(rounds, sequence),
         }
-        let is_few = most <= self.program.thresholds.optional_rounds;
-        if most > 1 {
-            let mut looped = sequence.branch();
-            let fit = self.looped(rounds, &mut looped);
-            let is_needed = match fit {
-                Fit::Loose => node.any(&|node| node.reads().is_some()),
-                Fit::Exact => {
-                    self.program.aim == Aim::Locating
-                        && is_few
-                        && matches!(looped.ops[..], [Op::Loop { .. }])
-                }
-            };
-            let can = self.unrolling > Unrolling::Nothing && !self.is_copy && !self.is_spent();
-            if !(may_unroll && is_needed && can) {
-                sequence.append(looped);
-                return fit;
-            }
-        }
-        let most = one_less(most);
-        self.either(2, Pick::First, sequence, |translator, index, branch| {
-            if (index == 0) == greedy {
-                translator.node(node, branch)
-                    & translator.rounds(OptionalRounds { most, ..rounds }, is_few, branch)
-            } else {
-                Fit::Exact
-            }
-        })
     }
 
     fn looped(&mut self, rounds: OptionalRounds, sequence: &mut Sequence) -> Fit {

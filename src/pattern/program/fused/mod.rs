@@ -98,13 +98,6 @@ pub(crate) enum Op {
         set: SetId,
         next: Pc,
     },
-    /// A group round one symbol.
-    CaptureOne {
-        set: SetId,
-        group: SlotId,
-        undo: bool,
-        next: Pc,
-    },
     /// Takes as many as it can, and gives none back.
     Possessive {
         run: Run,
@@ -183,10 +176,6 @@ pub(crate) enum Op {
     },
     Assert {
         assertion: crate::text::Assertion,
-        next: Pc,
-    },
-    /// `\b` where the bytes are the symbols.
-    WordBoundary {
         next: Pc,
     },
     /// The round began where an `Open` of this slot stood.

@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::simplify::Simplified;
 use super::{Cut, Fused, Items, Op, Run, SlotId, Source, Ways};
 use crate::pattern::program::{Firsts, Inst, Liveness, Pc, ScopeKind, SetId, Variable};
-use crate::pattern::syntax::Assertion;
 
 pub(super) fn lower(code: &Simplified) -> Fused {
     let program = code.program;
@@ -180,32 +179,11 @@ impl Lowerer<'_> {
                 next,
             ),
             Inst::Split { first, second } => self.split(pc, first, second),
-            Inst::Open { group, next } => {
-                let undo = self.is_undone[group as usize];
-                if let Inst::Take {
-                    set,
-                    count: 1,
-                    next,
-                } = code.inst(next)
-                    && let Inst::Close {
-                        group: closed,
-                        next,
-                    } = code.inst(next)
-                    && closed == group
-                {
-                    return Op::CaptureOne {
-                        set,
-                        group,
-                        undo,
-                        next: self.go(next),
-                    };
-                }
-                Op::Open {
-                    slot: group,
-                    undo,
-                    next: self.go(next),
-                }
-            }
+            Inst::Open { group, next } => Op::Open {
+                slot: group,
+                undo: self.is_undone[group as usize],
+                next: self.go(next),
+            },
             Inst::Close { group, next } => Op::Close {
                 group,
                 undo: self.is_undone[group as usize],
@@ -224,12 +202,6 @@ impl Lowerer<'_> {
                 group,
                 yes: self.go(yes),
                 no: self.go(no),
-            },
-            Inst::Assert {
-                assertion: Assertion::WordBoundary,
-                next,
-            } if !code.purpose.decoded => Op::WordBoundary {
-                next: self.go(next),
             },
             Inst::Assert { assertion, next } => Op::Assert {
                 assertion,
