@@ -43,7 +43,7 @@ static PEERS: [Peer; 9] = [
     ),
     // Where PCRE2 gives up it says "no match", which would pass for the answer if that is 0.
     Peer {
-        groups: Some(&["everyday", "untuned", "awkward", "plain"]),
+        groups: Some(&["everyday", "varied", "awkward", "plain"]),
         ..peer("ugrep -P", &["ugrep", "-P"], "C.UTF-8")
     },
     Peer {

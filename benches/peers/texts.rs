@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// A text's name, its package, and the shell command that prints it from the package's `usr/share`.
-const REAL: [(&str, &str, &str); 11] = [
+const REAL: [(&str, &str, &str); 12] = [
     (
         "prose",
         "dict-gcide",
@@ -51,6 +51,11 @@ const REAL: [(&str, &str, &str); 11] = [
         "bacterium",
         "bowtie-examples",
         "gzip -dc doc/bowtie/examples/genomes/NC_008253.fna.gz | tail -n +2 | tr -d '\\n'; echo",
+    ),
+    (
+        "chromosome",
+        "vt-examples",
+        "gzip -dc doc/vt/examples/ref/20.fa.gz | tail -n +2 | tr -d '\\n'; echo",
     ),
     (
         "bundle",

@@ -37,7 +37,7 @@ pub const WORKLOADS: &[Workload] = workloads! {
     "russian-doubled" "russian" ["-i", "-c"] r"\b(\w+)\s+\1\b" 70
     "microsatellite" "reads" ["-c"] r"([ACGT]{3,8})\1{3,}" 120;
 
-    "untuned":
+    "varied":
     "word-of-word" "prose" ["-c"] r"\b(\w+) (?:of|in|after|upon) (?:the )?\1\b" 56
     "ends-as-it-starts" "prose" ["-o"] r"\b([a-z]{2,})[a-z]*\1\b" 6521
     "brackets-twice" "prose" ["-c"] r"\(([^()]+)\).*\(\1\)" 110
@@ -78,6 +78,7 @@ pub const WORKLOADS: &[Workload] = workloads! {
 
     "repeats":
     "microsatellites" "bacterium" ["-ob"] r"([ACGT]{2,6})\1{4,}" 34
+    "chromosome" "chromosome" ["-Pob"] r"([ACGT]{2,6})\1{4,}" 38519
     "tandem-units" "bacterium" ["-ob"] r"(.{10,500})\1{2,}" 2
     "every-square" "bacterium" ["-ob"] r"(.+)\1" 1024757
     "near-copies" "bacterium" ["-ob"] r"(.{30,}).{100,2000}\1" 27
