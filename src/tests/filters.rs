@@ -115,7 +115,7 @@ fn references_in_lookaround_and_loops_need_no_engine() {
         r#"(["'])(?:\\.|(?!\1).)*?\1"#,
         r#"(["'])(?:(?=(\\?))\2.)*?\1"#,
         r"\S*(\w)(?=\1{2,})\S*",
-        r"(\w)(?:(?!\1).)*\1",
+        r"(\w).*?\1",
         r"(\w)(\w)?(?(2)\2)\1",
     ] {
         let case = Case::new(&[pattern.into()], Options::default(), sifting()).unwrap();
