@@ -49,6 +49,25 @@ fn no_match_capture_or_copy_holds_text_of_two_inputs() {
 }
 
 #[test]
+fn without_lookaround_each_input_has_the_matches_that_it_has_alone() {
+    let folder = Folder::with(&[("a", "(a\n(b))\n\n"), ("b", "\n(a)\nb\n"), ("c", "a\n")]);
+    for pattern in [
+        r"\((?:[^()]|(?R))*\)",
+        r"\s++|(?>a|a\n)b",
+        r"\G[\s\S]",
+        r"(\n)?(?(1)\n|.)",
+        r"\s\K\S",
+        r"\A\s*|\s*\z",
+        r"\S\Z",
+        r"\n(*SKIP)x|[\s\S]{2}",
+    ] {
+        let search =
+            |option| folder.run(&[option, "-Pnb", "--replace=<$0>", pattern, "a", "b", "c"]);
+        search("--across").prints(search("--multiline").stdout);
+    }
+}
+
+#[test]
 fn output_is_by_input() {
     let across = |options: &[&str]| {
         lists().run(&[&["--across"], options, &[COMES_AGAIN, "a", "b", "c"]].concat())

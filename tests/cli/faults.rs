@@ -61,6 +61,18 @@ fn a_file_that_grows_while_mapped_is_read_to_its_new_end() {
     assert_eq!(outcome.status, Some(0));
 }
 
+#[test]
+fn nothing_is_printed_from_a_long_line_that_is_truncated_meanwhile() {
+    let folder = Folder::with(&[("f", &"aa".repeat(3_000_000))]);
+    let mut child = start(&mut folder.command(&["-o", r"(.)\1", "f"]));
+    // The pipe is full long before the line has been printed.
+    assert_eq!(&next_output(&mut child), b"aa\n");
+    fs::write(folder.path("f"), "").unwrap();
+    let outcome = finish(child);
+    assert!(outcome.stdout.chunks(3).all(|line| line == b"aa\n"));
+    assert_eq!(outcome.says("truncated").status, Some(2));
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn files_that_misstate_their_size_are_read() {

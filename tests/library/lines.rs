@@ -48,7 +48,7 @@ fn lines_have_anchors_in_every_dialect() {
 fn only_rust_starts_a_line_after_the_last_newline() {
     for (crlf, dialect) in [false, true]
         .into_iter()
-        .flat_map(|crlf| DIALECTS.map(|own| (crlf, own)))
+        .flat_map(|crlf| DIALECTS.map(|dialect| (crlf, dialect)))
     {
         let start = RegexBuilder::new("^")
             .dialect(dialect)

@@ -48,13 +48,13 @@ fn captured_dollar_is_only_copied() {
 #[test]
 fn replacing_and_splitting_are_those_of_regex() {
     for pattern in ["", "a*", "(?<n>a)|(b)", r"\b", "é", "x", "(.)(?<a.b>.)"] {
-        let (own, peer) = (rust(pattern), regex::Regex::new(pattern).unwrap());
+        let (ours, peer) = (rust(pattern), regex::Regex::new(pattern).unwrap());
         for (text, limit) in ["", "a", "baaé b", "éa"]
             .into_iter()
             .flat_map(|text| [0, 1, 2, 5].map(|limit| (text, limit)))
         {
             for template in ["", "-", "<$0>", "$1x${1}y", "$n$2$$", "${a.b}$"] {
-                let replaced = own.replacen(text, limit, template).unwrap();
+                let replaced = ours.replacen(text, limit, template).unwrap();
                 assert_eq!(
                     replaced,
                     peer.replacen(text, limit, template),
@@ -62,17 +62,17 @@ fn replacing_and_splitting_are_those_of_regex() {
                 );
             }
             assert!(
-                own.split(text).map(Result::unwrap).eq(peer.split(text)),
+                ours.split(text).map(Result::unwrap).eq(peer.split(text)),
                 "{pattern} {text}"
             );
             assert!(
-                own.splitn(text, limit)
+                ours.splitn(text, limit)
                     .map(Result::unwrap)
                     .eq(peer.splitn(text, limit)),
                 "{pattern} {text} {limit}"
             );
         }
-        assert!(own.capture_names().eq(peer.capture_names()));
+        assert!(ours.capture_names().eq(peer.capture_names()));
     }
 }
 
@@ -122,7 +122,7 @@ fn limit_is_an_error_and_never_half_an_answer() {
 fn search_from_an_offset_sees_the_text_before_it() {
     let text = "aé€ b\u{10000}a";
     for pattern in [r"\b\w", "^.", "(?<=é).", "", r"\G.", "a$"] {
-        let (own, peer) = (rust(pattern), fancy_regex::Regex::new(pattern).unwrap());
+        let (ours, peer) = (rust(pattern), fancy_regex::Regex::new(pattern).unwrap());
         for start in 0..=text.len() {
             let boundary = (start..).find(|&at| text.is_char_boundary(at)).unwrap();
             let expected = peer
@@ -130,19 +130,21 @@ fn search_from_an_offset_sees_the_text_before_it() {
                 .unwrap()
                 .map(|found| found.range());
             assert_eq!(
-                own.find_at(text, start).unwrap().map(|found| found.range()),
+                ours.find_at(text, start)
+                    .unwrap()
+                    .map(|found| found.range()),
                 expected,
                 "{pattern} {start}"
             );
             assert_eq!(
-                own.captures_at(text, start)
+                ours.captures_at(text, start)
                     .unwrap()
                     .map(|found| found.get(0).unwrap().range()),
                 expected
             );
         }
-        assert!(own.find_at(text, text.len() + 1).unwrap().is_none());
-        assert!(own.find_at(text, usize::MAX).unwrap().is_none());
+        assert!(ours.find_at(text, text.len() + 1).unwrap().is_none());
+        assert!(ours.find_at(text, usize::MAX).unwrap().is_none());
     }
 }
 

@@ -155,7 +155,11 @@ impl LineWriter {
         separator: &[u8],
         out: &mut Vec<u8>,
     ) {
-        if self.format.prefixes.aligned {
+        let is_plain = !(color.is_set() || self.format.palette.separator.is_set());
+        if let (true, false, &[separator]) = (is_plain, self.format.prefixes.aligned, separator) {
+            out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+            return out.push(separator);
+        } else if self.format.prefixes.aligned {
             let width = self.number_width(input);
             color.paint(format!("{number:width$}").as_bytes(), out);
         } else {
@@ -176,6 +180,12 @@ impl LineWriter {
     pub fn indentation(text: &[u8]) -> usize {
         let is_blank = |byte: &&u8| b" \t\n\x0B\x0C\r".contains(byte);
         text.iter().take_while(is_blank).count()
+    }
+
+    /// Whether a match that has no marks is printed as it is under `-o`.
+    #[inline]
+    pub fn leaves_text_alone(self) -> bool {
+        !(self.format.trim || self.format.max_columns.is_some() || self.format.palette.resets)
     }
 
     /// Prints the text of a line and its ending.

@@ -49,7 +49,7 @@ impl MatchLines {
                 self.replaced.clear();
                 template.expand(rendering.placed, index, &mut self.replaced);
                 let range = 0..self.replaced.len();
-                self.marks.extend(mark(&range));
+                self.marks.extend(rendering.match_group().and(mark(&range)));
                 self.print_match(rendering, span, (&self.replaced, range), console);
                 if format.prefixes.places == Places::Record {
                     (self.progress).note_replaced(rendering, span, &self.replaced);
@@ -129,7 +129,12 @@ impl MatchLines {
                     role: rendering.role,
                     counts: MatchCounts::of(1),
                 };
-                writer.excerpt(&excerpt, console);
+                if self.marks.is_empty() && writer.leaves_text_alone() {
+                    console.put(&text[excerpt.range]);
+                    writer.end(b"", console);
+                } else {
+                    writer.excerpt(&excerpt, console);
+                }
             }
             match rendering.line_end {
                 Some(line_end) if end < shown.end => {

@@ -48,8 +48,14 @@ impl<'g, 'a> TouchedLines<'g, 'a> {
             wanted: (settings.enough.filter(|_| !settings.invert)).unwrap_or(u64::MAX),
         };
         listing.skip_to(starts.start);
+        let mut start = starts.start;
         while let Some(span) = listing.peek()?.filter(|span| span.start < starts.end) {
-            if lines.add(text.restore(source, span), listing).is_break() {
+            // Lines go by in one direction, and `\K` could make an overlapping match go back.
+            start = start.max(span.start);
+            if lines
+                .add(text.restore(source, start..span.end), listing)
+                .is_break()
+            {
                 break;
             }
             listing.pass();

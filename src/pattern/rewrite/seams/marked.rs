@@ -1,145 +1,16 @@
-//! A pattern for a text that joins many inputs, of which the engines need know nothing.
-//!
-//! The pattern is to act as on the inputs put end to end, except that no match, capture or copy
-//! holds text of two, and that `\A` and `\z` hold at the ends of each. So the text has a *seam*
-//! between any two inputs: a marker that none of them holds, here `§`, and a newline.
-//!
-//! ```text
-//!     o n e \n § \n t w o \n
-//!             ^ ^  ^
-//!        before |  after
-//!             within
-//! ```
-//!
-//! The marker is taken out of every class, so nothing crosses a seam by accident. Lookaround, outside
-//! groups, gets a way across: `x` becomes `(?:§\n)?x`, and `[\s\S]*` keeps the marker. To the user
-//! the boundaries before and after a seam are one, and the one within it does not exist.
-//!
-//! Most parts of a pattern can never stand at a seam. The rewrite follows where each can, and
-//! changes only those, so `^(.+)$(?=[\s\S]*^\1$)` keeps its shape and its speed. That is what the
-//! seam's newline is for: `^` holds after it as it does in any text.
+//! The rewrite for seams of a marker and a newline.
 
 use std::sync::Arc;
 
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
-
+use super::nodes::{
+    character, crosses_freely, flatten, holds, look, only, repeat, search_start_or_after, without,
+};
+use super::standing::{FromWithin, Reach, Standing};
 use crate::pattern::analysis::Groups;
 use crate::pattern::syntax::{Assertion, Condition, Node};
 use crate::text::unicode;
 
-/// What parts the inputs of a joined text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Seam {
-    /// Each input is one line, and its newline is a character that only lookaround can match.
-    Newline,
-    /// Each input ends with `line_end`. Between two there is the marker, which must be no word
-    /// character and have no case, and then a newline.
-    Marked {
-        /// A character that no input holds.
-        marker: char,
-        /// The last character of every input.
-        line_end: char,
-    },
-}
-
-/// Rewrites a pattern for a text with such seams.
-pub(crate) fn across_seams(mut tree: Node, seam: Seam, unicode: bool) -> Node {
-    let Seam::Marked { marker, line_end } = seam else {
-        across_newlines(&mut tree, false);
-        return tree;
-    };
-    let rewriter = Rewriter {
-        groups: Groups::of(&tree, unicode),
-        has_calls: tree.any(&|node| matches!(node, Node::Call(_))),
-        marker,
-        line_end,
-    };
-    // A match can start before a seam too, but is then empty and on no line.
-    let mut standing = Standing {
-        within: true,
-        after: true,
-        ..Standing::default()
-    };
-    rewriter.sequence(&tree, Reach::OneInput, &mut standing)
-}
-
-fn across_newlines(node: &mut Node, may_cross: bool) {
-    match node {
-        Node::Char { .. } | Node::Class(_) if !may_cross => *node = without(node, '\n'),
-        Node::Assert(edge @ Assertion::StartRecord) => *edge = Assertion::StartNonFinalLine,
-        Node::Assert(edge @ (Assertion::EndRecord | Assertion::EndRecordOrLastNewline)) => {
-            *edge = Assertion::EndLine;
-        }
-        Node::SearchStart => *node = search_start_or_after(vec![character('\n')]),
-        Node::Concat(nodes) | Node::Alternate(nodes) => {
-            (nodes.iter_mut()).for_each(|node| across_newlines(node, may_cross));
-        }
-        Node::Repeat { node, .. } | Node::Atomic(node) => across_newlines(node, may_cross),
-        Node::Group { node, .. } => across_newlines(node, false),
-        Node::Look { node, .. } => across_newlines(node, true),
-        Node::Conditional { condition, yes, no } => {
-            if let Condition::Look { node, .. } = condition {
-                across_newlines(node, true);
-            }
-            across_newlines(yes, may_cross);
-            across_newlines(no, may_cross);
-        }
-        _ => {}
-    }
-}
-
-/// How far a part of the pattern may go.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Reach {
-    OneInput,
-    /// Across seams, in a lookahead.
-    Ahead,
-    /// Across seams, in a lookbehind, which must end just where it was asked.
-    Behind,
-}
-
-/// The boundaries of a seam at which a search can stand at some point of the pattern.
-#[derive(Clone, Copy, Default)]
-struct Standing {
-    before: bool,
-    within: bool,
-    /// Or at the start of the text.
-    after: bool,
-    /// Before a seam on one way and after it on another that is otherwise the same, as after
-    /// `[\s\S]*`. What fails on one side for want of the other needs no help.
-    both_sides: bool,
-}
-
-impl Standing {
-    fn or(self, other: Standing) -> Standing {
-        Standing {
-            before: self.before || other.before,
-            within: self.within || other.within,
-            after: self.after || other.after,
-            both_sides: self.both_sides || other.both_sides,
-        }
-    }
-
-    /// For a part that chooses among ways, and so must choose rightly on either side alone.
-    fn apart(self) -> Standing {
-        Standing {
-            before: self.before || self.both_sides,
-            after: self.after || self.both_sides,
-            both_sides: false,
-            ..self
-        }
-    }
-}
-
-/// What a part can do from within a seam, where a newline is next.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum FromWithin {
-    Fail,
-    MatchNothing,
-    MatchText,
-}
-
-struct Rewriter {
+pub(super) struct Rewriter {
     groups: Groups,
     has_calls: bool,
     marker: char,
@@ -147,6 +18,22 @@ struct Rewriter {
 }
 
 impl Rewriter {
+    pub(super) fn rewrite(tree: &Node, marker: char, line_end: char, unicode: bool) -> Node {
+        let rewriter = Rewriter {
+            groups: Groups::of(tree, unicode),
+            has_calls: tree.any(&|node| matches!(node, Node::Call(_))),
+            marker,
+            line_end,
+        };
+        // A match can start before a seam too, but is then empty and on no line.
+        let mut standing = Standing {
+            within: true,
+            after: true,
+            ..Standing::default()
+        };
+        rewriter.sequence(tree, Reach::OneInput, &mut standing)
+    }
+
     /// Rewrites the parts of `node` in turn, and moves `standing` past them. That never ends within
     /// a seam.
     fn sequence(&self, node: &Node, reach: Reach, standing: &mut Standing) -> Node {
@@ -175,6 +62,7 @@ impl Rewriter {
         }
     }
 
+    /// Adds the rewritten form of one part of a sequence to `out`.
     fn part(&self, node: &Node, reach: Reach, standing: &mut Standing, out: &mut Vec<Node>) {
         if reach != Reach::OneInput && self.stays_in_one_input(node) {
             let may_be_empty = self.groups.lengths(node).min == 0;
@@ -328,6 +216,7 @@ impl Rewriter {
         }
     }
 
+    /// An assertion that holds at a seam where it would in the inputs put end to end.
     fn assertion(&self, assertion: Assertion, reach: Reach, standing: &mut Standing) -> Node {
         let (node, entry) = (Node::Assert(assertion), *standing);
         standing.after |= entry.both_sides;
@@ -426,10 +315,12 @@ impl Rewriter {
         }
     }
 
+    /// Whether the node's text can hold the symbol. What a call matches is taken to be anything.
     fn may_hold(&self, node: &Node, symbol: char) -> bool {
         self.has_calls || unicode::contains(&self.groups.alphabet(node), symbol)
     }
 
+    /// What a sequence of parts can do from within a seam.
     fn in_turn<'n>(&self, parts: impl Iterator<Item = &'n Node>) -> FromWithin {
         let mut each = parts.map(|part| self.tried_within(part));
         let first = each.find(|outcome| *outcome != FromWithin::MatchNothing);
@@ -456,74 +347,5 @@ impl Rewriter {
             _ if self.groups.lengths(node).min == 0 => FromWithin::MatchNothing,
             _ => FromWithin::Fail,
         }
-    }
-}
-
-/// Lists the parts of nested concatenations.
-fn flatten<'n>(node: &'n Node, parts: &mut Vec<&'n Node>) {
-    match node {
-        Node::Concat(_) | Node::Empty => node.parts().iter().for_each(|part| flatten(part, parts)),
-        _ => parts.push(node),
-    }
-}
-
-/// Whether the node is like `[\s\S]*`, and can take what is left of a seam as more rounds.
-fn crosses_freely(node: &Node) -> bool {
-    matches!(node, Node::Repeat { node, min: 0, max: None, .. } if holds(node, '\n'))
-}
-
-/// Whether the node is one character, and that can be this one.
-fn holds(node: &Node, symbol: char) -> bool {
-    match node {
-        Node::Char { value, .. } => *value == symbol,
-        Node::Class(class) => unicode::contains(class, symbol),
-        _ => false,
-    }
-}
-
-/// A character or a class that no longer matches this symbol.
-fn without(node: &Node, symbol: char) -> Node {
-    match node {
-        _ if !holds(node, symbol) => node.clone(),
-        Node::Class(class) => {
-            let mut rest = ClassUnicode::clone(class);
-            rest.difference(&only(symbol));
-            Node::Class(Arc::new(rest))
-        }
-        _ => Node::Class(Arc::new(ClassUnicode::empty())),
-    }
-}
-
-/// `\G`, for a search that goes on in the next input where the last match has ended one.
-fn search_start_or_after(seam: Vec<Node>) -> Node {
-    let passed = Node::Concat([vec![Node::SearchStart], seam].concat());
-    Node::Alternate(vec![Node::SearchStart, look(true, false, passed)])
-}
-
-fn only(symbol: char) -> ClassUnicode {
-    ClassUnicode::new([ClassUnicodeRange::new(symbol, symbol)])
-}
-
-fn character(value: char) -> Node {
-    Node::Char {
-        value,
-        ignore_case: false,
-    }
-}
-
-fn look(behind: bool, negated: bool, node: Node) -> Node {
-    Node::Look {
-        behind,
-        negated,
-        node: Box::new(node),
-    }
-}
-
-fn repeat(node: &Node, min: u32, max: Option<u32>, greedy: bool) -> Node {
-    Node::Repeat {
-        node: Box::new(node.clone()),
-        min,
-        max,
-        greedy,
     }
 }
