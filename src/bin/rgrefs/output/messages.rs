@@ -98,7 +98,7 @@ pub fn slow(line: u64, slow: &SlowRecord<'_>, settings: &OutputSettings) -> Stri
         _ => "the time for this pattern can grow with a higher power of that",
     };
     let mut note = format!(
-        "note: {subject} has taken {} seconds so far: it is {} bytes long, and {growth} (see \
+        "{subject} has taken {} seconds so far: it is {} bytes long, and {growth} (see \
          --explain); to give up on such a text, use --timeout",
         slow.progress.elapsed.as_secs(),
         slow.bytes,

@@ -165,6 +165,10 @@ impl Report {
         self.totals.add_stages(stages);
     }
 
+    pub fn has_failed(&self) -> bool {
+        self.failed
+    }
+
     pub fn has_unwritten(&self) -> bool {
         self.console.has_unwritten()
     }
@@ -193,7 +197,11 @@ impl Report {
         let line = (self.open.as_ref()).map_or(0, |open| open.tally.position.lines) + 1;
         if elapsed > NOTE_AFTER && settings.advises() && !self.has_noted_slowness {
             self.has_noted_slowness = true;
-            (self.console).tell(&input.name, messages::slow(line, slow, settings));
+            let note = messages::slow(line, slow, settings);
+            match settings.format.scope.across {
+                true => self.console.tell(b"note", note),
+                false => self.console.tell(&input.name, format!("note: {note}")),
+            }
         }
         if elapsed > PROGRESS_AFTER {
             let progress = || messages::progress(&input.name, line, slow, settings.format.scope);

@@ -80,9 +80,10 @@ pub fn search(run: &'static Shared, ticket: Ticket, watch: &Watch) -> Result<Dem
     };
     // The process ends with this search, and freeing anything would be wasted time.
     let joined = &*Box::leak(Box::new(joined));
+    let first = &joined.text.originals()[0];
     watch.set(Some(Attempt {
         ticket,
-        input: Arc::clone(&joined.text.originals()[0].input),
+        input: Arc::clone(&first.input),
         bytes: joined.text.bytes().len(),
         entry: None,
         restart: Restart::Never,
@@ -92,6 +93,11 @@ pub fn search(run: &'static Shared, ticket: Ticket, watch: &Watch) -> Result<Dem
     let mut outlet = ReportOutlet::new(run, ticket, watch);
     let stages = search_joined(&joined.text, scanner, records, &config.search, &mut outlet);
     outlet.take_answer().transpose()?;
-    run.report().add_stages(&stages.unwrap_or_default());
+    let mut report = run.report();
+    report.add_stages(&stages.unwrap_or_default());
+    // Only an input that is alone stays mapped. Printing from it may have met the loss already.
+    if let (false, Err(error)) = (report.has_failed(), first.chunk.check_intact()) {
+        report.fail_input(&first.input, &error)?;
+    }
     Ok(Demand::Nothing)
 }
