@@ -181,7 +181,8 @@ impl Walk {
         match std::mem::replace(&mut self.after_batch, Ok(Verdict::Found))? {
             Verdict::Absent => return Ok(None),
             Verdict::GaveUp(_) if matcher.has_search_start => self.batch = 0,
-            Verdict::GaveUp(start) => (from, self.batch) = (start, 0),
+            // Matches that were traced since may have passed that start.
+            Verdict::GaveUp(start) => (from, self.batch) = (from.max(start), 0),
             Verdict::Found => {}
         }
         // Hints do not allow for `\G`, and only the backtracker tries its place besides them.

@@ -195,6 +195,32 @@ fn exact_starts_in_a_long_record_need_no_index() {
 }
 
 #[test]
+fn a_lookbehind_may_hold_a_loop_that_never_moves() {
+    let mut thresholds = sifting();
+    (thresholds.prefilter.long, thresholds.prefilter.sieve.piece) = (4, 0);
+    let lines = [letters(400), [letters(300), b" z".to_vec()].concat()];
+    let case = Case::new(
+        &[r"(?<! (?:\b)*)z|(?<=a(?=.)*)b".into()],
+        Options::default(),
+        thresholds,
+    );
+    compare(&case.unwrap(), &lines);
+}
+
+/// A trace can follow the short matches of this pattern, but cannot choose in the longer ones.
+#[test]
+fn traces_and_batches_of_any_budget_take_turns_without_going_back() {
+    let lines = ["aaKaKKaaaKaKaaKKa", "aaaaaaaKaKaKaa"].map(|line| line.as_bytes().to_vec());
+    for (backtracking, batch) in (0..4).flat_map(|budget| (1..5).map(move |batch| (budget, batch)))
+    {
+        let mut thresholds = sifting();
+        (thresholds.backtracking, thresholds.prefilter.batch) = (backtracking, batch);
+        let case = Case::new(&[r"(?:([^K]+))*".into()], Options::default(), thresholds);
+        compare(&case.unwrap(), &lines);
+    }
+}
+
+#[test]
 fn the_time_limit_stops_the_sieve_in_a_long_record() {
     let mut builder = RegexBuilder::new(r"(\w)\1\w*\d");
     let regex = builder.timeout(Some(Duration::ZERO)).build().unwrap();

@@ -117,7 +117,8 @@ impl Translator<'_> {
             rounds.most,
             Pick::of(rounds.greedy),
         );
-        if round.is_dead || ops.is_empty() {
+        // Rounds that never move reach nothing new.
+        if round.is_dead || program::lengths(&ops).max == 0 {
             return fit;
         } else if program::is_step(&ops) {
             sequence.ops.push(Op::Run(self.step(ops), most, pick));
