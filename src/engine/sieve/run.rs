@@ -223,17 +223,14 @@ impl Sieve {
                 self.passes += 14 + 6 * steps / words;
             }
             Op::Save(probe, endpoint) => self.save(program, probe, endpoint, direction, set)?,
-            Op::Checkpoint(number) => {
-                match (direction, &mut self.checkpoints[number]) {
-                    (Direction::Forward, _) => {}
-                    (_, open) if open.words().is_empty() => open.copy(set),
-                    (_, open) => kernel.widely(
-                        #[inline(always)]
-                        || open.unite(set),
-                    ),
-                }
-                return Some(true);
-            }
+            Op::Checkpoint(number) => match (direction, &mut self.checkpoints[number]) {
+                (Direction::Forward, _) => {}
+                (_, open) if open.words().is_empty() => open.copy(set),
+                (_, open) => kernel.widely(
+                    #[inline(always)]
+                    || open.unite(set),
+                ),
+            },
             Op::Carry(number) => {
                 let carries = self.carries.as_mut().expect("only pieces have carries");
                 carries.pass(number, direction, set);
@@ -244,7 +241,7 @@ impl Sieve {
             Op::Loop { .. } => self.repeat(program, op, direction, set)?,
         }
         Some(match op {
-            Op::Run(..) | Op::Loop { .. } => true,
+            Op::Run(..) | Op::Loop { .. } | Op::Checkpoint(_) => true,
             _ => kernel.widely(
                 #[inline(always)]
                 || !set.is_empty(),

@@ -55,9 +55,7 @@ fn follow(program: &BitProgram, ops: &[Op], is_last: bool, ways: &mut Vec<Steps>
                     behind: false,
                     negated: false,
                     ref ops,
-                } if is_last => {
-                    return follow(program, ops, true, ways);
-                }
+                } if is_last => return follow(program, ops, true, ways),
                 _ => Vec::from_iter(
                     conditions(program, mask)
                         .into_iter()
