@@ -3,7 +3,7 @@
 //! The helpers are a pool that all searches share, started when a record first needs one. A thread
 //! that sleeps there wakes in microseconds, where a new one can wait milliseconds for a core.
 
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, PoisonError, mpsc};
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
@@ -13,8 +13,11 @@ use crate::meter::{Meter, Outcome, cores};
 static HELPERS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {
     let count = cores().max(2) - 1;
     let pool = ThreadPoolBuilder::new().num_threads(count).build().ok()?;
-    // Waiting for each to run once gets it off this thread's core.
-    pool.broadcast(|_| ());
+    // Waiting for each to run once gets it off this thread's core. The wait must not be the pool's
+    // own: a caller's rayon worker would run other jobs meanwhile, and one of those could come here.
+    let (started, running) = mpsc::channel();
+    pool.spawn_broadcast(move |_| _ = started.send(()));
+    running.iter().take(count).for_each(drop);
     Some(pool)
 });
 
@@ -47,9 +50,9 @@ pub(crate) fn share<S: Send>(
         }
         drain(meter)
     });
-    for (lent, own) in lent {
+    for (lent, lent_outcome) in lent {
         meter.take_back(lent);
-        outcome = outcome.and(own);
+        outcome = outcome.and(lent_outcome);
     }
     outcome
 }

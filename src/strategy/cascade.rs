@@ -15,6 +15,7 @@ use crate::engine::backtrack::{Backtracker, Lister, Winner};
 use crate::engine::interval::Interval;
 use crate::engine::{Found, Goal, Hints, Query, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
+use crate::pattern::rewrite;
 use crate::text::Text;
 
 type Stage = fn(&mut Cascade, &mut Request, &mut Meter) -> Outcome<Verdict>;
@@ -190,7 +191,7 @@ impl Cascade {
         meter: &mut Meter,
     ) -> Outcome<bool> {
         let query = listing.query(matcher, text, (from, hints), captures);
-        self.search(
+        let is_found = self.search(
             Request {
                 matcher,
                 listing,
@@ -198,7 +199,12 @@ impl Cascade {
                 query,
             },
             meter,
-        )
+        )?;
+        if is_found && captures && !matcher.joined.is_empty() {
+            let Found { groups, copies, .. } = &mut self.backtracker.found;
+            rewrite::split_copies(&matcher.joined, groups, copies);
+        }
+        Ok(is_found)
     }
 
     /// As [`Cascade::find`] without captures, for up to `most` matches in a row and by the first

@@ -87,7 +87,7 @@ impl Matcher {
             {
                 format!(
                     "group {} is referenced and can capture more than 64 different texts",
-                    self.own_number(block.group)
+                    self.written_number(block.group)
                 )
             }
             (None, _) => "the general engine was asked for".into(),
@@ -98,18 +98,32 @@ impl Matcher {
         self.whole
             .graph()
             .err()
-            .map(|refusal| refusal.renumbered(|group| self.own_number(group)))
+            .map(|refusal| refusal.renumbered(|group| self.written_number(group)))
     }
 
     /// A group's number within its own pattern.
-    fn own_number(&self, group: u32) -> u32 {
-        group - self.numbering(group).map_or(0, |own| own.base as u32)
+    fn written_number(&self, group: u32) -> u32 {
+        let group = self.members(group)[0];
+        group
+            - self
+                .numbering(group)
+                .map_or(0, |numbering| numbering.base as u32)
+    }
+
+    /// The written groups that a group of the rewritten pattern stands for.
+    fn members(&self, group: u32) -> Vec<u32> {
+        match self.joined.iter().find(|join| join.group == group as usize) {
+            Some(join) => (join.members().into_iter())
+                .flat_map(|member| self.members(member as u32))
+                .collect(),
+            None => vec![group],
+        }
     }
 
     fn numbering(&self, group: u32) -> Option<&Arc<Numbering>> {
         self.numberings
             .iter()
-            .rfind(|own| own.base < group as usize)
+            .rfind(|numbering| numbering.base < group as usize)
     }
 
     pub(crate) fn explain(&self) -> String {
@@ -124,7 +138,7 @@ impl Matcher {
                 lines.push("A record of n characters takes O(n²m) time and O(nm) memory at worst, where m is the pattern's size.".into());
                 lines.push("The pattern is split into blocks, each a group with its references. The rest is regular.".into());
                 let mut blocks: Vec<&Block> = graph.blocks.iter().collect();
-                blocks.sort_by_key(|block| block.group);
+                blocks.sort_by_key(|block| self.members(block.group)[0]);
                 lines.extend(blocks.into_iter().map(|block| self.describe(block)));
             }
             _ if graph.is_some()
@@ -141,6 +155,17 @@ impl Matcher {
                 });
             }
             _ => self.explain_states(bound, &mut lines),
+        }
+        for join in &self.joined {
+            let members = self.members(join.group as u32).into_iter();
+            let numbers: Vec<String> = members
+                .map(|group| self.written_number(group).to_string())
+                .collect();
+            lines.push(format!(
+                "Groups {} are always copied together, so they count as one: group {}.",
+                numbers.join(" and "),
+                numbers[0]
+            ));
         }
         if self.trimmed.is_some() {
             lines.push(
@@ -175,12 +200,12 @@ impl Matcher {
     }
 
     fn describe(&self, block: &Block) -> String {
-        let mut line = format!("  group {}", self.own_number(block.group));
-        if let Some(own) = self
-            .numbering(block.group)
-            .filter(|own| own.witness.is_some())
+        let mut line = format!("  group {}", self.written_number(block.group));
+        if let Some(numbering) = self
+            .numbering(self.members(block.group)[0])
+            .filter(|numbering| numbering.witness.is_some())
         {
-            let _ = write!(line, " of pattern {}", own.index + 1);
+            let _ = write!(line, " of pattern {}", numbering.index + 1);
         }
         line += " captures ";
         let _ = match block.lengths {

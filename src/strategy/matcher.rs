@@ -16,7 +16,7 @@ use crate::engine::sieve::Aim;
 use crate::meter::{Limits, Meter, Outcome};
 use crate::pattern::analysis::{self, Groups};
 use crate::pattern::program::{self, Liveness, Program};
-use crate::pattern::rewrite::{self, Combined, Numbering};
+use crate::pattern::rewrite::{self, Combined, Joined, Numbering};
 use crate::pattern::syntax::{Node, Spelled};
 use crate::text::decoding::Decoding;
 
@@ -129,6 +129,8 @@ pub(crate) struct Matcher {
     pub(super) whole: Compiled,
     /// A smaller pattern that the same records match.
     pub(super) trimmed: Option<Compiled>,
+    /// The groups that stand for several which are always copied together.
+    pub(super) joined: Vec<Joined>,
     /// By [`Aim`].
     filters: [OnceLock<Filter>; 2],
     list: OnceLock<Option<Box<List>>>,
@@ -162,6 +164,8 @@ impl Matcher {
         let mut node = rewrite::write_out_calls(node);
         rewrite::merge_symbols(&mut node, unicode);
         rewrite::require_copied_groups(&mut node);
+        rewrite::separate_branches(&mut node, unicode);
+        let joined = rewrite::join_groups(&mut node, unicode);
         let trimmed = if engine == Engine::Auto && analysis::size(&node) <= LARGEST_TRIMMED {
             rewrite::trim(&node)
         } else {
@@ -172,6 +176,7 @@ impl Matcher {
             has_search_start: node.any(&|node| *node == Node::SearchStart),
             whole: Compiled::new(node, unicode),
             trimmed,
+            joined,
             filters: Default::default(),
             fingerprints: OnceLock::new(),
             list: OnceLock::new(),

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 
 use super::repeats::fibonacci;
-use crate::{Bound, Engine, Regex, RegexBuilder};
+use crate::{Bound, Engine, ErrorKind, Regex, RegexBuilder};
 
 /// The exponents by which steps and memory grow over two doublings, and the last cost.
 fn growth(n: usize, mut cost: impl FnMut(usize) -> (u64, usize)) -> (f64, f64, (u64, usize)) {
@@ -141,25 +141,139 @@ fn listing_every_repeat_takes_linear_time_and_memory() {
         (r"(.{20,})(?=.*\1)", fibonacci),
         (r"(.{20,}?)\1\1", fibonacci),
     ];
-    for (pattern, text) in jobs {
+    take_linear_time(&jobs, 16);
+}
+
+/// Checks that listing takes linear time and memory, and at most so many steps a symbol.
+fn take_linear_time(jobs: &[Family], most: u64) {
+    let mut slow = Vec::new();
+    for &(pattern, text) in jobs {
         let regex = Regex::new(pattern).unwrap();
         let mut length = 0;
         let (time, _, (steps, memory)) = growth(50_000, |n| {
             let text = text(n);
             let (matches, cost) = listing(&regex, &text);
             assert!(matches > 0, "{pattern}");
-            length = text.len();
+            length = text.len() as u64;
             cost
         });
-        // Where the cost is slight, it jumps at the size from which postings are built.
-        let is_linear = time < 1.35 || steps < 4 * length as u64;
+        // Where the cost is slight, it leaps at the size from which a table is built.
+        let is_linear = time < 1.35 || steps < 4 * length;
+        if !is_linear || steps >= most * length || memory as u64 >= 16 * length {
+            slow.push(format!(
+                "{pattern}: n^{time:.2}, {steps} steps and {memory} bytes for {length}"
+            ));
+        }
+    }
+    assert!(slow.is_empty(), "{}", slow.join("\n"));
+}
+
+/// Many copies of one unit, each with a few letters changed.
+fn satellite(length: usize) -> String {
+    let (mut rng, unit) = (Rng::with_seed(3), genome(3000));
+    let letters = unit[..1500].chars().cycle().take(length);
+    letters
+        .map(|letter| if rng.u32(..500) == 0 { 'A' } else { letter })
+        .collect()
+}
+
+/// Two lines of prose that get stuck in a loop. The first recovers before its end.
+fn replies(length: usize) -> String {
+    let line = prose(length / 8).replace('\n', " ") + &"over and out ".repeat(length / 40);
+    format!("{line}.\n{line}")
+}
+
+/// One group of spellings for each job that people bring. No two take the same way to the copy.
+#[test]
+fn each_job_takes_linear_time_however_it_is_spelled() {
+    let two_genomes = |n| {
+        genome(n / 2)
+            .repeat(2)
+            .replacen(&genome(n / 2), &(genome(n / 2) + "\n"), 1)
+    };
+    let with_gap = |n| genome(n / 2) + &"N".repeat(n / 2) + "A";
+    let jobs: &[Family] = &[
+        // Lines.
+        (r"(?m)^( *)(\S[^\n]{19,})$(?=.*^\1\2$)", prose),
+        (r"(?m)^([^\n]*\w[^\n]*)$(?!(?:[^\n]*\n){10,}\1$)", prose),
+        (r"(?m)^([^\n]+)$(?<=^\1\n(?:[^\n]*\n)*[^\n]+)", prose),
+        // Blocks.
+        (r"(?m)^((?:[^\n]*\S[^\n]*\n){3,})(?=.*^\1)", prose),
+        (r"((?:[^\n]+\n){3,})(?=.{1000,}\1)", prose),
+        // Passages.
+        (r"(.{60,})(?<=\1.+)", prose),
+        (r"(?m)(.{60,})(?=.*\1$)", prose),
+        (r"(.{60,})(?!(?!.*\1))", prose),
+        // Names.
+        (r"(?:end\n(\w+)|(\w+) end)(?!.*\b(?:\1|\2)\b)", prose),
+        (r"\b(\w+) (\w+)\b(?<!\b\1 \2\b.+)", prose),
+        // Loops.
+        (r"(?m)([^\n]+?)\1{4,}$", replies),
+        (r"([^\n]{10,})\s*\1", replies),
+        (r"(?m)([^\n]{3,}?)(?=(?:\s*\1){4,}$)", replies),
+        // Tandem repeats.
+        (r"([ACGT]{2,6})\1{4,}", with_gap),
+        (r"([ACGT]{10,})(?:N*\1)+", with_gap),
+        (r"(.{8,})(.{8,})\1\2", genome),
+        (r"(.{15,}).(.{15,})\1.\2", genome),
+        // Copies in genomes.
+        (r"([ACGT]{100,})(?=[^\n]*\n[^\n]*\1)", two_genomes),
+        (r"([ACGT]{500,})(?=.*\1)", satellite),
+        (r"([ACGT]{50,})(?=.*\1)(?!.*\1.*\1)", genome),
+    ];
+    take_linear_time(jobs, 64);
+}
+
+#[test]
+fn overlapping_matches_do_not_each_compare_their_repeat() {
+    let regex = Regex::new(r"([ACGT]{100,})(?=.*\1)").unwrap();
+    let mut builder = RegexBuilder::new(regex.as_str());
+    let text = genome(100_000).repeat(2);
+    let (_, (steps, _)) = listing(&regex, &text);
+    let limited = builder.max_steps(Some(3 * steps)).build().unwrap();
+    let first = limited
+        .find_overlapping_iter(&text)
+        .collect::<Result<Vec<_>, _>>()
+        .unwrap();
+    assert_eq!(first[0].range(), 0..text.len() / 2);
+}
+
+#[test]
+fn a_table_that_does_not_fit_costs_a_few_times_the_steps() {
+    let lines: String = (0..40_000u32)
+        .map(|line| format!("{:x}\n", (line % 20_000).wrapping_mul(0x9E37_79B1)))
+        .collect();
+    let mut builder = RegexBuilder::new(r"(?m)^([^\n]+)$(?=.*^\1$)");
+    let (matches, (steps, memory)) = listing(&builder.build().unwrap(), &lines);
+    let cramped = builder.max_memory(memory).build().unwrap();
+    let (cramped_matches, (cramped_steps, _)) = listing(&cramped, &lines);
+    assert_eq!((matches, cramped_matches), (20_000, 20_000));
+    assert!(
+        steps < cramped_steps && cramped_steps < 10 * steps,
+        "{steps}, {cramped_steps}"
+    );
+}
+
+#[test]
+fn a_gap_of_one_letter_stops_at_the_limit() {
+    let (text, most) = (genome(20_000) + &"N".repeat(300_000) + "A", 200_000);
+    for pattern in [
+        r"(.{2,6})\1{4,}$",
+        r"(.{10,})(?:N*\1)+T",
+        r"(.{8,})(.{8,})\2\1A",
+    ] {
+        let regex = RegexBuilder::new(pattern)
+            .max_steps(Some(most))
+            .build()
+            .unwrap();
+        let mut scanner = regex.scanner();
+        let outcome = scanner.spans(text.as_bytes(), &mut Vec::new());
+        assert!(outcome.is_ok() || outcome.is_err_and(|error| error.kind() == ErrorKind::Steps));
+        // No single piece of work is larger than a few passes over the record.
         assert!(
-            is_linear && steps < 16 * length as u64,
-            "{pattern}: {time:.2}, {steps}"
-        );
-        assert!(
-            memory < 16 * length,
-            "{pattern}: {memory} bytes for {length}"
+            scanner.cost().0 < most + 8 * text.len() as u64,
+            "{pattern}: {:?}",
+            scanner.cost()
         );
     }
 }

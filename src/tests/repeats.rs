@@ -1,4 +1,4 @@
-//! Listing the repeats of a record: the index, the probes for near copies, and threads.
+//! Listing the repeats of a record: the index, the rewrites that serve it, and threads.
 
 use std::ops::Range;
 
@@ -176,10 +176,81 @@ fn phrase(rng: &mut Rng) -> String {
     format!(r"{first}{tokens}({look}[\s\S]*{lazy}{left}\{group}{copies}{right})")
 }
 
+/// Two groups that are copied together, or nearly so.
+fn together(rng: &mut Rng) -> String {
+    let betweens = ["", "", " ", "a", ".", "[ab]", "..", r"\b"];
+    let between = pick(rng, &betweens);
+    let again = if rng.u32(..6) == 0 {
+        pick(rng, &betweens)
+    } else {
+        between
+    };
+    let (inner, flags) = (maybe(rng, &["", r"\1"]), maybe(rng, &["", "", "i"]));
+    let echo = format!(r"(?{flags}:\1{again}\2{inner})");
+    let rest = match rng.u32(..7) {
+        0 => format!("(?=.*{echo})"),
+        1 => format!("(?<!{echo}.+)"),
+        2 => format!(r"{echo}.*\2"),
+        3 => format!("(?: ?{echo})+"),
+        _ => format!(
+            r"{}\1{again}\2{inner}",
+            maybe(rng, &[" ?", ".{0,3}", ".*", ""])
+        ),
+    };
+    format!(
+        "({}){between}({}){inner}{rest}{}",
+        body(rng),
+        body(rng),
+        edge(rng)
+    )
+}
+
 /// A pattern that asks for repeats, in one of the ways in which people do.
 pub(super) fn pattern(rng: &mut Rng) -> String {
     let first = block(rng, 1);
-    match rng.u32(..22) {
+    match rng.u32(..30) {
+        14 | 15 => together(rng),
+        16 => {
+            let (one, other, lead) = (body(rng), body(rng), pick(rng, &["a", " ", ""]));
+            let either = pick(
+                rng,
+                &[r"(?:\1|\2)", r"(?:\1a|b\2)", r"(?(1)\1|\2)", r"\1?\2"],
+            );
+            let look = pick(rng, &["?=.*", "?!.*", "?:.*", "?<=", "?:"]);
+            format!(
+                "(?:{lead}({one})|({other})b|ab)({look}{either}{})",
+                edge(rng)
+            )
+        }
+        17 => format!(
+            "({})(?!(?{}{}))",
+            body(rng),
+            pick(rng, &["!", "<!"]),
+            copy(rng, 1)
+        ),
+        18 | 19 => {
+            let gaps = [".*", r"[\s\S]*", ".+?", r"\w*", ".*b.*", ".*a", ".{2,}"];
+            let [first, second, third] = [(); 3].map(|()| pick(rng, &gaps));
+            let twice = [
+                format!(r"{second}\1{third}\1"),
+                format!(r"(?:{second}\1){{2}}"),
+            ];
+            format!(
+                r"({})(?={first}\1)(?!{}{})",
+                body(rng),
+                twice[rng.usize(..2)],
+                maybe(rng, &["", "", " "])
+            )
+        }
+        20 | 21 => {
+            let joint = pick(rng, &["", "", r"\s*", r"\W+", "[ b]{0,3}", "a"]);
+            let count = pick(rng, &["+", "{2,}", "{3}", "{2,}?", "{1,3}"]);
+            let (look, end) = (
+                pick(rng, &["?:", "?=", "?!"]),
+                pick(rng, &["$", "(?m:$)", r"\s*$", ".{0,2}$", r"\b", "b"]),
+            );
+            format!(r"({})({look}(?:{joint}\1){count}{end})", body(rng))
+        }
         0 => format!("{first}|{}", block(rng, 2)),
         9 => format!("{}(?:{first}|(?={}))", edge(rng), block(rng, 2)),
         10 | 11 => phrase(rng),
@@ -326,6 +397,18 @@ fn listings_of_repeats_agree_with_the_plain_matcher() {
     }
     println!("{cases} cases, {in_class} of them in the interval engine's class");
     assert!(in_class * 3 > cases && cases > 0);
+}
+
+#[test]
+fn a_loop_is_not_judged_by_a_capture_that_it_replaces() {
+    let mut thresholds = Thresholds::default();
+    (thresholds.indexing, thresholds.index.capture) = (0, 0);
+    thresholds.prefilter.filtering = usize::MAX;
+    let pattern = r"(?:(?=(?:(?=(.))a?){1,2}\1).)+b";
+    let regex = build(pattern, Options::default(), Engine::Auto, thresholds)
+        .dialect(Dialect::Default)
+        .build();
+    assert_eq!(spans(&regex.unwrap(), b"abc cab")[0], 0..7);
 }
 
 /// The plain matcher is too slow for these, so the general engine stands in for it.

@@ -3,7 +3,6 @@
 //! Short ones are read off. Two things keep long ones from being read again and again: what is
 //! known at each distance, and the periodic stretches that comparisons have run into.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::text::boundaries::Direction;
@@ -19,19 +18,31 @@ struct Diagonal {
 }
 
 /// A stretch of the record that has a period, and loses it at both ends.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Periodic {
     start: usize,
     end: usize,
     period: usize,
 }
 
+impl Periodic {
+    /// Whether both places lie in it, some whole periods apart.
+    #[inline(always)]
+    fn repeats(self, a: usize, b: usize) -> bool {
+        a.max(b) < self.end
+            && self.start <= a.min(b)
+            && a != b
+            && a.abs_diff(b).is_multiple_of(self.period)
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Lce {
     /// By a hash of the distance. It is empty until some comparison is long.
     diagonals: Vec<Diagonal>,
-    /// By their starts.
-    periodic: BTreeMap<usize, Periodic>,
+    /// In the order of their starts, and the one that a comparison last ran into.
+    periodic: Vec<Periodic>,
+    recent: Periodic,
     /// The length from which a comparison looks for a period, and a 32nd of which it reads off.
     long: usize,
     /// Not yet paid for.
@@ -42,6 +53,7 @@ impl Lce {
     pub(super) fn begin(&mut self, long: usize) {
         self.diagonals.clear();
         self.periodic.clear();
+        self.recent = Periodic::default();
         (self.long, self.steps) = (long, 0);
     }
 
@@ -54,6 +66,9 @@ impl Lce {
     #[inline]
     pub(super) fn length(&mut self, bytes: &[u8], a: usize, b: usize, most: usize) -> usize {
         self.steps += 1;
+        if self.recent.repeats(a, b) {
+            return most.min(self.recent.end - a.max(b));
+        }
         let head = common_length(&bytes[a..], &bytes[b..], most.min(self.short()));
         if head < self.short() || head == most {
             return head;
@@ -78,6 +93,9 @@ impl Lce {
 
     /// How many symbols before `a` stand before `b` too, up to `most`.
     pub(super) fn length_before(&mut self, bytes: &[u8], a: usize, b: usize, most: usize) -> usize {
+        if self.recent.repeats(a, b) {
+            return most.min(a.min(b) - self.recent.start);
+        }
         let most = most.min(a).min(b);
         let pairs = bytes[..a].iter().rev().zip(bytes[..b].iter().rev());
         let read = most.min(self.short());
@@ -127,6 +145,12 @@ impl Lce {
             (Direction::Backward, _) => last.max(other.start),
             _ => last,
         }
+    }
+
+    /// Whether the symbol after this place is known to lie in a periodic stretch.
+    #[inline]
+    pub(super) fn is_periodic(&self, at: usize) -> bool {
+        self.stretch(at).is_some()
     }
 
     /// Looks whether the text at this place has a short period, and notes how far that goes.
@@ -184,15 +208,17 @@ impl Lce {
 
     /// A periodic stretch that holds the symbol after this place.
     fn stretch(&self, at: usize) -> Option<Periodic> {
-        let (_, &stretch) = self.periodic.range(..=at).next_back()?;
+        let begun = self.periodic.partition_point(|stretch| stretch.start <= at);
+        let &stretch = self.periodic[..begun].last()?;
         (at < stretch.end).then_some(stretch)
     }
 
     /// Two places that have agreed for a period go on doing so while both stay periodic.
-    fn skip(&self, a: usize, b: usize, agreed: usize) -> Option<usize> {
+    fn skip(&mut self, a: usize, b: usize, agreed: usize) -> Option<usize> {
         let one = self.stretch(a)?;
         let other = if b < one.end { one } else { self.stretch(b)? };
         let period = one.period;
+        self.recent = one;
         let is_inside = one.start + period <= a && other.start + period <= b;
         (is_inside && period <= agreed && other.period == period)
             .then(|| (one.end - a).min(other.end - b))
@@ -210,7 +236,8 @@ impl Lce {
         let from = at - self.long / 4;
         let window = &bytes[from..at];
         let is_period = |&period: &usize| {
-            window[0] == window[period] && window.ends_with(&window[..window.len() - period])
+            (word(window, 0) ^ word(window, period)) & first_bytes(window.len() / 2) == 0
+                && window.ends_with(&window[..window.len() - period])
         };
         self.steps += window.len() / 16;
         let Some(period) = (1..=window.len() / 2).find(is_period).or(known) else {
@@ -220,7 +247,12 @@ impl Lce {
         let start = unequal.map_or(0, |unequal| unequal + 1);
         let end = at + common_length(&bytes[at - period..], &bytes[at..], usize::MAX);
         self.steps += (end - start) / 16;
-        self.periodic.insert(start, Periodic { start, end, period });
+        self.recent = Periodic { start, end, period };
+        let before = self
+            .periodic
+            .partition_point(|stretch| stretch.start <= start);
+        self.steps += (self.periodic.len() - before) / 16;
+        self.periodic.insert(before, self.recent);
     }
 }
 

@@ -8,17 +8,21 @@ use std::ops::{ControlFlow, Range};
 
 use super::hull::Hull;
 use super::lce::Lce;
-use super::plan::PartId;
+use super::plan::{PartId, Station};
 use super::purse::{Purse, Spending};
-use super::table::{Keys, LENGTHS, Postings, Shelf, has_few_spans};
+use super::table::{Keys, LENGTHS, Postings, Shelf, has_few_spans, hash};
 use super::{Indexed, scan};
+use crate::engine::Slot;
 use crate::simd::{Job, Lanes};
 use crate::text::boundaries::Direction::{self, Backward, Forward};
 
-/// Places that fail before a walk looks whether the text is periodic. It looks again at each doubling.
+/// Places that fail before a walk looks whether the text is periodic.
 const MISSES: usize = if cfg!(test) { 2 } else { 16 };
 /// A list of postings that is longer than this is compared with those of the needle's other keys.
 const LONG_LIST: usize = if cfg!(test) { 2 } else { 12 };
+
+/// About so many of a needle's keys are compared at most.
+const MOST_KEYS: usize = 16;
 
 /// How much of a copy the needle is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,10 +33,12 @@ pub(super) enum Share {
 }
 
 /// A text of the record, which is not empty, and where else it is wanted.
-pub(super) struct Sought {
+pub(super) struct Sought<'s> {
     pub(super) copy: PartId,
     pub(super) needle: Range<usize>,
     pub(super) share: Share,
+    /// The present captures, if the copies that follow this one are of those.
+    pub(super) slots: Option<&'s [Slot]>,
     pub(super) places: Hull,
     pub(super) direction: Direction,
 }
@@ -52,20 +58,17 @@ struct CopyShelves {
     copy: PartId,
     /// `None` unless the copy has few spans.
     spans: Option<Shelf>,
+    rows: Option<(Keys, Shelf)>,
     /// By length. It is empty unless the copy has few starts.
     heads: Vec<Shelf>,
 }
 
-/// The greatest of [`LENGTHS`] that is at most this, by its number.
+/// The number of the table that suits a needle of this length. A long needle gets one for a length
+/// somewhat below its own, so that it has several keys to choose from.
 #[inline(always)]
-fn level_of(length: usize) -> usize {
-    LENGTHS.iter().filter(|&&level| level <= length).count() - 1
-}
-
-/// The length of the shortest needle that has the same tables as one of this length.
-#[inline]
-pub(super) fn table_length(length: usize) -> usize {
-    LENGTHS[level_of(length.max(1))]
+fn level_of(record: &Indexed, length: usize) -> usize {
+    let usable = (length - length / 8).max(length.min(record.plan.thresholds.gram));
+    LENGTHS.iter().filter(|&&level| level <= usable).count() - 1
 }
 
 impl Lookup {
@@ -84,7 +87,7 @@ impl Lookup {
         from: usize,
         length: usize,
     ) -> Option<usize> {
-        let shelves = self.samples.iter().take(level_of(length) + 1).rev();
+        let shelves = self.samples.iter().take(level_of(record, length) + 1).rev();
         let mut tables = shelves.filter_map(|shelf| shelf.postings.as_deref());
         let Some(table) = tables.find(|table| table.is_whole(record)) else {
             return Some(from);
@@ -111,23 +114,38 @@ impl Lookup {
             sought: &sought,
             lce: &mut self.lce,
             misses: 0,
+            row: 0,
         };
         if places.width() < record.plan.thresholds.scan {
             return Ok(walk.scan());
         }
         let shelves = CopyShelves::of(&mut self.copies, record, sought.copy);
-        let (start, level) = (sought.needle.start, level_of(sought.needle.len()));
+        let start = sought.needle.start;
+        if let Some((keys, shelf)) = &mut shelves.rows
+            && let Some(row) = sought.row(record, *keys)
+        {
+            if let Some(table) = shelf.serving(start) {
+                walk.row = row;
+                return Ok(walk.through(table));
+            }
+            // Each occurrence that a lookup without it finds may be in vain.
+            shelf.wasted += 16;
+            purse.metered(|meter| {
+                shelf.fill_if_due(record, (*keys, start), &mut self.lent, meter)
+            })?;
+        }
+        let spans = shelves
+            .spans
+            .as_mut()
+            .filter(|shelf| sought.share == Share::Whole && !shelf.is_abandoned());
+        if let Some(table) = spans.as_ref().and_then(|shelf| shelf.serving(start)) {
+            return Ok(walk.through(table));
+        }
+        let level = level_of(record, sought.needle.len());
         let heads = match sought.share {
             Share::Inside => &mut [],
             _ => shelves.heads.as_mut_slice(),
         };
-        let spans = shelves
-            .spans
-            .as_mut()
-            .filter(|_| sought.share == Share::Whole);
-        if let Some(table) = spans.as_ref().and_then(|shelf| shelf.serving(start)) {
-            return Ok(walk.through(table));
-        }
         self.samples.resize_with(LENGTHS.len(), Shelf::default);
         let each = (0..=level)
             .rev()
@@ -152,9 +170,28 @@ impl Lookup {
         };
         if best.serving(start).is_none() {
             best.wasted += walk.misses;
-            best.fill_if_due(record, (keys, start), &mut self.lent, purse.meter)?;
+            purse
+                .metered(|meter| best.fill_if_due(record, (keys, start), &mut self.lent, meter))?;
         }
         Ok(found)
+    }
+}
+
+impl Sought<'_> {
+    /// The hash of the needle with the captures that follow it in a row, unless one is empty.
+    #[inline]
+    fn row(&self, record: &Indexed, keys: Keys) -> Option<u64> {
+        let (Keys::Rows(_, followers), Some(slots)) = (keys, self.slots) else {
+            return None;
+        };
+        let mut links = record.plan.followers(self.copy).take(followers);
+        links.try_fold(
+            hash(record.bytes, self.needle.clone(), 0),
+            |before, link| {
+                let span = slots[record.plan.parts[link.copy].as_copy().0].span()?;
+                (!span.is_empty()).then(|| hash(record.bytes, span, before))
+            },
+        )
     }
 }
 
@@ -174,10 +211,14 @@ impl CopyShelves {
                 let reach = |start| record.reach_across(&shape.parts, start);
                 let has_few_starts = 16 * record.at(part.before).count()
                     <= record.plan.thresholds.spans * record.bytes.len();
+                let has_few_spans = has_few_spans(record, (part.before, part.after), reach);
                 all.push(CopyShelves {
                     copy,
-                    spans: has_few_spans(record, (part.before, part.after), reach)
-                        .then(Shelf::default),
+                    spans: has_few_spans.then(Shelf::default),
+                    rows: has_few_spans
+                        .then(|| Keys::longest_row(record, copy))
+                        .flatten()
+                        .map(|keys| (keys, Shelf::default())),
                     heads: vec![Shelf::default(); if has_few_starts { LENGTHS.len() } else { 0 }],
                 });
                 all.len() - 1
@@ -189,9 +230,11 @@ impl CopyShelves {
 /// One lookup's way past the places that might hold the needle.
 struct Walk<'w> {
     record: &'w Indexed<'w>,
-    sought: &'w Sought,
+    sought: &'w Sought<'w>,
     lce: &'w mut Lce,
     misses: usize,
+    /// The hash of the needle's row, if the walk is through a table of rows.
+    row: u64,
 }
 
 impl Walk<'_> {
@@ -199,19 +242,31 @@ impl Walk<'_> {
     #[inline(always)]
     fn try_place(&mut self, place: usize) -> ControlFlow<usize, usize> {
         let (record, Sought { needle, share, .. }) = (self.record, self.sought);
-        let (copy, end) = (&record.plan.parts[self.sought.copy], place + needle.len());
+        let (copy, direction) = (&record.plan.parts[self.sought.copy], self.sought.direction);
         self.lce.steps += 1;
-        if (*share == Share::Inside || record.at(copy.before).contains(place))
-            && (*share != Share::Whole || record.at(copy.after).contains(end))
-            && self.lce.occurs(record.bytes, needle.clone(), place)
-        {
+        // A station that the place misses tells how far away the next is that it allows.
+        let last_refused = |station: Station, offset: usize| match direction {
+            Forward => (record.at(station).next(place + offset))
+                .map_or(record.bytes.len(), |next| next - offset - 1),
+            Backward => (record.at(station).previous(place + offset))
+                .map_or(0, |next| (next + 1).saturating_sub(offset)),
+        };
+        let last = if *share != Share::Inside && !record.at(copy.before).contains(place) {
+            last_refused(copy.before, 0)
+        } else if *share == Share::Whole && !record.at(copy.after).contains(place + needle.len()) {
+            last_refused(copy.after, needle.len())
+        } else if self.lce.occurs(record.bytes, needle.clone(), place) {
             return ControlFlow::Break(place);
-        }
+        } else {
+            place
+        };
         self.misses += 1;
-        ControlFlow::Continue(match self.misses < MISSES {
-            true => place,
-            false => self.lce.pass_over(record, self.sought, place, self.misses),
-        })
+        let alike = self.lce.pass_over(record, self.sought, place, self.misses);
+        ControlFlow::Continue(
+            Hull::only(last)
+                .or(Hull::only(alike))
+                .head(direction.opposite()),
+        )
     }
 
     #[inline]
@@ -219,14 +274,22 @@ impl Walk<'_> {
         let (mut places, direction) = (self.sought.places, self.sought.direction);
         loop {
             let (record, needle) = (self.record, self.sought.needle.clone());
-            let visit = |place: usize| match self.try_place(place) {
-                ControlFlow::Continue(last) if last == place => ControlFlow::Continue(()),
-                outcome => ControlFlow::Break(outcome),
+            let mut tried = 0;
+            let visit = |place: usize| {
+                tried = place;
+                match self.try_place(place) {
+                    // Reading on is quicker than starting again a little further.
+                    ControlFlow::Continue(last) if last.abs_diff(place) < 256 => {
+                        ControlFlow::Continue(())
+                    }
+                    outcome => ControlFlow::Break(outcome),
+                }
             };
             let scanning = Scanning(record.bytes, needle, places, direction, visit);
             let outcome = record.plan.kernel.run(scanning).break_value();
             let reached = match outcome {
-                Some(ControlFlow::Break(place) | ControlFlow::Continue(place)) => place,
+                Some(ControlFlow::Break(place)) => place,
+                Some(ControlFlow::Continue(_)) => tried,
                 None => places.head(direction.opposite()),
             };
             self.lce.steps +=
@@ -285,18 +348,12 @@ impl Walk<'_> {
     fn shortest_list<'t>(&mut self, table: &'t Postings) -> (&'t [u32], usize) {
         let (record, needle, keys) = (self.record, &self.sought.needle, table.keys);
         let mut list_from = |start: usize| {
-            let window = keys.window(record);
-            if table
-                .recurring
-                .next(start)
-                .is_none_or(|at| at >= start + window)
-            {
+            let Some(at) = keys.key_place(record, &table.recurring, start, &mut self.lce.steps)
+            else {
                 return (&[][..], 0);
-            }
-            let at = keys.key_place(record, start);
-            self.lce.steps += 6 + window / 4;
+            };
             (
-                table.under(keys.hash_at(record, at, needle)),
+                table.under(keys.hash_at(record, at, needle, self.row)),
                 at - needle.start,
             )
         };
@@ -310,13 +367,15 @@ impl Walk<'_> {
             } else {
                 spare.min(length)
             };
-            let mut others = [spare, spare / 2, spare / 4, 3 * spare / 4].into_iter();
-            while best.0.len() > LONG_LIST
-                && let Some(offset @ 1..) = others.next()
-            {
-                best = std::cmp::min_by_key(best, list_from(needle.start + offset), |list| {
-                    list.0.len()
-                });
+            // The last window comes first, since a needle that grows does so at its end.
+            let (window, mut tries) = (keys.window(record), 0);
+            let stride = window.max(spare / MOST_KEYS);
+            while tries * stride < spare && best.0.len() > LONG_LIST * (1 + tries) {
+                let other = list_from(needle.start + spare - tries * stride);
+                (best, tries) = (
+                    std::cmp::min_by_key(best, other, |list| list.0.len()),
+                    tries + 1,
+                );
             }
         }
         best
@@ -325,7 +384,7 @@ impl Walk<'_> {
 
 impl Lce {
     /// The last place that need not be tried, now that `place` has failed as the last of so many.
-    #[cold]
+    #[inline]
     pub(super) fn pass_over(
         &mut self,
         record: &Indexed,
@@ -333,8 +392,12 @@ impl Lce {
         place: usize,
         misses: usize,
     ) -> usize {
-        if misses.is_power_of_two() && misses >= MISSES {
+        if misses == MISSES {
             self.look_for_period(record.bytes, sought.needle.start);
+        }
+        if misses < 2 || !self.is_periodic(sought.needle.start) {
+            return place;
+        } else if misses.is_power_of_two() {
             self.look_for_period(record.bytes, place);
         }
         let ends = record.at(record.plan.parts[sought.copy].after);

@@ -75,7 +75,9 @@ pub(crate) struct Index {
 /// A record with its index.
 pub(crate) struct Indexed<'r> {
     plan: &'r Plan,
-    index: &'r Index,
+    stations: &'r [BitTree],
+    stops: &'r [BitTree],
+    tables: &'r Tables,
     text: Text<'r>,
     /// One for each symbol, and equal wherever a reference finds the symbols equal.
     bytes: &'r [u8],
@@ -114,7 +116,9 @@ impl Index {
         };
         Indexed {
             plan,
-            index: self,
+            stations: &self.outline.stations,
+            stops: &self.outline.stops,
+            tables: &self.tables,
             text,
             bytes,
         }
@@ -130,12 +134,12 @@ impl<'r> Indexed<'r> {
     /// The boundaries at which a match can pass this station.
     #[inline(always)]
     fn at(&self, station: Station) -> &'r BitTree {
-        &self.index.outline.stations[station]
+        &self.stations[station.0 as usize]
     }
 
     /// The boundaries at which a run of the class has to stop, unless it never has to.
     #[inline(always)]
     fn stops(&self, class: ClassId) -> Option<&'r BitTree> {
-        Some(&self.index.outline.stops[class]).filter(|stops| !stops.is_full())
+        Some(&self.stops[class.0 as usize]).filter(|stops| !stops.is_full())
     }
 }

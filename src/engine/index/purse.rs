@@ -1,6 +1,6 @@
 //! The steps that a search with the index may still take.
 
-use crate::meter::{Halt, Meter};
+use crate::meter::{Halt, Meter, Outcome};
 
 /// A budget that grows as the search gets on: each boundary that it passes earns `rate` steps. So
 /// it is O(n) for the record, and a search that is stuck gives up early.
@@ -11,18 +11,9 @@ pub(crate) struct Credit {
     pub(crate) passed: usize,
 }
 
-/// Why a search was cut short.
-pub(super) enum Stop {
-    /// The credit is spent, and another engine has to go on.
-    Spent,
-    Halt(Halt),
-}
-
-impl From<Halt> for Stop {
-    fn from(halt: Halt) -> Stop {
-        Stop::Halt(halt)
-    }
-}
+/// The search was cut short: by a limit if the purse notes one, and otherwise since its credit is
+/// spent. The reason is kept out of every function's result, which that would slow down.
+pub(super) struct Stop;
 
 pub(super) type Spending<T> = Result<T, Stop>;
 
@@ -31,6 +22,7 @@ pub(super) type Spending<T> = Result<T, Stop>;
 pub(super) struct Purse<'p, 'm> {
     pub(super) credit: &'p mut Credit,
     pub(super) meter: &'p mut Meter<'m>,
+    pub(super) halt: Option<Halt>,
 }
 
 impl Purse<'_, '_> {
@@ -49,16 +41,25 @@ impl Purse<'_, '_> {
         }
     }
 
+    /// Does work on the meter, and notes the limit that it meets.
+    #[inline(always)]
+    pub(super) fn metered(&mut self, work: impl FnOnce(&mut Meter) -> Outcome<()>) -> Spending<()> {
+        work(self.meter).map_err(|halt| {
+            self.halt = Some(halt);
+            Stop
+        })
+    }
+
     /// Pays for steps, and leaves none owing.
     #[inline(always)]
     pub(super) fn pay(&mut self, owing: &mut usize) -> Spending<()> {
         let steps = std::mem::take(owing);
         self.credit.steps = self.credit.steps.saturating_sub(steps);
-        self.meter.spend(steps)?;
+        self.metered(|meter| meter.spend(steps))?;
         if self.credit.steps > 0 {
             Ok(())
         } else {
-            Err(Stop::Spent)
+            Err(Stop)
         }
     }
 }

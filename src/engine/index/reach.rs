@@ -56,6 +56,17 @@ impl Indexed<'_> {
         Some(hull)
     }
 
+    /// The same for one loop, which sets no capture that is read.
+    pub(super) fn reach_loop(&self, id: PartId, from: usize, known: impl Known) -> Option<Hull> {
+        let part = &self.plan.parts[id];
+        let mover = Mover {
+            record: self,
+            direction: Forward,
+            known: &known,
+        };
+        mover.part(part, Hull::only(from))
+    }
+
     /// The same for the parts of a sequence, with no capture known.
     #[inline]
     pub(super) fn reach_across(&self, parts: &[PartId], from: usize) -> Option<Hull> {

@@ -112,16 +112,15 @@ impl Thresholds {
     /// general engine comes next, which has no index and takes at least quadratic time.
     pub(super) fn second_indexed_budget(&self, length: usize, has_graph: bool) -> usize {
         let steps = match has_graph {
-            true => 32 * length.saturating_sub(self.long),
+            true => 32 * length.saturating_sub(self.long / 8),
             false => length.saturating_mul((length / 256).min(256)),
         };
         steps.saturating_mul(self.seeking)
     }
 
-    /// O(n²) steps, for a backtracker whose alternative is the general engine or no answer.
-    /// Remembering a state costs as much as ten steps, and most states never come again.
+    /// O(n²) steps, for the search with an index when the alternative is no answer.
     pub(super) fn last_budget(&self, length: usize) -> usize {
-        self.budget(length, 0).saturating_mul(length)
+        (self.budget(length, 0) / 8).saturating_mul(length)
     }
 
     /// The steps in which the general engine may try every way from one start, for the longest

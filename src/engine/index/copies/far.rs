@@ -7,7 +7,7 @@
 
 use super::Inquiry;
 use crate::engine::index::hull::Hull;
-use crate::engine::index::lookup::{Share, Sought, table_length};
+use crate::engine::index::lookup::{Share, Sought};
 use crate::engine::index::plan::{Link, MOST_LINKS};
 use crate::engine::index::purse::Spending;
 use crate::pattern::analysis::Lengths;
@@ -52,6 +52,10 @@ impl Far {
         least_end: usize,
     ) -> Spending<Result<usize, usize>> {
         let (record, capture, mut from) = (inquiry.record, inquiry.capture, starts.first);
+        // A copy with holes is sought only where it is near.
+        if capture.links.is_empty() {
+            return Ok(Ok(from));
+        }
         loop {
             let start = inquiry
                 .lookup
@@ -147,7 +151,7 @@ impl Far {
         least_end: usize,
     ) -> Spending<Result<usize, usize>> {
         let (record, length) = (inquiry.record, ends.first - start);
-        let needle = table_length(length - length / 5).max(length.min(record.plan.thresholds.gram));
+        let needle = (length - length / 8).max(length.min(record.plan.thresholds.gram));
         let (openings, mut last) = (record.at(inquiry.capture.opening), ends.first - needle);
         loop {
             let starts = Hull {
@@ -198,7 +202,27 @@ impl Inquiry<'_, '_, '_> {
     /// Some of these captures that may have all their copies. `None` proves that none has.
     fn served(&mut self, starts: Hull, ends: Hull) -> Spending<Option<Captures>> {
         let captures = Captures { starts, ends };
-        self.follow(&self.capture.links, captures, &mut [0; _], 0)
+        // If short captures have a far narrower window than long ones, they are asked about apart.
+        // What is left then has a longer needle, which is rarer.
+        let (links, middle) = (&self.capture.links, 2 * ends.first - starts.last);
+        if let ([link @ Link { behind: None, .. }], Some(short), Some(long)) =
+            (&links[..], ends.to(middle), ends.after(middle))
+            && ends.width() > 64 * (middle - ends.first)
+            && let short = (Captures {
+                starts,
+                ends: short,
+            })
+            && self
+                .places_ahead(link, 0, short)
+                .is_none_or(|places| 8 * places.width() < ends.width())
+        {
+            let long = Captures { starts, ends: long };
+            return match self.follow(links, short, &mut [0; _], 0)? {
+                None => self.follow(links, long, &mut [0; _], 0),
+                served => Ok(served),
+            };
+        }
+        self.follow(links, captures, &mut [0; _], 0)
     }
 
     /// The same for the copies of some links, which come after `depth` others.
@@ -228,6 +252,7 @@ impl Inquiry<'_, '_, '_> {
                     } else {
                         Share::Inside
                     },
+                    slots: None,
                     places: window,
                     direction,
                 };

@@ -12,6 +12,8 @@ mod far;
 mod near;
 mod short;
 
+use std::ops::Range;
+
 use super::Indexed;
 use super::hull::Hull;
 use super::lookup::Lookup;
@@ -32,6 +34,8 @@ pub(super) struct Copies {
     is_idle: bool,
     /// The starts that were last judged, and whether their copies are near.
     region: Option<(Hull, bool)>,
+    /// A negative lookahead rules out every capture that lies within this span.
+    pub(super) vetoed: Range<usize>,
     near: Near,
     far: Far,
 }
@@ -64,9 +68,19 @@ impl Copies {
     pub(super) fn begin(&mut self, record: &Indexed, capture: &Capture) {
         let reach = |start| record.reach(&capture.body, Forward, Hull::only(start), |_| None);
         self.is_idle = has_few_spans(record, (capture.opening, capture.closing), reach);
-        self.region = None;
+        (self.region, self.vetoed) = (None, 0..0);
         self.near.forget();
         self.far = Far::default();
+    }
+
+    /// The first end that no veto rules out for a capture from this start.
+    #[inline(always)]
+    fn least_end(&self, start: usize) -> usize {
+        if self.vetoed.contains(&start) {
+            self.vetoed.end + 1
+        } else {
+            0
+        }
     }
 
     /// The region of this start, and whether copies are near in it.
@@ -100,7 +114,9 @@ impl Copies {
             };
             let passed = match is_near {
                 true => self.near.next(inquiry, some, region.last).ok_or(some.last),
-                false => self.far.next(inquiry, some, least_end)?,
+                false => self
+                    .far
+                    .next(inquiry, some, least_end.max(self.least_end(some.first)))?,
             };
             let (Ok(reached) | Err(reached)) = passed;
             inquiry
@@ -125,6 +141,9 @@ impl Copies {
         ends: Hull,
         (direction, goes_on): (Direction, bool),
     ) -> Spending<Option<usize>> {
+        let Some(ends) = ends.from(if goes_on { 0 } else { self.least_end(start) }) else {
+            return Ok(None);
+        };
         let head = ends.head(direction);
         if self.is_idle || head == start {
             return Ok(Some(head));

@@ -77,7 +77,7 @@ impl Near {
         let max = lengths.max.min(subject.record.bytes.len() / (adjacent + 1));
         let mut min = lengths.min.max(1);
         self.short = Short::new(subject, Lengths { min, max }).map(|short| {
-            let row = Row::new(short.lengths);
+            let row = Row::new(short.lengths, 0);
             min = short.lengths.max + 1;
             (short, row)
         });
@@ -87,8 +87,10 @@ impl Near {
                 min,
                 max: max.min(2 * min - 1),
             };
-            self.scales
-                .push((Scale::new(lengths, adjacent), Row::new(lengths)));
+            self.scales.push((
+                Scale::new(lengths, adjacent, subject.tandem.holes),
+                Row::new(lengths, subject.tandem.holes),
+            ));
             min *= 2;
         }
         (self.is_begun, self.calm, self.is_calm_cut, self.last_end) = (true, 0..0, false, None);
@@ -204,6 +206,7 @@ impl Near {
 
 /// A repeat that is long enough for a capture from each start in `first..=last`: the text from
 /// there up to `end` recurs at the distance.
+#[derive(PartialEq)]
 struct Pair {
     distance: u32,
     first: u32,
@@ -228,10 +231,10 @@ struct Scale {
 }
 
 impl Scale {
-    fn new(lengths: Lengths, adjacent: usize) -> Scale {
+    fn new(lengths: Lengths, adjacent: usize, holes: usize) -> Scale {
         let recurring = adjacent * lengths.min;
         // A short needle leaves a long stride, but below a dozen letters it has hits by chance.
-        let needle = (recurring / 2 + 1).min(12).max(recurring / 4);
+        let needle = (recurring / 2 + 1).min(12 * (holes + 1)).max(recurring / 4);
         Scale {
             lengths,
             adjacent,
@@ -324,41 +327,49 @@ impl Scale {
         by_text.min(self.lengths.max.saturating_add(gap.max))
     }
 
-    /// Extends a hit of the needle at `anchor` both ways.
+    /// Extends a hit of the needle at `anchor` both ways, with each share of the holes on its left.
     #[inline(never)]
-    fn extend(
-        &mut self,
-        subject: Subject,
-        anchor: usize,
-        distance: usize,
-        lce: &mut Lce,
-    ) -> Option<()> {
-        let (bytes, gap) = (subject.record.bytes, subject.tandem.joint.lengths);
-        let end = anchor
-            + lce.length(
-                bytes,
-                anchor,
-                anchor + distance,
-                self.adjacent * self.lengths.max,
-            );
-        let least = self.lengths.min.max(distance.saturating_sub(gap.max));
-        let last = end.checked_sub(self.adjacent * least)?.min(anchor);
-        let mut starts = Hull::new(anchor.saturating_sub(self.stride - 1), last)?;
-        starts = starts.from(
-            anchor - lce.length_before(bytes, anchor, anchor + distance, anchor - starts.first),
-        )?;
-        if gap.max > 0 {
-            lce.steps += 2;
-            let copies = subject.across_gap(Forward, Hull::new(starts.first + least, end)?)?;
-            starts = starts.and(copies.moved(-(distance as isize))?)?;
+    fn extend(&mut self, subject: Subject, anchor: usize, distance: usize, lce: &mut Lce) {
+        let (bytes, holes) = (subject.record.bytes, subject.tandem.holes);
+        let (lowest, highest) = (
+            anchor.saturating_sub(self.stride - 1),
+            (anchor + self.adjacent * self.lengths.max).min(bytes.len() - distance),
+        );
+        let least = self
+            .lengths
+            .min
+            .max(distance.saturating_sub(subject.tandem.joint.lengths.max));
+        for left in 0..holes + 1 {
+            let mut end = anchor + lce.length(bytes, anchor, anchor + distance, highest - anchor);
+            for _ in (left..holes).take(highest - end) {
+                end = highest.min(end + 1);
+                end += lce.length(bytes, end, end + distance, highest - end);
+            }
+            let Some(last) = end
+                .checked_sub(self.adjacent * least)
+                .filter(|&last| last >= lowest)
+            else {
+                continue;
+            };
+            let mut first = anchor;
+            for hole in 0..left + 1 {
+                first = lowest.max(first.saturating_sub(hole.min(1)));
+                first -= lce.length_before(bytes, first, first + distance, first - lowest);
+            }
+            let mut starts = Hull::new(first, last.min(anchor));
+            if subject.tandem.joint.lengths.max > 0 {
+                lce.steps += 2;
+                let copies = Hull::new(first + least, end)
+                    .and_then(|ends| subject.across_gap(Forward, ends));
+                starts = starts.and_then(|starts| starts.and(copies?.moved(-(distance as isize))?));
+            }
+            self.pairs.extend(starts.map(|starts| Pair {
+                distance: distance as u32,
+                first: starts.first as u32,
+                last: starts.last as u32,
+                end: end as u32,
+            }));
         }
-        self.pairs.push(Pair {
-            distance: distance as u32,
-            first: starts.first as u32,
-            last: starts.last as u32,
-            end: end as u32,
-        });
-        Some(())
     }
 
     /// As [`Near::end`], for the start that [`Scale::next`] has just given.
@@ -378,10 +389,12 @@ impl Scale {
                 .partition_point(|pair| (pair.distance as usize) < distance)
         };
         let pairs = &self.pairs[below(distances.first)..below(distances.last + 1)];
-        let mut best = None;
+        let (copies, mut best) = (subject.record.at(subject.tandem.copy_start), None);
         for pair in (0..).map_while(|passed| direction.nth(pairs, passed)) {
             lce.steps += 1;
-            if !(pair.first..=pair.last).contains(&(start as u32)) {
+            if !(pair.first..=pair.last).contains(&(start as u32))
+                || !copies.contains(start + pair.distance as usize)
+            {
                 continue;
             }
             let copy = Hull::only(start + pair.distance as usize);
@@ -423,7 +436,7 @@ impl Job for Seeking<'_> {
             .min
             .saturating_add(subject.tandem.joint.lengths.min);
         let (mut anchor, last_place) = (anchors.start, bytes.len().saturating_sub(scale.needle));
-        let mut stop = 0;
+        let (mut stop, holes) = (0, subject.tandem.holes);
         scale.pairs.clear();
         loop {
             let needle = anchor..anchor + scale.needle;
@@ -438,11 +451,25 @@ impl Job for Seeking<'_> {
                     .min(last_place);
                 let places = anchor.saturating_add(nearest)..last + 1;
                 lce.steps += 1 + places.len() / 256;
-                let extend = |place: usize| {
-                    scale.extend(subject, anchor, place - anchor, lce);
-                    ControlFlow::<()>::Continue(())
-                };
-                let _ = scan::candidates(lanes, bytes, needle, places, Forward, extend);
+                // Of one more piece than there are holes, some piece has none.
+                let size = scale.needle / (holes + 1);
+                for offset in (0..holes + 1).map(|piece| piece * size) {
+                    let extend = |place: usize| {
+                        scale.extend(subject, anchor, place - offset - anchor, lce);
+                        ControlFlow::<()>::Continue(())
+                    };
+                    let (piece, places) = (
+                        anchor + offset..anchor + offset + size,
+                        places.start.saturating_add(offset)..places.end + offset,
+                    );
+                    let _ = scan::candidates(lanes, bytes, piece, places, Forward, extend);
+                }
+                if holes > 0 {
+                    scale
+                        .pairs
+                        .sort_unstable_by_key(|pair| (pair.distance, pair.first));
+                    scale.pairs.dedup();
+                }
             }
             if !scale.pairs.is_empty() || anchor + scale.stride >= anchors.end {
                 scale.anchor = Some(anchor);
@@ -466,9 +493,9 @@ struct Row {
 }
 
 impl Row {
-    fn new(lengths: Lengths) -> Row {
+    fn new(lengths: Lengths, holes: usize) -> Row {
         Row {
-            scale: Scale::new(lengths, 1),
+            scale: Scale::new(lengths, 1, holes),
             verdict: (0..0, false),
         }
     }
@@ -511,7 +538,27 @@ impl Row {
                 .pairs
                 .iter()
                 .map(|pair| pair.end as usize + pair.distance as usize);
-            (from, covered) = (anchor + 1, ends.fold(covered, usize::max));
+            covered = ends.fold(covered, usize::max);
+            // A periodic stretch is one repeat, however long it is.
+            if let Some(&Pair { end, distance, .. }) = self.scale.pairs.first() {
+                let (end, copy_end) = (end as usize, end as usize + distance as usize);
+                covered = covered.max(
+                    copy_end
+                        + lce.length(
+                            subject.record.bytes,
+                            end,
+                            copy_end,
+                            needed.saturating_sub(copy_end),
+                        ),
+                );
+            }
+            // A copy that leads further follows one that starts no sooner than this.
+            let longest = self.scale.lengths.max;
+            let later = Hull::new(covered.saturating_sub(longest), subject.record.bytes.len());
+            let earlier = later.and_then(|later| subject.across_gap(Backward, later));
+            from = earlier
+                .map_or(covered, |earlier| earlier.first.saturating_sub(longest))
+                .max(anchor + 1);
         }
         covered
     }

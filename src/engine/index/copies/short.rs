@@ -69,7 +69,10 @@ impl Short {
             .min(subject.record.plan.thresholds.short)
             .min(WIDEST / adjacent);
         let farthest = max.saturating_add(gap.max);
-        if min > max || max.saturating_add(gap.min) >= WIDEST && gap.max > 0 {
+        if min > max
+            || subject.tandem.holes > 0
+            || max.saturating_add(gap.min) >= WIDEST && gap.max > 0
+        {
             return None;
         }
         let is_cut = farthest > WIDEST;

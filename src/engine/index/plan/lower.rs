@@ -149,6 +149,7 @@ impl<'l> Lowering<'l> {
             Node::Reference { group, ignore_case } => Kind::Copy {
                 group,
                 ignore_case,
+                is_reported: setting.keeps_captures,
                 shape: self.shape(group, ignore_case)?,
             },
             Node::Assert(assertion) => Kind::Assert(assertion),
@@ -185,6 +186,7 @@ impl<'l> Lowering<'l> {
                         looks: None,
                         negated: false,
                         is_outlined: false,
+                        is_unseen,
                         captures: self.has_read_group(body),
                     })
                 }
@@ -254,6 +256,7 @@ impl<'l> Lowering<'l> {
             order: if setting.is_unseen { Forward } else { order },
             alphabet,
             barriers,
+            captures: self.has_read_group(body),
             is_forgetful,
         }))
     }
@@ -263,6 +266,31 @@ impl<'l> Lowering<'l> {
     }
 
     fn look(&mut self, behind: bool, negated: bool, node: &Node, outer: Setting) -> Option<Kind> {
+        // `(?!(?!X))` is `(?=X)`, but that it reports nothing of what X matched.
+        if let (
+            true,
+            false,
+            [
+                Node::Look {
+                    behind,
+                    negated: true,
+                    node,
+                },
+            ],
+        ) = (negated, behind, node.parts())
+            && !self.has_read_group(node)
+        {
+            let keeps_captures = false;
+            return self.look(
+                *behind,
+                false,
+                node,
+                Setting {
+                    keeps_captures,
+                    ..outer
+                },
+            );
+        }
         let (captures, keeps_captures) =
             (self.has_read_group(node), outer.keeps_captures && !negated);
         let leaves_trace =
@@ -308,6 +336,7 @@ impl<'l> Lowering<'l> {
             looks: Some(if behind { Backward } else { Forward }),
             negated,
             is_outlined,
+            is_unseen: setting.is_unseen,
             captures,
         }))
     }

@@ -1,8 +1,10 @@
 //! All that the index knows of a pattern before it sees a record.
 
+mod captures;
 mod links;
 mod lower;
 mod parts;
+mod survey;
 
 use super::Thresholds;
 use super::symbols::Symbols;
@@ -11,9 +13,10 @@ use crate::pattern::syntax::{GroupId, Node, word_class};
 use crate::simd::Kernel;
 use crate::text::unicode;
 pub(super) use links::{Link, Path, Step};
-use links::{Rest, Study, Wanted};
+use links::{Rest, Study};
 use lower::{Lowering, Setting};
 pub(super) use parts::{CaptureId, ClassId, Kind, Loop, Part, PartId, Scope, Sequence, Station};
+use survey::Survey;
 
 /// The parts that the study of one pattern may visit: some tens of milliseconds.
 const FUEL: usize = 1 << 22;
@@ -52,6 +55,12 @@ pub(super) struct Outlook {
     pub(super) open: Vec<(CaptureId, bool)>,
     /// One of these copies has to follow.
     pub(super) copies: Vec<Link>,
+    /// If more runs follow, the path to the end of the capture or the round, and the part that ends
+    /// that. All their ways of dividing the text meet there.
+    pub(super) to_junction: Option<(Path, PartId)>,
+    /// For a negative lookahead straight after a capture: that capture, if the lookahead finds the
+    /// copies of every text inside a capture whose copies it finds.
+    pub(super) vetoes: Option<CaptureId>,
     /// In a lookbehind, the path to its end.
     pub(super) to_target: Option<Path>,
     /// Outside all scopes, the path to the end of the match.
@@ -78,12 +87,25 @@ pub(super) struct Tandem {
     pub(super) gap_alphabet: ClassId,
     /// How many copies have to follow with no gap at all, or else 1.
     pub(super) adjacent: usize,
+    /// How many symbols of the copy may differ from the capture's.
+    pub(super) holes: usize,
+    pub(super) copy_start: Station,
     /// A gap that stands before each copy of a row of them, and where that row has to end.
     pub(super) joint: Path,
     pub(super) row_end: Station,
 }
 
 impl Plan {
+    /// The copies that have to follow this one, each the only one that can come next.
+    #[inline]
+    pub(super) fn followers(&self, copy: PartId) -> impl Iterator<Item = &Link> {
+        let next = |copy: PartId| match &self.outlooks[copy].copies[..] {
+            [only] if only.path.recaptured.is_empty() => Some(only),
+            _ => None,
+        };
+        std::iter::successors(next(copy), move |link| next(link.copy))
+    }
+
     /// `None` if the index has nothing to offer: the pattern copies only groups with few values,
     /// or it has recursion, `(*SKIP)` or `\G`.
     pub(crate) fn of(
@@ -157,200 +179,5 @@ impl Plan {
             thresholds,
             kernel,
         })
-    }
-}
-
-/// Works out the outlook of each part, and the captures.
-struct Survey<'s, 'l> {
-    study: Study<'s>,
-    lowering: &'s mut Lowering<'l>,
-    is_varied: &'s dyn Fn(GroupId) -> bool,
-    outlooks: Vec<Outlook>,
-    captures: Vec<Capture>,
-    /// By capture, the part that opens it.
-    openings: Vec<PartId>,
-    sources: Vec<Vec<(Station, Station)>>,
-}
-
-impl Survey<'_, '_> {
-    /// `outer` are the captures that are open all round the sequence.
-    fn visit(&mut self, sequence: &Sequence, then: &Rest, outer: &[CaptureId]) {
-        let all = self.study.parts;
-        // Each with the place of its `Close` in the sequence, if it has one there.
-        let mut open: Vec<_> = outer.iter().map(|&capture| (capture, None)).collect();
-        for (index, &id) in sequence.parts.iter().enumerate() {
-            let (part, later) = (&all[id], &sequence.parts[index + 1..]);
-            let rest = Rest::Parts(later, then);
-            if let Kind::Open(group) = part.kind
-                && self.study.groups[group].copied()
-                && let Some((capture, length)) = self.capture(id, group, later, then)
-            {
-                open.push((capture, Some(index + 1 + length)));
-            }
-            let is_last = |close: usize| {
-                let mut between = sequence.parts[index..=close].iter().skip(1);
-                between.all(|&id| !all[id].takes_symbols())
-            };
-            let has_ends = matches!(part.kind, Kind::Loop(_) | Kind::Rewind(_))
-                || matches!(part.kind, Kind::Run { .. }) && part.lengths.fixed().is_none();
-            if has_ends {
-                let open = open.iter();
-                let open = open.map(|&(capture, close)| (capture, close.is_some_and(is_last)));
-                self.outlooks[id] = self.outlook(open.collect(), &rest);
-            } else if let Some((capture, _)) = open.pop_if(|(_, close)| *close == Some(index)) {
-                // A run that is last has been offered only such ends as are of use.
-                let last = sequence.parts[..index]
-                    .iter()
-                    .rfind(|&&id| all[id].takes_symbols());
-                let is_offered = last.is_some_and(|&last| {
-                    matches!(all[last].kind, Kind::Run { .. })
-                        && !self.outlooks[last].open.is_empty()
-                });
-                self.outlooks[id].open = if is_offered {
-                    Vec::new()
-                } else {
-                    vec![(capture, true)]
-                };
-            }
-            let captures: Vec<CaptureId> = open.iter().map(|&(capture, _)| capture).collect();
-            match &part.kind {
-                Kind::Loop(rounds) => {
-                    self.visit(&rounds.body, &Rest::Round(id, 0, &rest), &captures)
-                }
-                Kind::Scope(scope) if scope.looks_behind() => {
-                    self.visit(&scope.body, &Rest::EndLookbehind, &[])
-                }
-                Kind::Scope(scope) => self.visit(&scope.body, &Rest::EndScope, &[]),
-                _ => (part.sequences().iter())
-                    .for_each(|branch| self.visit(branch, &rest, &captures)),
-            }
-        }
-    }
-
-    fn outlook(&mut self, open: Vec<(CaptureId, bool)>, rest: &Rest) -> Outlook {
-        // A group with few values recurs everywhere, so any other is a better guide.
-        let guides: [&dyn Fn(GroupId) -> bool; 2] = [self.is_varied, &|_| true];
-        let is_thorough = false;
-        let mut copies = guides
-            .into_iter()
-            .map(|group| self.study.links(rest, Wanted { group, is_thorough }));
-        let mut outlook = Outlook {
-            open,
-            copies: copies.find(|links| !links.is_empty()).unwrap_or_default(),
-            ..Outlook::default()
-        };
-        match self.study.path_to_end(rest) {
-            Some((path, Rest::Match)) => outlook.to_match = Some(path),
-            Some((path, Rest::EndLookbehind)) => outlook.to_target = Some(path),
-            _ => {}
-        }
-        outlook
-    }
-
-    /// Makes a capture of the group that this part opens, if a copy of it has to follow. It also
-    /// gives how many of the `later` parts the group holds.
-    fn capture(
-        &mut self,
-        open: PartId,
-        group: GroupId,
-        later: &[PartId],
-        then: &Rest,
-    ) -> Option<(CaptureId, usize)> {
-        let (all, groups) = (self.study.parts, self.study.groups);
-        let is_close =
-            |&id: &PartId| matches!(all[id].kind, Kind::Close(number) if number == group);
-        let length = later.iter().position(is_close)?;
-        let (opening, closing) = (all[open].before, all[later[length]].before);
-        self.sources[group].push((opening, closing));
-        let rest = Rest::Parts(&later[length + 1..], then);
-        let wanted = Wanted {
-            group: &|number| number == group,
-            is_thorough: true,
-        };
-        let links = self.study.links(&rest, wanted);
-        links.first()?;
-        let ending = self.study.path_to_end(&rest);
-        let capture = Capture {
-            group,
-            opening,
-            closing,
-            body: self.study.path(&later[..length]),
-            to_match: ending.and_then(|(path, end)| matches!(end, Rest::Match).then_some(path)),
-            alphabet: self
-                .lowering
-                .class(&groups.copy_alphabet(group, groups[group].copied_ignoring_case)),
-            tandem: self.tandem(&links),
-            links,
-        };
-        self.captures.push(capture);
-        self.openings.push(open);
-        Some((CaptureId(self.captures.len() as u32 - 1), length))
-    }
-
-    fn tandem(&mut self, links: &[Link]) -> Option<Tandem> {
-        let [first @ Link { behind: None, .. }] = links else {
-            return None;
-        };
-        let (all, mut last, mut adjacent) = (self.study.parts, first, 1);
-        while let [next @ Link { behind: None, .. }] = &last.then[..]
-            && next.origin == adjacent
-            && first.path.steps.is_empty()
-            && next.path.steps.is_empty()
-        {
-            (last, adjacent) = (next, adjacent + 1);
-        }
-        // If the copy is in a loop that holds only it and its gap, the row ends where that does.
-        let mut row_end = all[last.copy].after;
-        if let Some(rounds) = all[last.copy].enclosing {
-            let round = self.study.path(&all[rounds].as_loop().body.parts);
-            if round.keeps_state
-                && round.steps.split_last() == Some((&Step::Part(last.copy), &last.path.steps))
-            {
-                row_end = all[rounds].after;
-            }
-        }
-        let mut gap_alphabet = regex_syntax::hir::ClassUnicode::empty();
-        for &(Step::Part(id) | Step::MoreRounds(id)) in &first.path.steps {
-            gap_alphabet.union(&match all[id].kind {
-                Kind::Run { class, .. }
-                | Kind::Loop(Loop {
-                    alphabet: class, ..
-                }) => self.lowering.classes[class].class.clone(),
-                _ => unicode::everything(),
-            });
-        }
-        Some(Tandem {
-            gap_alphabet: self.lowering.class(&gap_alphabet),
-            adjacent,
-            joint: first.path.clone(),
-            row_end,
-        })
-    }
-
-    /// Captures that cannot be empty, of which every way through the sequence has one.
-    fn leads(&mut self, sequence: &Sequence, mut path: Path) -> Option<Vec<(CaptureId, Path)>> {
-        for &id in &sequence.parts {
-            self.study.fuel = self.study.fuel.checked_sub(1 + path.steps.len())?;
-            let part = &self.study.parts[id];
-            let capture = self.openings.iter().position(|&open| open == id);
-            let capture = capture.filter(|&capture| self.captures[capture].body.lengths.min > 0);
-            if let Some(capture) = capture {
-                return Some(vec![(CaptureId(capture as u32), path)]);
-            }
-            let is_passed = match &part.kind {
-                Kind::Loop(rounds) => rounds.min > 0,
-                Kind::Scope(scope) => !scope.negated && !scope.looks_behind(),
-                kind => matches!(kind, Kind::Choice(_)),
-            };
-            let inside = part
-                .sequences()
-                .iter()
-                .map(|inner| self.leads(inner, path.clone()));
-            if is_passed && let Some(leads) = inside.collect::<Option<Vec<_>>>() {
-                return Some(leads.into_iter().flatten().collect());
-            }
-            self.study.extend(&mut path, Step::Part(id));
-        }
-        None
     }
 }

@@ -63,6 +63,8 @@ pub(crate) enum Kind {
     Copy {
         group: GroupId,
         ignore_case: bool,
+        /// Whether a match lists it among its copies.
+        is_reported: bool,
         /// A regular expression that holds whatever the copy can be.
         shape: ShapeId,
     },
@@ -104,6 +106,8 @@ pub(crate) struct Loop {
     pub(crate) alphabet: ClassId,
     /// Not a point of the pattern: the boundaries from which no round goes on.
     pub(crate) barriers: Station,
+    /// Whether it holds a group that is read.
+    pub(crate) captures: bool,
     /// Whether rounds may be skipped: they depend on no capture, and the last one overwrites all
     /// that the others capture.
     pub(crate) is_forgetful: bool,
@@ -117,6 +121,8 @@ pub(crate) struct Scope {
     pub(crate) negated: bool,
     /// Whether it is lookaround that the outline decides, so that it never has to be run.
     pub(crate) is_outlined: bool,
+    /// Whether all that counts is that it matches, and not how.
+    pub(crate) is_unseen: bool,
     /// Whether it holds a group that is read.
     pub(crate) captures: bool,
 }

@@ -20,17 +20,26 @@ const FEW_ENDS: usize = if cfg!(test) { 1 } else { 6 };
 impl Search<'_, '_> {
     /// Goes on after the first useful end of a run that began at `from`, and leaves the rest of
     /// the `ends` as a choice. Copies in a row are a run too, and so is the way back of a lookbehind.
-    #[inline(always)]
     pub(super) fn take_end(&mut self, id: PartId, from: usize, mut ends: Hull) -> Spending<Next> {
         let part = &self.record.plan.parts[id];
         let (stride, order, copied) = match &part.kind {
             &Kind::Run { stride, order, .. } => (stride, order, None),
             Kind::Loop(rounds) => {
-                let group = self.record.plan.parts[rounds.body.entry].as_copy().0;
+                let copy = &self.record.plan.parts[rounds.body.entry];
+                let (group, is_reported) = (
+                    copy.as_copy().0,
+                    matches!(
+                        copy.kind,
+                        Kind::Copy {
+                            is_reported: true,
+                            ..
+                        }
+                    ),
+                );
                 let length = self.seeker.trail.slots[group]
                     .span()
                     .map_or(1, |span| span.len());
-                (length, rounds.order, Some(group))
+                (length, rounds.order, is_reported.then_some(group))
             }
             _ => (1, Forward, None),
         };
@@ -63,7 +72,7 @@ impl Search<'_, '_> {
                 last,
             });
         }
-        if let Some(group) = copied.filter(|_| self.query.captures) {
+        if let Some(group) = copied {
             self.seeker
                 .trail
                 .log(group, from..end, (end - from) / stride);
@@ -125,9 +134,27 @@ impl Search<'_, '_> {
         Ok(None)
     }
 
+    /// Whether these ends of a run are only other ways to where the search has just been, as those
+    /// of the first run in `(.*\S.*)$` are.
+    #[inline]
+    pub(super) fn leads_nowhere_new(&self, id: PartId, ends: Hull) -> bool {
+        let Some((path, junction)) = &self.record.plan.outlooks[id].to_junction else {
+            return false;
+        };
+        self.record
+            .reach(path, Forward, ends, self.known())
+            .is_none_or(|reached| {
+                reached.width() == 0
+                    && self
+                        .seeker
+                        .trail
+                        .has_arrived(self.record.plan, *junction, reached.first)
+            })
+    }
+
     /// The lengths of the present captures.
     #[inline(always)]
-    fn known(&self) -> impl Fn(GroupId) -> Option<Lengths> + Copy {
+    pub(super) fn known(&self) -> impl Fn(GroupId) -> Option<Lengths> + Copy {
         let slots = self.seeker.trail.slots.as_slice();
         move |group| Some(Lengths::exactly(slots[group].span()?.len()))
     }
@@ -164,9 +191,14 @@ impl Search<'_, '_> {
         Ok(true)
     }
 
+    /// Whether the capture that this part closes is worth going on with.
     #[inline(always)]
     pub(super) fn may_close(&mut self, id: PartId, at: usize) -> Spending<bool> {
-        self.may_reach(id, at, false)
+        let outlook = &self.record.plan.outlooks[id];
+        let is_beaten = self.longest.is_some()
+            && !outlook.open.is_empty()
+            && !self.may_be_longer(outlook, Hull::only(at))?;
+        Ok(!is_beaten && self.may_reach(id, at, false)?)
     }
 
     /// Whether a match by way of one of these ends could end later than the best so far.
@@ -243,6 +275,7 @@ impl Search<'_, '_> {
                 copy: link.copy,
                 needle: needle.clone(),
                 share: Share::Whole,
+                slots: (link.path.recaptured.is_empty()).then_some(&self.seeker.trail.slots),
                 places: window,
                 direction: order,
             };

@@ -1,17 +1,19 @@
 //! The backtracker that asks the index.
 //!
 //! It tries the parts in Perl's order, as any backtracker does, so spans and captures are those of
-//! the plain pattern. Three things spare it the ways that lead nowhere:
+//! the plain pattern. Four things spare it the ways that lead nowhere:
 //!
 //! | File | Spares |
 //! | --- | --- |
 //! | `landing` | The lengths of a run after which the rest cannot match |
 //! | `rounds` | The rounds of a loop on the way to a distant copy |
+//! | `shortcut` | A long way through a lookahead that a capture with the same text has gone |
 //! | `memo` | The states in which it has been, such as other parses of one capture |
 
 mod landing;
 mod memo;
 mod rounds;
+mod shortcut;
 mod trail;
 
 use std::ops::Range;
@@ -28,6 +30,7 @@ use crate::text::boundaries::Direction::{Backward, Forward};
 use crate::text::comparison::Comparison;
 use memo::Memo;
 use rounds::Tracks;
+use shortcut::Shortcuts;
 use trail::{Frame, Trail};
 
 /// Steps between two looks at the budget and the limits.
@@ -44,6 +47,7 @@ pub(crate) struct Seeker {
     trail: Trail,
     memo: Memo,
     tracks: Tracks,
+    shortcuts: Shortcuts,
     /// A distance, a stretch that is known to recur there exactly, and whether case was ignored.
     verified: (isize, Range<usize>, bool),
 }
@@ -75,6 +79,7 @@ impl Seeker {
         self.barren.clear();
         self.barren.resize(plan.leads.len(), (0..0, false));
         self.tracks.clear();
+        self.shortcuts.clear();
         self.verified = Default::default();
     }
 
@@ -92,7 +97,11 @@ impl Seeker {
         let mut search = Search {
             record,
             seeker: self,
-            purse: Purse { credit, meter },
+            purse: Purse {
+                credit,
+                meter,
+                halt: None,
+            },
             query,
             longest: None,
             surveyed: None,
@@ -100,8 +109,7 @@ impl Seeker {
         let mut from = query.starts.0;
         match search.leftmost(&mut from, found) {
             Ok(is_found) => Ok(is_found.into()),
-            Err(Stop::Spent) => Ok(Verdict::GaveUp(from)),
-            Err(Stop::Halt(halt)) => Err(halt),
+            Err(Stop) => search.purse.halt.map_or(Ok(Verdict::GaveUp(from)), Err),
         }
     }
 }
@@ -115,6 +123,7 @@ impl<'s, 'm> Search<'s, 'm> {
             self.purse.pass(start, self.record.bytes.len());
             self.seeker.trail.begin(self.record.plan, start);
             self.seeker.memo.clear();
+            self.seeker.shortcuts.begin_attempt();
             self.longest = None;
             let entry = Some((self.record.plan.root.entry, start));
             if self.run(entry, start, found)? || self.longest.is_some() {
@@ -223,7 +232,6 @@ impl<'s, 'm> Search<'s, 'm> {
                     None => return Ok(false),
                 },
             };
-            self.seeker.trail.tick();
             self.seeker.lookup.lce.steps += 1;
             if self.seeker.lookup.lce.steps >= SLICE {
                 self.pay()?;
@@ -244,7 +252,7 @@ impl<'s, 'm> Search<'s, 'm> {
             ..
         } = &mut *self.seeker;
         memo.shrink_to(self.purse.meter.room() / 4);
-        self.purse.meter.afford(trail.memory())?;
+        self.purse.metered(|meter| meter.afford(trail.memory()))?;
         self.purse.pay(&mut lookup.lce.steps)
     }
 
@@ -261,7 +269,7 @@ impl<'s, 'm> Search<'s, 'm> {
             let trail = &self.seeker.trail;
             (found.origin, found.span) = (span.start, trail.slots[0].opening as usize..span.end);
             if self.query.captures {
-                trail.report(found, self.purse.meter)?;
+                self.purse.metered(|meter| trail.report(found, meter))?;
             }
         }
         Ok(is_last)
@@ -288,13 +296,16 @@ impl<'s, 'm> Search<'s, 'm> {
                 }
             }
             Kind::Copy {
-                group, ignore_case, ..
+                group,
+                ignore_case,
+                is_reported,
+                ..
             } => match self.seeker.trail.slots[group].span() {
                 Some(source)
                     if record.at(part.after).contains(at + source.len()) && self.is_new(id, at) =>
                 {
                     let is_copy = self.is_copy(source.clone(), at, ignore_case);
-                    if is_copy && self.query.captures {
+                    if is_copy && is_reported {
                         self.seeker.trail.log(group, at..at + source.len(), 1);
                     }
                     is_copy.then_some((part.next, at + source.len()))
@@ -316,7 +327,7 @@ impl<'s, 'm> Search<'s, 'm> {
                     .open(group, at, record.plan.is_read[group]);
                 here
             }
-            Kind::Close(group) if self.is_new(id, at) && self.may_close(id, at)? => {
+            Kind::Close(group) if self.is_new_at_junction(id, at) && self.may_close(id, at)? => {
                 self.seeker
                     .trail
                     .close(group, at, record.plan.is_read[group]);
@@ -355,6 +366,12 @@ impl<'s, 'm> Search<'s, 'm> {
         }
         lookup.lce.steps += 3;
         memo.insert(trail.state(self.record.plan, id, at))
+    }
+
+    /// The same where many ways meet. The last state there is always remembered.
+    #[inline(always)]
+    fn is_new_at_junction(&mut self, id: PartId, at: usize) -> bool {
+        self.seeker.trail.arrive(self.record.plan, id, at) && self.is_new(id, at)
     }
 
     /// Whether the text of `source` stands at `at` too.
@@ -435,6 +452,17 @@ impl<'s, 'm> Search<'s, 'm> {
         if scope.looks_behind() && at != entered {
             return None;
         }
+        if self.seeker.shortcuts.has_long_way()
+            && let Some((_, context)) = self.seeker.trail.unchanged_scope()
+        {
+            self.keep_way(context, true);
+        }
+        if let Some(capture) = self.record.plan.outlooks[id].vetoes
+            && let Some(span) =
+                self.seeker.trail.slots[self.record.plan.captures[capture].group].span()
+        {
+            self.seeker.copies[capture].vetoed = span;
+        }
         self.seeker.trail.leave_scope(scope.captures);
         let after = if scope.looks.is_some() { entered } else { at };
         (!scope.negated).then_some((part.next, after))
@@ -455,20 +483,30 @@ impl<'s, 'm> Search<'s, 'm> {
                     last,
                 } => {
                     let (first, last) = (first as usize, last as usize);
-                    self.take_end(id, from as usize, Hull { first, last })?
+                    match self.leads_nowhere_new(id, Hull { first, last }) {
+                        true => None,
+                        false => self.take_end(id, from as usize, Hull { first, last })?,
+                    }
                 }
                 Frame::Round { id, at } => self.begin_round(id, at as usize),
                 Frame::Skipped { id, first, last } => {
                     self.take_skipped(id, first as usize, last as usize)?
                 }
-                Frame::Scope { id, at, .. } => match &parts[id].kind {
-                    Kind::Scope(scope) if scope.negated => Some((parts[id].next, at as usize)),
-                    _ => None,
-                },
+                Frame::Scope { id, at, inner, .. } => {
+                    if self.seeker.shortcuts.has_long_way() {
+                        self.keep_way(inner, false);
+                    }
+                    let is_negated = matches!(&parts[id].kind, Kind::Scope(scope) if scope.negated);
+                    is_negated.then_some((parts[id].next, at as usize))
+                }
                 Frame::Floor => break,
                 _ => None,
             };
             if next.is_some() {
+                // The first choice of a lazy loop is to end, so going round is no second try.
+                if !matches!(frame, Frame::Round { id, .. } if parts[id].enclosing.is_none()) {
+                    self.seeker.trail.tick();
+                }
                 return Ok(next);
             }
         }

@@ -3,7 +3,7 @@
 //! `(?:.*\n)*\1` has to pass every line on the way to a copy, for each capture anew. But on most
 //! texts such a loop has no real choice: a round leads to just one place from which another can
 //! start. Those places form a *track*, which is the same for all captures. Once the loop has walked
-//! the record twice over, its track is surveyed, and from then on it leaps along that.
+//! a good part of the record, its track is surveyed, and from then on it leaps along that.
 
 use super::trail::Frame;
 use super::{Next, Search};
@@ -30,6 +30,8 @@ struct Surveyed {
     id: PartId,
     /// Symbols that its rounds have passed since the last survey.
     walked: usize,
+    /// Where it was last entered.
+    entered: usize,
     tracks: Vec<Track>,
 }
 
@@ -56,6 +58,7 @@ impl Tracks {
                 self.loops.push(Surveyed {
                     id,
                     walked: 0,
+                    entered: 0,
                     tracks: Vec::new(),
                 });
                 self.loops.len() - 1
@@ -80,9 +83,12 @@ impl Search<'_, '_> {
         if let Some(ends) = self.copies_in_a_row(rounds, at) {
             return ends.map_or(Ok(None), |ends| self.take_end(id, at, ends));
         }
-        // No round is worth taking unless a copy is in reach.
-        if !plan.outlooks[id].copies.is_empty() {
-            let ends = self.record.reach_across(&[id], at);
+        // No round is worth taking unless the loop can end where it has to.
+        // One that captures changes which copies those are.
+        let is_bound =
+            !plan.outlooks[id].copies.is_empty() || (rounds.max.is_some() && !rounds.is_forgetful);
+        if is_bound && !rounds.captures {
+            let ends = self.record.reach_loop(id, at, self.known());
             if ends
                 .map(|ends| self.narrow(id, ends, Forward))
                 .transpose()?
@@ -97,6 +103,9 @@ impl Search<'_, '_> {
             .is_some_and(|outer| plan.parts[outer].enclosing.is_some())
         {
             self.seeker.trail.change_context();
+        }
+        if rounds.is_forgetful {
+            self.seeker.tracks.of(id).entered = at;
         }
         self.seeker.trail.count(id, 0, at);
         self.at_head(id, at)
@@ -140,9 +149,10 @@ impl Search<'_, '_> {
     #[inline]
     pub(super) fn end_round(&mut self, end: PartId, id: PartId, at: usize) -> Spending<Next> {
         if self.surveyed == Some(id) {
+            self.seeker.trail.arrive(self.record.plan, end, at);
             self.seeker.tracks.ends.push(at);
             return Ok(None);
-        } else if !self.is_new(end, at) {
+        } else if !self.is_new_at_junction(end, at) {
             return Ok(None);
         }
         let (part, count) = (&self.record.plan.parts[id], self.seeker.trail.counts[id]);
@@ -160,7 +170,6 @@ impl Search<'_, '_> {
     }
 
     /// Chooses between another round and what follows the loop.
-    #[inline(always)]
     fn at_head(&mut self, id: PartId, at: usize) -> Spending<Next> {
         let (record, part) = (self.record, &self.record.plan.parts[id]);
         let (rounds, done) = (part.as_loop(), self.seeker.trail.counts[id].rounds);
@@ -168,6 +177,8 @@ impl Search<'_, '_> {
             return Ok(None);
         } else if done < rounds.min {
             return Ok(self.begin_round(id, at));
+        } else if let Some(matches) = self.outcome_from(id, at) {
+            return Ok(if matches { self.end_scope(at) } else { None });
         }
         let leaves = record
             .at(part.after)
@@ -261,20 +272,20 @@ impl Search<'_, '_> {
     #[inline]
     fn track_end(&mut self, id: PartId, at: usize) -> Spending<usize> {
         let (length, surveyed) = (self.record.bytes.len(), self.seeker.tracks.of(id));
-        let is_due = surveyed.walked >= length * self.record.plan.thresholds.patience / 2;
+        let is_due = surveyed.walked >= length * self.record.plan.thresholds.patience / 8;
         if is_due
             && surveyed.tracks.len() < MOST_TRACKS
             && self.seeker.tracks.through(id, at).is_none()
         {
-            self.survey(id, at)?;
+            self.survey(id)?;
         }
         let track = self.seeker.tracks.through(id, at);
         Ok(track.and_then(|track| track.breaks.next(at)).unwrap_or(at))
     }
 
-    /// Lays a track from here to the record's end.
+    /// Lays a track from where the loop was entered to the record's end.
     #[cold]
-    fn survey(&mut self, id: PartId, from: usize) -> Spending<()> {
+    fn survey(&mut self, id: PartId) -> Spending<()> {
         let (record, length) = (self.record, self.record.bytes.len());
         self.seeker.tracks.of(id).walked = 0;
         if self.purse.meter.claim(2 * BitTree::memory(length)).is_err() {
@@ -286,7 +297,7 @@ impl Search<'_, '_> {
         );
         track.heads.members_mut().reset(length + 1);
         track.breaks.members_mut().reset(length + 1);
-        let mut head = Some(from);
+        let mut head = Some(self.seeker.tracks.of(id).entered);
         while let Some(at) = head {
             track.heads.members_mut().insert(at);
             head = self.only_way_on(id, at)?.or_else(|| {
@@ -305,6 +316,7 @@ impl Search<'_, '_> {
         let body = &self.record.plan.parts[id].as_loop().body;
         self.seeker.tracks.ends.clear();
         self.seeker.trail.push(Frame::Floor);
+        self.seeker.trail.change_context();
         self.surveyed = Some(id);
         let outcome = self.run(Some((body.entry, at)), at, &mut Found::default());
         self.surveyed = None;

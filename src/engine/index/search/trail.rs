@@ -8,8 +8,8 @@ use crate::engine::{Found, Slot};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::syntax::GroupId;
 
-/// States are remembered once their context has lasted for so many parts. Most end sooner.
-const YOUTH: u32 = if cfg!(test) { 3 } else { 48 };
+/// States are remembered once their context has seen so many second tries. Most end sooner.
+const YOUTH: u32 = if cfg!(test) { 1 } else { 12 };
 /// A stack that has grown past this many frames is given back between attempts.
 const KEPT_FRAMES: usize = 1 << 16;
 
@@ -44,11 +44,12 @@ pub(super) enum Frame {
         first: u32,
         last: u32,
     },
-    /// This scope was entered, inside the one whose frame is at `outer`.
+    /// This scope was entered, inside the one whose frame is at `outer`. It began in the context `inner`.
     Scope {
         id: PartId,
         at: u32,
         outer: u32,
+        inner: u32,
     },
     /// A survey of a round began here.
     Floor,
@@ -59,6 +60,7 @@ pub(super) enum Frame {
     Counted {
         id: PartId,
         old: Count,
+        began: u32,
     },
     Logged,
 }
@@ -87,10 +89,12 @@ pub(super) struct Trail {
     pub(super) slots: Vec<Slot>,
     /// By part. Only those of loops are used.
     pub(super) counts: Vec<Count>,
+    /// By part, the last state at each junction.
+    arrivals: Vec<Option<State>>,
     logged: Vec<Logged>,
     /// The place on the stack of the innermost scope's frame.
     scope: u32,
-    /// Parts carried out in this attempt.
+    /// Counts second tries and changes of context. It is set back only between attempts, and seldom.
     clock: u32,
     /// Stands for all the captures that are read, and for the scope. It is the time at which one
     /// of them last changed, so states with one context agree on them all.
@@ -109,7 +113,13 @@ impl Trail {
         self.slots[0].opening = start as u32;
         self.counts.resize(plan.parts.len(), Count::default());
         self.logged.clear();
-        (self.clock, self.context) = (0, 0);
+        self.scope = u32::MAX;
+        if self.clock > u32::MAX / 2 {
+            self.clock = 0;
+            self.arrivals.clear();
+        }
+        self.arrivals.resize(plan.parts.len(), None);
+        self.change_context();
     }
 
     #[inline(always)]
@@ -125,27 +135,40 @@ impl Trail {
 
     #[inline(always)]
     pub(super) fn change_context(&mut self) {
+        self.tick();
         self.context = self.clock;
     }
 
     /// The state at this part and boundary. Loops beyond the two innermost are part of the context.
-    #[inline]
+    #[inline(always)]
     pub(super) fn state(&self, plan: &Plan, id: PartId, at: usize) -> State {
-        let mut inside = id;
-        let loops = [(); 2].map(|()| {
-            let Some(outer) = plan.parts[inside].enclosing else {
-                return 0;
-            };
-            inside = outer;
+        let count = |outer: PartId| {
             let Count { rounds, began } = self.counts[outer];
             rounds << 1 | u32::from(began as usize == at)
-        });
+        };
+        let loops = match plan.parts[id].enclosing {
+            Some(inner) => [count(inner), plan.parts[inner].enclosing.map_or(0, count)],
+            None => [0; 2],
+        };
         State {
             id,
             at: at as u32,
             context: self.context,
             loops,
         }
+    }
+
+    /// Notes the state at a junction, and says whether it differs from the one before.
+    #[inline(always)]
+    pub(super) fn arrive(&mut self, plan: &Plan, id: PartId, at: usize) -> bool {
+        let state = Some(self.state(plan, id, at));
+        std::mem::replace(&mut self.arrivals[id], state) != state || self.clock == u32::MAX
+    }
+
+    /// Whether going on to this junction and boundary would only repeat the last state there.
+    #[inline]
+    pub(super) fn has_arrived(&self, plan: &Plan, id: PartId, at: usize) -> bool {
+        self.arrivals[id] == Some(self.state(plan, id, at)) && self.clock < u32::MAX
     }
 
     #[inline(always)]
@@ -160,7 +183,7 @@ impl Trail {
         (frame, self.context) = self.stack.pop()?;
         match frame {
             Frame::Changed { group, old } => self.slots[group as usize] = old,
-            Frame::Counted { id, old } => self.counts[id] = old,
+            Frame::Counted { id, old, .. } => self.counts[id] = old,
             Frame::Logged => _ = self.logged.pop(),
             Frame::Scope { outer, .. } => self.scope = outer,
             _ => {}
@@ -201,7 +224,11 @@ impl Trail {
                 began: began as u32,
             },
         );
-        self.push(Frame::Counted { id, old });
+        self.push(Frame::Counted {
+            id,
+            old,
+            began: began as u32,
+        });
     }
 
     /// Notes that `count` copies of the group fill the span.
@@ -217,6 +244,7 @@ impl Trail {
             id,
             at: at as u32,
             outer,
+            inner: self.clock.saturating_add(1),
         });
         self.change_context();
     }
@@ -230,13 +258,36 @@ impl Trail {
         }
     }
 
+    /// The innermost scope and the context in which it began, if there is one and that still holds.
+    #[inline(always)]
+    pub(super) fn unchanged_scope(&self) -> Option<(PartId, u32)> {
+        match self.stack.get(self.scope as usize)?.0 {
+            Frame::Scope { id, inner, .. } if inner == self.context && self.clock < u32::MAX => {
+                Some((id, inner))
+            }
+            _ => None,
+        }
+    }
+
+    /// Where the rounds on the way through the innermost scope began, each with its loop.
+    pub(super) fn heads_in_scope(&self) -> impl Iterator<Item = (u32, PartId)> {
+        let frames = self.stack[self.scope as usize..].iter();
+        frames.filter_map(|&(frame, _)| match frame {
+            Frame::Counted { id, began, .. } => Some((began, id)),
+            _ => None,
+        })
+    }
+
     /// Drops the choices of the innermost scope, and keeps its captures and copies.
     #[inline(always)]
     pub(super) fn leave_scope(&mut self, has_captured: bool) {
         let base = self.scope as usize;
         if let (Frame::Scope { outer, .. }, context) = self.stack[base] {
             self.scope = outer;
-            self.context = if has_captured { self.clock } else { context };
+            self.context = context;
+        }
+        if has_captured {
+            self.change_context();
         }
         let mut kept = base;
         for place in base + 1..self.stack.len() {

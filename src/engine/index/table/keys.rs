@@ -8,31 +8,42 @@ use crate::engine::index::bit_tree::BitTree;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::plan::{PartId, Station};
 use crate::meter::{Meter, Outcome};
+use crate::text::boundaries::Direction::Forward;
 use crate::text::comparison::{first_bytes, word};
 
 /// The lengths of needle for which there are tables. A needle can use any that is not above its own.
-pub(crate) const LENGTHS: [usize; 15] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024];
+pub(crate) const LENGTHS: [usize; 17] = [
+    1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1024,
+];
+
+/// So many words of a phrase tell it from nearly all others.
+const MOST_FOLLOWERS: usize = 3;
+/// A row with few ways to stand takes far fewer steps from one start.
+const MOST_ROW_STEPS: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Keys {
     /// Each span at which this copy can stand, under its whole text. It suits words and lines.
     Spans(PartId),
+    /// The same for this copy and so many of those that have to follow it, under all their texts.
+    /// It suits the words of a phrase, each of which is frequent.
+    Rows(PartId, usize),
     /// Each place at which this copy can start, under its next so many symbols.
     Heads(PartId, usize),
     /// Enough places for every text of so many symbols to hold one: its minimizer.
     Samples(usize),
 }
 
-/// The hash of a key. All its bits are mixed, since the low ones choose a shard.
+/// The hash of a text, after texts with the hash `before`, or 0. All its bits are mixed, since the low ones choose a shard.
 #[inline(always)]
-fn hash(bytes: &[u8], span: Range<usize>) -> u64 {
+pub(crate) fn hash(bytes: &[u8], span: Range<usize>, before: u64) -> u64 {
     let mix = |state: u64, word: u64| {
         let product = u128::from(state ^ word) * 0x9E37_79B9_7F4A_7C15;
         product as u64 ^ (product >> 64) as u64
     };
     let (mut at, mut state) = (
         span.start,
-        0x243F_6A88_85A3_08D3 ^ (span.len() as u64) << 56,
+        before ^ 0x243F_6A88_85A3_08D3 ^ (span.len() as u64) << 56,
     );
     while at + 8 < span.end {
         (state, at) = (mix(state, word(bytes, at)), at + 8);
@@ -47,9 +58,9 @@ pub(crate) fn has_few_spans(
     (starts, ends): (Station, Station),
     reach: impl Fn(usize) -> Option<Hull>,
 ) -> bool {
-    let (length, starts, ends) = (record.bytes.len(), record.at(starts), record.at(ends));
-    let (samples, mut tried, mut spans, mut symbols) = (length.div_ceil(512).min(64), 0, 0, 0);
-    for start in (0..samples).filter_map(|sample| starts.next(sample * length / samples)) {
+    let (length, ends) = (record.bytes.len(), record.at(ends));
+    let (mut tried, mut spans, mut symbols) = (0, 0, 0);
+    for start in sample(record, starts) {
         let (mut left, mut count) = (reach(start), 0);
         while let Some(hull) = left
             .and_then(|hull| ends.tighten(hull))
@@ -63,7 +74,7 @@ pub(crate) fn has_few_spans(
         }
         (tried, spans) = (tried + 1, spans + count);
     }
-    let (count, most) = (starts.count(), record.plan.thresholds.spans);
+    let (count, most) = (record.at(starts).count(), record.plan.thresholds.spans);
     spans <= most * tried
         && 8 * count * spans <= most * length * tried
         && count * symbols <= 4 * most * length * tried
@@ -92,7 +103,7 @@ impl Keys {
         let length = record.bytes.len();
         match self {
             Keys::Samples(_) => 64 + length / 4 + 8 * length / (self.window(record) + 1),
-            Keys::Spans(copy) | Keys::Heads(copy, _) => {
+            Keys::Spans(copy) | Keys::Rows(copy, _) | Keys::Heads(copy, _) => {
                 64 + length / 32 + 6 * record.at(record.plan.parts[copy].before).count()
             }
         }
@@ -128,7 +139,7 @@ impl Keys {
                 return minimizers::mark(record, Keys::shape(record, length), first, words, meter);
             }
             Keys::Samples(_) => words.fill(u64::MAX),
-            Keys::Spans(copy) | Keys::Heads(copy, _) => {
+            Keys::Spans(copy) | Keys::Rows(copy, _) | Keys::Heads(copy, _) => {
                 unite(record.at(record.plan.parts[copy].before));
                 source
                     .into_iter()
@@ -151,50 +162,158 @@ impl Keys {
             Keys::Samples(length) => Keys::shape(record, length).1,
             Keys::Heads(_, length) => length,
             Keys::Spans(copy) => {
-                let copy = &record.plan.parts[copy];
-                let (ends, closes) = (
-                    record.at(copy.after),
-                    source.map(|source| record.at(source.1)),
-                );
-                let reach = record.reach_across(&record.plan.shapes[copy.as_copy().1].parts, at);
-                let (mut left, mut steps) = (reach.and_then(|hull| hull.after(at)), 2);
-                while let Some(hull) = left {
-                    let close = closes.and_then(|closes| closes.next(hull.first));
-                    let end = ends.next(hull.first).into_iter().chain(close).min();
-                    let Some(end) = end.filter(|&end| end <= hull.last) else {
-                        break;
-                    };
-                    visit(hash(record.bytes, at..end));
-                    (left, steps) = (hull.after(end), steps + 1 + (end - at) / 32);
-                }
-                return steps;
+                let closes = source.map(|source| record.at(source.1));
+                let mut visit = |end| visit(hash(record.bytes, at..end, 0));
+                return each_end(record, (copy, closes), at, &mut visit);
+            }
+            Keys::Rows(copy, followers) => {
+                let mut allowed = MOST_ROW_STEPS + record.bytes.len();
+                each_row(record, (copy, followers), (at, 0), &mut allowed, &mut visit);
+                return match allowed {
+                    0 => usize::MAX / 128,
+                    _ => MOST_ROW_STEPS + record.bytes.len() - allowed,
+                };
             }
         };
         if at + length <= record.bytes.len() {
-            visit(hash(record.bytes, at..at + length));
+            visit(hash(record.bytes, at..at + length, 0));
         }
         1 + length / 32
     }
 
-    /// The place of the key under which every occurrence of the text from `start` on is listed.
+    /// The place of a key under which every occurrence of the text from `start` on is listed, or
+    /// `None` if that text stands nowhere else. `kept` are the places that the table has kept.
+    ///
+    /// If the window's minimizer was kept, it is the lowest of those that were. If it was not, the
+    /// text is unique, and any list will do.
     #[inline(always)]
-    pub(crate) fn key_place(self, record: &Indexed, start: usize) -> usize {
-        match self {
-            Keys::Samples(length) if self.window(record) > 1 => {
-                minimizers::of(record.bytes, start, Keys::shape(record, length))
-            }
-            _ => start,
-        }
+    pub(crate) fn key_place(
+        self,
+        record: &Indexed,
+        kept: &BitTree,
+        start: usize,
+        steps: &mut usize,
+    ) -> Option<usize> {
+        *steps += 4;
+        let Keys::Samples(length) = self else {
+            return kept.contains(start).then_some(start);
+        };
+        let (window, gram) = Keys::shape(record, length);
+        let next = |from: usize| kept.next(from).filter(|&at| at < start + window);
+        let places = std::iter::successors(next(start), |&at| next(at + 1));
+        minimizers::lowest(record.bytes, places.inspect(|_| *steps += 1), gram)
     }
 
-    /// The hash of the key that starts at this place of the needle.
+    /// The hash of the key that starts at this place of the needle. `row` is that of a whole row.
     #[inline(always)]
-    pub(crate) fn hash_at(self, record: &Indexed, at: usize, needle: &Range<usize>) -> u64 {
+    pub(crate) fn hash_at(
+        self,
+        record: &Indexed,
+        at: usize,
+        needle: &Range<usize>,
+        row: u64,
+    ) -> u64 {
         let end = match self {
+            Keys::Rows(..) => return row,
             Keys::Spans(_) => needle.end,
             Keys::Heads(_, length) => at + length,
             Keys::Samples(length) => at + Keys::shape(record, length).1,
         };
-        hash(record.bytes, at..end)
+        hash(record.bytes, at..end, 0)
     }
+
+    /// The longest row from this copy on that has few ways to stand, judging by some of its starts.
+    pub(crate) fn longest_row(record: &Indexed, copy: PartId) -> Option<Keys> {
+        let is_few = |&followers: &usize| {
+            let (mut tried, mut rows) = (0, 0);
+            let is_quick = sample(record, record.plan.parts[copy].before).all(|start| {
+                let mut allowed = MOST_ROW_STEPS;
+                each_row(
+                    record,
+                    (copy, followers),
+                    (start, 0),
+                    &mut allowed,
+                    &mut |_| rows += 1,
+                );
+                tried += 1;
+                allowed > 0
+            });
+            is_quick && rows <= record.plan.thresholds.spans * tried
+        };
+        let followers = record.plan.followers(copy).take(MOST_FOLLOWERS).count();
+        (1..=followers)
+            .take_while(is_few)
+            .last()
+            .map(|followers| Keys::Rows(copy, followers))
+    }
+}
+
+/// Some boundaries of a station, spread over the record.
+fn sample<'r>(record: &Indexed<'r>, station: Station) -> impl Iterator<Item = usize> + use<'r> {
+    let (length, set) = (record.bytes.len(), record.at(station));
+    let count = length.div_ceil(512).min(64);
+    (0..count).filter_map(move |number| set.next(number * length / count))
+}
+
+/// Visits each end of a copy from this start, or of a capture if its `closes` are given. It gives
+/// the steps taken.
+#[inline(always)]
+fn each_end(
+    record: &Indexed,
+    (copy, closes): (PartId, Option<&BitTree>),
+    at: usize,
+    visit: &mut impl FnMut(usize),
+) -> usize {
+    let copy = &record.plan.parts[copy];
+    let reach = record.reach_across(&record.plan.shapes[copy.as_copy().1].parts, at);
+    let (mut left, mut steps) = (reach.and_then(|hull| hull.after(at)), 2);
+    while let Some(hull) = left {
+        let close = closes.and_then(|closes| closes.next(hull.first));
+        let end = (record.at(copy.after).next(hull.first))
+            .unwrap_or(usize::MAX)
+            .min(close.unwrap_or(usize::MAX));
+        if end > hull.last {
+            break;
+        }
+        visit(end);
+        (left, steps) = (hull.after(end), steps + 1 + (end - at) / 32);
+    }
+    steps
+}
+
+/// Visits the hash of each way in which a copy and so many followers can stand from `at` on, unless
+/// the `allowed` steps run out.
+fn each_row(
+    record: &Indexed,
+    (copy, followers): (PartId, usize),
+    (at, before): (usize, u64),
+    allowed: &mut usize,
+    visit: &mut dyn FnMut(u64),
+) {
+    let steps = each_end(record, (copy, None), at, &mut |end| {
+        if *allowed == 0 {
+            return;
+        }
+        *allowed = allowed.saturating_sub((end - at) / 32);
+        let state = hash(record.bytes, at..end, before);
+        let Some(next) = record.plan.followers(copy).next().filter(|_| followers > 0) else {
+            return visit(state);
+        };
+        let starts = record.at(record.plan.parts[next.copy].before);
+        let mut left = record.reach(&next.path, Forward, Hull::only(end), |_| None);
+        while let Some(hull) = left
+            .and_then(|hull| starts.tighten(hull))
+            .filter(|_| *allowed > 0)
+        {
+            each_row(
+                record,
+                (next.copy, followers - 1),
+                (hull.first, state),
+                allowed,
+                visit,
+            );
+            left = hull.after(hull.first);
+        }
+    });
+    *allowed = allowed.saturating_sub(steps);
 }

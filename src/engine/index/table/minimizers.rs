@@ -23,14 +23,20 @@ fn rank(low: u32, high: u32) -> u32 {
     mixed & 0xFFFF_0000
 }
 
-/// The minimizer of the window from `start` on.
-#[inline]
-pub(super) fn of(bytes: &[u8], start: usize, (window, gram): Shape) -> usize {
-    let ranked = (0..window).map(|offset| {
-        let word = word(bytes, start + offset) & first_bytes(gram);
-        rank(word as u32, (word >> 32) as u32) | (0xFFFF - offset as u32)
-    });
-    start + (0xFFFF - ranked.fold(u32::MAX, u32::min) as u16 as usize)
+/// The place that a window would choose among these.
+#[inline(always)]
+pub(super) fn lowest(
+    bytes: &[u8],
+    places: impl Iterator<Item = usize>,
+    gram: usize,
+) -> Option<usize> {
+    places.min_by_key(|&at| {
+        let word = word(bytes, at) & first_bytes(gram);
+        (
+            rank(word as u32, (word >> 32) as u32),
+            std::cmp::Reverse(at),
+        )
+    })
 }
 
 /// Sets the bits of all minimizers in some words, from number `first` on, of a set of places.

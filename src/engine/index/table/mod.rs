@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use super::Indexed;
 use super::hull::Hull;
 use crate::meter::{Halt, Meter, Outcome};
-pub(super) use keys::{Keys, LENGTHS, has_few_spans};
+pub(super) use keys::{Keys, LENGTHS, has_few_spans, hash};
 pub(super) use postings::Postings;
 
 /// A table for needles from a smaller part of the record than this is not worth building.
@@ -68,6 +68,12 @@ impl Shelf {
             .filter(|table| table.serves.holds(needle))
     }
 
+    /// Whether it has turned out that no table of its kind can be built.
+    #[inline(always)]
+    pub(super) fn is_abandoned(&self) -> bool {
+        self.slices > MOST_SLICES
+    }
+
     /// Builds the table if it is time to. `lent` is the memory of this thread's slices.
     pub(super) fn fill_if_due(
         &mut self,
@@ -77,10 +83,10 @@ impl Shelf {
         meter: &mut Meter,
     ) -> Outcome<()> {
         let price = *self.price.get_or_insert_with(|| keys.price(record));
-        if self.wasted < price * record.plan.thresholds.patience / 16 || self.slices > MOST_SLICES {
+        if self.wasted < price * record.plan.thresholds.patience / 16 || self.is_abandoned() {
             return Ok(());
         }
-        let (tables, length) = (&record.index.tables, record.bytes.len());
+        let (tables, length) = (record.tables, record.bytes.len());
         if self.slices == 0 {
             let known = {
                 let mut all = tables.all();
@@ -115,7 +121,7 @@ impl Shelf {
         // A slice's memory is claimed only while it is built, so that any thread can give it up.
         *lent -= self.postings.take().map_or(0, |table| table.memory);
         self.wasted = 0;
-        while self.slices <= MOST_SLICES && self.postings.is_none() {
+        while !self.is_abandoned() && self.postings.is_none() {
             let others = meter.room().min(*lent);
             meter.claim(others)?;
             let slice = Hull {
