@@ -15,7 +15,8 @@
 //!
 //! # Moving from `fancy-regex`
 //!
-//! Choose [`Dialect::Rust`], and patterns and templates mean what they did. No search runs out of
+//! Choose [`Dialect::Rust`], and patterns and templates mean what they did, but for a few corners
+//! that `docs/patterns.md` lists. No search runs out of
 //! stack or gives up of its own accord; it fails only at a limit that you set, or at 1 GiB of memory.
 //!
 //! ```

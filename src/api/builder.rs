@@ -163,6 +163,15 @@ impl RegexBuilder {
         self
     }
 
+    /// For the program as ripgrep, and no promise to anybody else. A pattern of [`Dialect::Rust`]
+    /// with no reference, lookaround or the like is read as the `regex` crate reads it: `a++` is not
+    /// possessive, and `\h` is an error.
+    #[doc(hidden)]
+    pub fn prefers_regex_crate(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.options.prefers_regex_crate = yes;
+        self
+    }
+
     /// Reads [`Dialect::Perl`] as PCRE2 10.45 does with Unicode properties on, rather than as
     /// `grep -P`: `{,2}` and `{ 1, 2 }` are counts, `\d` follows Unicode, and `$` also stands before
     /// a last newline.

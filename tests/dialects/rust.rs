@@ -1,6 +1,6 @@
 //! `Dialect::Rust`, by example.
 
-use crate::syntax::RUST;
+use crate::syntax::{FANCY, RUST};
 
 #[test]
 fn first_match_in_order_of_preference_is_reported() {
@@ -78,6 +78,9 @@ fn only_a_pattern_that_needs_fancy_regex_gets_its_reading() {
         ("a{,2}", "repeat count"),
         ("{a", "nothing to repeat"),
         (r"\h", "not a valid escape"),
+        (r"\p{word}", "unknown Unicode property"),
+        ("(?<a-b>x)", "expected `>`"),
+        ("(?<a>x)(?<a>y)", "two groups"),
     ]);
 }
 
@@ -120,7 +123,36 @@ fn malformed_patterns_are_refused() {
         (r"(?-u)\pL", "Unicode"),
         (r"\u12", "hexadecimal"),
         (r"(a)\2", "no group 2"),
-        ("(?~a)", "absent operator"),
+        ("(?~|a|b)", "absent operator"),
         ("a)", "closes no group"),
     ]);
+}
+
+#[test]
+fn the_library_reads_every_pattern_as_fancy_regex_does() {
+    FANCY.finds(&[
+        (r"\w++s", "cats"),
+        (r"\h+\R", "x«1F\r\n»"),
+        (r"\p{alnum}+\p{blank}\p{^Word}", "«é1\t-»"),
+        (r"[\P{graph}&&\p{print}]", "a\t« »"),
+        (r"(?<a-b>x)\k<a-b>\g<a-b>(?<#>y)", "«xxxy»"),
+        (r"(?<x>a)|(?<x>b)", "«a»«b»"),
+        (r"/\*(?~\*/)\*/", "«/* a */» b */"),
+        (r"(?(ab)c|\w)", "«abc»a«b»"),
+        (r"(a)?(?(<1>)b|c)", "«ab» «c»"),
+    ]);
+    FANCY.without_unicode().finds(&[(r"\p{word}+", "«a_»é")]);
+}
+
+#[test]
+fn a_call_keeps_its_captures_unless_it_is_recursive() {
+    FANCY.finds(&[
+        (r"\b(a|b)\g<1>\1\b", "«abb» aba"),
+        (r"\g<1>\2((a|b)c){0}", "«bcb» bca"),
+        (r"\b((.)\g<1>\2|-)\b", "«ab-ba»"),
+    ]);
+    // The first capture has no copy, so no filter or index may ask for one.
+    let text = "aabcacab c ccababb aabcacaabbcbbb  bba b ab ccacc abbcc cabc";
+    let found = FANCY.regex(r"(.+) (?:\g<1>c|b)+\1+").find(text).unwrap();
+    assert_eq!(found.unwrap().range(), 0..27);
 }

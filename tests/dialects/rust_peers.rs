@@ -7,7 +7,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use rgrefs::{ErrorKind, Regex};
 
-use crate::syntax::RUST;
+use crate::syntax::{FANCY, RUST};
 
 type Matches = Vec<Vec<Option<Range<usize>>>>;
 
@@ -299,6 +299,78 @@ fn scraps_of_syntax_are_accepted_and_read_as_regex_does() {
             (Ok(_), Err(error)) => assert!(is_fancy, "{error}"),
             (Err(error), Ok(_)) => assert_eq!(error.kind(), ErrorKind::TooLarge, "{error}"),
             (Err(_), Err(_)) => {}
+        }
+    }
+}
+
+/// Both write a group out more than once, which every engine has to allow for.
+#[test]
+fn calls_and_patterns_as_conditions_match_as_in_fancy_regex() {
+    const GROUPS: [&str; 6] = [
+        "(a|b)",
+        "(.+)",
+        r"(\w{2,})",
+        "(a(b?)c?)",
+        "([ab]+?)",
+        "((.)c|a)",
+    ];
+    const PARTS: [&str; 16] = [
+        r"\g<1>",
+        r"\g<1>",
+        r"\g<1>?",
+        r"\g<2>",
+        r"\1",
+        r"\1",
+        r"\2",
+        r"\1+",
+        ".*",
+        ".*?",
+        " ",
+        r"\b",
+        r"(?=.*\1)",
+        r"(?!\g<1>c)",
+        r"(?(a(.))b|c)",
+        r"(?:\g<1>c|b)+",
+    ];
+    for seed in seeds(300) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut parts: Vec<_> = (0..rng.usize(2..5))
+            .map(|_| rng.choice(PARTS).unwrap())
+            .collect();
+        for _ in 0..rng.usize(1..3) {
+            parts.insert(rng.usize(..2), rng.choice(GROUPS).unwrap());
+        }
+        let pattern = parts.concat();
+        let Ok(peer) = fancy_regex::Regex::new(&pattern) else {
+            continue;
+        };
+        let engines = [
+            rgrefs::Engine::Auto,
+            rgrefs::Engine::General,
+            rgrefs::Engine::Interval,
+        ];
+        let regexes = engines.map(|engine| FANCY.builder(&pattern).engine(engine).build());
+        assert!(regexes[0].is_ok(), "{pattern}");
+        for length in [4, 8, 16, 60] {
+            let text: String = (0..length)
+                .map(|_| rng.choice(['a', 'a', 'b', 'b', 'c', ' ']).unwrap())
+                .collect();
+            let Ok(expected) = peer.find(&text) else {
+                continue;
+            };
+            for regex in regexes.iter().flatten() {
+                let found = regex.find(&text).unwrap().map(|found| found.range());
+                assert_eq!(
+                    found,
+                    expected.map(|found| found.range()),
+                    "{pattern} on {text:?}"
+                );
+                assert_eq!(
+                    regex.is_match(&text),
+                    Ok(found.is_some()),
+                    "{pattern} on {text:?}"
+                );
+            }
         }
     }
 }

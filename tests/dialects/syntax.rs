@@ -7,7 +7,13 @@ pub const BASIC: Syntax = Syntax::of(Dialect::Basic);
 pub const EXTENDED: Syntax = Syntax::of(Dialect::Extended);
 pub const FIXED: Syntax = Syntax::of(Dialect::Fixed);
 pub const PERL: Syntax = Syntax::of(Dialect::Perl);
-pub const RUST: Syntax = Syntax::of(Dialect::Rust);
+/// As the library reads it.
+pub const FANCY: Syntax = Syntax::of(Dialect::Rust);
+/// As `--as=rg` reads it.
+pub const RUST: Syntax = Syntax {
+    prefers_regex_crate: true,
+    ..FANCY
+};
 pub const ALL: [Syntax; 5] = [DEFAULT, BASIC, EXTENDED, FIXED, PERL];
 
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +21,7 @@ pub struct Syntax {
     dialect: Dialect,
     ignore_case: bool,
     unicode: bool,
+    prefers_regex_crate: bool,
 }
 
 impl Syntax {
@@ -23,6 +30,7 @@ impl Syntax {
             dialect,
             ignore_case: false,
             unicode: true,
+            prefers_regex_crate: false,
         }
     }
 
@@ -44,6 +52,7 @@ impl Syntax {
         let mut builder = RegexBuilder::new(pattern);
         builder
             .dialect(self.dialect)
+            .prefers_regex_crate(self.prefers_regex_crate)
             .case_insensitive(self.ignore_case)
             .unicode(self.unicode);
         builder

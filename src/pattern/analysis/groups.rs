@@ -29,9 +29,9 @@ pub(crate) struct Group {
     pub(crate) copied_ignoring_case: bool,
     /// Whether a conditional asks about it.
     pub(crate) tested: bool,
-    /// Whether it stands in a repeat that can go round more than once.
+    /// Whether one match can pass it more than once: in a repeat, or by several of its definitions.
     pub(crate) repeated: bool,
-    /// How many groups have this number: more than one only in a branch reset.
+    /// How many groups have this number: more than one in a branch reset, or where a call is copied.
     pub(crate) definitions: usize,
     called: bool,
     /// The rest is worked out only for a group that is copied or called.
@@ -112,7 +112,26 @@ impl Groups {
         if groups.len() > 1 {
             groups.study(tree);
         }
+        if groups.groups.iter().any(|group| group.definitions > 1) {
+            groups.note_successive(tree);
+        }
         groups
+    }
+
+    /// Marks as repeated each group that is defined twice on one way through the node. It gives the
+    /// groups in the node that have several definitions.
+    fn note_successive(&mut self, node: &Node) -> FxHashSet<GroupId> {
+        let mut defined = FxHashSet::default();
+        for child in node.children() {
+            for group in self.note_successive(child) {
+                let is_again = !defined.insert(group);
+                self.groups[group].repeated |= is_again && !matches!(node, Node::Alternate(_));
+            }
+        }
+        if let Node::Group { group, .. } = *node {
+            defined.extend((self[group].definitions > 1).then_some(group));
+        }
+        defined
     }
 
     /// A group is studied after those that it holds, reads or calls. One that depends on itself

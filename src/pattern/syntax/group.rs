@@ -94,7 +94,11 @@ impl Parser<'_> {
     pub(super) fn named_capture(&mut self, open: usize, close: &str) -> Parse<Node> {
         let start = self.cursor.at;
         let name = self.group_name(close)?;
-        match self.groups.name_next(&name, self.flags.duplicate_names) {
+        let mut named = self.groups.name_next(&name, self.flags.duplicate_names);
+        if named.is_err() && self.dialect == Dialect::Rust && self.reads_as_fancy() {
+            named = self.groups.name_next(&name, true);
+        }
+        match named {
             Ok(()) => self.capture(open),
             Err(Clash::OtherName) => Err(Fault::new(
                 start,
@@ -134,6 +138,9 @@ impl Parser<'_> {
 
     /// Reads a conditional, from after `(?(`.
     fn conditional(&mut self, open: usize) -> Parse<Node> {
+        if self.dialect == Dialect::Rust && self.sees_pattern_as_condition() {
+            return self.pattern_conditional(open);
+        }
         let question = self.question()?;
         let mut branches = self.branches(open)?.into_iter();
         let (yes, no) = (branches.next().unwrap_or(Node::Empty), branches.next());

@@ -17,8 +17,8 @@ pub enum Dialect {
     Fixed,
     /// PCRE2's syntax, as `grep -P`.
     Perl,
-    /// The syntax and meaning of the `regex` crate, with the references and lookaround of
-    /// `fancy-regex`.
+    /// The syntax and meaning of `fancy-regex`: those of the `regex` crate, with references,
+    /// lookaround and possessive repeats.
     Rust,
 }
 
@@ -42,6 +42,7 @@ pub(crate) struct Options {
     /// `None` leaves it to the dialect.
     pub(crate) strict_utf8: Option<bool>,
     pub(crate) pcre2_defaults: bool,
+    pub(crate) prefers_regex_crate: bool,
     /// In Rust's syntax with `unicode` off: the flag `u` is on all the same, and a character
     /// matches the bytes of its UTF-8.
     pub(crate) characters_as_bytes: bool,
@@ -59,6 +60,7 @@ impl Default for Options {
             crlf: false,
             strict_utf8: None,
             pcre2_defaults: false,
+            prefers_regex_crate: false,
             characters_as_bytes: false,
         }
     }

@@ -15,7 +15,7 @@ use super::store::Store;
 use super::{Class, Dialect, Node, Note, Options, Pattern, Places, Spelled};
 
 /// Bounds the tree's depth, so that the parser and every later pass may recurse over it.
-const MAX_NESTING: usize = 250;
+pub(super) const MAX_NESTING: usize = 250;
 
 /// What a quantifier may follow.
 pub(super) enum Atom {
@@ -80,8 +80,10 @@ impl<'p> Parser<'p> {
             );
             node = parser.whole()?;
         }
-        if options.dialect == Dialect::Rust && !parser.rust.is_fancy {
-            if parser.rust.read_as_fancy {
+        if options.dialect == Dialect::Rust && parser.rust.is_fancy {
+            parser.keep_captures_of_calls(&mut node)?;
+        } else if options.dialect == Dialect::Rust {
+            if parser.rust.read_as_fancy && options.prefers_regex_crate {
                 parser = Parser::new(pattern, options, GroupNumbers::default(), parser.store);
                 parser.rust.is_plain = true;
                 node = parser.whole()?;

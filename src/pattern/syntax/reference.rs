@@ -113,6 +113,9 @@ impl Parser<'_> {
     pub(super) fn group_name(&mut self, close: &str) -> Parse<String> {
         let (start, unicode) = (self.cursor.at, self.unicode);
         let rust = self.dialect == Dialect::Rust;
+        if rust && let Some(name) = self.unusual_name(close) {
+            return self.expect(close).map(|()| name);
+        }
         let name = self.cursor.take_while(|next| {
             next == '_'
                 || next.is_alphanumeric() && (unicode || rust || next.is_ascii())
@@ -174,12 +177,14 @@ impl Parser<'_> {
         {
             Some('<') => ">)",
             Some(_) => "')",
-            None if self.dialect == Dialect::Rust => {
-                return Err(Fault::refused(start, "a pattern as a condition")
-                    .hint("write it as lookahead: (?(?=…)…)"));
-            }
             None => ")",
         };
+        if self.dialect == Dialect::Rust
+            && let [b'0'..=b'9' | b'+' | b'-', ..] = self.cursor.rest()
+        {
+            let group = self.group_number(start)?;
+            return self.expect(close).map(|()| Condition::IsSet(group));
+        }
         let name = self.group_name(close)?;
         if close == ")"
             && !asks_call

@@ -24,6 +24,16 @@ const WORD_EDGES: [(&str, Assertion); 4] = [
     ("end-half", Assertion::NotBeforeWord),
 ];
 
+/// The POSIX classes that `fancy-regex` has as properties, with their members in Unicode.
+const POSIX_PROPERTIES: [(&str, &str); 6] = [
+    ("alnum", r"[\p{Alphabetic}\p{Nd}]"),
+    ("blank", r"[\t\p{Zs}]"),
+    ("cntrl", r"\p{Cc}"),
+    ("graph", r"[^\s\p{C}]"),
+    ("print", r"\P{C}"),
+    ("word", r"\w"),
+];
+
 impl Parser<'_> {
     /// Reads what follows the backslash at `start`, outside brackets.
     pub(super) fn rust_escape(&mut self, start: usize) -> Parse<Node> {
@@ -129,6 +139,7 @@ impl Parser<'_> {
             'b' if self.reads_as_fancy() => Item::Char('\x08'),
             'e' if self.reads_as_fancy() => Item::Char('\x1B'),
             'h' | 'H' if self.reads_as_fancy() => named(Named::Xdigit),
+            '<' | '>' if self.reads_as_fancy() => Item::Char(letter),
             _ if regex_syntax::is_escapeable_character(letter) => Item::Char(letter),
             _ => return Err(unknown_escape(start, letter)),
         })
@@ -166,9 +177,6 @@ impl Parser<'_> {
 
     /// Reads what follows the `\p` or `\P` at `start`. Case is ignored before it is negated.
     fn rust_property(&mut self, start: usize, mut negated: bool) -> Parse<Class> {
-        if self.flags.bytes {
-            return Err(Fault::new(start, "a property needs Unicode to be on"));
-        }
         self.skip_rust_space();
         let (braced, mut name) = (self.cursor.eat("{"), String::new());
         while if braced {
@@ -182,11 +190,27 @@ impl Parser<'_> {
         if name.contains("!=") {
             (name, negated) = (name.replacen("!=", "=", 1), !negated);
         }
+        if name.starts_with('^') && self.reads_as_fancy() {
+            (name, negated) = (name.split_off(1), !negated);
+        }
+        let posix = (POSIX_PROPERTIES.iter()).find(|(known, _)| name.eq_ignore_ascii_case(known));
+        // The `regex` crate has `cntrl` too, but only with Unicode on.
+        let is_shared = !self.flags.bytes && name.eq_ignore_ascii_case("cntrl");
+        let posix = posix.filter(|_| is_shared || self.reads_as_fancy());
+        if self.flags.bytes {
+            let named = posix.and_then(|(name, _)| Named::posix(name.as_bytes()));
+            let named =
+                named.ok_or_else(|| Fault::new(start, "a property needs Unicode to be on"))?;
+            return Ok(named.class(negated, false));
+        }
         let key = (name, negated && !self.flags.ignore_case);
         let class = match self.store.properties.get(&key) {
-            Some(class) => Arc::clone(class),
-            None => {
-                let found = from_tables(&format!(r"\p{{{}}}", key.0));
+            Some(class) if !self.rust.is_plain => Arc::clone(class),
+            _ => {
+                let found = match posix {
+                    Some((_, members)) => from_tables(members),
+                    None => from_tables(&format!(r"\p{{{}}}", key.0)),
+                };
                 let mut class =
                     found.ok_or_else(|| Fault::new(start, "unknown Unicode property"))?;
                 if key.1 {

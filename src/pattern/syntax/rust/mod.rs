@@ -1,11 +1,14 @@
 //! The syntax of the `regex` crate, with what `fancy-regex` adds to it.
 //!
-//! A pattern that `regex` accepts means what it means there. A pattern that needs `fancy-regex`,
-//! for a reference or lookaround say, is *fancy*, and gets that crate's reading where the two
-//! differ: `a*+` is then possessive, and not `(?:a*)+`. Which it is shows only at its end, so it is
-//! first read as fancy, and again if that mattered and it is not.
+//! A pattern that needs the backtracker of `fancy-regex`, for a reference or lookaround say, is
+//! *fancy*. That crate hands any other to `regex`, whose loops differ a little.
+//!
+//! The two also read some text differently: `a*+` is possessive to one, and `(?:a*)+` to the other.
+//! The library follows `fancy-regex`. As ripgrep, the program does so only for a fancy pattern. Which
+//! it is shows only at its end, so it is first read as fancy, and again if that mattered and it is not.
 
 mod bytes;
+mod calls;
 mod class;
 mod escape;
 mod loops;
@@ -13,11 +16,11 @@ mod loops;
 pub(super) use bytes::word_edge_in_bytes;
 pub(super) use loops::drop_empty_rounds;
 
-use super::Node;
 use super::fault::{Fault, Parse};
 use super::flags::Flags;
-use super::parser::{Atom, Parser};
+use super::parser::{Atom, Parser, alternate, concat};
 use super::repeat::MAX_PERL_COUNT;
+use super::{Node, idiom};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct RustState {
@@ -56,7 +59,7 @@ impl Parser<'_> {
     }
 
     /// Asked only where the two crates differ.
-    fn reads_as_fancy(&mut self) -> bool {
+    pub(super) fn reads_as_fancy(&mut self) -> bool {
         self.rust.read_as_fancy = true;
         !self.rust.is_plain
     }
@@ -70,8 +73,8 @@ impl Parser<'_> {
             self.rust.is_fancy = true;
             return self.perl_group(open);
         }
-        if self.cursor.sees("?~") {
-            return Err(Fault::refused(open, "the absent operator"));
+        if self.cursor.eat("?~") {
+            return self.absent(open).map(Atom::Operand);
         }
         if self.cursor.eat("?<") || self.cursor.eat("?P<") {
             self.named_capture(open, ">").map(Atom::Operand)
@@ -81,6 +84,67 @@ impl Parser<'_> {
         } else {
             self.capture(open).map(Atom::Operand)
         }
+    }
+
+    /// Reads what follows `(?~`: any characters, at none of which the pattern inside matches.
+    fn absent(&mut self, open: usize) -> Parse<Node> {
+        if self.cursor.sees("|") {
+            return Err(Fault::refused(open, "this form of the absent operator"));
+        }
+        self.rust.is_fancy = true;
+        let stop = self.nested(open, |parser| {
+            parser.flags.in_lookaround = true;
+            parser.group_body(open)
+        })?;
+        let any = self.of_characters(&self.rust_dot(true))?;
+        let round = vec![idiom::not_before(stop), self.class_node(open, any)?];
+        Ok(idiom::repeat(Node::Concat(round), 0, None))
+    }
+
+    /// Whether what follows `(?(` is a pattern, rather than a group or a lookaround.
+    pub(super) fn sees_pattern_as_condition(&self) -> bool {
+        let is_other = |next| "?<'+-".contains(next) || char::is_ascii_digit(&next);
+        !(self.cursor.peek().is_none_or(is_other) || self.cursor.sees("DEFINE)"))
+    }
+
+    /// Reads a conditional, from after `(?(`. Unlike a lookahead, its pattern takes the text it matches.
+    pub(super) fn pattern_conditional(&mut self, open: usize) -> Parse<Node> {
+        let condition = match self.cursor.eat("*FAIL)") {
+            true => idiom::fail(),
+            false => self.nested(open, |parser| {
+                parser.flags.in_lookaround = true;
+                parser.group_body(open)
+            })?,
+        };
+        self.spend_on(open, &condition)?;
+        let mut branches = self.branches(open)?;
+        let yes = branches.remove(0);
+        let no = if branches.is_empty() {
+            Node::Empty
+        } else {
+            alternate(branches)
+        };
+        Ok(Node::Alternate(vec![
+            concat(vec![Node::Atomic(Box::new(condition.clone())), yes]),
+            concat(vec![idiom::not_before(condition), no]),
+        ]))
+    }
+
+    /// Reads a name that only `fancy-regex` allows, which is anything up to the mark that ends it.
+    pub(super) fn unusual_name(&mut self, close: &str) -> Option<String> {
+        let mut ahead = self.cursor;
+        // A call leaves its mark to be read.
+        let marks = if close.is_empty() { ">')" } else { &close[..1] };
+        let name = ahead.take_while(|next| !marks.contains(next));
+        let is_usual = name.starts_with(|first: char| first == '_' || first.is_alphabetic())
+            && name
+                .chars()
+                .all(|next| next.is_alphanumeric() || "_.[]".contains(next));
+        let is_name = !name.is_empty() && !is_usual && !ahead.is_at_end();
+        (is_name && self.reads_as_fancy()).then(|| {
+            self.cursor = ahead;
+            name
+        })
     }
 
     fn rust_flags(&mut self, open: usize) -> Parse<Flags> {
@@ -163,6 +227,7 @@ impl Parser<'_> {
             };
             if self.cursor.sees("+") && self.reads_as_fancy() {
                 self.cursor.eat("+");
+                self.rust.is_fancy |= !self.options.prefers_regex_crate;
                 self.deepen(start, stacked.min(1))?;
                 node = Node::Atomic(Box::new(node));
             }

@@ -86,6 +86,7 @@ fn compile_as(dialect: Dialect, patterns: &Patterns, choices: &Choices) -> Resul
     builder
         .dialect(dialect)
         .pcre2_defaults(true)
+        .prefers_regex_crate(true)
         .crlf(crlf)
         .multi_line(choices.multiline || crlf || nuls)
         .dot_matches_new_line(choices.multiline && choices.dot_all);
