@@ -94,6 +94,7 @@ pub(super) struct Lists {
     rows: [Vec<[u8; 8]>; 5],
 }
 
+/// One run of a probe over a window.
 pub(super) struct Probing<'p> {
     pub(super) probe: Probe,
     /// From this many starts among 64 boundaries, it goes by distance.
@@ -123,6 +124,7 @@ impl Job for Probing<'_> {
 }
 
 impl Probing<'_> {
+    /// First the words with many starts go by distance, and then the other starts one by one.
     #[inline(always)]
     fn thin<L: Lanes, const LONG: bool>(self, lanes: L) -> usize {
         let Probing {
@@ -216,10 +218,8 @@ impl Probing<'_> {
                     false => list::<6>(index * 64, words, proven, starts),
                 };
                 let paired = pairing.by_start(&starts[..listed], pairs, kept);
-                (index, work) = (
-                    index + passed,
-                    work + START_COST * listed + PAIRS_COST * paired,
-                );
+                index += passed;
+                work += START_COST * listed + PAIRS_COST * paired;
                 pairing.check::<false>(&mut pairs[..paired], kept, &mut proof);
             }
         }
@@ -240,6 +240,7 @@ fn usual_reach([capture, gap]: [&Boundaries; 2]) -> usize {
     3 * symbols / (2 * runs + 1)
 }
 
+/// The index of the first word that has at least so many members.
 #[inline(always)]
 fn first_dense(words: &[u64], dense: u32) -> Option<usize> {
     words.iter().position(|word| word.count_ones() >= dense)
@@ -406,19 +407,15 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
                 if is_last || passed + SPAN >= distances {
                     break;
                 } else if passed == FARTHEST {
+                    // The reach is long here, so the rest of the batch is left to the engines.
                     starts[index..]
                         .iter()
                         .for_each(|&start| kept[start as usize / 64] |= 1 << (start % 64));
                     return count;
                 }
-                (passed, capturing) = (
-                    passed + SPAN,
-                    if captured.trailing_ones() as usize >= SPAN {
-                        !0
-                    } else {
-                        0
-                    },
-                );
+                // The capture can go on in the next stretch only if it covers all of this one.
+                let goes_on = captured.trailing_ones() as usize >= SPAN;
+                (passed, capturing) = (passed + SPAN, if goes_on { !0 } else { 0 });
             }
         }
         count
@@ -433,12 +430,7 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
         kept: &mut [u64],
         proof: &mut Proof,
     ) {
-        let Probe {
-            capture,
-            gap,
-            tandem,
-            ..
-        } = self.probe;
+        let (capture, gap, tandem) = (self.probe.capture, self.probe.gap, self.probe.tandem);
         while !list.is_empty() {
             let mut left = 0;
             for index in 0..list.len() {
@@ -455,6 +447,7 @@ impl<L: Lanes, const LONG: bool> Pairing<'_, L, LONG> {
                     capture.min.max((copy - start).saturating_sub(gap.max)),
                     capture.max.min(copy - start - gap.min),
                 );
+                // The lengths that the two have in common, and at which both can end.
                 let lengths = lowest(common.min(longest) + 1)
                     & !lowest(shortest)
                     & self.capture_ends.from(start)

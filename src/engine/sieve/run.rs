@@ -170,6 +170,7 @@ impl Sieve {
         if let Op::Take(mask, _) | Op::Run(mask, ..) | Op::Assert(mask) = *op {
             self.make(program, mask)?;
         }
+        // The router prices a window by this count.
         self.passes += match *op {
             Op::Take(_, count @ 2..) => 2 + count.ilog2() as usize,
             Op::Run(_, usize::MAX, _) => 4,
@@ -249,6 +250,7 @@ impl Sieve {
         })
     }
 
+    /// Each branch moves its own copy of the set, and the results are united.
     fn alternate(
         &mut self,
         program: &BitProgram,
@@ -322,6 +324,7 @@ impl Sieve {
         Some(())
     }
 
+    /// A set to work in, with any contents. It goes back to `pool` afterwards.
     fn borrow(&mut self) -> Boundaries {
         self.pool.pop().unwrap_or_default()
     }

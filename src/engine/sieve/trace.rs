@@ -184,6 +184,7 @@ impl<'s> Trace<'s> {
         &self.sieve.checkpoints[number]
     }
 
+    /// Where the preferred way through the ops ends, unless it cannot tell which that is.
     fn follow(&self, ops: &[Op], mut at: usize, meter: &mut Meter) -> Option<usize> {
         for (index, op) in ops.iter().enumerate() {
             at = match *op {
@@ -237,6 +238,7 @@ impl<'s> Trace<'s> {
         Some(at)
     }
 
+    /// The end of the gap: a place of the captured symbol that is `open`.
     fn seek(&self, seek: Seek, open: &Boundaries, at: usize, meter: &mut Meter) -> Option<usize> {
         let window = &self.sieve.window;
         let keys = window.keys(seek.equality.folds);

@@ -145,14 +145,10 @@ impl Window {
         true
     }
 
+    /// Makes `lasts`, `content` and `all` for the symbols that have just been loaded.
     fn find_records(&mut self, length: usize, layout: Layout, may_have_return: bool) {
-        let Window {
-            kernel,
-            lasts,
-            content,
-            all,
-            ..
-        } = self;
+        let (lasts, content, all) = (&mut self.lasts, &mut self.content, &mut self.all);
+        let kernel = self.kernel;
         let bytes = self.symbols.bytes();
         let is_terminated = matches!(layout, Layout::Terminated(terminator) if bytes[length - 1] == terminator.byte());
         let count = length + usize::from(!is_terminated);
