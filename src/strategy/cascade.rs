@@ -11,6 +11,7 @@ use super::indexed::IndexedSearch;
 use super::matcher::{Compiled, Engine, Matcher};
 use super::stats::Settler;
 use super::thresholds::LOSSES_TO_RETRY;
+use super::wanted::Wanted;
 use crate::engine::backtrack::{Backtracker, Lister, Winner};
 use crate::engine::interval::Interval;
 use crate::engine::{Found, Goal, Hints, Query, Verdict};
@@ -51,6 +52,8 @@ pub(super) struct Listing {
     stage: usize,
     is_begun: bool,
     has_index: bool,
+    /// What the index's plan was chosen for.
+    wanted: Wanted,
     /// Whether an engine that carries the bound has passed the memory limit.
     is_cramped: bool,
     /// The costliest engine that was needed.
@@ -138,6 +141,7 @@ impl Cascade {
             stage: usize::from(budget == 0),
             is_begun: false,
             has_index: false,
+            wanted: Wanted::default(),
             is_cramped: false,
             settler: None,
         }
@@ -293,12 +297,18 @@ impl Cascade {
     fn search_with_index(&mut self, request: &mut Request, meter: &mut Meter) -> Outcome<Verdict> {
         let (matcher, text) = (request.matcher, request.text);
         if !request.listing.is_begun {
+            let (captures, overlapping) = (request.query.captures, request.query.least_end > 0);
+            request.listing.wanted = Wanted {
+                captures,
+                overlapping,
+                ..Wanted::default()
+            };
             let form = matcher.form(request.listing.is_deciding);
             // With one start no budget is earned, and on a short record the next engines are as quick.
             let is_worth_it = (!form.program().anchored || text.len() >= matcher.thresholds.long)
                 && (matcher.engine == Engine::Auto || !request.listing.is_deciding);
             let Some(plan) = matcher
-                .plan(form, request.query.captures)
+                .plan(form, request.listing.wanted)
                 .filter(|_| is_worth_it)
             else {
                 return request.pass();
@@ -351,7 +361,7 @@ impl Cascade {
         steps: usize,
         meter: &mut Meter,
     ) -> Outcome<Verdict> {
-        let plan = request.matcher.plan(request.form(), request.query.captures);
+        let plan = request.matcher.plan(request.form(), request.listing.wanted);
         // On its own, the interval engine asks the index only for the match from a start.
         let is_allowed = request.listing.has_index && request.matcher.engine == Engine::Auto;
         let (Some(plan), Some(search), true) =
@@ -399,8 +409,10 @@ impl Cascade {
                 query.starts = (start, start);
                 // Failing is what a backtracker is slow at, and from this start it succeeds.
                 if request.listing.has_index
-                    && let (Some(plan), Some(search)) =
-                        (matcher.plan(form, query.captures), &mut cascade.indexed[0])
+                    && let (Some(plan), Some(search)) = (
+                        matcher.plan(form, request.listing.wanted),
+                        &mut cascade.indexed[0],
+                    )
                 {
                     let (steps, found) = (
                         matcher.thresholds.indexed_budget(text.len()),

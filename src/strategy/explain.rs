@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::bound::Bound;
 use super::matcher::{Engine, Matcher};
+use super::wanted::Wanted;
 use crate::engine::automaton::{Block, Refusal};
 use crate::error::{Error, ErrorKind};
 use crate::pattern::analysis::Lengths;
@@ -180,7 +181,7 @@ impl Matcher {
         };
         lines.push(match self.engine {
             Engine::Auto => {
-                let index = match self.plan(&self.whole, false) {
+                let index = match self.plan(&self.whole, Wanted::default()) {
                     Some(_) => ", which on a long record asks an index of it",
                     None => "",
                 };

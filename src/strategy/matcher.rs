@@ -9,6 +9,7 @@ use super::fingerprints::Fingerprints;
 use super::list::List;
 use super::prefilter::Filter;
 use super::thresholds::{LARGEST_INDEXED, LARGEST_SWEPT, LARGEST_TRIMMED, Thresholds};
+use super::wanted::Wanted;
 use crate::engine::automaton::{self, Graph, Refusal};
 use crate::engine::backtrack::Knowledge;
 use crate::engine::index::Plan;
@@ -41,8 +42,8 @@ pub(super) struct Compiled {
     liveness: OnceLock<Liveness>,
     has_few_values: OnceLock<bool>,
     graph: OnceLock<Result<Graph, Refusal>>,
-    /// The second is for a search that wants every capture.
-    plans: [OnceLock<Option<Plan>>; 2],
+    /// By whether matches overlap, and whether every capture is wanted.
+    plans: [[OnceLock<Option<Plan>>; 2]; 2],
 }
 
 impl Compiled {
@@ -225,15 +226,21 @@ impl Matcher {
     }
 
     /// A form's plan for the record's index, if it has one and the engine allows that stage.
+    ///
+    /// Groups that are short or have few values get one only for `overlapping` matches, where the
+    /// other engines would compare a long row of copies again from each of its starts.
     #[inline]
-    pub(super) fn plan<'m>(&self, form: &'m Compiled, captures: bool) -> Option<&'m Plan> {
+    pub(super) fn plan<'m>(&self, form: &'m Compiled, wanted: Wanted) -> Option<&'m Plan> {
         let make = || {
-            let (limits, kernel) = (self.thresholds.index, self.thresholds.prefilter.kernel());
+            let (mut limits, kernel) = (self.thresholds.index, self.thresholds.prefilter.kernel());
+            limits.capture *= usize::from(!wanted.overlapping);
             let is_allowed =
                 self.engine != Engine::General && analysis::size(&form.tree) <= LARGEST_INDEXED;
-            is_allowed.then(|| Plan::of(&form.tree, &form.groups, captures, limits, kernel))?
+            is_allowed
+                .then(|| Plan::of(&form.tree, &form.groups, wanted.captures, limits, kernel))?
         };
-        form.plans[usize::from(captures)].get_or_init(make).as_ref()
+        let plan = &form.plans[usize::from(wanted.overlapping)][usize::from(wanted.captures)];
+        plan.get_or_init(make).as_ref()
     }
 
     /// Whether an index serves records of any length. An anchored pattern has one start, and often
@@ -241,7 +248,9 @@ impl Matcher {
     #[inline]
     pub(super) fn is_indexable(&self, is_deciding: bool) -> bool {
         let form = self.form(is_deciding);
-        self.engine == Engine::Auto && self.plan(form, false).is_some() && !form.program().anchored
+        self.engine == Engine::Auto
+            && self.plan(form, Wanted::default()).is_some()
+            && !form.program().anchored
     }
 
     /// Whether a record of this length goes straight to the search with an index.

@@ -15,6 +15,7 @@ mod searcher;
 mod stats;
 mod thresholds;
 mod walk;
+mod wanted;
 mod waves;
 
 pub use bound::Bound;
@@ -23,4 +24,4 @@ pub(crate) use matcher::Matcher;
 pub(crate) use searcher::Searcher;
 pub use stats::Stats;
 pub(crate) use thresholds::Thresholds;
-pub use walk::Wanted;
+pub use wanted::Wanted;

@@ -10,6 +10,7 @@ use regex_syntax::hir::ClassUnicode;
 
 use super::cascade::{Cascade, Listing};
 use super::matcher::Matcher;
+use super::wanted::Wanted;
 use crate::engine::backtrack::{Lister, Spanned, resumption};
 use crate::engine::sieve::Trace;
 use crate::engine::{Hints, Verdict};
@@ -18,17 +19,6 @@ use crate::text::{Text, unicode};
 
 /// From this length on, it pays to ask whether the later starts in a match are worth trying.
 const LONG_MATCH: usize = 64;
-
-/// What a walk is to give.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Wanted {
-    /// Each match's groups and copies.
-    pub captures: bool,
-    /// The matches from every start.
-    pub overlapping: bool,
-    /// The caller is likely to stop after one match.
-    pub only_first: bool,
-}
 
 /// What a walk searches with.
 pub(super) struct Engines<'e> {

@@ -191,7 +191,7 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
             .repeat(2)
             .replacen(&genome(n / 2), &(genome(n / 2) + "\n"), 1)
     };
-    let with_gap = |n| genome(n / 2) + &"N".repeat(n / 2) + "A";
+    let with_gap = |n| genome(n / 2) + &"N".repeat(n / 2) + "CACACACACA";
     let jobs: &[Family] = &[
         // Lines.
         (r"(?m)^( *)(\S[^\n]{19,})$(?=.*^\1\2$)", prose),

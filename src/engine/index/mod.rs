@@ -7,9 +7,9 @@
 //! | Question | Answered by |
 //! | --- | --- |
 //! | Which copies does a match need, and what stands before each? | `plan`, once for the pattern |
-//! | Where can each part stand? | `outline` |
+//! | Where can each part stand? | `outline`, and `refine` |
 //! | How far can a gap reach from here? | `reach` |
-//! | Which occurrences of a text lie in that window? | `lookup`, with `scan` or a `table` |
+//! | Which occurrences of a text lie in that window? | `lookup`, with a `visit` by `scan` or by a `table` |
 //! | From where, and up to where, does a group have its copies? | `copies`, with `lce` |
 //!
 //! `search` is the backtracker. It still compares each copy, no way to a match is ever left out,
@@ -25,10 +25,12 @@ mod outline;
 mod plan;
 mod purse;
 mod reach;
+mod refine;
 mod scan;
 mod search;
 mod symbols;
 mod table;
+mod visit;
 
 use crate::meter::{Meter, Outcome};
 use crate::text::{Text, unicode};
@@ -104,7 +106,14 @@ impl Index {
                 }
             }
         }
-        self.outline.draw(plan, text, meter)
+        self.outline.draw(plan, text, meter)?;
+        let bytes = if plan.ignores_case {
+            &self.folded
+        } else {
+            text.bytes
+        };
+        let mut captures = plan.captures.iter();
+        captures.try_for_each(|capture| self.outline.refine(plan, capture, bytes, meter))
     }
 
     #[inline]

@@ -7,12 +7,14 @@
 
 use super::Inquiry;
 use crate::engine::index::hull::Hull;
-use crate::engine::index::lookup::{Share, Sought};
 use crate::engine::index::plan::{Link, MOST_LINKS};
 use crate::engine::index::purse::Spending;
+use crate::engine::index::visit::{Share, Sought};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
 use crate::text::boundaries::Direction::{Backward, Forward};
+
+const FEW_STARTS: usize = if cfg!(test) { 1 } else { 4 };
 
 /// Every capture that starts in one hull and ends in the other. The starts lie before the ends.
 #[derive(Clone, Copy)]
@@ -153,6 +155,11 @@ impl Far {
         let (record, length) = (inquiry.record, ends.first - start);
         let needle = (length - length / 8).max(length.min(record.plan.thresholds.gram));
         let (openings, mut last) = (record.at(inquiry.capture.opening), ends.first - needle);
+        // A few starts are better asked about one by one, which allows a smaller table.
+        let mut later = std::iter::successors(Some(start), |&at| openings.next(at + 1));
+        if later.nth(FEW_STARTS).is_none_or(|at| at > last) {
+            last = start;
+        }
         loop {
             let starts = Hull {
                 first: start,

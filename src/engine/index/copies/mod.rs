@@ -197,12 +197,13 @@ fn judge(record: &Indexed, capture: &Capture, start: usize) -> (Hull, bool) {
         last: length.min(start + REGION),
     };
     let ends = Hull {
-        last: length.min(region.last + least),
+        last: (record.at(capture.closing).next(region.last + least)).unwrap_or(length),
         ..region
     };
+    let last_end = record.at(capture.closing).previous(ends.last).unwrap_or(0);
     let reached = record.reach(&tandem.joint, Forward, ends, |_| None);
-    let width = reached.map_or(0, |reached| {
-        reached.last.saturating_sub(ends.last + gap.min)
+    let width = reached.map_or(usize::MAX, |reached| {
+        reached.last.saturating_sub(last_end + gap.min)
     });
     (region, width <= widest)
 }

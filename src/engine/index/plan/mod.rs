@@ -121,11 +121,6 @@ impl Plan {
             groups[group].copied() && (!is_few || thresholds.capture == 0)
         };
         (0..groups.len()).find(|&group| is_varied(group))?;
-        // A capture that a later definition of its group replaces needs no copy.
-        let is_redefined = |group: GroupId| groups[group].definitions > 1 && groups[group].repeated;
-        if (0..groups.len()).any(|group| groups[group].is_read() && is_redefined(group)) {
-            return None;
-        }
         let mut lowering = Lowering::new(tree, groups);
         let root = lowering.pattern(Setting {
             keeps_captures,

@@ -53,6 +53,7 @@ pub(crate) struct Part {
     pub(crate) enclosing: Option<PartId>,
 }
 
+#[repr(u8)]
 pub(crate) enum Kind {
     /// Symbols of one class, a multiple of `stride` in number. A single character is a run too.
     Run {

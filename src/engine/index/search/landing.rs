@@ -5,11 +5,11 @@
 //! lead to a match. An end that is offered may still lead nowhere.
 
 use super::trail::Frame;
-use super::{Next, Search};
+use super::{Next, Search, spot};
 use crate::engine::index::hull::Hull;
-use crate::engine::index::lookup::{Share, Sought};
 use crate::engine::index::plan::{CaptureId, Kind, Link, Outlook, PartId};
 use crate::engine::index::purse::Spending;
+use crate::engine::index::visit::{Share, Sought};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
 use crate::text::boundaries::Direction::{self, Backward, Forward};
@@ -77,7 +77,7 @@ impl Search<'_, '_> {
                 .trail
                 .log(group, from..end, (end - from) / stride);
         }
-        Ok(Some((part.next, end)))
+        Ok(Some(spot(part.next, end)))
     }
 
     /// What is left of the ends of a part, when those at the head that lead nowhere are dropped.

@@ -16,6 +16,7 @@ mod rounds;
 mod shortcut;
 mod trail;
 
+use std::num::NonZeroU64;
 use std::ops::Range;
 
 use super::Indexed;
@@ -53,7 +54,26 @@ pub(crate) struct Seeker {
 }
 
 /// Where to go on, or `None` to backtrack.
-type Next = Option<(PartId, usize)>;
+type Next = Option<Spot>;
+
+/// A part and a boundary, in one word so that the search keeps them in a register.
+#[derive(Clone, Copy)]
+struct Spot(NonZeroU64);
+
+#[inline(always)]
+fn spot(id: PartId, at: usize) -> Spot {
+    Spot(NonZeroU64::MIN | u64::from(id.0) << 1 | (at as u64) << 32)
+}
+
+impl Spot {
+    #[inline(always)]
+    fn split(self) -> (PartId, usize) {
+        (
+            PartId(self.0.get() as u32 >> 1),
+            (self.0.get() >> 32) as usize,
+        )
+    }
+}
 
 struct Search<'s, 'm> {
     record: &'s Indexed<'s>,
@@ -125,7 +145,7 @@ impl<'s, 'm> Search<'s, 'm> {
             self.seeker.memo.clear();
             self.seeker.shortcuts.begin_attempt();
             self.longest = None;
-            let entry = Some((self.record.plan.root.entry, start));
+            let entry = Some(spot(self.record.plan.root.entry, start));
             if self.run(entry, start, found)? || self.longest.is_some() {
                 return Ok(true);
             }
@@ -225,13 +245,14 @@ impl<'s, 'm> Search<'s, 'm> {
     fn run(&mut self, mut next: Next, start: usize, found: &mut Found) -> Spending<bool> {
         let parts = &self.record.plan.parts;
         loop {
-            let (id, at) = match next {
+            let here = match next {
                 Some(next) => next,
                 None => match self.backtrack()? {
                     Some(next) => next,
                     None => return Ok(false),
                 },
             };
+            let (id, at) = here.split();
             self.seeker.lookup.lce.steps += 1;
             if self.seeker.lookup.lce.steps >= SLICE {
                 self.pay()?;
@@ -277,12 +298,12 @@ impl<'s, 'm> Search<'s, 'm> {
 
     #[inline(always)]
     fn step(&mut self, id: PartId, part: &Part, at: usize) -> Spending<Next> {
-        let (record, here) = (self.record, Some((part.next, at)));
+        let (record, here) = (self.record, Some(spot(part.next, at)));
         Ok(match part.kind {
             Kind::Run { class, .. } if part.lengths.max == 1 && part.lengths.min == 1 => {
                 record.plan.classes[class]
                     .follows(&record.text, at)
-                    .then_some((part.next, at + 1))
+                    .then_some(spot(part.next, at + 1))
             }
             Kind::Run { class, .. } => {
                 let stop = record.stops(class).and_then(|stops| stops.next(at));
@@ -290,7 +311,7 @@ impl<'s, 'm> Search<'s, 'm> {
                     .unwrap_or(record.bytes.len())
                     .min(at.saturating_add(part.lengths.max));
                 match Hull::new(at.saturating_add(part.lengths.min), last) {
-                    Some(_) if part.lengths.fixed().is_some() => Some((part.next, last)),
+                    Some(_) if part.lengths.fixed().is_some() => Some(spot(part.next, last)),
                     Some(ends) if self.is_new(id, at) => self.take_end(id, at, ends)?,
                     _ => None,
                 }
@@ -308,7 +329,7 @@ impl<'s, 'm> Search<'s, 'm> {
                     if is_copy && is_reported {
                         self.seeker.trail.log(group, at..at + source.len(), 1);
                     }
-                    is_copy.then_some((part.next, at + source.len()))
+                    is_copy.then_some(spot(part.next, at + source.len()))
                 }
                 _ => None,
             },
@@ -425,7 +446,7 @@ impl<'s, 'm> Search<'s, 'm> {
                 at: at as u32,
             });
         }
-        Some((branches[index].entry, at))
+        Some(spot(branches[index].entry, at))
     }
 
     #[inline(always)]
@@ -436,10 +457,10 @@ impl<'s, 'm> Search<'s, 'm> {
         if !station.contains(at) {
             return None;
         } else if scope.is_outlined && !station.is_full() {
-            return Some((part.next, at));
+            return Some(spot(part.next, at));
         }
         self.seeker.trail.enter_scope(id, at);
-        Some((scope.body.entry, at))
+        Some(spot(scope.body.entry, at))
     }
 
     #[inline(always)]
@@ -465,7 +486,7 @@ impl<'s, 'm> Search<'s, 'm> {
         }
         self.seeker.trail.leave_scope(scope.captures);
         let after = if scope.looks.is_some() { entered } else { at };
-        (!scope.negated).then_some((part.next, after))
+        (!scope.negated).then_some(spot(part.next, after))
     }
 
     /// Goes back to the last choice that is left.
@@ -474,7 +495,7 @@ impl<'s, 'm> Search<'s, 'm> {
         let parts = &self.record.plan.parts;
         while let Some(frame) = self.seeker.trail.pop() {
             let next = match frame {
-                Frame::Resume { id, at } => Some((id, at as usize)),
+                Frame::Resume { id, at } => Some(spot(id, at as usize)),
                 Frame::Branch { id, next, at } => self.take_branch(id, next as usize, at as usize),
                 Frame::Ends {
                     id,
@@ -497,7 +518,7 @@ impl<'s, 'm> Search<'s, 'm> {
                         self.keep_way(inner, false);
                     }
                     let is_negated = matches!(&parts[id].kind, Kind::Scope(scope) if scope.negated);
-                    is_negated.then_some((parts[id].next, at as usize))
+                    is_negated.then_some(spot(parts[id].next, at as usize))
                 }
                 Frame::Floor => break,
                 _ => None,

@@ -6,7 +6,7 @@
 //! a good part of the record, its track is surveyed, and from then on it leaps along that.
 
 use super::trail::Frame;
-use super::{Next, Search};
+use super::{Next, Search, spot};
 use crate::engine::Found;
 use crate::engine::index::bit_tree::BitTree;
 use crate::engine::index::hull::Hull;
@@ -161,7 +161,7 @@ impl Search<'_, '_> {
         let is_empty =
             count.began as usize == at && rounds.max.is_none() && count.rounds >= rounds.min;
         if is_empty || count.rounds == LAST_ROUND {
-            return Ok(Some((part.next, at)));
+            return Ok(Some(spot(part.next, at)));
         }
         if rounds.is_forgetful && rounds.max.is_none() {
             self.seeker.tracks.of(id).walked += at - count.began as usize;
@@ -183,7 +183,7 @@ impl Search<'_, '_> {
         let leaves = record
             .at(part.after)
             .contains(at)
-            .then_some((part.next, at));
+            .then_some(spot(part.next, at));
         if Some(done) == rounds.max || !record.at(rounds.body.first).contains(at) {
             return Ok(leaves);
         }
@@ -229,7 +229,7 @@ impl Search<'_, '_> {
         let (rounds, trail) = (self.record.plan.parts[id].as_loop(), &mut self.seeker.trail);
         let begun = (trail.counts[id].rounds + 1).min(rounds.max.unwrap_or(rounds.min));
         trail.count(id, begun, at);
-        Some((rounds.body.entry, at))
+        Some(spot(rounds.body.entry, at))
     }
 
     /// A greedy loop runs the last of its skipped rounds in which it can end.
@@ -254,7 +254,7 @@ impl Search<'_, '_> {
             });
         }
         self.seeker.trail.count(id, LAST_ROUND, head);
-        Ok(Some((
+        Ok(Some(spot(
             self.record.plan.parts[id].as_loop().body.entry,
             head,
         )))
@@ -318,7 +318,7 @@ impl Search<'_, '_> {
         self.seeker.trail.push(Frame::Floor);
         self.seeker.trail.change_context();
         self.surveyed = Some(id);
-        let outcome = self.run(Some((body.entry, at)), at, &mut Found::default());
+        let outcome = self.run(Some(spot(body.entry, at)), at, &mut Found::default());
         self.surveyed = None;
         outcome?;
         let (ends, starts) = (&self.seeker.tracks.ends, self.record.at(body.first));

@@ -31,7 +31,8 @@ pub(crate) enum Keys {
     /// Each place at which this copy can start, under its next so many symbols.
     Heads(PartId, usize),
     /// Enough places for every text of so many symbols to hold one: its minimizer.
-    Samples(usize),
+    /// The second number is how many places in a row hold one. With 1, every place is listed.
+    Samples(usize, usize),
 }
 
 /// The hash of a text, after texts with the hash `before`, or 0. All its bits are mixed, since the low ones choose a shard.
@@ -81,19 +82,19 @@ pub(crate) fn has_few_spans(
 }
 
 impl Keys {
-    /// For samples: the places in a window, and the symbols in a key. Keys of 16 symbols tell the
-    /// places of a chromosome apart, so up to that length every place is listed.
+    /// The sparsest samples for texts of this length. Keys of 16 symbols tell the places of a
+    /// chromosome apart, so up to that length every place is listed.
     #[inline(always)]
-    fn shape(record: &Indexed, length: usize) -> (usize, usize) {
+    pub(crate) fn sparse(record: &Indexed, length: usize) -> Keys {
         let gram = (length / 2).max(record.plan.thresholds.gram).min(length);
-        (length - gram + 1, gram)
+        Keys::Samples(length, length - gram + 1)
     }
 
     /// For samples, how many places in a row hold at least one that is listed.
     #[inline(always)]
-    pub(crate) fn window(self, record: &Indexed) -> usize {
+    pub(crate) fn window(self) -> usize {
         match self {
-            Keys::Samples(length) => Keys::shape(record, length).0,
+            Keys::Samples(_, window) => window,
             _ => 1,
         }
     }
@@ -102,7 +103,7 @@ impl Keys {
     pub(crate) fn price(self, record: &Indexed) -> usize {
         let length = record.bytes.len();
         match self {
-            Keys::Samples(_) => 64 + length / 4 + 8 * length / (self.window(record) + 1),
+            Keys::Samples(_, window) => 64 + length / 4 + 8 * length / (window + 1),
             Keys::Spans(copy) | Keys::Rows(copy, _) | Keys::Heads(copy, _) => {
                 64 + length / 32 + 6 * record.at(record.plan.parts[copy].before).count()
             }
@@ -135,10 +136,16 @@ impl Keys {
             numbered.for_each(|(index, word)| *word |= set.word_from(64 * index));
         };
         match self {
-            Keys::Samples(length) if self.window(record) > 1 => {
-                return minimizers::mark(record, Keys::shape(record, length), first, words, meter);
+            Keys::Samples(length, window @ 2..) => {
+                return minimizers::mark(
+                    record,
+                    (window, length - window + 1),
+                    first,
+                    words,
+                    meter,
+                );
             }
-            Keys::Samples(_) => words.fill(u64::MAX),
+            Keys::Samples(..) => words.fill(u64::MAX),
             Keys::Spans(copy) | Keys::Rows(copy, _) | Keys::Heads(copy, _) => {
                 unite(record.at(record.plan.parts[copy].before));
                 source
@@ -159,7 +166,7 @@ impl Keys {
         mut visit: impl FnMut(u64),
     ) -> usize {
         let length = match self {
-            Keys::Samples(length) => Keys::shape(record, length).1,
+            Keys::Samples(length, window) => length - window + 1,
             Keys::Heads(_, length) => length,
             Keys::Spans(copy) => {
                 let closes = source.map(|source| record.at(source.1));
@@ -195,10 +202,10 @@ impl Keys {
         steps: &mut usize,
     ) -> Option<usize> {
         *steps += 4;
-        let Keys::Samples(length) = self else {
+        let Keys::Samples(length, window) = self else {
             return kept.contains(start).then_some(start);
         };
-        let (window, gram) = Keys::shape(record, length);
+        let gram = length - window + 1;
         let next = |from: usize| kept.next(from).filter(|&at| at < start + window);
         let places = std::iter::successors(next(start), |&at| next(at + 1));
         minimizers::lowest(record.bytes, places.inspect(|_| *steps += 1), gram)
@@ -217,7 +224,7 @@ impl Keys {
             Keys::Rows(..) => return row,
             Keys::Spans(_) => needle.end,
             Keys::Heads(_, length) => at + length,
-            Keys::Samples(length) => at + Keys::shape(record, length).1,
+            Keys::Samples(length, window) => at + length - window + 1,
         };
         hash(record.bytes, at..end, 0)
     }

@@ -62,7 +62,7 @@ impl Postings {
     ) -> Outcome<Postings> {
         let (length, share) = (record.bytes.len(), record.plan.thresholds.share);
         let source = keys.source(record);
-        let drops_singles = source.is_some() || matches!(keys, Keys::Samples(_));
+        let drops_singles = source.is_some() || matches!(keys, Keys::Samples(..));
         meter.claim(BitTree::memory(length))?;
         let mut recurring = BitTree::default();
         let places = recurring.members_mut();
