@@ -1,6 +1,7 @@
 //! A set of boundaries that finds its next member in O(1), however far away that is.
 
 use super::hull::Hull;
+use crate::simd::Kernel;
 use crate::text::boundaries::{Boundaries, Direction};
 
 #[derive(Default)]
@@ -29,20 +30,17 @@ impl BitTree {
         &mut self.levels[0]
     }
 
-    pub(super) fn summarise(&mut self) {
+    pub(super) fn summarise(&mut self, kernel: Kernel) {
         let [members, middle, top] = &mut self.levels;
-        let summarise = |upper: &mut Boundaries, lower: &Boundaries| {
-            let mut groups = lower.words().chunks(64);
-            upper.fill_with(lower.words().len(), |_| {
-                let words = groups.next().unwrap_or_default().iter();
-                words.rfold(0, |any, &word| any << 1 | u64::from(word != 0))
-            });
-        };
-        summarise(middle, members);
-        summarise(top, middle);
-        if !members.words().is_empty() {
-            self.len = members.len();
+        if members.words().is_empty() {
+            return;
         }
+        self.len = members.len();
+        kernel.widely(
+            #[inline(always)]
+            || occupied(middle, members),
+        );
+        occupied(top, middle);
     }
 
     #[inline(always)]
@@ -53,7 +51,10 @@ impl BitTree {
     pub(super) fn count(&self) -> usize {
         match self.is_full() {
             true => self.len,
-            false => self.levels[0].count(),
+            false => Kernel::best().widely(
+                #[inline(always)]
+                || self.levels[0].count(),
+            ),
         }
     }
 
@@ -81,7 +82,10 @@ impl BitTree {
             Some(word) if word >> (from % 64) != 0 => {
                 Some(from + (word >> (from % 64)).trailing_zeros() as usize)
             }
-            Some(_) => self.first_from_word(from / 64 + 1),
+            Some(_) => match self.levels[0].words().get(from / 64 + 1)? {
+                0 => self.first_from_word(from / 64 + 2),
+                word => Some((from | 63) + 1 + word.trailing_zeros() as usize),
+            },
             None => (from < self.len).then_some(from),
         }
     }
@@ -121,7 +125,13 @@ impl BitTree {
     #[inline(always)]
     pub(super) fn tighten(&self, hull: Hull) -> Option<Hull> {
         let first = self.next(hull.first).filter(|&first| first <= hull.last)?;
-        Hull::new(first, self.previous(hull.last)?)
+        match first == hull.last {
+            true => Some(Hull::only(first)),
+            false => Some(Hull {
+                first,
+                last: self.previous(hull.last)?,
+            }),
+        }
     }
 
     /// The first member of the hull, going this way, for which `other` has the boundary that lies
@@ -156,6 +166,18 @@ impl BitTree {
     }
 }
 
+/// Makes `upper` the set of the words of `lower` that have members.
+#[inline(always)]
+fn occupied(upper: &mut Boundaries, lower: &Boundaries) {
+    upper.resize(lower.words().len());
+    for (summary, words) in upper.words_mut().iter_mut().zip(lower.words().chunks(64)) {
+        *summary = 0;
+        for (bit, &word) in words.iter().enumerate() {
+            *summary |= u64::from(word != 0) << bit;
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -167,7 +189,7 @@ mod tests {
             let mut tree = BitTree::default();
             tree.members_mut().reset(len);
             (0..rng.usize(..9)).for_each(|_| tree.members_mut().insert(rng.usize(..len)));
-            tree.summarise();
+            tree.summarise(Kernel::best());
             for at in (0..300).map(|_| rng.usize(..len + 2)) {
                 assert_eq!(tree.next(at), tree.levels[0].next(at));
                 assert_eq!(tree.previous(at), tree.levels[0].previous(at + 1));

@@ -17,6 +17,8 @@ use crate::text::{Assertion, Text, holds_between};
 
 /// Sets that a sweep holds for a while, besides those that it leaves.
 const WORKING_SETS: usize = 6;
+/// A set that lacks at most one boundary in so many is as good as full, and saves no work.
+const NEARLY_FULL: usize = if cfg!(test) { 4 } else { 1 << 10 };
 
 #[derive(Default)]
 pub(super) struct Outline {
@@ -47,6 +49,8 @@ struct Sweep<'s, 'm> {
     reserve: usize,
     /// For each loop that the second pass is in, the symbols that its rounds can take.
     crossed: Vec<Boundaries>,
+    /// Whether it is in lookaround that the outline decides, so that a set must not hold too much.
+    is_exact: bool,
 }
 
 impl Outline {
@@ -65,6 +69,7 @@ impl Outline {
             meter,
             members: vec![None; plan.classes.len()],
             crossed: Vec::new(),
+            is_exact: false,
         };
         if sweep
             .meter
@@ -85,7 +90,7 @@ impl Outline {
             stops.invert();
         }
         let sets = self.stations.iter_mut().chain(&mut self.stops);
-        sets.for_each(|set| plan.kernel.widely(|| set.summarise()));
+        sets.for_each(|set| set.summarise(plan.kernel));
         // Those of a short record are worth keeping for the next.
         self.spare.retain(|set| set.len() < 1 << 20);
         Ok(())
@@ -119,15 +124,43 @@ impl Sweep<'_, '_> {
         Ok(())
     }
 
+    fn is_nearly_full(&self, set: &Boundaries) -> bool {
+        // Most sets show at once that they are not.
+        let (words, lacking) = (set.words(), set.len() / NEARLY_FULL);
+        let mut blocks = words.chunks(1 << 10);
+        let count = |block: &[u64]| {
+            block
+                .iter()
+                .map(|word| word.count_zeros() as usize)
+                .sum::<usize>()
+        };
+        let left = self.plan.kernel.widely(
+            #[inline(always)]
+            || {
+                blocks.try_fold(lacking + 64 * words.len() - set.len(), |left, block| {
+                    left.checked_sub(count(block))
+                })
+            },
+        );
+        left.is_some()
+    }
+
     /// Narrows the set and the station's to what both hold.
     fn pass_station(&mut self, station: Station, set: &mut Boundaries) {
+        let is_needless = || {
+            !self.plan.is_kept[station]
+                || (!self.plan.is_decisive[station] && self.is_nearly_full(set))
+        };
+        if self.outline.stations[station].is_full() && is_needless() {
+            return;
+        }
         let (kept, size) = (
             &mut self.outline.stations[station],
             BitTree::memory(set.len()),
         );
         if kept.is_full() {
             let has_room = self.meter.room() >= self.reserve + size;
-            if !self.plan.is_kept[station] || !has_room || self.meter.claim(size).is_err() {
+            if !has_room || self.meter.claim(size).is_err() {
                 return;
             }
         } else {
@@ -188,13 +221,14 @@ impl Sweep<'_, '_> {
                 let outer = std::mem::take(&mut self.crossed);
                 self.run(rounds.alphabet, Lengths::ANY, direction, &mut reached)?;
                 self.crossed = outer;
-                if pass == Pass::Second {
+                let has_barriers = pass == Pass::Second && plan.is_kept[rounds.barriers];
+                if has_barriers {
                     let mut crossed = self.spare();
                     crossed.reset(set.len());
                     self.crossed.push(crossed);
                 }
                 self.sequence(&rounds.body, way, &mut reached)?;
-                if let Some(mut barriers) = self.crossed.pop_if(|_| pass == Pass::Second) {
+                if let Some(mut barriers) = self.crossed.pop_if(|_| has_barriers) {
                     barriers.invert();
                     self.pass_station(rounds.barriers, &mut barriers);
                     self.outline.spare.push(barriers);
@@ -242,7 +276,9 @@ impl Sweep<'_, '_> {
         let outer = std::mem::take(&mut self.crossed);
         if pass == Pass::First {
             let mut holds = self.everywhere();
+            let was_exact = std::mem::replace(&mut self.is_exact, scope.is_outlined);
             self.sequence(&scope.body, (looks.opposite(), pass), &mut holds)?;
+            self.is_exact = was_exact;
             match scope.negated {
                 false => set.intersect(&holds),
                 true if scope.is_outlined => set.subtract(&holds),
@@ -268,9 +304,30 @@ impl Sweep<'_, '_> {
         direction: Direction,
         set: &mut Boundaries,
     ) -> Outcome<()> {
+        let (end, is_endless) = (self.text.len(), max == Lengths::UNBOUNDED);
+        if self.plan.classes[class].is_everything() && is_endless && self.crossed.is_empty() {
+            // Such a run leads from the nearest member to all that lie far enough beyond it.
+            let reached = match direction {
+                Forward => set
+                    .next(0)
+                    .map(|first| first.saturating_add(min).min(end + 1)..end + 1),
+                Backward => set
+                    .previous(end + 1)
+                    .map(|last| 0..(last + 1).saturating_sub(min)),
+            };
+            set.reset(end + 1);
+            set.insert_all(reached.filter(|span| !span.is_empty()).unwrap_or(0..0));
+            return Ok(());
+        }
         self.mark(class)?;
         let mut spare = [self.spare(), self.spare()];
         let members = self.members[class].as_ref().expect("it was just marked");
+        let is_loose = !self.is_exact && self.crossed.is_empty() && min <= end / NEARLY_FULL;
+        if is_loose && self.is_nearly_full(set) && self.is_nearly_full(members) {
+            set.fill_with(end + 1, |_| u64::MAX);
+            self.outline.spare.extend(spare);
+            return Ok(());
+        }
         let crossed = &mut self.crossed;
         self.plan.kernel.widely(
             #[inline(always)]

@@ -10,7 +10,7 @@ use super::hull::Hull;
 use super::plan::{Kind, Loop, Part, PartId, Path, Step};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
-use crate::text::boundaries::Direction::{self, Forward};
+use crate::text::boundaries::Direction::{self, Backward, Forward};
 
 /// A loop is followed round by round for at most so many. After those it may go on to a barrier.
 const MOST_ROUNDS: u32 = 256;
@@ -34,34 +34,18 @@ impl Indexed<'_> {
             return Some(hull);
         }
         let known = |group: GroupId| known(group).filter(|_| !path.recaptured.contains(&group));
-        let mover = Mover {
-            record: self,
-            direction,
-            known: &known,
-        };
-        let (Step::Part(first) | Step::MoreRounds(first)) = *direction.nth(&path.steps, 0)?;
-        let mut hull = match direction.nth(&path.steps, 0)? {
-            Step::Part(_) => mover.enter(&self.plan.parts[first], hull)?,
-            Step::MoreRounds(_) => hull,
-        };
-        for &step in (0..).map_while(|passed| direction.nth(&path.steps, passed)) {
-            hull = match step {
-                Step::Part(id) => mover.part(&self.plan.parts[id], hull)?,
-                Step::MoreRounds(id) => {
-                    let rounds = self.plan.parts[id].as_loop();
-                    mover.rounds(rounds, (0, rounds.max), hull)?
-                }
-            };
+        let (record, known) = (self, &known);
+        match direction {
+            Forward => Mover::<true> { record, known }.path(path, hull),
+            Backward => Mover::<false> { record, known }.path(path, hull),
         }
-        Some(hull)
     }
 
     /// The same for one loop, which sets no capture that is read.
     pub(super) fn reach_loop(&self, id: PartId, from: usize, known: impl Known) -> Option<Hull> {
         let part = &self.plan.parts[id];
-        let mover = Mover {
+        let mover = Mover::<true> {
             record: self,
-            direction: Forward,
             known: &known,
         };
         mover.part(part, Hull::only(from))
@@ -70,31 +54,51 @@ impl Indexed<'_> {
     /// The same for the parts of a sequence, with no capture known.
     #[inline]
     pub(super) fn reach_across(&self, parts: &[PartId], from: usize) -> Option<Hull> {
-        let mover = Mover {
+        let mover = Mover::<true> {
             record: self,
-            direction: Forward,
             known: &|_| None,
         };
         mover.sequence(parts, Hull::only(from))
     }
 }
 
-struct Mover<'m> {
+/// It is compiled once for each direction.
+struct Mover<'m, const IS_FORWARD: bool> {
     record: &'m Indexed<'m>,
-    direction: Direction,
     known: &'m dyn Fn(GroupId) -> Option<Lengths>,
 }
 
-impl Mover<'_> {
+impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
+    const DIRECTION: Direction = if IS_FORWARD { Forward } else { Backward };
+
+    #[inline]
+    fn path(&self, path: &Path, mut hull: Hull) -> Option<Hull> {
+        let (Step::Part(first) | Step::MoreRounds(first)) = *Self::DIRECTION.nth(&path.steps, 0)?;
+        hull = match Self::DIRECTION.nth(&path.steps, 0)? {
+            Step::Part(_) => self.enter(&self.record.plan.parts[first], hull)?,
+            Step::MoreRounds(_) => hull,
+        };
+        for &step in (0..).map_while(|passed| Self::DIRECTION.nth(&path.steps, passed)) {
+            hull = match step {
+                Step::Part(id) => self.part(&self.record.plan.parts[id], hull)?,
+                Step::MoreRounds(id) => {
+                    let rounds = self.record.plan.parts[id].as_loop();
+                    self.rounds(rounds, (0, rounds.max), hull)?
+                }
+            };
+        }
+        Some(hull)
+    }
+
     #[inline(always)]
     fn enter(&self, part: &Part, hull: Hull) -> Option<Hull> {
-        let near = self.direction.order((part.before, part.after)).0;
+        let near = Self::DIRECTION.order((part.before, part.after)).0;
         self.record.at(near).tighten(hull)
     }
 
     #[inline(always)]
     fn sequence(&self, parts: &[PartId], mut hull: Hull) -> Option<Hull> {
-        for &id in (0..).map_while(|passed| self.direction.nth(parts, passed)) {
+        for &id in (0..).map_while(|passed| Self::DIRECTION.nth(parts, passed)) {
             let part = &self.record.plan.parts[id];
             if part.takes_symbols() {
                 hull = self.part(part, hull)?;
@@ -109,7 +113,7 @@ impl Mover<'_> {
             Kind::Run { class, .. } => self.run(self.record.stops(class), part.lengths, hull)?,
             _ => self.compound(part, hull)?,
         };
-        let far = self.direction.order((part.before, part.after)).1;
+        let far = Self::DIRECTION.order((part.before, part.after)).1;
         self.record.at(far).tighten(reached)
     }
 
@@ -133,7 +137,7 @@ impl Mover<'_> {
     /// Moves by one of the lengths, and past none of the `stops`.
     #[inline(always)]
     fn run(&self, stops: Option<&BitTree>, lengths: Lengths, hull: Hull) -> Option<Hull> {
-        if self.direction == Forward {
+        if Self::DIRECTION == Forward {
             let stop = stops.and_then(|stops| stops.next(hull.last));
             let last = hull.last.saturating_add(lengths.max);
             let last = last.min(stop.unwrap_or(self.record.bytes.len()));
@@ -153,10 +157,9 @@ impl Mover<'_> {
         mut hull: Hull,
     ) -> Option<Hull> {
         let (body, record) = (&rounds.body, self.record);
-        let entry = record.at(self.direction.order((body.first, body.last)).0);
-        let round = |hull: Hull| self.sequence(&body.parts, entry.tighten(hull)?);
+        let entry = record.at(Self::DIRECTION.order((body.first, body.last)).0);
         for _ in 0..min.min(MOST_ROUNDS) {
-            hull = round(hull)?;
+            hull = self.sequence(&body.parts, entry.tighten(hull)?)?;
         }
         let Some(max @ ..=MOST_ROUNDS) = max else {
             let barriers = Some(record.at(rounds.barriers)).filter(|set| !set.is_full());
@@ -164,7 +167,10 @@ impl Mover<'_> {
             return self.run(stops, Lengths::ANY, hull);
         };
         for _ in min..max {
-            match round(hull).map(|further| further.or(hull)) {
+            let further = entry
+                .tighten(hull)
+                .and_then(|heads| self.sequence(&body.parts, heads));
+            match further.map(|further| further.or(hull)) {
                 Some(wider) if wider != hull => hull = wider,
                 _ => break,
             }

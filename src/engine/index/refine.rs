@@ -38,9 +38,7 @@ impl Outline {
             &self.stations[capture.closing],
             counted.min_by_key(|&(count, _)| count),
         );
-        let is_rare = |&(count, _): &(usize, _)| {
-            length > 0 && !closing.is_full() && RARITY * count < closing.count()
-        };
+        let is_rare = |&(count, _): &(usize, _)| length > 0 && RARITY * count < closing.count();
         let Some((count, station)) = rarest.filter(is_rare) else {
             return Ok(());
         };
@@ -55,6 +53,17 @@ impl Outline {
         let members = std::iter::successors(rare.next(0), |&end| rare.next(end + 1));
         members.filter_map(bit).for_each(|bit| endings.insert(bit));
         let closing = &mut self.stations[capture.closing];
+        if closing.is_full() {
+            // Lookaround there would take the new set for one that has its answer.
+            if plan.is_decisive[capture.closing]
+                || meter.claim(BitTree::memory(bytes.len())).is_err()
+            {
+                return Ok(());
+            }
+            closing
+                .members_mut()
+                .fill_with(bytes.len() + 1, |_| u64::MAX);
+        }
         for (index, word) in closing.members_mut().words_mut().iter_mut().enumerate() {
             meter.spend(1 + word.count_ones() as usize / 2)?;
             let passes =
@@ -62,7 +71,7 @@ impl Outline {
             *word = Boundaries::ones(*word)
                 .fold(0, |kept, offset| kept | u64::from(passes(offset)) << offset);
         }
-        closing.summarise();
+        closing.summarise(plan.kernel);
         Ok(())
     }
 }

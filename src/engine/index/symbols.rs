@@ -36,7 +36,7 @@ impl Symbols {
     }
 
     pub(super) fn is_everything(&self) -> bool {
-        self.class == unicode::everything()
+        matches!(self.class.ranges(), [all] if all.start() == '\0' && all.end() == char::MAX)
     }
 
     /// Whether a member follows this boundary.

@@ -35,6 +35,8 @@ pub(crate) struct Plan {
     pub(super) newline: ClassId,
     /// By station, whether the outline keeps its set.
     pub(super) is_kept: Vec<bool>,
+    /// By station, whether its set stands in for lookaround that the outline decides.
+    pub(super) is_decisive: Vec<bool>,
     /// By part.
     pub(super) outlooks: Vec<Outlook>,
     pub(super) captures: Vec<Capture>,
@@ -161,7 +163,13 @@ impl Plan {
         run_classes.sort_unstable_by_key(|class| class.0);
         run_classes.dedup();
         run_classes.retain(|&class| !lowering.classes[class].is_everything());
+        let mut is_decisive = vec![false; lowering.is_kept.len()];
+        for part in &parts {
+            is_decisive[part.before] |=
+                matches!(&part.kind, Kind::Scope(scope) if scope.is_outlined);
+        }
         Some(Plan {
+            is_decisive,
             run_classes,
             word: lowering.class(&word_class(groups.unicode)),
             newline: lowering.class(&unicode::class_of('\n', false, false)),

@@ -305,8 +305,8 @@ impl Search<'_, '_> {
                 starts.next(at + 1)
             });
         }
-        track.heads.summarise();
-        track.breaks.summarise();
+        track.heads.summarise(record.plan.kernel);
+        track.breaks.summarise(record.plan.kernel);
         self.seeker.tracks.of(id).tracks.push(track);
         Ok(())
     }

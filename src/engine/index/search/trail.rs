@@ -111,14 +111,13 @@ impl Trail {
         self.slots.clear();
         self.slots.resize(plan.is_read.len(), Slot::UNSET);
         self.slots[0].opening = start as u32;
-        self.counts.resize(plan.parts.len(), Count::default());
         self.logged.clear();
         self.scope = u32::MAX;
-        if self.clock > u32::MAX / 2 {
+        if self.clock > u32::MAX / 2 || self.arrivals.len() != plan.parts.len() {
             self.clock = 0;
-            self.arrivals.clear();
+            self.arrivals = vec![None; plan.parts.len()];
+            self.counts = vec![Count::default(); plan.parts.len()];
         }
-        self.arrivals.resize(plan.parts.len(), None);
         self.change_context();
     }
 

@@ -128,7 +128,7 @@ impl Postings {
             places.reset(length + 1);
             let listed = shards.iter().flat_map(Shard::places);
             listed.for_each(|&at| places.insert(at as usize));
-            recurring.summarise();
+            recurring.summarise(record.plan.kernel);
         } else {
             recurring.fill(length + 1);
         }
