@@ -270,10 +270,10 @@ impl Matcher {
 
     #[inline]
     pub(super) fn filter(&self, aim: Aim, length: usize) -> Option<&Filter> {
-        let own = &self.filters[aim as usize];
+        let filter = &self.filters[aim as usize];
         match self.filters(length) {
-            true => Some(own.get_or_init(|| Filter::new(self, aim))),
-            false => own.get().filter(|own| own.is_always_worth_it()),
+            true => Some(filter.get_or_init(|| Filter::new(self, aim))),
+            false => filter.get().filter(|filter| filter.is_always_worth_it()),
         }
     }
 

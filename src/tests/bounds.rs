@@ -75,7 +75,8 @@ fn the_interval_engine_and_the_whole_cascade_take_quadratic_time_and_linear_spac
         let (time, space) = growth(400, |n| {
             let (text, cost) = (text(n), deciding(&interval, &text(n), false));
             // The stages in front add only what is linear: the index earns 96 steps a start.
-            let [unfiltered, whole] = [&engines, &cascade].map(|own| deciding(own, &text, false).0);
+            let [unfiltered, whole] =
+                [&engines, &cascade].map(|regex| deciding(regex, &text, false).0);
             let linear = |each: u64| 8192 + each * text.len() as u64;
             assert!(
                 unfiltered <= cost.0 + linear(100) && whole <= unfiltered + linear(64),
@@ -241,7 +242,7 @@ fn keeps_pace(
     let allowed =
         lengths.map_while(|n| Some((n, 20 * steps(general, n)? + 256 * n as u64 + 16_384)));
     let mut followed = allowed.take_while(|&(_, allowed)| allowed < MOST_STEPS);
-    followed.all(|(n, allowed)| steps(cascade, n).is_some_and(|own| own <= allowed))
+    followed.all(|(n, allowed)| steps(cascade, n).is_some_and(|taken| taken <= allowed))
 }
 
 /// The steps for each match that is listed, or for deciding.

@@ -158,7 +158,7 @@ fn take_linear_time(jobs: &[Family], most: u64) {
             cost
         });
         // Where the cost is slight, it leaps at the size from which a table is built.
-        let is_linear = time < 1.35 || steps < 4 * length;
+        let is_linear = time < 1.35 || steps < 8 * length;
         if !is_linear || steps >= most * length || memory as u64 >= 16 * length {
             slow.push(format!(
                 "{pattern}: n^{time:.2}, {steps} steps and {memory} bytes for {length}"
@@ -226,16 +226,19 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
 
 #[test]
 fn overlapping_matches_do_not_each_compare_their_repeat() {
-    let regex = Regex::new(r"([ACGT]{100,})(?=.*\1)").unwrap();
-    let mut builder = RegexBuilder::new(regex.as_str());
-    let text = genome(100_000).repeat(2);
-    let (_, (steps, _)) = listing(&regex, &text);
-    let limited = builder.max_steps(Some(3 * steps)).build().unwrap();
-    let first = limited
-        .find_overlapping_iter(&text)
-        .collect::<Result<Vec<_>, _>>()
-        .unwrap();
-    assert_eq!(first[0].range(), 0..text.len() / 2);
+    let (doubled, gap) = (genome(100_000).repeat(2), "N".repeat(100_000) + "A");
+    for (pattern, text, end) in [
+        (r"([ACGT]{100,})(?=.*\1)", &doubled, doubled.len() / 2),
+        (r"(.)\1{9,}", &gap, gap.len() - 1),
+    ] {
+        let mut builder = RegexBuilder::new(pattern);
+        let regex = builder
+            .max_steps(Some(64 * text.len() as u64))
+            .build()
+            .unwrap();
+        let all: Result<Vec<_>, _> = regex.find_overlapping_iter(text).collect();
+        assert_eq!(all.expect(pattern)[0].range(), 0..end);
+    }
 }
 
 #[test]

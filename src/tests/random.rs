@@ -199,9 +199,9 @@ impl Maker {
             0 | 1 => self.symbol() + &self.call() + self.pick(&["", "?", "?", "*", "??"]),
             2 => self.call(),
             3 | 4 => self.group(|maker| {
-                let own = maker.groups;
+                let group = maker.groups;
                 format!(
-                    "{}{}(?{own}){}|{}",
+                    "{}{}(?{group}){}|{}",
                     maker.symbol(),
                     inner(maker),
                     inner(maker),

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::agreement::{Case, seeds};
 use crate::pattern::syntax::{Dialect, Options};
 use crate::strategy::Thresholds;
-use crate::{Engine, Regex, RegexBuilder};
+use crate::{Bound, Engine, Regex, RegexBuilder};
 
 fn pick(rng: &mut Rng, choices: &[&'static str]) -> &'static str {
     choices[rng.usize(..choices.len())]
@@ -291,7 +291,7 @@ pub(super) fn pattern(rng: &mut Rng) -> String {
         6 => format!("{}*{first}", class(rng)),
         8 => {
             let [between, look] =
-                [&["", " ", "a", r"\n"][..], &["?=", "?!", "?:"]].map(|own| pick(rng, own));
+                [&["", " ", "a", r"\n"][..], &["?=", "?!", "?:"]].map(|choices| pick(rng, choices));
             let (one, other) = (body(rng), body(rng));
             format!(r"({one}){between}({other})({look}.*\1{between}\2)")
         }
@@ -411,6 +411,53 @@ fn a_loop_is_not_judged_by_a_capture_that_it_replaces() {
     assert_eq!(spans(&regex.unwrap(), b"abc cab")[0], 0..7);
 }
 
+#[test]
+fn overlapping_listings_are_the_same_with_the_index() {
+    for seed in seeds(200) {
+        let rng = &mut Rng::with_seed(seed);
+        let (pattern, options, text) = (pattern(rng), options(rng), text(rng, 90));
+        let listed = |builder: &mut RegexBuilder| {
+            let regex = builder.max_steps(Some(2_000_000)).build().ok()?;
+            let all = regex.find_overlapping_iter(&text);
+            all.map(|found| Some(found.ok()?.range()))
+                .collect::<Option<Vec<_>>>()
+        };
+        let general = listed(&mut build(
+            &pattern,
+            options,
+            Engine::General,
+            Thresholds::default(),
+        ));
+        let thresholds = Thresholds {
+            indexing: 0,
+            seeking: 16,
+            ..Thresholds::random(rng)
+        };
+        if general.is_some() {
+            let indexed = listed(&mut build(&pattern, options, Engine::Auto, thresholds));
+            assert_eq!(
+                indexed,
+                general,
+                "{seed}: {pattern} on \"{}\"",
+                text.escape_ascii()
+            );
+        }
+    }
+}
+
+#[test]
+fn rewrites_give_a_better_bound_and_say_so() {
+    let joined = Regex::new(r"(x)(.+)-(.+).*\2-\3").unwrap();
+    assert_eq!(joined.bound(), Bound::Quadratic);
+    assert!(
+        joined
+            .explain()
+            .contains("Groups 2 and 3 are always copied together")
+    );
+    let separated = Regex::new(r"(?:a(.+)|b(.+)).*(?:\1|\2)").unwrap();
+    assert_eq!(separated.bound(), Bound::Quadratic);
+}
+
 /// The plain matcher is too slow for these, so the general engine stands in for it.
 #[test]
 fn longer_listings_are_the_same_with_any_thresholds_and_threads() {
@@ -427,7 +474,8 @@ fn longer_listings_are_the_same_with_any_thresholds_and_threads() {
                 break;
             }
             let expected = parses(&general, &text);
-            let whole: Vec<Range<usize>> = expected.iter().flat_map(|own| own[0].clone()).collect();
+            let whole: Vec<Range<usize>> =
+                expected.iter().flat_map(|parse| parse[0].clone()).collect();
             for (engine, threads) in [(Engine::Auto, 1), (Engine::Auto, 3), (Engine::Interval, 1)] {
                 let thresholds = Thresholds {
                     seeking: 16,

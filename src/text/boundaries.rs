@@ -239,17 +239,17 @@ impl Boundaries {
 
     #[inline(always)]
     pub(crate) fn intersect(&mut self, other: &Boundaries) {
-        self.combine(other, |own, other| own & other);
+        self.combine(other, |word, other| word & other);
     }
 
     #[inline(always)]
     pub(crate) fn subtract(&mut self, other: &Boundaries) {
-        self.combine(other, |own, other| own & !other);
+        self.combine(other, |word, other| word & !other);
     }
 
     #[inline(always)]
     pub(crate) fn unite(&mut self, other: &Boundaries) {
-        self.combine(other, |own, other| own | other);
+        self.combine(other, |word, other| word | other);
     }
 
     /// Adds the members of `fresh`, leaves there only those that are new, and says how many words have any.
@@ -332,9 +332,9 @@ impl Boundaries {
         if direction == Direction::Forward {
             let mut before = 0;
             for (word, &symbols) in words.iter_mut().zip(symbols) {
-                let own = *word & symbols;
-                (*word, before) = (own << 1 | before >> 63, own);
-                left += usize::from(own != 0);
+                let moving = *word & symbols;
+                (*word, before) = (moving << 1 | before >> 63, moving);
+                left += usize::from(moving != 0);
             }
         } else if let Some(last) = count.checked_sub(1) {
             for index in 0..last {
@@ -388,8 +388,8 @@ impl Boundaries {
         } else if (1..64).contains(&count) {
             let mut before = 0;
             for (word, &rows) in self.words.iter_mut().zip(&rows.words) {
-                let own = *word & rows;
-                (*word, before) = (own << count | before >> (64 - count), own);
+                let moving = *word & rows;
+                (*word, before) = (moving << count | before >> (64 - count), moving);
             }
             self.trim();
         } else {
@@ -451,8 +451,8 @@ impl Boundaries {
         }
         let mut carry = 0;
         for (word, &symbols) in words.iter_mut().zip(symbols) {
-            let own = *word | std::mem::replace(&mut carry, leaves(*word, symbols));
-            *word = own | (own & symbols).wrapping_add(symbols) ^ symbols;
+            let entered = *word | std::mem::replace(&mut carry, leaves(*word, symbols));
+            *word = entered | (entered & symbols).wrapping_add(symbols) ^ symbols;
         }
     }
 
@@ -467,9 +467,9 @@ impl Boundaries {
         if has_full(symbols) {
             let mut carry = 0;
             for (word, &symbols) in words.iter_mut().zip(symbols).rev() {
-                let own = leaves(*word, symbols);
+                let leaving = leaves(*word, symbols);
                 *word |= carry & symbols;
-                carry = own | carry & u64::from(symbols == !0) << 63;
+                carry = leaving | carry & u64::from(symbols == !0) << 63;
             }
         }
         for index in 1..count {
@@ -488,8 +488,8 @@ impl Boundaries {
     pub(crate) fn between(&mut self, symbols: &Boundaries, holds: impl Fn(u64, u64) -> u64) {
         self.resize(symbols.len);
         let mut before = 0;
-        for (word, &own) in self.words.iter_mut().zip(&symbols.words) {
-            (*word, before) = (holds(own << 1 | before >> 63, own), own);
+        for (word, &after) in self.words.iter_mut().zip(&symbols.words) {
+            (*word, before) = (holds(after << 1 | before >> 63, after), after);
         }
         self.trim();
     }

@@ -18,8 +18,8 @@ impl Runs {
         let words = self.members.words();
         self.ends.resize(words.len(), 0);
         let mut end = 0;
-        for (index, (word, own)) in words.iter().zip(&mut self.ends).enumerate().rev() {
-            *own = end;
+        for (index, (word, run_end)) in words.iter().zip(&mut self.ends).enumerate().rev() {
+            *run_end = end;
             if *word != !0 {
                 end = index as u32 * 64 + word.trailing_ones();
             }

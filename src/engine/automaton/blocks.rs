@@ -42,14 +42,14 @@ impl Unfolder<'_> {
         group: u32,
         next: Pc,
     ) -> Result<(), Refusal> {
-        let (own, opening) = (&self.groups[group as usize], Variable::Opening(group));
+        let (facts, opening) = (&self.groups[group as usize], Variable::Opening(group));
         let opened = |value: Value| config.at(next).with(opening, value);
-        if own.few_values().is_some() || !self.liveness.at(next).contains(&opening) {
+        if facts.few_values().is_some() || !self.liveness.at(next).contains(&opening) {
             self.link(node, Label::Empty, opened(Value::Text(Rc::new([]))));
             return Ok(());
         }
         config.check_alone(group, |_| false)?;
-        if own.lengths.min == 0 {
+        if facts.lengths.min == 0 {
             self.link(node, Label::Empty, opened(Value::Empty));
         }
         let uncopied = self.node(opened(Value::Uncopied));
@@ -61,12 +61,12 @@ impl Unfolder<'_> {
             (before, Label::Bridge, inside),
             (end, Label::Bridge, after),
         ]);
-        let ignore_case = own.copied_ignoring_case;
+        let ignore_case = facts.copied_ignoring_case;
         let alphabet = self.groups.copy_alphabet(group as usize, ignore_case);
         let block = Block {
             group,
             ignore_case,
-            lengths: own.lengths,
+            lengths: facts.lengths,
             alphabet: self.sets.of_class(&Arc::new(alphabet)),
             open: node,
             uncopied,
@@ -145,10 +145,10 @@ impl Unfolder<'_> {
 
     /// Goes on from the end of a place, which answers for the lookaheads that are sure to follow.
     fn leave(&mut self, block: usize, place: usize, next: Config) -> Result<(), Refusal> {
-        let own = &self.blocks[block].block;
+        let current = &self.blocks[block].block;
         let (after, fixed) = (
-            own.places[place].1,
-            lookaheads::fixed(self.program, self.liveness, next.pc, own.group),
+            current.places[place].1,
+            lookaheads::fixed(self.program, self.liveness, next.pc, current.group),
         );
         let answered = fixed.len();
         self.link(after, Label::Empty, Config { answered, ..next });
@@ -243,9 +243,9 @@ impl Unfolder<'_> {
         }) = self.blocks.pop()
         {
             let Some(owner) = owner else {
-                let later = &scopes[scopes.partition_point(|own| own.0 < opening)..];
-                let scope = later.iter().find(|own| own.1 < opening);
-                blocks.push((scope.map_or(Pc::MAX, |own| own.0), opening, block));
+                let later = &scopes[scopes.partition_point(|bounds| bounds.0 < opening)..];
+                let scope = later.iter().find(|bounds| bounds.1 < opening);
+                blocks.push((scope.map_or(Pc::MAX, |bounds| bounds.0), opening, block));
                 continue;
             };
             self.blocks[owner.block].block.lookaheads.push(Lookahead {
@@ -259,8 +259,8 @@ impl Unfolder<'_> {
         // The program is compiled from its end, so later groups have lesser instructions.
         blocks.sort_unstable_by_key(|&(scope, opening, _)| (scope, Reverse(opening)));
         let within = |scope: Pc| {
-            blocks.partition_point(|own| own.0 < scope)
-                ..blocks.partition_point(|own| own.0 <= scope)
+            blocks.partition_point(|entry| entry.0 < scope)
+                ..blocks.partition_point(|entry| entry.0 <= scope)
         };
         let mut regions = Vec::new();
         for fact in 0..self.facts.len() {
@@ -289,6 +289,6 @@ impl Unfolder<'_> {
             ends: self.ends(ends),
             blocks: within(Pc::MAX),
         });
-        (blocks.into_iter().map(|own| own.2).collect(), regions)
+        (blocks.into_iter().map(|entry| entry.2).collect(), regions)
     }
 }

@@ -116,18 +116,18 @@ pub(super) fn check(
                 }
             }
             Inst::Close { group, next } => {
-                let (own, mut scope) = (&groups[group as usize], scopes.last_mut());
-                if own.few_values().is_none()
+                let (facts, mut scope) = (&groups[group as usize], scopes.last_mut());
+                if facts.few_values().is_none()
                     && liveness.at(next).contains(&Variable::Capture(group))
                 {
-                    if own.definitions > 1 {
+                    if facts.definitions > 1 {
                         return Err(Refusal::BranchReset(group));
                     } else if scope
                         .as_ref()
-                        .map_or(own.repeated, |scope| scope.loop_end >= pc)
+                        .map_or(facts.repeated, |scope| scope.loop_end >= pc)
                     {
                         return Err(Refusal::Repeated(group));
-                    } else if own.copied_exactly && own.copied_ignoring_case {
+                    } else if facts.copied_exactly && facts.copied_ignoring_case {
                         return Err(Refusal::MixedCase(group));
                     }
                     is_block[group as usize] = true;
@@ -146,7 +146,10 @@ pub(super) fn check(
         }
     }
     for (body, inner) in holders {
-        let mut outer = liveness.at(body).iter().filter_map(|own| own.group());
+        let mut outer = liveness
+            .at(body)
+            .iter()
+            .filter_map(|variable| variable.group());
         if let Some(outer) = outer.find(|&group| is_block[group as usize]) {
             return Err(Refusal::Overlap(outer, inner));
         }

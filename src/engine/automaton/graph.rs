@@ -105,19 +105,24 @@ pub(crate) struct Block {
 impl Block {
     /// How many references it has, with those in lookahead.
     pub(crate) fn references(&self) -> usize {
-        let ahead = self.lookaheads.iter().map(|own| own.block.references());
+        let ahead = self
+            .lookaheads
+            .iter()
+            .map(|lookahead| lookahead.block.references());
         self.places.len() - 1 + ahead.sum::<usize>()
     }
 
     /// The lookaheads that follow a place.
     pub(crate) fn lookaheads_of(&self, place: usize) -> impl Iterator<Item = &Lookahead> {
-        self.lookaheads.iter().filter(move |own| own.place == place)
+        self.lookaheads
+            .iter()
+            .filter(move |lookahead| lookahead.place == place)
     }
 
     /// Whether it has to try texts that occur only once. The way for a capture that is never copied
     /// cannot tell that a negative lookahead finds no copy.
     pub(crate) fn tries_unique(&self) -> bool {
-        self.lookaheads_of(0).any(|own| own.is_negated)
+        self.lookaheads_of(0).any(|lookahead| lookahead.is_negated)
     }
 }
 

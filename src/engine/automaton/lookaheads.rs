@@ -15,11 +15,11 @@ pub(super) struct Fixed {
 /// Those that read the group and nothing else, from this instruction on and in order, up to the
 /// first place where the ways differ in length or another scope reads the group.
 pub(super) fn fixed(program: &Program, liveness: &Liveness, from: Pc, group: u32) -> Vec<Fixed> {
-    let own = Variable::Capture(group);
+    let capture = Variable::Capture(group);
     // Only a loop leads to a greater instruction, so the greatest is reached by no other way.
     let (mut found, mut ways) = (Vec::new(), BTreeMap::from([(from, 0)]));
     while let Some((pc, mut distance)) = ways.pop_last()
-        && liveness.at(pc).contains(&own)
+        && liveness.at(pc).contains(&capture)
     {
         let inst = program.insts[pc as usize];
         let mut body = None;
@@ -31,7 +31,7 @@ pub(super) fn fixed(program: &Program, liveness: &Liveness, from: Pc, group: u32
                 no,
             } => {
                 body = Some(first);
-                let is_alone = ways.is_empty() && liveness.at(first) == [own];
+                let is_alone = ways.is_empty() && liveness.at(first) == [capture];
                 if is_alone && kind == ScopeKind::Ahead && (yes == Inst::FAIL) != (no == Inst::FAIL)
                 {
                     let is_negated = yes == Inst::FAIL;
@@ -41,7 +41,7 @@ pub(super) fn fixed(program: &Program, liveness: &Liveness, from: Pc, group: u32
                         distance,
                         is_negated,
                     });
-                } else if liveness.at(first).contains(&own) {
+                } else if liveness.at(first).contains(&capture) {
                     break;
                 }
             }

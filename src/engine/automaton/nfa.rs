@@ -182,8 +182,8 @@ impl Nfa {
         while let Some(node) = ready.pop_front() {
             for &(label, to) in self.edges.leaving(node) {
                 let step = Lengths::exactly(usize::from(matches!(label, Label::Symbol(_))));
-                let own = lengths[node as usize].map(|lengths| lengths.then(step));
-                lengths[to as usize] = own
+                let extended = lengths[node as usize].map(|lengths| lengths.then(step));
+                lengths[to as usize] = extended
                     .into_iter()
                     .chain(lengths[to as usize])
                     .reduce(Lengths::or);

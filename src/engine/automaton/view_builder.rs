@@ -106,11 +106,11 @@ impl ViewBuilder {
         backward.extend(forward.iter().rev());
         let ([forward, backward], count) = (&mut view.facts, text.len() + 1);
         let mut knows_words = false;
-        for ((fact, own), mirrored) in graph.facts.iter().zip(forward).zip(backward) {
+        for ((fact, holds), mirrored) in graph.facts.iter().zip(forward).zip(backward) {
             match *fact {
                 Fact::Look { .. } => continue,
-                Fact::Assert(Assertion::StartRecord) => own.only(count, 0),
-                Fact::Assert(Assertion::EndRecord) => own.only(count, text.len()),
+                Fact::Assert(Assertion::StartRecord) => holds.only(count, 0),
+                Fact::Assert(Assertion::EndRecord) => holds.only(count, text.len()),
                 Fact::Assert(assertion) if text::holds_between(assertion, 0, 0).is_some() => {
                     if !std::mem::replace(&mut knows_words, true) {
                         self.words.fill_before(text.len(), |at| {
@@ -118,18 +118,18 @@ impl ViewBuilder {
                                 .is_some_and(|symbol| unicode::is_word(symbol, text.unicode))
                         });
                     }
-                    own.between(&self.words, |before, after| {
+                    holds.between(&self.words, |before, after| {
                         text::holds_between(assertion, before, after).unwrap_or(0)
                     });
                 }
                 Fact::Assert(assertion) => {
-                    own.reset(count);
+                    holds.reset(count);
                     (0..count)
                         .filter(|&at| text.holds(assertion, at))
-                        .for_each(|at| own.insert(at));
+                        .for_each(|at| holds.insert(at));
                 }
             }
-            mirrored.mirror(own);
+            mirrored.mirror(holds);
         }
     }
 }

@@ -15,8 +15,6 @@ use crate::text::boundaries::Boundaries;
 use crate::text::boundaries::Direction::{self, Backward, Forward};
 use crate::text::{Assertion, Text, holds_between};
 
-/// Sets that a sweep holds for a while, besides those that it leaves.
-const WORKING_SETS: usize = 6;
 /// A set that lacks at most one boundary in so many is as good as full, and saves no work.
 const NEARLY_FULL: usize = if cfg!(test) { 4 } else { 1 << 10 };
 
@@ -45,7 +43,7 @@ struct Sweep<'s, 'm> {
     meter: &'s mut Meter<'m>,
     /// By class, once it is needed: the boundaries before a member.
     members: Vec<Option<Boundaries>>,
-    /// The memory that has to stay free for the tables. A station that would take it is not kept.
+    /// The memory that has to stay free for the sweep, and then for the tables. A station that would take it is not kept.
     reserve: usize,
     /// For each loop that the second pass is in, the symbols that its rounds can take.
     crossed: Vec<Boundaries>,
@@ -64,18 +62,14 @@ impl Outline {
         let mut sweep = Sweep {
             plan,
             text,
-            reserve: meter.room() / 2,
+            reserve: (working_sets(plan) * set_size).max(meter.room() / 3),
             outline: self,
             meter,
             members: vec![None; plan.classes.len()],
             crossed: Vec::new(),
             is_exact: false,
         };
-        if sweep
-            .meter
-            .afford((plan.classes.len() + WORKING_SETS) * set_size)
-            .is_ok()
-        {
+        if sweep.meter.afford(sweep.reserve).is_ok() {
             for (direction, pass) in [(Backward, Pass::First), (Forward, Pass::Second)] {
                 let mut set = sweep.everywhere();
                 sweep.sequence(&plan.root, (direction, pass), &mut set)?;
@@ -95,6 +89,25 @@ impl Outline {
         self.spare.retain(|set| set.len() < 1 << 20);
         Ok(())
     }
+}
+
+/// About how many sets a sweep holds for a while, besides those that it leaves.
+fn working_sets(plan: &Plan) -> usize {
+    let (mut is_marked, mut temporary) = (vec![false; plan.classes.len()], 2);
+    for part in &plan.parts {
+        match part.kind {
+            Kind::Run { class, .. } => is_marked[class] = !plan.classes[class].is_everything(),
+            Kind::Assert(assertion) => is_marked[class_of(plan, assertion)] = true,
+            Kind::Choice(_) | Kind::Loop(_) => temporary = 6,
+            _ => temporary = temporary.max(3),
+        }
+    }
+    temporary + is_marked.iter().filter(|&&is_marked| is_marked).count()
+}
+
+/// The class whose members an assertion is about.
+fn class_of(plan: &Plan, assertion: Assertion) -> ClassId {
+    holds_between(assertion, 0, 0).map_or(plan.newline, |_| plan.word)
 }
 
 impl Sweep<'_, '_> {
@@ -360,12 +373,7 @@ impl Sweep<'_, '_> {
     }
 
     fn assert(&mut self, assertion: Assertion, set: &mut Boundaries) -> Outcome<()> {
-        let is_about_words = holds_between(assertion, 0, 0).is_some();
-        let class = if is_about_words {
-            self.plan.word
-        } else {
-            self.plan.newline
-        };
+        let class = class_of(self.plan, assertion);
         self.mark(class)?;
         let (mut holds, end) = (self.spare(), self.text.len());
         let members = self.members[class].as_ref().expect("it was just marked");

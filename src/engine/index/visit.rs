@@ -121,8 +121,7 @@ impl Visit<'_> {
                 Some(ControlFlow::Continue(_)) => tried,
                 None => places.head(direction.opposite()),
             };
-            self.lce.steps +=
-                2 + reached.abs_diff(places.head(direction)).min(places.width()) / 128;
+            self.lce.steps += 2 + reached.abs_diff(places.head(direction)).min(places.width()) / 64;
             match outcome? {
                 ControlFlow::Break(place) => return Some(place),
                 ControlFlow::Continue(last) => places = places.past(last, direction)?,

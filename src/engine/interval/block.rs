@@ -225,12 +225,12 @@ impl BlockSearch {
     }
 
     fn try_node(&mut self, sides: Sides, node: u32, seed: usize, meter: &mut Meter) -> Step<()> {
-        let (own, boundaries) = (self.repeats.nodes[node as usize], sides.along.boundaries());
+        let (repeat, boundaries) = (self.repeats.nodes[node as usize], sides.along.boundaries());
         let shortest = self
             .lengths
             .min
-            .max(self.repeats.nodes[own.parent as usize].depth as usize + 1);
-        let longest = (own.depth as usize)
+            .max(self.repeats.nodes[repeat.parent as usize].depth as usize + 1);
+        let longest = (repeat.depth as usize)
             .min(self.lengths.max)
             .min(self.alphabet.end(seed) - seed)
             .min(boundaries / self.needed.len().max(2 - usize::from(self.tries_unique)));

@@ -53,7 +53,9 @@ impl ClassRun {
                 for &(label, to) in edges.leaving(node) {
                     match label {
                         Label::Empty => stack.push(to),
-                        Label::Symbol(own) if *set.get_or_insert(own) == own => next.push(to),
+                        Label::Symbol(symbols) if *set.get_or_insert(symbols) == symbols => {
+                            next.push(to)
+                        }
                         _ => return None,
                     }
                 }

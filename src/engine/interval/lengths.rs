@@ -62,7 +62,11 @@ impl Trial<'_, '_> {
         mut lengths: u64,
     ) -> u64 {
         let role = &self.roles[part];
-        for lookahead in role.lookaheads.iter().filter(|own| own.needs_copy()) {
+        for lookahead in role
+            .lookaheads
+            .iter()
+            .filter(|lookahead| lookahead.needs_copy())
+        {
             if lengths == 0 {
                 break;
             }

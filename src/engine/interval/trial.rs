@@ -74,9 +74,9 @@ impl Role {
         done: Option<&Boundaries>,
     ) {
         if let Some(seeds) = seeds {
-            self.seeds.change(|own| {
-                own.copy(seeds);
-                own.intersect(enter);
+            self.seeds.change(|set| {
+                set.copy(seeds);
+                set.intersect(enter);
             });
         }
         let enter = if self.part.is_first && seeds.is_some() {
@@ -84,8 +84,8 @@ impl Role {
         } else {
             enter
         };
-        self.enter.change(|own| own.copy(enter));
-        self.leave.change(|own| own.copy(leave));
+        self.enter.change(|set| set.copy(enter));
+        self.leave.change(|set| set.copy(leave));
         self.ends.reset(leave.len());
         match done {
             Some(done) => self.done.copy(done),

@@ -149,8 +149,12 @@ impl Groups {
         let mut fuel = Fuel::default();
         for cycle in closed.chunk_by(|a, b| order[a.0] == order[b.0]) {
             for _ in 0..cycle.len().min(MOST_ROUNDS) {
-                for own in cycle.chunk_by(|a, b| a.0 == b.0) {
-                    self.study_group(own[0].0, own.iter().map(|own| own.1), &mut fuel);
+                for definitions in cycle.chunk_by(|a, b| a.0 == b.0) {
+                    self.study_group(
+                        definitions[0].0,
+                        definitions.iter().map(|definition| definition.1),
+                        &mut fuel,
+                    );
                 }
             }
         }
@@ -409,9 +413,9 @@ fn singles(class: &ClassUnicode) -> Option<Values> {
 fn union(mut all: Values, more: impl IntoIterator<Item = Vec<char>>) -> Option<Values> {
     for value in more {
         // Long values mostly start alike, so their lengths are compared first.
-        let order = |own: &Vec<char>| match *own == value {
+        let order = |known: &Vec<char>| match *known == value {
             true => Ordering::Equal,
-            false => (own.len(), own).cmp(&(value.len(), &value)),
+            false => (known.len(), known).cmp(&(value.len(), &value)),
         };
         if let Err(place) = all.binary_search_by(order) {
             (all.len() < FEW && value.len() <= LONGEST_VALUE).then_some(())?;

@@ -42,12 +42,12 @@ fn grown_size(node: &Node, copies: &Copies) -> u64 {
 }
 
 fn copy(routine: GroupId, body: &Node, copies: &Copies) -> Option<Node> {
-    let (mut copy, mut own) = (body.clone(), FxHashSet::default());
+    let (mut copy, mut inner) = (body.clone(), FxHashSet::default());
     copy.each_mut(&mut |node| {
         loop {
             let inner = match node {
                 Node::Group { group, node } => {
-                    own.insert(*group);
+                    inner.insert(*group);
                     node
                 }
                 Node::Conditional {
@@ -67,7 +67,7 @@ fn copy(routine: GroupId, body: &Node, copies: &Copies) -> Option<Node> {
         }
     });
     insert(&mut copy, copies);
-    let reads_own = copy.any(&|node| node.reads().is_some_and(|group| own.contains(&group)));
+    let reads_own = copy.any(&|node| node.reads().is_some_and(|group| inner.contains(&group)));
     (!reads_own && depth(&copy) <= DEEPEST).then(|| part(copy))
 }
 
@@ -94,7 +94,7 @@ fn insert(tree: &mut Node, copies: &Copies) {
             && parts.iter().any(|part| matches!(part, Node::Concat(_)))
         {
             let spliced = parts.drain(..).flat_map(|part| match part {
-                Node::Concat(own) => own,
+                Node::Concat(parts) => parts,
                 other => vec![other],
             });
             *parts = spliced.collect();

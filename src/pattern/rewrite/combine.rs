@@ -57,13 +57,13 @@ pub(crate) fn combine(patterns: Patterns, edges: Edges) -> Result<Combined, Erro
         groups,
         names,
         perl_order: perl,
-        spelled: own,
+        spelled: spelled_here,
         places,
     } in patterns
     {
         perl_order |= perl;
-        spelled.carriage_return |= own.carriage_return;
-        spelled.byte_order_mark |= own.byte_order_mark;
+        spelled.carriage_return |= spelled_here.carriage_return;
+        spelled.byte_order_mark |= spelled_here.byte_order_mark;
         let whole = base + groups + 1;
         let mut is_enclosed = false;
         node.each_mut(&mut |node| match node {

@@ -17,7 +17,7 @@ pub(crate) fn factor(tree: &Node, unicode: bool) -> Option<Node> {
         let starts = node
             .branches()
             .iter()
-            .filter(|own| first(own.parts(), unicode).is_some());
+            .filter(|branch| first(branch.parts(), unicode).is_some());
         matches!(node, Node::Alternate(_)) && starts.count() >= FEWEST
     };
     // A call is to the first of the groups that share a number.
@@ -71,20 +71,20 @@ fn trie(branches: &mut [&[Node]], depth: usize, unicode: bool) -> Node {
     {
         run.sort_by_key(key);
         for alike in run.chunk_by_mut(|a, b| key(a) == key(b)) {
-            let own = alike[0];
+            let model = alike[0];
             if alike.len() == 1 {
-                choices.push(Node::Concat(own.to_vec()));
+                choices.push(Node::Concat(model.to_vec()));
                 continue;
             }
             let is_shared = |&index: &usize| {
-                let wanted = key(&&own[index..]);
+                let wanted = key(&&model[index..]);
                 wanted.is_some() && alike.iter().all(|other| key(&&other[index..]) == wanted)
             };
             let shared = (0..).take_while(is_shared).count();
             alike.iter_mut().for_each(|parts| *parts = &parts[shared..]);
             let rest = trie(alike, depth + 1, unicode);
             choices.push(Node::Concat(
-                own[..shared].iter().cloned().chain([rest]).collect(),
+                model[..shared].iter().cloned().chain([rest]).collect(),
             ));
         }
     }

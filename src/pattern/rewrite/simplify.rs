@@ -75,7 +75,8 @@ pub(crate) fn require_copied_groups(tree: &mut Node) {
     let Node::Concat(parts) = tree else { return };
     for part in parts.iter_mut().rev() {
         add_needed(part, &mut needed);
-        if optional_group(part).is_some_and(|own| needed.contains(&own) && !shared.contains(&own))
+        if optional_group(part)
+            .is_some_and(|group| needed.contains(&group) && !shared.contains(&group))
             && let Node::Repeat { node, .. } = part
         {
             *part = take(node);

@@ -92,7 +92,7 @@ impl Exploration<'_> {
                     let bytes = || &text.bytes[from..to.min(text.len())];
                     let (found, symbols_per_step) = match next_byte(program, path, text, pc, from) {
                         Some(byte) if to - from > FAR => (memchr::memrchr(byte, bytes()), 64),
-                        Some(byte) => (bytes().iter().rposition(|&own| own == byte), 8),
+                        Some(byte) => (bytes().iter().rposition(|&other| other == byte), 8),
                         None => {
                             let firsts = program.firsts(pc);
                             ((from..to).rposition(|at| firsts.allow(text, at)), 4)

@@ -71,8 +71,8 @@ impl Memo {
     pub(super) fn visit(&mut self, earliest: u32) -> Recall {
         let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let hash = FxBuildHasher.hash_one(&self.key) as u32;
-        let is_key = |&(own, place): &(u32, u32)| {
-            own == hash && self.entries[place as usize + 1..].starts_with(&self.key)
+        let is_key = |&(known, place): &(u32, u32)| {
+            known == hash && self.entries[place as usize + 1..].starts_with(&self.key)
         };
         let Some(&(_, place)) = self.table.find(spread(hash), is_key) else {
             let place = self.entries.len() as u32;

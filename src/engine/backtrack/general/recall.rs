@@ -82,20 +82,20 @@ impl Exploration<'_> {
                 memo.key.push(path.local.context);
                 continue;
             };
-            let (slot, own) = (
+            let (slot, facts) = (
                 path.slots[group as usize],
                 &self.knowledge.groups[group as usize],
             );
             match (variable, slot.span()) {
-                (Variable::Opening(_), _) if !own.copied() => {}
+                (Variable::Opening(_), _) if !facts.copied() => {}
                 (Variable::Opening(_), _) => {
                     memo.key.push(slot.opening);
                     earliest = earliest.min(slot.opening);
                 }
                 (_, None) => memo.key.push(UNSET),
-                (_, Some(_)) if !own.copied() => memo.key.push(0),
+                (_, Some(_)) if !facts.copied() => memo.key.push(0),
                 // Where there are few texts, all captures of one text are one state.
-                (_, Some(span)) if span.len() <= 1 || own.few_values().is_some() => {
+                (_, Some(span)) if span.len() <= 1 || facts.few_values().is_some() => {
                     memo.key.push(span.len() as u32);
                     memo.key.extend(self.text.symbols(span).map(u32::from));
                 }

@@ -10,6 +10,7 @@ use super::near::Subject;
 use crate::engine::index::hull::Hull;
 use crate::pattern::analysis::Lengths;
 use crate::simd::{Job, Lanes};
+use crate::text::boundaries::Boundaries;
 use crate::text::boundaries::Direction::{self, Forward};
 
 /// The most symbols from a start on that are looked at. The rest of a word are starts.
@@ -57,6 +58,8 @@ pub(super) struct Short {
     /// The starts that may stand before a long gap, and all that pass.
     unsure: u64,
     any: u64,
+    /// By number, the diagonals on which some start passes.
+    active: u64,
     /// The starts from which some diagonal is equal up to the end of the word.
     periodic: u64,
 }
@@ -101,6 +104,7 @@ impl Short {
             base: usize::MAX - 64,
             unsure: 0,
             any: 0,
+            active: 0,
             periodic: 0,
         })
     }
@@ -154,17 +158,13 @@ impl Short {
         let up_to = |length: usize| u64::MAX >> (63 - length.min(63));
         // Bit i stands for a capture of i symbols.
         let mut lengths = u64::MAX * (self.unsure >> bit & 1);
+        let each = Boundaries::ones(self.active).map(|number| &self.diagonals[number]);
         if gap.max == 0 {
-            let each = self.diagonals.iter();
             lengths = each.fold(0, |lengths, diagonal| {
                 lengths | (diagonal.starts >> bit & 1) << diagonal.distance
             });
         } else {
-            for diagonal in self
-                .diagonals
-                .iter()
-                .filter(|diagonal| diagonal.starts >> bit & 1 != 0)
-            {
+            for diagonal in each.filter(|diagonal| diagonal.starts >> bit & 1 != 0) {
                 let longest = (diagonal.equal >> bit).trailing_ones() as usize;
                 let shorter = up_to(diagonal.distance.saturating_sub(gap.max)) >> 1;
                 lengths |= up_to(longest.min(diagonal.distance - gap.min)) & !shorter;
@@ -222,7 +222,8 @@ impl Job for Comparing<'_> {
                     .fold(0, |any, length| any | gaps >> length),
             };
             let (mut any, mut longest) = (short.unsure, 0);
-            for diagonal in &mut short.diagonals {
+            short.active = 0;
+            for (number, diagonal) in short.diagonals.iter_mut().enumerate() {
                 let equal = match (block(base), block(base + diagonal.distance)) {
                     (Some(here), Some(there)) => lanes.equal(here, there),
                     _ => equal_near_the_end(bytes, base, diagonal.distance),
@@ -232,6 +233,7 @@ impl Job for Comparing<'_> {
                     starts &= diagonal.whole.of(equal | filling);
                 }
                 (diagonal.equal, diagonal.starts) = (equal, starts);
+                short.active |= u64::from(starts != 0) << number;
                 (any, longest) = (any | starts, equal.max(longest));
             }
             short.periodic = !u64::MAX.unbounded_shr(longest.leading_ones());

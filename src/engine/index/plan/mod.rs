@@ -35,7 +35,7 @@ pub(crate) struct Plan {
     pub(super) newline: ClassId,
     /// By station, whether the outline keeps its set.
     pub(super) is_kept: Vec<bool>,
-    /// By station, whether its set stands in for lookaround that the outline decides.
+    /// By station, whether its set stands in for an assertion, or for lookaround that the outline decides.
     pub(super) is_decisive: Vec<bool>,
     /// By part.
     pub(super) outlooks: Vec<Outlook>,
@@ -165,8 +165,8 @@ impl Plan {
         run_classes.retain(|&class| !lowering.classes[class].is_everything());
         let mut is_decisive = vec![false; lowering.is_kept.len()];
         for part in &parts {
-            is_decisive[part.before] |=
-                matches!(&part.kind, Kind::Scope(scope) if scope.is_outlined);
+            is_decisive[part.before] |= matches!(part.kind, Kind::Assert(_))
+                || matches!(&part.kind, Kind::Scope(scope) if scope.is_outlined);
         }
         Some(Plan {
             is_decisive,

@@ -338,7 +338,10 @@ impl<'s, 'm> Search<'s, 'm> {
             Kind::EndRound(rounds) => self.end_round(id, rounds, at)?,
             Kind::Scope(ref scope) => self.enter_scope(id, scope, at),
             Kind::EndScope => self.end_scope(at),
-            Kind::Assert(assertion) => here.filter(|_| record.text.holds(assertion, at)),
+            Kind::Assert(assertion) => here.filter(|_| match record.at(part.before) {
+                station if station.is_full() => record.text.holds(assertion, at),
+                station => station.contains(at),
+            }),
             Kind::Guard { group, is_set } => {
                 here.filter(|_| self.seeker.trail.slots[group].span().is_some() == is_set)
             }

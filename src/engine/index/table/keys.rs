@@ -38,18 +38,23 @@ pub(crate) enum Keys {
 /// The hash of a text, after texts with the hash `before`, or 0. All its bits are mixed, since the low ones choose a shard.
 #[inline(always)]
 pub(crate) fn hash(bytes: &[u8], span: Range<usize>, before: u64) -> u64 {
-    let mix = |state: u64, word: u64| {
-        let product = u128::from(state ^ word) * 0x9E37_79B9_7F4A_7C15;
+    let mix = |state: u64, low: u64, high: u64| {
+        let product = u128::from(state ^ low) * u128::from(high ^ 0x9E37_79B9_7F4A_7C15);
         product as u64 ^ (product >> 64) as u64
     };
-    let (mut at, mut state) = (
-        span.start,
-        before ^ 0x243F_6A88_85A3_08D3 ^ (span.len() as u64) << 56,
-    );
-    while at + 8 < span.end {
-        (state, at) = (mix(state, word(bytes, at)), at + 8);
+    let mut state = before ^ 0x243F_6A88_85A3_08D3 ^ (span.len() as u64) << 56;
+    if span.len() <= 8 {
+        state = mix(state, word(bytes, span.start) & first_bytes(span.len()), 0);
+    } else {
+        // The last two words may overlap those before them.
+        for pair in bytes[span.start..span.end - 1].as_chunks::<16>().0 {
+            let pair = u128::from_le_bytes(*pair);
+            state = mix(state, pair as u64, (pair >> 64) as u64);
+        }
+        let low = span.end.saturating_sub(16).max(span.start);
+        state = mix(state, word(bytes, low), word(bytes, span.end - 8));
     }
-    mix(mix(state, word(bytes, at) & first_bytes(span.end - at)), 0)
+    mix(state, 0, 0)
 }
 
 /// Whether a sequence has few spans in all, judging by some of them: at most a few ends for each
@@ -86,7 +91,8 @@ impl Keys {
     /// chromosome apart, so up to that length every place is listed.
     #[inline(always)]
     pub(crate) fn sparse(record: &Indexed, length: usize) -> Keys {
-        let gram = (length / 2).max(record.plan.thresholds.gram).min(length);
+        let shortest = record.plan.thresholds.gram;
+        let gram = (length / 2).clamp(shortest, 4 * shortest).min(length);
         Keys::Samples(length, length - gram + 1)
     }
 
@@ -169,7 +175,8 @@ impl Keys {
             Keys::Samples(length, window) => length - window + 1,
             Keys::Heads(_, length) => length,
             Keys::Spans(copy) => {
-                let closes = source.map(|source| record.at(source.1));
+                let opened = source.filter(|source| record.at(source.0).contains(at));
+                let closes = opened.map(|source| record.at(source.1));
                 let mut visit = |end| visit(hash(record.bytes, at..end, 0));
                 return each_end(record, (copy, closes), at, &mut visit);
             }

@@ -42,6 +42,8 @@ struct Dealing<'d> {
     /// If the table serves only a slice of the record, the keys of that.
     wanted: Option<Seen>,
     shards: usize,
+    /// The places that a hand is likely to deal to a shard.
+    expected: usize,
 }
 
 /// One thread's part of the record.
@@ -78,7 +80,10 @@ impl Postings {
         threads::share(&mut hands, meter, |hand, meter| {
             keys.mark(record, source, (hand.first, hand.places), meter)
         })?;
-        let count: usize = hands.iter().map(Hand::count).sum();
+        // A slice is dealt its own places, and about as many others with the same keys.
+        let marked: usize = hands.iter().map(Hand::count).sum();
+        let sliced = marked.div_ceil((length / (serves.width() + 1)).max(1));
+        let count = marked.min(2 * sliced);
         // The places that are dealt at a time take about two bytes a symbol, or a share of the room.
         let space = (2 * length).max(256 * share).min(meter.room() / 3).max(1);
         let rounds = (size_of::<Posting>() * count)
@@ -94,15 +99,15 @@ impl Postings {
             source,
             wanted: None,
             shards: shards.next_power_of_two(),
+            expected: count / shards.next_power_of_two() / hands.len(),
         };
         let mut working = size_of::<Posting>() * count / rounds;
         if serves.width() < length {
             // Without a place of its own, a needle's key is not among those of its slice.
             drops_singles.then_some(()).ok_or(Halt::Memory)?;
-            let expected = count / (length / (serves.width() + 1)).max(1);
-            working += 2 * expected;
+            working += 4 * sliced;
             meter.afford(working)?;
-            dealing.wanted = Some(dealing.keys_of(&hands, serves, expected, meter)?);
+            dealing.wanted = Some(dealing.keys_of(&hands, serves, sliced, meter)?);
         }
         meter.claim(working)?;
         let mut shards = Vec::new();
@@ -191,7 +196,7 @@ impl Hand<'_> {
 
     /// Deals out the places whose keys belong to this round's shards.
     fn deal(&mut self, dealing: &Dealing, round: Range<usize>, meter: &mut Meter) -> Outcome<()> {
-        let expected = self.count() / dealing.shards;
+        let expected = dealing.expected;
         let mut dealt = std::mem::take(&mut self.dealt);
         dealt.resize_with(round.len(), || Vec::with_capacity(expected + expected / 8));
         dealt.iter_mut().for_each(Vec::clear);
