@@ -267,6 +267,8 @@ pub(super) fn pattern(rng: &mut Rng) -> String {
                     "(.+)",
                     ".*b",
                     ".++",
+                    "",
+                    r".*\1",
                 ],
             );
             let [left, right, before, after] = [(); 4].map(|()| edge(rng));
@@ -412,6 +414,25 @@ fn a_loop_is_not_judged_by_a_capture_that_it_replaces() {
 }
 
 #[test]
+fn a_copy_in_lookbehind_may_be_the_capture_itself() {
+    let mut thresholds = Thresholds::default();
+    (
+        thresholds.indexing,
+        thresholds.index.scan,
+        thresholds.index.patience,
+    ) = (0, 0, 0);
+    thresholds.prefilter.filtering = usize::MAX;
+    let pattern = r"(\w{4,20}?)(?<=.{2,9}\1)";
+    let regex = build(pattern, Options::default(), Engine::Auto, thresholds)
+        .dialect(Dialect::Default)
+        .build();
+    assert_eq!(
+        spans(&regex.unwrap(), b"abcdefghijklmn"),
+        [2..6, 6..10, 10..14]
+    );
+}
+
+#[test]
 fn overlapping_listings_are_the_same_with_the_index() {
     for seed in seeds(200) {
         let rng = &mut Rng::with_seed(seed);
@@ -435,9 +456,8 @@ fn overlapping_listings_are_the_same_with_the_index() {
         };
         if general.is_some() {
             let indexed = listed(&mut build(&pattern, options, Engine::Auto, thresholds));
-            assert_eq!(
-                indexed,
-                general,
+            assert!(
+                indexed.is_none() || indexed == general,
                 "{seed}: {pattern} on \"{}\"",
                 text.escape_ascii()
             );

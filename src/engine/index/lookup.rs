@@ -139,7 +139,10 @@ impl Lookup {
             }
         };
         let sparse = Keys::sparse(record, LENGTHS[level]);
-        let (best, keys) = match (spans, heads.get_mut(level)) {
+        let (best, keys) = match (
+            spans,
+            heads.get_mut(level).filter(|shelf| !shelf.is_abandoned()),
+        ) {
             (Some(spans), _) => (spans, Keys::Spans(sought.copy)),
             (_, Some(heads)) => (heads, Keys::Heads(sought.copy, LENGTHS[level])),
             _ if sparse.window() > 1 && self.samples[level].serving(start).is_some() => {

@@ -58,10 +58,14 @@ impl Far {
         if capture.links.is_empty() {
             return Ok(Ok(from));
         }
+        let has_to_recur = !capture.links.iter().any(Link::may_be_origin);
         loop {
-            let start = inquiry
-                .lookup
-                .next_recurring(record, from, capture.body.lengths.min);
+            let start = match has_to_recur {
+                true => inquiry
+                    .lookup
+                    .next_recurring(record, from, capture.body.lengths.min),
+                false => Some(from),
+            };
             let start = start.and_then(|start| record.at(capture.opening).next(start));
             let Some(start) = start.filter(|&start| start <= starts.last) else {
                 return Ok(Err(start.map_or(usize::MAX - 1, |start| start - 1)));

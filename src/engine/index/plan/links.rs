@@ -78,6 +78,16 @@ pub(super) struct Study<'s> {
     pub(super) fuel: usize,
 }
 
+impl Link {
+    /// Whether the copy can be the very text that it copies, as that of `(\w+)(?<=a\1)` is.
+    pub(crate) fn may_be_origin(&self) -> bool {
+        let reaches = |behind: &Behind| {
+            !behind.ends_at_opening && behind.path.lengths.min <= self.path.lengths.max
+        };
+        self.behind.as_ref().is_some_and(reaches)
+    }
+}
+
 impl Path {
     pub(crate) const EMPTY: Path = Path {
         steps: Vec::new(),
