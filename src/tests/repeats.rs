@@ -98,6 +98,7 @@ fn copy(rng: &mut Rng, group: usize) -> String {
                 r"(?:.*?b)*?",
                 "(?:ab|.)*",
                 r"(?:.* )?",
+                r"(?:\w*a|.{4})?",
                 ".*a.*",
             ],
         )
@@ -430,6 +431,18 @@ fn a_copy_in_lookbehind_may_be_the_capture_itself() {
         spans(&regex.unwrap(), b"abcdefghijklmn"),
         [2..6, 6..10, 10..14]
     );
+}
+
+#[test]
+fn a_farther_copy_may_serve_a_shorter_capture() {
+    let mut thresholds = Thresholds::default();
+    (thresholds.indexing, thresholds.index.short) = (0, 0);
+    thresholds.prefilter.filtering = usize::MAX;
+    let pattern = r"(.{6,16}?)(?=(?:.*,)?\1)";
+    let regex = build(pattern, Options::default(), Engine::Auto, thresholds)
+        .dialect(Dialect::Default)
+        .build();
+    assert_eq!(spans(&regex.unwrap(), b"abcdefghabcdefgh,abcdef")[0], 0..6);
 }
 
 #[test]

@@ -397,22 +397,27 @@ impl Scale {
             {
                 continue;
             }
-            let copy = Hull::only(start + pair.distance as usize);
-            let Some(before_gap) = subject.across_gap(Backward, copy) else {
-                continue;
-            };
-            // Nearer copies leave earlier ends.
-            if Some(before_gap.last.min(ends.last)) <= best {
+            // Only the gap's lengths tell what later pairs can offer. By the text, a farther copy
+            // may be reached from an earlier end, through another branch.
+            let (copy, gap) = (start + pair.distance as usize, subject.tandem.joint.lengths);
+            let open = Hull::new(copy.saturating_sub(gap.max), copy.saturating_sub(gap.min));
+            let hoped = open.map_or(ends.head(direction), |open| {
+                open.head(direction).clamp(ends.first, ends.last)
+            });
+            if best.is_some_and(|best: usize| {
+                Hull::only(best).or(Hull::only(hoped)).head(direction) == best
+            }) {
                 break;
             }
             let longest = (pair.end as usize - start) / self.adjacent;
-            match (
-                ends.and(before_gap)
-                    .and_then(|ends| ends.to(start + longest)),
-                direction,
-            ) {
-                (Some(served), Forward) => return Some(served.first),
-                (served, _) => best = best.max(served.map(|served| served.last)),
+            let before_gap = subject.across_gap(Backward, Hull::only(copy));
+            if let Some(served) =
+                before_gap.and_then(|before_gap| ends.and(before_gap)?.to(start + longest))
+            {
+                best = Some(
+                    best.map_or(served, |best| served.or(Hull::only(best)))
+                        .head(direction),
+                );
             }
         }
         best
