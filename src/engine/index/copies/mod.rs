@@ -10,7 +10,10 @@
 
 mod far;
 mod near;
+mod row;
+mod scale;
 mod short;
+mod subject;
 
 use std::ops::Range;
 

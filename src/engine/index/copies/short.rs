@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::near::Subject;
+use super::subject::Subject;
 use crate::engine::index::hull::Hull;
 use crate::pattern::analysis::Lengths;
 use crate::simd::{Job, Lanes};

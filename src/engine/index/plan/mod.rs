@@ -4,6 +4,7 @@ mod captures;
 mod links;
 mod lower;
 mod parts;
+mod shape;
 mod survey;
 
 use super::Thresholds;
