@@ -157,6 +157,7 @@ fn a_slip_is_refused_before_anything_is_searched() {
         (r"\n\1", "$1"),
         (r"\U$1", "upper"),
         ("$&", "$0"),
+        ("${1.upper}", "--format"),
     ] {
         is_left(&["-q", "--replace", template, DOUBLED], "a a\n", advice);
     }
@@ -209,6 +210,15 @@ fn files_are_rewritten_across_inputs_only_once_all_are_searched() {
     )
     .prints("a:1\nb:2\n");
     assert_eq!([read(&folder, "a"), read(&folder, "b")], ["1\n2\n", "3\n"]);
+}
+
+#[test]
+fn a_last_line_without_an_ending_does_not_run_into_the_next_when_it_moves() {
+    let swap = ["--across", "--replace=$2$1", r"^(b\n)(a\n)"];
+    rewrite(&swap, "b\na", "a\nb");
+    rewrite(&swap, "b\r\na", "a\r\nb");
+    let double = ["--across", "--replace=$1$1", r"^(b\n)"];
+    rewrite(&double, "a\nb", "a\nb\nb");
 }
 
 #[test]

@@ -45,6 +45,8 @@ pub(super) struct Lce {
     recent: Periodic,
     /// The length from which a comparison looks for a period, and a 32nd of which it reads off.
     long: usize,
+    /// The last two symbols at which a needle differed from a place.
+    telling: [usize; 2],
     /// Not yet paid for.
     pub(super) steps: usize,
 }
@@ -87,8 +89,20 @@ impl Lce {
         // Places that are asked about mostly agree at the start, so the end tells sooner.
         let tail = needle.len().saturating_sub(8);
         let difference = word(bytes, needle.start + tail) ^ word(bytes, place + tail);
-        difference & first_bytes(needle.len()) == 0
-            && (tail == 0 || self.length(bytes, needle.start, place, tail) == tail)
+        if difference & first_bytes(needle.len()) != 0 || tail == 0 {
+            return difference & first_bytes(needle.len()) == 0;
+        }
+        // Near copies tend to differ from the needle where it has a mutation of its own.
+        let differs =
+            |&at: &usize| needle.contains(&at) && bytes[at] != bytes[place + at - needle.start];
+        if self.telling.iter().any(differs) {
+            return false;
+        }
+        let length = self.length(bytes, needle.start, place, tail);
+        if length < tail {
+            self.telling = [needle.start + length, self.telling[0]];
+        }
+        length == tail
     }
 
     /// How many symbols before `a` stand before `b` too, up to `most`.

@@ -73,7 +73,9 @@ pub fn on_template(mut template: &[u8], only_slips: bool) -> Option<String> {
             [b'\\', b't', ..] if !only_slips => "for a tab, use --format".into(),
             [b'\\', b'n', ..] if !only_slips => "for a line ending, use --format".into(),
             [b'$', b'&', ..] => "for the whole match, write $0, as in --format".into(),
-            [b'$', b'{', rest @ ..] if names_field(rest) && !only_slips => {
+            [b'$', b'{', rest @ ..]
+                if names_field(rest) && (!only_slips || rest[0].is_ascii_digit()) =>
+            {
                 return Some("--replace prints a field such as ${1.line} as it is; to fill it in, use --format".into());
             }
             [b'$', b'$', rest @ ..] | [_, rest @ ..] => {

@@ -36,6 +36,11 @@ impl<'t> Place<'t> {
         }
     }
 
+    /// Whether it ends with the line ending that was supplied to an input that lacks its last.
+    pub fn has_supplied_ending(&self) -> bool {
+        self.as_searched().ends_with(b"\n") && !self.shown().ends_with(b"\n")
+    }
+
     /// Its text as the pattern saw it.
     pub fn as_searched(&self) -> &'t [u8] {
         &self.text.bytes()[self.searched.clone()]

@@ -209,17 +209,20 @@ impl Scale {
             {
                 continue;
             }
-            // Only the gap's lengths tell what later pairs can offer. By the text, a farther copy
-            // may be reached from an earlier end, through another branch.
-            let (copy, gap) = (start + pair.distance as usize, subject.tandem.joint.lengths);
-            let open = Hull::new(copy.saturating_sub(gap.max), copy.saturating_sub(gap.min));
-            let hoped = open.map_or(ends.head(direction), |open| {
-                open.head(direction).clamp(ends.first, ends.last)
-            });
-            if best.is_some_and(|best: usize| {
-                Hull::only(best).or(Hull::only(hoped)).head(direction) == best
-            }) {
-                break;
+            // A farther copy may be reached from an earlier end, through another branch. So the
+            // search stops only when none of the copies that are left can do better.
+            let copy = start + pair.distance as usize;
+            if let Some(best) = best {
+                let left = distances
+                    .moved(start as isize)
+                    .and_then(|all| all.on_from(copy, direction));
+                let hoped = left.and_then(|left| subject.across_gap(Backward, left)?.and(ends));
+                if hoped
+                    .and_then(|hoped| hoped.past(best, direction.opposite()))
+                    .is_none()
+                {
+                    break;
+                }
             }
             let longest = (pair.end as usize - start) / self.adjacent;
             let before_gap = subject.across_gap(Backward, Hull::only(copy));

@@ -111,7 +111,8 @@ impl Editor {
     ) -> io::Result<()> {
         let replacement =
             (self.settings.format.replacement.as_ref()).expect("an edit has a template");
-        if self.open.line_ending.is_none() && replacement.has_line_ending() {
+        let may_need_ending = replacement.has_line_ending() || self.settings.format.scope.across;
+        if self.open.line_ending.is_none() && may_need_ending {
             self.open.line_ending = Some(splice::first_line_ending(provenance)?);
         }
         let (record, NewText { text, copied }) = (&placed.record, &mut self.new);
@@ -119,21 +120,36 @@ impl Editor {
         let matched = record.place.start + span.start..record.place.start + span.end;
         text.clear();
         copied.clear();
+        let (line_ending, mut ends_file) = (self.open.line_ending.unwrap_or_default(), false);
         replacement.each_piece(placed, index, |piece| {
+            let mut is_ending_supplied = false;
             let (piece, origin) = match piece {
                 Expansion::Text(piece) => (piece, None),
-                Expansion::LineEnding => (self.open.line_ending.unwrap_or_default(), None),
+                Expansion::LineEnding => (line_ending, None),
                 Expansion::Match => (&record.text[span.clone()], Some(0)),
                 Expansion::Captured(place) => {
                     let may_be_within =
                         record.shares_input_with(place) && place.bytes.end <= matched.end;
                     let origin = place.bytes.start.checked_sub(matched.start);
+                    is_ending_supplied = place.has_supplied_ending();
+                    ends_file |= is_ending_supplied && may_be_within && origin.is_some();
                     (place.shown(), origin.filter(|_| may_be_within))
                 }
             };
             copied.extend(origin.map(|origin| (text.len()..text.len() + piece.len(), origin)));
             text.extend_from_slice(piece);
+            // A captured line that lacks its ending must not run into what follows it.
+            text.extend_from_slice(if is_ending_supplied { line_ending } else { b"" });
         });
+        // The file's missing last ending stays missing.
+        if ends_file && let Some(line) = text.strip_suffix(b"\n") {
+            let length = line.strip_suffix(b"\r").unwrap_or(line).len();
+            text.truncate(length);
+            copied.retain_mut(|(part, _)| {
+                part.end = part.end.min(length);
+                part.start < length
+            });
+        }
         Ok(())
     }
 
