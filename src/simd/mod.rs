@@ -16,6 +16,7 @@ mod nearby;
 ))]
 mod neon;
 mod portable;
+mod prefetch;
 #[cfg(test)]
 mod tests;
 
@@ -24,6 +25,7 @@ use std::sync::OnceLock;
 pub(crate) use nearby::{Ranges, first_of, last_of, may_have_pair};
 use portable::Portable;
 pub(crate) use portable::gather;
+pub(crate) use prefetch::Upcoming;
 
 pub(crate) type Bytes = [u8; 64];
 

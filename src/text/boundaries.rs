@@ -190,6 +190,13 @@ impl Boundaries {
     /// The least member that is at least `from`.
     #[inline(always)]
     pub(crate) fn next(&self, from: usize) -> Option<usize> {
+        // Whether a near member lies in the same word could not be predicted, so two are read.
+        if let Some(&[low, high]) = self.words.get(from / 64..from / 64 + 2) {
+            let near = ((u128::from(high) << 64 | u128::from(low)) >> (from % 64)) as u64;
+            if near != 0 {
+                return Some(from + near.trailing_zeros() as usize);
+            }
+        }
         let (mut index, mut word) = (from / 64, self.words.get(from / 64)? & !0 << (from % 64));
         while word == 0 {
             index += 1;
@@ -202,6 +209,13 @@ impl Boundaries {
     #[inline(always)]
     pub(crate) fn previous(&self, end: usize) -> Option<usize> {
         let last = end.min(self.len).checked_sub(1)?;
+        if let Some(&[low, high]) = self.words.get((last / 64).wrapping_sub(1)..=last / 64) {
+            let near =
+                ((u128::from(high) << 64 | u128::from(low)) << (63 - last % 64) >> 64) as u64;
+            if near != 0 {
+                return Some(last - near.leading_zeros() as usize);
+            }
+        }
         let (mut index, mut word) = (last / 64, self.words[last / 64] & !0 >> (63 - last % 64));
         while word == 0 {
             index = index.checked_sub(1)?;

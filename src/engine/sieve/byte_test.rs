@@ -1,6 +1,6 @@
 //! The quickest way to tell which bytes are in a set.
 
-use crate::simd::{ByteSet, Bytes, Job, Lanes};
+use crate::simd::{ByteSet, Bytes, Job, Lanes, Upcoming};
 use crate::text::boundaries::Boundaries;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +47,7 @@ pub(super) struct Fill<'f> {
     pub(super) set: &'f mut Boundaries,
     pub(super) among: &'f Boundaries,
     pub(super) bytes: &'f [u8],
+    pub(super) upcoming: &'f Upcoming,
     pub(super) test: ByteTest,
 }
 
@@ -54,8 +55,10 @@ impl Fill<'_> {
     #[inline(always)]
     fn with(self, lanes: impl Lanes, test: ByteTest) {
         self.set.resize(self.among.len());
+        let mut fetch = self.upcoming.share(self.among.words().len());
         let words = self.set.words_mut().iter_mut().zip(self.among.words());
         for ((word, among), block) in words.zip(self.bytes.as_chunks().0) {
+            fetch();
             *word = among & test.word(lanes, block);
         }
     }

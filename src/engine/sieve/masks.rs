@@ -69,6 +69,7 @@ impl Window {
             set,
             among: &self.content,
             bytes: self.keys(false),
+            upcoming: &self.upcoming,
             test,
         });
     }
@@ -132,6 +133,7 @@ impl Job for Compare<'_> {
         let Compare(window, back, equality, set) = self;
         let (keys, content) = (window.keys(equality.folds), &window.content);
         set.resize(content.len());
+        let mut fetch = window.upcoming.share(content.words().len());
         let words = set.words_mut().iter_mut().zip(keys.as_chunks().0);
         if back.unsigned_abs() <= Seek::FARTHEST {
             let others =
@@ -139,6 +141,7 @@ impl Job for Compare<'_> {
             for (((word, block), other), content) in
                 words.zip(others.as_chunks().0).zip(content.words())
             {
+                fetch();
                 *word = content & lanes.equal(block, other);
             }
         } else {

@@ -5,7 +5,7 @@
 
 use super::program::BitProgram;
 use crate::pattern::program::Alphabet;
-use crate::simd::{Job, Lanes};
+use crate::simd::{Job, Lanes, Upcoming};
 use crate::text::boundaries::Boundaries;
 use crate::text::decoding::Decoding;
 use crate::text::{ByteOffset, unicode};
@@ -134,6 +134,7 @@ pub(super) struct Narrow<'n> {
     pub(super) narrowing: &'n mut Option<Box<Narrowing>>,
     pub(super) text: &'n [u8],
     pub(super) out: &'n mut [u8],
+    pub(super) upcoming: &'n Upcoming,
 }
 
 pub(super) struct Narrowed {
@@ -153,7 +154,9 @@ impl Job for Narrow<'_> {
             narrowing,
             text,
             out,
+            upcoming,
         } = self;
+        let mut fetch = upcoming.share(text.len() / 64);
         let (mut read, mut written, mut returns, mut is_wide) = (0, 0, 0, false);
         let mut last;
         loop {
@@ -166,8 +169,9 @@ impl Job for Narrow<'_> {
                 if lanes.below(block, 0) != 0 {
                     break;
                 }
-                *room = *block;
                 returns |= lanes.equal_to(block, b'\r');
+                *room = *block;
+                fetch();
                 (read, written) = (read + 64, written + 64);
             }
             let rest = &text[read..];

@@ -56,6 +56,8 @@ impl Sieve {
         let text = &chunk[records.clone()];
         layout.begin(meter, records.start);
         meter.afford(Sieve::memory(program, text.len())).ok()?;
+        // Only pages that have been touched can be fetched ahead.
+        std::hint::black_box(chunk.get(records.end + text.len()).copied());
         self.window.load(program, text, layout).then_some(())?;
         let is_left = self.sift(program, *omit == Omit::Empty);
         let settles = program.settles() && program.aim == Aim::Deciding;

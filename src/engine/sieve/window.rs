@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::byte_test::{ByteTest, Fill};
 use super::narrow::{Narrow, Narrowed, Narrowing};
 use super::program::{BitProgram, Seek};
-use crate::simd::{Bytes, Kernel, Lanes};
+use crate::simd::{Bytes, Kernel, Lanes, Upcoming};
 use crate::text::boundaries::{Boundaries, Direction};
 use crate::text::record::{Layout, Terminator};
 use crate::text::{self, ByteOffset};
@@ -70,6 +70,8 @@ pub(super) struct Window {
     pub(super) tests: Vec<[Option<ByteTest>; 2]>,
     /// The byte that ends records, about which those tests may say anything.
     pub(super) terminator: Option<u8>,
+    /// The next window's text.
+    pub(super) upcoming: Upcoming,
 }
 
 impl Window {
@@ -96,12 +98,14 @@ impl Window {
             is_made,
             tests,
             terminator: None,
+            upcoming: Upcoming::default(),
         }
     }
 
     /// Turns to these records, and says whether the sieve can read them.
     pub(super) fn load(&mut self, program: &BitProgram, text: &[u8], layout: Layout) -> bool {
         let (kernel, room) = (self.kernel, self.symbols.room(text.len()));
+        self.upcoming = Upcoming::after(text);
         let Some(Narrowed {
             length,
             is_wide,
@@ -111,6 +115,7 @@ impl Window {
             narrowing: &mut self.narrowing,
             text,
             out: room,
+            upcoming: &self.upcoming,
         })
         else {
             return false;
@@ -159,6 +164,7 @@ impl Window {
                 set: lasts,
                 among: all,
                 bytes,
+                upcoming: &self.upcoming,
                 test: ByteTest::Is(terminator.byte()),
             }),
         }
@@ -168,6 +174,7 @@ impl Window {
                 set: content,
                 among: all,
                 bytes,
+                upcoming: &self.upcoming,
                 test: ByteTest::Is(b'\r'),
             });
         }
@@ -258,6 +265,7 @@ impl Window {
             set,
             among: &self.content,
             bytes: self.symbols.bytes(),
+            upcoming: &self.upcoming,
             test: ByteTest::Between(0x80, 0xFF),
         });
     }
