@@ -216,6 +216,12 @@ impl<'r> Scanner<'r> {
         MatchCursor::new(&mut self.searcher, self.regex, record, wanted)
     }
 
+    /// Whether [`list`](Scanner::list) is as quick on a record of this length as any scan.
+    #[doc(hidden)]
+    pub fn prefers_listing(&self, length: usize) -> bool {
+        self.regex.matcher().indexes_long(length)
+    }
+
     /// Whether a long record is worth listing. If not, it holds no match.
     #[doc(hidden)]
     pub fn may_match(&mut self, record: &[u8]) -> Result<bool, Error> {

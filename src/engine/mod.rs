@@ -8,4 +8,4 @@ pub(crate) mod literal;
 mod query;
 pub(crate) mod sieve;
 
-pub(crate) use query::{Found, Goal, Guide, Hints, Query, Slot, Verdict};
+pub(crate) use query::{Found, Goal, Guide, Hints, Query, Slot, Spanned, Verdict, resumption};

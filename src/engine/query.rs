@@ -47,6 +47,10 @@ pub(crate) struct Query<'q> {
     pub(crate) goal: Goal,
     /// Whether to keep the captures, and the places where references matched.
     pub(crate) captures: bool,
+    /// Setting out on a search costs several times what a short match does. So an engine may go on
+    /// from the end of a match, and list up to this many in [`Found::earlier`]. Its verdict is then
+    /// that of the search after those. This is 0 if captures are wanted.
+    pub(crate) extra: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,4 +114,29 @@ pub(crate) struct Found {
     /// By group number, if asked for. Group 0 is left out as `None`.
     pub(crate) groups: Vec<Option<Range<usize>>>,
     pub(crate) copies: Vec<(GroupId, Range<usize>)>,
+    /// The matches that the engines have listed on the way to their verdict.
+    pub(crate) earlier: Vec<Spanned>,
+}
+
+impl Found {
+    /// Takes a match. If the query lets the engine go on, this gives the next start.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, spanned: Spanned, query: &Query) -> Option<usize> {
+        if self.earlier.len() >= query.extra {
+            (self.origin, self.span) = spanned;
+            return None;
+        }
+        let next = resumption(&spanned);
+        self.earlier.push(spanned);
+        Some(next)
+    }
+}
+
+/// Where the search for a match started, and its span. They differ only with `\K`.
+pub(crate) type Spanned = (usize, Range<usize>);
+
+/// Where the search after this match starts.
+#[inline(always)]
+pub(crate) fn resumption(&(origin, ref span): &Spanned) -> usize {
+    span.end + usize::from(origin == span.end)
 }

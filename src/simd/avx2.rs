@@ -39,7 +39,7 @@ impl Avx2 {
     }
 
     #[inline(always)]
-    fn outside(self, bytes: __m256i, set: &ByteSet) -> __m256i {
+    fn outside<const IS_ASCII: bool>(self, bytes: __m256i, set: &ByteSet) -> __m256i {
         // SAFETY: `self` shows that the processor has AVX2, and any 32 bytes are a vector.
         unsafe {
             let table = transmute::<[[u8; 16]; 2], __m256i>;
@@ -53,7 +53,14 @@ impl Avx2 {
                 _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(15)),
             );
             _mm256_cmpeq_epi8(
-                _mm256_and_si256(_mm256_or_si256(low, high), bit),
+                _mm256_and_si256(
+                    if IS_ASCII {
+                        low
+                    } else {
+                        _mm256_or_si256(low, high)
+                    },
+                    bit,
+                ),
                 _mm256_setzero_si256(),
             )
         }
@@ -81,7 +88,19 @@ impl Lanes for Avx2 {
     #[inline(always)]
     fn within(self, bytes: &Bytes, set: &ByteSet) -> u64 {
         let [low, high] = self.halves(bytes);
-        !self.word(self.outside(low, set), self.outside(high, set))
+        !self.word(
+            self.outside::<false>(low, set),
+            self.outside::<false>(high, set),
+        )
+    }
+
+    #[inline(always)]
+    fn within_ascii(self, bytes: &Bytes, set: &ByteSet) -> u64 {
+        let [low, high] = self.halves(bytes);
+        !self.word(
+            self.outside::<true>(low, set),
+            self.outside::<true>(high, set),
+        )
     }
 
     #[inline(always)]

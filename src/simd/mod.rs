@@ -8,6 +8,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod byte_test;
 mod nearby;
 #[cfg(all(
     target_arch = "aarch64",
@@ -22,6 +23,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
+pub(crate) use byte_test::ByteTest;
 pub(crate) use nearby::{Ranges, first_of, last_of, may_have_pair};
 use portable::Portable;
 pub(crate) use portable::gather;
@@ -79,6 +81,11 @@ pub(crate) trait Lanes: Copy {
     fn equal(self, a: &Bytes, b: &Bytes) -> u64;
     fn equal_to(self, bytes: &Bytes, byte: u8) -> u64;
     fn within(self, bytes: &Bytes, set: &ByteSet) -> u64;
+    /// The same for the set's members in ASCII.
+    #[inline(always)]
+    fn within_ascii(self, bytes: &Bytes, set: &ByteSet) -> u64 {
+        self.within(bytes, &ByteSet([set.0[0], [0; 16]]))
+    }
     /// The bytes from `first` to `last`.
     fn between(self, bytes: &Bytes, first: u8, last: u8) -> u64;
     /// The bytes that, taken as signed, are less than `bound`.

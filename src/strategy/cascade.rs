@@ -12,9 +12,9 @@ use super::matcher::{Compiled, Engine, Matcher};
 use super::stats::Settler;
 use super::thresholds::LOSSES_TO_RETRY;
 use super::wanted::Wanted;
-use crate::engine::backtrack::{Backtracker, Lister, Winner};
+use crate::engine::backtrack::{Backtracker, Winner};
 use crate::engine::interval::Interval;
-use crate::engine::{Found, Goal, Hints, Query, Verdict};
+use crate::engine::{Found, Goal, Hints, Query, Verdict, resumption};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::pattern::rewrite;
 use crate::text::Text;
@@ -48,6 +48,8 @@ pub(super) struct Listing {
     is_deciding: bool,
     /// Matches that end sooner are not wanted. An engine may give them all the same.
     pub(super) least_end: usize,
+    /// As [`Query::extra`].
+    pub(super) extra: usize,
     /// The first of the stages that has not given up, and whether it has seen the record yet.
     stage: usize,
     is_begun: bool,
@@ -64,7 +66,7 @@ impl Listing {
     /// For a record whose hints are just the starts of its matches. Failing is what the plain
     /// backtracker is slow at, so from those it needs no index, however long the record is.
     pub(super) fn backtrack_first(&mut self, matcher: &Matcher, length: usize) {
-        (self.stage, self.budget) = (0, self.budget.max(matcher.thresholds.budget(length, 0)));
+        self.budget = self.budget.max(matcher.thresholds.budget(length, 0));
     }
 
     /// Starts on the search for one more match.
@@ -88,6 +90,7 @@ impl Listing {
                 Goal::Longest
             },
             captures,
+            extra: self.extra,
         }
     }
 }
@@ -138,7 +141,8 @@ impl Cascade {
             budget,
             is_deciding,
             least_end: 0,
-            stage: usize::from(budget == 0),
+            extra: 0,
+            stage: 0,
             is_begun: false,
             has_index: false,
             wanted: Wanted::default(),
@@ -163,6 +167,7 @@ impl Cascade {
             hints,
             goal: Goal::First,
             captures: false,
+            extra: 0,
         };
         let listing = &mut self.start(matcher, true, text.len());
         let is_found = self.search(
@@ -184,6 +189,7 @@ impl Cascade {
     }
 
     /// Finds the leftmost match that starts at `from` or later, and says whether there is one.
+    /// If the listing allows extra matches, those come before it, even if the search then fails.
     #[inline]
     pub(super) fn find(
         &mut self,
@@ -211,32 +217,6 @@ impl Cascade {
         Ok(is_found)
     }
 
-    /// As [`Cascade::find`] without captures, for up to `most` matches in a row and by the first
-    /// stage alone. The verdict is that of the last search. If it gives up, `find` goes on.
-    #[inline(always)]
-    pub(super) fn find_batch(
-        &mut self,
-        matcher: &Matcher,
-        listing: &mut Listing,
-        text: Text,
-        (from, hints): (usize, Option<Hints>),
-        (lister, most): (&mut Lister, usize),
-        meter: &mut Meter,
-    ) -> Outcome<Verdict> {
-        if listing.budget == 0 || matcher.whole.program().skips {
-            return Ok(Verdict::GaveUp(from));
-        }
-        let (program, query) = (
-            matcher.whole.program(),
-            listing.query(matcher, text, (from, hints), false),
-        );
-        let verdict = lister.fill(program, (&text, &query), most, &mut listing.budget, meter)?;
-        if !matches!(verdict, Verdict::GaveUp(_)) {
-            self.losses = 0;
-        }
-        Ok(verdict)
-    }
-
     /// The match that [`Cascade::find`] last found.
     pub(super) fn found(&self) -> &Found {
         &self.backtracker.found
@@ -244,6 +224,7 @@ impl Cascade {
 
     #[inline(always)]
     fn search(&mut self, mut request: Request, meter: &mut Meter) -> Outcome<bool> {
+        self.backtracker.found.earlier.clear();
         loop {
             let verdict = match request.listing.stage {
                 // Most records end here, so this call is one that can be inlined.
@@ -256,6 +237,9 @@ impl Cascade {
                 return Ok(verdict == Verdict::Found);
             };
             request.query.starts.0 = from;
+            if let Some(last) = self.backtracker.found.earlier.last() {
+                request.query.search_start = resumption(last);
+            }
             request.listing.stage += 1;
             request.listing.is_begun = false;
         }
@@ -270,17 +254,18 @@ impl Cascade {
             text,
             query,
         } = request;
-        let (form, mut verdict) = (
-            matcher.form(listing.is_deciding),
-            Verdict::GaveUp(query.starts.0),
-        );
-        if listing.budget > 0 {
-            let budget = &mut listing.budget;
-            verdict = self
-                .backtracker
-                .backtrack(form.program(), (text, query), budget, meter)?;
+        if listing.budget == 0 {
+            return request.pass();
         }
+        let (program, budget) = (
+            matcher.form(listing.is_deciding).program(),
+            &mut listing.budget,
+        );
+        let verdict = self
+            .backtracker
+            .backtrack(program, (text, query), budget, meter)?;
         if let Verdict::GaveUp(_) = verdict {
+            let form = matcher.form(listing.is_deciding);
             listing.budget = 0;
             // A pattern that only the general engine takes over keeps its whole budget.
             if matcher.is_indexable(listing.is_deciding) || form.is_known_to_have_graph() {
@@ -472,6 +457,8 @@ impl Cascade {
         }
         let (matcher, mut query, room) = (request.matcher, request.query, meter.room());
         let mut form = matcher.form(request.listing.is_deciding);
+        // Hints do not allow for `\G`, and only the first stage tries its place besides them.
+        (query.hints, query.extra) = (query.hints.filter(|_| !matcher.has_search_start), 0);
         let outcome = form.unfold(matcher.engine, meter).and_then(|()| {
             matcher.whole.unfold(matcher.engine, meter)?;
             if request.form_number() == 1 && form.bound() > matcher.whole.bound() {
@@ -481,7 +468,9 @@ impl Cascade {
             run(self, request, form, query, meter)
         });
         if outcome == Err(Halt::Memory) && request.listing.has_index {
+            let found = std::mem::take(&mut self.backtracker.found);
             (self.intervals, self.backtracker) = Default::default();
+            self.backtracker.found = found;
             meter.release(room.saturating_sub(meter.room()));
             request.listing.is_cramped = true;
             return request.pass();

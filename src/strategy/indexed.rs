@@ -5,7 +5,7 @@
 use super::thresholds::Thresholds;
 use super::waves::{Lookahead, Waves};
 use crate::engine::index::{Credit, Index, Plan, Seeker};
-use crate::engine::{Found, Query, Verdict};
+use crate::engine::{Found, Query, Verdict, resumption};
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
 
@@ -78,7 +78,9 @@ impl IndexedSearch {
                         .seeker
                         .search(&record, &query, &mut self.credit, meter, found)?
                     {
-                        Verdict::Absent => query.starts.0 = end,
+                        Verdict::Absent => {
+                            query.starts.0 = end.max(found.earlier.last().map_or(0, resumption))
+                        }
                         verdict => return Ok(verdict),
                     }
                 }

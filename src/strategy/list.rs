@@ -15,7 +15,7 @@ use super::matcher::Matcher;
 use super::members::{Active, Members, Recent};
 use super::prefilter::size;
 use super::searcher::Stages;
-use super::walk::{self, Rival};
+use super::walk::{self, Engines};
 use crate::engine::literal::{Debts, Extractor, Literals};
 use crate::engine::sieve::Aim;
 use crate::meter::{Halt, Meter, Outcome};
@@ -413,7 +413,7 @@ impl List {
             meter.claim(active.unshared_bytes + RIVAL_BYTES)?;
             actives.push(active);
         }
-        let rivals = actives.iter_mut().map(|active| Rival {
+        let rivals = actives.iter_mut().map(|active| Engines {
             matcher: &active.matcher,
             cascade: &mut active.scratch.cascade,
         });

@@ -259,6 +259,14 @@ impl Matcher {
         length >= self.thresholds.indexing && self.is_indexable(is_deciding)
     }
 
+    /// Whether the matches of a record of this length are listed with an index, unless the sieve
+    /// finds them in pieces. To list them twice would then be costly.
+    pub(crate) fn indexes_long(&self, length: usize) -> bool {
+        length > self.thresholds.prefilter.long
+            && self.list().is_none()
+            && self.indexes(false, length)
+    }
+
     /// Whether filters are worth it for a text of this length. They learn from earlier records, on
     /// which a count of steps must not depend.
     #[inline]

@@ -10,7 +10,6 @@ use super::prefilter::{self, FilterScratch};
 use super::stats::Stats;
 use super::walk::{Engines, Walk};
 use super::wanted::Wanted;
-use crate::engine::backtrack::Lister;
 use crate::engine::sieve::{Aim, Candidate, Omit, Sink};
 use crate::engine::{Found, Hints};
 use crate::meter::{Meter, Outcome, Watcher};
@@ -31,7 +30,6 @@ pub(super) struct Scratch {
     spans: Vec<Range<usize>>,
     /// Where a match of a walk can start.
     starts: Boundaries,
-    lister: Lister,
     /// The last match of a walk that wants no captures.
     found: Found,
 }
@@ -171,7 +169,6 @@ impl<'s, 'w> Stages<'s, 'w> {
             cascade,
             filters,
             spans,
-            lister,
             ..
         } = self.scratch;
         let keeps_hints = !matcher.has_search_start || !looks_back_at_search_start(&matcher.whole);
@@ -196,11 +193,7 @@ impl<'s, 'w> Stages<'s, 'w> {
                     stats.count(stage);
                     return Ok(());
                 }
-                let engines = &mut Engines {
-                    matcher,
-                    cascade,
-                    lister,
-                };
+                let engines = &mut Engines { matcher, cascade };
                 let mut walk = Walk::new(engines, text.len(), Wanted::default(), Ok(0));
                 if matches!(candidate, Candidate::Located(..)) {
                     walk.listing.backtrack_first(matcher, text.len());
@@ -387,22 +380,40 @@ impl<'w> Searcher<'w> {
             decoder,
             cascade,
             starts,
-            lister,
+            filters,
             ..
         } = &mut *self.scratch;
         let text = decoder.read(record, matcher.unicode(), &mut self.meter);
         let from = text.map(|text| text.boundary(start));
-        let engines = &mut Engines {
-            matcher,
-            cascade,
-            lister,
-        };
+        let engines = &mut Engines { matcher, cascade };
         let walk = self
             .walk
             .insert(Walk::new(engines, record.len(), wanted, from));
-        if let (Ok(text), Ok(from)) = (text, from) {
-            walk.has_hints = matcher.mark_starts(text, from, starts, &mut self.meter);
+        let (Ok(text), Ok(from), meter) = (text, from, &mut self.meter) else {
+            return;
+        };
+        if wanted.only_first || from > 0 || !matcher.indexes_long(record.len()) {
+            walk.hints_base = matcher.mark_starts(text, from, starts, meter).then_some(0);
+            return;
         }
+        // The sieve may know just where the matches start, and then no index is needed.
+        let note = |_, candidate: Candidate, _: &mut Meter| {
+            if let Candidate::Located(hints, _) = candidate {
+                starts.copy(hints.starts);
+                walk.hints_base = Some(hints.base);
+                walk.listing.backtrack_first(matcher, text.len());
+            }
+            ControlFlow::Continue(())
+        };
+        sift(
+            matcher,
+            filters,
+            Aim::Locating,
+            (record, Layout::Single),
+            0,
+            meter,
+            note,
+        );
     }
 
     /// The next match of the record that [`Searcher::walk`] was last given.
@@ -416,18 +427,13 @@ impl<'w> Searcher<'w> {
             decoder,
             cascade,
             starts,
-            lister,
             found,
             ..
         } = &mut *self.scratch;
         let walk = self.walk.as_mut().expect("a walk has been started");
-        let hints = walk.has_hints.then_some(Hints { starts, base: 0 });
+        let hints = walk.hints_base.map(|base| Hints { starts, base });
         let text = decoder.reread(record, matcher.unicode());
-        let engines = &mut Engines {
-            matcher,
-            cascade,
-            lister,
-        };
+        let engines = &mut Engines { matcher, cascade };
         let Some(span) = walk.step(engines, text, (hints, None), &mut self.meter)? else {
             return Ok(None);
         };
@@ -446,7 +452,7 @@ impl<'w> Searcher<'w> {
     pub(crate) fn skip_to(&mut self, matcher: &Matcher, record: &[u8], start: ByteOffset) {
         let text = self.scratch.decoder.reread(record, matcher.unicode());
         let walk = self.walk.as_mut().expect("a walk has been started");
-        walk.skip_to(&mut self.scratch.lister, text.boundary(start));
+        walk.skip_to(text.boundary(start));
     }
 
     /// Has the time of the walk count from this moment, and looks at the limits.

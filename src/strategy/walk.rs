@@ -11,20 +11,18 @@ use regex_syntax::hir::ClassUnicode;
 use super::cascade::{Cascade, Listing};
 use super::matcher::Matcher;
 use super::wanted::Wanted;
-use crate::engine::backtrack::{Lister, Spanned, resumption};
 use crate::engine::sieve::Trace;
-use crate::engine::{Hints, Verdict};
+use crate::engine::{Hints, Spanned, resumption};
 use crate::meter::{Meter, Outcome};
 use crate::text::{Text, unicode};
 
 /// From this length on, it pays to ask whether the later starts in a match are worth trying.
 const LONG_MATCH: usize = 64;
 
-/// What a walk searches with.
+/// A pattern, and the means to search for it.
 pub(super) struct Engines<'e> {
     pub(super) matcher: &'e Matcher,
     pub(super) cascade: &'e mut Cascade,
-    pub(super) lister: &'e mut Lister,
 }
 
 /// How far the matches of one record have been listed.
@@ -33,15 +31,16 @@ pub(super) struct Walk {
     /// Where the next match may start, or why none can be found.
     from: Outcome<usize>,
     last_end: Option<usize>,
-    /// How many matches the backtracker is to list in its next batch, if any.
-    batch: usize,
-    /// The verdict of the search that ended the last batch.
-    after_batch: Outcome<Verdict>,
+    /// The most extra matches that a search may list. Each may list more than the one before.
+    most_extra: usize,
+    /// How many extra matches of the last search have been given, and then what came of it.
+    taken: usize,
+    after_batch: Option<Outcome<bool>>,
     /// The symbols that a match can hold, once that has been asked.
     alphabet: Option<Box<ClassUnicode>>,
     pub(super) listing: Listing,
-    /// Whether the searcher has marked where its matches can start.
-    pub(super) has_hints: bool,
+    /// As [`Hints::base`], if the searcher has marked where its matches can start.
+    pub(super) hints_base: Option<usize>,
 }
 
 impl Walk {
@@ -52,35 +51,39 @@ impl Walk {
         wanted: Wanted,
         from: Outcome<usize>,
     ) -> Walk {
-        engines.lister.clear();
         let limits = &engines.matcher.thresholds.prefilter;
-        let batch = match wanted {
+        let extra = match wanted {
             Wanted { captures: true, .. }
             | Wanted {
                 overlapping: true, ..
             } => 0,
-            // In a long text, the second match may be a long way off.
-            Wanted { only_first, .. } if only_first || length >= limits.locating => 1,
-            _ => limits.batch,
+            _ if engines.matcher.whole.program().skips => 0,
+            _ => limits.batch - 1,
         };
+        let mut listing = engines.cascade.listing(engines.matcher, length);
+        // In a long text, the second match may be a long way off.
+        if !wanted.only_first && length < limits.locating {
+            listing.extra = extra;
+        }
         Walk {
             wanted,
             from,
             last_end: None,
-            batch,
-            after_batch: Ok(Verdict::Found),
+            most_extra: extra,
+            taken: usize::MAX,
+            after_batch: None,
             alphabet: None,
-            listing: engines.cascade.listing(engines.matcher, length),
-            has_hints: false,
+            listing,
+            hints_base: None,
         }
     }
 
     /// Goes on as a new search from this boundary would, unless that has been passed.
-    pub(super) fn skip_to(&mut self, lister: &mut Lister, boundary: usize) {
+    pub(super) fn skip_to(&mut self, boundary: usize) {
         if self.from.is_ok_and(|from| from <= boundary) {
-            (self.from, self.batch, self.after_batch) = (Ok(boundary), 0, Ok(Verdict::Found));
+            (self.from, self.taken, self.after_batch) = (Ok(boundary), usize::MAX, None);
+            (self.most_extra, self.listing.extra) = (0, 0);
             self.last_end = self.last_end.filter(|_| self.wanted.overlapping);
-            lister.clear();
         }
     }
 
@@ -94,9 +97,12 @@ impl Walk {
         meter: &mut Meter,
     ) -> Outcome<Option<Range<usize>>> {
         loop {
-            let next = match engines.lister.take() {
+            let next = match engines.cascade.found().earlier.get(self.taken) {
+                Some(listed) => {
+                    self.taken += 1;
+                    Some(listed.clone())
+                }
                 None => self.search(engines, text, guides, meter)?,
-                next => next,
             };
             let Some(spanned) = next else {
                 return Ok(None);
@@ -138,16 +144,18 @@ impl Walk {
     #[inline(always)]
     fn search(
         &mut self,
-        Engines {
-            matcher,
-            cascade,
-            lister,
-        }: &mut Engines,
+        Engines { matcher, cascade }: &mut Engines,
         text: Text,
         (hints, trace): (Option<Hints>, Option<Trace>),
         meter: &mut Meter,
     ) -> Outcome<Option<Spanned>> {
-        let mut from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
+        let from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
+        let last = |cascade: &Cascade, is_found: bool| {
+            is_found.then(|| (cascade.found().origin, cascade.found().span.clone()))
+        };
+        if let Some(outcome) = self.after_batch.take() {
+            return Ok(last(cascade, outcome?));
+        }
         // The engines get `from` as it is, since `\G` holds there and a (*SKIP) may come first.
         let start = hints.map_or(from, |hints| hints.next(from));
         if start > text.len() && (from > text.len() || !matcher.has_search_start) {
@@ -159,57 +167,38 @@ impl Walk {
         if let Some(end) = trace.and_then(|trace| trace.end(start, meter)) {
             return Ok(Some((start, start..end)));
         }
-        if self.batch > 0 && self.after_batch == Ok(Verdict::Found) {
-            let most = std::mem::replace(&mut self.batch, matcher.thresholds.prefilter.batch);
-            let listing = &mut self.listing;
-            self.after_batch =
-                cascade.find_batch(matcher, listing, text, (from, hints), (lister, most), meter);
-            if let Some(first) = lister.take() {
-                return Ok(Some(first));
-            }
-        }
-        match std::mem::replace(&mut self.after_batch, Ok(Verdict::Found))? {
-            Verdict::Absent => return Ok(None),
-            Verdict::GaveUp(_) if matcher.has_search_start => self.batch = 0,
-            // Matches that were traced since may have passed that start.
-            Verdict::GaveUp(start) => (from, self.batch) = (from.max(start), 0),
-            Verdict::Found => {}
-        }
-        // Hints do not allow for `\G`, and only the backtracker tries its place besides them.
-        let hints = hints.filter(|_| !matcher.has_search_start);
         let (listing, captures) = (&mut self.listing, self.wanted.captures);
-        let is_found = cascade.find(matcher, listing, text, (from, hints), captures, meter)?;
-        Ok(is_found.then(|| (cascade.found().origin, cascade.found().span.clone())))
+        let outcome = cascade.find(matcher, listing, text, (from, hints), captures, meter);
+        listing.extra = self.most_extra.min(2 * listing.extra + 1);
+        let Some(first) = cascade.found().earlier.first() else {
+            return Ok(last(cascade, outcome?));
+        };
+        (self.taken, self.after_batch) = (1, Some(outcome));
+        Ok(Some(first.clone()))
     }
-}
-
-/// One of several patterns that match a record.
-pub(super) struct Rival<'r> {
-    pub(super) matcher: &'r Matcher,
-    pub(super) cascade: &'r mut Cascade,
 }
 
 /// Adds the byte ranges of the matches that the patterns have as the branches of one alternation.
 /// Each keeps its next match, and searches again only when a match of another has passed its start.
 pub(super) fn merge<'r>(
-    rivals: impl Iterator<Item = Rival<'r>>,
+    rivals: impl Iterator<Item = Engines<'r>>,
     text: Text,
     meter: &mut Meter,
     spans: &mut Vec<Range<usize>>,
 ) -> Outcome<()> {
-    let start = |rival: Rival<'r>| {
+    let start = |rival: Engines<'r>| {
         (
             rival.cascade.listing(rival.matcher, text.len()),
             rival,
             None,
         )
     };
-    let mut rivals: Vec<(Listing, Rival, Option<Spanned>)> = rivals.map(start).collect();
+    let mut rivals: Vec<(Listing, Engines, Option<Spanned>)> = rivals.map(start).collect();
     let (mut from, mut last_end, earlier) = (0, None, spans.len());
     while from <= text.len() {
         meter.spend(rivals.len())?;
         let mut index = 0;
-        while let Some((listing, Rival { matcher, cascade }, next)) = rivals.get_mut(index) {
+        while let Some((listing, Engines { matcher, cascade }, next)) = rivals.get_mut(index) {
             if next.as_ref().is_some_and(|next| next.0 >= from) {
                 index += 1;
             } else if cascade.find(matcher, listing, text, (from, None), false, meter)? {

@@ -183,6 +183,7 @@ impl Share<'_> {
             };
             let query = Query {
                 starts: (starts.start, starts.end - 1),
+                extra: 0,
                 ..*query
             };
             match self

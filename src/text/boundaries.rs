@@ -3,6 +3,8 @@
 //! A set also stands for symbols, each by the boundary before it. Loops over words are written so
 //! that the compiler vectorises them, and are inlined so that it may use the caller's vector width.
 
+use std::num::NonZeroU64;
+
 pub(crate) use crate::simd::gather;
 
 /// The way in which the record and the pattern are read.
@@ -134,9 +136,16 @@ impl Boundaries {
 
     #[inline(always)]
     pub(crate) fn insert_all(&mut self, span: std::ops::Range<usize>) {
-        for index in span.start / 64..span.end.div_ceil(64) {
-            let base = (index * 64) as isize;
-            self.words[index] |= bits(span.start as isize - base, span.end as isize - 1 - base);
+        let Some(last) = span.end.checked_sub(1).filter(|&last| last >= span.start) else {
+            return;
+        };
+        let (head, tail) = (u64::MAX << (span.start % 64), u64::MAX >> (63 - last % 64));
+        match &mut self.words[span.start / 64..=last / 64] {
+            [first, between @ .., last] => {
+                between.fill(u64::MAX);
+                (*first, *last) = (*first | head, *last | tail);
+            }
+            only => only[0] |= head & tail,
         }
     }
 
@@ -233,12 +242,12 @@ impl Boundaries {
     }
 
     /// The places of a word's set bits, from the lowest.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
-        (0..word.count_ones()).map(move |_| {
-            let bit = word.trailing_zeros() as usize;
+        std::iter::from_fn(move || {
+            let bit = NonZeroU64::new(word)?.trailing_zeros() as usize;
             word &= word - 1;
-            bit
+            Some(bit)
         })
     }
 

@@ -200,6 +200,19 @@ impl Text<'_> {
         span.map(|boundary| self.get(boundary).unwrap_or_default())
     }
 
+    /// The symbols past ASCII of a decoded record, each with its boundary.
+    #[inline]
+    pub(crate) fn wide_symbols(&self) -> impl Iterator<Item = (usize, char)> {
+        let places = self.ranks.iter().enumerate().flat_map(|(index, rank)| {
+            boundaries::Boundaries::ones(rank.wide).map(move |bit| 64 * index + bit)
+        });
+        places.zip(
+            self.wide
+                .iter()
+                .map(|wide| char::from_u32(wide.0 & 0xFF_FFFF).unwrap_or_default()),
+        )
+    }
+
     /// Whether some byte of the span only stands for a character.
     #[inline]
     pub(crate) fn has_wide(&self, span: Range<usize>) -> bool {

@@ -16,7 +16,6 @@ use crate::pattern::analysis::Groups;
 use crate::pattern::program::{Liveness, Program};
 use crate::text::Text;
 use budgeted::Budgeted;
-pub(crate) use budgeted::{Lister, Spanned, resumption};
 use general::General;
 
 /// Steps between two looks at the budget and the limits.

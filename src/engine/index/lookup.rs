@@ -4,67 +4,69 @@
 //! one with the longest keys is best. Work that a better table would have spared is charged to it,
 //! and when that adds up it is built.
 
+use rustc_hash::FxHashMap;
+
 use super::Indexed;
 use super::lce::Lce;
-use super::plan::PartId;
+use super::plan::{Capture, PartId};
 use super::purse::{Purse, Spending};
-use super::table::{Keys, LENGTHS, Shelf, has_few_spans};
+use super::table::{Keys, Postings, Shelves, has_few_spans, key_length};
 use super::visit::{LONG_LIST, Share, Sought, Visit};
 
 /// One thread's means of comparing the record with itself.
 #[derive(Default)]
 pub(super) struct Lookup {
     pub(super) lce: Lce,
-    /// By length. Those of a copy are made when it is first sought in a wide window.
-    samples: Vec<Shelf>,
-    /// The same with every place listed, for text such as a log, in which all samples are frequent.
-    dense: Vec<Shelf>,
-    copies: Vec<CopyShelves>,
-    /// The memory of the tables that serve only a slice.
-    lent: usize,
+    shelves: Shelves,
+    /// Those of a copy are worked out when a lookup of it first wastes steps.
+    spreads: FxHashMap<PartId, Spread>,
 }
 
-struct CopyShelves {
-    copy: PartId,
-    /// `None` unless the copy has few spans.
-    spans: Option<Shelf>,
-    rows: Option<(Keys, Shelf)>,
-    /// By length. It is empty unless the copy has few starts.
-    heads: Vec<Shelf>,
-}
-
-/// The number of the table that suits a needle of this length. A long needle gets one for a length
-/// somewhat below its own, so that it has several keys to choose from.
-#[inline(always)]
-fn level_of(record: &Indexed, length: usize) -> usize {
-    let usable = (length - length / 8).max(length.min(record.plan.thresholds.gram));
-    LENGTHS.iter().filter(|&&level| level <= usable).count() - 1
+/// How thinly the outline spreads a copy over the record, which decides what a table can list.
+#[derive(Clone, Copy)]
+struct Spread {
+    has_few_starts: bool,
+    has_few_spans: bool,
+    /// The longest row from it on that has few ways to stand.
+    rows: Option<Keys>,
 }
 
 impl Lookup {
     pub(super) fn begin(&mut self, record: &Indexed) {
         self.lce.begin(record.plan.thresholds.periodic);
-        self.samples.clear();
-        self.dense.clear();
-        self.copies.clear();
-        self.lent = 0;
+        self.shelves.clear();
+        self.spreads.clear();
     }
 
-    /// The first place from `from` on at which a text of this length may recur.
+    /// The first place from `from` on at which the capture's text may stand elsewhere too, as far
+    /// as the tables that have been built can tell.
     #[inline]
     pub(super) fn next_recurring(
         &self,
         record: &Indexed,
+        capture: &Capture,
         from: usize,
-        length: usize,
     ) -> Option<usize> {
-        let shelves = self.samples.iter().take(level_of(record, length) + 1).rev();
-        let mut tables = shelves.filter_map(|shelf| shelf.postings.as_deref());
-        let Some(table) = tables.find(|table| table.is_whole(record)) else {
+        let tells = |table: &&Postings| {
+            let length = capture.body.lengths.min;
+            table.is_whole(record)
+                && match (table.keys, &capture.links[..]) {
+                    (Keys::Samples(listed, _), _) => listed <= length,
+                    (Keys::Heads(copy, listed), [only]) => copy == only.copy && listed <= length,
+                    (Keys::Spans(copy), [only]) => copy == only.copy && length > 0,
+                    _ => false,
+                }
+        };
+        let Some(table) = self
+            .shelves
+            .built()
+            .find(tells)
+            .filter(|_| capture.has_to_recur)
+        else {
             return Some(from);
         };
-        let sample = table.recurring.next(from)?;
-        Some(from.max((sample + 1).saturating_sub(table.keys.window())))
+        let listed = table.recurring.next(from)?;
+        Some(from.max((listed + 1).saturating_sub(table.keys.window())))
     }
 
     /// The first of the places at which the needle stands, and at which the outline allows the copy.
@@ -75,119 +77,122 @@ impl Lookup {
         mut sought: Sought,
         purse: &mut Purse,
     ) -> Spending<Option<usize>> {
-        let last = record.bytes.len() - sought.needle.len();
-        let Some(places) = sought.places.to(last) else {
+        let Some(places) = sought.places.to(record.bytes.len() - sought.needle.len()) else {
             return Ok(None);
         };
         sought.places = places;
+        let (before, lce) = (self.lce.steps, &mut self.lce);
         let mut visit = Visit {
             record,
             sought: &sought,
-            lce: &mut self.lce,
+            lce,
             misses: 0,
-            row: 0,
         };
         if places.width() < record.plan.thresholds.scan {
             return Ok(visit.scan());
         }
-        let shelves = CopyShelves::of(&mut self.copies, record, sought.copy);
-        let start = sought.needle.start;
-        if let Some((keys, shelf)) = &mut shelves.rows
-            && let Some(row) = sought.row(record, *keys)
-        {
-            if let Some(table) = shelf.serving(start) {
-                visit.row = row;
-                return Ok(visit.through(table));
-            }
-            // Each occurrence that a lookup without it finds may be in vain.
-            shelf.wasted += 16;
-            purse.metered(|meter| {
-                shelf.fill_if_due(record, (*keys, start), &mut self.lent, meter)
-            })?;
-        }
-        let spans = shelves
-            .spans
-            .as_mut()
-            .filter(|shelf| sought.share == Share::Whole && !shelf.is_abandoned());
-        if let Some(table) = spans.as_ref().and_then(|shelf| shelf.serving(start)) {
-            return Ok(visit.through(table));
-        }
-        let level = level_of(record, sought.needle.len());
-        let heads = match sought.share {
-            Share::Inside => &mut [],
-            _ => shelves.heads.as_mut_slice(),
+        let usable = usable_length(record, sought.needle.len());
+        let suits = |table: &&Postings| {
+            table.serves.holds(sought.needle.start)
+                && match table.keys {
+                    Keys::Rows(copy, _) => {
+                        copy == sought.copy && sought.row(record, table.keys).is_some()
+                    }
+                    Keys::Spans(copy) => copy == sought.copy && sought.share == Share::Whole,
+                    Keys::Heads(copy, length) => {
+                        copy == sought.copy && sought.share != Share::Inside && length <= usable
+                    }
+                    Keys::Samples(length, _) => length <= usable,
+                }
         };
-        self.samples.resize_with(LENGTHS.len(), Shelf::default);
-        self.dense.resize_with(LENGTHS.len(), Shelf::default);
-        let each = (0..=level).rev().flat_map(|level| {
-            heads
-                .get(level)
-                .into_iter()
-                .chain([&self.dense[level], &self.samples[level]])
-        });
-        let before = visit.lce.steps;
-        let found = match each.into_iter().find_map(|shelf| shelf.serving(start)) {
-            Some(table) => {
-                let found = visit.through(table);
-                visit.misses *= 2;
-                found
-            }
-            None => {
-                let found = visit.scan();
-                visit.misses = visit.lce.steps - before;
-                found
-            }
+        let (found, used, wasted) = match self.shelves.built().find(suits) {
+            Some(table) => (visit.through(table), Some(table.keys), 2 * visit.misses),
+            None => (visit.scan(), None, visit.lce.steps - before),
         };
-        let sparse = Keys::sparse(record, LENGTHS[level]);
-        let (best, keys) = match (
-            spans,
-            heads.get_mut(level).filter(|shelf| !shelf.is_abandoned()),
-        ) {
-            (Some(spans), _) => (spans, Keys::Spans(sought.copy)),
-            (_, Some(heads)) => (heads, Keys::Heads(sought.copy, LENGTHS[level])),
-            _ if sparse.window() > 1 && self.samples[level].serving(start).is_some() => {
-                visit.misses = visit.misses.saturating_sub(8 * LONG_LIST) / 4;
-                (&mut self.dense[level], Keys::Samples(LENGTHS[level], 1))
-            }
-            _ => (&mut self.samples[level], sparse),
-        };
-        if visit.misses > 0 && best.serving(start).is_none() {
-            best.wasted += visit.misses;
-            purse
-                .metered(|meter| best.fill_if_due(record, (keys, start), &mut self.lent, meter))?;
+        let may_be_row =
+            sought.slots.is_some() && record.plan.followers(sought.copy).next().is_some();
+        if (wasted > 0 || may_be_row) && !matches!(used, Some(Keys::Rows(..))) {
+            self.blame(record, &sought, (used, wasted), purse)?;
         }
         Ok(found)
     }
+
+    /// Charges the steps that a lookup has wasted, with or without a table, to those that would have
+    /// done better.
+    fn blame(
+        &mut self,
+        record: &Indexed,
+        sought: &Sought,
+        (used, mut wasted): (Option<Keys>, usize),
+        purse: &mut Purse,
+    ) -> Spending<()> {
+        let (copy, needle, shelves) = (sought.copy, &sought.needle, &mut self.shelves);
+        let spread = *self
+            .spreads
+            .entry(copy)
+            .or_insert_with(|| Spread::of(record, copy));
+        if let Some(rows) = spread
+            .rows
+            .filter(|&rows| sought.row(record, rows).is_some())
+        {
+            // Each occurrence that a lookup without it finds may be in vain.
+            purse.metered(|meter| shelves.charge(record, (rows, needle.start), 16, meter))?;
+        }
+        let mut length = needle.len();
+        if used.is_none() {
+            // The first table is to serve the shorter needles that may follow, too.
+            let shortest = record.plan.parts[copy].lengths.min;
+            length = length.min(
+                (length / 4)
+                    .max(shortest)
+                    .max(2 * record.plan.thresholds.gram),
+            );
+        }
+        let length = key_length(usable_length(record, length));
+        let thin = [
+            (spread.has_few_spans && sought.share == Share::Whole).then_some(Keys::Spans(copy)),
+            (spread.has_few_starts && sought.share != Share::Inside)
+                .then_some(Keys::Heads(copy, length)),
+        ];
+        let thin = thin
+            .into_iter()
+            .flatten()
+            .find(|&keys| !shelves.is_abandoned(keys));
+        let mut best = thin.unwrap_or(Keys::sparse(record, length));
+        // In text such as a log all minimizers are frequent, and then every place is listed.
+        if best.window() > 1 && used == Some(best) {
+            (best, wasted) = (
+                Keys::Samples(length, 1),
+                wasted.saturating_sub(8 * LONG_LIST) / 4,
+            );
+        }
+        if wasted == 0 || used.is_some_and(|used| used.rank() >= best.rank()) {
+            return Ok(());
+        }
+        purse.metered(|meter| shelves.charge(record, (best, needle.start), wasted, meter))
+    }
 }
 
-impl CopyShelves {
-    #[inline]
-    fn of<'s>(
-        all: &'s mut Vec<CopyShelves>,
-        record: &Indexed,
-        copy: PartId,
-    ) -> &'s mut CopyShelves {
-        let index = all
-            .iter()
-            .position(|shelves| shelves.copy == copy)
-            .unwrap_or_else(|| {
-                let part = &record.plan.parts[copy];
-                let shape = &record.plan.shapes[part.as_copy().1];
-                let reach = |start| record.reach_across(&shape.parts, start);
-                let has_few_starts = 16 * record.at(part.before).count()
-                    <= record.plan.thresholds.spans * record.bytes.len();
-                let has_few_spans = has_few_spans(record, (part.before, part.after), reach);
-                all.push(CopyShelves {
-                    copy,
-                    spans: has_few_spans.then(Shelf::default),
-                    rows: has_few_spans
-                        .then(|| Keys::longest_row(record, copy))
-                        .flatten()
-                        .map(|keys| (keys, Shelf::default())),
-                    heads: vec![Shelf::default(); if has_few_starts { LENGTHS.len() } else { 0 }],
-                });
-                all.len() - 1
-            });
-        &mut all[index]
+/// The longest keys that suit a needle. Those of a long one are somewhat shorter than it is, so
+/// that it has several to choose from.
+#[inline(always)]
+pub(super) fn usable_length(record: &Indexed, needle: usize) -> usize {
+    (needle - needle / 8).max(needle.min(record.plan.thresholds.gram))
+}
+
+impl Spread {
+    fn of(record: &Indexed, copy: PartId) -> Spread {
+        let part = &record.plan.parts[copy];
+        let shape = &record.plan.shapes[part.as_copy().1];
+        let reach = |start| record.reach_across(&shape.parts, start);
+        let has_few_spans = has_few_spans(record, (part.before, part.after), reach);
+        Spread {
+            has_few_starts: 16 * record.at(part.before).count()
+                <= record.plan.thresholds.spans * record.bytes.len(),
+            has_few_spans,
+            rows: has_few_spans
+                .then(|| Keys::longest_row(record, copy))
+                .flatten(),
+        }
     }
 }

@@ -69,7 +69,15 @@ impl Outline {
             crossed: Vec::new(),
             is_exact: false,
         };
-        if sweep.meter.afford(sweep.reserve).is_ok() {
+        let decisive = plan
+            .is_decisive
+            .iter()
+            .filter(|&&is_decisive| is_decisive)
+            .count();
+        sweep.meter.claim(decisive * set_size)?;
+        let room = sweep.meter.afford(sweep.reserve);
+        if room.is_ok() || decisive > 0 {
+            room?;
             for (direction, pass) in [(Backward, Pass::First), (Forward, Pass::Second)] {
                 let mut set = sweep.everywhere();
                 sweep.sequence(&plan.root, (direction, pass), &mut set)?;
@@ -173,7 +181,7 @@ impl Sweep<'_, '_> {
         );
         if kept.is_full() {
             let has_room = self.meter.room() >= self.reserve + size;
-            if !has_room || self.meter.claim(size).is_err() {
+            if !self.plan.is_decisive[station] && (!has_room || self.meter.claim(size).is_err()) {
                 return;
             }
         } else {

@@ -52,7 +52,7 @@ impl Indexed<'_> {
     }
 
     /// The same for the parts of a sequence, with no capture known.
-    #[inline]
+    #[inline(always)]
     pub(super) fn reach_across(&self, parts: &[PartId], from: usize) -> Option<Hull> {
         let mover = Mover::<true> {
             record: self,
@@ -113,8 +113,14 @@ impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
             Kind::Run { class, .. } => self.run(self.record.stops(class), part.lengths, hull)?,
             _ => self.compound(part, hull)?,
         };
-        let far = Self::DIRECTION.order((part.before, part.after)).1;
-        self.record.at(far).tighten(reached)
+        let far = self
+            .record
+            .at(Self::DIRECTION.order((part.before, part.after)).1);
+        if far.is_full() {
+            Some(reached)
+        } else {
+            far.tighten(reached)
+        }
     }
 
     #[inline(never)]

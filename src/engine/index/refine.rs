@@ -54,10 +54,7 @@ impl Outline {
         members.filter_map(bit).for_each(|bit| endings.insert(bit));
         let closing = &mut self.stations[capture.closing];
         if closing.is_full() {
-            // An assertion there would take the new set for one that has its answer.
-            if plan.is_decisive[capture.closing]
-                || meter.claim(BitTree::memory(bytes.len())).is_err()
-            {
+            if meter.claim(BitTree::memory(bytes.len())).is_err() {
                 return Ok(());
             }
             closing

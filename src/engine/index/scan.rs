@@ -11,26 +11,42 @@ const WIDEST_PROBE: usize = 256;
 /// With four letters, so many leave one block of places in 64 to look into by chance.
 const PROBES: usize = 6;
 
+/// The bytes at which needles of one length are compared, 64 places at a time.
+#[derive(Clone, Copy)]
+pub(super) struct Probes {
+    offsets: [u8; PROBES],
+    /// The bits of the needle's first eight bytes.
+    head: u64,
+}
+
+impl Probes {
+    /// For needles of this length, which is not 0.
+    #[inline(always)]
+    pub(super) fn new(length: usize) -> Probes {
+        let last = length.min(WIDEST_PROBE) - 1;
+        Probes {
+            offsets: std::array::from_fn(|index| (last * index / (PROBES - 1)) as u8),
+            head: first_bytes(length),
+        }
+    }
+}
+
 /// Visits each of the `places` at which the first eight bytes of the needle stand, and some more
-/// of its bytes. The needle is not empty, and fits into the record at each place.
+/// of its bytes. The needle, given by its start, fits into the record at each place.
 #[inline(always)]
 pub(super) fn candidates<L: Lanes, T>(
     lanes: L,
     bytes: &[u8],
-    needle: Range<usize>,
+    (needle, probes): (usize, Probes),
     places: Range<usize>,
     direction: Direction,
     mut visit: impl FnMut(usize) -> ControlFlow<T>,
 ) -> ControlFlow<T> {
-    let last = needle.len().min(WIDEST_PROBE) - 1;
-    let mut probes = [(0, 0); PROBES];
-    for (index, probe) in probes.iter_mut().enumerate() {
-        let offset = last * index / (PROBES - 1);
-        *probe = (offset % WIDEST_PROBE, bytes[needle.start + offset]);
-    }
-    let (head, mask) = (word(bytes, needle.start), first_bytes(needle.len()));
+    let (mut spare, mut padded) = (None, None);
+    let original = probed(bytes, needle, &mut spare);
+    let values = probes.offsets.map(|offset| original[usize::from(offset)]);
+    let (head, mask) = (word(original, 0), probes.head);
     let (blocks, is_forward) = (places.len().div_ceil(64), direction == Direction::Forward);
-    let mut padded;
     for block in 0..blocks {
         let base = places.start
             + 64 * if is_forward {
@@ -38,17 +54,9 @@ pub(super) fn candidates<L: Lanes, T>(
             } else {
                 blocks - 1 - block
             };
-        let reach: &[u8; WIDEST_PROBE + 64] = match bytes[base..].first_chunk() {
-            Some(reach) => reach,
-            None => {
-                padded = [0; _];
-                padded[..bytes.len() - base].copy_from_slice(&bytes[base..]);
-                &padded
-            }
-        };
-        let mut hits = u64::MAX;
-        for &(offset, value) in &probes {
-            if let Some(block) = reach[offset..].first_chunk() {
+        let (reach, mut hits) = (probed(bytes, base, &mut padded), u64::MAX);
+        for (offset, value) in probes.offsets.into_iter().zip(values) {
+            if let Some(block) = reach[usize::from(offset)..].first_chunk() {
                 hits &= lanes.equal_to(block, value);
             }
         }
@@ -62,10 +70,26 @@ pub(super) fn candidates<L: Lanes, T>(
                 hits.ilog2()
             };
             hits ^= 1 << bit;
-            if (word(bytes, base + bit as usize) ^ head) & mask == 0 {
+            if (word(reach, bit as usize) ^ head) & mask == 0 {
                 visit(base + bit as usize)?;
             }
         }
     }
     ControlFlow::Continue(())
 }
+
+/// All that the probes of 64 places read. Near the record's end that is a copy, padded with zeros.
+#[inline(always)]
+fn probed<'b>(bytes: &'b [u8], from: usize, padded: &'b mut Option<Probed>) -> &'b Probed {
+    #[cold]
+    fn pad(rest: &[u8]) -> Probed {
+        let mut padded = [0; _];
+        padded[..rest.len()].copy_from_slice(rest);
+        padded
+    }
+    let rest = &bytes[from..];
+    rest.first_chunk()
+        .unwrap_or_else(|| padded.insert(pad(rest)))
+}
+
+type Probed = [u8; WIDEST_PROBE + 64];

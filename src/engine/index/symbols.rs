@@ -2,7 +2,7 @@
 
 use regex_syntax::hir::ClassUnicode;
 
-use crate::simd::{ByteSet, Job, Kernel, Lanes};
+use crate::simd::{ByteSet, ByteTest, Kernel, Upcoming};
 use crate::text::boundaries::Boundaries;
 use crate::text::{Text, unicode};
 
@@ -10,8 +10,9 @@ pub(super) struct Symbols {
     pub(super) class: ClassUnicode,
     /// The members below 256, for a record whose bytes are its symbols.
     bytes: ByteSet,
-    /// For a decoded record: the members in ASCII, and all else if any of that is a member.
-    narrow: ByteSet,
+    /// The same as a test, and then that for a decoded record: the members in ASCII, and all else if
+    /// any of that is a member.
+    tests: [ByteTest; 2],
     /// Whether it holds some characters past ASCII and lacks others.
     is_mixed: bool,
 }
@@ -23,13 +24,19 @@ impl Symbols {
         others.negate();
         Symbols {
             bytes: ByteSet::of(has),
-            narrow: ByteSet::of(|byte| {
-                if byte.is_ascii() {
-                    has(byte)
-                } else {
-                    !class.is_ascii()
-                }
-            }),
+            tests: [
+                ByteTest::of(has, |_| true),
+                ByteTest::of(
+                    |byte| {
+                        if byte.is_ascii() {
+                            has(byte)
+                        } else {
+                            !class.is_ascii()
+                        }
+                    },
+                    |_| true,
+                ),
+            ],
             is_mixed: !class.is_ascii() && !others.is_ascii(),
             class,
         }
@@ -50,55 +57,38 @@ impl Symbols {
 
     /// Makes the set of the boundaries before a member.
     pub(super) fn mark(&self, text: Text, kernel: Kernel, members: &mut Boundaries) {
-        members.resize(text.len() + 1);
-        kernel.run(Marking {
-            symbols: self,
-            text,
-            words: members.words_mut(),
-        });
-    }
-}
-
-struct Marking<'m> {
-    symbols: &'m Symbols,
-    text: Text<'m>,
-    words: &'m mut [u64],
-}
-
-impl Job for Marking<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) {
-        let Marking {
-            symbols,
-            text,
-            words,
-        } = self;
-        let (set, is_mixed) = match text.is_decoded() {
-            true => (&symbols.narrow, symbols.is_mixed),
-            false => (&symbols.bytes, false),
-        };
-        let (blocks, rest) = text.bytes.as_chunks::<64>();
-        let mut padded = [0; 64];
-        padded[..rest.len()].copy_from_slice(rest);
+        mark_bytes(
+            self.tests[usize::from(text.is_decoded())],
+            text.bytes,
+            kernel,
+            members,
+        );
+        if !(self.is_mixed && text.is_decoded()) {
+            return;
+        }
         // A text uses few characters, and a large class takes a search to ask.
         let mut asked = [('\0', false); 256];
-        for (index, word) in words.iter_mut().enumerate() {
-            let block = blocks.get(index).unwrap_or(&padded);
-            *word = lanes.within(block, set);
-            if !is_mixed {
-                continue;
+        for (at, symbol) in text.wide_symbols() {
+            let known = &mut asked[symbol as usize % 256];
+            if known.0 != symbol {
+                *known = (symbol, unicode::contains(&self.class, symbol));
             }
-            for bit in Boundaries::ones(lanes.below(block, 0)) {
-                let symbol = text.get(index * 64 + bit).unwrap_or_default();
-                let known = &mut asked[symbol as usize % 256];
-                if known.0 != symbol {
-                    *known = (symbol, unicode::contains(&symbols.class, symbol));
-                }
-                *word ^= u64::from(!known.1) << bit;
-            }
+            members.words_mut()[at / 64] ^= u64::from(!known.1) << (at % 64);
         }
-        words[blocks.len()] &= (1 << rest.len()) - 1;
     }
+}
+
+fn mark_bytes(test: ByteTest, bytes: &[u8], kernel: Kernel, members: &mut Boundaries) {
+    members.resize(bytes.len() + 1);
+    let ((blocks, rest), nothing) = (bytes.as_chunks::<64>(), &Upcoming::default());
+    let (words, last) = members.words_mut().split_at_mut(blocks.len());
+    test.mark(kernel, (bytes, nothing), std::iter::repeat(u64::MAX), words);
+    let mut padded = [0; 64];
+    padded[..rest.len()].copy_from_slice(rest);
+    test.mark(
+        kernel,
+        (&padded, nothing),
+        std::iter::once((1 << rest.len()) - 1),
+        last,
+    );
 }

@@ -40,7 +40,7 @@ pub(super) struct Sought<'s> {
 
 impl Sought<'_> {
     /// The hash of the needle with the captures that follow it in a row, unless one is empty.
-    #[inline]
+    #[inline(always)]
     pub(super) fn row(&self, record: &Indexed, keys: Keys) -> Option<u64> {
         let (Keys::Rows(_, followers), Some(slots)) = (keys, self.slots) else {
             return None;
@@ -62,8 +62,6 @@ pub(super) struct Visit<'w> {
     pub(super) sought: &'w Sought<'w>,
     pub(super) lce: &'w mut Lce,
     pub(super) misses: usize,
-    /// The hash of the needle's row, if the walk is through a table of rows.
-    pub(super) row: u64,
 }
 
 impl Visit<'_> {
@@ -175,13 +173,14 @@ impl Visit<'_> {
     #[inline(always)]
     fn shortest_list<'t>(&mut self, table: &'t Postings) -> (&'t [u32], usize) {
         let (record, needle, keys) = (self.record, &self.sought.needle, table.keys);
+        let row = self.sought.row(record, keys);
         let mut list_from = |start: usize| {
             let Some(at) = keys.key_place(record, &table.recurring, start, &mut self.lce.steps)
             else {
                 return (&[][..], 0);
             };
             (
-                table.under(keys.hash_at(record, at, needle, self.row)),
+                table.under(row.unwrap_or_else(|| keys.hash_at(record, at, needle))),
                 at - needle.start,
             )
         };
@@ -242,6 +241,7 @@ impl<T, F: FnMut(usize) -> ControlFlow<T>> Job for Scanning<'_, F> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> ControlFlow<T> {
         let Scanning(bytes, needle, places, direction, visit) = self;
+        let needle = (needle.start, scan::Probes::new(needle.len()));
         scan::candidates(lanes, bytes, needle, places.range(), direction, visit)
     }
 }

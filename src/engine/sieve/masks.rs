@@ -1,11 +1,10 @@
 //! A window's masks, each of which is made when it is first needed.
 
-use super::byte_test::{ByteTest, Fill};
 use super::program::{BitProgram, Equality, Mask, MaskId, Seek};
 use super::window::Window;
 use crate::pattern::program::SetId;
 use crate::pattern::syntax::Assertion;
-use crate::simd::{Job, Lanes};
+use crate::simd::{ByteTest, Job, Lanes};
 use crate::text;
 use crate::text::boundaries::{Boundaries, Direction};
 
@@ -65,13 +64,7 @@ impl Window {
             }
             Mask::Set(symbols) => self.test(program, mask, symbols),
         };
-        self.kernel.run(Fill {
-            set,
-            among: &self.content,
-            bytes: self.keys(false),
-            upcoming: &self.upcoming,
-            test,
-        });
+        self.mark(test, set);
     }
 
     fn fill_assertion(

@@ -5,7 +5,6 @@
 //! in what order. `sift` and `pieces` turn what is left into candidates. `tests/chunks.rs` compares
 //! them with the plain matcher.
 
-mod byte_test;
 mod fingerprint;
 mod masks;
 mod narrow;

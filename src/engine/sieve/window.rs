@@ -4,10 +4,9 @@
 
 use std::ops::Range;
 
-use super::byte_test::{ByteTest, Fill};
 use super::narrow::{Narrow, Narrowed, Narrowing};
 use super::program::{BitProgram, Seek};
-use crate::simd::{Bytes, Kernel, Lanes, Upcoming};
+use crate::simd::{ByteTest, Bytes, Kernel, Lanes, Upcoming};
 use crate::text::boundaries::{Boundaries, Direction};
 use crate::text::record::{Layout, Terminator};
 use crate::text::{self, ByteOffset};
@@ -158,25 +157,18 @@ impl Window {
         let is_terminated = matches!(layout, Layout::Terminated(terminator) if bytes[length - 1] == terminator.byte());
         let count = length + usize::from(!is_terminated);
         all.fill_with(count, |_| !0);
+        let mark = |test: ByteTest, set: &mut Boundaries| {
+            set.resize(count);
+            let among = all.words().iter().copied();
+            test.mark(kernel, (bytes, &self.upcoming), among, set.words_mut());
+        };
         match layout {
             Layout::Single => lasts.reset(count),
-            Layout::Terminated(terminator) => kernel.run(Fill {
-                set: lasts,
-                among: all,
-                bytes,
-                upcoming: &self.upcoming,
-                test: ByteTest::Is(terminator.byte()),
-            }),
+            Layout::Terminated(terminator) => mark(ByteTest::Is(terminator.byte()), lasts),
         }
         let has_pairs = may_have_return && layout == Layout::Terminated(Terminator::NewlineOrCrlf);
         if has_pairs {
-            kernel.run(Fill {
-                set: content,
-                among: all,
-                bytes,
-                upcoming: &self.upcoming,
-                test: ByteTest::Is(b'\r'),
-            });
+            mark(ByteTest::Is(b'\r'), content);
         }
         kernel.widely(
             #[inline(always)]
@@ -259,15 +251,20 @@ impl Window {
         )
     }
 
+    /// Makes the set of the records' symbols that pass a test.
+    #[inline]
+    pub(super) fn mark(&self, test: ByteTest, set: &mut Boundaries) {
+        set.resize(self.content.len());
+        let (text, among) = (
+            (self.symbols.bytes(), &self.upcoming),
+            self.content.words().iter().copied(),
+        );
+        test.mark(self.kernel, text, among, set.words_mut());
+    }
+
     /// Makes the set of the symbols whose bytes are only hashes.
     pub(super) fn mark_unfaithful(&self, set: &mut Boundaries) {
-        self.kernel.run(Fill {
-            set,
-            among: &self.content,
-            bytes: self.symbols.bytes(),
-            upcoming: &self.upcoming,
-            test: ByteTest::Between(0x80, 0xFF),
-        });
+        self.mark(ByteTest::Between(0x80, 0xFF), set);
     }
 
     /// Whether equal bytes are equal characters between these boundaries.

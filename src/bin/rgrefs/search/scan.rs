@@ -72,7 +72,8 @@ impl Hits {
             Some(enough) if !settings.invert && !lists => enough,
             _ => u64::MAX,
         };
-        let is_listed_alone = lists && !locates && self.started.is_some();
+        let is_listed_alone =
+            lists && self.started.is_some() && (!locates || scanner.prefers_listing(bytes.len()));
         let long_record = is_listed_alone
             .then(|| only_record(text, records))
             .flatten();
@@ -88,7 +89,7 @@ impl Hits {
             }
         };
         match (terminator, long_record) {
-            (Some(terminator), _) if locates => {
+            (Some(terminator), None) if locates => {
                 let located = |body: Range<usize>, spans: Result<&[Range<usize>], Error>| {
                     let state = match spans {
                         Ok(spans) => Ok(self.locate(spans)),

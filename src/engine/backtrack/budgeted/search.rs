@@ -1,6 +1,5 @@
 //! The loop that carries out ops, backtracks, and moves from start to start.
 
-use super::lister::{Spanned, resumption};
 use super::registers::Registers;
 use super::runs::{Needle, Reader};
 use crate::engine::backtrack::starts::Starts;
@@ -15,35 +14,33 @@ use crate::text::comparison::Comparison;
 /// A copy of up to so many symbols is compared about as soon as what follows it is looked up.
 const SHORT_COPY: usize = 16;
 
-/// Where the matches of a search go.
-pub(super) enum Harvest<'h> {
-    /// The first ends the search.
-    One(&'h mut Found),
-    /// The search goes on after each, until there are so many.
-    Batch(&'h mut Vec<Spanned>, usize),
+/// The backtracker's working memory.
+#[derive(Default)]
+pub(crate) struct Budgeted {
+    registers: Registers,
 }
 
 /// One search.
-pub(super) struct Attempts<'a, 'w> {
+struct Attempts<'a, 'w> {
     program: &'a Program,
     fused: &'a Fused,
     text: &'a Text<'a>,
     query: &'a Query<'a>,
     budget: &'a mut usize,
     meter: &'a mut Meter<'w>,
-    harvest: Harvest<'a>,
+    found: &'a mut Found,
 }
 
-impl Attempts<'_, '_> {
+impl Budgeted {
     /// Searches with the form of the program that suits the query and the text.
     #[inline(always)]
-    pub(super) fn search(
+    pub(crate) fn search(
+        &mut self,
         program: &Program,
         (text, query): (&Text, &Query),
-        registers: &mut Registers,
         budget: &mut usize,
         meter: &mut Meter,
-        harvest: Harvest,
+        found: &mut Found,
     ) -> Outcome<Verdict> {
         let purpose = Purpose {
             captures: query.captures,
@@ -52,6 +49,7 @@ impl Attempts<'_, '_> {
         let Some(fused) = program.fused(purpose) else {
             return Ok(Verdict::GaveUp(query.starts.0));
         };
+        let registers = &mut self.registers;
         registers.reset(fused);
         let attempts = Attempts {
             program,
@@ -60,7 +58,7 @@ impl Attempts<'_, '_> {
             query,
             budget,
             meter,
-            harvest,
+            found,
         };
         let verdict = match purpose.decoded {
             true => attempts.run::<true>(registers),
@@ -69,7 +67,9 @@ impl Attempts<'_, '_> {
         registers.shrink(KEPT_FRAMES);
         verdict
     }
+}
 
+impl Attempts<'_, '_> {
     fn run<const DECODED: bool>(mut self, registers: &mut Registers) -> Outcome<Verdict> {
         let Attempts {
             program,
@@ -405,10 +405,9 @@ impl Attempts<'_, '_> {
                 (pc, at, last) = (choice.pc, choice.at as usize, choice.last as usize);
             }
             if let Some(end) = longest {
-                let spanned = (start, kept_start..end);
-                from = resumption(&spanned);
-                if self.harvest.add(spanned) {
-                    break Verdict::Found;
+                match self.found.add((start, kept_start..end), query) {
+                    Some(next) => from = next,
+                    None => break Verdict::Found,
                 }
                 if fused.reads_search_start {
                     search_start = from;
@@ -452,9 +451,10 @@ impl Attempts<'_, '_> {
     /// Notes the captures of a match if they are wanted, and says how many steps that took.
     #[inline(always)]
     fn keep_captures(&mut self, registers: &Registers) -> usize {
-        let (Harvest::One(found), true) = (&mut self.harvest, self.query.captures) else {
+        if !self.query.captures {
             return 0;
-        };
+        }
+        let found = &mut *self.found;
         found.groups.clear();
         found.groups.extend(
             registers.slots[..self.program.groups]
@@ -464,23 +464,6 @@ impl Attempts<'_, '_> {
         found.copies.clear();
         found.copies.extend_from_slice(registers.copies());
         found.groups.len() + found.copies.len()
-    }
-}
-
-impl Harvest<'_> {
-    /// Takes a match, and says whether that is enough.
-    #[inline(always)]
-    fn add(&mut self, spanned: Spanned) -> bool {
-        match self {
-            Harvest::One(found) => {
-                (found.origin, found.span) = spanned;
-                true
-            }
-            Harvest::Batch(batch, most) => {
-                batch.push(spanned);
-                batch.len() >= *most
-            }
-        }
     }
 }
 

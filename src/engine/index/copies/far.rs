@@ -7,6 +7,7 @@
 
 use super::Inquiry;
 use crate::engine::index::hull::Hull;
+use crate::engine::index::lookup::usable_length;
 use crate::engine::index::plan::{Link, MOST_LINKS};
 use crate::engine::index::purse::Spending;
 use crate::engine::index::visit::{Share, Sought};
@@ -58,14 +59,8 @@ impl Far {
         if capture.links.is_empty() {
             return Ok(Ok(from));
         }
-        let has_to_recur = !capture.links.iter().any(Link::may_be_origin);
         loop {
-            let start = match has_to_recur {
-                true => inquiry
-                    .lookup
-                    .next_recurring(record, from, capture.body.lengths.min),
-                false => Some(from),
-            };
+            let start = inquiry.lookup.next_recurring(record, capture, from);
             let start = start.and_then(|start| record.at(capture.opening).next(start));
             let Some(start) = start.filter(|&start| start <= starts.last) else {
                 return Ok(Err(start.map_or(usize::MAX - 1, |start| start - 1)));
@@ -156,8 +151,8 @@ impl Far {
         (start, ends): (usize, Hull),
         least_end: usize,
     ) -> Spending<Result<usize, usize>> {
-        let (record, length) = (inquiry.record, ends.first - start);
-        let needle = (length - length / 8).max(length.min(record.plan.thresholds.gram));
+        let record = inquiry.record;
+        let needle = usable_length(record, ends.first - start);
         let (openings, mut last) = (record.at(inquiry.capture.opening), ends.first - needle);
         // A few starts are better asked about one by one, which allows a smaller table.
         let mut later = std::iter::successors(Some(start), |&at| openings.next(at + 1));

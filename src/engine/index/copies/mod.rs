@@ -107,7 +107,11 @@ impl Copies {
         least_end: usize,
     ) -> Spending<Option<usize>> {
         if self.is_idle {
-            return Ok(Some(starts.first));
+            let start =
+                inquiry
+                    .lookup
+                    .next_recurring(inquiry.record, inquiry.capture, starts.first);
+            return Ok(start.filter(|&start| start <= starts.last));
         }
         loop {
             let (region, is_near) = self.region(inquiry, starts.first);

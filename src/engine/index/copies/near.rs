@@ -43,7 +43,7 @@ impl Near {
         let max = lengths.max.min(subject.record.bytes.len() / (adjacent + 1));
         let mut min = lengths.min.max(1);
         self.short = Short::new(subject, Lengths { min, max }).map(|short| {
-            let row = Row::new(short.lengths, 0);
+            let row = Row::new(short.lengths, subject.tandem);
             min = short.lengths.max + 1;
             (short, row)
         });
@@ -54,8 +54,8 @@ impl Near {
                 max: max.min(2 * min - 1),
             };
             self.scales.push((
-                Scale::new(lengths, adjacent, subject.tandem.holes),
-                Row::new(lengths, subject.tandem.holes),
+                Scale::new(lengths, adjacent, subject.tandem),
+                Row::new(lengths, subject.tandem),
             ));
             min *= 2;
         }
@@ -130,7 +130,9 @@ impl Near {
         direction: Direction,
         horizon: usize,
     ) -> Option<usize> {
-        self.next(inquiry, Hull::only(start), horizon)?;
+        if !self.is_begun || !self.calm.contains(&start) {
+            self.next(inquiry, Hull::only(start), horizon)?;
+        }
         let (subject, lce) = (
             Subject::of(inquiry.record, inquiry.capture),
             &mut inquiry.lookup.lce,

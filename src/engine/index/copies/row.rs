@@ -10,6 +10,7 @@ use super::scale::{Pair, Scale};
 use super::subject::Subject;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
+use crate::engine::index::plan::Tandem;
 use crate::pattern::analysis::Lengths;
 use crate::text::boundaries::Direction::Backward;
 
@@ -21,9 +22,9 @@ pub(super) struct Row {
 }
 
 impl Row {
-    pub(super) fn new(lengths: Lengths, holes: usize) -> Row {
+    pub(super) fn new(lengths: Lengths, tandem: &Tandem) -> Row {
         Row {
-            scale: Scale::new(lengths, 1, holes),
+            scale: Scale::new(lengths, 1, tandem),
             verdict: (0..0, false),
         }
     }

@@ -10,6 +10,7 @@ use std::ops::{ControlFlow, Range};
 use super::subject::Subject;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
+use crate::engine::index::plan::Tandem;
 use crate::engine::index::scan;
 use crate::pattern::analysis::Lengths;
 use crate::simd::{Job, Lanes};
@@ -42,10 +43,13 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    pub(super) fn new(lengths: Lengths, adjacent: usize, holes: usize) -> Scale {
+    pub(super) fn new(lengths: Lengths, adjacent: usize, tandem: &Tandem) -> Scale {
         let recurring = adjacent * lengths.min;
-        // A short needle leaves a long stride, but below a dozen letters it has hits by chance.
-        let needle = (recurring / 2 + 1).min(12 * (holes + 1)).max(recurring / 4);
+        // A short needle leaves a long stride, but has hits by chance. With four letters, each one
+        // more tells four times as many places apart.
+        let places = lengths.max.saturating_add(tandem.joint.lengths.max);
+        let telling = (6 + places.ilog2() as usize / 2).min(12) * (tandem.holes + 1);
+        let needle = (recurring / 2 + 1).min(telling).max(recurring / 4);
         Scale {
             lengths,
             adjacent,
@@ -117,12 +121,8 @@ impl Scale {
     }
 
     /// The greatest distance at which the needle of this anchor can stand in a copy.
-    #[inline(always)]
     fn farthest(&mut self, subject: Subject, anchor: usize) -> usize {
         let gap = subject.tandem.joint.lengths;
-        if gap.max - gap.min <= 64 {
-            return self.lengths.max + gap.max;
-        }
         let end = anchor + self.lengths.max;
         let (known, reach) = self.gap_reach;
         // A wide window serves the next few anchors too.
@@ -251,51 +251,52 @@ impl Job for Seeking<'_> {
             subject.record.bytes,
             subject.record.stops(subject.capture.alphabet),
         );
-        let nearest = scale
-            .lengths
-            .min
-            .saturating_add(subject.tandem.joint.lengths.min);
-        let (mut anchor, last_place) = (anchors.start, bytes.len().saturating_sub(scale.needle));
-        let (mut stop, holes) = (0, subject.tandem.holes);
+        let (gap, holes) = (subject.tandem.joint.lengths, subject.tandem.holes);
+        let (length, stride) = (scale.needle, scale.stride);
+        let nearest = scale.lengths.min.saturating_add(gap.min).min(bytes.len());
+        // Only a gap with many lengths is worth asking the text about.
+        let farthest = (gap.max - gap.min <= 64)
+            .then(|| scale.lengths.max.saturating_add(gap.max).min(bytes.len()));
+        let (mut anchor, last_place) = (anchors.start, bytes.len().saturating_sub(length));
+        // Of one more piece than there are holes, some piece has none.
+        let size = length / (holes + 1);
+        let (probes, mut stop, mut steps) = (scan::Probes::new(size), 0, 0);
         scale.pairs.clear();
         loop {
-            let needle = anchor..anchor + scale.needle;
-            if stop < needle.end {
+            if stop < anchor + length {
                 stop = stops
                     .and_then(|stops| stops.next(anchor))
                     .unwrap_or(bytes.len());
             }
-            if stop >= needle.end {
-                let last = anchor
-                    .saturating_add(scale.farthest(subject, anchor))
-                    .min(last_place);
-                let places = anchor.saturating_add(nearest)..last + 1;
-                lce.steps += 1 + places.len() / 256;
-                // Of one more piece than there are holes, some piece has none.
-                let size = scale.needle / (holes + 1);
-                for offset in (0..holes + 1).map(|piece| piece * size) {
+            if stop >= anchor + length {
+                let farthest = farthest.unwrap_or_else(|| scale.farthest(subject, anchor));
+                let places = anchor + nearest..last_place.min(anchor + farthest) + 1;
+                steps += 1 + places.len() / 256;
+                let mut offset = 0;
+                while offset <= holes * size {
                     let extend = |place: usize| {
                         scale.extend(subject, anchor, place - offset - anchor, lce);
                         ControlFlow::<()>::Continue(())
                     };
                     let (piece, places) = (
-                        anchor + offset..anchor + offset + size,
-                        places.start.saturating_add(offset)..places.end + offset,
+                        (anchor + offset, probes),
+                        places.start + offset..places.end + offset,
                     );
                     let _ = scan::candidates(lanes, bytes, piece, places, Forward, extend);
+                    offset += size;
                 }
+            }
+            if !scale.pairs.is_empty() || anchor + stride >= anchors.end {
                 if holes > 0 {
                     scale
                         .pairs
                         .sort_unstable_by_key(|pair| (pair.distance, pair.first));
                     scale.pairs.dedup();
                 }
-            }
-            if !scale.pairs.is_empty() || anchor + scale.stride >= anchors.end {
-                scale.anchor = Some(anchor);
+                (scale.anchor, lce.steps) = (Some(anchor), lce.steps + steps);
                 return anchor;
             }
-            anchor += scale.stride;
+            anchor += stride;
         }
     }
 }

@@ -45,6 +45,7 @@ impl Survey<'_, '_> {
                 .lowering
                 .class(&groups.copy_alphabet(group, groups[group].copied_ignoring_case)),
             tandem: self.tandem(&links),
+            has_to_recur: !links.iter().any(Link::may_be_origin),
             links,
         };
         self.captures.push(capture);
@@ -105,6 +106,7 @@ impl Survey<'_, '_> {
             closing: all[parts[close]].before,
             body,
             links: Vec::new(),
+            has_to_recur: false,
             to_match: None,
             alphabet: anything,
             tandem: Some(tandem),

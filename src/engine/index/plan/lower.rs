@@ -417,7 +417,8 @@ impl<'l> Lowering<'l> {
 
     /// Points each part at what follows it, and gives the first.
     fn link(&mut self, parts: &[PartId], mut next: PartId, enclosing: Option<PartId>) -> PartId {
-        for &id in parts.iter().rev() {
+        let are_known = self.known_to_hold(parts);
+        for (&id, is_known) in parts.iter().zip(are_known).rev() {
             (self.parts[id].next, self.parts[id].enclosing) = (next, enclosing);
             let mut kind = std::mem::replace(&mut self.parts[id].kind, Kind::Match);
             match &mut kind {
@@ -436,9 +437,28 @@ impl<'l> Lowering<'l> {
                 }
                 _ => {}
             }
-            (self.parts[id].kind, next) = (kind, id);
+            self.parts[id].kind = kind;
+            if !is_known {
+                next = id;
+            }
         }
         next
+    }
+
+    /// Which of these parts in a row the search can pass over. It starts a match, and ends a run or
+    /// a copy, only where the outline allows. So an assertion that stands there holds.
+    fn known_to_hold(&self, parts: &[PartId]) -> Vec<bool> {
+        let mut checked = Station::START;
+        let is_known = |&id: &PartId| {
+            let part = &self.parts[id];
+            match part.kind {
+                Kind::Copy { .. } => checked = part.after,
+                Kind::Run { .. } if part.lengths.fixed().is_none() => checked = part.after,
+                _ => {}
+            }
+            part.is_decided_by_outline() && part.before == checked
+        };
+        parts.iter().map(is_known).collect()
     }
 }
 

@@ -36,7 +36,8 @@ pub(crate) struct Plan {
     pub(super) newline: ClassId,
     /// By station, whether the outline keeps its set.
     pub(super) is_kept: Vec<bool>,
-    /// By station, whether its set stands in for an assertion, or for lookaround that the outline decides.
+    /// By station, whether its set stands in for an assertion, or for lookaround that the outline
+    /// decides. Such a set is kept however short memory is.
     pub(super) is_decisive: Vec<bool>,
     /// By part.
     pub(super) outlooks: Vec<Outlook>,
@@ -77,6 +78,8 @@ pub(super) struct Capture {
     pub(super) closing: Station,
     pub(super) body: Path,
     pub(super) links: Vec<Link>,
+    /// Whether its text has to stand at another place too. A copy in lookbehind may be the capture itself.
+    pub(super) has_to_recur: bool,
     /// From its end to the end of the match, if it is outside all scopes.
     pub(super) to_match: Option<Path>,
     /// The symbols that it and its copies can hold.
@@ -166,8 +169,8 @@ impl Plan {
         run_classes.retain(|&class| !lowering.classes[class].is_everything());
         let mut is_decisive = vec![false; lowering.is_kept.len()];
         for part in &parts {
-            is_decisive[part.before] |= matches!(part.kind, Kind::Assert(_))
-                || matches!(&part.kind, Kind::Scope(scope) if scope.is_outlined);
+            is_decisive[part.before] |=
+                lowering.is_kept[part.before] && part.is_decided_by_outline();
         }
         Some(Plan {
             is_decisive,

@@ -43,6 +43,11 @@ id! {
     Station
 }
 
+impl Station {
+    /// Where a match starts.
+    pub(crate) const START: Station = Station(0);
+}
+
 pub(crate) struct Part {
     pub(crate) kind: Kind,
     pub(crate) lengths: Lengths,
@@ -155,6 +160,18 @@ impl Part {
             Kind::Copy { group, shape, .. } => (group, shape),
             _ => unreachable!("only a copy is sought"),
         }
+    }
+
+    /// Whether it holds at just those boundaries that the outline lets pass.
+    pub(crate) fn is_decided_by_outline(&self) -> bool {
+        matches!(
+            self.kind,
+            Kind::Assert(_)
+                | Kind::Scope(Scope {
+                    is_outlined: true,
+                    ..
+                })
+        )
     }
 
     pub(crate) fn takes_symbols(&self) -> bool {

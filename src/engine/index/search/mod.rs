@@ -147,10 +147,13 @@ impl<'s, 'm> Search<'s, 'm> {
             self.seeker.shortcuts.begin_attempt();
             self.longest = None;
             let entry = Some(spot(self.record.plan.root.entry, start));
-            if self.run(entry, start, found)? || self.longest.is_some() {
-                return Ok(true);
-            }
-            *from = start + 1;
+            *from = match self.run(entry, start, found)? || self.longest.is_some() {
+                false => start + 1,
+                true => match found.add((start, found.span.clone()), self.query) {
+                    Some(next) => next,
+                    None => return Ok(true),
+                },
+            };
             self.purse.pay(&mut self.seeker.lookup.lce.steps)?;
         }
         Ok(false)
@@ -264,10 +267,7 @@ impl<'s, 'm> Search<'s, 'm> {
             Kind::EndRound(rounds) => self.end_round(id, rounds, at)?,
             Kind::Scope(ref scope) => self.enter_scope(id, scope, at),
             Kind::EndScope => self.end_scope(at),
-            Kind::Assert(assertion) => here.filter(|_| match record.at(part.before) {
-                station if station.is_full() => record.text.holds(assertion, at),
-                station => station.contains(at),
-            }),
+            Kind::Assert(assertion) => here.filter(|_| record.text.holds(assertion, at)),
             Kind::Guard { group, is_set } => {
                 here.filter(|_| self.seeker.trail.slots[group].span().is_some() == is_set)
             }
@@ -321,7 +321,8 @@ impl<'s, 'm> Search<'s, 'm> {
     /// The same where many ways meet. The last state there is always remembered.
     #[inline(always)]
     fn is_new_at_junction(&mut self, id: PartId, at: usize) -> bool {
-        self.seeker.trail.arrive(self.record.plan, id, at) && self.is_new(id, at)
+        let trail = &mut self.seeker.trail;
+        trail.has_no_choice() || (trail.arrive(self.record.plan, id, at) && self.is_new(id, at))
     }
 
     /// Whether the text of `source` stands at `at` too.
@@ -329,12 +330,12 @@ impl<'s, 'm> Search<'s, 'm> {
     fn is_copy(&mut self, source: Range<usize>, at: usize, ignore_case: bool) -> bool {
         let (record, length) = (self.record, source.len());
         at + length <= record.bytes.len()
-            && self
-                .seeker
-                .lookup
-                .lce
-                .length(record.bytes, source.start, at, length)
-                == length
+            && (length == 0
+                || self
+                    .seeker
+                    .lookup
+                    .lce
+                    .occurs(record.bytes, source.clone(), at))
             && self.is_exact(source, at, ignore_case)
     }
 
@@ -343,7 +344,8 @@ impl<'s, 'm> Search<'s, 'm> {
     #[inline(always)]
     fn is_exact(&mut self, source: Range<usize>, at: usize, ignore_case: bool) -> bool {
         let (text, length) = (&self.record.text, source.len());
-        let has_wide = text.has_wide(source.clone()) || text.has_wide(at..at + length);
+        let has_wide =
+            text.is_decoded() && (text.has_wide(source.clone()) || text.has_wide(at..at + length));
         if ignore_case == self.record.plan.ignores_case && !has_wide {
             return true;
         }
@@ -385,7 +387,7 @@ impl<'s, 'm> Search<'s, 'm> {
         // The sets inside the scope hold only for those who come in where the outline lets them.
         if !station.contains(at) {
             return None;
-        } else if scope.is_outlined && !station.is_full() {
+        } else if scope.is_outlined {
             return Some(spot(part.next, at));
         }
         self.seeker.trail.enter_scope(id, at);

@@ -108,17 +108,26 @@ impl Trail {
         if self.stack.capacity() > KEPT_FRAMES {
             self.stack = Vec::new();
         }
-        self.slots.clear();
-        self.slots.resize(plan.is_read.len(), Slot::UNSET);
-        self.slots[0].opening = start as u32;
         self.logged.clear();
         self.scope = u32::MAX;
-        if self.clock > u32::MAX / 2 || self.arrivals.len() != plan.parts.len() {
+        if self.clock > u32::MAX / 2
+            || self.arrivals.len() != plan.parts.len()
+            || self.slots.len() != plan.is_read.len()
+        {
             self.clock = 0;
             self.arrivals = vec![None; plan.parts.len()];
             self.counts = vec![Count::default(); plan.parts.len()];
+            self.slots = vec![Slot::UNSET; plan.is_read.len()];
         }
+        self.slots.fill(Slot::UNSET);
+        self.slots[0].opening = start as u32;
         self.change_context();
+    }
+
+    /// Whether the attempt can never come back to before this point.
+    #[inline(always)]
+    pub(super) fn has_no_choice(&self) -> bool {
+        self.stack.is_empty()
     }
 
     #[inline(always)]
@@ -192,11 +201,10 @@ impl Trail {
 
     #[inline(always)]
     fn change(&mut self, group: GroupId, is_read: bool) -> &mut Slot {
-        let old = self.slots[group];
-        self.push(Frame::Changed {
-            group: group as u32,
-            old,
-        });
+        if !self.has_no_choice() {
+            let (group, old) = (group as u32, self.slots[group]);
+            self.push(Frame::Changed { group, old });
+        }
         if is_read {
             self.change_context();
         }

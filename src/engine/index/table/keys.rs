@@ -11,10 +11,8 @@ use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::Direction::Forward;
 use crate::text::comparison::{first_bytes, word};
 
-/// The lengths of needle for which there are tables. A needle can use any that is not above its own.
-pub(crate) const LENGTHS: [usize; 17] = [
-    1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1024,
-];
+/// No key is longer.
+pub(super) const LONGEST_KEY: usize = 1024;
 
 /// So many words of a phrase tell it from nearly all others.
 const MOST_FOLLOWERS: usize = 3;
@@ -55,6 +53,17 @@ pub(crate) fn hash(bytes: &[u8], span: Range<usize>, before: u64) -> u64 {
         state = mix(state, word(bytes, low), word(bytes, span.end - 8));
     }
     mix(state, 0, 0)
+}
+
+/// The longest length up to this one for which there are tables: 1, 2, 3, 4, 6, 8, 12, 16 and so on,
+/// and from 128 on only the powers of two.
+pub(crate) fn key_length(most: usize) -> usize {
+    let power = 1 << most.min(LONGEST_KEY).ilog2();
+    if power < 128 && most >= power + power / 2 {
+        power + power / 2
+    } else {
+        power
+    }
 }
 
 /// Whether a sequence has few spans in all, judging by some of them: at most a few ends for each
@@ -105,6 +114,46 @@ impl Keys {
         }
     }
 
+    /// The length of its keys, if they have just one.
+    #[inline(always)]
+    fn length(self) -> Option<usize> {
+        match self {
+            Keys::Samples(length, window) => Some(length - window + 1),
+            Keys::Heads(_, length) => Some(length),
+            Keys::Spans(_) | Keys::Rows(..) => None,
+        }
+    }
+
+    /// Of two tables that suit a needle, the one of higher rank lists fewer places in vain.
+    pub(crate) fn rank(self) -> (usize, u8) {
+        match self {
+            Keys::Rows(..) => (usize::MAX, 1),
+            Keys::Spans(_) => (usize::MAX, 0),
+            Keys::Heads(_, length) => (length, 2),
+            Keys::Samples(length, window) => (length, u8::from(window == 1)),
+        }
+    }
+
+    /// Where the listed spans end.
+    pub(super) fn ends(
+        self,
+        record: &Indexed,
+        source: Option<(Station, Station)>,
+        meter: &mut Meter,
+    ) -> Outcome<BitTree> {
+        let mut ends = BitTree::default();
+        if let Keys::Spans(copy) = self {
+            meter.afford(BitTree::memory(record.bytes.len()))?;
+            let after = record.plan.parts[copy].after;
+            let [one, other] =
+                [after, source.map_or(after, |source| source.1)].map(|station| record.at(station));
+            let word = |index: usize| one.word_from(64 * index) | other.word_from(64 * index);
+            ends.members_mut().fill_with(record.bytes.len() + 1, word);
+            ends.summarise(record.plan.kernel);
+        }
+        Ok(ends)
+    }
+
     /// About how many steps the table takes to build.
     pub(crate) fn price(self, record: &Indexed) -> usize {
         let length = record.bytes.len();
@@ -126,7 +175,9 @@ impl Keys {
         let [source] = record.plan.sources[copy.as_copy().0][..] else {
             return None;
         };
-        (record.at(source.0).count() <= 2 * record.at(copy.before).count() + 2).then_some(source)
+        let is_as_few = |group, copy| record.at(group).count() <= 2 * record.at(copy).count() + 2;
+        let has_few_ends = matches!(self, Keys::Heads(..)) || is_as_few(source.1, copy.after);
+        (is_as_few(source.0, copy.before) && has_few_ends).then_some(source)
     }
 
     /// Sets the bits of the listed places in some words, from number `first` on, of a set.
@@ -162,37 +213,38 @@ impl Keys {
         meter.spend(words.len() / 4)
     }
 
-    /// Visits the hash of each key under which a marked place is listed. It gives the steps taken.
+    /// Visits the hash of each key under which a marked place is listed. A span goes to one of the
+    /// `ends`. It gives the steps taken.
     #[inline(always)]
     pub(super) fn each_at(
         self,
         record: &Indexed,
-        source: Option<(Station, Station)>,
+        ends: &BitTree,
         at: usize,
         mut visit: impl FnMut(u64),
     ) -> usize {
-        let length = match self {
-            Keys::Samples(length, window) => length - window + 1,
-            Keys::Heads(_, length) => length,
-            Keys::Spans(copy) => {
-                let opened = source.filter(|source| record.at(source.0).contains(at));
-                let closes = opened.map(|source| record.at(source.1));
-                let mut visit = |end| visit(hash(record.bytes, at..end, 0));
-                return each_end(record, (copy, closes), at, &mut visit);
-            }
-            Keys::Rows(copy, followers) => {
+        match (self, self.length()) {
+            (Keys::Rows(copy, followers), _) => {
                 let mut allowed = MOST_ROW_STEPS + record.bytes.len();
                 each_row(record, (copy, followers), (at, 0), &mut allowed, &mut visit);
-                return match allowed {
+                match allowed {
                     0 => usize::MAX / 128,
                     _ => MOST_ROW_STEPS + record.bytes.len() - allowed,
-                };
+                }
             }
-        };
-        if at + length <= record.bytes.len() {
-            visit(hash(record.bytes, at..at + length, 0));
+            (Keys::Spans(copy), _) => each_end(
+                record,
+                (copy, ends),
+                at,
+                #[inline(always)]
+                |end| visit(hash(record.bytes, at..end, 0)),
+            ),
+            (_, Some(length)) if at + length <= record.bytes.len() => {
+                visit(hash(record.bytes, at..at + length, 0));
+                1 + length / 32
+            }
+            _ => 1,
         }
-        1 + length / 32
     }
 
     /// The place of a key under which every occurrence of the text from `start` on is listed, or
@@ -218,21 +270,10 @@ impl Keys {
         minimizers::lowest(record.bytes, places.inspect(|_| *steps += 1), gram)
     }
 
-    /// The hash of the key that starts at this place of the needle. `row` is that of a whole row.
+    /// The hash of the key that starts at this place of the needle.
     #[inline(always)]
-    pub(crate) fn hash_at(
-        self,
-        record: &Indexed,
-        at: usize,
-        needle: &Range<usize>,
-        row: u64,
-    ) -> u64 {
-        let end = match self {
-            Keys::Rows(..) => return row,
-            Keys::Spans(_) => needle.end,
-            Keys::Heads(_, length) => at + length,
-            Keys::Samples(length, window) => at + length - window + 1,
-        };
+    pub(crate) fn hash_at(self, record: &Indexed, at: usize, needle: &Range<usize>) -> u64 {
+        let end = self.length().map_or(needle.end, |length| at + length);
         hash(record.bytes, at..end, 0)
     }
 
@@ -269,26 +310,24 @@ fn sample<'r>(record: &Indexed<'r>, station: Station) -> impl Iterator<Item = us
     (0..count).filter_map(move |number| set.next(number * length / count))
 }
 
-/// Visits each end of a copy from this start, or of a capture if its `closes` are given. It gives
-/// the steps taken.
+/// Visits each of the `ends` that a copy from this start can reach. It gives the steps taken.
 #[inline(always)]
 fn each_end(
     record: &Indexed,
-    (copy, closes): (PartId, Option<&BitTree>),
+    (copy, ends): (PartId, &BitTree),
     at: usize,
-    visit: &mut impl FnMut(usize),
+    mut visit: impl FnMut(usize),
 ) -> usize {
-    let copy = &record.plan.parts[copy];
-    let reach = record.reach_across(&record.plan.shapes[copy.as_copy().1].parts, at);
-    let (mut left, mut steps) = (reach.and_then(|hull| hull.after(at)), 2);
-    while let Some(hull) = left {
-        let close = closes.and_then(|closes| closes.next(hull.first));
-        let end = (record.at(copy.after).next(hull.first))
-            .unwrap_or(usize::MAX)
-            .min(close.unwrap_or(usize::MAX));
-        if end > hull.last {
-            break;
-        }
+    let shape = &record.plan.shapes[record.plan.parts[copy].as_copy().1];
+    let (mut left, mut steps) = (
+        record
+            .reach_across(&shape.parts, at)
+            .and_then(|hull| hull.after(at)),
+        2,
+    );
+    while let Some(hull) = left
+        && let Some(end) = ends.next(hull.first).filter(|&end| end <= hull.last)
+    {
         visit(end);
         (left, steps) = (hull.after(end), steps + 1 + (end - at) / 32);
     }
@@ -304,30 +343,35 @@ fn each_row(
     allowed: &mut usize,
     visit: &mut dyn FnMut(u64),
 ) {
-    let steps = each_end(record, (copy, None), at, &mut |end| {
-        if *allowed == 0 {
-            return;
-        }
-        *allowed = allowed.saturating_sub((end - at) / 32);
-        let state = hash(record.bytes, at..end, before);
-        let Some(next) = record.plan.followers(copy).next().filter(|_| followers > 0) else {
-            return visit(state);
-        };
-        let starts = record.at(record.plan.parts[next.copy].before);
-        let mut left = record.reach(&next.path, Forward, Hull::only(end), |_| None);
-        while let Some(hull) = left
-            .and_then(|hull| starts.tighten(hull))
-            .filter(|_| *allowed > 0)
-        {
-            each_row(
-                record,
-                (next.copy, followers - 1),
-                (hull.first, state),
-                allowed,
-                visit,
-            );
-            left = hull.after(hull.first);
-        }
-    });
+    let steps = each_end(
+        record,
+        (copy, record.at(record.plan.parts[copy].after)),
+        at,
+        |end| {
+            if *allowed == 0 {
+                return;
+            }
+            *allowed = allowed.saturating_sub((end - at) / 32);
+            let state = hash(record.bytes, at..end, before);
+            let Some(next) = record.plan.followers(copy).next().filter(|_| followers > 0) else {
+                return visit(state);
+            };
+            let starts = record.at(record.plan.parts[next.copy].before);
+            let mut left = record.reach(&next.path, Forward, Hull::only(end), |_| None);
+            while let Some(hull) = left
+                .and_then(|hull| starts.tighten(hull))
+                .filter(|_| *allowed > 0)
+            {
+                each_row(
+                    record,
+                    (next.copy, followers - 1),
+                    (hull.first, state),
+                    allowed,
+                    visit,
+                );
+                left = hull.after(hull.first);
+            }
+        },
+    );
     *allowed = allowed.saturating_sub(steps);
 }

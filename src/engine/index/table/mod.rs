@@ -8,6 +8,8 @@ mod minimizers;
 mod postings;
 mod shard;
 
+use std::cmp::Reverse;
+use std::collections::hash_map::Entry;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -15,7 +17,7 @@ use rustc_hash::FxHashMap;
 use super::Indexed;
 use super::hull::Hull;
 use crate::meter::{Halt, Meter, Outcome};
-pub(super) use keys::{Keys, LENGTHS, has_few_spans, hash};
+pub(super) use keys::{Keys, has_few_spans, hash, key_length};
 pub(super) use postings::Postings;
 
 /// A table for needles from a smaller part of the record than this is not worth building.
@@ -33,14 +35,20 @@ enum Shared {
     TooLarge,
 }
 
-/// One thread's view of one table.
-#[derive(Clone, Default)]
-pub(super) struct Shelf {
-    pub(super) postings: Option<Arc<Postings>>,
+/// One thread's view of the tables.
+#[derive(Default)]
+pub(super) struct Shelves {
+    /// Those that it can use, the best first.
+    built: Vec<Arc<Postings>>,
+    accounts: FxHashMap<Keys, Account>,
+}
+
+/// What the lack of one table has cost.
+struct Account {
     /// Steps that the table would have spared.
-    pub(super) wasted: usize,
-    /// What it costs to build, once that is known.
-    price: Option<usize>,
+    wasted: usize,
+    /// What it costs to build.
+    price: usize,
     /// If the whole table does not fit in memory: into how many slices the needles are cut. The
     /// thread then makes a table for one slice at a time, so half the memory takes twice the time.
     slices: usize,
@@ -51,6 +59,21 @@ impl Tables {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn get_or_build(&self, record: &Indexed, keys: Keys, meter: &mut Meter) -> Outcome<Shared> {
+        match self.all().entry(keys) {
+            Entry::Occupied(known) => return Ok(known.get().clone()),
+            Entry::Vacant(unknown) => unknown.insert(Shared::Building),
+        };
+        let whole = Hull {
+            first: 0,
+            last: record.bytes.len(),
+        };
+        let built = build(record, keys, whole, meter)?;
+        let state = built.map_or(Shared::TooLarge, |table| Shared::Built(Arc::new(table)));
+        self.all().insert(keys, state.clone());
+        Ok(state)
+    }
+
     pub(super) fn clear(&mut self) {
         self.0
             .get_mut()
@@ -59,82 +82,71 @@ impl Tables {
     }
 }
 
-impl Shelf {
-    /// The table, if it is built and serves a needle from this place.
-    #[inline(always)]
-    pub(super) fn serving(&self, needle: usize) -> Option<&Postings> {
-        self.postings
-            .as_deref()
-            .filter(|table| table.serves.holds(needle))
+impl Shelves {
+    pub(super) fn clear(&mut self) {
+        self.built.clear();
+        self.accounts.clear();
     }
 
-    /// Whether it has turned out that no table of its kind can be built.
     #[inline(always)]
-    pub(super) fn is_abandoned(&self) -> bool {
-        self.slices > MOST_SLICES
+    pub(super) fn built(&self) -> impl Iterator<Item = &Postings> {
+        self.built.iter().map(|table| &**table)
     }
 
-    /// Builds the table if it is time to. `lent` is the memory of this thread's slices.
-    pub(super) fn fill_if_due(
+    /// Whether it has turned out that no such table can be built.
+    pub(super) fn is_abandoned(&self, keys: Keys) -> bool {
+        (self.accounts.get(&keys)).is_some_and(|account| account.slices > MOST_SLICES)
+    }
+
+    /// Notes steps that a table would have spared the needle from this place, and builds it if it
+    /// is time to.
+    pub(super) fn charge(
         &mut self,
         record: &Indexed,
         (keys, needle): (Keys, usize),
-        lent: &mut usize,
+        steps: usize,
         meter: &mut Meter,
     ) -> Outcome<()> {
-        let price = *self.price.get_or_insert_with(|| keys.price(record));
-        if self.wasted < price * record.plan.thresholds.patience / 16 || self.is_abandoned() {
+        let account = self.accounts.entry(keys).or_insert_with(|| Account {
+            wasted: 0,
+            price: keys.price(record),
+            slices: 1,
+        });
+        account.wasted += steps;
+        // It pays if the rest of the record, at the same rate, would waste more than the price.
+        let length = record.bytes.len();
+        let sixteenths = (16 * needle / (length - needle)).clamp(1, 16);
+        if account.wasted < account.price * sixteenths * record.plan.thresholds.patience / 48 {
             return Ok(());
         }
-        let (tables, length) = (record.tables, record.bytes.len());
-        if self.slices == 0 {
-            let known = {
-                let mut all = tables.all();
-                let known = all.get(&keys).cloned();
-                all.entry(keys).or_insert(Shared::Building);
-                known
-            };
-            let state = match known {
-                Some(state) => state,
-                None => {
-                    let whole = Hull {
-                        first: 0,
-                        last: length,
-                    };
-                    let built = build(record, keys, whole, meter)?;
-                    let state =
-                        built.map_or(Shared::TooLarge, |table| Shared::Built(Arc::new(table)));
-                    tables.all().insert(keys, state.clone());
-                    state
-                }
-            };
-            match state {
+        let mut table = None;
+        if account.slices == 1 {
+            match record.tables.get_or_build(record, keys, meter)? {
                 Shared::Building => return Ok(()),
-                Shared::Built(postings) => {
-                    self.postings = Some(postings);
-                    return Ok(());
+                Shared::Built(whole) => table = Some(whole),
+                Shared::TooLarge => {
+                    meter.note_shortage();
+                    account.slices = 2;
                 }
-                Shared::TooLarge => self.slices = 2,
             }
-            meter.note_shortage();
         }
-        // A slice's memory is claimed only while it is built, so that any thread can give it up.
-        *lent -= self.postings.take().map_or(0, |table| table.memory);
-        self.wasted = 0;
-        while !self.is_abandoned() && self.postings.is_none() {
-            let others = meter.room().min(*lent);
+        self.built.retain(|old| old.keys != keys);
+        while table.is_none() && account.slices <= MOST_SLICES {
+            // A slice's memory is claimed only while one is built, so that any thread can give it up.
+            let slices = self.built.iter().filter(|other| !other.is_whole(record));
+            let others = meter.room().min(slices.map(|other| other.memory).sum());
             meter.claim(others)?;
             let slice = Hull {
                 first: needle,
-                last: length.min(needle + length / self.slices),
+                last: length.min(needle + length / account.slices),
             };
-            let built = build(record, keys, slice, meter)?;
-            let memory = built.as_ref().map_or(0, |table| table.memory);
-            meter.release(others + memory);
-            *lent += memory;
-            self.slices *= if built.is_some() { 1 } else { 2 };
-            self.postings = built.map(Arc::new);
+            table = build(record, keys, slice, meter)?.map(Arc::new);
+            meter.release(others + table.as_ref().map_or(0, |table| table.memory));
+            account.slices *= if table.is_some() { 1 } else { 2 };
         }
+        account.wasted = 0;
+        self.built.extend(table);
+        self.built.sort_by_key(|table| Reverse(table.keys.rank()));
         Ok(())
     }
 }

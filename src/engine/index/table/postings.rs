@@ -7,12 +7,11 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use super::keys::Keys;
+use super::keys::{Keys, LONGEST_KEY};
 use super::shard::{Posting, Seen, Shard, posting};
 use crate::engine::index::Indexed;
 use crate::engine::index::bit_tree::BitTree;
 use crate::engine::index::hull::Hull;
-use crate::engine::index::plan::Station;
 use crate::meter::{Halt, Meter, Outcome};
 use crate::text::boundaries::Boundaries;
 use crate::threads;
@@ -23,10 +22,13 @@ const MOST_SHARDS: usize = 1 << 10;
 /// them than the sample had.
 const MOST_STEPS: usize = 64;
 
+/// Words of places that are dealt between two looks at the limits.
+const STRETCH: usize = 16;
+
 pub(crate) struct Postings {
     pub(crate) keys: Keys,
     /// The needles that it can look up start here.
-    pub(super) serves: Hull,
+    pub(crate) serves: Hull,
     /// By the lowest bits of a key's hash.
     shards: Vec<Shard>,
     /// The places with a key that stands elsewhere too. It is full if no keys were dropped.
@@ -38,8 +40,9 @@ pub(crate) struct Postings {
 struct Dealing<'d> {
     record: &'d Indexed<'d>,
     keys: Keys,
-    source: Option<(Station, Station)>,
-    /// If the table serves only a slice of the record, the keys of that.
+    /// Where spans can end.
+    ends: BitTree,
+    /// The keys that needles can have, if those are far fewer than all.
     wanted: Option<Seen>,
     shards: usize,
     /// The places that a hand is likely to deal to a shard.
@@ -80,10 +83,14 @@ impl Postings {
         threads::share(&mut hands, meter, |hand, meter| {
             keys.mark(record, source, (hand.first, hand.places), meter)
         })?;
-        // A slice is dealt its own places, and about as many others with the same keys.
+        // If needles come from few places, the table needs only their keys. It is then dealt those
+        // places, and at least as many others.
         let marked: usize = hands.iter().map(Hand::count).sum();
         let sliced = marked.div_ceil((length / (serves.width() + 1)).max(1));
-        let count = marked.min(2 * sliced);
+        let openings = source.map(|source| record.at(source.0));
+        let needles = openings.map_or(marked, BitTree::count);
+        let sliced = sliced.min(needles);
+        let count = marked.min(2 * sliced + marked / 64);
         // The places that are dealt at a time take about two bytes a symbol, or a share of the room.
         let space = (2 * length).max(256 * share).min(meter.room() / 3).max(1);
         let rounds = (size_of::<Posting>() * count)
@@ -96,18 +103,18 @@ impl Postings {
         let mut dealing = Dealing {
             record,
             keys,
-            source,
+            ends: keys.ends(record, source, meter)?,
             wanted: None,
             shards: shards.next_power_of_two(),
             expected: count / shards.next_power_of_two() / hands.len(),
         };
         let mut working = size_of::<Posting>() * count / rounds;
-        if serves.width() < length {
+        if serves.width() < length || 8 * needles < marked {
             // Without a place of its own, a needle's key is not among those of its slice.
             drops_singles.then_some(()).ok_or(Halt::Memory)?;
             working += 4 * sliced;
             meter.afford(working)?;
-            dealing.wanted = Some(dealing.keys_of(&hands, serves, sliced, meter)?);
+            dealing.wanted = Some(dealing.keys_of(&hands, (serves, openings), sliced, meter)?);
         }
         meter.claim(working)?;
         let mut shards = Vec::new();
@@ -163,19 +170,19 @@ impl Dealing<'_> {
     fn keys_of(
         &self,
         hands: &[Hand],
-        slice: Hull,
+        (slice, openings): (Hull, Option<&BitTree>),
         expected: usize,
         meter: &mut Meter,
     ) -> Outcome<Seen> {
         let mut seen = Seen::new(expected);
-        let words =
-            slice.first / 64..=(slice.last + 2 * super::LENGTHS[super::LENGTHS.len() - 1]) / 64;
+        let words = slice.first / 64..=(slice.last + 2 * LONGEST_KEY) / 64;
         for (index, word) in hands.iter().flat_map(Hand::words) {
+            let word = openings.map_or(word, |openings| openings.word_from(64 * index));
             for at in Boundaries::ones(if words.contains(&index) { word } else { 0 }) {
                 let add = |hash| seen.add(posting(hash, 0));
                 meter.spend(
                     self.keys
-                        .each_at(self.record, self.source, 64 * index + at, add),
+                        .each_at(self.record, &self.ends, 64 * index + at, add),
                 )?;
             }
         }
@@ -200,29 +207,45 @@ impl Hand<'_> {
         let mut dealt = std::mem::take(&mut self.dealt);
         dealt.resize_with(round.len(), || Vec::with_capacity(expected + expected / 8));
         dealt.iter_mut().for_each(Vec::clear);
-        let (mut allowed, mut count) = (MOST_STEPS * dealing.record.bytes.len(), 0);
-        for (index, word) in self.words() {
-            let mut steps = 1;
-            for at in Boundaries::ones(word).map(|bit| 64 * index + bit) {
-                steps += dealing
-                    .keys
-                    .each_at(dealing.record, dealing.source, at, |hash| {
-                        let shard =
-                            (hash as usize & (dealing.shards - 1)).wrapping_sub(round.start);
-                        if let Some(dealt) = dealt.get_mut(shard)
-                            && dealing
-                                .wanted
-                                .as_ref()
-                                .is_none_or(|wanted| wanted.once(posting(hash, at)))
-                        {
-                            dealt.push(posting(hash, at));
-                            count += 1usize;
+        let (mut allowed, mut count) = (MOST_STEPS * dealing.record.bytes.len(), 0usize);
+        let (record, keys, ends) = (dealing.record, dealing.keys, &dealing.ends);
+        let (mask, wanted) = (dealing.shards - 1, dealing.wanted.as_ref());
+        for (first, words) in (self.first..)
+            .step_by(STRETCH)
+            .zip(self.places.chunks(STRETCH))
+        {
+            let steps = record.plan.kernel.widely(
+                #[inline(always)]
+                || {
+                    let (dealt, mut steps, mut added) = (dealt.as_mut_slice(), 0usize, 0);
+                    for (index, &word) in (first..).zip(words) {
+                        for bit in Boundaries::ones(if steps > allowed { 0 } else { word }) {
+                            let at = 64 * index + bit;
+                            steps += keys.each_at(
+                                record,
+                                ends,
+                                at,
+                                #[inline(always)]
+                                |hash| {
+                                    if let Some(dealt) = dealt
+                                        .get_mut((hash as usize & mask).wrapping_sub(round.start))
+                                        && wanted
+                                            .is_none_or(|wanted| wanted.once(posting(hash, at)))
+                                    {
+                                        dealt.push(posting(hash, at));
+                                        added += 1;
+                                    }
+                                },
+                            );
                         }
-                    });
-            }
-            allowed = allowed.checked_sub(steps - 1).ok_or(Halt::Memory)?;
+                    }
+                    count += added;
+                    steps
+                },
+            );
+            allowed = allowed.checked_sub(steps).ok_or(Halt::Memory)?;
             meter.afford(size_of::<Posting>() * count.saturating_sub(expected * round.len()))?;
-            meter.spend(steps)?;
+            meter.spend(words.len() + steps)?;
         }
         self.dealt = dealt;
         Ok(())

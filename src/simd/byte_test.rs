@@ -1,20 +1,22 @@
 //! The quickest way to tell which bytes are in a set.
 
-use crate::simd::{ByteSet, Bytes, Job, Lanes, Upcoming};
-use crate::text::boundaries::Boundaries;
+use super::{ByteSet, Bytes, Job, Kernel, Lanes, Upcoming};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum ByteTest {
+pub(crate) enum ByteTest {
     Always,
     Is(u8),
     IsNot(u8),
     Between(u8, u8),
+    /// A set that has no byte past ASCII needs only half the table. So does its complement.
+    Ascii(ByteSet),
+    NotAscii(ByteSet),
     Within(ByteSet),
 }
 
 impl ByteTest {
     /// The test for a set. It may say anything of a byte that does not occur.
-    pub(super) fn of(has: impl Fn(u8) -> bool, occurs: impl Fn(u8) -> bool) -> ByteTest {
+    pub(crate) fn of(has: impl Fn(u8) -> bool, occurs: impl Fn(u8) -> bool) -> ByteTest {
         let set = ByteSet::of(|byte| occurs(byte) && has(byte));
         let members = || (0..=u8::MAX).filter(|&byte| set.contains(byte));
         let others = || (0..=u8::MAX).filter(|&byte| occurs(byte) && !set.contains(byte));
@@ -26,37 +28,59 @@ impl ByteTest {
             (Some((first, last)), ..) if !others().any(|byte| (first..last).contains(&byte)) => {
                 ByteTest::Between(first, last)
             }
+            _ if members().all(|byte| byte.is_ascii()) => ByteTest::Ascii(set),
+            _ if others().all(|byte| byte.is_ascii()) => {
+                ByteTest::NotAscii(ByteSet::of(|byte| !set.contains(byte)))
+            }
             _ => ByteTest::Within(set),
         }
     }
 
+    /// Sets each word to the bytes of its block that pass. `among` gives the bits that are kept.
+    #[inline]
+    pub(crate) fn mark(
+        self,
+        kernel: Kernel,
+        (bytes, upcoming): (&[u8], &Upcoming),
+        among: impl Iterator<Item = u64>,
+        words: &mut [u64],
+    ) {
+        kernel.run(Marking {
+            test: self,
+            bytes,
+            upcoming,
+            among,
+            words,
+        })
+    }
+
     #[inline(always)]
-    pub(super) fn word(&self, lanes: impl Lanes, block: &Bytes) -> u64 {
+    fn word(&self, lanes: impl Lanes, block: &Bytes) -> u64 {
         match *self {
             ByteTest::Always => !0,
             ByteTest::Is(byte) => lanes.equal_to(block, byte),
             ByteTest::IsNot(byte) => !lanes.equal_to(block, byte),
             ByteTest::Between(first, last) => lanes.between(block, first, last),
+            ByteTest::Ascii(ref set) => lanes.within_ascii(block, set),
+            ByteTest::NotAscii(ref set) => !lanes.within_ascii(block, set),
             ByteTest::Within(ref set) => lanes.within(block, set),
         }
     }
 }
 
-/// Makes the set of the bytes that pass a test, among some.
-pub(super) struct Fill<'f> {
-    pub(super) set: &'f mut Boundaries,
-    pub(super) among: &'f Boundaries,
-    pub(super) bytes: &'f [u8],
-    pub(super) upcoming: &'f Upcoming,
-    pub(super) test: ByteTest,
+struct Marking<'m, A> {
+    test: ByteTest,
+    bytes: &'m [u8],
+    upcoming: &'m Upcoming,
+    among: A,
+    words: &'m mut [u64],
 }
 
-impl Fill<'_> {
+impl<A: Iterator<Item = u64>> Marking<'_, A> {
     #[inline(always)]
     fn with(self, lanes: impl Lanes, test: ByteTest) {
-        self.set.resize(self.among.len());
-        let mut fetch = self.upcoming.share(self.among.words().len());
-        let words = self.set.words_mut().iter_mut().zip(self.among.words());
+        let mut fetch = self.upcoming.share(self.words.len());
+        let words = self.words.iter_mut().zip(self.among);
         for ((word, among), block) in words.zip(self.bytes.as_chunks().0) {
             fetch();
             *word = among & test.word(lanes, block);
@@ -64,17 +88,19 @@ impl Fill<'_> {
     }
 }
 
-impl Job for Fill<'_> {
+impl<A: Iterator<Item = u64>> Job for Marking<'_, A> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         // Each kind of test gets a loop of its own.
         match self.test {
-            ByteTest::Always => self.set.copy(self.among),
+            ByteTest::Always => self.with(lanes, ByteTest::Always),
             ByteTest::Is(byte) => self.with(lanes, ByteTest::Is(byte)),
             ByteTest::IsNot(byte) => self.with(lanes, ByteTest::IsNot(byte)),
             ByteTest::Between(first, last) => self.with(lanes, ByteTest::Between(first, last)),
+            ByteTest::Ascii(set) => self.with(lanes, ByteTest::Ascii(set)),
+            ByteTest::NotAscii(set) => self.with(lanes, ByteTest::NotAscii(set)),
             ByteTest::Within(set) => self.with(lanes, ByteTest::Within(set)),
         }
     }
