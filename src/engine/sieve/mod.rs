@@ -6,6 +6,7 @@
 //! them with the plain matcher.
 
 mod fingerprint;
+mod head;
 mod masks;
 mod narrow;
 mod passes;
@@ -53,6 +54,8 @@ pub(crate) struct Thresholds {
     pub(crate) checkpoints: usize,
     /// Windows that a shortcut sits out after it has settled little.
     pub(crate) shortcut_rest: usize,
+    /// A pass over so many bytes takes as long as a step of the engines.
+    pub(crate) step_bytes: usize,
     /// From this many starts among 64 boundaries, a probe goes by distance.
     pub(crate) dense_starts: u32,
     /// Comparisons by which a seek may be behind its table before it turns to that.

@@ -1,6 +1,7 @@
 //! Which passes the sieve makes over a window, and in what order.
 //!
 //! 1. Each [`Shortcut`] settles the records that it can, and takes them out of the window.
+//!    If few are left, the engines get them as they are.
 //! 2. The ops run forwards. What is left are the ends of possible matches, which is all that an
 //!    exact program needs in order to decide, unless it has seeks.
 //! 3. The ops run backwards from those ends. That gives the starts, which the probes thin out.
@@ -14,6 +15,8 @@ use crate::text::boundaries::{Boundaries, Direction};
 const LEAST_YIELD: usize = 8;
 /// Loading a window costs about so many of the simplest passes over a set.
 const LOADING: usize = 12;
+/// Handing a record to the engines costs about so many of their steps.
+const SETTING_OUT: usize = 20;
 
 impl Sieve {
     /// Sifts the loaded window into `found`, and says whether anything is left, unless it gives up.
@@ -24,6 +27,7 @@ impl Sieve {
             || program.has_seek
             || (program.compares && self.window.is_mostly_wide);
         self.was_fruitful = self.window.count(&self.proven) > self.proven.len() / 4;
+        self.is_rough = false;
         self.proven.reset(0);
         self.checkpoints.iter_mut().for_each(|set| set.reset(0));
         (self.rounds, self.passes) = (0, LOADING);
@@ -59,27 +63,44 @@ impl Sieve {
                 let before = self.window.count(&self.window.all);
                 self.take_shortcut(program, shortcut, set);
                 let after = self.window.count(&self.window.all);
-                if before - after <= before / LEAST_YIELD {
+                self.is_rough = after > 0 && self.are_few_left(program, after);
+                is_left = after > 0 && !self.is_rough;
+                if is_left && (shortcut.is_head || before - after <= before / LEAST_YIELD) {
                     self.rests[index] = program.thresholds.shortcut_rest;
                 }
-                is_left = after > 0;
             }
         }
         set.copy(&self.window.all);
+        let (before, runs_ops) = (self.passes, is_left);
         // Only probes need the pass forwards if there is one backwards. Otherwise it pays if it
         // ends the work, or spares a loop some rounds.
-        let is_wasted = !program.shortcuts.is_empty() || (self.was_left && !program.has_loop);
+        let is_wasted = program.shortcuts.iter().any(|shortcut| !shortcut.is_head) || (self.was_left && !program.has_loop);
         if is_left && !(is_wasted && self.has_starts && program.outer_probes() == 0) {
             is_left = self.run(program, &program.ops, Direction::Forward, set)?;
         }
         if is_left && self.has_starts {
             is_left = self.run(program, &program.ops, Direction::Backward, set)?;
         }
+        if runs_ops {
+            // One costly window says little about the next, and a cheap one says much.
+            let passes = self.passes - before;
+            self.full_passes = passes.min((3 * self.full_passes + passes).div_ceil(4));
+            self.rough_steps -= self.rough_steps / 16;
+        } else if self.is_rough {
+            // So the ops are priced anew now and then.
+            self.full_passes -= self.full_passes.div_ceil(64);
+        }
         if !self.proven.is_empty() {
             set.unite(&self.proven);
             return Some(true);
         }
-        Some(is_left)
+        Some(is_left || self.is_rough)
+    }
+
+    /// Whether the engines are likely to settle the records that are left sooner than the ops would.
+    fn are_few_left(&self, program: &BitProgram, boundaries: usize) -> bool {
+        let steps = self.window.records_left() * (SETTING_OUT + self.rough_steps) + boundaries / 8;
+        steps.saturating_mul(program.thresholds.step_bytes) < self.full_passes * self.window.all.len()
     }
 
     /// Takes the records that it settles out of the window. A mask that is made by then stays true

@@ -132,6 +132,8 @@ pub(super) type Route = [Vec<Op>; 2];
 pub(super) struct Shortcut {
     pub(super) ops: Vec<Op>,
     pub(super) settles: Settles,
+    /// Whether the ops are only the first steps. Those pay only if they spare all the others.
+    pub(super) is_head: bool,
 }
 
 #[derive(Clone, Copy)]

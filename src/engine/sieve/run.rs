@@ -20,6 +20,12 @@ pub(crate) struct Sieve {
     pub(super) found: Boundaries,
     /// Whether `found` has the starts.
     pub(super) has_starts: bool,
+    /// Whether `found` has only the records that the shortcuts left, since those are few.
+    pub(super) is_rough: bool,
+    /// The passes that the ops last took, and the steps that the engines have lately taken for a
+    /// record that was left to them instead.
+    pub(super) full_passes: usize,
+    pub(super) rough_steps: usize,
     /// The boundaries of the records in which a shortcut or a probe met a match.
     pub(super) proven: Boundaries,
     /// When records are only counted, the last boundary of each candidate that is not settled.
@@ -54,6 +60,9 @@ impl Sieve {
             window: Window::new(program, kernel),
             found,
             has_starts: false,
+            is_rough: false,
+            full_passes: 0,
+            rough_steps: 0,
             proven,
             unsettled: Boundaries::default(),
             endpoints: vec![Default::default(); program.probes.len()],

@@ -60,7 +60,7 @@ impl Sieve {
         std::hint::black_box(chunk.get(records.end + text.len()).copied());
         self.window.load(program, text, layout).then_some(())?;
         let is_left = self.sift(program, *omit == Omit::Empty);
-        let settles = program.settles() && program.aim == Aim::Deciding;
+        let settles = program.settles() && program.aim == Aim::Deciding && !self.is_rough;
         let is_counting = matches!(omit, Omit::Settled(_));
         if let (Omit::Settled(count), Some(true)) = (omit, is_left) {
             *count += self.count_settled(program, settles);
@@ -69,6 +69,7 @@ impl Sieve {
         let share = |bytes: usize| self.passes * bytes / 256;
         meter.count(share(text.len()));
         let (window, mut passed, mut spans) = (&self.window, 0, std::mem::take(&mut self.spans));
+        let mut rough_steps = self.rough_steps;
         let mut from = if is_left? { 0 } else { usize::MAX };
         let hits = if is_counting {
             &self.unsettled
@@ -99,6 +100,8 @@ impl Sieve {
             let candidate =
                 if self.proven.contains(boundaries.start.0) || (settles && is_faithful()) {
                     Candidate::Certain
+                } else if self.is_rough {
+                    Candidate::Possible(None)
                 } else if program.checkpoints.is_some() && is_faithful() {
                     let trace = Trace::new(self, program, boundaries.start);
                     let offset = |at| {
@@ -115,11 +118,15 @@ impl Sieve {
                 } else {
                     Candidate::Possible(self.has_starts.then_some(hints))
                 };
+            let before = meter.steps();
             if sink(record, candidate, meter).is_break() {
                 return Some(ControlFlow::Break(()));
+            } else if self.is_rough && matches!(candidate, Candidate::Possible(_)) {
+                let steps = meter.steps().saturating_sub(before).min(1 << 20) as usize;
+                rough_steps = rough_steps - rough_steps / 8 + steps / 8;
             }
         }
-        self.spans = spans;
+        (self.spans, self.rough_steps) = (spans, rough_steps);
         Some(ControlFlow::Continue(()))
     }
 

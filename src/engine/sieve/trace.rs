@@ -35,7 +35,11 @@ pub(super) fn prepare(program: &mut BitProgram, perl_order: bool) {
 fn abridged(ops: &[Op]) -> Vec<Op> {
     let mut all = Vec::new();
     for op in ops {
-        let mut op = op.clone();
+        let fixed = program::lengths(std::slice::from_ref(op)).fixed();
+        let mut op = match (op, fixed) {
+            (Op::Alternate(..), Some(length)) => Op::Take(0, length),
+            _ => op.clone(),
+        };
         match (&mut op, all.last_mut()) {
             (Op::Assert(_), _) => continue,
             (Op::Take(_, count), Some(Op::Take(_, sum))) => {
@@ -82,7 +86,10 @@ impl Placer {
                 (false, true) => *pick = Pick::Farthest,
                 (false, false) => *pick = Pick::Only,
             };
+            let has_one_length = program::lengths(std::slice::from_ref(&op)).fixed().is_some();
             match &mut op {
+                // Which branch it takes then has no bearing on where the match ends.
+                Op::Alternate(..) if has_one_length => {}
                 Op::Run(.., pick) | Op::Seek(Seek { pick, .. }) => {
                     adjust(pick, Rest::Runs);
                     reversed.push(self.checkpoint());

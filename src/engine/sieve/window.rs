@@ -243,6 +243,20 @@ impl Window {
         }
     }
 
+    /// How many records are still in `all`. Each has one boundary that no symbol follows.
+    pub(super) fn records_left(&self) -> usize {
+        self.kernel.widely(
+            #[inline(always)]
+            || {
+                let mut count = 0;
+                for (all, content) in self.all.words().iter().zip(self.content.words()) {
+                    count += (all & !content).count_ones() as usize;
+                }
+                count
+            },
+        )
+    }
+
     /// How many members a set has.
     pub(super) fn count(&self, set: &Boundaries) -> usize {
         self.kernel.widely(

@@ -93,6 +93,7 @@ impl Default for Prefilter {
                 checkpoints: 64,
                 // Where they never pay, they then add a few hundredths to the work.
                 shortcut_rest: 15,
+                step_bytes: 1024 * Prefilter::STEP / Prefilter::PASS,
                 // One comparison for each distance then costs less than one for each start.
                 dense_starts: 16,
                 // Enough for a few long gaps among short ones.
@@ -169,6 +170,7 @@ impl Prefilter {
                 gaps: one_of([1, 4, 4]),
                 loop_rounds: one_of([8, 256, 256]),
                 shortcut_rest: one_of([0, 0, 15]),
+                step_bytes: one_of([1, 1, 700]),
                 dense_starts: one_of([1, 16, 65]) as u32,
                 seek_credit: one_of([0, 0, 1 << 20]),
                 piece: one_of([0, 0, 100]),

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use regex_syntax::hir::ClassUnicode;
 
 use super::program::{self, BitProgram, Mask, MaskId, Op, Settles, Shortcut};
-use super::{Aim, Fingerprint, Thresholds, pieces, proof, trace};
+use super::{Aim, Fingerprint, Thresholds, head, pieces, proof, trace};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::Sets;
 use crate::pattern::rewrite;
@@ -223,6 +223,10 @@ impl<'t> Translator<'t> {
         let is_slow =
             self.program.has_seek || self.program.probes.len() > self.program.outer_probes();
         let aim = self.program.aim;
+        if let Some(ops) = head::head(&self.program.ops, &self.program.masks) {
+            let (ops, settles) = (tidy(ops), Settles::Misses);
+            self.program.shortcuts.push(Shortcut { ops, settles, is_head: true });
+        }
         let may_be_empty = aim == Aim::Locating && program::lengths(&self.program.ops).min == 0;
         if may_be_empty && let Some(ops) = self.plainly(tree) {
             self.program.nonempty = Some(self.lookahead(false, program::nonempty(&ops)));
@@ -231,7 +235,7 @@ impl<'t> Translator<'t> {
         // in whatever order they are written.
         if is_slow && let Some(ops) = self.plainly(tree) {
             let settles = Settles::Misses;
-            self.program.shortcuts.push(Shortcut { ops, settles });
+            self.program.shortcuts.push(Shortcut { ops, settles, is_head: false });
         }
         // Under negation the ops allow too little. A (*SKIP) on a way that is left out could have
         // kept the others from being tried.
@@ -243,7 +247,7 @@ impl<'t> Translator<'t> {
             && let Some(ops) = self.again(tree)
         {
             let settles = Settles::Matches;
-            self.program.shortcuts.push(Shortcut { ops, settles });
+            self.program.shortcuts.push(Shortcut { ops, settles, is_head: false });
         }
     }
 
