@@ -80,18 +80,21 @@ impl<'r> Scanner<'r> {
 
     /// As [`scan_spans`](Scanner::scan_spans), for a caller that has no use for empty matches. It may
     /// leave those out, and the records that have no others. But if any record of the chunk matches,
-    /// it gives at least one, which may then have no span.
+    /// it gives at least one, which may then have no span. With `joins`, it may give several
+    /// neighbouring records as one.
     #[doc(hidden)]
     pub fn scan_nonempty_spans(
         &mut self,
         chunk: &[u8],
         terminator: Terminator,
+        joins: bool,
         mut found: impl FnMut(Range<usize>, Result<&[Range<usize>], Error>) -> ControlFlow<()>,
     ) {
         self.searcher.scan_nonempty_spans(
             self.regex.matcher(),
             chunk,
             Layout::Terminated(terminator),
+            joins,
             |record, outcome| found(record, outcome.map_err(Error::from)),
         );
     }

@@ -313,19 +313,26 @@ impl<'w> Searcher<'w> {
     }
 
     /// As [`Searcher::scan_spans`], but it may leave out empty matches, and records that have no
-    /// others. If that leaves none, it still gives the first record that matches.
+    /// others. If that leaves none, it still gives the first record that matches. With `joins`, it
+    /// may give several neighbouring records as one.
     #[inline]
     pub(crate) fn scan_nonempty_spans(
         &mut self,
         matcher: &Matcher,
         chunk: &[u8],
         layout: Layout,
+        joins: bool,
         mut sink: impl FnMut(Range<usize>, Outcome<&[Range<usize>]>) -> ControlFlow<()>,
     ) {
         let measure = || matcher.whole.groups.lengths(&matcher.whole.tree);
         let (lengths, mut has_given) = (*self.lengths.get_or_insert_with(measure), false);
         if lengths.max > 0 {
-            self.scratch.filters[Aim::Locating as usize].omit = Omit::Empty;
+            self.scratch.filters[Aim::Locating as usize].omit = if joins && matcher.list().is_none()
+            {
+                Omit::EmptyAndEnds
+            } else {
+                Omit::Empty
+            };
             self.scan_spans(matcher, chunk, layout, |record, spans| {
                 has_given = true;
                 sink(record, spans)

@@ -37,6 +37,16 @@ fn without_empty_spans(mut listed: Listed) -> Listed {
     listed
 }
 
+fn spans_in_chunk(listed: Listed) -> Vec<std::ops::Range<usize>> {
+    let each = listed.into_iter().flat_map(|(record, spans)| {
+        assert!(spans.iter().all(|span| span.end <= record.len()));
+        spans
+            .into_iter()
+            .map(move |span| record.start + span.start..record.start + span.end)
+    });
+    each.collect()
+}
+
 pub(super) fn settled_by_engines(scanner: &Scanner) -> u64 {
     scanner.stats().stages().map(|stage| stage.1).sum()
 }
@@ -118,7 +128,7 @@ fn compare_records(
         assert_eq!(located, expected, "{terminator:?} {}", case.name(&chunk));
 
         located.clear();
-        scanner.scan_nonempty_spans(&chunk, terminator, |record, spans| {
+        scanner.scan_nonempty_spans(&chunk, terminator, false, |record, spans| {
             assert!(expected_records.contains(&record));
             located.push((record, spans.unwrap().to_vec()));
             ControlFlow::Continue(())
@@ -126,6 +136,15 @@ fn compare_records(
         assert_eq!(located.is_empty(), expected.is_empty());
         let [located, expected] = [located, expected].map(without_empty_spans);
         assert_eq!(located, expected, "{terminator:?} {}", case.name(&chunk));
+
+        let mut joined = Vec::new();
+        scanner.scan_nonempty_spans(&chunk, terminator, true, |records, spans| {
+            joined.push((records, spans.unwrap().to_vec()));
+            ControlFlow::Continue(())
+        });
+        assert_eq!(joined.is_empty(), expected_records.is_empty());
+        let [joined, expected] = [without_empty_spans(joined), expected].map(spans_in_chunk);
+        assert_eq!(joined, expected, "{terminator:?} {}", case.name(&chunk));
     }
     (matching, filtered)
 }

@@ -143,10 +143,15 @@ fn empty_matches_that_are_not_wanted_are_not_listed() {
     ] {
         let (regex, mut given) = (Regex::new(pattern).unwrap(), Vec::new());
         let mut scanner = regex.scanner();
-        scanner.scan_nonempty_spans(chunk.as_bytes(), Terminator::Newline, |record, spans| {
-            given.push((record, spans.unwrap().len()));
-            ControlFlow::Continue(())
-        });
+        scanner.scan_nonempty_spans(
+            chunk.as_bytes(),
+            Terminator::Newline,
+            false,
+            |record, spans| {
+                given.push((record, spans.unwrap().len()));
+                ControlFlow::Continue(())
+            },
+        );
         assert_eq!(given, [(first_record, nonempty)], "{pattern}");
     }
 }

@@ -16,7 +16,9 @@ const SMALL_LOOK: usize = 2;
 /// Ops with one of whose ways every way through these starts, if there are such that cost far less.
 pub(super) fn head(ops: &[Op], masks: &[Mask]) -> Option<Vec<Op>> {
     let whole = size(ops, masks);
-    let mut heads = (2..=LONGEST).rev().map(|length| cut(ops, masks, &mut { length }));
+    let mut heads = (2..=LONGEST)
+        .rev()
+        .map(|length| cut(ops, masks, &mut { length }));
     heads.find(|head| !head.is_empty() && SHARE * size(head, masks).max(LONGEST) <= whole)
 }
 
@@ -29,7 +31,10 @@ fn size(ops: &[Op], masks: &[Mask]) -> usize {
         Op::Loop { ref ops, .. } => 3 * size(ops, masks),
         _ => 1,
     };
-    ops.iter().map(each).fold(0, usize::saturating_add).min(1 << 20)
+    ops.iter()
+        .map(each)
+        .fold(0, usize::saturating_add)
+        .min(1 << 20)
 }
 
 fn look_size(mask: MaskId, masks: &[Mask]) -> usize {
@@ -47,11 +52,15 @@ fn cut(ops: &[Op], masks: &[Mask], left: &mut usize) -> Vec<Op> {
             _ if *left == 0 => break,
             Op::Save(..) | Op::Checkpoint(_) => {}
             Op::Assert(mask) if look_size(mask, masks) > SMALL_LOOK => {}
-            Op::Assert(mask) | Op::Take(mask, _) | Op::Run(mask, ..) if look_size(mask, masks) <= SMALL_LOOK => {
+            Op::Assert(mask) | Op::Take(mask, _) | Op::Run(mask, ..)
+                if look_size(mask, masks) <= SMALL_LOOK =>
+            {
                 head.push(op.clone());
                 *left -= 1;
             }
-            Op::Seek(Seek { gap, most, pick, .. }) => {
+            Op::Seek(Seek {
+                gap, most, pick, ..
+            }) => {
                 head.push(Op::Run(gap, most, pick));
                 *left -= 1;
             }

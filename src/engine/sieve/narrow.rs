@@ -110,7 +110,7 @@ impl Narrowing {
 
     /// The byte offset of a boundary in the text that was last narrowed, going on from the
     /// milestones `passed` so far.
-    #[inline]
+    #[inline(never)]
     pub(super) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> ByteOffset {
         *passed += self.milestones[*passed..]
             .iter()

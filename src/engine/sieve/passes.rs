@@ -74,7 +74,8 @@ impl Sieve {
         let (before, runs_ops) = (self.passes, is_left);
         // Only probes need the pass forwards if there is one backwards. Otherwise it pays if it
         // ends the work, or spares a loop some rounds.
-        let is_wasted = program.shortcuts.iter().any(|shortcut| !shortcut.is_head) || (self.was_left && !program.has_loop);
+        let is_wasted = program.shortcuts.iter().any(|shortcut| !shortcut.is_head)
+            || (self.was_left && !program.has_loop);
         if is_left && !(is_wasted && self.has_starts && program.outer_probes() == 0) {
             is_left = self.run(program, &program.ops, Direction::Forward, set)?;
         }
@@ -100,7 +101,8 @@ impl Sieve {
     /// Whether the engines are likely to settle the records that are left sooner than the ops would.
     fn are_few_left(&self, program: &BitProgram, boundaries: usize) -> bool {
         let steps = self.window.records_left() * (SETTING_OUT + self.rough_steps) + boundaries / 8;
-        steps.saturating_mul(program.thresholds.step_bytes) < self.full_passes * self.window.all.len()
+        steps.saturating_mul(program.thresholds.step_bytes)
+            < self.full_passes * self.window.all.len()
     }
 
     /// Takes the records that it settles out of the window. A mask that is made by then stays true

@@ -100,6 +100,31 @@ impl Seek {
     pub(super) const FARTHEST: usize = 64;
 }
 
+/// A piece of the pattern as a trace needs it. It checks no symbol, since the sieve has.
+///
+/// Each number is that of a checkpoint: the boundaries from which a match can go on that way.
+pub(super) enum Leg {
+    Skip(usize),
+    /// To one of the boundaries of its checkpoint.
+    Run {
+        symbols: MaskId,
+        most: usize,
+        pick: Pick,
+        ends: usize,
+    },
+    Seek(Seek, usize),
+    /// Each branch with the checkpoint at its head.
+    Choice(Vec<(usize, Vec<Leg>)>, Pick),
+    Loop {
+        round: Vec<Leg>,
+        heads: usize,
+        exits: usize,
+        /// If rounds of one symbol go at once, where anything else can come next.
+        stops: Option<usize>,
+        pick: Pick,
+    },
+}
+
 /// The places that a probe needs to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Endpoint {
@@ -158,8 +183,8 @@ pub(crate) struct BitProgram {
     pub(super) route: Option<Route>,
     /// How many checkpoints the ops have, if matches can be traced through them.
     pub(super) checkpoints: Option<usize>,
-    /// The ops that a trace then follows.
-    pub(super) traced: Vec<Op>,
+    /// What a trace then follows.
+    pub(super) legs: Vec<Leg>,
     /// For a program that takes pieces, how many carries it has, and how many symbols a way can
     /// cover or look at without passing one.
     pub(super) carries: usize,

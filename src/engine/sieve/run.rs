@@ -40,6 +40,8 @@ pub(crate) struct Sieve {
     pub(super) passes: usize,
     /// The byte ranges of the matches in the record that was last traced.
     pub(super) spans: Vec<Range<usize>>,
+    /// Whether a trace has met a match whose end it could not choose.
+    pub(super) has_balked: bool,
     pool: Vec<Boundaries>,
     pub(super) spare: [Boundaries; 2],
     seeking: [Boundaries; 3],
@@ -70,6 +72,7 @@ impl Sieve {
             carries: None,
             passes: 0,
             spans: Vec::new(),
+            has_balked: false,
             pool,
             spare,
             seeking,

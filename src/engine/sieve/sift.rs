@@ -40,6 +40,8 @@ pub(crate) enum Omit {
     Settled(usize),
     /// Empty matches, and the records that have no others.
     Empty,
+    /// The same, and where one record ends and the next begins: several may be handed on as one.
+    EmptyAndEnds,
 }
 
 impl Sieve {
@@ -59,15 +61,26 @@ impl Sieve {
         // Only pages that have been touched can be fetched ahead.
         std::hint::black_box(chunk.get(records.end + text.len()).copied());
         self.window.load(program, text, layout).then_some(())?;
-        let is_left = self.sift(program, *omit == Omit::Empty);
+        let is_left = self.sift(program, matches!(omit, Omit::Empty | Omit::EmptyAndEnds));
         let settles = program.settles() && program.aim == Aim::Deciding && !self.is_rough;
         let is_counting = matches!(omit, Omit::Settled(_));
-        if let (Omit::Settled(count), Some(true)) = (omit, is_left) {
+        if let (Omit::Settled(count), Some(true)) = (&mut *omit, is_left) {
             *count += self.count_settled(program, settles);
         }
         // The work on a window is bounded. Each record pays its share, for the next look at the limits.
-        let share = |bytes: usize| self.passes * bytes / 256;
+        let passes = self.passes;
+        let share = |bytes: usize| passes * bytes / 256;
         meter.count(share(text.len()));
+        if let (Omit::EmptyAndEnds, Layout::Terminated(terminator), Some(true)) =
+            (*omit, layout, is_left)
+            && self.trace_window(program, text, meter)
+        {
+            let last = records.end - usize::from(chunk[records.end - 1] == terminator.byte());
+            let all = terminator.before(chunk, records.start, last);
+            // A mapped file may change while it is read, and that must not end in a panic.
+            self.spans.retain(|span| span.end <= all.len());
+            return Some(sink(all, Candidate::Traced(&self.spans), meter));
+        }
         let (window, mut passed, mut spans) = (&self.window, 0, std::mem::take(&mut self.spans));
         let mut rough_steps = self.rough_steps;
         let mut from = if is_left? { 0 } else { usize::MAX };
@@ -128,6 +141,23 @@ impl Sieve {
         }
         (self.spans, self.rough_steps) = (spans, rough_steps);
         Some(ControlFlow::Continue(()))
+    }
+
+    /// Lists in `spans` the matches of all the window's records, and says whether it could, and found any.
+    fn trace_window(&mut self, program: &BitProgram, text: &[u8], meter: &mut Meter) -> bool {
+        let has_hashes = program.compares && self.window.is_narrowed;
+        if program.checkpoints.is_none() || has_hashes || self.is_rough || self.has_balked {
+            return false;
+        }
+        let (mut passed, mut spans) = (0, std::mem::take(&mut self.spans));
+        let offset = |at| self.window.offset(text, at, &mut passed).0;
+        let (trace, last) = (
+            Trace::new(self, program, WindowBoundary(0)),
+            WindowBoundary(self.found.len()),
+        );
+        self.has_balked = trace.all(last, offset, &mut spans, meter) != Ok(true);
+        self.spans = spans;
+        !self.has_balked && !self.spans.is_empty()
     }
 
     /// Counts the records that surely match, and marks the other candidates in `unsettled`.

@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use super::program::{self, BitProgram, Op, Pick, Seek};
+use super::program::{self, BitProgram, Leg, Op, Pick, Seek};
 use super::run::Sieve;
 use super::window::WindowBoundary;
 use crate::meter::{Meter, Outcome};
@@ -23,38 +23,11 @@ pub(super) fn prepare(program: &mut BitProgram, perl_order: bool) {
         perl_order,
         count: 0,
     };
-    if let Some(ops) = placer.ops(&program.ops, Rest::Nothing)
+    if let Some((ops, legs)) = placer.place(&program.ops, Rest::Nothing)
         && placer.count <= program.thresholds.checkpoints
     {
-        program.traced = abridged(&ops);
-        (program.ops, program.checkpoints) = (ops, Some(placer.count));
+        (program.ops, program.legs, program.checkpoints) = (ops, legs, Some(placer.count));
     }
-}
-
-/// The ops as a trace needs them. It checks no symbol, so takes in a row become one.
-fn abridged(ops: &[Op]) -> Vec<Op> {
-    let mut all = Vec::new();
-    for op in ops {
-        let fixed = program::lengths(std::slice::from_ref(op)).fixed();
-        let mut op = match (op, fixed) {
-            (Op::Alternate(..), Some(length)) => Op::Take(0, length),
-            _ => op.clone(),
-        };
-        match (&mut op, all.last_mut()) {
-            (Op::Assert(_), _) => continue,
-            (Op::Take(_, count), Some(Op::Take(_, sum))) => {
-                *sum = count.saturating_add(*sum);
-                continue;
-            }
-            (Op::Alternate(branches, _), _) => {
-                branches.iter_mut().for_each(|ops| *ops = abridged(ops))
-            }
-            (Op::Loop { ops, .. }, _) => *ops = abridged(ops),
-            _ => {}
-        }
-        all.push(op);
-    }
-    all
 }
 
 /// What comes after an op, up to the pattern's end.
@@ -71,66 +44,106 @@ struct Placer {
 }
 
 impl Placer {
-    fn checkpoint(&mut self) -> Op {
+    /// Makes a new checkpoint the next of these ops, and gives its number.
+    fn checkpoint(&mut self, ops: &mut Vec<Op>) -> usize {
+        ops.push(Op::Checkpoint(self.count));
         self.count += 1;
-        Op::Checkpoint(self.count - 1)
+        self.count - 1
     }
 
-    /// A checkpoint goes at the head of each branch and round, and after each run and loop.
-    fn ops(&mut self, ops: &[Op], mut rest: Rest) -> Option<Vec<Op>> {
-        let mut reversed = Vec::new();
+    /// For the longest match, a choice is free only if no more than `most` comes after it.
+    fn pick(&self, pick: Pick, rest: Rest, most: Rest) -> Pick {
+        match (self.perl_order, rest <= most) {
+            (true, _) => pick,
+            (false, true) => Pick::Farthest,
+            (false, false) => Pick::Only,
+        }
+    }
+
+    /// The same with a checkpoint at their head, whose number comes first.
+    fn branch(&mut self, ops: &[Op], rest: Rest) -> Option<(usize, Vec<Op>, Vec<Leg>)> {
+        let (mut placed, (inner, legs)) = (Vec::new(), self.place(ops, rest)?);
+        let head = self.checkpoint(&mut placed);
+        placed.extend(inner);
+        Some((head, placed, legs))
+    }
+
+    /// The ops with a checkpoint at the head of each branch and round and after each run and loop,
+    /// and their legs. It goes from the last to the first.
+    fn place(&mut self, ops: &[Op], mut rest: Rest) -> Option<(Vec<Op>, Vec<Leg>)> {
+        let (mut placed, mut legs) = (Vec::new(), Vec::new());
         for op in ops.iter().rev() {
-            let (mut op, perl_order) = (op.clone(), self.perl_order);
-            let adjust = |pick: &mut Pick, most: Rest| match (perl_order, rest <= most) {
-                (true, _) => {}
-                (false, true) => *pick = Pick::Farthest,
-                (false, false) => *pick = Pick::Only,
-            };
-            let has_one_length = program::lengths(std::slice::from_ref(&op)).fixed().is_some();
-            match &mut op {
-                // Which branch it takes then has no bearing on where the match ends.
-                Op::Alternate(..) if has_one_length => {}
-                Op::Run(.., pick) | Op::Seek(Seek { pick, .. }) => {
-                    adjust(pick, Rest::Runs);
-                    reversed.push(self.checkpoint());
-                }
-                Op::Alternate(branches, pick) => {
-                    adjust(pick, Rest::Nothing);
-                    for ops in branches {
-                        *ops = [vec![self.checkpoint()], self.ops(ops, rest)?].concat();
-                    }
-                }
-                Op::Loop {
-                    ops,
-                    most,
-                    steps,
-                    pick,
-                } => {
-                    (*most == usize::MAX && program::lengths(ops).min > 0).then_some(())?;
-                    adjust(pick, Rest::Nothing);
-                    *ops = self.ops(ops, Rest::Choices)?;
-                    // One more notes where anything but a round of one symbol can come next.
-                    if let (Some(_), [Op::Alternate(branches, _)]) = (steps, &mut ops[..]) {
-                        let stops = self.checkpoint();
-                        for ops in branches.iter_mut().filter(|ops| !program::is_step(ops)) {
-                            ops.insert(1, stops.clone());
-                        }
-                        reversed.push(stops);
-                    }
-                    ops.insert(0, self.checkpoint());
-                    reversed.push(self.checkpoint());
-                }
-                _ => {}
+            let mut op = op.clone();
+            // Where all ways have one length, it does not matter which is taken.
+            match (
+                program::lengths(std::slice::from_ref(&op)).fixed(),
+                legs.last_mut(),
+            ) {
+                (Some(0), _) => {}
+                (Some(length), Some(Leg::Skip(sum))) => *sum = length.saturating_add(*sum),
+                (Some(length), _) => legs.push(Leg::Skip(length)),
+                (None, _) => legs.push(self.leg(&mut op, rest, &mut placed)?),
             }
             rest = rest.max(match op {
                 Op::Assert(_) => Rest::Nothing,
                 Op::Take(..) | Op::Run(..) => Rest::Runs,
                 _ => Rest::Choices,
             });
-            reversed.push(op);
+            placed.push(op);
         }
-        reversed.reverse();
-        Some(reversed)
+        placed.reverse();
+        legs.reverse();
+        Some((placed, legs))
+    }
+
+    /// The leg of an op that has several lengths. The checkpoints that follow it go to `after`.
+    fn leg(&mut self, op: &mut Op, rest: Rest, after: &mut Vec<Op>) -> Option<Leg> {
+        Some(match *op {
+            Op::Run(symbols, most, pick) => Leg::Run {
+                symbols,
+                most,
+                pick: self.pick(pick, rest, Rest::Runs),
+                ends: self.checkpoint(after),
+            },
+            Op::Seek(seek) => {
+                let pick = self.pick(seek.pick, rest, Rest::Runs);
+                Leg::Seek(Seek { pick, ..seek }, self.checkpoint(after))
+            }
+            Op::Alternate(ref mut branches, pick) => {
+                let mut ways = Vec::new();
+                for ops in branches {
+                    let (head, placed, legs) = self.branch(ops, rest)?;
+                    *ops = placed;
+                    ways.push((head, legs));
+                }
+                Leg::Choice(ways, self.pick(pick, rest, Rest::Nothing))
+            }
+            Op::Loop {
+                ref mut ops,
+                most,
+                steps,
+                pick,
+            } => {
+                (most == usize::MAX && program::lengths(ops).min > 0).then_some(())?;
+                let (heads, placed, round) = self.branch(ops, Rest::Choices)?;
+                *ops = placed;
+                let stops = steps.map(|_| self.checkpoint(after));
+                if let (Some(stops), [_, Op::Alternate(branches, _)]) = (stops, &mut ops[..]) {
+                    for ops in branches.iter_mut().filter(|ops| !program::is_step(ops)) {
+                        ops.insert(0, Op::Checkpoint(stops));
+                    }
+                }
+                let (exits, pick) = (self.checkpoint(after), self.pick(pick, rest, Rest::Nothing));
+                Leg::Loop {
+                    round,
+                    heads,
+                    exits,
+                    stops,
+                    pick,
+                }
+            }
+            _ => unreachable!("the other ops have one length"),
+        })
     }
 }
 
@@ -138,22 +151,22 @@ impl Placer {
 #[derive(Clone, Copy)]
 pub(crate) struct Trace<'s> {
     sieve: &'s Sieve,
-    ops: &'s [Op],
+    legs: &'s [Leg],
     /// The record's first boundary.
     base: WindowBoundary,
 }
 
 impl<'s> Trace<'s> {
     pub(super) fn new(sieve: &'s Sieve, program: &'s BitProgram, base: WindowBoundary) -> Self {
-        let ops = &program.traced;
-        Trace { sieve, ops, base }
+        let legs = &program.legs;
+        Trace { sieve, legs, base }
     }
 
     /// The end of the match from one of the sieve's starts, unless the trace cannot choose. Both
     /// are boundaries of the record.
     #[inline]
     pub(crate) fn end(self, start: usize, meter: &mut Meter) -> Option<usize> {
-        Some(self.follow(self.ops, self.base.0 + start, meter)? - self.base.0)
+        Some(self.follow(self.legs, self.base.0 + start, meter)? - self.base.0)
     }
 
     /// Lists the matches of the record that ends at `last`, as the `offset`s of their ends. It says
@@ -170,7 +183,7 @@ impl<'s> Trace<'s> {
         let (mut from, mut last_end) = (self.base.0, None);
         while let Some(start) = self.sieve.found.next(from).filter(|&start| start <= last.0) {
             meter.spend(1)?;
-            let Some(end) = self.follow(self.ops, start, meter) else {
+            let Some(end) = self.follow(self.legs, start, meter) else {
                 return Ok(false);
             };
             from = end.max(start + 1);
@@ -183,66 +196,77 @@ impl<'s> Trace<'s> {
         Ok(true)
     }
 
+    /// Where the preferred way along the legs ends, unless it cannot tell which that is.
     #[inline(always)]
-    fn open(&self, op: &Op) -> &Boundaries {
-        let Op::Checkpoint(number) = *op else {
-            unreachable!("each choice has its checkpoint");
-        };
-        &self.sieve.checkpoints[number]
-    }
-
-    /// Where the preferred way through the ops ends, unless it cannot tell which that is.
-    fn follow(&self, ops: &[Op], mut at: usize, meter: &mut Meter) -> Option<usize> {
-        for (index, op) in ops.iter().enumerate() {
-            at = match *op {
-                Op::Take(_, count) => at + count,
-                Op::Run(.., Pick::First) => self.open(&ops[index + 1]).next(at)?,
-                Op::Run(mask, most, pick) => {
-                    let length = self.sieve.window.mask(mask).run(at, most);
-                    meter.count(length / 64);
-                    let open = self.open(&ops[index + 1]);
-                    let last = open.previous(at + length + 1)?;
-                    (pick == Pick::Farthest || open.next(at) == Some(last)).then_some(last)?
-                }
-                Op::Seek(seek) => self.seek(seek, self.open(&ops[index + 1]), at, meter)?,
-                Op::Alternate(ref branches, pick) => {
-                    let mut open = branches
-                        .iter()
-                        .filter(|ops| self.open(&ops[0]).contains(at));
-                    let mut end = self.follow(&open.next()?[1..], at, meter)?;
-                    if pick != Pick::First {
-                        for ops in open {
-                            (pick == Pick::Farthest).then_some(())?;
-                            end = end.max(self.follow(&ops[1..], at, meter)?);
-                        }
-                    }
-                    end
-                }
-                Op::Loop {
-                    ops: ref round,
-                    steps,
-                    pick,
+    fn follow(&self, legs: &[Leg], mut at: usize, meter: &mut Meter) -> Option<usize> {
+        let checkpoints = self.sieve.checkpoints.as_slice();
+        for leg in legs {
+            at = match *leg {
+                Leg::Skip(length) => at + length,
+                Leg::Run {
+                    pick: Pick::First,
+                    ends,
                     ..
-                } => loop {
-                    if steps.is_some() {
-                        at = self.open(&ops[index + 2]).next(at)?;
-                    }
-                    let can_leave = self.open(&ops[index + 1]).contains(at);
-                    match (self.open(&round[0]).contains(at), can_leave, pick) {
-                        (false, ..) | (_, true, Pick::First) => break at,
-                        (_, true, Pick::Only) => return None,
-                        _ => at = self.follow(&round[1..], at, meter)?,
-                    }
-                    meter.count(1);
-                },
-                Op::Checkpoint(number) => {
-                    debug_assert!(self.sieve.checkpoints[number].contains(at));
-                    at
+                } => checkpoints[ends].next(at)?,
+                Leg::Run {
+                    symbols,
+                    most,
+                    pick,
+                    ends,
+                } => {
+                    let (length, ends) = (
+                        self.sieve.window.mask(symbols).run(at, most),
+                        &checkpoints[ends],
+                    );
+                    meter.count(length / 64);
+                    let last = ends.previous(at + length + 1)?;
+                    (pick == Pick::Farthest || ends.next(at) == Some(last)).then_some(last)?
                 }
-                Op::Assert(_) | Op::Save(..) | Op::Carry(_) => at,
+                _ => self.choose(leg, at, meter)?,
             };
         }
         Some(at)
+    }
+
+    /// The same for one leg that has ways of its own.
+    fn choose(&self, leg: &Leg, mut at: usize, meter: &mut Meter) -> Option<usize> {
+        let checkpoints = self.sieve.checkpoints.as_slice();
+        match *leg {
+            Leg::Seek(seek, ends) => self.seek(seek, &checkpoints[ends], at, meter),
+            Leg::Choice(ref ways, pick) => {
+                let mut best = None;
+                for (_, legs) in ways.iter().filter(|way| checkpoints[way.0].contains(at)) {
+                    (best.is_none() || pick == Pick::Farthest).then_some(())?;
+                    best = best.max(Some(self.follow(legs, at, meter)?));
+                    if pick == Pick::First {
+                        break;
+                    }
+                }
+                best
+            }
+            Leg::Loop {
+                ref round,
+                heads,
+                exits,
+                stops,
+                pick,
+            } => loop {
+                if let Some(stops) = stops {
+                    at = checkpoints[stops].next(at)?;
+                }
+                match (
+                    checkpoints[heads].contains(at),
+                    checkpoints[exits].contains(at),
+                    pick,
+                ) {
+                    (false, ..) | (_, true, Pick::First) => return Some(at),
+                    (_, true, Pick::Only) => return None,
+                    _ => at = self.follow(round, at, meter)?,
+                }
+                meter.count(1);
+            },
+            Leg::Skip(_) | Leg::Run { .. } => unreachable!("those have one way"),
+        }
     }
 
     /// The end of the gap: a place of the captured symbol that is `open`.

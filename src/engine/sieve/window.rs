@@ -296,7 +296,7 @@ impl Window {
 
     /// The byte offset of a boundary in the text that was loaded. `passed` starts at 0, and serves
     /// boundaries that are asked for in order.
-    #[inline]
+    #[inline(always)]
     pub(super) fn offset(
         &self,
         text: &[u8],

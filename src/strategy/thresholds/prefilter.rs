@@ -118,7 +118,7 @@ impl Prefilter {
     /// The literal search for 1,024 bytes.
     pub(crate) const SKIPPING: usize = 40;
     /// Tracing one match.
-    pub(crate) const TRACE: usize = 40;
+    pub(crate) const TRACE: usize = 25;
     /// Starting an engine on a record.
     pub(crate) const SEARCH: usize = 120;
     /// One step of an engine.

@@ -421,6 +421,9 @@ fn search_settings(
             && !matches!(format.listed, Listed::All)
             && context.is_none()
             && output.stats.is_none(),
+        joins_records: mode == Mode::Lines
+            && format.ignores_records()
+            && output.binary != BinaryReport::MessageForInvalidUtf8,
         shows_records: mode.shows_records(),
         keeps_matches_whole: mode == Mode::Json
             || (mode == Mode::Lines && format.replacement.is_some()),

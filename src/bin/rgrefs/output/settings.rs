@@ -255,4 +255,16 @@ impl LineFormat {
             Detail::Place
         }
     }
+
+    /// Whether what is printed for a match is the same in whatever record it lies.
+    pub fn ignores_records(&self) -> bool {
+        let Prefixes {
+            line,
+            column,
+            aligned,
+            ..
+        } = self.prefixes;
+        let is_changed = self.replacement.is_some() || self.max_columns.is_some();
+        self.shape == Shape::Matches && !(line || column || aligned || is_changed)
+    }
 }

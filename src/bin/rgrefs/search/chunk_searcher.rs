@@ -69,6 +69,7 @@ impl ChunkSearcher {
         let (signs, lines) = signs_of(bytes, input, records, &settings, noted);
         self.met_nul = signs.nul.is_some();
         // It matters whether the records that match lie before the NUL or after it.
+        let scanned = scanned.filter(|_| !(settings.skips_empty && self.met_nul));
         settings.skips_empty &= !self.met_nul;
 
         let (text, lines) = match signs.nul {
@@ -140,7 +141,12 @@ impl ChunkSearcher {
                 ..self.settings
             }
         } else {
-            self.settings
+            // That rule looks for a NUL in each record that is shown.
+            let joins_records = self.settings.joins_records && input.nul_rule != NulRule::WhenShown;
+            SearchSettings {
+                joins_records,
+                ..self.settings
+            }
         }
     }
 

@@ -104,8 +104,10 @@ impl Hits {
                     };
                     found(self, body, state)
                 };
+                let joins =
+                    settings.joins_records && text.is_verbatim() && !text.has_record_sources();
                 match settings.skips_empty {
-                    true => scanner.scan_nonempty_spans(bytes, terminator, located),
+                    true => scanner.scan_nonempty_spans(bytes, terminator, joins, located),
                     false => scanner.scan_spans(bytes, terminator, located),
                 }
             }

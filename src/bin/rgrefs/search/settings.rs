@@ -17,6 +17,8 @@ pub struct SearchSettings {
     pub counted: Option<Listed>,
     /// Nothing comes of an empty match, but that its input has a match.
     pub skips_empty: bool,
+    /// Nor does it matter in which record a match lies, so several may be taken as one.
+    pub joins_records: bool,
     pub shows_records: bool,
     /// `enough` never ends between the lines of one match.
     pub keeps_matches_whole: bool,

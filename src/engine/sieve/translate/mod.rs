@@ -179,7 +179,7 @@ impl<'t> Translator<'t> {
                 probes: Vec::new(),
                 route: None,
                 checkpoints: None,
-                traced: Vec::new(),
+                legs: Vec::new(),
                 carries: 0,
                 margin: 0,
                 sets: Sets::new(request.unicode),
@@ -225,7 +225,11 @@ impl<'t> Translator<'t> {
         let aim = self.program.aim;
         if let Some(ops) = head::head(&self.program.ops, &self.program.masks) {
             let (ops, settles) = (tidy(ops), Settles::Misses);
-            self.program.shortcuts.push(Shortcut { ops, settles, is_head: true });
+            self.program.shortcuts.push(Shortcut {
+                ops,
+                settles,
+                is_head: true,
+            });
         }
         let may_be_empty = aim == Aim::Locating && program::lengths(&self.program.ops).min == 0;
         if may_be_empty && let Some(ops) = self.plainly(tree) {
@@ -235,7 +239,11 @@ impl<'t> Translator<'t> {
         // in whatever order they are written.
         if is_slow && let Some(ops) = self.plainly(tree) {
             let settles = Settles::Misses;
-            self.program.shortcuts.push(Shortcut { ops, settles, is_head: false });
+            self.program.shortcuts.push(Shortcut {
+                ops,
+                settles,
+                is_head: false,
+            });
         }
         // Under negation the ops allow too little. A (*SKIP) on a way that is left out could have
         // kept the others from being tried.
@@ -247,7 +255,11 @@ impl<'t> Translator<'t> {
             && let Some(ops) = self.again(tree)
         {
             let settles = Settles::Matches;
-            self.program.shortcuts.push(Shortcut { ops, settles, is_head: false });
+            self.program.shortcuts.push(Shortcut {
+                ops,
+                settles,
+                is_head: false,
+            });
         }
     }
 
