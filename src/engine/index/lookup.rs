@@ -11,13 +11,14 @@ use super::lce::Lce;
 use super::plan::{Capture, PartId};
 use super::purse::{Purse, Spending};
 use super::table::{Keys, Postings, Shelves, has_few_spans, key_length};
-use super::visit::{LONG_LIST, Share, Sought, Visit};
+use super::visit::{ChosenKey, LONG_LIST, Share, Sought, Visit};
 
 /// One thread's means of comparing the record with itself.
 #[derive(Default)]
 pub(super) struct Lookup {
     pub(super) lce: Lce,
     shelves: Shelves,
+    chosen: Option<ChosenKey>,
     /// Those of a copy are worked out when a lookup of it first wastes steps.
     spreads: FxHashMap<PartId, Spread>,
 }
@@ -35,6 +36,7 @@ impl Lookup {
     pub(super) fn begin(&mut self, record: &Indexed) {
         self.lce.begin(record.plan.thresholds.periodic);
         self.shelves.clear();
+        self.chosen = None;
         self.spreads.clear();
     }
 
@@ -106,7 +108,11 @@ impl Lookup {
                 }
         };
         let (found, used, wasted) = match self.shelves.built().find(suits) {
-            Some(table) => (visit.through(table), Some(table.keys), 2 * visit.misses),
+            Some(table) => (
+                visit.through(table, &mut self.chosen),
+                Some(table.keys),
+                2 * visit.misses,
+            ),
             None => (visit.scan(), None, visit.lce.steps - before),
         };
         let may_be_row =

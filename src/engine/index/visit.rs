@@ -56,6 +56,14 @@ impl Sought<'_> {
     }
 }
 
+/// The key that was chosen for a needle. A search asks for one needle again at each occurrence.
+pub(super) struct ChosenKey {
+    needle: Range<usize>,
+    keys: Keys,
+    /// Its hash, and how far into the needle it lies.
+    key: Option<(u64, usize)>,
+}
+
 /// One lookup's way past the places that might hold the needle.
 pub(super) struct Visit<'w> {
     pub(super) record: &'w Indexed<'w>,
@@ -128,14 +136,18 @@ impl Visit<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn through(&mut self, table: &Postings) -> Option<usize> {
+    pub(super) fn through(
+        &mut self,
+        table: &Postings,
+        last: &mut Option<ChosenKey>,
+    ) -> Option<usize> {
         let Sought {
             ref needle,
             mut places,
             direction,
             ..
         } = *self.sought;
-        let (mut list, offset) = self.shortest_list(table);
+        let (mut list, offset) = self.shortest_list(table, last);
         if list.is_empty() {
             // The needle itself is all there is.
             return self
@@ -171,41 +183,63 @@ impl Visit<'_> {
 
     /// A list that has every occurrence of the needle, and how far into it the listed place lies.
     #[inline(always)]
-    fn shortest_list<'t>(&mut self, table: &'t Postings) -> (&'t [u32], usize) {
+    fn shortest_list<'t>(
+        &mut self,
+        table: &'t Postings,
+        last: &mut Option<ChosenKey>,
+    ) -> (&'t [u32], usize) {
         let (record, needle, keys) = (self.record, &self.sought.needle, table.keys);
-        let row = self.sought.row(record, keys);
-        let mut list_from = |start: usize| {
-            let Some(at) = keys.key_place(record, &table.recurring, start, &mut self.lce.steps)
-            else {
-                return (&[][..], 0);
-            };
-            (
-                table.under(row.unwrap_or_else(|| keys.hash_at(record, at, needle))),
-                at - needle.start,
-            )
-        };
-        let mut best = list_from(needle.start);
-        // Any part of the needle has a sample. Indentation has thousands of occurrences, and a
-        // stretch that has mutated has few.
-        if let Keys::Samples(length, _) = keys {
-            let spare = needle.len() - length;
-            let spare = if table.is_whole(record) {
-                spare
-            } else {
-                spare.min(length)
-            };
-            // The last window comes first, since a needle that grows does so at its end.
-            let (window, mut tries) = (keys.window(), 0);
-            let stride = window.max(length / 4).max(spare / MOST_KEYS);
-            while tries * stride < spare && best.0.len() > LONG_LIST * (1 + tries) {
-                let other = list_from(needle.start + spare - tries * stride);
-                (best, tries) = (
-                    std::cmp::min_by_key(best, other, |list| list.0.len()),
-                    tries + 1,
-                );
+        self.lce.steps += 4;
+        let key = match (keys, last) {
+            (Keys::Samples(..), Some(last)) if (&last.needle, last.keys) == (needle, keys) => {
+                last.key
             }
+            (Keys::Samples(length, _), last) => {
+                let key = self.rarest_sample(table, length);
+                last.insert(ChosenKey {
+                    needle: needle.clone(),
+                    keys,
+                    key,
+                })
+                .key
+            }
+            _ if !table.recurring.contains(needle.start) => None,
+            _ => Some((
+                self.sought
+                    .row(record, keys)
+                    .unwrap_or_else(|| keys.hash_at(record, needle.start, needle)),
+                0,
+            )),
+        };
+        key.map_or((&[], 0), |(hash, offset)| (table.under(hash), offset))
+    }
+
+    /// Any stretch of `length` symbols in the needle has a sample. Indentation has thousands of
+    /// occurrences, and a stretch that has mutated has few. `None` says that one stands nowhere else.
+    fn rarest_sample(&mut self, table: &Postings, length: usize) -> Option<(u64, usize)> {
+        let (record, needle, keys) = (self.record, &self.sought.needle, table.keys);
+        let mut sample_from = |start: usize| {
+            let at = keys.sample_from(record, &table.recurring, start, &mut self.lce.steps)?;
+            let hash = keys.hash_at(record, at, needle);
+            Some((table.under(hash).len(), hash, at - needle.start))
+        };
+        let most = if table.is_whole(record) {
+            usize::MAX
+        } else {
+            length
+        };
+        let (spare, mut best, mut tries) = (
+            most.min(needle.len() - length),
+            sample_from(needle.start)?,
+            0,
+        );
+        let stride = keys.window().max(length / 4).max(spare / MOST_KEYS);
+        // The last window comes first, since a needle that grows does so at its end.
+        while tries * stride < spare && best.0 > LONG_LIST * (1 + tries) {
+            best = best.min(sample_from(needle.start + spare - tries * stride)?);
+            tries += 1;
         }
-        best
+        Some((best.1, best.2))
     }
 }
 

@@ -5,21 +5,26 @@ use super::lower;
 use super::parts::{CaptureId, Kind, Loop, PartId, Scope, Station};
 use super::survey::Survey;
 use super::{Capture, Tandem};
+use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
 use crate::text::unicode;
 
 /// Each hole shortens the needles, and adds a pair for each repeat.
 const MOST_HOLES: usize = 8;
+/// Trying so many lengths of a group costs about as much as one lookup.
+const FEW_LENGTHS: usize = 32;
 
 impl Survey<'_, '_> {
     /// Makes a capture of the group that this part opens, if a copy of it has to follow. It also
-    /// gives how many of the `later` parts the group holds.
+    /// gives how many of the `later` parts the group holds. One that `is_inside` a capture with holes
+    /// and near copies needs none of its own.
     pub(super) fn capture(
         &mut self,
         open: PartId,
         group: GroupId,
         later: &[PartId],
         then: &Rest,
+        is_inside: bool,
     ) -> Option<(CaptureId, usize)> {
         let (all, groups) = (self.study.parts, self.study.groups);
         let is_close =
@@ -33,7 +38,13 @@ impl Survey<'_, '_> {
             is_thorough: true,
         };
         let links = self.study.links(&rest, wanted);
-        links.first()?;
+        // A gap that holds a copy of another group has a length that only the search knows. If the
+        // group has few lengths, trying each is then quicker than asking.
+        let is_other_copy = |step: &Step| matches!(*step, Step::Part(id) if matches!(all[id].kind, Kind::Copy { .. }));
+        let Lengths { min, max } = groups[group].lengths;
+        let is_blind =
+            links.first()?.path.steps.iter().any(is_other_copy) && max - min < FEW_LENGTHS;
+        (!is_blind && !is_inside).then_some(())?;
         let ending = self.study.path_to_end(&rest);
         let capture = Capture {
             group,
@@ -137,6 +148,14 @@ impl Survey<'_, '_> {
                 row_end = all[rounds].after;
             }
         }
+        // What follows an atomic group narrows no station inside it.
+        for part in all.iter() {
+            if matches!(&part.kind, Kind::Scope(Scope { looks: None, body, .. }) if body.last == row_end)
+            {
+                row_end = part.after;
+            }
+        }
+        self.study.fuel = self.study.fuel.saturating_sub(all.len());
         let mut gap_alphabet = regex_syntax::hir::ClassUnicode::empty();
         for &(Step::Part(id) | Step::MoreRounds(id)) in &first.path.steps {
             gap_alphabet.union(&match all[id].kind {

@@ -252,6 +252,7 @@ impl<'l> Lowering<'l> {
             max,
             // Where any way will do, the one with the fewest rounds is the quickest to find.
             order: if setting.is_unseen { Forward } else { order },
+            is_unseen: setting.is_unseen,
             alphabet,
             barriers,
             captures: self.has_read_group(body),

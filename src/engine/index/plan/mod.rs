@@ -101,6 +101,13 @@ pub(super) struct Tandem {
     pub(super) row_end: Station,
 }
 
+impl Capture {
+    fn is_near_with_holes(&self) -> bool {
+        (self.tandem.as_ref())
+            .is_some_and(|tandem| tandem.holes > 0 && tandem.joint.lengths.fixed().is_some())
+    }
+}
+
 impl Plan {
     /// The copies that have to follow this one, each the only one that can come next.
     #[inline]

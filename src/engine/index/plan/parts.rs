@@ -109,6 +109,8 @@ pub(crate) struct Loop {
     pub(crate) max: Option<u32>,
     /// The order in which its ends are tried: backward if it is greedy.
     pub(crate) order: Direction,
+    /// Whether all that counts is that its scope matches, and not how.
+    pub(crate) is_unseen: bool,
     pub(crate) alphabet: ClassId,
     /// Not a point of the pattern: the boundaries from which no round goes on.
     pub(crate) barriers: Station,

@@ -31,7 +31,14 @@ impl Survey<'_, '_> {
             }
             if let Kind::Open(group) = part.kind
                 && self.study.groups[group].copied()
-                && let Some((capture, length)) = self.capture(id, group, later, then)
+                && let Some((capture, length)) = self.capture(
+                    id,
+                    group,
+                    later,
+                    then,
+                    open.iter()
+                        .any(|&(outer, _)| self.captures[outer].is_near_with_holes()),
+                )
             {
                 open.push((capture, Some(index + 1 + length)));
             }

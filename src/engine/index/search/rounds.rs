@@ -173,17 +173,15 @@ impl Search<'_, '_> {
     fn at_head(&mut self, id: PartId, at: usize) -> Spending<Next> {
         let (record, part) = (self.record, &self.record.plan.parts[id]);
         let (rounds, done) = (part.as_loop(), self.seeker.trail.counts[id].rounds);
-        if !self.may_reach(id, at, true)? {
+        let exit = record.at(part.after).next(at);
+        if exit.is_none() || !self.may_reach(id, at, true)? {
             return Ok(None);
         } else if done < rounds.min {
             return Ok(self.begin_round(id, at));
         } else if let Some(matches) = self.outcome_from(id, at) {
             return Ok(if matches { self.end_scope(at) } else { None });
         }
-        let leaves = record
-            .at(part.after)
-            .contains(at)
-            .then_some(spot(part.next, at));
+        let leaves = (exit == Some(at)).then_some(spot(part.next, at));
         if Some(done) == rounds.max || !record.at(rounds.body.first).contains(at) {
             return Ok(leaves);
         }
@@ -211,16 +209,20 @@ impl Search<'_, '_> {
             return Ok(self.begin_round(id, track_end));
         }
         // A lazy loop leaps to the round in which it can end next.
-        let mut head = track_end;
-        if let Some(ends) = Hull::new(at + 1, track_end)
-            && let Some(ends) = self.narrow(id, ends, Forward)?
-        {
-            head = self.head_before(id, at, ends.first);
+        let end = match Hull::new(at + 1, track_end) {
+            Some(ends) => self.narrow(id, ends, Forward)?.map(|ends| ends.first),
+            None => None,
+        };
+        let head = end.map_or(track_end, |end| self.head_before(id, at, end)) as u32;
+        self.seeker.trail.push(Frame::Round { id, at: head });
+        // Where any way will do, it ends in that round rather than go on to a later copy.
+        if let Some(last) = end.filter(|_| rounds.is_unseen) {
+            self.seeker.trail.push(Frame::Skipped {
+                id,
+                first: head,
+                last: last as u32,
+            });
         }
-        self.seeker.trail.push(Frame::Round {
-            id,
-            at: head as u32,
-        });
         Ok(leaves)
     }
 

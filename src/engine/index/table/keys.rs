@@ -247,24 +247,21 @@ impl Keys {
         }
     }
 
-    /// The place of a key under which every occurrence of the text from `start` on is listed, or
+    /// The place of a sample under which every occurrence of the text from `start` on is listed, or
     /// `None` if that text stands nowhere else. `kept` are the places that the table has kept.
     ///
     /// If the window's minimizer was kept, it is the lowest of those that were. If it was not, the
     /// text is unique, and any list will do.
     #[inline(always)]
-    pub(crate) fn key_place(
+    pub(crate) fn sample_from(
         self,
         record: &Indexed,
         kept: &BitTree,
         start: usize,
         steps: &mut usize,
     ) -> Option<usize> {
-        *steps += 4;
-        let Keys::Samples(length, window) = self else {
-            return kept.contains(start).then_some(start);
-        };
-        let gram = length - window + 1;
+        *steps += 2;
+        let (window, gram) = (self.window(), self.length()?);
         let next = |from: usize| kept.next(from).filter(|&at| at < start + window);
         let places = std::iter::successors(next(start), |&at| next(at + 1));
         minimizers::lowest(record.bytes, places.inspect(|_| *steps += 1), gram)

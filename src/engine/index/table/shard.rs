@@ -2,23 +2,28 @@
 
 use crate::meter::{Meter, Outcome};
 
-/// The upper half of a key's hash, above a place.
+/// A key, above a place. The key is the upper half of a text's hash, and is never 0.
 pub(super) type Posting = u64;
 
 #[inline(always)]
 pub(super) fn posting(hash: u64, place: usize) -> Posting {
-    hash >> 32 << 32 | place as u64
+    (hash >> 32).max(1) << 32 | place as u64
+}
+
+#[inline(always)]
+fn key_of(posting: Posting) -> u32 {
+    (posting >> 32) as u32
 }
 
 #[derive(Default)]
 pub(super) struct Shard {
     /// The lists, one after another.
     places: Vec<u32>,
-    /// In order, each key with the start of its list, and last the end of all.
-    keys: Vec<(u32, u32)>,
-    /// By the highest bits of a key, the first of `keys` that has them or greater ones.
-    firsts: Vec<u32>,
-    shift: u32,
+    /// In order, each key with the start of its list. A key stands in its home slot or soon after, so
+    /// a lookup mostly reads one cache line. A slot without a key has 0 and an empty list.
+    slots: Vec<(u32, u32)>,
+    /// How many slots can be homes.
+    homes: usize,
 }
 
 impl Shard {
@@ -50,46 +55,54 @@ impl Shard {
             dealt.for_each(|dealt| sorted.extend_from_slice(dealt));
         }
         // Frequent keys make long ties, which a stable sort by key alone passes over quickly.
-        sorted.sort_by_key(|posting| (posting >> 32) as u32);
+        sorted.sort_by_key(|&posting| key_of(posting));
         let lists = || {
-            let all = sorted.chunk_by(|a, b| a >> 32 == b >> 32);
+            let all = sorted.chunk_by(|&a, &b| key_of(a) == key_of(b));
             all.filter(|list| list.len() > usize::from(drops_singles))
         };
         let (keys, places) = lists().fold((0, 0), |sum, list| (sum.0 + 1, sum.1 + list.len()));
-        let buckets = usize::next_power_of_two(keys / 2).max(2);
-        meter.claim(8 * keys + 4 * places + 4 * buckets)?;
+        let homes = keys + keys / 2;
+        meter.claim(8 * homes + 4 * places)?;
         let mut shard = Shard {
             places: Vec::with_capacity(places),
-            keys: Vec::with_capacity(keys + 1),
-            firsts: Vec::with_capacity(buckets + 1),
-            shift: 64 - buckets.ilog2(),
+            slots: Vec::with_capacity(homes + 16),
+            homes,
         };
         for list in lists() {
-            let bucket = (list[0] >> shard.shift) as usize;
-            shard.firsts.resize(bucket + 1, shard.keys.len() as u32);
+            let (key, start) = (key_of(list[0]), shard.places.len() as u32);
             shard
-                .keys
-                .push(((list[0] >> 32) as u32, shard.places.len() as u32));
+                .slots
+                .resize(shard.home(key).max(shard.slots.len()), (0, start));
+            shard.slots.push((key, start));
             shard
                 .places
                 .extend(list.iter().map(|&posting| posting as u32));
         }
-        shard.firsts.resize(buckets + 1, keys as u32);
-        shard.keys.push((0, places as u32));
+        // The last two stop every search, with an empty list.
+        shard
+            .slots
+            .resize(homes.max(shard.slots.len()) + 2, (u32::MAX, places as u32));
         Ok(shard)
     }
 
     #[inline(always)]
-    pub(super) fn under(&self, hash: u64) -> &[u32] {
-        let bucket = (hash >> self.shift) as usize;
-        let mut keys = self.firsts[bucket] as usize..self.firsts[bucket + 1] as usize;
-        keys.find(|&key| self.keys[key].0 == (hash >> 32) as u32)
-            .map_or(&[], |key| self.list(key))
+    fn home(&self, key: u32) -> usize {
+        ((u64::from(key) * self.homes as u64) >> 32) as usize
     }
 
     #[inline(always)]
-    fn list(&self, key: usize) -> &[u32] {
-        &self.places[self.keys[key].1 as usize..self.keys[key + 1].1 as usize]
+    pub(super) fn under(&self, hash: u64) -> &[u32] {
+        let key = key_of(posting(hash, 0));
+        let mut slot = self.home(key);
+        while self.slots[slot].0 < key {
+            slot += 1;
+        }
+        match self.slots[slot] {
+            (found, start) if found == key => {
+                &self.places[start as usize..self.slots[slot + 1].1 as usize]
+            }
+            _ => &[],
+        }
     }
 
     /// All that are kept.
