@@ -49,7 +49,7 @@ impl Lookup {
         capture: &Capture,
         from: usize,
     ) -> Option<usize> {
-        let tells = |table: &&Postings| {
+        let tells = |table: &Postings| {
             let length = capture.body.lengths.min;
             table.is_whole(record)
                 && match (table.keys, &capture.links[..]) {
@@ -59,12 +59,7 @@ impl Lookup {
                     _ => false,
                 }
         };
-        let Some(table) = self
-            .shelves
-            .built()
-            .find(tells)
-            .filter(|_| capture.has_to_recur)
-        else {
+        let Some(table) = self.shelves.best(tells).filter(|_| capture.has_to_recur) else {
             return Some(from);
         };
         let listed = table.recurring.next(from)?;
@@ -94,7 +89,7 @@ impl Lookup {
             return Ok(visit.scan());
         }
         let usable = usable_length(record, sought.needle.len());
-        let suits = |table: &&Postings| {
+        let suits = |table: &Postings| {
             table.serves.holds(sought.needle.start)
                 && match table.keys {
                     Keys::Rows(copy, _) => {
@@ -107,7 +102,7 @@ impl Lookup {
                     Keys::Samples(length, _) => length <= usable,
                 }
         };
-        let (found, used, wasted) = match self.shelves.built().find(suits) {
+        let (found, used, wasted) = match self.shelves.best(suits) {
             Some(table) => (
                 visit.through(table, &mut self.chosen),
                 Some(table.keys),
@@ -193,8 +188,7 @@ impl Spread {
         let reach = |start| record.reach_across(&shape.parts, start);
         let has_few_spans = has_few_spans(record, (part.before, part.after), reach);
         Spread {
-            has_few_starts: 16 * record.at(part.before).count()
-                <= record.plan.thresholds.spans * record.bytes.len(),
+            has_few_starts: record.has_few(part.before),
             has_few_spans,
             rows: has_few_spans
                 .then(|| Keys::longest_row(record, copy))

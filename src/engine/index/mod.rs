@@ -146,6 +146,11 @@ impl<'r> Indexed<'r> {
         &self.stations[station.0 as usize]
     }
 
+    /// Whether a table of just the boundaries of this station would be small.
+    fn has_few(&self, station: Station) -> bool {
+        16 * self.at(station).count() <= self.plan.thresholds.spans * self.bytes.len()
+    }
+
     /// The boundaries at which a run of the class has to stop, unless it never has to.
     #[inline(always)]
     fn stops(&self, class: ClassId) -> Option<&'r BitTree> {

@@ -144,7 +144,10 @@ impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
     #[inline(always)]
     fn run(&self, stops: Option<&BitTree>, lengths: Lengths, hull: Hull) -> Option<Hull> {
         if Self::DIRECTION == Forward {
-            let stop = stops.and_then(|stops| stops.next(hull.last));
+            let stop = match stops {
+                Some(stops) => stops.next(hull.last),
+                None => None,
+            };
             let last = hull.last.saturating_add(lengths.max);
             let last = last.min(stop.unwrap_or(self.record.bytes.len()));
             Hull::new(hull.first.saturating_add(lengths.min), last)

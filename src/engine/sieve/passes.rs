@@ -63,14 +63,22 @@ impl Sieve {
                 let before = self.window.count(&self.window.all);
                 self.take_shortcut(program, shortcut, set);
                 let after = self.window.count(&self.window.all);
-                self.is_rough = after > 0 && self.are_few_left(program, after);
+                let allows_more = matches!(shortcut.settles, Settles::Misses);
+                self.is_rough = after > 0 && allows_more && self.are_few_left(program, after);
+                if self.is_rough {
+                    // Its starts spare the engines the rest of each record.
+                    set.copy(&self.window.all);
+                    self.run(program, &shortcut.ops, Direction::Backward, set)?;
+                }
                 is_left = after > 0 && !self.is_rough;
                 if is_left && (shortcut.is_head || before - after <= before / LEAST_YIELD) {
                     self.rests[index] = program.thresholds.shortcut_rest;
                 }
             }
         }
-        set.copy(&self.window.all);
+        if !self.is_rough {
+            set.copy(&self.window.all);
+        }
         let (before, runs_ops) = (self.passes, is_left);
         // Only probes need the pass forwards if there is one backwards. Otherwise it pays if it
         // ends the work, or spares a loop some rounds.

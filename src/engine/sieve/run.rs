@@ -20,7 +20,7 @@ pub(crate) struct Sieve {
     pub(super) found: Boundaries,
     /// Whether `found` has the starts.
     pub(super) has_starts: bool,
-    /// Whether `found` has only the records that the shortcuts left, since those are few.
+    /// Whether `found` has only the starts that a shortcut allows, since it left few records.
     pub(super) is_rough: bool,
     /// The passes that the ops last took, and the steps that the engines have lately taken for a
     /// record that was left to them instead.

@@ -114,7 +114,7 @@ impl Sieve {
                 if self.proven.contains(boundaries.start.0) || (settles && is_faithful()) {
                     Candidate::Certain
                 } else if self.is_rough {
-                    Candidate::Possible(None)
+                    Candidate::Possible(Some(hints))
                 } else if program.checkpoints.is_some() && is_faithful() {
                     let trace = Trace::new(self, program, boundaries.start);
                     let offset = |at| {

@@ -15,8 +15,6 @@ use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
 use crate::text::boundaries::Direction::{Backward, Forward};
 
-const FEW_STARTS: usize = if cfg!(test) { 1 } else { 4 };
-
 /// Every capture that starts in one hull and ends in the other. The starts lie before the ends.
 #[derive(Clone, Copy)]
 struct Captures {
@@ -29,6 +27,7 @@ type Distances = [isize; MOST_LINKS + 1];
 
 #[derive(Default)]
 pub(super) struct Far {
+    has_few_starts: bool,
     /// No capture from these starts has its copies if it ends here or later.
     barren: Option<(Hull, usize)>,
     opening: Option<Opening>,
@@ -47,6 +46,13 @@ struct Opening {
 }
 
 impl Far {
+    pub(super) fn new(has_few_starts: bool) -> Far {
+        Far {
+            has_few_starts,
+            ..Far::default()
+        }
+    }
+
     /// The first of the `starts` that may have a capture, or else the last start that has none.
     pub(super) fn next(
         &mut self,
@@ -154,9 +160,8 @@ impl Far {
         let record = inquiry.record;
         let needle = usable_length(record, ends.first - start);
         let (openings, mut last) = (record.at(inquiry.capture.opening), ends.first - needle);
-        // A few starts are better asked about one by one, which allows a smaller table.
-        let mut later = std::iter::successors(Some(start), |&at| openings.next(at + 1));
-        if later.nth(FEW_STARTS).is_none_or(|at| at > last) {
+        // Few starts are better asked about one by one, which allows a smaller table.
+        if self.has_few_starts {
             last = start;
         }
         loop {

@@ -73,7 +73,7 @@ impl Copies {
         self.is_idle = has_few_spans(record, (capture.opening, capture.closing), reach);
         (self.region, self.vetoed) = (None, 0..0);
         self.near.forget();
-        self.far = Far::default();
+        self.far = Far::new(record.has_few(capture.opening));
     }
 
     /// The first end that no veto rules out for a capture from this start.

@@ -88,9 +88,16 @@ impl Shelves {
         self.accounts.clear();
     }
 
+    /// The best of the tables that suit.
     #[inline(always)]
-    pub(super) fn built(&self) -> impl Iterator<Item = &Postings> {
-        self.built.iter().map(|table| &**table)
+    pub(super) fn best(&self, suits: impl Fn(&Postings) -> bool) -> Option<&Postings> {
+        let mut tables = self.built.iter();
+        loop {
+            let table = tables.next()?;
+            if suits(table) {
+                return Some(table);
+            }
+        }
     }
 
     /// Whether it has turned out that no such table can be built.
