@@ -12,9 +12,9 @@ use crate::text::{ByteOffset, Text};
 
 /// Working memory that earlier searches are done with. The first thread to search has its own
 /// without a lock.
-pub(super) type Spare = Pool<Slot>;
+pub(super) type Spare = Pool<SpareSlot>;
 /// Empty at first, and after a search that panicked.
-type Slot = Option<Box<Searcher<'static>>>;
+type SpareSlot = Option<Box<Searcher<'static>>>;
 
 impl Regex {
     /// Whether the text holds a match.
@@ -248,7 +248,7 @@ impl Regex {
 /// A searcher that goes back to the regex when this is dropped. It is small, since an iterator that holds it
 /// is moved about for every text.
 struct Lease<'r> {
-    slot: PoolGuard<'r, Slot, fn() -> Slot>,
+    slot: PoolGuard<'r, SpareSlot, fn() -> SpareSlot>,
     matcher: &'r Matcher,
 }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod automaton;
 pub(crate) mod backtrack;
+mod id;
 pub(crate) mod index;
 pub(crate) mod interval;
 pub(crate) mod literal;

@@ -3,7 +3,7 @@
 //! `waves` runs the same search on several threads.
 
 use super::thresholds::Thresholds;
-use super::waves::{Lookahead, Waves};
+use super::waves::{Foresight, Waves};
 use crate::engine::index::{Credit, Index, Plan, Seeker};
 use crate::engine::{Found, Query, Verdict, resumption};
 use crate::meter::{Meter, Outcome};
@@ -65,14 +65,14 @@ impl IndexedSearch {
         let record = self.index.of(plan, text);
         loop {
             match self.waves.ask(query.starts.0, found) {
-                Lookahead::Found => return Ok(Verdict::Found),
-                Lookahead::Finished => return Ok(Verdict::Absent),
-                Lookahead::NoneBefore(start) => query.starts.0 = start,
-                Lookahead::Due => {
+                Foresight::Found => return Ok(Verdict::Found),
+                Foresight::Finished => return Ok(Verdict::Absent),
+                Foresight::NoneBefore(start) => query.starts.0 = start,
+                Foresight::Due => {
                     self.waves
                         .run((&record, &query), self.credit.rate, &mut self.seeker, meter)?
                 }
-                Lookahead::UnknownBefore(end) => {
+                Foresight::UnknownBefore(end) => {
                     query.starts.1 = end - 1;
                     match self
                         .seeker

@@ -4,7 +4,6 @@ mod bound;
 mod cascade;
 mod explain;
 mod fingerprints;
-mod guided;
 mod indexed;
 mod list;
 mod matcher;

@@ -57,7 +57,9 @@ impl Router {
     /// Notes what some bytes cost in the sieve and in the engines after it.
     pub(super) fn went_through_sieve(&mut self, bytes: usize, cost: usize) {
         let rate = cost.saturating_mul(1024) / bytes.max(1);
-        self.sieve_rate = Some(self.sieve_rate.map_or(rate, |old| old - old / 4 + rate / 4));
+        // One hard record must not rule the sieve out, since only using it corrects the rate.
+        let mixed = |old: usize| old - old / 4 + rate.min(4 * old + 4) / 4;
+        self.sieve_rate = Some(self.sieve_rate.map_or(rate, mixed));
         self.rest = self.rest.saturating_sub(bytes);
     }
 }

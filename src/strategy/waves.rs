@@ -21,7 +21,7 @@ const PIECES: usize = 16;
 const FEW_MATCHES: usize = 1 << 15;
 
 /// What the threads have found out about the starts from some boundary on.
-pub(super) enum Lookahead {
+pub(super) enum Foresight {
     /// The leftmost match.
     Found,
     /// There are no more starts.
@@ -54,7 +54,7 @@ pub(super) struct Waves {
 }
 
 /// One thread's part in a wave.
-struct Share<'s> {
+struct Worker<'s> {
     seeker: &'s mut Seeker,
     pieces: Vec<Vec<Searched>>,
     has_given_up: bool,
@@ -75,11 +75,11 @@ impl Waves {
 
     /// What is known from this start on. A match is written to `found`.
     #[inline]
-    pub(super) fn ask(&mut self, from: usize, found: &mut Found) -> Lookahead {
+    pub(super) fn ask(&mut self, from: usize, found: &mut Found) -> Foresight {
         while let Some(piece) = self.known.front_mut() {
             let start = piece.as_slice().first().map(|next| next.starts.start);
             if let Some(start) = start.filter(|&start| start as usize > from) {
-                return Lookahead::UnknownBefore(start as usize);
+                return Foresight::UnknownBefore(start as usize);
             }
             let Some(next) = piece.next() else {
                 self.known.pop_front();
@@ -88,18 +88,18 @@ impl Waves {
             let end = next.starts.end as usize;
             match (next.span, next.captures) {
                 _ if end < from => continue,
-                (None, _) => return Lookahead::NoneBefore(end),
+                (None, _) => return Foresight::NoneBefore(end),
                 (_, Some(captures)) => *found = *captures,
                 (Some(span), None) => {
                     (found.origin, found.span) = (end, span.start as usize..span.end as usize);
                 }
             }
-            return Lookahead::Found;
+            return Foresight::Found;
         }
         match from < self.open.start {
-            true => Lookahead::UnknownBefore(self.open.start),
-            false if from >= self.open.end => Lookahead::Finished,
-            false => Lookahead::Due,
+            true => Foresight::UnknownBefore(self.open.start),
+            false if from >= self.open.end => Foresight::Finished,
+            false => Foresight::Due,
         }
     }
 
@@ -121,13 +121,13 @@ impl Waves {
         let count = PIECES * self.threads;
         let piece = self.piece.min((self.open.end - from).div_ceil(count));
         let (end, wants_all) = (self.open.end.min(from + count * piece), self.wants_all);
-        let share = |seeker| Share {
+        let share = |seeker| Worker {
             seeker,
             pieces: Vec::new(),
             has_given_up: false,
         };
         let seekers = [first].into_iter().chain(&mut self.helpers);
-        let mut shares: Vec<Share> = seekers.map(share).collect();
+        let mut shares: Vec<Worker> = seekers.map(share).collect();
         let next = AtomicUsize::new(from);
         threads::share(&mut shares, meter, |share, meter| {
             loop {
@@ -156,7 +156,7 @@ impl Waves {
     }
 }
 
-impl Share<'_> {
+impl Worker<'_> {
     /// Lists the matches from the `starts`. Gives the next start, or `None` to end the wave.
     fn list(
         &mut self,

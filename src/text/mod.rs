@@ -8,6 +8,7 @@ pub(crate) mod boundaries;
 pub(crate) mod comparison;
 pub(crate) mod decoding;
 pub(crate) mod frequency;
+pub(crate) mod hashing;
 pub(crate) mod record;
 pub(crate) mod runs;
 pub(crate) mod unicode;

@@ -31,7 +31,7 @@ pub(super) struct Outline {
 /// A scope is swept twice. The first time, from all boundaries, shows where it can hold; the second
 /// time comes from the other side, and from where the scope can stand.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Pass {
+enum SweepPass {
     First,
     Second,
 }
@@ -78,7 +78,7 @@ impl Outline {
         let room = sweep.meter.afford(sweep.reserve);
         if room.is_ok() || decisive > 0 {
             room?;
-            for (direction, pass) in [(Backward, Pass::First), (Forward, Pass::Second)] {
+            for (direction, pass) in [(Backward, SweepPass::First), (Forward, SweepPass::Second)] {
                 let mut set = sweep.everywhere();
                 sweep.sequence(&plan.root, (direction, pass), &mut set)?;
                 sweep.outline.spare.push(set);
@@ -195,7 +195,7 @@ impl Sweep<'_, '_> {
     fn sequence(
         &mut self,
         sequence: &Sequence,
-        way @ (direction, pass): (Direction, Pass),
+        way @ (direction, pass): (Direction, SweepPass),
         set: &mut Boundaries,
     ) -> Outcome<()> {
         let (entry, exit) = direction.order((sequence.first, sequence.last));
@@ -204,7 +204,7 @@ impl Sweep<'_, '_> {
             let part = &self.plan.parts[id];
             let (near, far) = direction.order((part.before, part.after));
             // A set is stored as its station is left, when all the assertions there have had their say.
-            let is_inside_needed = pass == Pass::Second && !part.sequences().is_empty();
+            let is_inside_needed = pass == SweepPass::Second && !part.sequences().is_empty();
             if near != far || is_inside_needed {
                 self.pass_station(near, set);
             }
@@ -217,12 +217,17 @@ impl Sweep<'_, '_> {
         Ok(())
     }
 
-    fn part(&mut self, part: &Part, way: (Direction, Pass), set: &mut Boundaries) -> Outcome<()> {
+    fn part(
+        &mut self,
+        part: &Part,
+        way: (Direction, SweepPass),
+        set: &mut Boundaries,
+    ) -> Outcome<()> {
         let (plan, (direction, pass)) = (self.plan, way);
         match &part.kind {
             &Kind::Run { class, .. } => self.run(class, part.lengths, direction, set)?,
             &Kind::Copy { shape, .. } => self.sequence(&plan.shapes[shape], way, set)?,
-            &Kind::Assert(assertion) if pass == Pass::First || self.is_unkept(part) => {
+            &Kind::Assert(assertion) if pass == SweepPass::First || self.is_unkept(part) => {
                 self.assert(assertion, set)?
             }
             Kind::Choice(branches) => {
@@ -242,7 +247,7 @@ impl Sweep<'_, '_> {
                 let outer = std::mem::take(&mut self.crossed);
                 self.run(rounds.alphabet, Lengths::ANY, direction, &mut reached)?;
                 self.crossed = outer;
-                let has_barriers = pass == Pass::Second && plan.is_kept[rounds.barriers];
+                let has_barriers = pass == SweepPass::Second && plan.is_kept[rounds.barriers];
                 if has_barriers {
                     let mut crossed = self.spare();
                     crossed.reset(set.len());
@@ -274,13 +279,14 @@ impl Sweep<'_, '_> {
         &mut self,
         part: &Part,
         scope: &Scope,
-        way @ (direction, pass): (Direction, Pass),
+        way @ (direction, pass): (Direction, SweepPass),
         set: &mut Boundaries,
     ) -> Outcome<()> {
         let Some(looks) = scope.looks else {
             // What follows an atomic group must not sway which way through it comes first. The
             // same holds for what comes before it, unless the search can check that on entering.
-            let is_cut_off = direction == Backward || pass == Pass::First || self.is_unkept(part);
+            let is_cut_off =
+                direction == Backward || pass == SweepPass::First || self.is_unkept(part);
             let mut reached = if is_cut_off {
                 self.everywhere()
             } else {
@@ -295,7 +301,7 @@ impl Sweep<'_, '_> {
             return Ok(());
         };
         let outer = std::mem::take(&mut self.crossed);
-        if pass == Pass::First {
+        if pass == SweepPass::First {
             let mut holds = self.everywhere();
             let was_exact = std::mem::replace(&mut self.is_exact, scope.is_outlined);
             self.sequence(&scope.body, (looks.opposite(), pass), &mut holds)?;

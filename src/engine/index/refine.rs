@@ -7,9 +7,9 @@
 use super::bit_tree::BitTree;
 use super::outline::Outline;
 use super::plan::{Capture, Link, Plan};
-use super::table::hash;
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::Boundaries;
+use crate::text::hashing::hash;
 
 /// A copy's ends count as rare if the group has so many times more.
 const RARITY: usize = if cfg!(test) { 2 } else { 8 };

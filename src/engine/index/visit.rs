@@ -5,11 +5,12 @@ use std::ops::{ControlFlow, Range};
 use super::hull::Hull;
 use super::lce::Lce;
 use super::plan::{PartId, Station};
-use super::table::{Keys, Postings, hash};
+use super::table::{Keys, Postings};
 use super::{Indexed, scan};
 use crate::engine::Slot;
 use crate::simd::{Job, Lanes};
 use crate::text::boundaries::Direction::{self, Backward, Forward};
+use crate::text::hashing::hash;
 
 /// Places that fail before a walk looks whether the text is periodic.
 const MISSES: usize = if cfg!(test) { 2 } else { 16 };

@@ -8,14 +8,14 @@ use fixedbitset::FixedBitSet;
 use super::Thresholds;
 use super::class_run::ClassRun;
 use super::gaps::Gaps;
-use super::keys::Keys;
+use super::keys::KeyText;
 use super::lookahead;
 use super::marks::find_runs;
 use super::repeats::{ROOT, Repeats};
-use super::shape::{Part, Shape};
+use super::shape::{BlockPart, BlockShape};
 use super::subject::Subject;
 use super::tree::{Sides, Tree};
-use super::trial::{Inside, Role, Step, Trial};
+use super::trial::{Inside, Role, Trial, Trying};
 use crate::engine::automaton::{Block, Graph, Nfa};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::analysis::Lengths;
@@ -53,7 +53,7 @@ impl BlockSearch {
         direction: Direction,
         thresholds: Thresholds,
     ) -> BlockSearch {
-        let shape = Shape::of(graph, block, direction);
+        let shape = BlockShape::of(graph, block, direction);
         let (gaps, parts) = (
             Gaps::new(graph, &shape, direction, thresholds),
             &shape.parts,
@@ -68,7 +68,7 @@ impl BlockSearch {
             ),
         };
         let is_alphabet = matches!(&inside, Inside::Run(run) if run.set == Some(block.alphabet));
-        let indices = |test: fn(&Part) -> bool| {
+        let indices = |test: fn(&BlockPart) -> bool| {
             (0..parts.len())
                 .filter(|&index| test(&parts[index]))
                 .collect()
@@ -105,7 +105,7 @@ impl BlockSearch {
         block: &Block,
         subject: Subject,
         starts: impl Iterator<Item = &'m Boundaries>,
-        keys: &mut Keys,
+        keys: &mut KeyText,
         meter: &mut Meter,
     ) -> Outcome<()> {
         let (side, least) = (subject.sides(self.direction).along, self.lengths.min);
@@ -154,7 +154,7 @@ impl BlockSearch {
     }
 
     /// Fills each role's `ends`, once its other sets are made.
-    pub(super) fn search(&mut self, sides: Sides, meter: &mut Meter) -> Step<()> {
+    pub(super) fn search(&mut self, sides: Sides, meter: &mut Meter) -> Trying<()> {
         self.needed.sort_unstable_by_key(|&part| {
             self.roles[part]
                 .enter
@@ -188,7 +188,7 @@ impl BlockSearch {
     }
 
     /// Tries each capture that is longer than all repeats from its start. It can fill no other part.
-    fn try_unique(&mut self, sides: Sides, meter: &mut Meter) -> Step<()> {
+    fn try_unique(&mut self, sides: Sides, meter: &mut Meter) -> Trying<()> {
         let part = self
             .roles
             .iter()
@@ -224,7 +224,7 @@ impl BlockSearch {
         Ok(())
     }
 
-    fn try_node(&mut self, sides: Sides, node: u32, seed: usize, meter: &mut Meter) -> Step<()> {
+    fn try_node(&mut self, sides: Sides, node: u32, seed: usize, meter: &mut Meter) -> Trying<()> {
         let (repeat, boundaries) = (self.repeats.nodes[node as usize], sides.along.boundaries());
         let shortest = self
             .lengths

@@ -3,8 +3,8 @@
 use super::Thresholds;
 use super::class_run::ClassRun;
 use super::regular_gap::RegularGap;
-use super::shape::Shape;
-use super::trial::{Filled, Step, Trial};
+use super::shape::BlockShape;
+use super::trial::{Filled, Trial, Trying};
 use crate::engine::automaton::{Graph, Nfa, NodeId, Side};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::Direction;
@@ -23,7 +23,7 @@ pub(super) struct Gaps {
 impl Gaps {
     pub(super) fn new(
         graph: &Graph,
-        shape: &Shape,
+        shape: &BlockShape,
         direction: Direction,
         thresholds: Thresholds,
     ) -> Gaps {
@@ -89,7 +89,7 @@ impl Gaps {
     }
 
     /// Fills every part that the text on trial can fill, starting with the `firsts`.
-    pub(super) fn cross(&mut self, trial: &mut Trial, firsts: &[usize]) -> Step<()> {
+    pub(super) fn cross(&mut self, trial: &mut Trial, firsts: &[usize]) -> Trying<()> {
         let [from, to] = &mut self.filled;
         trial.sow(firsts, from)?;
         for (index, gap) in self.gaps.iter_mut().enumerate() {

@@ -7,20 +7,22 @@ use rustc_hash::FxHashMap;
 use crate::meter::{Meter, Outcome};
 use crate::text::Text;
 use crate::text::boundaries::Direction;
+use crate::text::hashing::{Seen, hash};
 use crate::text::unicode;
 
+/// So many bytes tell nearly all places of a real text apart.
+const LONGEST_HASHED: usize = 64;
+
 #[derive(Default)]
-pub(super) struct Keys {
+pub(super) struct KeyText {
     pub(super) bytes: Vec<u8>,
     /// Bytes for each symbol.
     pub(super) width: usize,
     numbers: FxHashMap<char, u32>,
     symbols: Vec<u32>,
-    hashes: Vec<u64>,
-    seen: Vec<[u64; 2]>,
 }
 
-impl Keys {
+impl KeyText {
     pub(super) fn read(
         &mut self,
         text: Text,
@@ -70,51 +72,15 @@ impl Keys {
         }
     }
 
-    /// Drops most of the sorted `starts` whose next `length` symbols follow no other of them.
-    pub(super) fn drop_unique(&mut self, starts: &mut Vec<u32>, length: usize) {
-        const FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
-        let span = length * self.width;
-        let leaving = FACTOR.wrapping_pow(span as u32);
-        let add = |hash: u64, byte: u8| hash.wrapping_add(byte.into()).wrapping_mul(FACTOR);
-        let (mut hash, mut at): (u64, Option<usize>) = (0, None);
-        self.hashes.clear();
-        for start in starts.iter().map(|&start| start as usize * self.width) {
-            hash = match at.replace(start) {
-                Some(last) if start - last < span => (last..start).fold(hash, |hash, gone| {
-                    add(
-                        hash.wrapping_sub(u64::from(self.bytes[gone]).wrapping_mul(leaving)),
-                        self.bytes[gone + span],
-                    )
-                }),
-                _ => self.bytes[start..start + span]
-                    .iter()
-                    .fold(0, |hash, &byte| add(hash, byte)),
-            };
-            self.hashes.push(hash);
-        }
-        // Two bits for each hash value say "seen" and "seen again". The second round, on other
-        // bits of the hash, drops most of those that met by chance in the first.
-        for round in [0, 24] {
-            let words = (starts.len() / 8 + 1).next_power_of_two();
-            self.seen.clear();
-            self.seen.resize(words, [0; 2]);
-            let place = |hash: u64| {
-                let mixed = hash.rotate_left(round) >> (58 - words.ilog2());
-                (mixed as usize / 64, 1u64 << (mixed % 64))
-            };
-            for (word, bit) in self.hashes.iter().map(|&hash| place(hash)) {
-                let [once, again] = &mut self.seen[word];
-                *again |= *once & bit;
-                *once |= bit;
-            }
-            let mut kept = 0;
-            for index in 0..starts.len() {
-                let (word, bit) = place(self.hashes[index]);
-                (starts[kept], self.hashes[kept]) = (starts[index], self.hashes[index]);
-                kept += usize::from(self.seen[word][1] & bit != 0);
-            }
-            starts.truncate(kept);
-            self.hashes.truncate(kept);
-        }
+    /// Drops most of the `starts` whose next `length` symbols follow no other of them.
+    pub(super) fn drop_unique(&self, starts: &mut Vec<u32>, length: usize) {
+        let span = LONGEST_HASHED.min(length * self.width);
+        let hash_at = |start: u32| {
+            let at = start as usize * self.width;
+            hash(&self.bytes, at..at + span, 0)
+        };
+        let mut seen = Seen::new(2 * starts.len());
+        starts.iter().for_each(|&start| seen.add(hash_at(start)));
+        starts.retain(|&start| seen.twice(hash_at(start)));
     }
 }

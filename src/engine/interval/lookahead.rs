@@ -7,12 +7,12 @@
 
 use super::Thresholds;
 use super::gaps::Gaps;
-use super::outline::Outline;
+use super::outline::BlockOutline;
 use super::repeats::{ROOT, Repeats};
-use super::shape::{Part, Shape};
+use super::shape::{BlockPart, BlockShape};
 use super::subject::Subject;
 use super::tree::Sides;
-use super::trial::{Inside, Role, Step, Trial};
+use super::trial::{Inside, Role, Trial, Trying};
 use crate::engine::automaton::{Block, Dfa, Graph, Guard, Lookahead, Nfa, NodeId};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::Boundaries;
@@ -22,7 +22,7 @@ use crate::text::boundaries::Direction::{self, Backward};
 pub(super) struct LookaheadSearch {
     is_negated: bool,
     uncopied: Guard,
-    outline: Outline,
+    outline: BlockOutline,
     /// From anywhere back to the last references.
     approach: Dfa,
     roles: Vec<Role>,
@@ -43,19 +43,19 @@ pub(super) struct LookaheadSearch {
 pub(super) fn roles(
     graph: &Graph,
     block: &Block,
-    parts: &[Part],
+    parts: &[BlockPart],
     thresholds: Thresholds,
 ) -> Vec<Role> {
     let search = |lookahead| LookaheadSearch::new(graph, lookahead, thresholds);
     let role =
-        |&part: &Part| Role::new(part, block.lookaheads_of(part.place).map(search).collect());
+        |&part: &BlockPart| Role::new(part, block.lookaheads_of(part.place).map(search).collect());
     parts.iter().map(role).collect()
 }
 
 impl LookaheadSearch {
     fn new(graph: &Graph, lookahead: &Lookahead, thresholds: Thresholds) -> LookaheadSearch {
         let block = &lookahead.block;
-        let mut shape = Shape::of(graph, block, Backward);
+        let mut shape = BlockShape::of(graph, block, Backward);
         let owner = shape
             .parts
             .iter()
@@ -74,7 +74,7 @@ impl LookaheadSearch {
         LookaheadSearch {
             is_negated: lookahead.is_negated,
             uncopied: lookahead.uncopied,
-            outline: Outline::new(graph, lookahead.ends, std::slice::from_ref(block)),
+            outline: BlockOutline::new(graph, lookahead.ends, std::slice::from_ref(block)),
             approach: Dfa::new(graph, approach),
             roles: roles(graph, block, &shape.parts, thresholds),
             firsts,
@@ -160,7 +160,7 @@ impl LookaheadSearch {
         text @ (node, length): (u32, usize),
         at: usize,
         meter: &mut Meter,
-    ) -> Step<bool> {
+    ) -> Trying<bool> {
         let (sides, last) = (
             sides.backwards(direction),
             sides.along.letters.len() - length,
@@ -188,7 +188,7 @@ impl LookaheadSearch {
         Ok(finds != self.is_negated)
     }
 
-    fn try_text(&mut self, sides: Sides, length: usize, meter: &mut Meter) -> Step<()> {
+    fn try_text(&mut self, sides: Sides, length: usize, meter: &mut Meter) -> Trying<()> {
         self.roles.iter_mut().for_each(Role::forget_node);
         let mut trial = Trial {
             sides,

@@ -8,7 +8,7 @@ use crate::engine::automaton::{Block, Dfa, Ends, Graph, Nfa, NodeId, View};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::{Boundaries, Direction};
 
-pub(super) struct Outline {
+pub(super) struct BlockOutline {
     dfas: [Dfa; 2],
     /// By direction: the two ends of every place of every block, and last the far end.
     masks: [Vec<Boundaries>; 2],
@@ -18,8 +18,8 @@ pub(super) struct Outline {
     spare: Boundaries,
 }
 
-impl Outline {
-    pub(super) fn new(graph: &Graph, ends: Ends, blocks: &[Block]) -> Outline {
+impl BlockOutline {
+    pub(super) fn new(graph: &Graph, ends: Ends, blocks: &[Block]) -> BlockOutline {
         let nodes = || {
             blocks
                 .iter()
@@ -32,7 +32,7 @@ impl Outline {
             Dfa::new(graph, Nfa::outline(graph, direction, &[near], &outs))
         });
         let counts = blocks.iter().map(|block| block.places.len());
-        Outline {
+        BlockOutline {
             masks: std::array::from_fn(|_| vec![Boundaries::default(); dfas[0].nfa.outs.len()]),
             dfas,
             bases: counts

@@ -5,10 +5,10 @@
 
 use super::Thresholds;
 use super::block::BlockSearch;
-use super::keys::Keys;
-use super::outline::Outline;
+use super::keys::KeyText;
+use super::outline::BlockOutline;
 use super::subject::Subject;
-use super::trial::Step;
+use super::trial::Trying;
 use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, Region};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::{Boundaries, Direction};
@@ -33,7 +33,7 @@ pub(super) struct Pass {
     sources: Vec<NodeId>,
     reached: Vec<Boundaries>,
     seeds: Vec<Boundaries>,
-    keys: Keys,
+    keys: KeyText,
 }
 
 impl Pass {
@@ -74,7 +74,7 @@ impl Pass {
             sources,
             reached,
             seeds: Vec::new(),
-            keys: Keys::default(),
+            keys: KeyText::default(),
         }
     }
 
@@ -109,7 +109,7 @@ impl Pass {
     pub(super) fn prepare_all(
         &mut self,
         subject: Subject,
-        outline: &Outline,
+        outline: &BlockOutline,
         meter: &mut Meter,
     ) -> Outcome<()> {
         (0..self.order.len())
@@ -120,7 +120,7 @@ impl Pass {
     fn prepare(
         &mut self,
         subject: Subject,
-        outline: &Outline,
+        outline: &BlockOutline,
         index: usize,
         meter: &mut Meter,
     ) -> Outcome<bool> {
@@ -167,11 +167,11 @@ impl Pass {
     pub(super) fn run(
         &mut self,
         subject: Subject,
-        outline: &Outline,
+        outline: &BlockOutline,
         origin: Option<usize>,
         done: Option<&[Boundaries]>,
         meter: &mut Meter,
-    ) -> Step<()> {
+    ) -> Trying<()> {
         let sides = subject.sides(self.direction);
         let boundaries = sides.along.boundaries();
         self.reached

@@ -1,10 +1,10 @@
 //! The search of one region: the whole pattern, or a lookaround that holds blocks.
 
 use super::Thresholds;
-use super::outline::Outline;
+use super::outline::BlockOutline;
 use super::pass::Pass;
 use super::subject::Subject;
-use super::trial::{Step, Stop};
+use super::trial::{EarlyEnd, Trying};
 use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, Region};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::Boundaries;
@@ -12,7 +12,7 @@ use crate::text::boundaries::Direction::{self, Backward, Forward};
 
 pub(super) struct RegionSearch {
     has_blocks: bool,
-    outline: Outline,
+    outline: BlockOutline,
     passes: [Pass; 2],
     /// From the record's end back to each source of the forward pass.
     finish: Dfa,
@@ -41,7 +41,7 @@ impl RegionSearch {
         let sets = |count: usize| vec![Boundaries::default(); count];
         RegionSearch {
             has_blocks: !blocks.is_empty(),
-            outline: Outline::new(graph, ends, blocks),
+            outline: BlockOutline::new(graph, ends, blocks),
             finish: dfa(Backward, &[ends.of_record.1], passes[0].sources()),
             to_end: dfa(Forward, passes[0].sources(), &[ends.of_match.1]),
             to_start: dfa(Backward, passes[1].sources(), &starts),
@@ -177,10 +177,10 @@ impl RegionSearch {
     }
 }
 
-fn has_matched(step: Step<()>) -> Outcome<bool> {
+fn has_matched(step: Trying<()>) -> Outcome<bool> {
     match step {
         Ok(()) => Ok(false),
-        Err(Stop::Matched) => Ok(true),
-        Err(Stop::Halted(halt)) => Err(halt),
+        Err(EarlyEnd::Matched) => Ok(true),
+        Err(EarlyEnd::Halted(halt)) => Err(halt),
     }
 }

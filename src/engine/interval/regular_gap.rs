@@ -12,7 +12,7 @@ use std::ops::Range;
 use fixedbitset::FixedBitSet;
 
 use super::tree::{self, Tree};
-use super::trial::{Filled, Step, Trial};
+use super::trial::{Filled, Trial, Trying};
 use crate::engine::automaton::{Graph, Nfa, StateId};
 
 pub(super) struct RegularGap {
@@ -62,7 +62,7 @@ impl RegularGap {
         trial: &mut Trial,
         from: &[Filled],
         to: &mut Vec<Filled>,
-    ) -> Step<()> {
+    ) -> Trying<()> {
         self.credit = self
             .credit
             .saturating_add_unsigned(self.wage * trial.repeats.count());
@@ -73,7 +73,12 @@ impl RegularGap {
         }
     }
 
-    fn sweep(&mut self, trial: &mut Trial, mut from: &[Filled], to: &mut Vec<Filled>) -> Step<()> {
+    fn sweep(
+        &mut self,
+        trial: &mut Trial,
+        mut from: &[Filled],
+        to: &mut Vec<Filled>,
+    ) -> Trying<()> {
         let (dfa, side, length, last) = (
             &mut self.tree.along,
             trial.sides.along,
@@ -127,7 +132,7 @@ impl RegularGap {
         occurrence * (self.to.end - self.from.start) + part - self.from.start
     }
 
-    fn traverse(&mut self, trial: &mut Trial, from: &[Filled], to: &mut Vec<Filled>) -> Step<()> {
+    fn traverse(&mut self, trial: &mut Trial, from: &[Filled], to: &mut Vec<Filled>) -> Trying<()> {
         self.occurrences.clear();
         self.occurrences.extend_from_slice(trial.repeats.sorted());
         let (count, flags) = (
@@ -163,7 +168,7 @@ impl RegularGap {
         trial: &mut Trial,
         sources: Range<usize>,
         targets: Range<usize>,
-    ) -> Step<()> {
+    ) -> Trying<()> {
         let (ends, starts) = (
             &self.occurrences[sources.clone()],
             &self.occurrences[targets.clone()],
@@ -205,7 +210,7 @@ impl RegularGap {
         level: usize,
         sources: Range<usize>,
         targets: Range<usize>,
-    ) -> Step<()> {
+    ) -> Trying<()> {
         trial
             .meter
             .spend(4 + (sources.len() + targets.len()) * self.to.len() * self.union.len())?;
@@ -247,7 +252,7 @@ impl RegularGap {
     }
 
     /// The empty gap, where one occurrence ends just where another starts.
-    fn touch(&mut self, trial: &mut Trial, source: usize, target: usize) -> Step<()> {
+    fn touch(&mut self, trial: &mut Trial, source: usize, target: usize) -> Trying<()> {
         let (side, at) = (trial.sides.along, self.occurrences[target] as usize);
         let (sources, targets) = (
             self.flag(source, self.from.start),

@@ -11,7 +11,7 @@ const MOST_STUDIED: usize = 64;
 
 /// The capture or one reference, as met in one direction.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Part {
+pub(super) struct BlockPart {
     /// Its index among the block's places. The capture's is 0.
     pub(super) place: usize,
     pub(super) before: NodeId,
@@ -28,16 +28,16 @@ pub(super) struct Part {
     pub(super) leaks: bool,
 }
 
-pub(super) struct Shape {
-    pub(super) parts: Vec<Part>,
+pub(super) struct BlockShape {
+    pub(super) parts: Vec<BlockPart>,
     /// Whether the parts can be met only in the order of the list, starting with the first.
     pub(super) is_chain: bool,
     /// Every way through the block has two neighbouring parts with a gap of such a length.
     pub(super) spacing: Lengths,
 }
 
-impl Shape {
-    pub(super) fn of(graph: &Graph, block: &Block, direction: Direction) -> Shape {
+impl BlockShape {
+    pub(super) fn of(graph: &Graph, block: &Block, direction: Direction) -> BlockShape {
         let count = block.places.len();
         let by_node: FxHashMap<NodeId, usize> = (0..count)
             .map(|place| (block.places[place].0, place))
@@ -102,7 +102,7 @@ impl Shape {
             let (before, after) = direction.order(block.places[place]);
             let (can_be_first, can_be_last) = direction.order((place == 0, ends(place)));
             let (is_first, is_last) = direction.order((place == 0, next[place].is_empty()));
-            Part {
+            BlockPart {
                 place,
                 before,
                 after,
@@ -117,7 +117,7 @@ impl Shape {
         if direction == Direction::Backward {
             order.reverse();
         }
-        Shape {
+        BlockShape {
             parts: order.into_iter().map(part).collect(),
             is_chain,
             spacing,

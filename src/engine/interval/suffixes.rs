@@ -5,7 +5,7 @@
 
 use suffix::SuffixTable;
 
-use super::keys::Keys;
+use super::keys::KeyText;
 use super::sort::Suffixes;
 use crate::meter::{Halt, Meter, Outcome};
 use crate::text::comparison::common_length;
@@ -14,7 +14,7 @@ use crate::text::comparison::common_length;
 /// may be left in any order.
 pub(super) fn sort(
     suffixes: &mut Suffixes,
-    keys: &Keys,
+    keys: &KeyText,
     deepest: usize,
     budget: usize,
     meter: &mut Meter,
@@ -32,7 +32,7 @@ pub(super) fn sort(
     Ok(())
 }
 
-fn sort_all(suffixes: &mut Suffixes, keys: &Keys, meter: &mut Meter) -> Outcome<()> {
+fn sort_all(suffixes: &mut Suffixes, keys: &KeyText, meter: &mut Meter) -> Outcome<()> {
     let bytes = keys.bytes.as_slice();
     u32::try_from(bytes.len()).map_err(|_| Halt::Memory)?;
     meter.afford(bytes.len().saturating_mul(20))?;

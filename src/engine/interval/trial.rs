@@ -4,25 +4,25 @@ use super::class_run::ClassRun;
 use super::lookahead::LookaheadSearch;
 use super::marks::Marks;
 use super::repeats::{ROOT, Repeats};
-use super::shape::Part;
+use super::shape::BlockPart;
 use super::tree::{Sides, Tree};
 use crate::meter::{Halt, Meter};
 use crate::text::boundaries::{Boundaries, Direction};
 
 /// Why the search of a block ends early.
-pub(super) enum Stop {
+pub(super) enum EarlyEnd {
     /// The whole pattern matches.
     Matched,
     Halted(Halt),
 }
 
-impl From<Halt> for Stop {
-    fn from(halt: Halt) -> Stop {
-        Stop::Halted(halt)
+impl From<Halt> for EarlyEnd {
+    fn from(halt: Halt) -> EarlyEnd {
+        EarlyEnd::Halted(halt)
     }
 }
 
-pub(super) type Step<T> = Result<T, Stop>;
+pub(super) type Trying<T> = Result<T, EarlyEnd>;
 
 /// An occurrence that fills a part, with all before it matched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +33,7 @@ pub(super) struct Filled {
 
 /// A part, and where in the record it may stand.
 pub(super) struct Role {
-    pub(super) part: Part,
+    pub(super) part: BlockPart,
     /// Where the text before the block lets it start as the block's first part.
     pub(super) seeds: Marks,
     /// Where it may start and end at all. Ends that can give nothing new are taken out.
@@ -51,7 +51,7 @@ pub(super) struct Role {
 }
 
 impl Role {
-    pub(super) fn new(part: Part, lookaheads: Vec<LookaheadSearch>) -> Role {
+    pub(super) fn new(part: BlockPart, lookaheads: Vec<LookaheadSearch>) -> Role {
         let (seeds, enter, leave, done, ends, own_seeds, own_entries) = Default::default();
         Role {
             part,
@@ -163,7 +163,7 @@ impl Trial<'_, '_> {
     /// For an occurrence that the text before leads to: says whether it fills the part, and notes
     /// what follows from that.
     #[inline(always)]
-    pub(super) fn fill(&mut self, part: usize, at: usize) -> Step<bool> {
+    pub(super) fn fill(&mut self, part: usize, at: usize) -> Trying<bool> {
         if !self.suits(part, at) {
             return Ok(false);
         }
@@ -194,7 +194,7 @@ impl Trial<'_, '_> {
         }
         if role.part.can_be_last {
             if role.done.contains(end) {
-                return Err(Stop::Matched);
+                return Err(EarlyEnd::Matched);
             }
             role.ends.insert(end);
             if role.part.is_last {
@@ -205,7 +205,7 @@ impl Trial<'_, '_> {
     }
 
     /// Lists the occurrences that fill a part as the block's first, in order.
-    pub(super) fn sow(&mut self, firsts: &[usize], filled: &mut Vec<Filled>) -> Step<()> {
+    pub(super) fn sow(&mut self, firsts: &[usize], filled: &mut Vec<Filled>) -> Trying<()> {
         filled.clear();
         for &part in firsts {
             let role = &mut self.roles[part];
@@ -236,7 +236,7 @@ impl Trial<'_, '_> {
         part: usize,
         from: &[Filled],
         to: &mut Vec<Filled>,
-    ) -> Step<()> {
+    ) -> Trying<()> {
         let (mut unseen, mut entries, mut passed) = (0, None, 0);
         let mut steps = from.len();
         for source in from {
@@ -289,7 +289,7 @@ impl Trial<'_, '_> {
         &mut self,
         runs: impl Iterator<Item = &'s mut ClassRun>,
         set: &mut Boundaries,
-    ) -> Step<()> {
+    ) -> Trying<()> {
         set.copy(self.roles[0].seeds.bits());
         for (role, run) in self.roles.iter_mut().zip(runs.map(Some).chain([None])) {
             self.meter.spend(8 + set.words().len())?;
@@ -302,7 +302,7 @@ impl Trial<'_, '_> {
             }
             if role.part.can_be_last {
                 if super::tree::meet(set.words(), role.done.words()) {
-                    return Err(Stop::Matched);
+                    return Err(EarlyEnd::Matched);
                 }
                 role.ends.unite(set);
             }

@@ -21,7 +21,7 @@ const RARE: f32 = 0.02;
 
 /// A gram of a string.
 #[derive(Clone, Copy, Default)]
-struct Entry {
+struct GramEntry {
     /// The high half of its hash.
     hash: u32,
     needle: u32,
@@ -42,7 +42,7 @@ pub(super) struct Grams {
     filter: Vec<u64>,
     /// By word of the filter, where its entries start.
     starts: Vec<u32>,
-    entries: Vec<Entry>,
+    entries: Vec<GramEntry>,
 }
 
 /// The first eight bytes, or as many as there are.
@@ -109,7 +109,7 @@ impl Grams {
             let first = if takes_ends { last(needle) } else { 0 };
             for offset in first..first + grams.stride {
                 grams.forms(needle, offset, size, &mut words);
-                entries.extend(words.iter().map(|&word| Entry {
+                entries.extend(words.iter().map(|&word| GramEntry {
                     hash: grams.hash(word),
                     needle: index as u32,
                     offset: offset as u32,
@@ -140,7 +140,7 @@ impl Grams {
     }
 
     /// Fills the filter, and sorts the entries by its words.
-    fn index(&mut self, entries: &[Entry]) {
+    fn index(&mut self, entries: &[GramEntry]) {
         let words = (entries.len() / 3)
             .next_power_of_two()
             .clamp(1 << 10, 1 << 20);
@@ -153,7 +153,7 @@ impl Grams {
         for word in 0..words {
             self.starts[word + 1] += self.starts[word];
         }
-        self.entries = vec![Entry::default(); entries.len()];
+        self.entries = vec![GramEntry::default(); entries.len()];
         for &entry in entries {
             let word = self.word(entry.hash);
             self.starts[word] -= 1;

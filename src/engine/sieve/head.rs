@@ -4,7 +4,7 @@
 //! dates has a hundred ops, and few lines get past `^\d\d?[-/]`. So those steps come first, and if
 //! they leave few records, the engines try them sooner than the sieve could run the rest.
 
-use super::program::{Mask, MaskId, Op, Pick, Seek};
+use super::program::{BitOp, Mask, MaskId, Pick, Seek};
 
 /// The most ops on one way through a head.
 const LONGEST: usize = 6;
@@ -14,7 +14,7 @@ const SHARE: usize = 3;
 const SMALL_LOOK: usize = 2;
 
 /// Ops with one of whose ways every way through these starts, if there are such that cost far less.
-pub(super) fn head(ops: &[Op], masks: &[Mask]) -> Option<Vec<Op>> {
+pub(super) fn head(ops: &[BitOp], masks: &Vec<Mask>) -> Option<Vec<BitOp>> {
     let whole = size(ops, masks);
     let mut heads = (2..=LONGEST)
         .rev()
@@ -23,12 +23,14 @@ pub(super) fn head(ops: &[Op], masks: &[Mask]) -> Option<Vec<Op>> {
 }
 
 /// How many ops there are, with those of the lookaround that they ask.
-fn size(ops: &[Op], masks: &[Mask]) -> usize {
-    let each = |op: &Op| match *op {
-        Op::Assert(mask) | Op::Take(mask, _) | Op::Run(mask, ..) => 1 + look_size(mask, masks),
-        Op::Alternate(ref branches, _) => branches.iter().map(|ops| size(ops, masks)).sum(),
+fn size(ops: &[BitOp], masks: &Vec<Mask>) -> usize {
+    let each = |op: &BitOp| match *op {
+        BitOp::Assert(mask) | BitOp::Take(mask, _) | BitOp::Run(mask, ..) => {
+            1 + look_size(mask, masks)
+        }
+        BitOp::Alternate(ref branches, _) => branches.iter().map(|ops| size(ops, masks)).sum(),
         // As a rule it goes round a few times.
-        Op::Loop { ref ops, .. } => 3 * size(ops, masks),
+        BitOp::Loop { ref ops, .. } => 3 * size(ops, masks),
         _ => 1,
     };
     ops.iter()
@@ -37,7 +39,7 @@ fn size(ops: &[Op], masks: &[Mask]) -> usize {
         .min(1 << 20)
 }
 
-fn look_size(mask: MaskId, masks: &[Mask]) -> usize {
+fn look_size(mask: MaskId, masks: &Vec<Mask>) -> usize {
     match &masks[mask] {
         Mask::Look { ops, .. } => size(ops, masks),
         _ => 0,
@@ -45,26 +47,26 @@ fn look_size(mask: MaskId, masks: &[Mask]) -> usize {
 }
 
 /// The ops up to where each way has had so many. `left` is 0 afterwards if any were cut off.
-fn cut(ops: &[Op], masks: &[Mask], left: &mut usize) -> Vec<Op> {
+fn cut(ops: &[BitOp], masks: &Vec<Mask>, left: &mut usize) -> Vec<BitOp> {
     let mut head = Vec::new();
     for op in ops {
         match *op {
             _ if *left == 0 => break,
-            Op::Save(..) | Op::Checkpoint(_) => {}
-            Op::Assert(mask) if look_size(mask, masks) > SMALL_LOOK => {}
-            Op::Assert(mask) | Op::Take(mask, _) | Op::Run(mask, ..)
+            BitOp::Save(..) | BitOp::Checkpoint(_) => {}
+            BitOp::Assert(mask) if look_size(mask, masks) > SMALL_LOOK => {}
+            BitOp::Assert(mask) | BitOp::Take(mask, _) | BitOp::Run(mask, ..)
                 if look_size(mask, masks) <= SMALL_LOOK =>
             {
                 head.push(op.clone());
                 *left -= 1;
             }
-            Op::Seek(Seek {
+            BitOp::Seek(Seek {
                 gap, most, pick, ..
             }) => {
-                head.push(Op::Run(gap, most, pick));
+                head.push(BitOp::Run(gap, most, pick));
                 *left -= 1;
             }
-            Op::Alternate(ref branches, _) => {
+            BitOp::Alternate(ref branches, _) => {
                 let (mut heads, before) = (Vec::new(), *left);
                 for ops in branches {
                     let mut spare = before;
@@ -76,12 +78,12 @@ fn cut(ops: &[Op], masks: &[Mask], left: &mut usize) -> Vec<Op> {
                 }
                 // If the head ends here, a way that asks nothing lets all pass.
                 if *left > 0 || !heads.contains(&Vec::new()) {
-                    head.push(Op::Alternate(heads, Pick::Only));
+                    head.push(BitOp::Alternate(heads, Pick::Only));
                 }
             }
             _ => *left = 0,
         }
     }
-    while *left == 0 && head.pop_if(|op| matches!(op, Op::Run(..))).is_some() {}
+    while *left == 0 && head.pop_if(|op| matches!(op, BitOp::Run(..))).is_some() {}
     head
 }

@@ -148,9 +148,9 @@ impl Sieve {
     /// A match may end in a later piece, so the pass backwards starts from every boundary.
     fn sift_piece(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
         // The next piece may need the carries of any lookahead.
-        for (id, mask) in program.masks.iter().enumerate() {
+        for (number, mask) in (0..).zip(&program.masks) {
             if matches!(mask, Mask::Look { .. }) {
-                self.make(program, id)?;
+                self.make(program, MaskId(number))?;
             }
         }
         if !program.probes.is_empty() {

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::Aim;
 use super::probe;
-use super::program::{BitProgram, Mask, Op};
+use super::program::{BitOp, BitProgram, Mask};
 use super::run::Sieve;
 use super::sift::Candidate;
 use crate::engine::Hints;
@@ -32,7 +32,7 @@ pub(super) fn prepare(program: &mut BitProgram) {
                 margin = margin.saturating_add(add_carries(ops, &mut count));
                 debug_assert!(!*behind || count == before, "no carry runs forwards");
                 if !*behind {
-                    ops.insert(0, Op::Carry(count));
+                    ops.insert(0, BitOp::Carry(count));
                     count += 1;
                 }
             }
@@ -48,38 +48,38 @@ pub(super) fn prepare(program: &mut BitProgram) {
 }
 
 /// Gives how far a way through the ops can move outside unbounded runs and loops.
-fn add_carries(ops: &mut Vec<Op>, count: &mut usize) -> usize {
+fn add_carries(ops: &mut Vec<BitOp>, count: &mut usize) -> usize {
     let mut reach = 0usize;
     for mut op in std::mem::take(ops) {
         let is_unbounded = matches!(
             op,
-            Op::Run(_, usize::MAX, _)
-                | Op::Loop {
+            BitOp::Run(_, usize::MAX, _)
+                | BitOp::Loop {
                     most: usize::MAX,
                     ..
                 }
         );
         let farthest = match &mut op {
-            Op::Run(..) if is_unbounded => 0,
-            Op::Take(_, most) | Op::Run(_, most, _) => *most,
-            Op::Loop { ops, .. } if is_unbounded => add_carries(ops, count),
-            Op::Loop { ops, most, .. } => {
+            BitOp::Run(..) if is_unbounded => 0,
+            BitOp::Take(_, most) | BitOp::Run(_, most, _) => *most,
+            BitOp::Loop { ops, .. } if is_unbounded => add_carries(ops, count),
+            BitOp::Loop { ops, most, .. } => {
                 let before = *count;
                 let round = add_carries(ops, count);
                 debug_assert_eq!(*count, before, "a carry cannot count rounds");
                 round.saturating_mul(*most)
             }
-            Op::Alternate(branches, _) => {
+            BitOp::Alternate(branches, _) => {
                 let each = branches.iter_mut().map(|ops| add_carries(ops, count));
                 each.max().unwrap_or(0)
             }
-            Op::Seek(_) => unreachable!("a seek has no carry"),
-            Op::Assert(_) | Op::Save(..) | Op::Checkpoint(_) | Op::Carry(_) => 0,
+            BitOp::Seek(_) => unreachable!("a seek has no carry"),
+            BitOp::Assert(_) | BitOp::Save(..) | BitOp::Checkpoint(_) | BitOp::Carry(_) => 0,
         };
         reach = reach.saturating_add(farthest);
         if is_unbounded {
             // Twice round a run or a loop is as good as once, so one carry serves both its sides.
-            ops.extend([Op::Carry(*count), op, Op::Carry(*count)]);
+            ops.extend([BitOp::Carry(*count), op, BitOp::Carry(*count)]);
             *count += 1;
         } else {
             ops.push(op);

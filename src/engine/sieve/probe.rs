@@ -12,7 +12,7 @@ use super::window::block;
 use crate::simd::{Job, Lanes};
 use crate::text::boundaries::{Boundaries, Direction, Sliding};
 
-/// Boundaries that one load from a [`Row`] tells about.
+/// Boundaries that one load from a [`SetBytes`] tells about.
 const SPAN: usize = 56;
 /// Where a copy can lie farther off than this, the starts are kept unchecked.
 const FARTHEST: usize = 8 * SPAN;
@@ -41,17 +41,17 @@ pub(super) struct Pairs {
 
 /// A set of boundaries as bytes, so that those from any boundary on take one load.
 #[derive(Clone, Copy)]
-struct Row<'r>(&'r [u8]);
+struct SetBytes<'r>(&'r [u8]);
 
-impl<'r> Row<'r> {
+impl<'r> SetBytes<'r> {
     #[inline(always)]
-    fn of(set: &Boundaries, room: &'r mut Vec<[u8; 8]>) -> Row<'r> {
+    fn of(set: &Boundaries, room: &'r mut Vec<[u8; 8]>) -> SetBytes<'r> {
         room.resize(set.words().len() + 4, [0; 8]);
         for (bytes, word) in room.iter_mut().zip(set.words()) {
             *bytes = word.to_le_bytes();
         }
         room[set.words().len()..].fill([0; 8]);
-        Row(room.as_flattened())
+        SetBytes(room.as_flattened())
     }
 
     /// At least [`SPAN`] boundaries; any bits past those that it loads are clear.
@@ -158,11 +158,11 @@ impl Probing<'_> {
             shifts: &shifts,
             probe,
             keys,
-            capture_symbols: Row::of(symbols[0], a),
-            gap_symbols: Row::of(symbols[1], b),
-            capture_ends: Row::of(&endpoints[1], c),
-            copy_starts: Row::of(&endpoints[2], d),
-            copy_ends: Row::of(&endpoints[3], e),
+            capture_symbols: SetBytes::of(symbols[0], a),
+            gap_symbols: SetBytes::of(symbols[1], b),
+            capture_ends: SetBytes::of(&endpoints[1], c),
+            copy_starts: SetBytes::of(&endpoints[2], d),
+            copy_ends: SetBytes::of(&endpoints[3], e),
         };
         kept.reset(endpoints[0].len());
         few.copy(&endpoints[0]);
@@ -289,11 +289,11 @@ struct Pairing<'p, L, const LONG: bool> {
     lanes: L,
     probe: Probe,
     keys: &'p [u8],
-    capture_symbols: Row<'p>,
-    gap_symbols: Row<'p>,
-    capture_ends: Row<'p>,
-    copy_starts: Row<'p>,
-    copy_ends: Row<'p>,
+    capture_symbols: SetBytes<'p>,
+    gap_symbols: SetBytes<'p>,
+    capture_ends: SetBytes<'p>,
+    copy_starts: SetBytes<'p>,
+    copy_ends: SetBytes<'p>,
     /// By distance past the nearest, two shifts that spread a mismatch over the starts that it rules out.
     shifts: &'p [[u8; 2]; 64],
 }

@@ -1,13 +1,16 @@
 //! A pattern as steps that move a whole set of boundaries at once. It may allow too much.
 
 use super::{Aim, Thresholds};
+use crate::engine::id::id;
 use crate::pattern::analysis::Lengths;
 use crate::pattern::program::{SetId, Sets};
 use crate::pattern::syntax::Assertion;
 use crate::text::decoding::Decoding;
 
-/// An index into [`BitProgram::masks`].
-pub(super) type MaskId = usize;
+id! {
+    /// An index into [`BitProgram::masks`].
+    MaskId
+}
 
 /// A set of a window's boundaries that depends only on its text. It uses only earlier masks.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,7 +25,7 @@ pub(super) enum Mask {
     Look {
         behind: bool,
         negated: bool,
-        ops: Vec<Op>,
+        ops: Vec<BitOp>,
     },
 }
 
@@ -53,7 +56,7 @@ impl Pick {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Op {
+pub(super) enum BitOp {
     /// Over exactly this many symbols of the mask.
     Take(MaskId, usize),
     /// Over at most this many.
@@ -61,9 +64,9 @@ pub(super) enum Op {
     Seek(Seek),
     Assert(MaskId),
     /// Without branches it always fails.
-    Alternate(Vec<Vec<Op>>, Pick),
+    Alternate(Vec<Vec<BitOp>>, Pick),
     Loop {
-        ops: Vec<Op>,
+        ops: Vec<BitOp>,
         most: usize,
         /// The symbols that are a whole round. Any number of such rounds go at once.
         steps: Option<MaskId>,
@@ -77,8 +80,8 @@ pub(super) enum Op {
     Carry(usize),
 }
 
-impl Op {
-    pub(super) const FAIL: Op = Op::Alternate(Vec::new(), Pick::Only);
+impl BitOp {
+    pub(super) const FAIL: BitOp = BitOp::Alternate(Vec::new(), Pick::Only);
 }
 
 /// A run that ends only where a captured symbol comes again.
@@ -151,11 +154,11 @@ pub(super) struct Probe {
 }
 
 /// The ops from a probe's capture to its copy, without choices: the capture's, then the gap's.
-pub(super) type Route = [Vec<Op>; 2];
+pub(super) type Route = [Vec<BitOp>; 2];
 
 /// Ops for the same pattern that leave out what is slow or not exact, and so settle only some records.
 pub(super) struct Shortcut {
-    pub(super) ops: Vec<Op>,
+    pub(super) ops: Vec<BitOp>,
     pub(super) settles: Settles,
     /// Whether the ops are only the first steps. Those pay only if they spare all the others.
     pub(super) is_head: bool,
@@ -170,7 +173,7 @@ pub(super) enum Settles {
 }
 
 pub(crate) struct BitProgram {
-    pub(super) ops: Vec<Op>,
+    pub(super) ops: Vec<BitOp>,
     /// In the order in which they are tried, before the ops.
     pub(super) shortcuts: Vec<Shortcut>,
     /// If a match can be empty, a mask that holds wherever one that is not can start.
@@ -217,20 +220,22 @@ impl BitProgram {
 }
 
 /// How far the ops move.
-pub(super) fn lengths(ops: &[Op]) -> Lengths {
-    let length = |op: &Op| match *op {
-        Op::Take(_, count) => Lengths::exactly(count),
-        Op::Run(_, max, _) | Op::Seek(Seek { most: max, .. }) => Lengths { min: 0, max },
-        Op::Alternate(ref branches, _) => branches
+pub(super) fn lengths(ops: &[BitOp]) -> Lengths {
+    let length = |op: &BitOp| match *op {
+        BitOp::Take(_, count) => Lengths::exactly(count),
+        BitOp::Run(_, max, _) | BitOp::Seek(Seek { most: max, .. }) => Lengths { min: 0, max },
+        BitOp::Alternate(ref branches, _) => branches
             .iter()
             .map(|ops| lengths(ops))
             .reduce(Lengths::or)
             .unwrap_or(Lengths::exactly(0)),
-        Op::Loop { ref ops, most, .. } => Lengths {
+        BitOp::Loop { ref ops, most, .. } => Lengths {
             min: 0,
             max: lengths(ops).max.saturating_mul(most),
         },
-        Op::Assert(_) | Op::Save(..) | Op::Checkpoint(_) | Op::Carry(_) => Lengths::exactly(0),
+        BitOp::Assert(_) | BitOp::Save(..) | BitOp::Checkpoint(_) | BitOp::Carry(_) => {
+            Lengths::exactly(0)
+        }
     };
     ops.iter()
         .map(length)
@@ -238,33 +243,33 @@ pub(super) fn lengths(ops: &[Op]) -> Lengths {
 }
 
 /// Ops with one of whose ways every way through these starts, unless it stays where it is.
-pub(super) fn nonempty(ops: &[Op]) -> Vec<Op> {
+pub(super) fn nonempty(ops: &[BitOp]) -> Vec<BitOp> {
     if lengths(ops).min > 0 {
         return ops.to_vec();
     }
     // Each op may stay in place, so any of them can be the first to move.
-    let moves = |op: &Op| match *op {
-        Op::Run(mask, ..) => vec![vec![Op::Take(mask, 1)]],
-        Op::Alternate(ref branches, _) => branches.iter().map(|ops| nonempty(ops)).collect(),
-        Op::Loop { ref ops, .. } => vec![nonempty(ops)],
-        Op::Seek(_) => unreachable!("the ops are translated without seeks"),
+    let moves = |op: &BitOp| match *op {
+        BitOp::Run(mask, ..) => vec![vec![BitOp::Take(mask, 1)]],
+        BitOp::Alternate(ref branches, _) => branches.iter().map(|ops| nonempty(ops)).collect(),
+        BitOp::Loop { ref ops, .. } => vec![nonempty(ops)],
+        BitOp::Seek(_) => unreachable!("the ops are translated without seeks"),
         _ => Vec::new(),
     };
-    vec![Op::Alternate(
+    vec![BitOp::Alternate(
         ops.iter().flat_map(moves).collect(),
         Pick::Only,
     )]
 }
 
 /// Whether the ops have a probe outside their masks.
-pub(super) fn has_probe(ops: &[Op]) -> bool {
+pub(super) fn has_probe(ops: &[BitOp]) -> bool {
     ops.iter().any(|op| match op {
-        Op::Alternate(branches, _) => branches.iter().any(|ops| has_probe(ops)),
-        _ => matches!(op, Op::Save(..)),
+        BitOp::Alternate(branches, _) => branches.iter().any(|ops| has_probe(ops)),
+        _ => matches!(op, BitOp::Save(..)),
     })
 }
 
 /// Whether every way through the ops is over exactly one symbol.
-pub(super) fn is_step(ops: &[Op]) -> bool {
+pub(super) fn is_step(ops: &[BitOp]) -> bool {
     lengths(ops).fixed() == Some(1)
 }

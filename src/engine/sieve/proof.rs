@@ -6,29 +6,29 @@
 
 use std::ops::Range;
 
-use super::program::{Endpoint, Op, Route};
+use super::program::{BitOp, Endpoint, Route};
 use super::window::{Window, WindowBoundary};
 use crate::text::boundaries::Boundaries;
 
 /// The route of the probe among these ops, unless it has choices.
-pub(super) fn route(ops: &[Op]) -> Option<Route> {
+pub(super) fn route(ops: &[BitOp]) -> Option<Route> {
     let place = |endpoint: Endpoint| {
         ops.iter()
-            .position(|op| matches!(*op, Op::Save(_, saved) if saved == endpoint))
+            .position(|op| matches!(*op, BitOp::Save(_, saved) if saved == endpoint))
     };
     let Some(start) = place(Endpoint::CaptureStart) else {
         return ops.iter().find_map(|op| match op {
-            Op::Alternate(branches, _) => branches.iter().find_map(|ops| route(ops)),
+            BitOp::Alternate(branches, _) => branches.iter().find_map(|ops| route(ops)),
             _ => None,
         });
     };
     let (end, copy) = (place(Endpoint::CaptureEnd)?, place(Endpoint::CopyStart)?);
     let parts = [&ops[start + 1..end], &ops[end + 1..copy]];
-    let is_plain = |op: &Op| matches!(op, Op::Take(..) | Op::Run(..) | Op::Assert(_));
+    let is_plain = |op: &BitOp| matches!(op, BitOp::Take(..) | BitOp::Run(..) | BitOp::Assert(_));
     parts
         .iter()
         .all(|ops| ops.iter().all(is_plain))
-        .then(|| parts.map(<[Op]>::to_vec))
+        .then(|| parts.map(<[BitOp]>::to_vec))
 }
 
 pub(super) struct Proof<'p> {
@@ -64,9 +64,9 @@ impl Proof<'_> {
     }
 
     #[inline(always)]
-    fn leads(&self, ops: &[Op], mut at: usize, end: usize) -> bool {
-        let fixed = |op: &Op| {
-            if let Op::Take(_, count) = *op {
+    fn leads(&self, ops: &[BitOp], mut at: usize, end: usize) -> bool {
+        let fixed = |op: &BitOp| {
+            if let BitOp::Take(_, count) = *op {
                 count
             } else {
                 0
@@ -77,14 +77,14 @@ impl Proof<'_> {
         };
         for op in ops {
             match *op {
-                Op::Take(mask, count) if self.window.mask(mask).run(at, count) == count => {
+                BitOp::Take(mask, count) if self.window.mask(mask).run(at, count) == count => {
                     at += count
                 }
-                Op::Run(mask, most, _) => {
+                BitOp::Run(mask, most, _) => {
                     let taken = self.window.mask(mask).run(at, most.min(slack));
                     (at, slack) = (at + taken, slack - taken);
                 }
-                Op::Assert(mask) if self.window.mask(mask).contains(at) => {}
+                BitOp::Assert(mask) if self.window.mask(mask).contains(at) => {}
                 _ => return false,
             }
         }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::pieces::Carries;
 use super::probe::{Lists, Probing};
-use super::program::{self, BitProgram, Endpoint, Mask, MaskId, Op, Pick};
+use super::program::{self, BitOp, BitProgram, Endpoint, Mask, MaskId, Pick};
 use super::proof::Proof;
 use super::seek::Seeking;
 use super::window::Window;
@@ -100,13 +100,13 @@ impl Sieve {
     pub(super) fn run(
         &mut self,
         program: &BitProgram,
-        ops: &[Op],
+        ops: &[BitOp],
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<bool> {
         let (mut done, mut is_left) = (0, true);
         while let Some(op) = direction.nth(ops, done) {
-            if is_left || !matches!(op, Op::Take(..) | Op::Run(..) | Op::Assert(_)) {
+            if is_left || !matches!(op, BitOp::Take(..) | BitOp::Run(..) | BitOp::Assert(_)) {
                 is_left = self.op(program, op, direction, set)?;
             }
             done += 1;
@@ -123,11 +123,13 @@ impl Sieve {
     }
 
     /// Empties the endpoints among ops that nothing reaches.
-    fn close_endpoints(&mut self, ops: &[Op], empty: &Boundaries) {
+    fn close_endpoints(&mut self, ops: &[BitOp], empty: &Boundaries) {
         for op in ops {
             match *op {
-                Op::Save(probe, endpoint) => self.endpoints[probe][endpoint as usize].copy(empty),
-                Op::Alternate(ref branches, _) => branches
+                BitOp::Save(probe, endpoint) => {
+                    self.endpoints[probe][endpoint as usize].copy(empty)
+                }
+                BitOp::Alternate(ref branches, _) => branches
                     .iter()
                     .for_each(|ops| self.close_endpoints(ops, empty)),
                 _ => {}
@@ -175,30 +177,30 @@ impl Sieve {
     fn op(
         &mut self,
         program: &BitProgram,
-        op: &Op,
+        op: &BitOp,
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<bool> {
-        if let Op::Take(mask, _) | Op::Run(mask, ..) | Op::Assert(mask) = *op {
+        if let BitOp::Take(mask, _) | BitOp::Run(mask, ..) | BitOp::Assert(mask) = *op {
             self.make(program, mask)?;
         }
         // The router prices a window by this count.
         self.passes += match *op {
-            Op::Take(_, count @ 2..) => 2 + count.ilog2() as usize,
-            Op::Run(_, usize::MAX, _) => 4,
-            Op::Run(_, most, _) => 8 + 3 * most.min(set.len()).max(1).ilog2() as usize,
-            Op::Alternate(ref branches, _) => 2 * branches.len(),
+            BitOp::Take(_, count @ 2..) => 2 + count.ilog2() as usize,
+            BitOp::Run(_, usize::MAX, _) => 4,
+            BitOp::Run(_, most, _) => 8 + 3 * most.min(set.len()).max(1).ilog2() as usize,
+            BitOp::Alternate(ref branches, _) => 2 * branches.len(),
             _ => 1,
         };
         let (window, spare, kernel) = (&self.window, &mut self.spare, self.window.kernel);
         match *op {
-            Op::Take(mask, 1) => {
+            BitOp::Take(mask, 1) => {
                 return Some(kernel.widely(
                     #[inline(always)]
                     || set.step(direction, window.mask(mask)) > 0,
                 ));
             }
-            Op::Take(mask, count) => kernel.widely(
+            BitOp::Take(mask, count) => kernel.widely(
                 #[inline(always)]
                 || {
                     let [rows, _] = spare;
@@ -206,23 +208,23 @@ impl Sieve {
                     set.cross(direction, rows, count)
                 },
             ),
-            Op::Run(mask, most, _) => kernel.widely(
+            BitOp::Run(mask, most, _) => kernel.widely(
                 #[inline(always)]
                 || set.flow(direction, window.mask(mask), most, spare),
             ),
-            Op::Assert(mask) => kernel.widely(
+            BitOp::Assert(mask) => kernel.widely(
                 #[inline(always)]
                 || set.intersect(window.mask(mask)),
             ),
-            Op::Seek(seek) if direction == Direction::Forward => {
+            BitOp::Seek(seek) if direction == Direction::Forward => {
                 return self.op(
                     program,
-                    &Op::Run(seek.gap, seek.most, seek.pick),
+                    &BitOp::Run(seek.gap, seek.most, seek.pick),
                     direction,
                     set,
                 );
             }
-            Op::Seek(seek) => {
+            BitOp::Seek(seek) => {
                 self.make(program, seek.gap)?;
                 self.make(program, seek.symbols)?;
                 let words = set.words().len();
@@ -235,8 +237,8 @@ impl Sieve {
                 });
                 self.passes += 14 + 6 * steps / words;
             }
-            Op::Save(probe, endpoint) => self.save(program, probe, endpoint, direction, set)?,
-            Op::Checkpoint(number) => match (direction, &mut self.checkpoints[number]) {
+            BitOp::Save(probe, endpoint) => self.save(program, probe, endpoint, direction, set)?,
+            BitOp::Checkpoint(number) => match (direction, &mut self.checkpoints[number]) {
                 (Direction::Forward, _) => {}
                 (_, open) if open.words().is_empty() => open.copy(set),
                 (_, open) => kernel.widely(
@@ -244,17 +246,17 @@ impl Sieve {
                     || open.unite(set),
                 ),
             },
-            Op::Carry(number) => {
+            BitOp::Carry(number) => {
                 let carries = self.carries.as_mut().expect("only pieces have carries");
                 carries.pass(number, direction, set);
             }
-            Op::Alternate(ref branches, _) => {
+            BitOp::Alternate(ref branches, _) => {
                 return self.alternate(program, branches, direction, set);
             }
-            Op::Loop { .. } => self.repeat(program, op, direction, set)?,
+            BitOp::Loop { .. } => self.repeat(program, op, direction, set)?,
         }
         Some(match op {
-            Op::Run(..) | Op::Loop { .. } | Op::Checkpoint(_) => true,
+            BitOp::Run(..) | BitOp::Loop { .. } | BitOp::Checkpoint(_) => true,
             _ => kernel.widely(
                 #[inline(always)]
                 || !set.is_empty(),
@@ -266,7 +268,7 @@ impl Sieve {
     fn alternate(
         &mut self,
         program: &BitProgram,
-        branches: &[Vec<Op>],
+        branches: &[Vec<BitOp>],
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<bool> {
@@ -296,11 +298,11 @@ impl Sieve {
     fn repeat(
         &mut self,
         program: &BitProgram,
-        op: &Op,
+        op: &BitOp,
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<()> {
-        let Op::Loop {
+        let BitOp::Loop {
             ref ops,
             most,
             steps,
@@ -311,7 +313,7 @@ impl Sieve {
         };
         debug_assert!(steps.is_none() || most == usize::MAX);
         let flow = |sieve: &mut Sieve, set: &mut Boundaries| match steps {
-            Some(mask) => sieve.op(program, &Op::Run(mask, most, Pick::Only), direction, set),
+            Some(mask) => sieve.op(program, &BitOp::Run(mask, most, Pick::Only), direction, set),
             None => Some(true),
         };
         flow(self, set)?;
@@ -374,7 +376,7 @@ impl Sieve {
         self.window.make(program, probe.gap_symbols);
         let route = program.route.as_ref().filter(|_| !probe.is_in_lookahead);
         for op in route.into_iter().flatten().flatten() {
-            if let Op::Take(mask, _) | Op::Run(mask, ..) | Op::Assert(mask) = *op {
+            if let BitOp::Take(mask, _) | BitOp::Run(mask, ..) | BitOp::Assert(mask) = *op {
                 self.make(program, mask)?;
             }
         }

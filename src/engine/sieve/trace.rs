@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use super::program::{self, BitProgram, Leg, Op, Pick, Seek};
+use super::program::{self, BitOp, BitProgram, Leg, Pick, Seek};
 use super::run::Sieve;
 use super::window::WindowBoundary;
 use crate::meter::{Meter, Outcome};
@@ -23,7 +23,7 @@ pub(super) fn prepare(program: &mut BitProgram, perl_order: bool) {
         perl_order,
         count: 0,
     };
-    if let Some((ops, legs)) = placer.place(&program.ops, Rest::Nothing)
+    if let Some((ops, legs)) = placer.place(&program.ops, Sequel::Nothing)
         && placer.count <= program.thresholds.checkpoints
     {
         (program.ops, program.legs, program.checkpoints) = (ops, legs, Some(placer.count));
@@ -32,7 +32,7 @@ pub(super) fn prepare(program: &mut BitProgram, perl_order: bool) {
 
 /// What comes after an op, up to the pattern's end.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Rest {
+enum Sequel {
     Nothing,
     Runs,
     Choices,
@@ -45,14 +45,14 @@ struct Placer {
 
 impl Placer {
     /// Makes a new checkpoint the next of these ops, and gives its number.
-    fn checkpoint(&mut self, ops: &mut Vec<Op>) -> usize {
-        ops.push(Op::Checkpoint(self.count));
+    fn checkpoint(&mut self, ops: &mut Vec<BitOp>) -> usize {
+        ops.push(BitOp::Checkpoint(self.count));
         self.count += 1;
         self.count - 1
     }
 
     /// For the longest match, a choice is free only if no more than `most` comes after it.
-    fn pick(&self, pick: Pick, rest: Rest, most: Rest) -> Pick {
+    fn pick(&self, pick: Pick, rest: Sequel, most: Sequel) -> Pick {
         match (self.perl_order, rest <= most) {
             (true, _) => pick,
             (false, true) => Pick::Farthest,
@@ -61,7 +61,7 @@ impl Placer {
     }
 
     /// The same with a checkpoint at their head, whose number comes first.
-    fn branch(&mut self, ops: &[Op], rest: Rest) -> Option<(usize, Vec<Op>, Vec<Leg>)> {
+    fn branch(&mut self, ops: &[BitOp], rest: Sequel) -> Option<(usize, Vec<BitOp>, Vec<Leg>)> {
         let (mut placed, (inner, legs)) = (Vec::new(), self.place(ops, rest)?);
         let head = self.checkpoint(&mut placed);
         placed.extend(inner);
@@ -70,7 +70,7 @@ impl Placer {
 
     /// The ops with a checkpoint at the head of each branch and round and after each run and loop,
     /// and their legs. It goes from the last to the first.
-    fn place(&mut self, ops: &[Op], mut rest: Rest) -> Option<(Vec<Op>, Vec<Leg>)> {
+    fn place(&mut self, ops: &[BitOp], mut rest: Sequel) -> Option<(Vec<BitOp>, Vec<Leg>)> {
         let (mut placed, mut legs) = (Vec::new(), Vec::new());
         for op in ops.iter().rev() {
             let mut op = op.clone();
@@ -85,9 +85,9 @@ impl Placer {
                 (None, _) => legs.push(self.leg(&mut op, rest, &mut placed)?),
             }
             rest = rest.max(match op {
-                Op::Assert(_) => Rest::Nothing,
-                Op::Take(..) | Op::Run(..) => Rest::Runs,
-                _ => Rest::Choices,
+                BitOp::Assert(_) => Sequel::Nothing,
+                BitOp::Take(..) | BitOp::Run(..) => Sequel::Runs,
+                _ => Sequel::Choices,
             });
             placed.push(op);
         }
@@ -97,43 +97,46 @@ impl Placer {
     }
 
     /// The leg of an op that has several lengths. The checkpoints that follow it go to `after`.
-    fn leg(&mut self, op: &mut Op, rest: Rest, after: &mut Vec<Op>) -> Option<Leg> {
+    fn leg(&mut self, op: &mut BitOp, rest: Sequel, after: &mut Vec<BitOp>) -> Option<Leg> {
         Some(match *op {
-            Op::Run(symbols, most, pick) => Leg::Run {
+            BitOp::Run(symbols, most, pick) => Leg::Run {
                 symbols,
                 most,
-                pick: self.pick(pick, rest, Rest::Runs),
+                pick: self.pick(pick, rest, Sequel::Runs),
                 ends: self.checkpoint(after),
             },
-            Op::Seek(seek) => {
-                let pick = self.pick(seek.pick, rest, Rest::Runs);
+            BitOp::Seek(seek) => {
+                let pick = self.pick(seek.pick, rest, Sequel::Runs);
                 Leg::Seek(Seek { pick, ..seek }, self.checkpoint(after))
             }
-            Op::Alternate(ref mut branches, pick) => {
+            BitOp::Alternate(ref mut branches, pick) => {
                 let mut ways = Vec::new();
                 for ops in branches {
                     let (head, placed, legs) = self.branch(ops, rest)?;
                     *ops = placed;
                     ways.push((head, legs));
                 }
-                Leg::Choice(ways, self.pick(pick, rest, Rest::Nothing))
+                Leg::Choice(ways, self.pick(pick, rest, Sequel::Nothing))
             }
-            Op::Loop {
+            BitOp::Loop {
                 ref mut ops,
                 most,
                 steps,
                 pick,
             } => {
                 (most == usize::MAX && program::lengths(ops).min > 0).then_some(())?;
-                let (heads, placed, round) = self.branch(ops, Rest::Choices)?;
+                let (heads, placed, round) = self.branch(ops, Sequel::Choices)?;
                 *ops = placed;
                 let stops = steps.map(|_| self.checkpoint(after));
-                if let (Some(stops), [_, Op::Alternate(branches, _)]) = (stops, &mut ops[..]) {
+                if let (Some(stops), [_, BitOp::Alternate(branches, _)]) = (stops, &mut ops[..]) {
                     for ops in branches.iter_mut().filter(|ops| !program::is_step(ops)) {
-                        ops.insert(0, Op::Checkpoint(stops));
+                        ops.insert(0, BitOp::Checkpoint(stops));
                     }
                 }
-                let (exits, pick) = (self.checkpoint(after), self.pick(pick, rest, Rest::Nothing));
+                let (exits, pick) = (
+                    self.checkpoint(after),
+                    self.pick(pick, rest, Sequel::Nothing),
+                );
                 Leg::Loop {
                     round,
                     heads,

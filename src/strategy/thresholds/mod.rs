@@ -97,6 +97,12 @@ impl Thresholds {
         ((768 + 2 * length) * self.backtracking / 16) >> losses.min(4)
     }
 
+    /// Its further steps before an automaton with so many nodes. A new state of that takes about
+    /// a step for every eight nodes, and a record may need one for each symbol.
+    pub(super) fn budget_before_graph(&self, length: usize, nodes: usize) -> usize {
+        (length.min(self.long) * (nodes / 128)).saturating_mul(self.backtracking)
+    }
+
     /// The steps with which the search with an index sets out.
     pub(super) fn indexed_budget(&self, length: usize) -> usize {
         (1024 + 2 * length + 32 * length.saturating_sub(self.long)) * self.seeking / 16

@@ -7,4 +7,4 @@ mod registers;
 mod runs;
 mod search;
 
-pub(super) use search::Budgeted;
+pub(crate) use search::Budgeted;

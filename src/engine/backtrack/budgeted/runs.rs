@@ -8,7 +8,7 @@ use crate::text::Text;
 
 /// What the next byte has to be.
 #[derive(Clone, Copy)]
-pub(super) enum Needle {
+pub(super) enum NextByte {
     Anything,
     Nothing,
     /// One of two, which may be equal.
@@ -64,36 +64,36 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
 
     /// The byte with which a copy starts.
     #[inline(always)]
-    pub(super) fn copy_needle(&self, source: Source, slots: &[Slot]) -> Needle {
+    pub(super) fn copy_needle(&self, source: Source, slots: &[Slot]) -> NextByte {
         match slots[source.group as usize].span() {
-            None => Needle::Nothing,
-            Some(span) if span.is_empty() => Needle::Anything,
+            None => NextByte::Nothing,
+            Some(span) if span.is_empty() => NextByte::Anything,
             Some(span) => self.needle_at(source, span.start),
         }
     }
 
     #[inline(always)]
-    fn needle_at(&self, source: Source, at: usize) -> Needle {
+    fn needle_at(&self, source: Source, at: usize) -> NextByte {
         match self.text.bytes.get(at) {
-            None => Needle::Anything,
+            None => NextByte::Anything,
             Some(&byte) if source.ignore_case && byte.is_ascii_alphabetic() => {
-                Needle::Bytes(byte, byte ^ 0x20)
+                NextByte::Bytes(byte, byte ^ 0x20)
             }
-            Some(&byte) => Needle::Bytes(byte, byte),
+            Some(&byte) => NextByte::Bytes(byte, byte),
         }
     }
 
     /// What to look for, and the last boundary that leaves room for it. An empty square is found
     /// too, since the byte at a group's opening equals itself.
     #[inline(always)]
-    fn needle(&self, follow: Follow, slots: &[Slot]) -> (Needle, usize) {
+    fn needle(&self, follow: Follow, slots: &[Slot]) -> (NextByte, usize) {
         let end = self.text.len();
         match follow {
-            Follow::Table(_) => (Needle::Anything, end),
-            Follow::Bytes(a, b) => (Needle::Bytes(a, b), end),
+            Follow::Table(_) => (NextByte::Anything, end),
+            Follow::Bytes(a, b) => (NextByte::Bytes(a, b), end),
             Follow::Literal((from, _)) => {
                 let first = self.fused.bytes[from as usize];
-                (Needle::Bytes(first, first), end)
+                (NextByte::Bytes(first, first), end)
             }
             Follow::Copy(source) => (self.copy_needle(source, slots), end),
             Follow::Square(source) => {
@@ -137,9 +137,9 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
         let (needle, last) = self.needle(follow, slots);
         let mut end = high.min(last) + 1;
         let (a, b) = match needle {
-            Needle::Nothing => return None,
-            Needle::Bytes(a, b) => (a, b),
-            Needle::Anything => {
+            NextByte::Nothing => return None,
+            NextByte::Bytes(a, b) => (a, b),
+            NextByte::Anything => {
                 let (bytes, length) = (self.text.bytes, self.text.len());
                 let found = match follow {
                     _ if low >= end => return None,
@@ -186,7 +186,7 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
         let (mut at, high) = (low, high.min(last));
         let stop = set.lone_stop().filter(|_| !DECODED || set.is_wide());
         loop {
-            if let (Needle::Bytes(a, b), Some(stop)) = (needle, stop)
+            if let (NextByte::Bytes(a, b), Some(stop)) = (needle, stop)
                 && at < high
             {
                 let found = first_of(self.text.bytes, at..high, [a, b, stop.unwrap_or(b)]);
@@ -195,9 +195,9 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
             }
             let is_possible = match needle {
                 _ if at > high => return None,
-                Needle::Nothing => return None,
-                Needle::Anything => true,
-                Needle::Bytes(a, b) => self
+                NextByte::Nothing => return None,
+                NextByte::Anything => true,
+                NextByte::Bytes(a, b) => self
                     .text
                     .bytes
                     .get(at)
@@ -213,12 +213,12 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
 
     /// Where the bytes in a loop's table end. It stops at one with which a copy can start.
     #[inline(always)]
-    pub(super) fn scan(&self, table: &[bool; 256], unless: Needle, at: usize) -> usize {
+    pub(super) fn scan(&self, table: &[bool; 256], unless: NextByte, at: usize) -> usize {
         let rest = &self.text.bytes[at..];
         let stop = match unless {
-            Needle::Anything => Some(0),
-            Needle::Nothing => rest.iter().position(|&byte| !table[usize::from(byte)]),
-            Needle::Bytes(a, b) => rest
+            NextByte::Anything => Some(0),
+            NextByte::Nothing => rest.iter().position(|&byte| !table[usize::from(byte)]),
+            NextByte::Bytes(a, b) => rest
                 .iter()
                 .position(|&byte| !table[usize::from(byte)] | (byte == a) | (byte == b)),
         };

@@ -1,7 +1,7 @@
 //! The loop that carries out ops, backtracks, and moves from start to start.
 
 use super::registers::Registers;
-use super::runs::{Needle, Reader};
+use super::runs::{NextByte, Reader};
 use crate::engine::backtrack::starts::Starts;
 use crate::engine::backtrack::{KEPT_FRAMES, SLICE};
 use crate::engine::{Found, Goal, Query, Slot, Verdict};
@@ -229,7 +229,7 @@ impl Attempts<'_, '_> {
                         shorten,
                         next,
                     } => {
-                        let unless = unless.map_or(Needle::Nothing, |source| {
+                        let unless = unless.map_or(NextByte::Nothing, |source| {
                             reader.copy_needle(source, &registers.slots)
                         });
                         let end = reader.scan(&fused.tables[table as usize], unless, at);

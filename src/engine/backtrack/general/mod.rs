@@ -10,11 +10,13 @@
 //! | `path`, `choices` | The registers and the stack, and going back along it |
 //! | `recall`, `memo` | What makes a state, and what came of each |
 //! | `scope`, `call` | Lookaround, atomic groups and `(*SKIP)`; recursion |
+//! | `extents` | Long comparisons, each made once |
 //! | `copies` | Where references matched, in a form that remembered outcomes can share |
 
 mod call;
 mod choices;
 mod copies;
+mod extents;
 mod memo;
 mod path;
 mod recall;
@@ -24,18 +26,18 @@ mod search;
 use rustc_hash::FxHashMap;
 
 use super::Knowledge;
-use super::copy::Extents;
 use crate::engine::Query;
 use crate::pattern::program::Program;
 use crate::text::Text;
 use crate::text::boundaries::Boundaries;
 use call::Returns;
+use extents::Extents;
 use memo::Memo;
 use path::Path;
 use search::Exploration;
 
 #[derive(Default)]
-pub(super) struct General {
+pub(crate) struct General {
     path: Path,
     /// States that hold no capture of a guided group, and those that hold one.
     memos: [Memo; 2],
@@ -49,7 +51,7 @@ pub(super) struct General {
 
 impl General {
     /// A search that can be run a part at a time. Dropping it frees what it remembered.
-    pub(super) fn begin<'e>(
+    pub(crate) fn begin<'e>(
         &'e mut self,
         program: &'e Program,
         knowledge: Knowledge<'e>,

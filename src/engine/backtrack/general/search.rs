@@ -24,7 +24,7 @@ struct Attempt {
     longest: Option<usize>,
 }
 
-pub(in crate::engine::backtrack) struct Exploration<'e> {
+pub(crate) struct Exploration<'e> {
     pub(super) general: &'e mut General,
     pub(super) program: &'e Program,
     pub(super) knowledge: Knowledge<'e>,
@@ -79,16 +79,16 @@ impl<'e> Exploration<'e> {
     }
 
     /// Learns that another search has passed all starts before this one.
-    pub(in crate::engine::backtrack) fn skip_to(&mut self, start: usize) {
+    pub(crate) fn skip_to(&mut self, start: usize) {
         self.from = self.from.max(start);
     }
 
-    pub(in crate::engine::backtrack) fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         self.general.memory()
     }
 
     /// Goes on until there is an answer or the budget is spent.
-    pub(in crate::engine::backtrack) fn resume(
+    pub(crate) fn resume(
         &mut self,
         budget: &mut usize,
         meter: &mut Meter,

@@ -17,7 +17,7 @@ use crate::text::boundaries::Direction::{Backward, Forward};
 
 /// Every capture that starts in one hull and ends in the other. The starts lie before the ends.
 #[derive(Clone, Copy)]
-struct Captures {
+struct CaptureBox {
     starts: Hull,
     ends: Hull,
 }
@@ -197,7 +197,7 @@ impl Opening {
     }
 }
 
-impl Captures {
+impl CaptureBox {
     /// What the paths of a link may assume: the length of this group's capture.
     #[inline]
     fn known(self, group: GroupId) -> impl Fn(GroupId) -> Option<Lengths> + Copy {
@@ -211,15 +211,15 @@ impl Captures {
 
 impl Inquiry<'_, '_, '_> {
     /// Some of these captures that may have all their copies. `None` proves that none has.
-    fn served(&mut self, starts: Hull, ends: Hull) -> Spending<Option<Captures>> {
-        let captures = Captures { starts, ends };
+    fn served(&mut self, starts: Hull, ends: Hull) -> Spending<Option<CaptureBox>> {
+        let captures = CaptureBox { starts, ends };
         // If short captures have a far narrower window than long ones, they are asked about apart.
         // What is left then has a longer needle, which is rarer.
         let (links, middle) = (&self.capture.links, 2 * ends.first - starts.last);
         if let ([link @ Link { behind: None, .. }], Some(short), Some(long)) =
             (&links[..], ends.to(middle), ends.after(middle))
             && ends.width() > 64 * (middle - ends.first)
-            && let short = (Captures {
+            && let short = (CaptureBox {
                 starts,
                 ends: short,
             })
@@ -227,7 +227,7 @@ impl Inquiry<'_, '_, '_> {
                 .places_ahead(link, 0, short)
                 .is_none_or(|places| 8 * places.width() < ends.width())
         {
-            let long = Captures { starts, ends: long };
+            let long = CaptureBox { starts, ends: long };
             return match self.follow(links, short, &mut [0; _], 0)? {
                 None => self.follow(links, long, &mut [0; _], 0),
                 served => Ok(served),
@@ -240,10 +240,10 @@ impl Inquiry<'_, '_, '_> {
     fn follow(
         &mut self,
         links: &[Link],
-        captures: Captures,
+        captures: CaptureBox,
         distances: &mut Distances,
         depth: usize,
-    ) -> Spending<Option<Captures>> {
+    ) -> Spending<Option<CaptureBox>> {
         if links.is_empty() {
             return Ok(Some(captures));
         }
@@ -306,7 +306,7 @@ impl Inquiry<'_, '_, '_> {
     }
 
     /// Where the needle of these captures can stand in a copy that follows the one at `origin`.
-    fn places_ahead(&mut self, link: &Link, origin: isize, captures: Captures) -> Option<Hull> {
+    fn places_ahead(&mut self, link: &Link, origin: isize, captures: CaptureBox) -> Option<Hull> {
         self.lookup.lce.steps += 4;
         let known = captures.known(self.capture.group);
         let copies = self
@@ -316,7 +316,7 @@ impl Inquiry<'_, '_, '_> {
     }
 
     /// Where a copy in lookbehind can end.
-    fn ends_behind(&self, link: &Link, origin: isize, captures: Captures) -> Option<Hull> {
+    fn ends_behind(&self, link: &Link, origin: isize, captures: CaptureBox) -> Option<Hull> {
         let (behind, known) = (link.behind.as_ref()?, captures.known(self.capture.group));
         let targets = match behind.ends_at_opening {
             true => captures.starts.moved(origin)?,
@@ -327,7 +327,7 @@ impl Inquiry<'_, '_, '_> {
         self.record.reach(&behind.path, Backward, targets, known)
     }
 
-    fn places_behind(&mut self, link: &Link, origin: isize, captures: Captures) -> Option<Hull> {
+    fn places_behind(&mut self, link: &Link, origin: isize, captures: CaptureBox) -> Option<Hull> {
         self.lookup.lce.steps += 4;
         let (ends, start) = (
             self.ends_behind(link, origin, captures)?,
@@ -349,11 +349,11 @@ impl Inquiry<'_, '_, '_> {
         &mut self,
         link: &Link,
         (origin, distance): (isize, isize),
-        captures: Captures,
-    ) -> Option<Captures> {
+        captures: CaptureBox,
+    ) -> Option<CaptureBox> {
         let (record, lce) = (self.record, &mut self.lookup.lce);
         let (
-            Captures {
+            CaptureBox {
                 mut starts,
                 mut ends,
             },
@@ -384,7 +384,7 @@ impl Inquiry<'_, '_, '_> {
             let after_gap = record.reach(&link.path, Forward, ends.moved(origin)?, known)?;
             starts = starts.and(after_gap.moved(-distance)?)?;
         } else {
-            let copy_ends = self.ends_behind(link, origin, Captures { starts, ends })?;
+            let copy_ends = self.ends_behind(link, origin, CaptureBox { starts, ends })?;
             ends = ends.and(copy_ends.moved(-distance)?)?;
         }
         let (opening, closing) = (
@@ -395,6 +395,6 @@ impl Inquiry<'_, '_, '_> {
         starts.first =
             opening.first_with((record.at(copy.before), distance), starts, Forward, steps)?;
         ends.last = closing.first_with((record.at(copy.after), distance), ends, Backward, steps)?;
-        Some(Captures { starts, ends })
+        Some(CaptureBox { starts, ends })
     }
 }

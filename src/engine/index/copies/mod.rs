@@ -32,7 +32,7 @@ const REGION: usize = if cfg!(test) { 16 } else { 1 << 13 };
 
 /// What one thread has found out about the copies of one capture.
 #[derive(Default)]
-pub(super) struct Copies {
+pub(super) struct CopyFinder {
     /// If the group has few spans, as a line or a word has, trying each is quicker than asking.
     is_idle: bool,
     /// The starts that were last judged, and whether their copies are near.
@@ -67,7 +67,7 @@ impl Inquiry<'_, '_, '_> {
     }
 }
 
-impl Copies {
+impl CopyFinder {
     pub(super) fn begin(&mut self, record: &Indexed, capture: &Capture) {
         let reach = |start| record.reach(&capture.body, Forward, Hull::only(start), |_| None);
         self.is_idle = has_few_spans(record, (capture.opening, capture.closing), reach);

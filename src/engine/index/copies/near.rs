@@ -11,7 +11,7 @@ use super::Inquiry;
 use super::row::Row;
 use super::scale::Scale;
 use super::short::Short;
-use super::subject::Subject;
+use super::subject::NearSubject;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
 use crate::pattern::analysis::Lengths;
@@ -38,7 +38,7 @@ impl Near {
     }
 
     #[cold]
-    fn begin(&mut self, subject: Subject) {
+    fn begin(&mut self, subject: NearSubject) {
         let (lengths, adjacent) = (subject.capture.body.lengths, subject.tandem.adjacent);
         let max = lengths.max.min(subject.record.bytes.len() / (adjacent + 1));
         let mut min = lengths.min.max(1);
@@ -71,7 +71,7 @@ impl Near {
         horizon: usize,
     ) -> Option<usize> {
         let (subject, lce) = (
-            Subject::of(inquiry.record, inquiry.capture),
+            NearSubject::of(inquiry.record, inquiry.capture),
             &mut inquiry.lookup.lce,
         );
         if !self.is_begun {
@@ -102,7 +102,7 @@ impl Near {
         None
     }
 
-    fn look_ahead(&mut self, subject: Subject, starts: Range<usize>, lce: &mut Lce) {
+    fn look_ahead(&mut self, subject: NearSubject, starts: Range<usize>, lce: &mut Lce) {
         (self.calm, self.is_calm_cut) = (starts, false);
         for (scale, row) in &mut self.scales {
             lce.steps += 1;
@@ -134,7 +134,7 @@ impl Near {
             self.next(inquiry, Hull::only(start), horizon)?;
         }
         let (subject, lce) = (
-            Subject::of(inquiry.record, inquiry.capture),
+            NearSubject::of(inquiry.record, inquiry.capture),
             &mut inquiry.lookup.lce,
         );
         let mut short = |lce: &mut Lce| {

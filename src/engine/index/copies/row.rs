@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::scale::{Pair, Scale};
-use super::subject::Subject;
+use super::subject::NearSubject;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
 use crate::engine::index::plan::Tandem;
@@ -33,7 +33,7 @@ impl Row {
     #[inline]
     pub(super) fn barren_until(
         &mut self,
-        subject: Subject,
+        subject: NearSubject,
         start: usize,
         lce: &mut Lce,
     ) -> Option<usize> {
@@ -61,7 +61,7 @@ impl Row {
     }
 
     /// How far repeats that overlap lead from `start`. It looks no further than `needed`.
-    fn cover(&mut self, subject: Subject, start: usize, needed: usize, lce: &mut Lce) -> usize {
+    fn cover(&mut self, subject: NearSubject, start: usize, needed: usize, lce: &mut Lce) -> usize {
         let (mut from, mut covered) = (start, start + self.scale.lengths.min);
         while covered < needed && from + self.scale.lengths.min <= covered {
             let anchor = self

@@ -7,7 +7,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::subject::Subject;
+use super::subject::NearSubject;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
 use crate::engine::index::plan::Tandem;
@@ -67,7 +67,7 @@ impl Scale {
     #[inline(always)]
     pub(super) fn next(
         &mut self,
-        subject: Subject,
+        subject: NearSubject,
         starts: Range<usize>,
         mut barren_until: impl FnMut(usize, &mut Lce) -> Option<usize>,
         lce: &mut Lce,
@@ -105,7 +105,12 @@ impl Scale {
 
     /// Goes to the first anchor for some starts that has pairs, or to the last, and gives it.
     #[inline(always)]
-    pub(super) fn seek(&mut self, subject: Subject, starts: Range<usize>, lce: &mut Lce) -> usize {
+    pub(super) fn seek(
+        &mut self,
+        subject: NearSubject,
+        starts: Range<usize>,
+        lce: &mut Lce,
+    ) -> usize {
         match self.anchor {
             Some(anchor) if anchor >= starts.start && anchor < starts.start + self.stride => anchor,
             _ => {
@@ -115,13 +120,13 @@ impl Scale {
                     .record
                     .plan
                     .kernel
-                    .run(Seeking(self, subject, anchors, lce))
+                    .run(AnchorScan(self, subject, anchors, lce))
             }
         }
     }
 
     /// The greatest distance at which the needle of this anchor can stand in a copy.
-    fn farthest(&mut self, subject: Subject, anchor: usize) -> usize {
+    fn farthest(&mut self, subject: NearSubject, anchor: usize) -> usize {
         let gap = subject.tandem.joint.lengths;
         let end = anchor + self.lengths.max;
         let (known, reach) = self.gap_reach;
@@ -141,7 +146,7 @@ impl Scale {
 
     /// Extends a hit of the needle at `anchor` both ways, with each share of the holes on its left.
     #[inline(never)]
-    fn extend(&mut self, subject: Subject, anchor: usize, distance: usize, lce: &mut Lce) {
+    fn extend(&mut self, subject: NearSubject, anchor: usize, distance: usize, lce: &mut Lce) {
         let (bytes, holes) = (subject.record.bytes, subject.tandem.holes);
         let (lowest, highest) = (
             anchor.saturating_sub(self.stride - 1),
@@ -187,7 +192,7 @@ impl Scale {
     /// The first of the `ends`, going this way, that has a copy. It is for the start that [`Scale::next`] has just given.
     pub(super) fn end(
         &self,
-        subject: Subject,
+        subject: NearSubject,
         start: usize,
         ends: Hull,
         direction: Direction,
@@ -239,14 +244,14 @@ impl Scale {
     }
 }
 
-struct Seeking<'s>(&'s mut Scale, Subject<'s>, Range<usize>, &'s mut Lce);
+struct AnchorScan<'s>(&'s mut Scale, NearSubject<'s>, Range<usize>, &'s mut Lce);
 
-impl Job for Seeking<'_> {
+impl Job for AnchorScan<'_> {
     type Output = usize;
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> usize {
-        let Seeking(scale, subject, anchors, lce) = self;
+        let AnchorScan(scale, subject, anchors, lce) = self;
         let (bytes, stops) = (
             subject.record.bytes,
             subject.record.stops(subject.capture.alphabet),

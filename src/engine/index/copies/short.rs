@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::subject::Subject;
+use super::subject::NearSubject;
 use crate::engine::index::hull::Hull;
 use crate::pattern::analysis::Lengths;
 use crate::simd::{Job, Lanes};
@@ -37,7 +37,7 @@ impl InARow {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Diagonal {
+struct BlockDiagonal {
     distance: usize,
     /// The least capture with its copies, and all up to the copy.
     capture: InARow,
@@ -49,7 +49,7 @@ struct Diagonal {
 
 pub(super) struct Short {
     pub(super) lengths: Lengths,
-    diagonals: Vec<Diagonal>,
+    diagonals: Vec<BlockDiagonal>,
     /// If the gap can be longer than the diagonals cover, that length.
     long_gap: Option<InARow>,
     /// Starts in a block, and the first of the one that the words are about.
@@ -66,7 +66,7 @@ pub(super) struct Short {
 
 impl Short {
     /// It takes the shortest of the lengths, if it is of use for any.
-    pub(super) fn new(subject: Subject, Lengths { min, max }: Lengths) -> Option<Short> {
+    pub(super) fn new(subject: NearSubject, Lengths { min, max }: Lengths) -> Option<Short> {
         let (gap, adjacent) = (subject.tandem.joint.lengths, subject.tandem.adjacent);
         let max = max
             .min(subject.record.plan.thresholds.short)
@@ -87,11 +87,11 @@ impl Short {
         {
             return None;
         }
-        let diagonal = |distance: usize| Diagonal {
+        let diagonal = |distance: usize| BlockDiagonal {
             distance,
             capture: InARow::new(adjacent * min.max(distance.saturating_sub(gap.max))),
             whole: InARow::new(distance),
-            ..Diagonal::default()
+            ..BlockDiagonal::default()
         };
         let widest = (adjacent * max).max(farthest.min(WIDEST)) + usize::from(is_cut);
         Some(Short {
@@ -113,7 +113,7 @@ impl Short {
     #[inline(always)]
     pub(super) fn next(
         &mut self,
-        subject: Subject,
+        subject: NearSubject,
         starts: Range<usize>,
         steps: &mut usize,
     ) -> Option<usize> {
@@ -149,7 +149,7 @@ impl Short {
     #[inline(always)]
     pub(super) fn end(
         &self,
-        subject: Subject,
+        subject: NearSubject,
         start: usize,
         ends: Hull,
         direction: Direction,
@@ -182,7 +182,7 @@ impl Short {
 }
 
 /// Goes to the first block from some starts on in which one passes, or to the last.
-struct Comparing<'c>(&'c mut Short, Subject<'c>, Range<usize>);
+struct Comparing<'c>(&'c mut Short, NearSubject<'c>, Range<usize>);
 
 impl Job for Comparing<'_> {
     type Output = ();
@@ -191,7 +191,7 @@ impl Job for Comparing<'_> {
     fn run<L: Lanes>(self, lanes: L) {
         let Comparing(
             short,
-            Subject {
+            NearSubject {
                 record,
                 capture,
                 tandem,

@@ -7,20 +7,20 @@ use crate::text::boundaries::Direction;
 
 /// A record, and a capture that has its copies in tandem.
 #[derive(Clone, Copy)]
-pub(super) struct Subject<'s> {
+pub(super) struct NearSubject<'s> {
     pub(super) record: &'s Indexed<'s>,
     pub(super) capture: &'s Capture,
     pub(super) tandem: &'s Tandem,
 }
 
-impl<'s> Subject<'s> {
+impl<'s> NearSubject<'s> {
     #[inline(always)]
-    pub(super) fn of(record: &'s Indexed<'s>, capture: &'s Capture) -> Subject<'s> {
+    pub(super) fn of(record: &'s Indexed<'s>, capture: &'s Capture) -> NearSubject<'s> {
         let tandem = capture
             .tandem
             .as_ref()
             .expect("only copies in tandem are near");
-        Subject {
+        NearSubject {
             record,
             capture,
             tandem,

@@ -1,6 +1,6 @@
 //! Which groups are of use only where their text recurs, and how their copies stand.
 
-use super::links::{Link, Rest, Step, Wanted};
+use super::links::{Link, Rest, Step, WantedCopies};
 use super::lower;
 use super::parts::{CaptureId, Kind, Loop, PartId, Scope, Station};
 use super::survey::Survey;
@@ -33,7 +33,7 @@ impl Survey<'_, '_> {
         let (opening, closing) = (all[open].before, all[later[length]].before);
         self.sources[group].push((opening, closing));
         let rest = Rest::Parts(&later[length + 1..], then);
-        let wanted = Wanted {
+        let wanted = WantedCopies {
             group: &|number| number == group,
             is_thorough: true,
         };

@@ -65,7 +65,7 @@ pub(super) enum Rest<'r> {
 
 /// Which copies a [`Study`] is to find.
 #[derive(Clone, Copy)]
-pub(super) struct Wanted<'w> {
+pub(super) struct WantedCopies<'w> {
     pub(super) group: &'w dyn Fn(GroupId) -> bool,
     /// Whether to go on past the first, and into lookbehind.
     pub(super) is_thorough: bool,
@@ -156,7 +156,7 @@ impl Study<'_> {
     }
 
     /// Copies of which every way on has one. The list is empty if there are no such.
-    pub(super) fn links(&mut self, rest: &Rest, wanted: Wanted) -> Vec<Link> {
+    pub(super) fn links(&mut self, rest: &Rest, wanted: WantedCopies) -> Vec<Link> {
         let links = self.follow(rest, (0, Path::EMPTY), (0, 0), wanted);
         links.unwrap_or_default()
     }
@@ -167,7 +167,7 @@ impl Study<'_> {
         rest: &Rest,
         (origin, mut path): (usize, Path),
         passed @ (count, depth): (usize, usize),
-        wanted: Wanted,
+        wanted: WantedCopies,
     ) -> Option<Vec<Link>> {
         self.burn(8 + path.steps.len())?;
         let (parts, then) = match *rest {

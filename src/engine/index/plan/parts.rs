@@ -4,35 +4,10 @@
 //! copy. Parts that take no symbols share the station at which they stand, so there are five
 //! stations. Unlike a program, this keeps loops whole, with their counts.
 
-use std::ops::{Index, IndexMut};
-
+use crate::engine::id::id;
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::{Assertion, GroupId};
 use crate::text::boundaries::Direction;
-
-macro_rules! id {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(crate) struct $name(pub(crate) u32);
-
-        impl<T> Index<$name> for Vec<T> {
-            type Output = T;
-
-            #[inline(always)]
-            fn index(&self, id: $name) -> &T {
-                &self[id.0 as usize]
-            }
-        }
-
-        impl<T> IndexMut<$name> for Vec<T> {
-            #[inline(always)]
-            fn index_mut(&mut self, id: $name) -> &mut T {
-                &mut self[id.0 as usize]
-            }
-        }
-    };
-}
 
 id!(PartId);
 id!(ClassId);

@@ -1,6 +1,6 @@
 //! One walk over the parts, which works out the outlook of each and the captures that lead a match.
 
-use super::links::{Path, Rest, Step, Study, Wanted};
+use super::links::{Path, Rest, Step, Study, WantedCopies};
 use super::lower::Lowering;
 use super::parts::{CaptureId, Kind, PartId, Sequence, Station};
 use super::{Capture, Outlook};
@@ -54,7 +54,7 @@ impl Survey<'_, '_> {
                 self.outlooks[id] = self.outlook(open.collect(), &rest);
                 self.outlooks[id].to_junction = self.junction(id, later);
             } else if let Kind::Copy { .. } = part.kind {
-                let wanted = Wanted {
+                let wanted = WantedCopies {
                     group: &|_| true,
                     is_thorough: false,
                 };
@@ -113,7 +113,7 @@ impl Survey<'_, '_> {
         let is_thorough = false;
         let mut copies = guides
             .into_iter()
-            .map(|group| self.study.links(rest, Wanted { group, is_thorough }));
+            .map(|group| self.study.links(rest, WantedCopies { group, is_thorough }));
         let mut outlook = Outlook {
             open,
             copies: copies.find(|links| !links.is_empty()).unwrap_or_default(),

@@ -22,7 +22,7 @@ use std::num::NonZeroU64;
 use std::ops::Range;
 
 use super::Indexed;
-use super::copies::{Copies, Inquiry};
+use super::copies::{CopyFinder, Inquiry};
 use super::hull::Hull;
 use super::lookup::Lookup;
 use super::plan::{CaptureId, Kind, Part, PartId, Scope};
@@ -43,7 +43,7 @@ const SLICE: usize = if cfg!(test) { 64 } else { 1 << 10 };
 pub(crate) struct Seeker {
     lookup: Lookup,
     /// By capture of the plan.
-    copies: Vec<Copies>,
+    copies: Vec<CopyFinder>,
     /// By lead of the plan: openings at which it has no match, and whether it may have at the next.
     barren: Vec<(Range<usize>, bool)>,
     trail: Trail,
@@ -93,7 +93,7 @@ impl Seeker {
         let plan = record.plan;
         self.lookup.begin(record);
         self.copies
-            .resize_with(plan.captures.len(), Copies::default);
+            .resize_with(plan.captures.len(), CopyFinder::default);
         for (copies, capture) in self.copies.iter_mut().zip(&plan.captures) {
             copies.begin(record, capture);
         }
@@ -160,7 +160,7 @@ impl<'s, 'm> Search<'s, 'm> {
     }
 
     #[inline(always)]
-    fn inquire<'i>(&'i mut self, capture: CaptureId) -> (&'i mut Copies, Inquiry<'i, 's, 'm>) {
+    fn inquire<'i>(&'i mut self, capture: CaptureId) -> (&'i mut CopyFinder, Inquiry<'i, 's, 'm>) {
         let inquiry = Inquiry {
             record: self.record,
             capture: &self.record.plan.captures[capture],

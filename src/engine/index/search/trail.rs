@@ -59,7 +59,7 @@ pub(super) enum Frame {
     },
     Counted {
         id: PartId,
-        old: Count,
+        old: LoopCount,
         began: u32,
     },
     Logged,
@@ -67,7 +67,7 @@ pub(super) enum Frame {
 
 /// A loop's registers.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Count {
+pub(super) struct LoopCount {
     /// The rounds begun, as far as that still matters.
     pub(super) rounds: u32,
     /// Where the last of them began.
@@ -88,7 +88,7 @@ pub(super) struct Trail {
     /// By group. The opening of group 0 is where the reported match starts.
     pub(super) slots: Vec<Slot>,
     /// By part. Only those of loops are used.
-    pub(super) counts: Vec<Count>,
+    pub(super) counts: Vec<LoopCount>,
     /// By part, the last state at each junction.
     arrivals: Vec<Option<State>>,
     logged: Vec<Logged>,
@@ -116,7 +116,7 @@ impl Trail {
         {
             self.clock = 0;
             self.arrivals = vec![None; plan.parts.len()];
-            self.counts = vec![Count::default(); plan.parts.len()];
+            self.counts = vec![LoopCount::default(); plan.parts.len()];
             self.slots = vec![Slot::UNSET; plan.is_read.len()];
         }
         self.slots.fill(Slot::UNSET);
@@ -151,7 +151,7 @@ impl Trail {
     #[inline(always)]
     pub(super) fn state(&self, plan: &Plan, id: PartId, at: usize) -> State {
         let count = |outer: PartId| {
-            let Count { rounds, began } = self.counts[outer];
+            let LoopCount { rounds, began } = self.counts[outer];
             rounds << 1 | u32::from(began as usize == at)
         };
         let loops = match plan.parts[id].enclosing {
@@ -226,7 +226,7 @@ impl Trail {
     pub(super) fn count(&mut self, id: PartId, rounds: u32, began: usize) {
         let old = std::mem::replace(
             &mut self.counts[id],
-            Count {
+            LoopCount {
                 rounds,
                 began: began as u32,
             },

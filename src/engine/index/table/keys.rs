@@ -9,7 +9,7 @@ use crate::engine::index::hull::Hull;
 use crate::engine::index::plan::{PartId, Station};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::Direction::Forward;
-use crate::text::comparison::{first_bytes, word};
+use crate::text::hashing::hash;
 
 /// No key is longer.
 pub(super) const LONGEST_KEY: usize = 1024;
@@ -31,28 +31,6 @@ pub(crate) enum Keys {
     /// Enough places for every text of so many symbols to hold one: its minimizer.
     /// The second number is how many places in a row hold one. With 1, every place is listed.
     Samples(usize, usize),
-}
-
-/// The hash of a text, after texts with the hash `before`, or 0. All its bits are mixed, since the low ones choose a shard.
-#[inline(always)]
-pub(crate) fn hash(bytes: &[u8], span: Range<usize>, before: u64) -> u64 {
-    let mix = |state: u64, low: u64, high: u64| {
-        let product = u128::from(state ^ low) * u128::from(high ^ 0x9E37_79B9_7F4A_7C15);
-        product as u64 ^ (product >> 64) as u64
-    };
-    let mut state = before ^ 0x243F_6A88_85A3_08D3 ^ (span.len() as u64) << 56;
-    if span.len() <= 8 {
-        state = mix(state, word(bytes, span.start) & first_bytes(span.len()), 0);
-    } else {
-        // The last two words may overlap those before them.
-        for pair in bytes[span.start..span.end - 1].as_chunks::<16>().0 {
-            let pair = u128::from_le_bytes(*pair);
-            state = mix(state, pair as u64, (pair >> 64) as u64);
-        }
-        let low = span.end.saturating_sub(16).max(span.start);
-        state = mix(state, word(bytes, low), word(bytes, span.end - 8));
-    }
-    mix(state, 0, 0)
 }
 
 /// The longest length up to this one for which there are tables: 1, 2, 3, 4, 6, 8, 12, 16 and so on,

@@ -14,7 +14,7 @@ use crate::text::comparison::{first_bytes, word};
 const BATCH: usize = 1 << 11;
 
 /// The places in a window, and the bytes after a place that may be hashed.
-type Shape = (usize, usize);
+type Windowing = (usize, usize);
 
 /// A hash of two words of four bytes, in the upper half.
 #[inline(always)]
@@ -42,7 +42,7 @@ pub(super) fn lowest(
 /// Sets the bits of all minimizers in some words, from number `first` on, of a set of places.
 pub(super) fn mark(
     record: &Indexed,
-    shape @ (window, gram): Shape,
+    shape @ (window, gram): Windowing,
     first: usize,
     words: &mut [u64],
     meter: &mut Meter,
@@ -73,7 +73,7 @@ pub(super) fn mark(
 /// Visits the minimizers of the first `count` windows, in loops that the compiler vectorises.
 struct Winnowing<'w, F> {
     bytes: &'w [u8],
-    shape: Shape,
+    shape: Windowing,
     count: usize,
     buffers: &'w mut [Vec<u32>; 2],
     visit: F,

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 use super::Indexed;
 use super::hull::Hull;
 use crate::meter::{Halt, Meter, Outcome};
-pub(super) use keys::{Keys, has_few_spans, hash, key_length};
+pub(super) use keys::{Keys, has_few_spans, key_length};
 pub(super) use postings::Postings;
 
 /// A table for needles from a smaller part of the record than this is not worth building.
@@ -25,10 +25,10 @@ const MOST_SLICES: usize = 1 << 10;
 
 /// The tables that all threads share.
 #[derive(Default)]
-pub(super) struct Tables(Mutex<FxHashMap<Keys, Shared>>);
+pub(super) struct Tables(Mutex<FxHashMap<Keys, TableState>>);
 
 #[derive(Clone)]
-enum Shared {
+enum TableState {
     /// Another thread is at it. Nobody waits for that, since it may have lent itself to the pool.
     Building,
     Built(Arc<Postings>),
@@ -55,21 +55,23 @@ struct Account {
 }
 
 impl Tables {
-    fn all(&self) -> MutexGuard<'_, FxHashMap<Keys, Shared>> {
+    fn all(&self) -> MutexGuard<'_, FxHashMap<Keys, TableState>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn get_or_build(&self, record: &Indexed, keys: Keys, meter: &mut Meter) -> Outcome<Shared> {
+    fn get_or_build(&self, record: &Indexed, keys: Keys, meter: &mut Meter) -> Outcome<TableState> {
         match self.all().entry(keys) {
             Entry::Occupied(known) => return Ok(known.get().clone()),
-            Entry::Vacant(unknown) => unknown.insert(Shared::Building),
+            Entry::Vacant(unknown) => unknown.insert(TableState::Building),
         };
         let whole = Hull {
             first: 0,
             last: record.bytes.len(),
         };
         let built = build(record, keys, whole, meter)?;
-        let state = built.map_or(Shared::TooLarge, |table| Shared::Built(Arc::new(table)));
+        let state = built.map_or(TableState::TooLarge, |table| {
+            TableState::Built(Arc::new(table))
+        });
         self.all().insert(keys, state.clone());
         Ok(state)
     }
@@ -129,9 +131,9 @@ impl Shelves {
         let mut table = None;
         if account.slices == 1 {
             match record.tables.get_or_build(record, keys, meter)? {
-                Shared::Building => return Ok(()),
-                Shared::Built(whole) => table = Some(whole),
-                Shared::TooLarge => {
+                TableState::Building => return Ok(()),
+                TableState::Built(whole) => table = Some(whole),
+                TableState::TooLarge => {
                     meter.note_shortage();
                     account.slices = 2;
                 }

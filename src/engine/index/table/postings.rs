@@ -8,12 +8,13 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use super::keys::{Keys, LONGEST_KEY};
-use super::shard::{Posting, Seen, Shard, posting};
+use super::shard::{Posting, Shard, posting};
 use crate::engine::index::Indexed;
 use crate::engine::index::bit_tree::BitTree;
 use crate::engine::index::hull::Hull;
 use crate::meter::{Halt, Meter, Outcome};
 use crate::text::boundaries::Boundaries;
+use crate::text::hashing::Seen;
 use crate::threads;
 
 /// Dealing to more would miss the cache.
@@ -179,7 +180,7 @@ impl Dealing<'_> {
         for (index, word) in hands.iter().flat_map(Hand::words) {
             let word = openings.map_or(word, |openings| openings.word_from(64 * index));
             for at in Boundaries::ones(if words.contains(&index) { word } else { 0 }) {
-                let add = |hash| seen.add(posting(hash, 0));
+                let add = |hash| seen.add(hash);
                 meter.spend(
                     self.keys
                         .each_at(self.record, &self.ends, 64 * index + at, add),
@@ -229,8 +230,7 @@ impl Hand<'_> {
                                 |hash| {
                                     if let Some(dealt) = dealt
                                         .get_mut((hash as usize & mask).wrapping_sub(round.start))
-                                        && wanted
-                                            .is_none_or(|wanted| wanted.once(posting(hash, at)))
+                                        && wanted.is_none_or(|wanted| wanted.once(hash))
                                     {
                                         dealt.push(posting(hash, at));
                                         added += 1;

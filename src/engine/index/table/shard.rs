@@ -1,6 +1,7 @@
 //! The places of some keys: a list for each key, and a table that finds it by the key's hash.
 
 use crate::meter::{Meter, Outcome};
+use crate::text::hashing::Seen;
 
 /// A key, above a place. The key is the upper half of a text's hash, and is never 0.
 pub(super) type Posting = u64;
@@ -108,41 +109,5 @@ impl Shard {
     /// All that are kept.
     pub(super) fn places(&self) -> &[u32] {
         &self.places
-    }
-}
-
-/// Two Bloom filters, word by word side by side: of the keys seen, and of those seen again. They
-/// spare the sort most keys that occur once.
-pub(super) struct Seen(Vec<[u64; 2]>);
-
-impl Seen {
-    pub(super) fn new(keys: usize) -> Seen {
-        Seen(vec![[0; 2]; (keys / 8).next_power_of_two()])
-    }
-
-    #[inline(always)]
-    fn place(&self, posting: Posting) -> (usize, u64) {
-        let bits = 1 << (posting >> 58) | 1 << (posting >> 52 & 63);
-        ((posting >> 32) as usize & (self.0.len() - 1), bits)
-    }
-
-    #[inline(always)]
-    pub(super) fn add(&mut self, posting: Posting) {
-        let (word, bits) = self.place(posting);
-        let [once, again] = &mut self.0[word];
-        *again |= if *once & bits == bits { bits } else { 0 };
-        *once |= bits;
-    }
-
-    #[inline(always)]
-    pub(super) fn once(&self, posting: Posting) -> bool {
-        let (word, bits) = self.place(posting);
-        self.0[word][0] & bits == bits
-    }
-
-    #[inline(always)]
-    fn twice(&self, posting: Posting) -> bool {
-        let (word, bits) = self.place(posting);
-        self.0[word][1] & bits == bits
     }
 }

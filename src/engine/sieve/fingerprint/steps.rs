@@ -2,7 +2,7 @@
 //! more than it allows, so that no match is lost.
 
 use super::{CarryBits, Fingerprint, MOST_WAYS, Motion, REACH, Test};
-use crate::engine::sieve::program::{BitProgram, Mask, MaskId, Op};
+use crate::engine::sieve::program::{BitOp, BitProgram, Mask, MaskId};
 use crate::pattern::program::Firsts;
 use crate::simd::ByteSet;
 use crate::text::{self, frequency};
@@ -39,18 +39,18 @@ impl Fingerprint {
 }
 
 /// Adds the ops to each way. `is_last` says that nothing comes after them.
-fn follow(program: &BitProgram, ops: &[Op], is_last: bool, ways: &mut Vec<Steps>) {
+fn follow(program: &BitProgram, ops: &[BitOp], is_last: bool, ways: &mut Vec<Steps>) {
     for (index, op) in ops.iter().enumerate() {
         let is_last = is_last && index + 1 == ops.len();
         let step = |motion, mask| (motion, symbol(program, mask, REACH));
         let steps = match *op {
-            Op::Take(mask, count) => {
+            BitOp::Take(mask, count) => {
                 let mut steps = vec![step(Motion::Take, mask); count.min(LONGEST_COUNT)];
                 steps.extend((count > LONGEST_COUNT).then(|| step(Motion::Run, mask)));
                 steps
             }
-            Op::Run(mask, ..) => vec![step(Motion::Run, mask)],
-            Op::Assert(mask) => match program.masks[mask] {
+            BitOp::Run(mask, ..) => vec![step(Motion::Run, mask)],
+            BitOp::Assert(mask) => match program.masks[mask] {
                 Mask::Look {
                     behind: false,
                     negated: false,
@@ -62,7 +62,7 @@ fn follow(program: &BitProgram, ops: &[Op], is_last: bool, ways: &mut Vec<Steps>
                         .map(|test| (Motion::Stay, test)),
                 ),
             },
-            Op::Alternate(ref branches, _) if branches.len() * ways.len() <= MOST_WAYS => {
+            BitOp::Alternate(ref branches, _) if branches.len() * ways.len() <= MOST_WAYS => {
                 let each = branches.iter().flat_map(|ops| {
                     let mut branched = ways.clone();
                     follow(program, ops, is_last, &mut branched);
@@ -117,7 +117,7 @@ fn conditions(program: &BitProgram, mask: MaskId) -> Vec<Test> {
             ref ops,
         } => match ops[..] {
             // The 0 that stands outside the text is no symbol, so it passes.
-            [Op::Take(mask, 1)] => ascii_members(mask).map(|members| {
+            [BitOp::Take(mask, 1)] => ascii_members(mask).map(|members| {
                 let others = ByteSet::of(|byte| byte == 0 || !members.holds(byte));
                 Test::Within(REACH as u8 - u8::from(behind), others)
             }),
@@ -130,7 +130,7 @@ fn conditions(program: &BitProgram, mask: MaskId) -> Vec<Test> {
             let nearest =
                 (0..ops.len()).map(|nth| &ops[if behind { ops.len() - 1 - nth } else { nth }]);
             let takes = nearest.map_while(|op| match *op {
-                Op::Take(mask, count) => Some(std::iter::repeat_n(mask, count)),
+                BitOp::Take(mask, count) => Some(std::iter::repeat_n(mask, count)),
                 _ => None,
             });
             let offset = |nth: usize| if behind { REACH - 1 - nth } else { REACH + nth };

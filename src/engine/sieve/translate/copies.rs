@@ -6,10 +6,10 @@
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::sequence::{CaptureCase, KnownCapture, LocalGroup, Sequence, moved};
+use super::sequence::{CaptureCase, KnownCapture, LocalGroup, OpSequence, moved};
 use super::split::as_run;
 use super::{Fit, Translator};
-use crate::engine::sieve::program::{self, Endpoint, Equality, Mask, Op, Pick, Probe, Seek};
+use crate::engine::sieve::program::{self, BitOp, Endpoint, Equality, Mask, Pick, Probe, Seek};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::{GroupId, Node};
 use crate::text::unicode;
@@ -25,7 +25,7 @@ impl Translator<'_> {
         group: GroupId,
         body: &Node,
         case: CaptureCase,
-        sequence: &mut Sequence,
+        sequence: &mut OpSequence,
     ) -> Fit {
         if self.is_copy || !self.groups[group].is_read() {
             return self.node(body, sequence);
@@ -68,7 +68,13 @@ impl Translator<'_> {
         fit
     }
 
-    fn spell(&mut self, group: GroupId, value: usize, folds: bool, sequence: &mut Sequence) -> Fit {
+    fn spell(
+        &mut self,
+        group: GroupId,
+        value: usize,
+        folds: bool,
+        sequence: &mut OpSequence,
+    ) -> Fit {
         let texts = self.groups[group].values.as_ref();
         let characters = texts.expect("a case has a text")[value].iter();
         let character = |&value: &char| Node::Char {
@@ -79,7 +85,7 @@ impl Translator<'_> {
     }
 
     /// The node's matches of these lengths.
-    fn restricted(&mut self, node: &Node, lengths: Lengths, sequence: &mut Sequence) -> Fit {
+    fn restricted(&mut self, node: &Node, lengths: Lengths, sequence: &mut OpSequence) -> Fit {
         if lengths == self.groups.lengths(node) {
             return self.node(node, sequence);
         } else if let Some((symbol, greedy)) = as_run(node) {
@@ -118,7 +124,7 @@ impl Translator<'_> {
         &mut self,
         group: GroupId,
         folds: bool,
-        sequence: &mut Sequence,
+        sequence: &mut OpSequence,
     ) -> Fit {
         let known = sequence.capture(group).filter(|_| !self.is_copy);
         let Some(KnownCapture { case, distance, .. }) = known else {
@@ -159,7 +165,7 @@ impl Translator<'_> {
         group: GroupId,
         lengths: Lengths,
         folds: bool,
-        sequence: &mut Sequence,
+        sequence: &mut OpSequence,
     ) -> Fit {
         self.loosely(sequence, |translator, sequence| {
             let Some(body) = translator.bodies[group].filter(|_| !folds && !translator.is_copy)
@@ -189,7 +195,7 @@ impl Translator<'_> {
         capture: Lengths,
         folds: bool,
         copy: usize,
-        sequence: &mut Sequence,
+        sequence: &mut OpSequence,
     ) -> Fit {
         let is_of_group = |local: &LocalGroup| local.group == Some(group);
         let Some(local) = sequence.locals.iter().position(is_of_group) else {
@@ -228,28 +234,28 @@ impl Translator<'_> {
             (ops.end, Endpoint::CaptureEnd),
             (ops.start, Endpoint::CaptureStart),
         ] {
-            sequence.insert(index, Op::Save(number, endpoint));
+            sequence.insert(index, BitOp::Save(number, endpoint));
         }
         sequence.tandem = (probe.gap.max == 0).then_some((number, sequence.ops.len()));
         Fit::Exact
     }
 
     /// Adds the symbols over which the ops can move.
-    fn add_symbols(&self, ops: &[Op], symbols: &mut ClassUnicode) {
+    fn add_symbols(&self, ops: &[BitOp], symbols: &mut ClassUnicode) {
         for op in ops {
             match *op {
-                Op::Take(mask, _) | Op::Run(mask, ..) | Op::Seek(Seek { gap: mask, .. }) => {
-                    match self.program.masks[mask] {
-                        Mask::Set(set) => symbols.union(&self.program.sets[set].class),
-                        Mask::Look { ref ops, .. } => self.add_symbols(ops, symbols),
-                        _ => *symbols = unicode::everything(),
-                    }
-                }
-                Op::Alternate(ref branches, _) => branches
+                BitOp::Take(mask, _)
+                | BitOp::Run(mask, ..)
+                | BitOp::Seek(Seek { gap: mask, .. }) => match self.program.masks[mask] {
+                    Mask::Set(set) => symbols.union(&self.program.sets[set].class),
+                    Mask::Look { ref ops, .. } => self.add_symbols(ops, symbols),
+                    _ => *symbols = unicode::everything(),
+                },
+                BitOp::Alternate(ref branches, _) => branches
                     .iter()
                     .for_each(|ops| self.add_symbols(ops, symbols)),
-                Op::Loop { ref ops, .. } => self.add_symbols(ops, symbols),
-                Op::Assert(_) | Op::Save(..) | Op::Checkpoint(_) | Op::Carry(_) => {}
+                BitOp::Loop { ref ops, .. } => self.add_symbols(ops, symbols),
+                BitOp::Assert(_) | BitOp::Save(..) | BitOp::Checkpoint(_) | BitOp::Carry(_) => {}
             }
         }
     }
@@ -259,7 +265,7 @@ impl Translator<'_> {
         &mut self,
         run: &Node,
         rest: &[&Node],
-        sequence: &mut Sequence,
+        sequence: &mut OpSequence,
     ) -> Option<Fit> {
         let Node::Repeat {
             node: ref each,
@@ -284,7 +290,7 @@ impl Translator<'_> {
         })?;
         sequence.run(gap, least, greedy);
         let most = max.map_or(Lengths::UNBOUNDED, |max| (max - min) as usize);
-        sequence.ops.push(Op::Seek(Seek {
+        sequence.ops.push(BitOp::Seek(Seek {
             gap,
             most,
             back,

@@ -1,8 +1,8 @@
 //! Repeats as ops.
 
-use super::sequence::Sequence;
+use super::sequence::OpSequence;
 use super::{Fit, Translator, tidy};
-use crate::engine::sieve::program::{self, MaskId, Op, Pick};
+use crate::engine::sieve::program::{self, BitOp, MaskId, Pick};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::Node;
 
@@ -16,15 +16,15 @@ struct OptionalRounds<'n> {
 
 /// A round that has one choice in it, as nothing but a choice, if that sets a way over one symbol
 /// apart. So `a b? (?!c)` becomes `a b (?!c) | a (?!c)`, whose second branch is such a way.
-fn with_steps_apart(round: Vec<Op>) -> Vec<Op> {
-    let is_rigid = |op: &Op| matches!(op, Op::Take(..) | Op::Assert(_));
+fn with_steps_apart(round: Vec<BitOp>) -> Vec<BitOp> {
+    let is_rigid = |op: &BitOp| matches!(op, BitOp::Take(..) | BitOp::Assert(_));
     let (head, rest) = round.split_at(round.iter().take_while(|op| is_rigid(op)).count());
     let (branches, pick, tail) = match *rest {
-        [Op::Alternate(ref branches, pick), ref tail @ ..] => (branches.clone(), pick, tail),
-        [Op::Run(mask, most, pick), ref tail @ ..] => {
-            let mut some = vec![Op::Take(mask, 1)];
+        [BitOp::Alternate(ref branches, pick), ref tail @ ..] => (branches.clone(), pick, tail),
+        [BitOp::Run(mask, most, pick), ref tail @ ..] => {
+            let mut some = vec![BitOp::Take(mask, 1)];
             let rest = most - usize::from(most != Lengths::UNBOUNDED);
-            some.extend((rest > 0).then_some(Op::Run(mask, rest, pick)));
+            some.extend((rest > 0).then_some(BitOp::Run(mask, rest, pick)));
             let mut branches = vec![Vec::new(), some];
             if pick == Pick::Farthest {
                 branches.reverse();
@@ -38,13 +38,13 @@ fn with_steps_apart(round: Vec<Op>) -> Vec<Op> {
     }
     let branches = Vec::from_iter(branches.iter().map(|ops| [head, ops, tail].concat()));
     match branches.iter().any(|ops| program::is_step(ops)) {
-        true => vec![Op::Alternate(branches, pick)],
+        true => vec![BitOp::Alternate(branches, pick)],
         false => round,
     }
 }
 
 impl Translator<'_> {
-    pub(super) fn repeat(&mut self, repeat: &Node, sequence: &mut Sequence) -> Fit {
+    pub(super) fn repeat(&mut self, repeat: &Node, sequence: &mut OpSequence) -> Fit {
         let Node::Repeat {
             ref node,
             min,
@@ -58,7 +58,7 @@ impl Translator<'_> {
             sequence.run(mask, self.groups.lengths(repeat), greedy);
             return Fit::Exact;
         }
-        let translate = |translator: &mut Self, sequence: &mut Sequence| {
+        let translate = |translator: &mut Self, sequence: &mut OpSequence| {
             // A round takes at least one unit of work, and the rest of the pattern needs its share.
             let written = (min as usize).min(translator.program.thresholds.work / 8);
             let mut fit = Fit::Exact;
@@ -66,7 +66,7 @@ impl Translator<'_> {
                 fit &= translator.node(node, sequence);
             }
             let most = max.map_or(Lengths::UNBOUNDED, |max| max as usize - written);
-            let rest = |translator: &mut Self, sequence: &mut Sequence| {
+            let rest = |translator: &mut Self, sequence: &mut OpSequence| {
                 translator.rounds(OptionalRounds { node, most, greedy }, sequence)
             };
             if written == min as usize {
@@ -84,7 +84,7 @@ impl Translator<'_> {
     }
 
     /// A single optional round is a choice, which keeps what is known of the captures.
-    fn rounds(&mut self, rounds: OptionalRounds, sequence: &mut Sequence) -> Fit {
+    fn rounds(&mut self, rounds: OptionalRounds, sequence: &mut OpSequence) -> Fit {
         match rounds.most {
             _ if sequence.is_dead => Fit::Exact,
             0 => Fit::Exact,
@@ -101,7 +101,7 @@ impl Translator<'_> {
         }
     }
 
-    fn looped(&mut self, rounds: OptionalRounds, sequence: &mut Sequence) -> Fit {
+    fn looped(&mut self, rounds: OptionalRounds, sequence: &mut OpSequence) -> Fit {
         let could_probe = std::mem::replace(&mut self.can_probe, false);
         // What is known must hold before every round. Each pass that is not the last knows less.
         let (round, fit) = loop {
@@ -121,7 +121,7 @@ impl Translator<'_> {
         if round.is_dead || program::lengths(&ops).max == 0 {
             return fit;
         } else if program::is_step(&ops) {
-            sequence.ops.push(Op::Run(self.step(ops), most, pick));
+            sequence.ops.push(BitOp::Run(self.step(ops), most, pick));
             return fit;
         }
         self.program.has_loop = true;
@@ -129,20 +129,20 @@ impl Translator<'_> {
         // A carry does not tell how many rounds are left.
         let drops_count = is_counted && self.in_pieces && !program::lengths(&ops).is_bounded();
         let steps = match &ops[..] {
-            [Op::Alternate(branches, _)] if !is_counted => {
+            [BitOp::Alternate(branches, _)] if !is_counted => {
                 let steps =
                     Vec::from_iter(branches.iter().filter(|ops| program::is_step(ops)).cloned());
-                (!steps.is_empty()).then(|| self.step(tidy(vec![Op::Alternate(steps, pick)])))
+                (!steps.is_empty()).then(|| self.step(tidy(vec![BitOp::Alternate(steps, pick)])))
             }
             _ => None,
         };
-        let add = |_: &mut Self, sequence: &mut Sequence| {
+        let add = |_: &mut Self, sequence: &mut OpSequence| {
             let most = if drops_count {
                 Lengths::UNBOUNDED
             } else {
                 most
             };
-            sequence.ops.push(Op::Loop {
+            sequence.ops.push(BitOp::Loop {
                 ops,
                 most,
                 steps,
@@ -158,9 +158,9 @@ impl Translator<'_> {
     }
 
     /// The symbols over which ops of length one can go.
-    fn step(&mut self, ops: Vec<Op>) -> MaskId {
+    fn step(&mut self, ops: Vec<BitOp>) -> MaskId {
         match ops[..] {
-            [Op::Take(mask, 1)] => mask,
+            [BitOp::Take(mask, 1)] => mask,
             _ => self.lookahead(false, ops),
         }
     }

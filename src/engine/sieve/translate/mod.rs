@@ -15,14 +15,14 @@ use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::program::{self, BitProgram, Mask, MaskId, Op, Settles, Shortcut};
+use super::program::{self, BitOp, BitProgram, Mask, MaskId, Settles, Shortcut};
 use super::{Aim, Fingerprint, Thresholds, head, pieces, proof, trace};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::Sets;
 use crate::pattern::rewrite;
 use crate::pattern::syntax::{Assertion, Node};
 use crate::text::decoding::Decoding;
-use sequence::Sequence;
+use sequence::OpSequence;
 
 /// What a program is wanted for.
 #[derive(Clone, Copy)]
@@ -104,7 +104,9 @@ pub(crate) fn fingerprint(tree: &Node, request: Request) -> Fingerprint {
     let groups = Groups::of(&tree, request.unicode);
     let bodies = bodies(&tree, &groups);
     let mut translator = Translator::new(&groups, &bodies, request, Unrolling::Nothing);
-    translator.program.ops = translator.plainly(&tree).unwrap_or_else(|| vec![Op::FAIL]);
+    translator.program.ops = translator
+        .plainly(&tree)
+        .unwrap_or_else(|| vec![BitOp::FAIL]);
     Fingerprint::of(&translator.program)
 }
 
@@ -208,7 +210,7 @@ impl<'t> Translator<'t> {
 
     /// The program, and whether the work allowed was enough.
     fn program(mut self, tree: &Node) -> (BitProgram, bool) {
-        let mut fine = Sequence::default();
+        let mut fine = OpSequence::default();
         self.program.is_exact = self.node(tree, &mut fine) == Fit::Exact;
         self.program.ops = tidy(fine.ops);
         let is_whole = !self.is_spent();
@@ -264,14 +266,14 @@ impl<'t> Translator<'t> {
     }
 
     /// Ops for the tree that have no seeks and no probes.
-    fn plainly(&mut self, tree: &Node) -> Option<Vec<Op>> {
+    fn plainly(&mut self, tree: &Node) -> Option<Vec<BitOp>> {
         (self.can_probe, self.can_seek, self.probes_lookaheads) = (false, false, false);
         self.again(tree)
     }
 
     /// Other ops for the same tree, which share the masks, unless no way leads through them.
-    fn again(&mut self, tree: &Node) -> Option<Vec<Op>> {
-        let mut sequence = Sequence::default();
+    fn again(&mut self, tree: &Node) -> Option<Vec<BitOp>> {
+        let mut sequence = OpSequence::default();
         self.work = 0;
         let _ = self.node(tree, &mut sequence);
         (!sequence.is_dead).then(|| tidy(sequence.ops))
@@ -284,8 +286,8 @@ impl<'t> Translator<'t> {
     /// Lets `widen` add ops that allow too much. Under negation the way fails instead.
     fn loosely(
         &mut self,
-        sequence: &mut Sequence,
-        widen: impl FnOnce(&mut Self, &mut Sequence) -> Fit,
+        sequence: &mut OpSequence,
+        widen: impl FnOnce(&mut Self, &mut OpSequence) -> Fit,
     ) -> Fit {
         if self.is_negated {
             sequence.fail();
@@ -297,17 +299,18 @@ impl<'t> Translator<'t> {
 
     fn mask(&mut self, mask: Mask) -> MaskId {
         let masks = &mut self.program.masks;
-        masks
+        let number = masks
             .iter()
             .position(|known| *known == mask)
             .unwrap_or_else(|| {
                 masks.push(mask);
                 masks.len() - 1
-            })
+            });
+        MaskId(number as u32)
     }
 
     /// The mask of where a way through the ops starts, or of where none does.
-    fn lookahead(&mut self, negated: bool, ops: Vec<Op>) -> MaskId {
+    fn lookahead(&mut self, negated: bool, ops: Vec<BitOp>) -> MaskId {
         let behind = false;
         self.mask(Mask::Look {
             behind,
@@ -329,20 +332,20 @@ impl<'t> Translator<'t> {
 }
 
 /// The same ops without choices of one branch, and with neighbouring takes of one mask as one.
-fn tidy(ops: Vec<Op>) -> Vec<Op> {
+fn tidy(ops: Vec<BitOp>) -> Vec<BitOp> {
     let mut all = Vec::with_capacity(ops.len());
-    let mut push = |op: Op| match (all.last_mut(), op) {
-        (Some(Op::Take(last, sum)), Op::Take(mask, count)) if *last == mask => {
+    let mut push = |op: BitOp| match (all.last_mut(), op) {
+        (Some(BitOp::Take(last, sum)), BitOp::Take(mask, count)) if *last == mask => {
             *sum = count.saturating_add(*sum)
         }
         (_, op) => all.push(op),
     };
     for op in ops {
         match op {
-            Op::Alternate(mut only, _) if only.len() == 1 => {
+            BitOp::Alternate(mut only, _) if only.len() == 1 => {
                 tidy(only.remove(0)).into_iter().for_each(&mut push)
             }
-            Op::Alternate(branches, pick) => push(Op::Alternate(
+            BitOp::Alternate(branches, pick) => push(BitOp::Alternate(
                 branches.into_iter().map(tidy).collect(),
                 pick,
             )),

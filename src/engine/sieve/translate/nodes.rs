@@ -1,14 +1,14 @@
 //! Each kind of node as ops, but for groups, references and repeats.
 
-use super::sequence::{KnownCapture, Sequence, moved};
+use super::sequence::{KnownCapture, OpSequence, moved};
 use super::{Fit, Translator, tidy};
-use crate::engine::sieve::program::{Mask, Op, Pick};
+use crate::engine::sieve::program::{BitOp, Mask, Pick};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::{self, Assertion, Condition, Node};
 use crate::text::{self, unicode};
 
 impl Translator<'_> {
-    pub(super) fn node(&mut self, node: &Node, sequence: &mut Sequence) -> Fit {
+    pub(super) fn node(&mut self, node: &Node, sequence: &mut OpSequence) -> Fit {
         self.work += 1;
         if sequence.is_dead {
             return Fit::Exact;
@@ -64,7 +64,7 @@ impl Translator<'_> {
     }
 
     /// Stands for the nodes by their lengths alone.
-    pub(super) fn any_text(&mut self, nodes: &[&Node], sequence: &mut Sequence) -> Fit {
+    pub(super) fn any_text(&mut self, nodes: &[&Node], sequence: &mut OpSequence) -> Fit {
         self.loosely(sequence, |translator, sequence| {
             let mut lengths = Lengths::exactly(0);
             for node in nodes {
@@ -78,7 +78,7 @@ impl Translator<'_> {
     }
 
     /// Forgets the captures that the node may replace.
-    pub(super) fn forget(&self, node: &Node, sequence: &mut Sequence) {
+    pub(super) fn forget(&self, node: &Node, sequence: &mut OpSequence) {
         node.each(&mut |node| match *node {
             Node::Group { group, .. } if !self.is_copy => sequence.forget(group),
             _ => {}
@@ -90,10 +90,10 @@ impl Translator<'_> {
         &mut self,
         count: usize,
         pick: Pick,
-        sequence: &mut Sequence,
-        mut branch: impl FnMut(&mut Self, usize, &mut Sequence) -> Fit,
+        sequence: &mut OpSequence,
+        mut branch: impl FnMut(&mut Self, usize, &mut OpSequence) -> Fit,
     ) -> Fit {
-        let (mut fit, mut branches, mut joint) = (Fit::Exact, Vec::new(), None::<Sequence>);
+        let (mut fit, mut branches, mut joint) = (Fit::Exact, Vec::new(), None::<OpSequence>);
         for index in 0..count {
             self.work += 1;
             let mut taken = sequence.branch();
@@ -108,7 +108,7 @@ impl Translator<'_> {
         }
         match joint {
             Some(mut joint) => {
-                joint.ops.push(Op::Alternate(branches, pick));
+                joint.ops.push(BitOp::Alternate(branches, pick));
                 sequence.append(joint);
             }
             None => sequence.fail(),
@@ -116,7 +116,7 @@ impl Translator<'_> {
         fit
     }
 
-    fn assertion(&mut self, assertion: Assertion, sequence: &mut Sequence) {
+    fn assertion(&mut self, assertion: Assertion, sequence: &mut OpSequence) {
         let sets = &mut self.program.sets;
         let set = match text::holds_between(assertion, 0, 0) {
             Some(_) => sets.of_class(&syntax::word_class(self.groups.unicode)),
@@ -124,11 +124,11 @@ impl Translator<'_> {
         };
         let needed = self.mask(Mask::Set(set));
         let mask = self.mask(Mask::Assert(assertion, needed));
-        sequence.ops.push(Op::Assert(mask));
+        sequence.ops.push(BitOp::Assert(mask));
     }
 
     /// Lookaround is a mask. A distance is a fact about a place, so it holds inside too.
-    fn look(&mut self, behind: bool, negated: bool, node: &Node, sequence: &mut Sequence) -> Fit {
+    fn look(&mut self, behind: bool, negated: bool, node: &Node, sequence: &mut OpSequence) -> Fit {
         let (lengths, mut inner) = (self.groups.lengths(node), sequence.branch());
         if !negated {
             self.forget(node, sequence);
@@ -191,12 +191,12 @@ impl Translator<'_> {
             negated,
             ops: tidy(inner.ops),
         });
-        sequence.ops.push(Op::Assert(mask));
+        sequence.ops.push(BitOp::Assert(mask));
         fit
     }
 
     /// Exact if the group has one length, or has that but for a run at its end.
-    fn atomic(&mut self, node: &Node, sequence: &mut Sequence) -> Fit {
+    fn atomic(&mut self, node: &Node, sequence: &mut OpSequence) -> Fit {
         let is_rigid =
             |node: &Node| self.groups.lengths(node).fixed().is_some() && !node.has_group();
         if self.is_copy || is_rigid(node) {
@@ -213,7 +213,7 @@ impl Translator<'_> {
         {
             let Lengths { min, max } = self.groups.lengths(last);
             let fit = self.concat(&Vec::from_iter(head), sequence);
-            let stop = self.lookahead(true, vec![Op::Take(mask, 1)]);
+            let stop = self.lookahead(true, vec![BitOp::Take(mask, 1)]);
             // The run ends where it cannot go on, or has reached its greatest length.
             let is_bounded = max != Lengths::UNBOUNDED;
             let count = 1 + usize::from(is_bounded);
@@ -222,7 +222,7 @@ impl Translator<'_> {
                     if index == 0 {
                         let max = max - usize::from(is_bounded && min < max);
                         branch.run(mask, Lengths { min, max }, true);
-                        branch.ops.push(Op::Assert(stop));
+                        branch.ops.push(BitOp::Assert(stop));
                     } else {
                         branch.run(mask, Lengths::exactly(max), true);
                     }
@@ -234,8 +234,13 @@ impl Translator<'_> {
         })
     }
 
-    fn conditional(&mut self, asked: &Condition, arms: [&Node; 2], sequence: &mut Sequence) -> Fit {
-        let both = |translator: &mut Self, sequence: &mut Sequence| {
+    fn conditional(
+        &mut self,
+        asked: &Condition,
+        arms: [&Node; 2],
+        sequence: &mut OpSequence,
+    ) -> Fit {
+        let both = |translator: &mut Self, sequence: &mut OpSequence| {
             translator.either(
                 2,
                 Pick::Only,

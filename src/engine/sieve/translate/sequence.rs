@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
-use crate::engine::sieve::program::{MaskId, Op, Pick};
+use crate::engine::sieve::program::{BitOp, MaskId, Pick};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
 
@@ -54,8 +54,8 @@ pub(super) struct LocalGroup {
 }
 
 #[derive(Default)]
-pub(super) struct Sequence {
-    pub(super) ops: Vec<Op>,
+pub(super) struct OpSequence {
+    pub(super) ops: Vec<BitOp>,
     pub(super) known: Vec<KnownCapture>,
     /// The groups that have captured on some way to here. All others are unset.
     pub(super) maybe_set: FixedBitSet,
@@ -66,18 +66,18 @@ pub(super) struct Sequence {
     pub(super) tandem: Option<(usize, usize)>,
 }
 
-impl Sequence {
+impl OpSequence {
     /// An empty sequence that starts where this one ends.
-    pub(super) fn branch(&self) -> Sequence {
-        Sequence {
+    pub(super) fn branch(&self) -> OpSequence {
+        OpSequence {
             known: self.known.clone(),
             maybe_set: self.maybe_set.clone(),
-            ..Sequence::default()
+            ..OpSequence::default()
         }
     }
 
     /// Goes on with one of its branches.
-    pub(super) fn append(&mut self, branch: Sequence) {
+    pub(super) fn append(&mut self, branch: OpSequence) {
         self.ops.extend(branch.ops);
         (self.known, self.maybe_set) = (branch.known, branch.maybe_set);
         self.is_dead |= branch.is_dead;
@@ -104,18 +104,18 @@ impl Sequence {
     }
 
     pub(super) fn fail(&mut self) {
-        self.ops.push(Op::FAIL);
+        self.ops.push(BitOp::FAIL);
         self.is_dead = true;
     }
 
     pub(super) fn run(&mut self, mask: MaskId, lengths: Lengths, greedy: bool) {
         let Lengths { min, max } = lengths;
         if min > 0 {
-            self.ops.push(Op::Take(mask, min));
+            self.ops.push(BitOp::Take(mask, min));
         }
         if max > min {
             let most = if lengths.is_bounded() { max - min } else { max };
-            self.ops.push(Op::Run(mask, most, Pick::of(greedy)));
+            self.ops.push(BitOp::Run(mask, most, Pick::of(greedy)));
         }
         self.shift(1, lengths);
     }
@@ -128,7 +128,7 @@ impl Sequence {
     }
 
     /// Keeps only what is also known at the end of another way, and says whether that is less.
-    pub(super) fn meet(&mut self, other: &Sequence) -> bool {
+    pub(super) fn meet(&mut self, other: &OpSequence) -> bool {
         let mut is_less = !other.maybe_set.is_subset(&self.maybe_set);
         self.maybe_set.union_with(&other.maybe_set);
         self.known.retain_mut(|known| {
@@ -146,7 +146,7 @@ impl Sequence {
     }
 
     /// Puts an op before the one at `index`.
-    pub(super) fn insert(&mut self, index: usize, op: Op) {
+    pub(super) fn insert(&mut self, index: usize, op: BitOp) {
         self.ops.insert(index, op);
         for LocalGroup { ops, .. } in &mut self.locals {
             *ops =

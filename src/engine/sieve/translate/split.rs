@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sequence::{CaptureCase, KnownCapture, Sequence};
+use super::sequence::{CaptureCase, KnownCapture, OpSequence};
 use super::{Fit, Translator, Unrolling};
 use crate::engine::sieve::program::Pick;
 use crate::pattern::analysis::Lengths;
@@ -84,7 +84,7 @@ fn scope(nodes: &[&Node], known: &[KnownCapture]) -> usize {
 }
 
 impl Translator<'_> {
-    pub(super) fn concat(&mut self, mut nodes: &[&Node], sequence: &mut Sequence) -> Fit {
+    pub(super) fn concat(&mut self, mut nodes: &[&Node], sequence: &mut OpSequence) -> Fit {
         let mut fit = Fit::Exact;
         while let [node, rest @ ..] = nodes
             && !sequence.is_dead
@@ -112,7 +112,7 @@ impl Translator<'_> {
         fit
     }
 
-    fn way(&mut self, way: Split, rest: &[&Node], sequence: &mut Sequence) -> Fit {
+    fn way(&mut self, way: Split, rest: &[&Node], sequence: &mut OpSequence) -> Fit {
         match way {
             Split::Capture(group, body, case) => {
                 self.group(group, body, case, sequence) & self.concat(rest, sequence)
@@ -130,7 +130,7 @@ impl Translator<'_> {
     }
 
     /// The ways into which the first node is worth splitting, and how a trace picks among them.
-    fn ways<'n>(&self, nodes: &[&'n Node], sequence: &Sequence) -> (Vec<Split<'n>>, Pick) {
+    fn ways<'n>(&self, nodes: &[&'n Node], sequence: &OpSequence) -> (Vec<Split<'n>>, Pick) {
         let (node, rest, mut ways) = (nodes[0], &nodes[1..], Vec::new());
         if self.is_copy || self.unrolling == Unrolling::Nothing || self.depth == DEEPEST {
             return (ways, Pick::Only);

@@ -27,7 +27,7 @@ pub(super) fn rounds(
     exit: Pc,
     greedy: bool,
 ) -> Option<Rounds> {
-    let mut study = Study {
+    let mut study = RoundStudy {
         code,
         head,
         unless: None,
@@ -42,7 +42,7 @@ pub(super) fn rounds(
     })
 }
 
-struct Study<'s> {
+struct RoundStudy<'s> {
     code: &'s Simplified<'s>,
     head: Pc,
     /// The first reference met, which is taken to fail.
@@ -50,7 +50,7 @@ struct Study<'s> {
     work: u32,
 }
 
-impl Study<'_> {
+impl RoundStudy<'_> {
     /// The bytes on which every way from here fails, with no effect.
     fn fails(&mut self, pc: Pc) -> Firsts {
         let known = Firsts::ALL.without(self.code.firsts(pc));

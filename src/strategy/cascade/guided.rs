@@ -3,19 +3,19 @@
 //! That engine shows where matches start and where groups can open. With that the general engine
 //! finds one match in O(n²m): it tries at most n captures for each block.
 
-use super::matcher::Matcher;
 use crate::engine::automaton::Graph;
-use crate::engine::backtrack::{Backtracker, Knowledge};
+use crate::engine::backtrack::{General, Knowledge};
 use crate::engine::interval::Interval;
-use crate::engine::{Goal, Query, Verdict};
+use crate::engine::{Found, Goal, Query, Verdict};
 use crate::meter::{Meter, Outcome};
+use crate::strategy::matcher::Matcher;
 use crate::text::Text;
 
 /// Finds the match from the query's one start, which the interval engine has found.
 pub(super) fn find(
     (matcher, graph): (&Matcher, &Graph),
     interval: &mut Interval,
-    backtracker: &mut Backtracker,
+    (general, found): (&mut General, &mut Found),
     text: Text,
     query: Query,
     meter: &mut Meter,
@@ -32,14 +32,8 @@ pub(super) fn find(
             goal,
             ..query
         };
-        backtracker.explore(
-            compiled.program(),
-            knowledge,
-            text,
-            query,
-            &mut budget,
-            meter,
-        )
+        let mut search = general.begin(compiled.program(), knowledge, text, query);
+        search.resume(&mut budget, meter, found)
     };
     let budget = match query.goal {
         Goal::First => usize::MAX,
@@ -57,6 +51,6 @@ pub(super) fn find(
         interval.lead_to(graph, text, Some(end), meter)?;
         return Ok(follow(interval, Goal::EndingAt(end), usize::MAX, meter)? == Verdict::Found);
     }
-    (backtracker.found.origin, backtracker.found.span) = (start, start..end);
+    (found.origin, found.span) = (start, start..end);
     Ok(true)
 }

@@ -1,4 +1,7 @@
 //! Long comparisons that the general engine has made.
+//!
+//! The index has a cache of comparisons too. That one may forget, and this one must not, since the
+//! bound rests on it.
 
 use rustc_hash::FxHashMap;
 
