@@ -6,7 +6,11 @@ macro_rules! id {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) struct $name(pub(crate) u32);
 
-        impl<T> std::ops::Index<$name> for Vec<T> {
+        id!($name indexes [T]);
+        id!($name indexes Vec<T>);
+    };
+    ($name:ident indexes $list:ty) => {
+        impl<T> std::ops::Index<$name> for $list {
             type Output = T;
 
             #[inline(always)]
@@ -15,7 +19,7 @@ macro_rules! id {
             }
         }
 
-        impl<T> std::ops::IndexMut<$name> for Vec<T> {
+        impl<T> std::ops::IndexMut<$name> for $list {
             #[inline(always)]
             fn index_mut(&mut self, id: $name) -> &mut T {
                 &mut self[id.0 as usize]

@@ -12,7 +12,7 @@ use super::cascade::{Cascade, Listing};
 use super::matcher::Matcher;
 use super::wanted::Wanted;
 use crate::engine::sieve::Trace;
-use crate::engine::{Hints, Spanned, resumption};
+use crate::engine::{Hints, Spanned, Verdict, resumption};
 use crate::meter::{Meter, Outcome};
 use crate::text::{Text, unicode};
 
@@ -35,7 +35,7 @@ pub(super) struct Walk {
     most_extra: usize,
     /// How many extra matches of the last search have been given, and then what came of it.
     taken: usize,
-    after_batch: Option<Outcome<bool>>,
+    after_batch: Option<Outcome<Verdict>>,
     /// The symbols that a match can hold, once that has been asked.
     alphabet: Option<Box<ClassUnicode>>,
     pub(super) listing: Listing,
@@ -149,12 +149,16 @@ impl Walk {
         (hints, trace): (Option<Hints>, Option<Trace>),
         meter: &mut Meter,
     ) -> Outcome<Option<Spanned>> {
-        let from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
-        let last = |cascade: &Cascade, is_found: bool| {
-            is_found.then(|| (cascade.found().origin, cascade.found().span.clone()))
+        let mut from = std::mem::replace(&mut self.from, Ok(usize::MAX))?;
+        let last = |cascade: &Cascade, verdict: Verdict| {
+            (verdict == Verdict::Found)
+                .then(|| (cascade.found().origin, cascade.found().span.clone()))
         };
-        if let Some(outcome) = self.after_batch.take() {
-            return Ok(last(cascade, outcome?));
+        match self.after_batch.take().transpose()? {
+            // `\G` holds where the search starts, so that must stay.
+            Some(Verdict::GaveUp(start)) if !matcher.has_search_start => from = from.max(start),
+            Some(Verdict::GaveUp(_)) | None => {}
+            Some(verdict) => return Ok(last(cascade, verdict)),
         }
         // The engines get `from` as it is, since `\G` holds there and a (*SKIP) may come first.
         let start = hints.map_or(from, |hints| hints.next(from));
@@ -201,7 +205,9 @@ pub(super) fn merge<'r>(
         while let Some((listing, Engines { matcher, cascade }, next)) = rivals.get_mut(index) {
             if next.as_ref().is_some_and(|next| next.0 >= from) {
                 index += 1;
-            } else if cascade.find(matcher, listing, text, (from, None), false, meter)? {
+            } else if cascade.find(matcher, listing, text, (from, None), false, meter)?
+                == Verdict::Found
+            {
                 *next = Some((cascade.found().origin, cascade.found().span.clone()));
             } else {
                 rivals.remove(index);

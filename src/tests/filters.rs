@@ -156,6 +156,21 @@ fn empty_matches_that_are_not_wanted_are_not_listed() {
     }
 }
 
+#[test]
+fn few_records_that_pass_the_head_of_a_long_pattern_go_to_the_engines() {
+    let day = r"(?:0?[1-9]|[12]\d|3[01])";
+    let pattern = format!(r"^{day}([-/.])(?:0?[1-9]|1[0-2])\1(?:19|20)\d\d to {day}\1\d\d?$");
+    let line = |number: usize| match number % 600 {
+        0 => "31.12.1999 to 1.1".into(),
+        300 => "31.12.1999 to 1/1".into(),
+        _ => format!("back to an ordinary line, number {number}").into_bytes(),
+    };
+    let lines = Vec::from_iter((0..9000).map(line));
+    let case = Case::new(&[pattern], Options::default(), sifting()).unwrap();
+    // Each of the 30 dates is searched twice: to decide it, and to list its matches.
+    assert!((1..=60).contains(&compare(&case, &lines)));
+}
+
 /// Random letters in which no letter follows itself.
 fn letters(length: usize) -> Vec<u8> {
     let (mut rng, mut last) = (fastrand::Rng::with_seed(1), 0);

@@ -197,6 +197,9 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
         (r"(?m)^( *)(\S[^\n]{19,})$(?=.*^\1\2$)", prose),
         (r"(?m)^([^\n]*\w[^\n]*)$(?!(?:[^\n]*\n){10,}\1$)", prose),
         (r"(?m)^([^\n]+)$(?<=^\1\n(?:[^\n]*\n)*[^\n]+)", prose),
+        (r"(?m)^([^\n]+)$(?=(?:\n[^\n]*)*^\1$)", |n| {
+            "a line\nof a log\n".repeat(n / 16)
+        }),
         // Blocks.
         (r"(?m)^((?:[^\n]*\S[^\n]*\n){3,})(?=.*^\1)", prose),
         (r"((?:[^\n]+\n){3,})(?=.{1000,}\1)", prose),
@@ -204,6 +207,9 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
         (r"(.{60,})(?<=\1.+)", prose),
         (r"(?m)(.{60,})(?=.*\1$)", prose),
         (r"(.{60,})(?!(?!.*\1))", prose),
+        (r"((?:\w+\s+){3,})(?=\n.*\1)", |n| {
+            "one two six \none two six ".to_owned() + &prose(n)
+        }),
         // Names.
         (r"(?:end\n(\w+)|(\w+) end)(?!.*\b(?:\1|\2)\b)", prose),
         (r"\b(\w+) (\w+)\b(?<!\b\1 \2\b.+)", prose),
@@ -211,11 +217,16 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
         (r"(?m)([^\n]+?)\1{4,}$", replies),
         (r"([^\n]{10,})\s*\1", replies),
         (r"(?m)([^\n]{3,}?)(?=(?:\s*\1){4,}$)", replies),
+        (r"(?m)([^\n]+?)\1{4,}+$", replies),
+        (r"(?m)([^\n]{4,}?) ?(?:\1 ?){3,}$", replies),
         // Tandem repeats.
         (r"([ACGT]{2,6})\1{4,}", with_gap),
         (r"([ACGT]{10,})(?:N*\1)+", with_gap),
         (r"(.{8,})(.{8,})\1\2", genome),
         (r"(.{15,}).(.{15,})\1.\2", genome),
+        (r"(.{6,})(.{1,20})\1\2\1", |n| {
+            genome(n) + &"GATTACA".repeat(5)
+        }),
         // Copies in genomes.
         (r"([ACGT]{100,})(?=[^\n]*\n[^\n]*\1)", two_genomes),
         (r"([ACGT]{500,})(?=.*\1)", satellite),

@@ -243,14 +243,20 @@ pub(super) fn pattern(rng: &mut Rng) -> String {
                 maybe(rng, &["", "", " "])
             )
         }
-        20 | 21 => {
+        20..=23 => {
             let joint = pick(rng, &["", "", r"\s*", r"\W+", "[ b]{0,3}", "a"]);
             let count = pick(rng, &["+", "{2,}", "{3}", "{2,}?", "{1,3}"]);
             let (look, end) = (
                 pick(rng, &["?:", "?=", "?!"]),
                 pick(rng, &["$", "(?m:$)", r"\s*$", ".{0,2}$", r"\b", "b"]),
             );
-            format!(r"({})({look}(?:{joint}\1){count}{end})", body(rng))
+            let other = pick(rng, &[joint, joint, "", " ?", "(?:a|b )?", r"\1"]);
+            let row = match rng.u32(..4) {
+                0 => format!(r"{joint}(?:\1{other}){count}"),
+                1 => format!(r"(?>(?:{joint}\1{other}){count})"),
+                _ => format!(r"(?:{joint}\1){count}"),
+            };
+            format!(r"({})({look}{row}{end})", body(rng))
         }
         0 => format!("{first}|{}", block(rng, 2)),
         9 => format!("{}(?:{first}|(?={}))", edge(rng), block(rng, 2)),

@@ -73,6 +73,33 @@ fn a_message_in_parts_is_still_one_line_of_json() {
     }
 }
 
+/// Without line numbers, many records are searched and printed as one.
+#[test]
+fn matches_are_the_same_whether_or_not_their_lines_are_numbered() {
+    let lines = "say 'aa' or \"b\"\r\n\néé 'ß' zz\nno quotes\n".repeat(20_000);
+    let ended_by_nul = format!("{lines}'early' ww\n'la\0te'\n{lines}");
+    let folder = Folder::with(&[
+        ("unended", &format!("{lines}'cc'")),
+        ("binary", &ended_by_nul),
+    ]);
+    for pattern in [r#"(["']).*?\1"#, r"(\w)\1", "[a-z]*$"] {
+        for file in ["unended", "binary"] {
+            let search = |flags| {
+                folder
+                    .run(&["-j1", flags, pattern, file])
+                    .stdout
+                    .to_string()
+            };
+            let numbered = search("-nob");
+            let unnumbered = numbered
+                .lines()
+                .map(|line| line.split_once(':').map_or(line, |(_, rest)| rest));
+            assert!(numbered.lines().count() >= 20_000, "{pattern}");
+            assert!(search("-ob").lines().eq(unnumbered), "{pattern} in {file}");
+        }
+    }
+}
+
 #[test]
 fn what_was_printed_of_an_undecided_record_stays_and_its_line_is_ended() {
     // The hard pattern is only tried once the matches before its line have been found.

@@ -73,14 +73,13 @@ impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
 
     #[inline]
     fn path(&self, path: &Path, mut hull: Hull) -> Option<Hull> {
-        let (Step::Part(first) | Step::MoreRounds(first)) = *Self::DIRECTION.nth(&path.steps, 0)?;
-        hull = match Self::DIRECTION.nth(&path.steps, 0)? {
-            Step::Part(_) => self.enter(&self.record.plan.parts[first], hull)?,
-            Step::MoreRounds(_) => hull,
-        };
+        if let Step::Part(first) = *Self::DIRECTION.nth(&path.steps, 0)? {
+            hull = self.enter(&self.record.plan.parts[first], hull)?;
+        }
         for &step in (0..).map_while(|passed| Self::DIRECTION.nth(&path.steps, passed)) {
             hull = match step {
                 Step::Part(id) => self.part(&self.record.plan.parts[id], hull)?,
+                Step::Any(class, lengths) => self.run(self.record.stops(class), lengths, hull)?,
                 Step::MoreRounds(id) => {
                     let rounds = self.record.plan.parts[id].as_loop();
                     self.rounds(rounds, (0, rounds.max), hull)?

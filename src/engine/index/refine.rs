@@ -30,9 +30,12 @@ impl Outline {
         }
         let copies = std::iter::successors(only(&capture.links), |link| only(&link.then));
         let ends = copies.map(|link| plan.parts[link.copy].after);
-        let row = capture.tandem.iter().filter(|tandem| tandem.holes == 0);
+        let row = capture
+            .tandem
+            .iter()
+            .filter(|tandem| tandem.holes == 0 && tandem.row.tail.steps.is_empty());
         let counted = ends
-            .chain(row.map(|tandem| tandem.row_end))
+            .chain(row.map(|tandem| tandem.row.end))
             .map(|station| (self.stations[station].count(), station));
         let (closing, rarest) = (
             &self.stations[capture.closing],

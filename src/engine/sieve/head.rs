@@ -14,7 +14,7 @@ const SHARE: usize = 3;
 const SMALL_LOOK: usize = 2;
 
 /// Ops with one of whose ways every way through these starts, if there are such that cost far less.
-pub(super) fn head(ops: &[BitOp], masks: &Vec<Mask>) -> Option<Vec<BitOp>> {
+pub(super) fn head(ops: &[BitOp], masks: &[Mask]) -> Option<Vec<BitOp>> {
     let whole = size(ops, masks);
     let mut heads = (2..=LONGEST)
         .rev()
@@ -23,7 +23,7 @@ pub(super) fn head(ops: &[BitOp], masks: &Vec<Mask>) -> Option<Vec<BitOp>> {
 }
 
 /// How many ops there are, with those of the lookaround that they ask.
-fn size(ops: &[BitOp], masks: &Vec<Mask>) -> usize {
+fn size(ops: &[BitOp], masks: &[Mask]) -> usize {
     let each = |op: &BitOp| match *op {
         BitOp::Assert(mask) | BitOp::Take(mask, _) | BitOp::Run(mask, ..) => {
             1 + look_size(mask, masks)
@@ -39,7 +39,7 @@ fn size(ops: &[BitOp], masks: &Vec<Mask>) -> usize {
         .min(1 << 20)
 }
 
-fn look_size(mask: MaskId, masks: &Vec<Mask>) -> usize {
+fn look_size(mask: MaskId, masks: &[Mask]) -> usize {
     match &masks[mask] {
         Mask::Look { ops, .. } => size(ops, masks),
         _ => 0,
@@ -47,7 +47,7 @@ fn look_size(mask: MaskId, masks: &Vec<Mask>) -> usize {
 }
 
 /// The ops up to where each way has had so many. `left` is 0 afterwards if any were cut off.
-fn cut(ops: &[BitOp], masks: &Vec<Mask>, left: &mut usize) -> Vec<BitOp> {
+fn cut(ops: &[BitOp], masks: &[Mask], left: &mut usize) -> Vec<BitOp> {
     let mut head = Vec::new();
     for op in ops {
         match *op {

@@ -15,7 +15,7 @@ use super::stats::Settler;
 use super::wanted::Wanted;
 use crate::engine::backtrack::{Budgeted, General};
 use crate::engine::interval::Interval;
-use crate::engine::{Found, Goal, Hints, Query, Verdict, resumption};
+use crate::engine::{Found, Goal, Hints, Query, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::pattern::rewrite;
 use crate::text::Text;
@@ -164,7 +164,7 @@ impl Cascade {
             extra: 0,
         };
         let listing = &mut self.start(matcher, true, text.len());
-        let is_found = self.search(
+        let verdict = self.search(
             Task {
                 matcher,
                 listing,
@@ -173,7 +173,10 @@ impl Cascade {
             },
             meter,
         )?;
-        Ok((listing.settler.unwrap_or(Settler::Backtracker), is_found))
+        Ok((
+            listing.settler.unwrap_or(Settler::Backtracker),
+            verdict == Verdict::Found,
+        ))
     }
 
     /// Starts to list the matches of a record of this length.
@@ -182,8 +185,8 @@ impl Cascade {
         self.start(matcher, false, length)
     }
 
-    /// Finds the leftmost match that starts at `from` or later, and says whether there is one.
-    /// If the listing allows extra matches, those come before it, even if the search then fails.
+    /// Finds the leftmost match that starts at `from` or later. If the listing allows extra
+    /// matches, those come before the verdict. Only after some of those can it give up.
     #[inline]
     pub(super) fn find(
         &mut self,
@@ -193,9 +196,9 @@ impl Cascade {
         (from, hints): (usize, Option<Hints>),
         captures: bool,
         meter: &mut Meter,
-    ) -> Outcome<bool> {
+    ) -> Outcome<Verdict> {
         let query = listing.query(matcher, text, (from, hints), captures);
-        let is_found = self.search(
+        let verdict = self.search(
             Task {
                 matcher,
                 listing,
@@ -204,11 +207,11 @@ impl Cascade {
             },
             meter,
         )?;
-        if is_found && captures && !matcher.joined.is_empty() {
+        if verdict == Verdict::Found && captures && !matcher.joined.is_empty() {
             let Found { groups, copies, .. } = &mut self.found;
             rewrite::split_copies(&matcher.joined, groups, copies);
         }
-        Ok(is_found)
+        Ok(verdict)
     }
 
     /// The match that [`Cascade::find`] last found.
@@ -217,7 +220,7 @@ impl Cascade {
     }
 
     #[inline(always)]
-    fn search(&mut self, mut task: Task, meter: &mut Meter) -> Outcome<bool> {
+    fn search(&mut self, mut task: Task, meter: &mut Meter) -> Outcome<Verdict> {
         self.found.earlier.clear();
         loop {
             let verdict = match task.listing.stage {
@@ -228,14 +231,15 @@ impl Cascade {
             };
             let Verdict::GaveUp(from) = verdict else {
                 task.listing.is_begun = true;
-                return Ok(verdict == Verdict::Found);
+                return Ok(verdict);
             };
             task.query.starts.0 = from;
-            if let Some(last) = self.found.earlier.last() {
-                task.query.search_start = resumption(last);
-            }
             task.listing.stage += 1;
             task.listing.is_begun = false;
+            // The next stage may be slow, and must not hold up matches that have been found.
+            if !self.found.earlier.is_empty() {
+                return Ok(verdict);
+            }
         }
     }
 }

@@ -103,7 +103,6 @@ impl<'e> Exploration<'e> {
         let steps = std::mem::take(&mut self.steps);
         *budget = budget.saturating_sub(steps);
         if verdict == Verdict::Found {
-            self.best.earlier = std::mem::take(&mut found.earlier);
             std::mem::swap(found, &mut self.best);
             // The record is settled, so a limit that passes just now does not undo that.
             meter.count(steps);

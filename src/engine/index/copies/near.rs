@@ -43,7 +43,7 @@ impl Near {
         let max = lengths.max.min(subject.record.bytes.len() / (adjacent + 1));
         let mut min = lengths.min.max(1);
         self.short = Short::new(subject, Lengths { min, max }).map(|short| {
-            let row = Row::new(short.lengths, subject.tandem);
+            let row = Row::new(short.lengths, subject);
             min = short.lengths.max + 1;
             (short, row)
         });
@@ -54,8 +54,8 @@ impl Near {
                 max: max.min(2 * min - 1),
             };
             self.scales.push((
-                Scale::new(lengths, adjacent, subject.tandem),
-                Row::new(lengths, subject.tandem),
+                Scale::new(lengths, adjacent, subject),
+                Row::new(lengths, subject),
             ));
             min *= 2;
         }

@@ -10,7 +10,6 @@ use super::scale::{Pair, Scale};
 use super::subject::NearSubject;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
-use crate::engine::index::plan::Tandem;
 use crate::pattern::analysis::Lengths;
 use crate::text::boundaries::Direction::Backward;
 
@@ -22,9 +21,9 @@ pub(super) struct Row {
 }
 
 impl Row {
-    pub(super) fn new(lengths: Lengths, tandem: &Tandem) -> Row {
+    pub(super) fn new(lengths: Lengths, subject: NearSubject) -> Row {
         Row {
-            scale: Scale::new(lengths, 1, tandem),
+            scale: Scale::new(lengths, 1, subject.in_row()),
             verdict: (0..0, false),
         }
     }
@@ -37,14 +36,17 @@ impl Row {
         start: usize,
         lce: &mut Lce,
     ) -> Option<usize> {
-        let (ends, least) = (
-            subject.record.at(subject.tandem.row_end),
-            self.scale.lengths.min,
-        );
+        let (record, row, least) = (subject.record, &subject.tandem.row, self.scale.lengths.min);
         if !self.verdict.0.contains(&start) {
-            let Some(needed) = ends.next(start + 2 * least) else {
-                return Some(subject.record.bytes.len() + 1);
+            let (soonest, length) = (start + 2 * least, record.bytes.len());
+            let ends = Hull::new(soonest, length)
+                .and_then(|ends| ends.from(record.at(row.end).next(soonest)?));
+            let Some(last_copy) =
+                ends.and_then(|ends| record.reach(&row.tail, Backward, ends, |_| None))
+            else {
+                return Some(length + 1);
             };
+            let needed = last_copy.first.max(soonest);
             // Trying a short row is as quick.
             if needed
                 <= start
@@ -53,7 +55,7 @@ impl Row {
             {
                 return None;
             }
-            let covered = self.cover(subject, start, needed, lce);
+            let covered = self.cover(subject.in_row(), start, needed, lce);
             let last = covered.min(needed).saturating_sub(2 * least).max(start);
             self.verdict = (start..last + 1, covered < needed);
         }

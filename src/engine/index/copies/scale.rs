@@ -10,7 +10,6 @@ use std::ops::{ControlFlow, Range};
 use super::subject::NearSubject;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
-use crate::engine::index::plan::Tandem;
 use crate::engine::index::scan;
 use crate::pattern::analysis::Lengths;
 use crate::simd::{Job, Lanes};
@@ -43,12 +42,12 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    pub(super) fn new(lengths: Lengths, adjacent: usize, tandem: &Tandem) -> Scale {
+    pub(super) fn new(lengths: Lengths, adjacent: usize, subject: NearSubject) -> Scale {
         let recurring = adjacent * lengths.min;
         // A short needle leaves a long stride, but has hits by chance. With four letters, each one
         // more tells four times as many places apart.
-        let places = lengths.max.saturating_add(tandem.joint.lengths.max);
-        let telling = (6 + places.ilog2() as usize / 2).min(12) * (tandem.holes + 1);
+        let places = lengths.max.saturating_add(subject.joint.lengths.max);
+        let telling = (6 + places.ilog2() as usize / 2).min(12) * (subject.tandem.holes + 1);
         let needle = (recurring / 2 + 1).min(telling).max(recurring / 4);
         Scale {
             lengths,
@@ -127,7 +126,7 @@ impl Scale {
 
     /// The greatest distance at which the needle of this anchor can stand in a copy.
     fn farthest(&mut self, subject: NearSubject, anchor: usize) -> usize {
-        let gap = subject.tandem.joint.lengths;
+        let gap = subject.joint.lengths;
         let end = anchor + self.lengths.max;
         let (known, reach) = self.gap_reach;
         // A wide window serves the next few anchors too.
@@ -155,7 +154,7 @@ impl Scale {
         let least = self
             .lengths
             .min
-            .max(distance.saturating_sub(subject.tandem.joint.lengths.max));
+            .max(distance.saturating_sub(subject.joint.lengths.max));
         for left in 0..holes + 1 {
             let mut end = anchor + lce.length(bytes, anchor, anchor + distance, highest - anchor);
             for _ in (left..holes).take(highest - end) {
@@ -174,7 +173,7 @@ impl Scale {
                 first -= lce.length_before(bytes, first, first + distance, first - lowest);
             }
             let mut starts = Hull::new(first, last.min(anchor));
-            if subject.tandem.joint.lengths.max > 0 {
+            if subject.joint.lengths.max > 0 {
                 lce.steps += 2;
                 let copies = Hull::new(first + least, end)
                     .and_then(|ends| subject.across_gap(Forward, ends));
@@ -256,7 +255,7 @@ impl Job for AnchorScan<'_> {
             subject.record.bytes,
             subject.record.stops(subject.capture.alphabet),
         );
-        let (gap, holes) = (subject.tandem.joint.lengths, subject.tandem.holes);
+        let (gap, holes) = (subject.joint.lengths, subject.tandem.holes);
         let (length, stride) = (scale.needle, scale.stride);
         let nearest = scale.lengths.min.saturating_add(gap.min).min(bytes.len());
         // Only a gap with many lengths is worth asking the text about.

@@ -195,6 +195,7 @@ impl Job for Comparing<'_> {
                 record,
                 capture,
                 tandem,
+                ..
             },
             starts,
         ) = self;

@@ -2,7 +2,7 @@
 
 use crate::engine::index::Indexed;
 use crate::engine::index::hull::Hull;
-use crate::engine::index::plan::{Capture, Tandem};
+use crate::engine::index::plan::{Capture, Path, Tandem};
 use crate::text::boundaries::Direction;
 
 /// A record, and a capture that has its copies in tandem.
@@ -11,6 +11,8 @@ pub(super) struct NearSubject<'s> {
     pub(super) record: &'s Indexed<'s>,
     pub(super) capture: &'s Capture,
     pub(super) tandem: &'s Tandem,
+    /// The gap before the copy that is sought.
+    pub(super) joint: &'s Path,
 }
 
 impl<'s> NearSubject<'s> {
@@ -24,13 +26,21 @@ impl<'s> NearSubject<'s> {
             record,
             capture,
             tandem,
+            joint: &tandem.joint,
+        }
+    }
+
+    /// The same for any two neighbours in the row of copies.
+    pub(super) fn in_row(self) -> NearSubject<'s> {
+        NearSubject {
+            joint: &self.tandem.row.joint,
+            ..self
         }
     }
 
     /// Where the gap leads from these boundaries, going this way.
     #[inline(always)]
     pub(super) fn across_gap(self, direction: Direction, hull: Hull) -> Option<Hull> {
-        self.record
-            .reach(&self.tandem.joint, direction, hull, |_| None)
+        self.record.reach(self.joint, direction, hull, |_| None)
     }
 }

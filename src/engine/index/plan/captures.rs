@@ -1,10 +1,12 @@
 //! Which groups are of use only where their text recurs, and how their copies stand.
 
-use super::links::{Link, Rest, Step, WantedCopies};
+use regex_syntax::hir::ClassUnicode;
+
+use super::links::{Link, Path, Rest, Step, WantedCopies};
 use super::lower;
-use super::parts::{CaptureId, Kind, Loop, PartId, Scope, Station};
+use super::parts::{CaptureId, ClassId, Kind, Loop, PartId, Scope, Station};
 use super::survey::Survey;
-use super::{Capture, Tandem};
+use super::{Capture, RowShape, Tandem};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
 use crate::text::unicode;
@@ -103,13 +105,14 @@ impl Survey<'_, '_> {
         // The needle has to leave each of its pieces a symbol.
         (body.lengths.min >= 2 * (holes + 1)).then_some(())?;
         let anything = self.lowering.class(&unicode::everything());
+        let joint = self.study.path(&parts[close + 1..echo]);
         let tandem = Tandem {
             gap_alphabet: anything,
             adjacent: 1,
             holes,
             copy_start: all[parts[echo]].before,
-            joint: self.study.path(&parts[close + 1..echo]),
-            row_end: all[parts[last]].after,
+            row: RowShape::of_one(joint.clone(), all[parts[last]].after),
+            joint,
         };
         self.captures.push(Capture {
             group,
@@ -138,42 +141,73 @@ impl Survey<'_, '_> {
         {
             (last, adjacent) = (next, adjacent + 1);
         }
-        // If the copy is in a loop that holds only it and its gap, the row ends where that does.
-        let mut row_end = all[last.copy].after;
-        if let Some(rounds) = all[last.copy].enclosing {
-            let round = self.study.path(&all[rounds].as_loop().body.parts);
-            if round.keeps_state
-                && round.steps.split_last() == Some((&Step::Part(last.copy), &last.path.steps))
-            {
-                row_end = all[rounds].after;
-            }
-        }
-        // What follows an atomic group narrows no station inside it.
-        for part in all.iter() {
-            if matches!(&part.kind, Kind::Scope(Scope { looks: None, body, .. }) if body.last == row_end)
-            {
-                row_end = part.after;
-            }
-        }
-        self.study.fuel = self.study.fuel.saturating_sub(all.len());
-        let mut gap_alphabet = regex_syntax::hir::ClassUnicode::empty();
-        for &(Step::Part(id) | Step::MoreRounds(id)) in &first.path.steps {
-            gap_alphabet.union(&match all[id].kind {
-                Kind::Run { class, .. }
-                | Kind::Loop(Loop {
-                    alphabet: class, ..
-                }) => self.lowering.classes[class].class.clone(),
-                _ => unicode::everything(),
-            });
-        }
         Some(Tandem {
-            gap_alphabet: self.lowering.class(&gap_alphabet),
+            gap_alphabet: self.alphabet_of(&first.path.steps),
             adjacent,
             holes: 0,
             copy_start: all[first.copy].before,
             joint: first.path.clone(),
-            row_end,
+            row: self.row(last),
         })
+    }
+
+    /// The row that begins with this copy. It has more if a loop holds the copy and nothing but gaps.
+    fn row(&mut self, link: &Link) -> RowShape {
+        let (all, copy) = (self.study.parts, Step::Part(link.copy));
+        let mut row = RowShape::of_one(link.path.clone(), all[link.copy].after);
+        if let Some(rounds) = all[link.copy].enclosing
+            && let round = self.study.path(&all[rounds].as_loop().body.parts)
+            && let Some(place) = round.steps.iter().position(|&step| step == copy)
+            && round.keeps_state
+        {
+            let (before, after) = (&round.steps[..place], &round.steps[place + 1..]);
+            let between = [after, before].concat();
+            let symbols = self.alphabet_of(&[&between[..], &link.path.steps].concat());
+            let lengths =
+                (between.iter()).fold(Lengths::exactly(0), |sum, step| sum.then(step.lengths(all)));
+            // Only the first gap is known to be short on this text.
+            let is_as_near = lengths.is_bounded() || symbols == self.alphabet_of(&link.path.steps);
+            if before == link.path.steps && after.is_empty() {
+                row.end = all[rounds].after;
+            } else if is_as_near {
+                // The stations of one gap say nothing of another, so only symbols and lengths count.
+                let max = if after.is_empty() { 0 } else { lengths.max };
+                row = RowShape {
+                    joint: Path::any(symbols, lengths.or(link.path.lengths)),
+                    tail: Path::any(symbols, Lengths { min: 0, max }),
+                    end: all[rounds].after,
+                };
+            }
+        }
+        // What follows an atomic group narrows no station inside it.
+        self.study.fuel = self.study.fuel.saturating_sub(all.len());
+        for part in all.iter() {
+            if matches!(&part.kind, Kind::Scope(Scope { looks: None, body, .. }) if body.last == row.end)
+            {
+                row.end = part.after;
+            }
+        }
+        row
+    }
+
+    /// The symbols that these steps can take.
+    fn alphabet_of(&mut self, steps: &[Step]) -> ClassId {
+        let mut symbols = ClassUnicode::empty();
+        let mut waiting = Vec::from_iter(steps.iter().filter_map(|step| step.part()));
+        while let Some(id) = waiting.pop() {
+            match &self.study.parts[id].kind {
+                &(Kind::Run { class, .. }
+                | Kind::Loop(Loop {
+                    alphabet: class, ..
+                })) => symbols.union(&self.lowering.classes[class].class),
+                Kind::Choice(branches) => {
+                    waiting.extend(branches.iter().flat_map(|branch| &branch.parts))
+                }
+                _ if self.study.parts[id].takes_symbols() => symbols = unicode::everything(),
+                _ => {}
+            }
+        }
+        self.lowering.class(&symbols)
     }
 
     /// A shorter capture leaves a longer gap on each side of each copy, so the lookahead has to have

@@ -1,7 +1,7 @@
 //! What has to come after a point of the pattern: which copies, and what stands before them.
 
 use super::lower::any;
-use super::parts::{Kind, Part, PartId, Scope, Sequence};
+use super::parts::{ClassId, Kind, Part, PartId, Scope, Sequence};
 use crate::pattern::analysis::{Groups, Lengths};
 use crate::pattern::syntax::GroupId;
 
@@ -14,6 +14,28 @@ pub(crate) enum Step {
     Part(PartId),
     /// Any number of further rounds of this loop.
     MoreRounds(PartId),
+    /// Any text of these symbols and lengths.
+    Any(ClassId, Lengths),
+}
+
+impl Step {
+    pub(super) fn part(self) -> Option<PartId> {
+        match self {
+            Step::Part(id) | Step::MoreRounds(id) => Some(id),
+            Step::Any(..) => None,
+        }
+    }
+
+    pub(super) fn lengths(self, parts: &[Part]) -> Lengths {
+        match self {
+            Step::Part(id) => parts[id].lengths,
+            Step::MoreRounds(id) => Lengths {
+                min: 0,
+                ..parts[id].lengths
+            },
+            Step::Any(_, lengths) => lengths,
+        }
+    }
 }
 
 /// The parts that take symbols between two points of the pattern.
@@ -72,7 +94,7 @@ pub(super) struct WantedCopies<'w> {
 }
 
 pub(super) struct Study<'s> {
-    pub(super) parts: &'s Vec<Part>,
+    pub(super) parts: &'s [Part],
     pub(super) groups: &'s Groups,
     /// Parts that may still be visited. What is left unstudied counts as needing nothing.
     pub(super) fuel: usize,
@@ -95,6 +117,15 @@ impl Path {
         recaptured: Vec::new(),
         keeps_state: true,
     };
+
+    pub(super) fn any(symbols: ClassId, lengths: Lengths) -> Path {
+        let steps = Vec::from_iter((lengths.max > 0).then_some(Step::Any(symbols, lengths)));
+        Path {
+            steps,
+            lengths,
+            ..Path::EMPTY
+        }
+    }
 }
 
 impl Study<'_> {
@@ -104,8 +135,7 @@ impl Study<'_> {
     }
 
     pub(super) fn extend(&mut self, path: &mut Path, step: Step) {
-        let (Step::Part(id) | Step::MoreRounds(id)) = step;
-        let (part, mut waiting) = (&self.parts[id], vec![id]);
+        let mut waiting = Vec::from_iter(step.part());
         while let Some(inner) = waiting.pop() {
             self.fuel = self.fuel.saturating_sub(1);
             if let Kind::Open(group) | Kind::Close(group) = self.parts[inner].kind
@@ -117,11 +147,9 @@ impl Study<'_> {
             let sequences = self.parts[inner].sequences().iter();
             waiting.extend(sequences.flat_map(|sequence| &sequence.parts));
         }
-        let mut lengths = part.lengths;
-        if step == Step::MoreRounds(id) {
-            (lengths.min, path.keeps_state) = (0, false);
-        }
-        if part.takes_symbols() {
+        let lengths = step.lengths(self.parts);
+        path.keeps_state &= !matches!(step, Step::MoreRounds(_));
+        if lengths.max > 0 {
             path.steps.push(step);
             path.lengths = path.lengths.then(lengths);
         }

@@ -464,7 +464,7 @@ impl<'l> Lowering<'l> {
 }
 
 /// Whether this part or any inside it passes the test.
-pub(super) fn any(parts: &Vec<Part>, id: PartId, test: &impl Fn(&Kind) -> bool) -> bool {
+pub(super) fn any(parts: &[Part], id: PartId, test: &impl Fn(&Kind) -> bool) -> bool {
     let inner = parts[id].sequences().iter();
     let mut inner = inner.flat_map(|sequence| &sequence.parts);
     test(&parts[id].kind) || inner.any(|&id| any(parts, id, test))

@@ -96,9 +96,28 @@ pub(super) struct Tandem {
     /// How many symbols of the copy may differ from the capture's.
     pub(super) holes: usize,
     pub(super) copy_start: Station,
-    /// A gap that stands before each copy of a row of them, and where that row has to end.
+    /// The gap before that copy.
     pub(super) joint: Path,
-    pub(super) row_end: Station,
+    pub(super) row: RowShape,
+}
+
+/// The copies that follow a capture one after another, as those of `(.+)(?:\s*\1){3,}` do.
+pub(super) struct RowShape {
+    /// What can stand before each copy, and after the last.
+    pub(super) joint: Path,
+    pub(super) tail: Path,
+    /// Where that has to end.
+    pub(super) end: Station,
+}
+
+impl RowShape {
+    fn of_one(joint: Path, end: Station) -> RowShape {
+        RowShape {
+            joint,
+            tail: Path::EMPTY,
+            end,
+        }
+    }
 }
 
 impl Capture {
@@ -169,8 +188,17 @@ impl Plan {
         });
         let of_gaps =
             (captures.iter()).filter_map(|capture| Some(capture.tandem.as_ref()?.gap_alphabet));
+        let rows = captures.iter().flat_map(|capture| &capture.tandem);
+        let of_rows = rows.filter_map(|tandem| match tandem.row.joint.steps[..] {
+            [Step::Any(class, _)] => Some(class),
+            _ => None,
+        });
         let of_captures = captures.iter().map(|capture| capture.alphabet);
-        let mut run_classes: Vec<ClassId> = of_parts.chain(of_gaps).chain(of_captures).collect();
+        let mut run_classes: Vec<ClassId> = of_parts
+            .chain(of_gaps)
+            .chain(of_rows)
+            .chain(of_captures)
+            .collect();
         run_classes.sort_unstable_by_key(|class| class.0);
         run_classes.dedup();
         run_classes.retain(|&class| !lowering.classes[class].is_everything());
