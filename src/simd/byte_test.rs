@@ -36,20 +36,13 @@ impl ByteTest {
         }
     }
 
-    /// Sets each word to the bytes of its block that pass. `among` gives the bits that are kept.
+    /// Sets each word to the bytes of its block that pass, and fetches its share of the upcoming text.
     #[inline]
-    pub(crate) fn mark(
-        self,
-        kernel: Kernel,
-        (bytes, upcoming): (&[u8], &Upcoming),
-        among: impl Iterator<Item = u64>,
-        words: &mut [u64],
-    ) {
+    pub(crate) fn mark(self, kernel: Kernel, bytes: &[u8], upcoming: &Upcoming, words: &mut [u64]) {
         kernel.run(Marking {
             test: self,
             bytes,
             upcoming,
-            among,
             words,
         })
     }
@@ -68,27 +61,33 @@ impl ByteTest {
     }
 }
 
-struct Marking<'m, A> {
+struct Marking<'m> {
     test: ByteTest,
     bytes: &'m [u8],
     upcoming: &'m Upcoming,
-    among: A,
     words: &'m mut [u64],
 }
 
-impl<A: Iterator<Item = u64>> Marking<'_, A> {
+impl Marking<'_> {
+    /// It takes four blocks at a time, so that little but the test itself is left of the loop.
     #[inline(always)]
     fn with(self, lanes: impl Lanes, test: ByteTest) {
-        let mut fetch = self.upcoming.share(self.words.len());
-        let words = self.words.iter_mut().zip(self.among);
-        for ((word, among), block) in words.zip(self.bytes.as_chunks().0) {
+        let (blocks, odd_blocks) = self.bytes.as_chunks().0[..self.words.len()].as_chunks::<4>();
+        let (words, odd_words) = self.words.as_chunks_mut::<4>();
+        let mut fetch = self.upcoming.share(blocks.len());
+        for (words, blocks) in words.iter_mut().zip(blocks) {
             fetch();
-            *word = among & test.word(lanes, block);
+            for (word, block) in words.iter_mut().zip(blocks) {
+                *word = test.word(lanes, block);
+            }
+        }
+        for (word, block) in odd_words.iter_mut().zip(odd_blocks) {
+            *word = test.word(lanes, block);
         }
     }
 }
 
-impl<A: Iterator<Item = u64>> Job for Marking<'_, A> {
+impl Job for Marking<'_> {
     type Output = ();
 
     #[inline(always)]

@@ -119,6 +119,12 @@ enum Level {
     Neon,
 }
 
+impl Default for Kernel {
+    fn default() -> Kernel {
+        Kernel::best()
+    }
+}
+
 impl Kernel {
     /// All that can run here, the best last.
     pub(crate) fn available() -> impl Iterator<Item = Kernel> {

@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-/// Bytes that a pass asks for with each 64 that it works on. Requests that come faster than this
-/// hold the pass up, so a text is fetched in three passes.
-const PACE: usize = 22;
+/// A pass asks for one cache line with each 256 bytes that it works on. Requests that come much
+/// faster hold the pass up, so a text is fetched in four passes.
+const LINE: usize = 64;
 
 /// A hint that the memory at this address will soon be read. It reads nothing, so any address will do.
 #[inline(always)]
@@ -36,11 +36,11 @@ impl Upcoming {
         }
     }
 
-    /// For a pass over so many blocks of 64 bytes, what it has to call at each.
+    /// For a pass over so many blocks of 256 bytes, what it has to call at each.
     #[inline(always)]
     pub(crate) fn share(&self, blocks: usize) -> impl FnMut() + use<> {
         let mut address = self.next.get();
-        let pace = if address < self.end { PACE } else { 0 };
+        let pace = if address < self.end { LINE } else { 0 };
         self.next.set(address.saturating_add(blocks * pace));
         move || {
             prefetch::<u8>(std::ptr::without_provenance(address));

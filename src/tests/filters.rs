@@ -157,7 +157,7 @@ fn empty_matches_that_are_not_wanted_are_not_listed() {
 }
 
 #[test]
-fn few_records_that_pass_the_head_of_a_long_pattern_go_to_the_engines() {
+fn a_long_pattern_of_few_texts_needs_no_engine() {
     let day = r"(?:0?[1-9]|[12]\d|3[01])";
     let pattern = format!(r"^{day}([-/.])(?:0?[1-9]|1[0-2])\1(?:19|20)\d\d to {day}\1\d\d?$");
     let line = |number: usize| match number % 600 {
@@ -167,8 +167,7 @@ fn few_records_that_pass_the_head_of_a_long_pattern_go_to_the_engines() {
     };
     let lines = Vec::from_iter((0..9000).map(line));
     let case = Case::new(&[pattern], Options::default(), sifting()).unwrap();
-    // Each of the 30 dates is searched twice: to decide it, and to list its matches.
-    assert!((1..=60).contains(&compare(&case, &lines)));
+    assert_eq!(compare(&case, &lines), 0);
 }
 
 /// Random letters in which no letter follows itself.

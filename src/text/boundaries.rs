@@ -32,6 +32,12 @@ impl Direction {
         }
     }
 
+    /// The items, in the order in which they are met.
+    #[inline(always)]
+    pub(crate) fn iter<T>(self, items: &[T]) -> impl Iterator<Item = &T> {
+        (0..).map_while(move |passed| self.nth(items, passed))
+    }
+
     /// The two ends of something, in the order in which they are met.
     pub(crate) fn order<T>(self, (first, last): (T, T)) -> (T, T) {
         if self == Direction::Forward {

@@ -82,13 +82,9 @@ fn mark_bytes(test: ByteTest, bytes: &[u8], kernel: Kernel, members: &mut Bounda
     members.resize(bytes.len() + 1);
     let ((blocks, rest), nothing) = (bytes.as_chunks::<64>(), &Upcoming::default());
     let (words, last) = members.words_mut().split_at_mut(blocks.len());
-    test.mark(kernel, (bytes, nothing), std::iter::repeat(u64::MAX), words);
+    test.mark(kernel, bytes, nothing, words);
     let mut padded = [0; 64];
     padded[..rest.len()].copy_from_slice(rest);
-    test.mark(
-        kernel,
-        (&padded, nothing),
-        std::iter::once((1 << rest.len()) - 1),
-        last,
-    );
+    test.mark(kernel, &padded, nothing, last);
+    members.truncate(bytes.len());
 }

@@ -6,7 +6,7 @@
 //! them with the plain matcher.
 
 mod fingerprint;
-mod head;
+
 mod masks;
 mod narrow;
 mod passes;
@@ -29,16 +29,17 @@ pub(crate) use trace::Trace;
 pub(crate) use translate::{Request, fingerprint, translate};
 
 /// What is wanted of the records that match.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Aim {
     /// Only which they are, so a filter may settle them.
+    #[default]
     Deciding,
     /// Their matches. A filter tells where those can start, and may trace them to their ends.
     Locating,
 }
 
 /// `strategy::thresholds` has the values, each with its reason.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Thresholds {
     /// Nodes that one translation visits. What is left over stands for any text.
     pub(crate) work: usize,
@@ -48,14 +49,14 @@ pub(crate) struct Thresholds {
     pub(crate) letters: usize,
     /// Lengths for which a gap is written out.
     pub(crate) gaps: usize,
-    /// Rounds of loops in one window after which the window is left to the engines.
-    pub(crate) loop_rounds: usize,
+    /// Passes over a window after which a loop leaves it to the engines.
+    pub(crate) passes: usize,
+
     /// Sets that a trace may keep.
     pub(crate) checkpoints: usize,
     /// Windows that a shortcut sits out after it has settled little.
     pub(crate) shortcut_rest: usize,
-    /// A pass over so many bytes takes as long as a step of the engines.
-    pub(crate) step_bytes: usize,
+
     /// From this many starts among 64 boundaries, a probe goes by distance.
     pub(crate) dense_starts: u32,
     /// Comparisons by which a seek may be behind its table before it turns to that.

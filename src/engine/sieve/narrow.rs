@@ -12,6 +12,8 @@ use crate::text::{ByteOffset, unicode};
 
 /// The byte for a character that the scheme cannot express.
 const INEXPRESSIBLE: u8 = 0xFF;
+/// Plain text is checked and copied so many bytes at a time.
+const STRETCH: usize = 256;
 
 pub(super) struct Narrowing {
     alphabet: Alphabet,
@@ -156,48 +158,32 @@ impl Job for Narrow<'_> {
             out,
             upcoming,
         } = self;
-        let mut fetch = upcoming.share(text.len() / 64);
+        let mut fetch = upcoming.share(text.len() / STRETCH);
         let (mut read, mut written, mut returns, mut is_wide) = (0, 0, 0, false);
-        let mut last;
-        loop {
-            for (block, room) in text[read..]
-                .as_chunks()
-                .0
-                .iter()
-                .zip(out[written..].as_chunks_mut().0)
+        // Up to here the text is known to need a close look.
+        let mut odd_until = 0;
+        while let rest @ [_, ..] = &text[read..] {
+            if read >= odd_until
+                && let Some(stretch) = rest.first_chunk::<STRETCH>()
             {
-                if lanes.below(block, 0) != 0 {
-                    break;
-                }
-                returns |= lanes.equal_to(block, b'\r');
-                *room = *block;
                 fetch();
-                (read, written) = (read + 64, written + 64);
+                if is_plain(lanes, stretch) {
+                    out[written..written + STRETCH].copy_from_slice(stretch);
+                    (read, written) = (read + STRETCH, written + STRETCH);
+                    continue;
+                }
+                odd_until = read + STRETCH;
             }
-            let rest = &text[read..];
-            if rest.is_empty() {
-                let is_expressed = !is_wide
-                    || narrowing
-                        .as_ref()
-                        .is_none_or(|narrowing| narrowing.is_expressed);
-                return is_expressed.then_some(Narrowed {
-                    length: written,
-                    is_wide,
-                    may_have_return: returns != 0,
-                });
-            }
-            let ahead = match rest.first_chunk() {
+            let mut padded;
+            let ahead: &[u8; 65] = match rest.first_chunk() {
                 Some(ahead) => ahead,
                 None => {
-                    last = [0; 65];
-                    last[..rest.len()].copy_from_slice(rest);
-                    &last
+                    padded = [0; 65];
+                    padded[..rest.len()].copy_from_slice(rest);
+                    &padded
                 }
             };
-            let (block, size) = (
-                ahead.first_chunk().expect("65 bytes hold 64"),
-                rest.len().min(64),
-            );
+            let (block, size) = (super::window::block(ahead, 0), rest.len().min(64));
             returns |= lanes.equal_to(block, b'\r');
             let (has_high, was_wide) = (lanes.below(block, 0) != 0, is_wide);
             is_wide |= has_high;
@@ -213,7 +199,25 @@ impl Job for Narrow<'_> {
             }
             (written, read) = narrowing.block(lanes, ahead, rest, (written, read), out);
         }
+        let is_lost = is_wide && narrowing.as_ref().is_some_and(|known| !known.is_expressed);
+        (!is_lost).then_some(Narrowed {
+            length: written,
+            is_wide,
+            may_have_return: returns != 0,
+        })
     }
+}
+
+/// Whether the bytes are all ASCII, and none is a carriage return.
+#[inline(always)]
+fn is_plain(lanes: impl Lanes, stretch: &[u8; STRETCH]) -> bool {
+    let mut odd = [0; 64];
+    for block in stretch.as_chunks::<64>().0 {
+        for (odd, &byte) in odd.iter_mut().zip(block) {
+            *odd |= byte | if byte == b'\r' { 0xFF } else { 0 };
+        }
+    }
+    lanes.below(&odd, 0) == 0
 }
 
 impl Narrowing {

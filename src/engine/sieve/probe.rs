@@ -99,9 +99,7 @@ pub(super) struct Probing<'p> {
     pub(super) probe: Probe,
     /// From this many starts among 64 boundaries, it goes by distance.
     pub(super) dense: u32,
-    pub(super) keys: &'p [u8],
-    /// The symbols of the capture and of the gap.
-    pub(super) symbols: [&'p Boundaries; 2],
+
     /// By [`Endpoint`](super::program::Endpoint).
     pub(super) endpoints: &'p [Boundaries; 4],
     /// Gets the starts that are kept.
@@ -130,8 +128,6 @@ impl Probing<'_> {
         let Probing {
             mut probe,
             dense,
-            keys,
-            symbols,
             endpoints,
             kept,
             mut proof,
@@ -143,6 +139,9 @@ impl Probing<'_> {
                     rows: [a, b, c, d, e],
                 },
         } = self;
+        let keys = proof.window.keys(probe.folds);
+        let symbols =
+            [probe.capture_symbols, probe.gap_symbols].map(|mask| proof.window.mask(mask));
         for lengths in [&mut probe.capture, &mut probe.gap] {
             (lengths.min, lengths.max) = (lengths.min.min(ENDLESS), lengths.max.min(ENDLESS));
         }
@@ -164,7 +163,7 @@ impl Probing<'_> {
             copy_starts: SetBytes::of(&endpoints[2], d),
             copy_ends: SetBytes::of(&endpoints[3], e),
         };
-        kept.reset(endpoints[0].len());
+
         few.copy(&endpoints[0]);
         pairs.resize(BATCH * (FARTHEST / SPAN + 1) + 64, Pairs::default());
         let starts = &mut [0; 2 * BATCH + 8];

@@ -82,6 +82,14 @@ pub(super) enum BitOp {
 
 impl BitOp {
     pub(super) const FAIL: BitOp = BitOp::Alternate(Vec::new(), Pick::Only);
+
+    /// The mask of a take, a run or an assertion.
+    pub(super) fn mask(&self) -> Option<MaskId> {
+        match *self {
+            BitOp::Take(mask, _) | BitOp::Run(mask, ..) | BitOp::Assert(mask) => Some(mask),
+            _ => None,
+        }
+    }
 }
 
 /// A run that ends only where a captured symbol comes again.
@@ -160,8 +168,9 @@ pub(super) type Route = [Vec<BitOp>; 2];
 pub(super) struct Shortcut {
     pub(super) ops: Vec<BitOp>,
     pub(super) settles: Settles,
-    /// Whether the ops are only the first steps. Those pay only if they spare all the others.
-    pub(super) is_head: bool,
+    /// Whether each record that it settles spares some work. Seeks and probes cost less with fewer
+    /// records, but other ops cost the same until none is left.
+    pub(super) pays_by_record: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -172,6 +181,7 @@ pub(super) enum Settles {
     Matches,
 }
 
+#[derive(Default)]
 pub(crate) struct BitProgram {
     pub(super) ops: Vec<BitOp>,
     /// In the order in which they are tried, before the ops.
@@ -188,6 +198,7 @@ pub(crate) struct BitProgram {
     pub(super) checkpoints: Option<usize>,
     /// What a trace then follows.
     pub(super) legs: Vec<Leg>,
+
     /// For a program that takes pieces, how many carries it has, and how many symbols a way can
     /// cover or look at without passing one.
     pub(super) carries: usize,

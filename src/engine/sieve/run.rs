@@ -1,86 +1,65 @@
 //! Moves a set of boundaries through ops: all of a window's records go through the pattern at once.
 //!
-//! An op costs a fraction of a cycle for each 64 symbols, or a few cycles if it is a run.
+//! An op costs a fraction of a cycle for each 64 symbols, or a few cycles if it is a run or has to
+//! make its mask. Every function here that gives an `Option` says by `None` that the sieve gives up.
 
 use std::ops::Range;
 
 use super::pieces::Carries;
 use super::probe::{Lists, Probing};
-use super::program::{self, BitOp, BitProgram, Endpoint, Mask, MaskId, Pick};
+use super::program::{self, BitOp, BitProgram, Endpoint, Mask, MaskId, Pick, Seek};
 use super::proof::Proof;
 use super::seek::Seeking;
 use super::window::Window;
-use crate::simd::Kernel;
-use crate::text::boundaries::{Boundaries, Direction};
+use crate::simd::{Job, Kernel, Lanes};
+use crate::text::boundaries::Boundaries;
+use crate::text::boundaries::Direction::{self, Backward, Forward};
 
 /// The working memory for one program.
+#[derive(Default)]
 pub(crate) struct Sieve {
     pub(super) window: Window,
     /// The possible starts of matches, or else their ends if that settles the records.
     pub(super) found: Boundaries,
     /// Whether `found` has the starts.
     pub(super) has_starts: bool,
-    /// Whether `found` has only the starts that a shortcut allows, since it left few records.
-    pub(super) is_rough: bool,
-    /// The passes that the ops last took, and the steps that the engines have lately taken for a
-    /// record that was left to them instead.
-    pub(super) full_passes: usize,
-    pub(super) rough_steps: usize,
     /// The boundaries of the records in which a shortcut or a probe met a match.
     pub(super) proven: Boundaries,
     /// When records are only counted, the last boundary of each candidate that is not settled.
     pub(super) unsettled: Boundaries,
     /// By probe, where each of its endpoints can be passed.
-    endpoints: Vec<[Boundaries; 4]>,
+    pub(super) endpoints: Vec<[Boundaries; 4]>,
     /// By checkpoint, from where a match can go on. One that was never reached has no boundaries.
     pub(super) checkpoints: Vec<Boundaries>,
     /// Only for a program that takes pieces.
     pub(super) carries: Option<Carries>,
-    /// The work on the window so far, in the simplest passes over a set.
+    /// The work on the window so far, in the simplest passes over a set. The router prices the sieve
+    /// by it, and loops give up when it has come to `most_passes`.
     pub(super) passes: usize,
+    pub(super) most_passes: usize,
     /// The byte ranges of the matches in the record that was last traced.
     pub(super) spans: Vec<Range<usize>>,
     /// Whether a trace has met a match whose end it could not choose.
     pub(super) has_balked: bool,
-    pool: Vec<Boundaries>,
-    pub(super) spare: [Boundaries; 2],
-    seeking: [Boundaries; 3],
-    lists: Lists,
-    /// The rounds that loops have gone in this window.
-    pub(super) rounds: usize,
     /// Whether much of the last window was proven, and whether anything of it was left.
     pub(super) was_fruitful: bool,
     pub(super) was_left: bool,
     /// By shortcut, the windows that it still sits out.
     pub(super) rests: Vec<usize>,
+    /// Sets to work in: within one op, and while other ops run.
+    pub(super) spare: [Boundaries; 3],
+    pool: Vec<Boundaries>,
+    lists: Lists,
 }
 
 impl Sieve {
     pub(crate) fn new(program: &BitProgram, kernel: Kernel) -> Sieve {
-        let (found, proven, pool, spare, seeking, lists) = Default::default();
         Sieve {
             window: Window::new(program, kernel),
-            found,
-            has_starts: false,
-            is_rough: false,
-            full_passes: 0,
-            rough_steps: 0,
-            proven,
-            unsettled: Boundaries::default(),
             endpoints: vec![Default::default(); program.probes.len()],
             checkpoints: vec![Boundaries::default(); program.checkpoints.unwrap_or(0)],
-            carries: None,
-            passes: 0,
-            spans: Vec::new(),
-            has_balked: false,
-            pool,
-            spare,
-            seeking,
-            lists,
-            rounds: 0,
-            was_fruitful: false,
-            was_left: false,
             rests: vec![0; program.shortcuts.len()],
+            ..Sieve::default()
         }
     }
 
@@ -96,7 +75,7 @@ impl Sieve {
         self.passes
     }
 
-    /// Moves a set through the ops, and says whether anything is left, unless it gives up.
+    /// Moves a set through the ops, and says whether anything is left.
     pub(super) fn run(
         &mut self,
         program: &BitProgram,
@@ -104,43 +83,21 @@ impl Sieve {
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<bool> {
-        let (mut done, mut is_left) = (0, true);
-        while let Some(op) = direction.nth(ops, done) {
-            if is_left || !matches!(op, BitOp::Take(..) | BitOp::Run(..) | BitOp::Assert(_)) {
+        let mut is_left = true;
+        for op in direction.iter(ops) {
+            // In a piece, a carry may yet bring new boundaries to an empty set.
+            if is_left || (self.carries.is_some() && op.mask().is_none()) {
                 is_left = self.op(program, op, direction, set)?;
             }
-            done += 1;
             debug_assert!(is_left || set.is_empty());
-            // In a piece, a carry may yet bring new boundaries.
-            if !is_left && self.carries.is_none() {
-                if direction == Direction::Forward && !self.endpoints.is_empty() {
-                    self.close_endpoints(&ops[done..], set);
-                }
-                break;
-            }
         }
         Some(is_left)
-    }
-
-    /// Empties the endpoints among ops that nothing reaches.
-    fn close_endpoints(&mut self, ops: &[BitOp], empty: &Boundaries) {
-        for op in ops {
-            match *op {
-                BitOp::Save(probe, endpoint) => {
-                    self.endpoints[probe][endpoint as usize].copy(empty)
-                }
-                BitOp::Alternate(ref branches, _) => branches
-                    .iter()
-                    .for_each(|ops| self.close_endpoints(ops, empty)),
-                _ => {}
-            }
-        }
     }
 
     /// Makes a mask, unless it is made already.
     #[inline]
     pub(super) fn make(&mut self, program: &BitProgram, id: MaskId) -> Option<()> {
-        if self.window.is_made(id) {
+        if self.window.masks[id].is_made {
             return Some(());
         }
         self.passes += 4;
@@ -153,27 +110,26 @@ impl Sieve {
             self.window.make(program, id);
             return Some(());
         };
-        let mut set = self.borrow();
+        // Where a lookahead holds is where its ops can start, which a pass backwards shows.
+        let mut set = std::mem::take(&mut self.window.masks[id].set);
         set.copy(&self.window.all);
-        let direction = if behind {
-            Direction::Forward
-        } else {
-            Direction::Backward
-        };
-        if !program::has_probe(ops) || self.run(program, ops, Direction::Forward, &mut set)? {
-            self.run(program, ops, direction, &mut set)?;
+        if !program::has_probe(ops) || self.run(program, ops, Forward, &mut set)? {
+            self.run(
+                program,
+                ops,
+                if behind { Forward } else { Backward },
+                &mut set,
+            )?;
         }
         if negated {
-            self.window.kernel.widely(
-                #[inline(always)]
-                || set.combine(&self.window.all, |found, all| all & !found),
-            );
+            set.combine(&self.window.all, |found, all| all & !found);
         }
-        self.pool.push(self.window.replace(id, set));
+        let slot = &mut self.window.masks[id];
+        (slot.set, slot.is_made) = (set, true);
         Some(())
     }
 
-    /// Says whether any member may be left afterwards, unless it gives up.
+    /// Says whether any member may be left afterwards.
     fn op(
         &mut self,
         program: &BitProgram,
@@ -181,87 +137,50 @@ impl Sieve {
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<bool> {
-        if let BitOp::Take(mask, _) | BitOp::Run(mask, ..) | BitOp::Assert(mask) = *op {
-            self.make(program, mask)?;
-        }
-        // The router prices a window by this count.
-        self.passes += match *op {
-            BitOp::Take(_, count @ 2..) => 2 + count.ilog2() as usize,
-            BitOp::Run(_, usize::MAX, _) => 4,
-            BitOp::Run(_, most, _) => 8 + 3 * most.min(set.len()).max(1).ilog2() as usize,
-            BitOp::Alternate(ref branches, _) => 2 * branches.len(),
-            _ => 1,
-        };
-        let (window, spare, kernel) = (&self.window, &mut self.spare, self.window.kernel);
+        self.passes += 1;
         match *op {
-            BitOp::Take(mask, 1) => {
-                return Some(kernel.widely(
-                    #[inline(always)]
-                    || set.step(direction, window.mask(mask)) > 0,
-                ));
-            }
-            BitOp::Take(mask, count) => kernel.widely(
-                #[inline(always)]
-                || {
-                    let [rows, _] = spare;
-                    rows.rows(window.mask(mask), count);
-                    set.cross(direction, rows, count)
-                },
-            ),
-            BitOp::Run(mask, most, _) => kernel.widely(
-                #[inline(always)]
-                || set.flow(direction, window.mask(mask), most, spare),
-            ),
-            BitOp::Assert(mask) => kernel.widely(
-                #[inline(always)]
-                || set.intersect(window.mask(mask)),
-            ),
-            BitOp::Seek(seek) if direction == Direction::Forward => {
-                return self.op(
-                    program,
-                    &BitOp::Run(seek.gap, seek.most, seek.pick),
-                    direction,
-                    set,
+            BitOp::Take(mask, _) | BitOp::Run(mask, ..) | BitOp::Assert(mask) => {
+                self.make(program, mask)?;
+                return Some(
+                    self.window
+                        .kernel
+                        .run(Moving(self, op, mask, direction, set)),
                 );
             }
-            BitOp::Seek(seek) => {
-                self.make(program, seek.gap)?;
-                self.make(program, seek.symbols)?;
-                let words = set.words().len();
-                let steps = kernel.run(Seeking {
-                    seek,
-                    window: &self.window,
-                    set,
-                    spare: &mut self.seeking,
-                    credit: program.thresholds.seek_credit,
-                });
-                self.passes += 14 + 6 * steps / words;
+            BitOp::Seek(Seek {
+                gap, most, pick, ..
+            }) if direction == Forward => {
+                return self.op(program, &BitOp::Run(gap, most, pick), direction, set);
             }
-            BitOp::Save(probe, endpoint) => self.save(program, probe, endpoint, direction, set)?,
-            BitOp::Checkpoint(number) => match (direction, &mut self.checkpoints[number]) {
-                (Direction::Forward, _) => {}
-                (_, open) if open.words().is_empty() => open.copy(set),
-                (_, open) => kernel.widely(
-                    #[inline(always)]
-                    || open.unite(set),
-                ),
+            BitOp::Alternate(ref branches, _) => {
+                return self.alternate(program, branches, direction, set);
+            }
+            BitOp::Seek(seek) => self.seek(program, seek, set)?,
+            BitOp::Save(probe, endpoint) if direction == Forward => {
+                self.endpoints[probe][endpoint as usize].copy(set)
+            }
+            BitOp::Save(probe, endpoint) => self.save(program, probe, endpoint, set)?,
+            BitOp::Checkpoint(_) if direction == Forward => {}
+            BitOp::Checkpoint(number) => match &mut self.checkpoints[number] {
+                open if open.len() == 0 => open.copy(set),
+                open => open.unite(set),
             },
             BitOp::Carry(number) => {
                 let carries = self.carries.as_mut().expect("only pieces have carries");
                 carries.pass(number, direction, set);
             }
-            BitOp::Alternate(ref branches, _) => {
-                return self.alternate(program, branches, direction, set);
+            BitOp::Loop {
+                ref ops,
+                most,
+                steps,
+                ..
+            } => {
+                // Any number of rounds of one symbol go at once, as a run does.
+                let steps = steps.map(|mask| BitOp::Run(mask, most, Pick::Only));
+                self.repeat(program, [ops, steps.as_slice()], most, direction, set)?
             }
-            BitOp::Loop { .. } => self.repeat(program, op, direction, set)?,
         }
-        Some(match op {
-            BitOp::Run(..) | BitOp::Loop { .. } | BitOp::Checkpoint(_) => true,
-            _ => kernel.widely(
-                #[inline(always)]
-                || !set.is_empty(),
-            ),
-        })
+        Some(!set.is_empty())
     }
 
     /// Each branch moves its own copy of the set, and the results are united.
@@ -274,18 +193,15 @@ impl Sieve {
     ) -> Option<bool> {
         let (mut entry, mut branch, mut is_left) = (self.borrow(), self.borrow(), false);
         std::mem::swap(&mut entry, set);
+        self.passes += 2 * branches.len();
         for ops in branches {
             branch.copy(&entry);
-            if !self.run(program, ops, direction, &mut branch)? {
-                continue;
-            } else if std::mem::replace(&mut is_left, true) {
-                self.window.kernel.widely(
-                    #[inline(always)]
-                    || set.unite(&branch),
-                );
-            } else {
-                std::mem::swap(set, &mut branch);
+            match self.run(program, ops, direction, &mut branch)? {
+                false => continue,
+                true if is_left => set.unite(&branch),
+                true => std::mem::swap(set, &mut branch),
             }
+            is_left = true;
         }
         if !is_left {
             set.reset(entry.len());
@@ -294,43 +210,27 @@ impl Sieve {
         Some(is_left)
     }
 
-    /// Each round goes on only from the boundaries that the last one was the first to reach.
+    /// Adds what up to `most` rounds of the `body` reach, with the `steps` before and after each. A
+    /// round goes on only from the boundaries that the last one was the first to reach.
     fn repeat(
         &mut self,
         program: &BitProgram,
-        op: &BitOp,
+        [body, steps]: [&[BitOp]; 2],
+        most: usize,
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<()> {
-        let BitOp::Loop {
-            ref ops,
-            most,
-            steps,
-            ..
-        } = *op
-        else {
-            unreachable!("only loops come here");
-        };
-        debug_assert!(steps.is_none() || most == usize::MAX);
-        let flow = |sieve: &mut Sieve, set: &mut Boundaries| match steps {
-            Some(mask) => sieve.op(program, &BitOp::Run(mask, most, Pick::Only), direction, set),
-            None => Some(true),
-        };
-        flow(self, set)?;
+        self.run(program, steps, direction, set)?;
         let mut fresh = self.borrow();
         fresh.copy(set);
         for _ in 0..most {
-            (self.rounds, self.passes) = (self.rounds + 1, self.passes + 2);
-            (self.rounds <= program.thresholds.loop_rounds).then_some(())?;
-            if !self.run(program, ops, direction, &mut fresh)? {
+            self.passes += 2;
+            (self.passes < self.most_passes).then_some(())?;
+            if !self.run(program, body, direction, &mut fresh)? {
                 break;
             }
-            flow(self, &mut fresh)?;
-            let left = self.window.kernel.widely(
-                #[inline(always)]
-                || set.absorb(&mut fresh),
-            );
-            if left == 0 {
+            self.run(program, steps, direction, &mut fresh)?;
+            if set.absorb(&mut fresh) == 0 {
                 break;
             }
         }
@@ -343,65 +243,110 @@ impl Sieve {
         self.pool.pop().unwrap_or_default()
     }
 
-    /// Backwards, the set is cut down to what the pass forwards reached, and probed at the last.
+    fn seek(&mut self, program: &BitProgram, seek: Seek, set: &mut Boundaries) -> Option<()> {
+        self.make(program, seek.gap)?;
+        self.make(program, seek.symbols)?;
+        let (window, spare) = (&self.window, &mut self.spare);
+        let credit = program.thresholds.seek_credit;
+        let steps = window.kernel.run(Seeking {
+            seek,
+            window,
+            set,
+            spare,
+            credit,
+        });
+        self.passes += 14 + 6 * steps / set.words().len();
+        Some(())
+    }
+
+    /// Cuts the set down to where the pass forwards reached this endpoint of a probe. At the last one,
+    /// which is the capture's start, it runs the probe.
     fn save(
         &mut self,
         program: &BitProgram,
         number: usize,
         endpoint: Endpoint,
-        direction: Direction,
         set: &mut Boundaries,
     ) -> Option<()> {
         let saved = &mut self.endpoints[number][endpoint as usize];
-        if direction == Direction::Backward {
-            debug_assert_eq!(saved.len(), set.len(), "the pass forwards came first");
-            self.window.kernel.widely(
-                #[inline(always)]
-                || set.intersect(saved),
-            );
-        }
+        set.intersect(saved);
         saved.copy(set);
-        if direction == Direction::Forward || endpoint != Endpoint::CaptureStart {
+        if endpoint != Endpoint::CaptureStart {
             return Some(());
         }
-        // The copy of a start in a piece's margin may lie outside the window, so that is kept.
-        let mut margin = self.pool.pop().unwrap_or_default();
-        margin.copy(set);
+        // The copy of a start in a piece's margin may lie outside the window, so that start is kept.
         if let Some(carries) = &self.carries {
             saved.truncate(carries.piece.end);
         }
-        margin.subtract(saved);
+        set.subtract(saved);
         let probe = program.probes[number];
-        self.window.make(program, probe.capture_symbols);
-        self.window.make(program, probe.gap_symbols);
         let route = program.route.as_ref().filter(|_| !probe.is_in_lookahead);
-        for op in route.into_iter().flatten().flatten() {
-            if let BitOp::Take(mask, _) | BitOp::Run(mask, ..) | BitOp::Assert(mask) = *op {
-                self.make(program, mask)?;
-            }
+        let on_route = route
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter_map(BitOp::mask);
+        for mask in on_route.chain([probe.capture_symbols, probe.gap_symbols]) {
+            self.make(program, mask)?;
         }
         let window = &self.window;
         self.proven.resize(set.len());
+        let proof = Proof {
+            route: route.filter(|_| !(program.compares && window.is_mostly_wide)),
+            compares: program.compares,
+            window,
+            proven: &mut self.proven,
+            is_likely: self.was_fruitful,
+            unfaithful: 0..0,
+        };
         let work = window.kernel.run(Probing {
             probe,
             dense: program.thresholds.dense_starts,
-            keys: window.keys(probe.folds),
-            symbols: [probe.capture_symbols, probe.gap_symbols].map(|mask| window.mask(mask)),
             endpoints: &self.endpoints[number],
             kept: set,
-            proof: Proof {
-                route: route.filter(|_| !(program.compares && window.is_mostly_wide)),
-                compares: program.compares,
-                window,
-                proven: &mut self.proven,
-                is_likely: self.was_fruitful,
-                unfaithful: 0..0,
-            },
+            proof,
             lists: &mut self.lists,
         });
         self.passes += 10 + work / set.words().len();
-        set.unite(&margin);
-        self.pool.push(margin);
         Some(())
+    }
+}
+
+/// A take, a run or an assertion, in the kernel's widest vectors. It says whether anything is left.
+struct Moving<'m>(
+    &'m mut Sieve,
+    &'m BitOp,
+    MaskId,
+    Direction,
+    &'m mut Boundaries,
+);
+
+impl Job for Moving<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, _: L) -> bool {
+        let Moving(sieve, op, mask, direction, set) = self;
+        let (mask, [rows, spare @ ..]) = (sieve.window.mask(mask), &mut sieve.spare);
+        match *op {
+            BitOp::Take(_, 1) => return set.step(direction, mask) > 0,
+            BitOp::Take(_, count) => {
+                sieve.passes += 1 + count.ilog2() as usize;
+                rows.rows(mask, count);
+                set.cross(direction, rows, count);
+            }
+            BitOp::Run(_, most, _) => {
+                // A limit on its length is met by doubling.
+                let doublings = if most < set.len() {
+                    2 + most.max(1).ilog2()
+                } else {
+                    0
+                };
+                sieve.passes += 3 + 3 * doublings as usize;
+                set.flow(direction, mask, most, spare);
+            }
+            _ => set.intersect(mask),
+        }
+        !set.is_empty()
     }
 }

@@ -62,17 +62,18 @@ impl Sieve {
         std::hint::black_box(chunk.get(records.end + text.len()).copied());
         self.window.load(program, text, layout).then_some(())?;
         let is_left = self.sift(program, matches!(omit, Omit::Empty | Omit::EmptyAndEnds));
-        let settles = program.settles() && program.aim == Aim::Deciding && !self.is_rough;
-        let is_counting = matches!(omit, Omit::Settled(_));
-        if let (Omit::Settled(count), Some(true)) = (&mut *omit, is_left) {
-            *count += self.count_settled(program, settles);
-        }
         // The work on a window is bounded. Each record pays its share, for the next look at the limits.
         let passes = self.passes;
         let share = |bytes: usize| passes * bytes / 256;
         meter.count(share(text.len()));
-        if let (Omit::EmptyAndEnds, Layout::Terminated(terminator), Some(true)) =
-            (*omit, layout, is_left)
+        if !is_left? {
+            return Some(ControlFlow::Continue(()));
+        }
+
+        let settles = program.settles() && program.aim == Aim::Deciding;
+        if let Omit::Settled(count) = omit {
+            *count += self.count_settled(program, settles);
+        } else if let (Omit::EmptyAndEnds, Layout::Terminated(terminator)) = (*omit, layout)
             && self.trace_window(program, text, meter)
         {
             let last = records.end - usize::from(chunk[records.end - 1] == terminator.byte());
@@ -81,80 +82,68 @@ impl Sieve {
             self.spans.retain(|span| span.end <= all.len());
             return Some(sink(all, Candidate::Traced(&self.spans), meter));
         }
-        let (window, mut passed, mut spans) = (&self.window, 0, std::mem::take(&mut self.spans));
-        let mut rough_steps = self.rough_steps;
-        let mut from = if is_left? { 0 } else { usize::MAX };
-        let hits = if is_counting {
+        let mut spans = std::mem::take(&mut self.spans);
+        let hits = if matches!(omit, Omit::Settled(_)) {
             &self.unsettled
         } else {
             &self.found
         };
+        let (window, mut from, mut passed) = (&self.window, 0, 0);
         while let Some(hit) = hits.next(from) {
-            let boundaries = window.record(WindowBoundary(hit));
-            from = boundaries.end.0 + 1;
-            let first = window.offset(text, boundaries.start, &mut passed);
-            let (start, mut passed_inside) = (records.start + first.0, passed);
-            // A mapped file may change while it is read, and that must not end in a panic.
-            let last =
-                start.max(records.start + window.offset(text, boundaries.end, &mut passed).0);
-            let record = match layout {
-                Layout::Terminated(terminator) => {
-                    meter.begin(start);
-                    meter.count(share(last - start));
-                    terminator.before(chunk, start, last)
-                }
-                Layout::Single => start..last,
-            };
-            let is_faithful = || !program.compares || window.is_faithful(boundaries.clone());
+            let Range { start, end } = window.record(WindowBoundary(hit));
+            from = end.0 + 1;
+            let first = records.start + window.offset(text, start, &mut passed).0;
+            let mut passed_inside = passed;
+            // The same goes for the order of these offsets.
+            let last = first.max(records.start + window.offset(text, end, &mut passed).0);
+            let mut record = first..last;
+            if let Layout::Terminated(terminator) = layout {
+                meter.begin(first);
+                meter.count(share(last - first));
+                record = terminator.before(chunk, first, last);
+            }
+            let is_exact =
+                program.settles() && (!program.compares || window.is_faithful(start..end));
             let hints = Hints {
                 starts: &self.found,
-                base: boundaries.start.0,
+                base: start.0,
             };
-            let candidate =
-                if self.proven.contains(boundaries.start.0) || (settles && is_faithful()) {
-                    Candidate::Certain
-                } else if self.is_rough {
-                    Candidate::Possible(Some(hints))
-                } else if program.checkpoints.is_some() && is_faithful() {
-                    let trace = Trace::new(self, program, boundaries.start);
-                    let offset = |at| {
-                        let offset = window.offset(text, at, &mut passed_inside);
-                        offset.0.saturating_sub(first.0).min(record.len())
-                    };
-                    match trace.all(boundaries.end, offset, &mut spans, meter) {
-                        Ok(true) => Candidate::Traced(&spans),
-                        Ok(false) => Candidate::Located(hints, Some(trace)),
-                        Err(halt) => Candidate::Undecided(halt),
-                    }
-                } else if program.settles() && is_faithful() {
-                    Candidate::Located(hints, None)
-                } else {
-                    Candidate::Possible(self.has_starts.then_some(hints))
+            let candidate = if self.proven.contains(start.0) || (settles && is_exact) {
+                Candidate::Certain
+            } else if !is_exact {
+                Candidate::Possible(self.has_starts.then_some(hints))
+            } else if program.checkpoints.is_none() {
+                Candidate::Located(hints, None)
+            } else {
+                let trace = Trace::new(self, program, start);
+                let offset = |at| {
+                    let in_chunk = records.start + window.offset(text, at, &mut passed_inside).0;
+                    in_chunk.saturating_sub(first).min(record.len())
                 };
-            let before = meter.steps();
+                match trace.all(end, offset, &mut spans, meter) {
+                    Ok(true) => Candidate::Traced(&spans),
+                    Ok(false) => Candidate::Located(hints, Some(trace)),
+                    Err(halt) => Candidate::Undecided(halt),
+                }
+            };
             if sink(record, candidate, meter).is_break() {
                 return Some(ControlFlow::Break(()));
-            } else if self.is_rough && matches!(candidate, Candidate::Possible(_)) {
-                let steps = meter.steps().saturating_sub(before).min(1 << 20) as usize;
-                rough_steps = rough_steps - rough_steps / 8 + steps / 8;
             }
         }
-        (self.spans, self.rough_steps) = (spans, rough_steps);
+        self.spans = spans;
         Some(ControlFlow::Continue(()))
     }
 
     /// Lists in `spans` the matches of all the window's records, and says whether it could, and found any.
     fn trace_window(&mut self, program: &BitProgram, text: &[u8], meter: &mut Meter) -> bool {
         let has_hashes = program.compares && self.window.is_narrowed;
-        if program.checkpoints.is_none() || has_hashes || self.is_rough || self.has_balked {
+        if program.checkpoints.is_none() || has_hashes || self.has_balked {
             return false;
         }
         let (mut passed, mut spans) = (0, std::mem::take(&mut self.spans));
         let offset = |at| self.window.offset(text, at, &mut passed).0;
-        let (trace, last) = (
-            Trace::new(self, program, WindowBoundary(0)),
-            WindowBoundary(self.found.len()),
-        );
+        let trace = Trace::new(self, program, WindowBoundary(0));
+        let last = WindowBoundary(self.found.len());
         self.has_balked = trace.all(last, offset, &mut spans, meter) != Ok(true);
         self.spans = spans;
         !self.has_balked && !self.spans.is_empty()
@@ -162,23 +151,22 @@ impl Sieve {
 
     /// Counts the records that surely match, and marks the other candidates in `unsettled`.
     fn count_settled(&mut self, program: &BitProgram, settles: bool) -> usize {
-        let (window, [doubtful, _]) = (&self.window, &mut self.spare);
+        let (window, [marks, ..]) = (&self.window, &mut self.spare);
         self.passes += 4;
         self.unsettled.copy(&self.found);
         window.keep_lasts(&mut self.unsettled);
         let candidates = window.count(&self.unsettled);
         if settles && !(program.compares && window.is_narrowed) {
             self.unsettled.reset(0);
-            return candidates;
         } else if settles {
-            window.mark_unfaithful(doubtful);
-            window.keep_lasts(doubtful);
-            self.unsettled.intersect(doubtful);
+            window.mark_unfaithful(marks);
+            window.keep_lasts(marks);
+            self.unsettled.intersect(marks);
         }
         if !self.proven.is_empty() {
-            doubtful.copy(&self.proven);
-            window.keep_lasts(doubtful);
-            self.unsettled.subtract(doubtful);
+            marks.copy(&self.proven);
+            window.keep_lasts(marks);
+            self.unsettled.subtract(marks);
         }
         candidates - window.count(&self.unsettled)
     }

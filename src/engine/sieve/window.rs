@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use super::masks::MaskSlot;
 use super::narrow::{Narrow, Narrowed, Narrowing};
 use super::program::{BitProgram, Seek};
 use crate::simd::{ByteTest, Bytes, Kernel, Lanes, Upcoming};
@@ -46,12 +47,12 @@ impl Buffer {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Window {
     pub(super) kernel: Kernel,
     symbols: Buffer,
     /// The same with case folded, if the program asks for that.
     folded: Buffer,
-    folds: bool,
     pub(super) narrowing: Option<Box<Narrowing>>,
     /// Whether the text has characters past ASCII, for which its bytes are only hashes.
     pub(super) is_narrowed: bool,
@@ -63,11 +64,8 @@ pub(super) struct Window {
     pub(super) content: Boundaries,
     /// The boundaries that are in a record.
     pub(super) all: Boundaries,
-    pub(super) masks: Vec<Boundaries>,
-    pub(super) is_made: Vec<bool>,
-    /// By mask: for plain text, and for narrowed text.
-    pub(super) tests: Vec<[Option<ByteTest>; 2]>,
-    /// The byte that ends records, about which those tests may say anything.
+    pub(super) masks: Vec<MaskSlot>,
+    /// The byte that ends records, about which the tests of classes may say anything.
     pub(super) terminator: Option<u8>,
     /// The next window's text.
     pub(super) upcoming: Upcoming,
@@ -75,29 +73,10 @@ pub(super) struct Window {
 
 impl Window {
     pub(super) fn new(program: &BitProgram, kernel: Kernel) -> Window {
-        let count = program.masks.len();
-        let (symbols, folded, lasts, content, all) = Default::default();
-        let (masks, is_made, tests) = (
-            vec![Boundaries::default(); count],
-            vec![false; count],
-            vec![[None; 2]; count],
-        );
         Window {
             kernel,
-            symbols,
-            folded,
-            folds: program.folds,
-            narrowing: None,
-            is_narrowed: false,
-            is_mostly_wide: false,
-            lasts,
-            content,
-            all,
-            masks,
-            is_made,
-            tests,
-            terminator: None,
-            upcoming: Upcoming::default(),
+            masks: vec![MaskSlot::default(); program.masks.len()],
+            ..Window::default()
         }
     }
 
@@ -125,7 +104,7 @@ impl Window {
             .narrowing
             .as_ref()
             .map_or(0xFF, |narrowing| narrowing.caseless_bits());
-        if self.folds {
+        if program.folds {
             let pairs = self.folded.room(length).iter_mut().zip(&room[..length]);
             kernel.widely(
                 #[inline(always)]
@@ -137,13 +116,16 @@ impl Window {
                 },
             );
         }
-        self.is_made.fill(false);
+
         let terminator = match layout {
             Layout::Single => None,
             Layout::Terminated(terminator) => Some(terminator.byte()),
         };
         if std::mem::replace(&mut self.terminator, terminator) != terminator {
-            self.tests.fill([None; 2]);
+            self.masks.fill(MaskSlot::default());
+        }
+        for slot in &mut self.masks {
+            slot.is_made = false;
         }
         self.find_records(length, layout, may_have_return);
         true
@@ -159,8 +141,8 @@ impl Window {
         all.fill_with(count, |_| !0);
         let mark = |test: ByteTest, set: &mut Boundaries| {
             set.resize(count);
-            let among = all.words().iter().copied();
-            test.mark(kernel, (bytes, &self.upcoming), among, set.words_mut());
+            test.mark(kernel, bytes, &self.upcoming, set.words_mut());
+            set.truncate(length);
         };
         match layout {
             Layout::Single => lasts.reset(count),
@@ -177,9 +159,7 @@ impl Window {
                     // `content` is first the newlines after a carriage return, which are in no record.
                     content.shift(Direction::Forward, 1);
                     content.intersect(lasts);
-                    if !is_terminated {
-                        content.remove(length);
-                    }
+
                     all.subtract(content);
                     content.shift(Direction::Backward, 1);
                     content.unite(lasts);
@@ -204,7 +184,6 @@ impl Window {
     /// The same, from [`Seek::FARTHEST`] bytes before the first.
     #[inline(always)]
     pub(super) fn padded_keys(&self, folds: bool) -> &[u8] {
-        debug_assert!(self.folds || !folds);
         let Buffer { bytes, start } = if folds { &self.folded } else { &self.symbols };
         &bytes[start - Seek::FARTHEST..]
     }
@@ -243,20 +222,6 @@ impl Window {
         }
     }
 
-    /// How many records are still in `all`. Each has one boundary that no symbol follows.
-    pub(super) fn records_left(&self) -> usize {
-        self.kernel.widely(
-            #[inline(always)]
-            || {
-                let mut count = 0;
-                for (all, content) in self.all.words().iter().zip(self.content.words()) {
-                    count += (all & !content).count_ones() as usize;
-                }
-                count
-            },
-        )
-    }
-
     /// How many members a set has.
     pub(super) fn count(&self, set: &Boundaries) -> usize {
         self.kernel.widely(
@@ -269,11 +234,16 @@ impl Window {
     #[inline]
     pub(super) fn mark(&self, test: ByteTest, set: &mut Boundaries) {
         set.resize(self.content.len());
-        let (text, among) = (
-            (self.symbols.bytes(), &self.upcoming),
-            self.content.words().iter().copied(),
+        test.mark(
+            self.kernel,
+            self.symbols.bytes(),
+            &self.upcoming,
+            set.words_mut(),
         );
-        test.mark(self.kernel, text, among, set.words_mut());
+        self.kernel.widely(
+            #[inline(always)]
+            || set.intersect(&self.content),
+        );
     }
 
     /// Makes the set of the symbols whose bytes are only hashes.

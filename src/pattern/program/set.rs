@@ -174,7 +174,7 @@ impl Job for LongRun<'_> {
 }
 
 /// The distinct sets of a pattern.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Sets {
     sets: Vec<Set>,
     by_char: FxHashMap<(char, bool), SetId>,

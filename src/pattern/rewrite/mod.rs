@@ -17,6 +17,6 @@ pub(crate) use join::{Joined, join_groups, split_copies};
 pub use seams::Seam;
 pub(crate) use seams::across_seams;
 pub(crate) use simplify::{
-    merge_symbols, open_last_lookahead, require_copied_groups, without_captures,
+    merge_symbols, open_last_atomic, open_last_lookahead, require_copied_groups, without_captures,
 };
 pub(crate) use trim::trim;

@@ -143,6 +143,20 @@ fn make_atomic(node: &mut Node) {
     }
 }
 
+/// Turns `P(?>X)` into `PX`. It matches from the same starts, and in Perl's order to the same ends.
+pub(crate) fn open_last_atomic(tree: &mut Node) {
+    match tree {
+        _ if tree.any(&Node::steers) => {}
+        Node::Atomic(inner) => {
+            *tree = take(inner);
+            open_last_atomic(tree);
+        }
+        Node::Concat(parts) => parts.last_mut().into_iter().for_each(open_last_atomic),
+        Node::Alternate(branches) => branches.iter_mut().for_each(open_last_atomic),
+        _ => {}
+    }
+}
+
 /// `PX` for `P(?=X)` with a reference in X. It matches from the same starts, but not to the same ends.
 pub(crate) fn open_last_lookahead(tree: &Node) -> Option<Node> {
     match tree.parts() {

@@ -3,6 +3,8 @@
 //! A search is free at both ends, so whatever can match nothing there is not needed: `a*bc+` is
 //! found wherever `bc` is. That holds for a group too if its references go with it.
 
+use std::slice;
+
 use rustc_hash::FxHashSet;
 
 use crate::pattern::syntax::{GroupId, Node};
@@ -51,19 +53,46 @@ fn trim_branch(branch: &Node) -> Option<Node> {
             !middle.iter().any(|part| part.any(&reads_lost))
         });
     let mut kept = middle.unwrap_or(parts).to_vec();
-    for end in [0, kept.len().wrapping_sub(1)] {
-        if let Some(Node::Repeat {
-            node,
-            min: min @ 1..,
-            max,
-            ..
-        }) = kept.get_mut(end)
-            && !node.has_group()
-        {
-            *max = Some(*min);
-        }
+    if let Some(Node::Repeat {
+        node,
+        min: min @ 1..,
+        max,
+        ..
+    }) = kept.first_mut()
+        && !node.has_group()
+    {
+        *max = Some(*min);
     }
+    trim_end(&mut kept);
     (kept != parts).then_some(Node::Concat(kept))
+}
+
+/// Drops the optional rounds of the repeats with which these parts end, however deep they lie. Nothing
+/// comes after those, so what they would have captured is never read.
+fn trim_end(parts: &mut [Node]) {
+    for part in parts.iter_mut().rev() {
+        match part {
+            Node::Repeat { node, min, max, .. } => {
+                *max = Some(*min);
+                match min {
+                    0 => continue,
+                    1 => trim_end(slice::from_mut(node)),
+                    _ => {}
+                }
+            }
+            Node::Concat(parts) => trim_end(parts),
+            Node::Alternate(branches) => branches.chunks_mut(1).for_each(trim_end),
+            Node::Group { node, .. }
+            | Node::Atomic(node)
+            | Node::Look {
+                node,
+                behind: false,
+                ..
+            } => trim_end(slice::from_mut(node)),
+            _ => {}
+        }
+        return;
+    }
 }
 
 /// The parts left when those at both ends that can all match nothing together are dropped.

@@ -87,13 +87,12 @@ impl Default for Prefilter {
                 letters: 3,
                 // Enough for two optional symbols. The ways multiply with those of the group.
                 gaps: 4,
-                // By then a window has cost about what the engines would.
-                loop_rounds: 256,
+                // By then a window has cost what the engines would on hard records.
+                passes: 4096,
                 // Each is a set, and so many take eight times the window's own memory.
                 checkpoints: 64,
                 // Where they never pay, they then add a few hundredths to the work.
                 shortcut_rest: 15,
-                step_bytes: 1024 * Prefilter::STEP / Prefilter::PASS,
                 // One comparison for each distance then costs less than one for each start.
                 dense_starts: 16,
                 // Enough for a few long gaps among short ones.
@@ -168,9 +167,8 @@ impl Prefilter {
                 cases: one_of([2, 12, 12]),
                 letters: one_of([0, 0, 3]),
                 gaps: one_of([1, 4, 4]),
-                loop_rounds: one_of([8, 256, 256]),
+                passes: one_of([100, 4096, 4096]),
                 shortcut_rest: one_of([0, 0, 15]),
-                step_bytes: one_of([1, 1, 700]),
                 dense_starts: one_of([1, 16, 65]) as u32,
                 seek_credit: one_of([0, 0, 1 << 20]),
                 piece: one_of([0, 0, 100]),

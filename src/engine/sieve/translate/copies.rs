@@ -54,6 +54,7 @@ impl Translator<'_> {
             group,
             case,
             distance: distance_to_start(case.lengths),
+            may_be_unset: false,
         });
         // Otherwise the group may capture anew on the way to its copy.
         let is_once = (!self.groups[group].repeated || self.look_repeats == Some(false))
@@ -134,7 +135,17 @@ impl Translator<'_> {
             }
             return self.like_group(group, self.groups[group].lengths, folds, sequence);
         };
-        if let Some(value) = case.value {
+        // The reference fails on the ways that leave the group unset, so past it the group is set.
+        if let Some(unsure) = sequence
+            .known
+            .iter_mut()
+            .find(|known| known.group == group && known.may_be_unset)
+        {
+            unsure.may_be_unset = false;
+            return self.loosely(sequence, |translator, sequence| {
+                translator.reference(group, folds, sequence)
+            });
+        } else if let Some(value) = case.value {
             return self.spell(group, value, folds, sequence);
         } else if case.lengths.max == 0 {
             return Fit::Exact;
@@ -284,6 +295,7 @@ impl Translator<'_> {
             let back = moved(capture.distance, 1, least)?;
             let copy @ (ahead, ignore_case) = self.next_copy(group, rest.iter().copied())?;
             let is_apt = case == Lengths::exactly(1).into()
+                && !capture.may_be_unset
                 && back.unsigned_abs().max(ahead) <= Seek::FARTHEST
                 && self.is_as_good(group, ignore_case);
             is_apt.then_some((group, back, copy))

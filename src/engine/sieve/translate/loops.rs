@@ -1,8 +1,10 @@
 //! Repeats as ops.
 
+use regex_syntax::hir::ClassUnicode;
+
 use super::sequence::OpSequence;
 use super::{Fit, Translator, tidy};
-use crate::engine::sieve::program::{self, BitOp, MaskId, Pick};
+use crate::engine::sieve::program::{self, BitOp, Mask, MaskId, Pick};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::Node;
 
@@ -159,9 +161,44 @@ impl Translator<'_> {
 
     /// The symbols over which ops of length one can go.
     fn step(&mut self, ops: Vec<BitOp>) -> MaskId {
-        match ops[..] {
-            [BitOp::Take(mask, 1)] => mask,
+        match (&ops[..], self.as_class(&ops)) {
+            (&[BitOp::Take(mask, 1)], _) => mask,
+            (_, Some(class)) => self.class(class),
             _ => self.lookahead(false, ops),
+        }
+    }
+
+    /// The class that the ops come to if they take one symbol and ask about no other, as those of
+    /// `(?!")[^\\]|'` do.
+    fn as_class(&self, ops: &[BitOp]) -> Option<ClassUnicode> {
+        match *ops {
+            [BitOp::Take(mask, 1)] => self.class_of(mask).cloned(),
+            [BitOp::Alternate(ref branches, _)] => {
+                branches
+                    .iter()
+                    .try_fold(ClassUnicode::empty(), |mut all, ops| {
+                        all.union(&self.as_class(ops)?);
+                        Some(all)
+                    })
+            }
+            [BitOp::Assert(mask), ref rest @ ..] => {
+                let Mask::Look {
+                    behind: false,
+                    negated,
+                    ref ops,
+                } = self.program.masks[mask]
+                else {
+                    return None;
+                };
+                let (asked, mut class) = (self.as_class(ops)?, self.as_class(rest)?);
+                if negated {
+                    class.difference(&asked)
+                } else {
+                    class.intersect(&asked)
+                }
+                Some(class)
+            }
+            _ => None,
         }
     }
 }

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use regex_syntax::hir::ClassUnicode;
 
 use super::program::{self, BitOp, BitProgram, Mask, MaskId, Settles, Shortcut};
-use super::{Aim, Fingerprint, Thresholds, head, pieces, proof, trace};
+use super::{Aim, Fingerprint, Thresholds, pieces, proof, trace};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::Sets;
 use crate::pattern::rewrite;
@@ -76,6 +76,10 @@ pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
             (*node, has_search_start) = (Node::Assert(Assertion::StartRecord), true);
         }
     });
+    // Nothing backtracks into an atomic group that ends the pattern, so its first way is the match.
+    if request.perl_order || request.aim == Aim::Deciding {
+        rewrite::open_last_atomic(&mut tree);
+    }
     let mut program = best(&tree, request);
     // A probe cannot reach into a lookahead. Without it the same starts match, but not the same ends.
     let mut has_true_ends = !tree.any(&|node| matches!(node, Node::ResetStart));
@@ -172,26 +176,12 @@ impl<'t> Translator<'t> {
     ) -> Translator<'t> {
         Translator {
             program: BitProgram {
-                ops: Vec::new(),
-                shortcuts: Vec::new(),
-                nonempty: None,
-                has_loop: false,
-                has_seek: false,
-                masks: Vec::new(),
-                probes: Vec::new(),
-                route: None,
-                checkpoints: None,
-                legs: Vec::new(),
-                carries: 0,
-                margin: 0,
                 sets: Sets::new(request.unicode),
-                is_exact: false,
-                compares: false,
-                folds: false,
                 unicode: request.unicode,
                 decoding: request.decoding,
                 aim: request.aim,
                 thresholds: request.thresholds,
+                ..BitProgram::default()
             },
             groups,
             bodies,
@@ -222,47 +212,54 @@ impl<'t> Translator<'t> {
 
     /// Translates the tree again for each quicker form of it that is of use.
     fn add_shortcuts(&mut self, tree: &Node) {
-        let is_slow =
-            self.program.has_seek || self.program.probes.len() > self.program.outer_probes();
-        let aim = self.program.aim;
-        if let Some(ops) = head::head(&self.program.ops, &self.program.masks) {
-            let (ops, settles) = (tidy(ops), Settles::Misses);
-            self.program.shortcuts.push(Shortcut {
-                ops,
-                settles,
-                is_head: true,
-            });
-        }
-        let may_be_empty = aim == Aim::Locating && program::lengths(&self.program.ops).min == 0;
-        if may_be_empty && let Some(ops) = self.plainly(tree) {
+        let may_be_empty = program::lengths(&self.program.ops).min == 0;
+        if self.program.aim == Aim::Locating
+            && may_be_empty
+            && let Some(ops) = self.plainly(tree)
+        {
             self.program.nonempty = Some(self.lookahead(false, program::nonempty(&ops)));
         }
-        // Without seeks and probes, the cheap conditions of a pattern are left. So those come first,
-        // in whatever order they are written.
-        if is_slow && let Some(ops) = self.plainly(tree) {
-            let settles = Settles::Misses;
-            self.program.shortcuts.push(Shortcut {
-                ops,
-                settles,
-                is_head: false,
-            });
-        }
+        let is_slow = |program: &BitProgram| {
+            program.has_seek || program.probes.len() > program.outer_probes()
+        };
         // Under negation the ops allow too little. A (*SKIP) on a way that is left out could have
         // kept the others from being tried.
-        (self.can_probe, self.can_seek) = (false, false);
-        (self.probes_lookaheads, self.is_negated) = (true, true);
-        if aim == Aim::Deciding
-            && (is_slow || !self.program.settles())
+        let mut sure = None;
+        if self.program.aim == Aim::Deciding
+            && (is_slow(&self.program) || !self.program.settles())
             && !tree.any(&|node| matches!(node, Node::Skip(_)))
-            && let Some(ops) = self.again(tree)
         {
-            let settles = Settles::Matches;
-            self.program.shortcuts.push(Shortcut {
-                ops,
-                settles,
-                is_head: false,
-            });
+            (self.can_probe, self.can_seek) = (false, false);
+            (self.probes_lookaheads, self.is_negated) = (true, true);
+            sure = self.again(tree);
+            self.is_negated = false;
         }
+        // The cheap conditions of a pattern come first, in whatever order they are written: first
+        // those outside lookaround, and then all that need no seek and no probe.
+        let is_slow = is_slow(&self.program);
+        let is_look = |masks: &[Mask], op: &BitOp| matches!(*op, BitOp::Assert(mask) if matches!(&masks[mask], Mask::Look { ops, .. } if !program::is_step(ops)));
+        let has_looks = self
+            .program
+            .ops
+            .iter()
+            .any(|op| is_look(&self.program.masks, op));
+        let plain = (is_slow || has_looks).then(|| self.plainly(tree)).flatten();
+        let mut bare = plain.clone().filter(|_| has_looks);
+        bare.iter_mut()
+            .for_each(|ops| ops.retain(|op| !is_look(&self.program.masks, op)));
+        let shortcut = |ops: Option<_>, settles, pays_by_record| {
+            Some(Shortcut {
+                ops: ops?,
+                settles,
+                pays_by_record,
+            })
+        };
+        let all = [
+            shortcut(bare, Settles::Misses, false),
+            shortcut(plain.filter(|_| is_slow), Settles::Misses, true),
+            shortcut(sure, Settles::Matches, true),
+        ];
+        self.program.shortcuts = all.into_iter().flatten().collect();
     }
 
     /// Ops for the tree that have no seeks and no probes.
@@ -322,6 +319,14 @@ impl<'t> Translator<'t> {
     fn class(&mut self, class: ClassUnicode) -> MaskId {
         let set = self.program.sets.of_class(&Arc::new(class));
         self.mask(Mask::Set(set))
+    }
+
+    /// The class of a mask that is one.
+    fn class_of(&self, mask: MaskId) -> Option<&ClassUnicode> {
+        match self.program.masks[mask] {
+            Mask::Set(set) => Some(&self.program.sets[set].class),
+            _ => None,
+        }
     }
 
     /// The mask of a node that is one character or class.

@@ -257,7 +257,11 @@ impl Translator<'_> {
         match *asked {
             _ if self.is_copy => both(self, sequence),
             Condition::Look { .. } => both(self, sequence),
-            Condition::IsSet(group) if sequence.capture(group).is_some() => {
+            Condition::IsSet(group)
+                if sequence
+                    .capture(group)
+                    .is_some_and(|known| !known.may_be_unset) =>
+            {
                 self.node(arms[0], sequence)
             }
             Condition::IsSet(group) if !sequence.maybe_set.contains(group) => {

@@ -28,13 +28,15 @@ impl From<Lengths> for CaptureCase {
     }
 }
 
-/// A group that has surely captured on the way to here.
+/// What a group has captured on the way to here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct KnownCapture {
     pub(super) group: GroupId,
     pub(super) case: CaptureCase,
     /// How far back it or a copy of it starts. Only a capture of one length has a distance.
     pub(super) distance: Option<isize>,
+    /// Whether some ways to here leave it unset instead.
+    pub(super) may_be_unset: bool,
 }
 
 /// The distance after a move of one of these lengths, forwards for a `sign` of 1.
@@ -129,20 +131,36 @@ impl OpSequence {
 
     /// Keeps only what is also known at the end of another way, and says whether that is less.
     pub(super) fn meet(&mut self, other: &OpSequence) -> bool {
-        let mut is_less = !other.maybe_set.is_subset(&self.maybe_set);
-        self.maybe_set.union_with(&other.maybe_set);
-        self.known.retain_mut(|known| {
-            let theirs = other.capture(known.group);
-            let Some(theirs) = theirs.filter(|theirs| theirs.case == known.case) else {
-                is_less = true;
-                return false;
-            };
-            if known.distance.is_some() && known.distance != theirs.distance {
-                (known.distance, is_less) = (None, true);
+        let before = self.known.clone();
+        // A way that leaves a group unset says nothing against what another way knows of it.
+        let only_in = |one: &OpSequence, other: &OpSequence| {
+            let alone = one
+                .known
+                .iter()
+                .filter(|known| !other.maybe_set.contains(known.group));
+            Vec::from_iter(alone.map(|&known| KnownCapture {
+                may_be_unset: true,
+                ..known
+            }))
+        };
+        let mut common = [only_in(self, other), only_in(other, self)].concat();
+        for &known in &before {
+            if let Some(theirs) = other
+                .capture(known.group)
+                .filter(|theirs| theirs.case == known.case)
+            {
+                common.push(KnownCapture {
+                    distance: known.distance.filter(|_| known.distance == theirs.distance),
+                    may_be_unset: known.may_be_unset || theirs.may_be_unset,
+                    ..known
+                });
             }
-            true
-        });
-        is_less
+        }
+        let is_same = other.maybe_set.is_subset(&self.maybe_set)
+            && before.iter().all(|known| common.contains(known));
+        self.maybe_set.union_with(&other.maybe_set);
+        self.known = common;
+        !is_same
     }
 
     /// Puts an op before the one at `index`.
