@@ -8,7 +8,7 @@
 use super::General;
 use super::copies::{Excerpt, Mark};
 use super::memo::{Fate, Recall};
-use super::path::{Frame, Local, UNSET};
+use super::path::{Frame, UNSET};
 use super::search::{Exploration, Next};
 use crate::pattern::program::Pc;
 
@@ -31,10 +31,6 @@ pub(super) struct Returns {
 }
 
 impl Returns {
-    pub(super) fn clear(&mut self) {
-        *self = Returns::default();
-    }
-
     /// They are found by 32-bit places, so nearly that many count as endlessly large.
     pub(super) fn memory(&self) -> usize {
         match self.settled.len() + self.pending.len() {
@@ -45,88 +41,60 @@ impl Returns {
 }
 
 impl Exploration<'_> {
-    pub(super) fn call(&mut self, body: Pc, next: Pc, at: usize) -> Next {
+    /// Works out a call, or offers its returns if they are known. It goes on with `pc`.
+    pub(super) fn call(&mut self, body: Pc, pc: Pc, at: usize) -> Next {
         // No state has this many empty rounds.
-        let recall = self.look_up(0, body, [at as u32, UNSET, 0]);
-        let General { path, returns, .. } = self.general;
-        match recall {
-            Recall::New(place) => {
-                path.open(0, UNSET as usize);
-                path.set_local(Local {
-                    fresh: 0,
-                    fresh_at: 0,
-                    context: place + 1,
-                });
-                let outer = std::mem::replace(&mut path.scope, UNSET);
-                path.stack.push(Frame::Call {
-                    pc: next,
-                    first: returns.pending.len() as u32,
-                    outer,
-                });
-                returns.marks.push(path.copies.last);
-                return Some((body, at));
-            }
+        let place = match self.look_up(0, body, [at as u32, UNSET, 0]) {
+            Recall::New(place) => place,
             Recall::Known(Fate::Returned { from, to }) => {
-                path.stack.push(Frame::Returns { pc: next, from, to })
+                return self.general.take_return(pc, from, to);
             }
-            _ => {}
-        }
-        None
+            _ => return None,
+        };
+        let General { path, returns, .. } = self.general;
+        path.open(0, UNSET as usize);
+        path.set_context(place + 1);
+        let outer = std::mem::replace(&mut path.scope, UNSET);
+        let first = returns.pending.len() as u32;
+        path.stack.push(Frame::Call { pc, first, outer });
+        returns.marks.push(path.copies.last);
+        Some((body, at))
     }
 }
 
 impl General {
     /// Notes one return of the innermost call. The memo lets only the first at a boundary come here.
     pub(super) fn note_return(&mut self, at: usize) {
-        let General { path, returns, .. } = self;
-        let copies = path
-            .copies
-            .since(returns.marks.last().copied().unwrap_or(0));
-        returns.pending.push(Return {
-            at: at as u32,
-            reset: path.slots[0].opening,
-            copies,
-        });
+        let mark = self.returns.marks.last().copied().unwrap_or(0);
+        let copies = self.path.copies.since(mark);
+        let (at, reset) = (at as u32, self.path.slots[0].opening);
+        self.returns.pending.push(Return { at, reset, copies });
     }
 
-    /// The innermost call, whose frame was just undone, has no ways left.
-    pub(super) fn finish_call(&mut self, next: Pc, first: u32) {
-        let General {
-            path,
-            memos,
-            returns,
-            ..
-        } = self;
+    /// The innermost call, whose frame was just undone, has no ways left. Takes its first return.
+    pub(super) fn finish_call(&mut self, pc: Pc, first: u32) -> Next {
+        let General { path, returns, .. } = self;
         let from = returns.settled.len() as u32;
-        returns
-            .settled
-            .extend(returns.pending.drain(first as usize..));
+        let found = returns.pending.drain(first as usize..);
+        returns.settled.extend(found);
         returns.marks.pop();
         let to = returns.settled.len() as u32;
-        memos[0].settle(path.local.context - 1, Fate::Returned { from, to });
+        self.memos[0].settle(path.local.context - 1, Fate::Returned { from, to });
         // The two changes that `call` made.
-        for _ in 0..2 {
-            path.stack
-                .pop()
-                .into_iter()
-                .for_each(|frame| path.undo(frame));
-        }
-        path.stack.push(Frame::Returns { pc: next, from, to });
+        path.undo_last();
+        path.undo_last();
+        self.take_return(pc, from, to)
     }
 
     /// Goes on after the first of these returns, and leaves the rest as a choice.
     pub(super) fn take_return(&mut self, pc: Pc, from: u32, to: u32) -> Next {
-        let Return { at, reset, copies } =
-            *self.returns.settled[from as usize..to as usize].first()?;
-        self.path.stack.push(Frame::Returns {
-            pc,
-            from: from + 1,
-            to,
-        });
-        if reset != UNSET {
-            self.path.open(0, reset as usize);
+        let first = *self.returns.settled[from as usize..to as usize].first()?;
+        let from = from + 1;
+        self.path.stack.push(Frame::Returns { pc, from, to });
+        if first.reset != UNSET {
+            self.path.open(0, first.reset as usize);
         }
-        self.path.take_over(copies);
-        Some((pc, at as usize))
+        self.path.take_over(first.copies);
+        Some((pc, first.at as usize))
     }
 }

@@ -45,10 +45,8 @@ impl CopyLog {
 
     pub(super) fn since(&mut self, from: Mark) -> Excerpt {
         self.shared = self.shared.max(self.last);
-        Excerpt {
-            from,
-            to: self.last,
-        }
+        let to = self.last;
+        Excerpt { from, to }
     }
 
     /// The copies of the path, in order. Excerpts of excerpts can make them many.
@@ -58,10 +56,8 @@ impl CopyLog {
         meter: &mut Meter,
     ) -> Outcome<()> {
         copies.clear();
-        let mut waiting = vec![Excerpt {
-            from: 0,
-            to: self.last,
-        }];
+        let (from, to) = (0, self.last);
+        let mut waiting = vec![Excerpt { from, to }];
         while let Some(Excerpt { from, to }) = waiting.pop() {
             if from == to {
                 continue;
@@ -79,10 +75,6 @@ impl CopyLog {
         }
         copies.reverse();
         Ok(())
-    }
-
-    pub(super) fn clear(&mut self) {
-        *self = CopyLog::default();
     }
 
     pub(super) fn memory(&self) -> usize {

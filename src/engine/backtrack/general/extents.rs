@@ -15,7 +15,7 @@ const STRIDE: usize = 256;
 /// makes a comparison cost O(1) in the long run, as the general engine's bound needs.
 #[derive(Default)]
 pub(super) struct Extents {
-    strides: FxHashMap<(u32, u32, bool), u32>,
+    strides: FxHashMap<([u32; 2], bool), u32>,
 }
 
 impl Extents {
@@ -40,24 +40,15 @@ impl Extents {
     }
 
     fn extent(&mut self, copy: Comparison, source: usize, at: usize, steps: &mut usize) -> usize {
-        let key = |stride: usize| {
-            (
-                (source + stride * STRIDE) as u32,
-                (at + stride * STRIDE) as u32,
-                copy.ignore_case,
-            )
-        };
+        let starts = |stride: usize| [source, at].map(|start| start + stride * STRIDE);
+        let key = |stride| (starts(stride).map(|start| start as u32), copy.ignore_case);
         let mut walked = 0;
         let extent = loop {
             if let Some(&rest) = self.strides.get(&key(walked)) {
                 break walked + rest as usize;
             }
-            if !copy.holds(
-                source + walked * STRIDE,
-                at + walked * STRIDE,
-                STRIDE,
-                steps,
-            ) {
+            let [source, at] = starts(walked);
+            if !copy.holds(source, at, STRIDE, steps) {
                 break walked;
             }
             walked += 1;
@@ -65,12 +56,6 @@ impl Extents {
         self.strides
             .extend((0..walked).map(|stride| (key(stride), (extent - stride) as u32)));
         extent
-    }
-
-    pub(super) fn clear(&mut self) {
-        if !self.strides.is_empty() {
-            *self = Extents::default();
-        }
     }
 
     pub(super) fn memory(&self) -> usize {

@@ -10,22 +10,19 @@ use super::copies::Excerpt;
 /// A table that has grown past this many states is given back when it is cleared.
 const KEPT_STATES: usize = 1 << 12;
 
-/// A change to a group, which can be made again without running the instructions.
+/// The opening or closing of a group at a boundary, which can be made again without running the instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Write {
-    Open { group: u32, at: u32 },
-    Close { group: u32, at: u32 },
+    Open(u32, u32),
+    Close(u32, u32),
 }
 
 /// What came of a state, other than failure.
 #[derive(Clone, Copy)]
 pub(super) enum Fate {
-    /// Its scope ended at a boundary, after these of [`Memo::writes`], which are listed last first.
-    Ended {
-        at: u32,
-        writes: (u32, u32),
-        copies: Excerpt,
-    },
+    /// Its scope ended at a boundary, after this span of [`Memo::writes`], which are listed last
+    /// first, and after these copies.
+    Ended(u32, (u32, u32), Excerpt),
     /// It backtracked into a skip at this boundary.
     Skipped { at: u32 },
     /// It is the start of this sweep.
@@ -105,10 +102,8 @@ impl Memo {
 
     /// How many states hold a boundary before this one.
     pub(super) fn count_before(&self, boundary: usize) -> usize {
-        self.earliest
-            .iter()
-            .filter(|&&earliest| (earliest as usize) < boundary)
-            .count()
+        let is_before = |&&earliest: &&u32| (earliest as usize) < boundary;
+        self.earliest.iter().filter(is_before).count()
     }
 
     pub(super) fn clear(&mut self) {
@@ -132,16 +127,9 @@ impl Memo {
         }
         // While a table doubles, the old one is there too.
         let table = self.table.allocation_size();
-        let growing = if self.table.len() > self.table.capacity() / 8 * 7 {
-            2 * table
-        } else {
-            0
-        };
-        table
-            + growing
-            + size_of_val(self.entries.as_slice())
-            + size_of_val(self.earliest.as_slice())
-            + size_of_val(self.fates.as_slice())
-            + size_of_val(self.writes.as_slice())
+        let is_nearly_full = self.table.len() > self.table.capacity() / 8 * 7;
+        let tables = if is_nearly_full { 3 * table } else { table };
+        let keys = size_of_val(&self.entries[..]) + size_of_val(&self.earliest[..]);
+        tables + keys + size_of_val(&self.fates[..]) + size_of_val(&self.writes[..])
     }
 }

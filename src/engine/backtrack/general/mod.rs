@@ -25,16 +25,11 @@ mod search;
 
 use rustc_hash::FxHashMap;
 
-use super::Knowledge;
-use crate::engine::Query;
-use crate::pattern::program::Program;
-use crate::text::Text;
 use crate::text::boundaries::Boundaries;
 use call::Returns;
 use extents::Extents;
 use memo::Memo;
 use path::Path;
-use search::Exploration;
 
 #[derive(Default)]
 pub(crate) struct General {
@@ -50,34 +45,18 @@ pub(crate) struct General {
 }
 
 impl General {
-    /// A search that can be run a part at a time. Dropping it frees what it remembered.
-    pub(crate) fn begin<'e>(
-        &'e mut self,
-        program: &'e Program,
-        knowledge: Knowledge<'e>,
-        text: Text<'e>,
-        query: Query<'e>,
-    ) -> Exploration<'e> {
-        self.path.reset(program.groups);
-        Exploration::new(self, program, knowledge, text, query)
-    }
-
     /// Forgets all states. No attempt may be under way.
     fn forget(&mut self) {
         self.memos.iter_mut().for_each(Memo::clear);
-        self.returns.clear();
+        self.returns = Returns::default();
         self.sweeps.clear();
-        self.path.copies.clear();
+        self.path.copies = Default::default();
     }
 
     fn memory(&self) -> usize {
-        self.path.memory()
-            + self.memos.iter().map(Memo::memory).sum::<usize>()
-            + self.extents.memory()
-            + self.returns.memory()
-            + self
-                .sweeps
-                .first()
-                .map_or(0, |ends| self.sweeps.len() * (64 + ends.len() / 8))
+        let memos: usize = self.memos.iter().map(Memo::memory).sum();
+        let sweep = self.sweeps.first().map_or(0, |ends| 64 + ends.len() / 8);
+        let tables = memos + self.extents.memory() + self.returns.memory();
+        self.path.memory() + tables + self.sweeps.len() * sweep
     }
 }

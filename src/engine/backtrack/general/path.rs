@@ -1,10 +1,13 @@
 //! The way to the present state: the registers, and the stack of choices and of changes to undo.
 
+use std::ops::Range;
+
 use super::copies::{CopyLog, Excerpt, Logged, Mark};
 use super::memo::Entry;
 use crate::engine::Slot;
 use crate::engine::backtrack::KEPT_FRAMES;
 use crate::pattern::program::Pc;
+use crate::text::boundaries::Direction;
 
 pub(super) const UNSET: u32 = u32::MAX;
 
@@ -23,84 +26,38 @@ impl Local {
     /// How many of the enclosing loops have matched nothing in this round.
     #[inline(always)]
     pub(super) fn empty_rounds(self, at: usize) -> u32 {
-        if self.fresh_at as usize == at {
-            self.fresh
-        } else {
-            0
-        }
+        let is_fresh = self.fresh_at as usize == at;
+        if is_fresh { self.fresh } else { 0 }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Frame {
-    /// Go on with `pc` at `at`.
-    Choice {
-        pc: Pc,
-        at: u32,
-    },
-    /// The same at each boundary from `at` down to `last`.
-    Down {
-        pc: Pc,
-        at: u32,
-        last: u32,
-    },
-    /// The same at each boundary from `at` up to `last`.
-    Up {
-        pc: Pc,
-        at: u32,
-        last: u32,
-    },
-    /// The lazy run at `pc` takes one more symbol from `at`, going no further than `last`.
-    Lazy {
-        pc: Pc,
-        at: u32,
-        last: u32,
-    },
+    /// Go on with this instruction at this boundary.
+    Choice(Pc, u32),
+    /// The same at each boundary of a half-open span, taking them in this direction.
+    Choices(Pc, Direction, u32, u32),
     /// Go on with `pc` after each of these returns of a call.
-    Returns {
-        pc: Pc,
-        from: u32,
-        to: u32,
-    },
+    Returns { pc: Pc, from: u32, to: u32 },
     /// The scope at `pc` was entered at `at`, inside the one whose frame is at `outer`.
-    Scope {
-        pc: Pc,
-        at: u32,
-        outer: u32,
-    },
+    Scope { pc: Pc, at: u32, outer: u32 },
     /// Under the two frames of a scope that is being swept: where its answer is wanted.
-    Sweep {
-        pc: Pc,
-        at: u32,
-        sweep: u32,
-    },
+    Sweep { pc: Pc, at: u32, sweep: u32 },
     /// A call that goes on with `pc` is being worked out. Its returns are pending from `first` on.
-    Call {
-        pc: Pc,
-        first: u32,
-        outer: u32,
-    },
-    Skip {
-        at: u32,
-    },
-    Gate {
-        group: u32,
-    },
+    Call { pc: Pc, first: u32, outer: u32 },
+    /// `(*SKIP)` was passed at this boundary.
+    Skip { at: u32 },
+    /// The pattern that this group encloses was entered. A skip inside it gives up no more than that.
+    Gate { group: u32 },
     /// A remembered state whose outcome may be other than failure, and the copies before it.
-    Visit {
-        entry: Entry,
-        copies: Mark,
-    },
-    Opened {
-        group: u32,
-        old: u32,
-    },
-    Closed {
-        group: u32,
-        start: u32,
-        end: u32,
-    },
+    Visit { entry: Entry, copies: Mark },
+    /// A group was opened, and had last been opened at `old`.
+    Opened { group: u32, old: u32 },
+    /// A group was closed, and had this capture before.
+    Closed { group: u32, start: u32, end: u32 },
+    /// The local registers were changed from these.
     Local(Local),
+    /// An entry was added to the log of copies.
     Copied,
 }
 
@@ -129,6 +86,15 @@ impl Path {
         self.stack.shrink_to(KEPT_FRAMES);
     }
 
+    /// Leaves the choice to go on with `pc` at each of these boundaries.
+    #[inline(always)]
+    pub(super) fn offer(&mut self, pc: Pc, direction: Direction, boundaries: Range<usize>) {
+        let (from, to) = (boundaries.start as u32, boundaries.end as u32);
+        if from < to {
+            self.stack.push(Frame::Choices(pc, direction, from, to));
+        }
+    }
+
     #[inline(always)]
     pub(super) fn open(&mut self, group: u32, at: usize) {
         let old = std::mem::replace(&mut self.slots[group as usize].opening, at as u32);
@@ -138,11 +104,8 @@ impl Path {
     #[inline(always)]
     pub(super) fn close(&mut self, group: u32, at: usize) {
         let slot = &mut self.slots[group as usize];
-        self.stack.push(Frame::Closed {
-            group,
-            start: slot.start,
-            end: slot.end,
-        });
+        let Slot { start, end, .. } = *slot;
+        self.stack.push(Frame::Closed { group, start, end });
         (slot.start, slot.end) = (slot.opening, at as u32);
     }
 
@@ -166,19 +129,24 @@ impl Path {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn set_local(&mut self, local: Local) {
-        self.stack
-            .push(Frame::Local(std::mem::replace(&mut self.local, local)));
+    /// Gives a scope or a call its own registers.
+    pub(super) fn set_context(&mut self, context: u32) {
+        self.stack.push(Frame::Local(self.local));
+        self.local = Local::default();
+        self.local.context = context;
     }
 
     #[inline(always)]
     pub(super) fn set_empty_rounds(&mut self, fresh: u32, at: usize) {
-        self.set_local(Local {
-            fresh,
-            fresh_at: at as u32,
-            ..self.local
-        });
+        self.stack.push(Frame::Local(self.local));
+        (self.local.fresh, self.local.fresh_at) = (fresh, at as u32);
+    }
+
+    /// Drops the last frame, and undoes its change.
+    pub(super) fn undo_last(&mut self) {
+        if let Some(frame) = self.stack.pop() {
+            self.undo(frame);
+        }
     }
 
     /// Undoes the change that a frame notes, if it notes one.

@@ -15,16 +15,12 @@ impl Exploration<'_> {
     pub(super) fn recall(&mut self, pc: Pc, at: usize) -> Option<Next> {
         let (liveness, guide) = (self.knowledge.liveness, self.knowledge.guide);
         let is_led = |group: u32| guide.is_some_and(|guide| guide.leads(group));
-        if !liveness.is_join(pc)
-            && !matches!(self.program.insts[pc as usize], Inst::Close { group, .. } if is_led(group))
-        {
+        let inst = &self.program.insts[pc as usize];
+        if !liveness.is_join(pc) && !matches!(*inst, Inst::Close { group, .. } if is_led(group)) {
             return None;
         }
-        let is_held = guide.is_some()
-            && liveness
-                .at(pc)
-                .iter()
-                .any(|&variable| matches!(variable, Variable::Capture(group) if is_led(group)));
+        let is_guided = |&live: &_| matches!(live, Variable::Capture(group) if is_led(group));
+        let is_held = guide.is_some() && liveness.at(pc).iter().any(is_guided);
         let path = &self.general.path;
         let is_in_scope = path.scope != UNSET;
         // A scope's outcome is the same whichever call it stands in. A sweep has states of its own.
@@ -32,36 +28,21 @@ impl Exploration<'_> {
             true => path.sweep().map_or(0, |sweep| sweep + 1),
             false => path.local.context,
         };
-        let recall = self.look_up(
-            is_held.into(),
-            pc,
-            [at as u32, path.local.empty_rounds(at), call],
-        );
+        let head = [at as u32, path.local.empty_rounds(at), call];
+        let recall = self.look_up(is_held.into(), pc, head);
         let General { path, memos, .. } = self.general;
         let memo = &memos[usize::from(is_held)];
         match recall {
             Recall::New(place) if is_in_scope || self.program.skips => {
-                let entry = Entry {
-                    place,
-                    era: if is_held { memo.era() } else { 0 },
-                };
-                path.stack.push(Frame::Visit {
-                    entry,
-                    copies: path.copies.last,
-                });
+                let era = if is_held { memo.era() } else { 0 };
+                let (entry, copies) = (Entry { place, era }, path.copies.last);
+                path.stack.push(Frame::Visit { entry, copies });
                 None
             }
             Recall::New(_) => None,
             Recall::Failed | Recall::Known(Fate::Returned { .. } | Fate::Swept(_)) => Some(None),
-            Recall::Known(Fate::Skipped { at }) => {
-                self.cut(at);
-                Some(None)
-            }
-            Recall::Known(Fate::Ended {
-                at,
-                writes: (from, to),
-                copies,
-            }) => {
+            Recall::Known(Fate::Skipped { at }) => Some(self.cut(at)),
+            Recall::Known(Fate::Ended(at, (from, to), copies)) => {
                 path.replay(&memo.writes[from as usize..to as usize]);
                 path.take_over(copies);
                 Some(self.end_scope(at as usize))
@@ -82,10 +63,8 @@ impl Exploration<'_> {
                 memo.key.push(path.local.context);
                 continue;
             };
-            let (slot, facts) = (
-                path.slots[group as usize],
-                &self.knowledge.groups[group as usize],
-            );
+            let slot = path.slots[group as usize];
+            let facts = &self.knowledge.groups[group as usize];
             match (variable, slot.span()) {
                 (Variable::Opening(_), _) if !facts.copied() => {}
                 (Variable::Opening(_), _) => {
@@ -117,16 +96,15 @@ impl Exploration<'_> {
         if memo.len() < self.next_tidy.max(LEAST_KEPT) && !is_cramped {
             return;
         }
-        let reach = *self
-            .lookbehind
-            .get_or_insert_with(|| self.program.lookbehind());
+        let reach = self.lookbehind.unwrap_or_else(|| self.program.lookbehind());
+        self.lookbehind = Some(reach);
         self.next_tidy = 2 * memo.len();
         if is_cramped || 2 * memo.count_before(start.saturating_sub(reach)) >= memo.len() {
             self.general.forget();
             self.next_tidy = 0;
         }
         if is_cramped {
-            self.general.extents.clear();
+            self.general.extents = Default::default();
         }
     }
 }

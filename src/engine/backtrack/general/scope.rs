@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::General;
 use super::memo::{Fate, Recall, Write};
-use super::path::{Frame, Local, Path, UNSET};
+use super::path::{Frame, Path, UNSET};
 use super::search::{Exploration, Next};
 use crate::pattern::program::{Inst, Pc, ScopeKind};
 use crate::text::boundaries::Boundaries;
@@ -18,7 +18,10 @@ pub(super) const EVERYWHERE: u32 = u32::MAX - 1;
 
 impl Exploration<'_> {
     #[inline]
-    pub(super) fn enter_scope(&mut self, pc: Pc, at: usize, [body, yes, no]: [Pc; 3]) -> Next {
+    pub(super) fn enter_scope(&mut self, pc: Pc, at: usize) -> Next {
+        let Inst::Scope { body, yes, no, .. } = self.program.insts[pc as usize] else {
+            unreachable!("the instruction is a scope");
+        };
         let mut finds = self.knowledge.guide.and_then(|guide| guide.finds(pc, at));
         if finds.is_none() && self.knowledge.liveness.is_swept(pc) {
             let Some(sweep) = self.sweep(pc, body, at) else {
@@ -42,107 +45,78 @@ impl Exploration<'_> {
     fn sweep(&mut self, pc: Pc, body: Pc, at: usize) -> Option<u32> {
         let outer = std::mem::replace(&mut self.general.path.local.context, EVERYWHERE);
         let recall = self.look_up(0, body, [0, UNSET, EVERYWHERE]);
-        let General {
-            path,
-            memos,
-            sweeps,
-            ..
-        } = self.general;
+        let General { path, sweeps, .. } = self.general;
         path.local.context = outer;
-        let sweep = sweeps.len() as u32;
+        let (at, sweep) = (at as u32, sweeps.len() as u32);
         match recall {
             Recall::Known(Fate::Swept(known)) => return Some(known),
-            Recall::New(place) => memos[0].settle(place, Fate::Swept(sweep)),
+            Recall::New(place) => self.general.memos[0].settle(place, Fate::Swept(sweep)),
             _ => unreachable!("no other state has a sweep's key"),
         }
-        let mut ends = Boundaries::default();
-        ends.reset(self.text.len() + 1);
-        sweeps.push(ends);
-        path.stack.push(Frame::Sweep {
-            pc,
-            at: at as u32,
-            sweep,
-        });
+        sweeps.push(Boundaries::default());
+        sweeps[sweep as usize].reset(self.text.len() + 1);
+        path.stack.push(Frame::Sweep { pc, at, sweep });
         path.enter_scope(pc, EVERYWHERE);
         None
     }
 
-    /// Whether running the scope would leave nothing to report.
+    /// Whether running the scope would leave nothing to report. Its body lies just before it.
     fn is_bare(&mut self, scope: Pc) -> bool {
         let mut depth = 0;
-        let inside = self.program.insts[..scope as usize]
-            .iter()
-            .rev()
-            .take_while(|inst| {
-                depth += i32::from(matches!(inst, Inst::Scope { .. }))
-                    - i32::from(matches!(inst, Inst::EndScope));
-                depth >= 0
-            });
-        let mut inside = inside.inspect(|_| self.steps += 1);
-        !inside.any(|inst| {
-            matches!(
-                inst,
-                Inst::Close { .. } | Inst::Call { .. } | Inst::Reference { .. }
-            )
-        })
+        for inst in self.program.insts[..scope as usize].iter().rev() {
+            match inst {
+                Inst::Close { .. } | Inst::Call { .. } | Inst::Reference { .. } => return false,
+                Inst::EndScope if depth == 0 => break,
+                Inst::EndScope => depth -= 1,
+                Inst::Scope { .. } => depth += 1,
+                _ => {}
+            }
+            self.steps += 1;
+        }
+        true
     }
 
-    pub(super) fn end_scope(&mut self, at: usize) -> Next {
+    pub(super) fn end_scope(&mut self, end: usize) -> Next {
         let General { path, sweeps, .. } = self.general;
         if let Some(sweep) = path.sweep() {
-            sweeps[sweep as usize].insert(at);
+            sweeps[sweep as usize].insert(end);
             return None;
         }
-        let Frame::Scope {
-            pc, at: entered, ..
-        } = path.stack[path.scope as usize]
-        else {
+        let Frame::Scope { pc, at, .. } = path.stack[path.scope as usize] else {
             unreachable!("the scope register points at a scope's frame");
         };
         self.steps += (path.stack.len() - path.scope as usize) / 4;
-        self.general.remember_ending(at as u32);
+        self.general.remember_ending(end as u32);
         self.general.path.leave_scope();
         let Inst::Scope { kind, yes, .. } = self.program.insts[pc as usize] else {
             unreachable!("only a scope instruction enters a scope");
         };
-        Some((
-            yes,
-            if kind == ScopeKind::Atomic {
-                at
-            } else {
-                entered as usize
-            },
-        ))
+        let is_atomic = kind == ScopeKind::Atomic;
+        Some((yes, if is_atomic { end } else { at as usize }))
     }
 
-    /// Drops all choices up to whatever stops a skip at this boundary.
-    pub(super) fn cut(&mut self, at: u32) {
-        let General {
-            path, memos, gates, ..
-        } = self.general;
+    /// Drops all choices up to whatever stops a skip at this boundary. The search then backtracks.
+    pub(super) fn cut(&mut self, at: u32) -> Next {
+        let General { path, memos, .. } = self.general;
+        let insts = &self.program.insts;
+        let has_no_else = |pc: Pc| matches!(insts[pc as usize], Inst::Scope { no: Inst::FAIL, .. });
         while let Some(&frame) = path.stack.last() {
             match frame {
-                Frame::Scope { pc, .. }
-                    if !matches!(
-                        self.program.insts[pc as usize],
-                        Inst::Scope { no: Inst::FAIL, .. }
-                    ) =>
-                {
-                    return;
-                }
-                Frame::Call { .. } => return,
+                Frame::Scope { pc, .. } if !has_no_else(pc) => return None,
+                Frame::Call { .. } => return None,
                 Frame::Gate { group } => {
-                    gates.insert(group, at as usize);
-                    return;
+                    self.general.gates.insert(group, at as usize);
+                    return None;
                 }
                 Frame::Visit { entry, .. } if entry.era == 0 => {
                     memos[0].settle(entry.place, Fate::Skipped { at })
                 }
-                _ => path.undo(frame),
+                _ => {}
             }
-            path.stack.pop();
+            path.undo_last();
         }
         self.from = self.from.max(at as usize);
+        None
     }
 }
 
@@ -153,29 +127,18 @@ impl General {
         let first = [0, 1].map(|memo| memos[memo].writes.len());
         let (mut writes, mut seen) = (Vec::new(), FxHashSet::default());
         for &frame in path.stack[path.scope as usize..].iter().rev() {
+            let slot = |group: u32| path.slots[group as usize];
             let write = match frame {
-                Frame::Opened { group, .. } => Write::Open {
-                    group,
-                    at: path.slots[group as usize].opening,
-                },
-                Frame::Closed { group, .. } => Write::Close {
-                    group,
-                    at: path.slots[group as usize].end,
-                },
+                Frame::Opened { group, .. } => Write::Open(group, slot(group).opening),
+                Frame::Closed { group, .. } => Write::Close(group, slot(group).end),
                 Frame::Visit { entry, copies } if entry.era == 0 || entry.era == memos[1].era() => {
                     let index = usize::from(entry.era != 0);
                     let (memo, first) = (&mut memos[index], first[index]);
-                    memo.writes
-                        .extend_from_slice(&writes[memo.writes.len() - first..]);
+                    let known = memo.writes.len() - first;
+                    memo.writes.extend_from_slice(&writes[known..]);
                     let writes = (first as u32, memo.writes.len() as u32);
-                    memo.settle(
-                        entry.place,
-                        Fate::Ended {
-                            at,
-                            writes,
-                            copies: path.copies.since(copies),
-                        },
-                    );
+                    let copies = path.copies.since(copies);
+                    memo.settle(entry.place, Fate::Ended(at, writes, copies));
                     continue;
                 }
                 _ => continue,
@@ -189,17 +152,9 @@ impl General {
 
 impl Path {
     fn enter_scope(&mut self, pc: Pc, at: u32) {
-        self.set_local(Local {
-            fresh: 0,
-            fresh_at: 0,
-            context: at,
-        });
-        self.stack.push(Frame::Scope {
-            pc,
-            at,
-            outer: self.scope,
-        });
-        self.scope = (self.stack.len() - 1) as u32;
+        self.set_context(at);
+        let outer = std::mem::replace(&mut self.scope, self.stack.len() as u32);
+        self.stack.push(Frame::Scope { pc, at, outer });
     }
 
     /// Drops the choices of the innermost scope and keeps its captures.
@@ -209,10 +164,7 @@ impl Path {
         self.undo(self.stack[base - 1]);
         let mut kept = base - 1;
         for place in base + 1..self.stack.len() {
-            if matches!(
-                self.stack[place],
-                Frame::Opened { .. } | Frame::Closed { .. } | Frame::Copied
-            ) {
+            if let Frame::Opened { .. } | Frame::Closed { .. } | Frame::Copied = self.stack[place] {
                 self.stack[kept] = self.stack[place];
                 kept += 1;
             }
@@ -223,8 +175,8 @@ impl Path {
     pub(super) fn replay(&mut self, writes: &[Write]) {
         for &write in writes.iter().rev() {
             match write {
-                Write::Open { group, at } => self.open(group, at as usize),
-                Write::Close { group, at } => self.close(group, at as usize),
+                Write::Open(group, at) => self.open(group, at as usize),
+                Write::Close(group, at) => self.close(group, at as usize),
             }
         }
     }

@@ -10,6 +10,7 @@ use crate::engine::{Found, Goal, Query, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
 use crate::pattern::program::{Inst, Pc, Program};
 use crate::text::Text;
+use crate::text::boundaries::Direction;
 use crate::text::comparison::Comparison;
 
 /// Where to go on, or `None` to backtrack.
@@ -49,21 +50,23 @@ impl Drop for Exploration<'_> {
     fn drop(&mut self) {
         self.general.forget();
         self.general.path.clear();
-        self.general.extents.clear();
+        self.general.extents = Default::default();
         self.general.gates.clear();
     }
 }
 
-impl<'e> Exploration<'e> {
-    pub(super) fn new(
-        general: &'e mut General,
+impl General {
+    /// A search that can be run a part at a time. Dropping it frees what it remembered.
+    pub(crate) fn begin<'e>(
+        &'e mut self,
         program: &'e Program,
         knowledge: Knowledge<'e>,
         text: Text<'e>,
         query: Query<'e>,
-    ) -> Self {
+    ) -> Exploration<'e> {
+        self.path.reset(program.groups);
         Exploration {
-            general,
+            general: self,
             program,
             knowledge,
             text,
@@ -77,7 +80,9 @@ impl<'e> Exploration<'e> {
             lookbehind: None,
         }
     }
+}
 
+impl Exploration<'_> {
     /// Learns that another search has passed all starts before this one.
     pub(crate) fn skip_to(&mut self, start: usize) {
         self.from = self.from.max(start);
@@ -114,9 +119,8 @@ impl<'e> Exploration<'e> {
 
     fn next_attempt(&mut self, meter: &mut Meter) -> Option<Attempt> {
         let firsts = self.program.firsts(self.program.start);
-        let start = self
-            .starts
-            .next(&self.text, self.from, |byte| firsts.holds(byte))?;
+        let can_start = |byte| firsts.holds(byte);
+        let start = self.starts.next(&self.text, self.from, can_start)?;
         meter.report(start, self.text.len());
         // What earlier starts left only saves time, so it may go to make room.
         self.tidy(start, self.general.memory() > meter.room() / 2);
@@ -135,11 +139,8 @@ impl<'e> Exploration<'e> {
         let steps = std::mem::take(&mut self.steps);
         *budget = budget.saturating_sub(steps);
         meter.spend(steps)?;
-        if self.general.memory() > meter.room() {
-            Err(Halt::Memory)
-        } else {
-            Ok(*budget > 0)
-        }
+        let fits = self.general.memory() <= meter.room();
+        fits.then_some(*budget > 0).ok_or(Halt::Memory)
     }
 
     fn attempt(
@@ -182,6 +183,7 @@ impl<'e> Exploration<'e> {
         }
     }
 
+    /// Notes the present path as the best match.
     fn keep(&mut self, origin: usize, end: usize, meter: &mut Meter) -> Outcome<()> {
         let (path, best) = (&self.general.path, &mut self.best);
         (best.origin, best.span) = (origin, path.slots[0].opening as usize..end);
@@ -189,51 +191,30 @@ impl<'e> Exploration<'e> {
             return Ok(());
         }
         self.steps += path.slots.len();
-        best.groups.clear();
-        best.groups
-            .extend(path.slots.iter().map(|slot| slot.span()));
+        best.groups = path.slots.iter().map(|slot| slot.span()).collect();
         path.copies.list(&mut best.copies, meter)
     }
 
+    /// Carries out one instruction.
     #[inline(always)]
     fn step(&mut self, pc: Pc, at: usize) -> Next {
         let (program, text, path) = (self.program, &self.text, &mut self.general.path);
         let guide_of = |group: u32| self.knowledge.guide.filter(|guide| guide.leads(group));
         match program.insts[pc as usize] {
             Inst::Fail | Inst::Match => None,
-            Inst::Take {
-                set,
-                count: 1,
-                next,
-            } => program.sets[set]
-                .contains(text.get(at)?)
-                .then_some((next, at + 1)),
             Inst::Take { set, count, next } => {
                 let end = Some(at + count as usize).filter(|&end| end <= text.len())?;
                 let (stop, steps) = program.sets[set].run(text, at..end);
                 self.steps += steps;
                 (stop == end).then_some((next, end))
             }
-            Inst::Run {
-                set,
-                most,
-                manner,
-                next,
-            } => self.run(pc, set, most, manner, next, at),
+            Inst::Run { .. } => self.run(pc, at),
             Inst::Split { first, second } => {
-                if !program.firsts(first).allow(text, at) {
-                    return program
-                        .firsts(second)
-                        .allow(text, at)
-                        .then_some((second, at));
+                let allows = |pc| program.firsts(pc).allow(text, at);
+                if allows(second) {
+                    path.stack.push(Frame::Choice(second, at as u32));
                 }
-                if program.firsts(second).allow(text, at) {
-                    path.stack.push(Frame::Choice {
-                        pc: second,
-                        at: at as u32,
-                    });
-                }
-                Some((first, at))
+                allows(first).then_some((first, at))
             }
             Inst::Open { group, next } => {
                 if let Some(guide) = guide_of(group) {
@@ -244,9 +225,8 @@ impl<'e> Exploration<'e> {
             }
             Inst::Close { group, next } => {
                 if let Some(guide) = guide_of(group) {
-                    guide
-                        .reach(group, path.slots[group as usize].opening as usize)
-                        .filter(|&reach| at <= reach)?;
+                    let opening = path.slots[group as usize].opening as usize;
+                    guide.reach(group, opening).filter(|&reach| at <= reach)?;
                     // The states of the capture before never come again.
                     self.general.memos[1].clear();
                 }
@@ -259,24 +239,16 @@ impl<'e> Exploration<'e> {
                 next,
             } => {
                 let source = path.slots[group as usize].span()?;
-                let (copy, end) = (Comparison { text, ignore_case }, at + source.len());
+                let (length, end) = (source.len(), at + source.len());
                 // What has to follow a long copy is quicker to check than the copy.
-                if source.len() > 16 && !program.firsts(next).allow(text, end) {
+                if length > 16 && !program.firsts(next).allow(text, end) {
                     return None;
                 }
-                let is_copy = self.general.extents.hold(
-                    copy,
-                    source.start,
-                    at,
-                    source.len(),
-                    &mut self.steps,
-                );
+                let (extents, copy) = (&mut self.general.extents, Comparison { text, ignore_case });
+                let is_copy = extents.hold(copy, source.start, at, length, &mut self.steps);
                 if is_copy && self.query.captures {
-                    path.log(Logged::Copy {
-                        group,
-                        start: at as u32,
-                        end: end as u32,
-                    });
+                    let (start, end) = (at as u32, end as u32);
+                    path.log(Logged::Copy { group, start, end });
                 }
                 is_copy.then_some((next, end))
             }
@@ -295,7 +267,7 @@ impl<'e> Exploration<'e> {
                     Some((leave, at))
                 }
             },
-            Inst::Scope { body, yes, no, .. } => self.enter_scope(pc, at, [body, yes, no]),
+            Inst::Scope { .. } => self.enter_scope(pc, at),
             Inst::EndScope => self.end_scope(at),
             Inst::Rewind { lengths, next } => {
                 let lengths = program.rewinds[lengths as usize];
@@ -303,11 +275,7 @@ impl<'e> Exploration<'e> {
                     EVERYWHERE => (0, text.len()),
                     _ => (at.saturating_sub(lengths.max), at.checked_sub(lengths.min)?),
                 };
-                path.stack.push(Frame::Up {
-                    pc: next,
-                    at: first as u32,
-                    last: last as u32,
-                });
+                path.offer(next, Direction::Forward, first..last + 1);
                 None
             }
             Inst::Arrive { next } => [at as u32, EVERYWHERE]
@@ -328,11 +296,8 @@ impl<'e> Exploration<'e> {
             }
             Inst::Gate { group, next } => {
                 path.stack.push(Frame::Gate { group });
-                self.general
-                    .gates
-                    .get(&group)
-                    .is_none_or(|&open| at >= open)
-                    .then_some((next, at))
+                let open_from = self.general.gates.get(&group).unwrap_or(&0);
+                (at >= *open_from).then_some((next, at))
             }
             Inst::SearchStart { next } => (at == self.query.search_start).then_some((next, at)),
         }
