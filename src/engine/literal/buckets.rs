@@ -45,11 +45,8 @@ impl Buckets {
         let frequencies: Vec<Vec<f32>> = needles.iter().map(of).collect();
         // Neighbours in a text go together more often than their frequencies say.
         let cost = |offsets: [usize; 3]| {
-            let sum: f32 = frequencies
-                .iter()
-                .map(|string| rarest(string, offsets).1)
-                .sum();
-            (offsets, sum * (1.0 + 1.0 / offsets[2] as f32))
+            let each = frequencies.iter().map(|string| rarest(string, offsets).1);
+            (offsets, each.sum::<f32>() * (1.0 + 1.0 / offsets[2] as f32))
         };
         let all = (2..WIDTH).flat_map(|last| (1..last).map(move |middle| [0, middle, last]));
         let offsets = all.map(cost).min_by(|a, b| a.1.total_cmp(&b.1));
@@ -68,9 +65,8 @@ impl Buckets {
             buckets.members[bucket].push((index, anchor));
             for (table, offset) in buckets.tables.iter_mut().zip(buckets.offsets) {
                 if anchor + offset < needle.bytes.len() {
-                    needle
-                        .forms(anchor + offset)
-                        .for_each(|byte| table.insert(byte, bucket));
+                    let forms = needle.forms(anchor + offset);
+                    forms.for_each(|byte| table.insert(byte, bucket));
                 } else {
                     buckets.are_inside = false;
                     (0..16).for_each(|nibble| table.insert(nibble * 0x11, bucket));
@@ -85,7 +81,7 @@ impl Buckets {
         &self,
         kernel: Kernel,
         text: &[u8],
-        mut check: impl FnMut(Guess) -> ControlFlow<B>,
+        mut check: impl FnMut(usize, Guess) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let mut from = 0;
         while let Some((base, places)) = kernel.run(NextBlock(self, text, from)) {
@@ -94,15 +90,10 @@ impl Buckets {
                 let allowed =
                     (0..3).fold(!0, |all, index| all & self.tables[index].get(byte(index)));
                 for bucket in Boundaries::ones(allowed.into()).filter(|_| at < text.len()) {
-                    for &(index, anchor) in self.members[bucket]
-                        .iter()
-                        .filter(|&&(_, anchor)| anchor <= at)
-                    {
-                        check(Guess::String {
-                            index,
-                            start: at - anchor,
-                            at,
-                        })?;
+                    for &(index, anchor) in &self.members[bucket] {
+                        if let Some(start) = at.checked_sub(anchor) {
+                            check(at, Guess::String { index, start })?;
+                        }
                     }
                 }
             }
@@ -115,14 +106,11 @@ impl Buckets {
 /// Finds the first 64 places from an offset on among which some pass.
 struct NextBlock<'n>(&'n Buckets, &'n [u8], usize);
 
+/// The 64 bytes from each of the three offsets on.
 #[inline(always)]
 fn blocks(bytes: &[u8; 64 + WIDTH], middle: usize, last: usize) -> [&Bytes; 3] {
-    [block(bytes, 0), block(bytes, middle), block(bytes, last)]
-}
-
-#[inline(always)]
-fn block(bytes: &[u8; 64 + WIDTH], offset: usize) -> &Bytes {
-    bytes[offset % WIDTH..].first_chunk().expect("it fits")
+    let block = |offset: usize| bytes[offset % WIDTH..].first_chunk().expect("it fits");
+    [block(0), block(middle), block(last)]
 }
 
 /// The 16 bytes from each of the starts on.
@@ -153,11 +141,9 @@ impl Job for NextBlock<'_> {
         if let (true, Some(spare @ ..=48)) = (buckets.are_inside, rest.len().checked_sub(last + 16))
         {
             let starts = [0, 16, 32, 48].map(|start| spare.min(start));
-            let [a, b, c] = [
-                quarters(rest, starts),
-                quarters(&rest[middle..], starts),
-                quarters(&rest[last..], starts),
-            ];
+            let a = quarters(rest, starts);
+            let b = quarters(&rest[middle..], starts);
+            let c = quarters(&rest[last..], starts);
             let found = lanes.share_bucket([&a, &b, &c], &tables);
             let places = (0..4).fold(0, |all, quarter| {
                 all | (found >> (16 * quarter) & 0xFFFF) << starts[quarter]

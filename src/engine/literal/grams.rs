@@ -31,6 +31,7 @@ struct GramEntry {
     tail: u32,
 }
 
+#[derive(Default)]
 pub(super) struct Grams {
     stride: usize,
     /// The rare byte with which every string starts, if only its places are hashed.
@@ -48,20 +49,17 @@ pub(super) struct Grams {
 /// The first eight bytes, or as many as there are.
 #[inline(always)]
 fn load(bytes: &[u8]) -> u64 {
+    let push = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
     match bytes.first_chunk() {
         Some(eight) => u64::from_le_bytes(*eight),
-        None => bytes
-            .iter()
-            .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+        None => bytes.iter().rfold(0, push),
     }
 }
 
 /// The last four bytes, in a form that does not depend on their case.
 #[inline(always)]
 fn tail(bytes: &[u8]) -> u32 {
-    let word = bytes
-        .last_chunk()
-        .map_or(0, |four| u32::from_le_bytes(*four));
+    let word = u32::from_le_bytes(*bytes.last_chunk().unwrap_or(&[0; 4]));
     // Past ASCII, only that a byte is so.
     (word | 0x2020_2020) & !(((word & 0x8080_8080) >> 7) * 0x7F)
 }
@@ -85,14 +83,8 @@ impl Grams {
             stride: (shortest - size + 1).min(most),
             initial,
             kept: !0 >> (64 - 8 * size),
-            fold: if folds {
-                u64::from_ne_bytes([0x20; 8])
-            } else {
-                0
-            },
-            filter: Vec::new(),
-            starts: Vec::new(),
-            entries: Vec::new(),
+            fold: u64::from_ne_bytes([if folds { 0x20 } else { 0 }; 8]),
+            ..Grams::default()
         };
         // Strings often share their start, as addresses do, or their end.
         let last = |needle: &Needle| needle.bytes.len() + 1 - size - grams.stride;
@@ -103,8 +95,8 @@ impl Grams {
         };
         let takes_ends =
             initial.is_none() && variety(&|needle| needle.bytes.len() - size) > variety(&|_| 0);
-        let (mut entries, mut words) =
-            (Vec::with_capacity(needles.len() * grams.stride), Vec::new());
+        let mut entries = Vec::with_capacity(needles.len() * grams.stride);
+        let mut words = Vec::new();
         for (index, needle) in needles.iter().enumerate() {
             let first = if takes_ends { last(needle) } else { 0 };
             for offset in first..first + grams.stride {
@@ -141,9 +133,7 @@ impl Grams {
 
     /// Fills the filter, and sorts the entries by its words.
     fn index(&mut self, entries: &[GramEntry]) {
-        let words = (entries.len() / 3)
-            .next_power_of_two()
-            .clamp(1 << 10, 1 << 20);
+        let words = usize::next_power_of_two(entries.len() / 3).clamp(1 << 10, 1 << 20);
         (self.filter, self.starts) = (vec![0; words], vec![0; words + 1]);
         for entry in entries {
             let word = self.word(entry.hash);
@@ -184,10 +174,7 @@ impl Grams {
         }
         // Four at a time, so that their loads overlap and one branch serves them all.
         let stride = self.stride.min(LONGEST_STRIDE);
-        while let Some(bytes) = text
-            .get(at..)
-            .and_then(<[u8]>::first_chunk::<{ 3 * LONGEST_STRIDE + 8 }>)
-        {
+        while let Some(bytes) = text.get(at..)?.first_chunk::<{ 3 * LONGEST_STRIDE + 8 }>() {
             let hash = |index: usize| self.hash(load(&bytes[index * stride..][..8]));
             if passes(hash(0)) | passes(hash(1)) | passes(hash(2)) | passes(hash(3)) {
                 break;
@@ -208,7 +195,7 @@ impl Grams {
     pub(super) fn scan<B>(
         &self,
         text: &[u8],
-        mut check: impl FnMut(Guess) -> ControlFlow<B>,
+        mut check: impl FnMut(usize, Guess) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let mut from = 0;
         while let Some((at, hash)) = self.next(text, from) {
@@ -220,14 +207,12 @@ impl Grams {
                     && text.get(start..start + entry.length as usize).map(tail) == Some(entry.tail)
                 {
                     let index = entry.needle as usize;
-                    check(Guess::String { index, start, at })?;
+                    check(at, Guess::String { index, start })?;
                 }
             }
             if entries.len() > self.stride {
-                check(Guess::Nothing {
-                    cost: entries.len(),
-                    at,
-                })?;
+                let cost = entries.len();
+                check(at, Guess::Nothing { cost })?;
             }
             from = at + self.stride;
         }

@@ -46,14 +46,10 @@ pub(crate) struct Hit {
 
 /// What a search that only guesses has to say at a place. Its places never fall.
 enum Guess {
-    /// The needle of this index may start here, and would hold the place.
-    String {
-        index: usize,
-        start: usize,
-        at: usize,
-    },
+    /// The needle of this index may start at this offset, and would hold the place.
+    String { index: usize, start: usize },
     /// Finding nothing took as long as the automaton takes for so many bytes.
-    Nothing { cost: usize, at: usize },
+    Nothing { cost: usize },
 }
 
 enum Method {
@@ -99,12 +95,8 @@ impl Literals {
         let (mut long, mut odd) = (Vec::new(), Vec::new());
         for (pattern, strings) in required {
             let pattern = Some(pattern as u32);
-            long.extend(
-                strings
-                    .needles
-                    .into_iter()
-                    .map(|needle| Needle { pattern, ..needle }),
-            );
+            let needles = strings.needles.into_iter();
+            long.extend(needles.map(|needle| Needle { pattern, ..needle }));
             odd.extend(strings.odd);
         }
         odd.sort_unstable();
@@ -132,41 +124,30 @@ impl Literals {
         next_hits: &mut NextHits,
         debts: &mut Debts,
     ) -> Option<Hit> {
-        let mut first = None::<Hit>;
-        for (index, tier) in self.tiers.iter().enumerate() {
-            let next = &mut next_hits.0[index];
+        let tiers = self.tiers.iter().zip(&mut next_hits.0).zip(&mut debts.0);
+        let hits = tiers.filter_map(|((tier, next), debt)| {
             if next.is_none_or(|hit| hit.is_some_and(|hit| hit.at < from)) {
-                let flow = self.scan(tier, &text[from..], &mut debts.0[index], ControlFlow::Break);
-                *next = Some(flow.break_value().map(|hit| Hit {
-                    at: from + hit.at,
-                    ..hit
-                }));
+                let flow = self.scan(tier, &text[from..], debt, ControlFlow::Break);
+                let hit = next.insert(flow.break_value());
+                hit.iter_mut().for_each(|hit| hit.at += from);
             }
-            if let Some(Some(hit)) = *next
-                && first.is_none_or(|first| hit.at < first.at)
-            {
-                first = Some(hit);
-            }
-        }
-        first
+            next.flatten()
+        });
+        hits.min_by_key(|hit| hit.at)
     }
 
     /// Whether the text has any hit.
     #[inline(always)]
     pub(crate) fn is_in(&self, text: &[u8]) -> bool {
-        let [
-            Tier {
-                method: Method::One(finder, pair),
-                ..
-            },
-        ] = &self.tiers[..]
-        else {
-            let has_hit = |tier| self.scan(tier, text, &mut 0, ControlFlow::Break).is_break();
-            return self.tiers.iter().any(has_hit);
-        };
         // On one line, `memchr` and `memmem` take longer to set out than to search.
-        let places = (text.len() + 1).saturating_sub(finder.needle().len());
-        may_have_pair(text, places, *pair) && finder.find(text).is_some()
+        if let [only] = &self.tiers[..]
+            && let Method::One(finder, pair) = &only.method
+        {
+            let places = (text.len() + 1).saturating_sub(finder.needle().len());
+            return may_have_pair(text, places, *pair) && finder.find(text).is_some();
+        }
+        let has_hit = |tier| self.scan(tier, text, &mut 0, ControlFlow::Break).is_break();
+        self.tiers.iter().any(has_hit)
     }
 
     /// Reports each string in each record that holds it, at least once.
@@ -179,6 +160,7 @@ impl Literals {
         }
     }
 
+    /// Reports the hits of one tier. Once checking is too far in debt, the automaton reads the text anew.
     #[inline]
     fn scan(
         &self,
@@ -190,13 +172,13 @@ impl Literals {
         let needles = &tier.needles;
         if *debt <= tier.credit {
             let mut paid = 0;
-            let check = |guess: Guess| {
-                let (hit, cost, at) = match guess {
-                    Guess::String { index, start, at } => {
+            let check = |at: usize, guess: Guess| {
+                let (hit, cost) = match guess {
+                    Guess::String { index, start } => {
                         let (is_there, cost) = needles[index].is_at(text, start);
-                        (is_there.then(|| needles[index].hit(at)), cost, at)
+                        (is_there.then(|| needles[index].hit(at)), cost)
                     }
-                    Guess::Nothing { cost, at } => (None, cost, at),
+                    Guess::Nothing { cost } => (None, cost),
                 };
                 *debt = (*debt + cost).saturating_sub(at - std::mem::replace(&mut paid, at));
                 match hit {

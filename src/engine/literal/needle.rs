@@ -36,10 +36,8 @@ impl Needle {
         let spelled = self.bytes[index];
         let others = self.others.iter().map(move |other| other[index]);
         let case = (self.folds && spelled.is_ascii_alphabetic()).then_some(spelled ^ 0x20);
-        [spelled]
-            .into_iter()
-            .chain(case)
-            .chain(others.filter(move |&other| other != spelled))
+        let others = others.filter(move |&other| other != spelled);
+        [spelled].into_iter().chain(case).chain(others)
     }
 
     /// A guess at the share of places at which the byte at an index stands.
@@ -58,37 +56,30 @@ impl Needle {
     /// Whether it starts at an offset, and how many bytes an automaton reads in the time that took.
     #[inline]
     pub(super) fn is_at(&self, text: &[u8], start: usize) -> (bool, usize) {
-        let Some(there) = text
-            .get(start..)
-            .and_then(|rest| rest.get(..self.bytes.len()))
-        else {
+        let Some(there) = text.get(start..start + self.bytes.len()) else {
             return (false, 2);
         };
         let fold = if self.folds { 0x20 } else { 0 };
-        let common = (self.bytes.iter().zip(there))
-            .take_while(|&(&spelled, &byte)| {
-                spelled == byte || (spelled ^ byte == fold && spelled.is_ascii_alphabetic())
-            })
-            .count();
+        let is_same = |&(&spelled, &byte): &(&u8, &u8)| {
+            spelled == byte || (spelled ^ byte == fold && spelled.is_ascii_alphabetic())
+        };
+        let common = self.bytes.iter().zip(there).take_while(is_same).count();
         let is_there = match there.get(common) {
             None => !self.is_stray || is_stray(text, start),
             Some(byte) => !byte.is_ascii() && !self.others.is_empty() && self.is_a_case_of(there),
         };
-        (
-            is_there,
-            2 + common / 2 + self.others.len() * there.len() / 8,
-        )
+        let cost = 2 + common / 2 + self.others.len() * there.len() / 8;
+        (is_there, cost)
     }
 
+    /// Whether each character of the text is one of the cases of its own.
     fn is_a_case_of(&self, text: &[u8]) -> bool {
         let mut at = 0;
         while let Some(&first) = self.bytes.get(at) {
             let span = at..at + (first.leading_ones() as usize).max(1);
             let is_same = |form: &Vec<u8>| form[span.clone()] == text[span.clone()];
-            if !(is_same(&self.bytes)
-                || self.others.iter().any(is_same)
-                || (self.folds && first.is_ascii() && first.eq_ignore_ascii_case(&text[at])))
-            {
+            let is_folded = self.folds && first.is_ascii() && first.eq_ignore_ascii_case(&text[at]);
+            if !(is_folded || is_same(&self.bytes) || self.others.iter().any(is_same)) {
                 return false;
             }
             at = span.end;

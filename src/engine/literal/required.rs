@@ -45,13 +45,15 @@ impl Required {
 
     fn or(mut self, other: Required) -> Required {
         self.needles.extend(other.needles);
-        other.odd.into_iter().for_each(|odd| self.add_odd(odd));
+        self.add_odd(&other.odd);
         self
     }
 
-    fn add_odd(&mut self, odd: Vec<u8>) {
-        if !self.odd.contains(&odd) {
-            self.odd.push(odd);
+    fn add_odd(&mut self, spellings: &[Vec<u8>]) {
+        for odd in spellings {
+            if !self.odd.contains(odd) {
+                self.odd.push(odd.clone());
+            }
         }
     }
 }
@@ -72,10 +74,8 @@ pub(crate) struct Extractor {
 
 impl Extractor {
     pub(crate) fn new(unicode: bool) -> Extractor {
-        Extractor {
-            unicode,
-            spellings: FxHashMap::default(),
-        }
+        let spellings = FxHashMap::default();
+        Extractor { unicode, spellings }
     }
 
     /// The rarest strings that it finds.
@@ -87,33 +87,25 @@ impl Extractor {
                 }),
             Node::Class(class) => {
                 let members = unicode::members(class, MOST_MEMBERS)?.into_iter();
-                let character = |value| Node::Char {
-                    value,
-                    ignore_case: false,
-                };
+                let ignore_case = false;
+                let character = |value| Node::Char { value, ignore_case };
                 self.required(&Node::Alternate(members.map(character).collect()))
             }
             Node::Group { node, .. } | Node::Repeat { node, min: 1, .. } => self.required(node),
-            Node::Repeat {
-                node,
-                min: min @ 2..,
-                ..
-            } if self.is_plain(node) => {
+            Node::Repeat { node, min, .. } if *min > 1 && self.is_plain(node) => {
                 let run = vec![Node::clone(node); TELLING.min(*min as usize)];
                 Some(self.spell(&run).not_enough())
             }
-            Node::Atomic(node)
-            | Node::Repeat { node, min: 2.., .. }
-            | Node::Look {
-                node,
-                negated: false,
-                ..
-            } => self.required(node).map(Required::not_enough),
+            Node::Look { negated: true, .. } => None,
+            Node::Atomic(node) | Node::Repeat { node, min: 2.., .. } | Node::Look { node, .. } => {
+                self.required(node).map(Required::not_enough)
+            }
             Node::Concat(_) | Node::Char { .. } => self.rarest(node.parts()),
             _ => None,
         }
     }
 
+    /// Of what the parts of a concatenation need, the rarest. Characters in a row make one string.
     fn rarest(&mut self, parts: &[Node]) -> Option<Required> {
         let (mut rest, mut best) = (parts, None::<(f32, Required)>);
         while let [first, ..] = rest {
@@ -148,10 +140,8 @@ impl Extractor {
 
     fn spellings(&mut self, value: char, ignore_case: bool) -> Option<&Spellings> {
         let make = || {
-            let (mut spellings, class) = (
-                Spellings::default(),
-                unicode::class_of(value, ignore_case, true),
-            );
+            let mut spellings = Spellings::default();
+            let class = unicode::class_of(value, ignore_case, true);
             for case in class.iter().flat_map(|range| range.start()..=range.end()) {
                 match unicode::stray_byte(case) {
                     Some(byte) => spellings.odd.push(vec![byte]),
@@ -192,10 +182,7 @@ impl Extractor {
                 && (!value.is_ascii() || (ignore_case && matches!(value, 'K' | 'S' | 'k' | 's')))
                 && let Some(spellings) = self.spellings(value, ignore_case)
             {
-                spellings
-                    .odd
-                    .iter()
-                    .for_each(|odd| required.add_odd(odd.clone()));
+                required.add_odd(&spellings.odd);
                 let numbered = spellings.same_length.iter().cloned().enumerate();
                 cases.extend(numbered.map(|(number, case)| (number, start, case)));
             }
