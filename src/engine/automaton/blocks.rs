@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::class::Refusal;
+use super::class::{Checked, Refusal};
 use super::config::{Config, Value};
 use super::graph::{Block, Ends, Fact, Guard, Label, Lookahead, NodeId, Region};
-use super::lookaheads::{self, Fixed};
+use super::lookaheads;
 use super::unfold::Unfolder;
-use crate::pattern::program::{Pc, SetId, Variable};
+use crate::pattern::program::{Inst, Pc, SetId, Variable};
 use crate::text::unicode;
 
 /// Lookaheads with references nest at most this deep, which bounds the recursion over them.
@@ -20,37 +20,25 @@ pub(super) struct Draft {
     pub(super) block: Block,
     /// The instruction that opens its group.
     opening: Pc,
-    /// If it holds the references of a lookahead, that.
-    owner: Option<Owner>,
-}
-
-#[derive(Clone, Copy)]
-struct Owner {
-    block: usize,
-    place: usize,
-    is_negated: bool,
-    uncopied: Guard,
-    ends: Ends,
+    /// If it holds the references of a lookahead: the block whose place that follows, and the lookahead.
+    owner: Option<(usize, Lookahead)>,
+    /// How many lookaheads with references enclose it.
     depth: usize,
 }
 
 impl Unfolder<'_> {
-    pub(super) fn open(
-        &mut self,
-        config: &Config,
-        node: NodeId,
-        group: u32,
-        next: Pc,
-    ) -> Result<(), Refusal> {
+    /// Opens a group. One with many values has three ways: for the empty capture, for a capture that
+    /// is never copied, and through a new block.
+    pub(super) fn open(&mut self, config: &Config, node: NodeId, group: u32, next: Pc) -> Checked {
         let (facts, opening) = (&self.groups[group as usize], Variable::Opening(group));
         let opened = |value: Value| config.at(next).with(opening, value);
         if facts.few_values().is_some() || !self.liveness.at(next).contains(&opening) {
-            self.link(node, Label::Empty, opened(Value::Text(Rc::new([]))));
+            self.lead(node, opened(Value::Text(Rc::new([]))));
             return Ok(());
         }
         config.check_alone(group, |_| false)?;
         if facts.lengths.min == 0 {
-            self.link(node, Label::Empty, opened(Value::Empty));
+            self.lead(node, opened(Value::Empty));
         }
         let uncopied = self.node(opened(Value::Uncopied));
         let inside = self.node(opened(Value::Held(self.blocks.len())));
@@ -78,28 +66,23 @@ impl Unfolder<'_> {
             block,
             opening: config.pc,
             owner: None,
+            depth: 0,
         });
         Ok(())
     }
 
-    pub(super) fn close(
-        &mut self,
-        config: &Config,
-        node: NodeId,
-        group: u32,
-        next: Pc,
-    ) -> Result<(), Refusal> {
+    pub(super) fn close(&mut self, config: &Config, node: NodeId, group: u32, next: Pc) -> Checked {
         let closed = |value: Value| config.at(next).with(Variable::Capture(group), value);
         match config.get(Variable::Opening(group)) {
-            None => self.link(node, Label::Empty, config.at(next)),
-            Some(Value::Empty) => self.link(node, Label::Empty, closed(Value::Text(Rc::new([])))),
+            None => self.lead(node, config.at(next)),
+            Some(Value::Empty) => self.lead(node, closed(Value::Text(Rc::new([])))),
             Some(&Value::Held(block)) => {
                 config.check_alone(group, |variable| variable == Variable::Opening(group))?;
-                self.edges
-                    .push((node, Label::Empty, self.blocks[block].block.inside.1));
+                let end = self.blocks[block].block.inside.1;
+                self.edges.push((node, Label::Empty, end));
                 self.leave(block, 0, closed(Value::Held(block)))?;
             }
-            Some(value) => self.link(node, Label::Empty, closed(value.clone())),
+            Some(value) => self.lead(node, closed(value.clone())),
         }
         Ok(())
     }
@@ -108,26 +91,17 @@ impl Unfolder<'_> {
     pub(super) fn copy(
         &mut self,
         config: &Config,
-        before: NodeId,
+        node: NodeId,
         block: usize,
         next: Pc,
-    ) -> Result<(), Refusal> {
-        let Block {
-            group, alphabet, ..
-        } = self.blocks[block].block;
-        config.check_alone(group, |variable| matches!(variable, Variable::Capture(_)))?;
-        let after = self.stand_in(before, alphabet);
-        let places = &mut self.blocks[block].block.places;
-        places.push((before, after));
-        let (place, next) = (places.len() - 1, config.at(next));
-        self.leave(
-            block,
-            place,
-            Config {
-                empty_rounds: 0,
-                ..next
-            },
-        )
+    ) -> Checked {
+        let after = self.stand_in(node, self.blocks[block].block.alphabet);
+        let Block { group, places, .. } = &mut self.blocks[block].block;
+        config.check_alone(*group, |variable| matches!(variable, Variable::Capture(_)))?;
+        places.push((node, after));
+        let (place, mut next) = (places.len() - 1, config.at(next));
+        next.empty_rounds = 0;
+        self.leave(block, place, next)
     }
 
     /// Adds what outlines read in place of a copy, which is any non-empty text of the alphabet, and
@@ -144,66 +118,54 @@ impl Unfolder<'_> {
     }
 
     /// Goes on from the end of a place, which answers for the lookaheads that are sure to follow.
-    fn leave(&mut self, block: usize, place: usize, next: Config) -> Result<(), Refusal> {
-        let current = &self.blocks[block].block;
-        let (after, fixed) = (
-            current.places[place].1,
-            lookaheads::fixed(self.program, self.liveness, next.pc, current.group),
-        );
+    fn leave(&mut self, block: usize, place: usize, next: Config) -> Checked {
+        let Block { group, places, .. } = &self.blocks[block].block;
+        let fixed = lookaheads::fixed(self.program, self.liveness, next.pc, *group);
         let answered = fixed.len();
-        self.link(after, Label::Empty, Config { answered, ..next });
-        fixed
-            .into_iter()
-            .try_for_each(|fixed| self.lookahead(block, place, fixed))
+        self.lead(places[place].1, Config { answered, ..next });
+        for (scope, distance) in fixed {
+            self.lookahead(block, place, scope, distance)?;
+        }
+        Ok(())
     }
 
-    fn lookahead(&mut self, block: usize, place: usize, fixed: Fixed) -> Result<(), Refusal> {
-        let Block {
-            group, alphabet, ..
-        } = self.blocks[block].block;
-        let depth = self.blocks[block].owner.map_or(1, |owner| owner.depth + 1);
-        if depth > DEEPEST || self.is_too_large(fixed.distance) {
+    /// Makes the block of a lookahead that stands `distance` symbols after a place of the block
+    /// `owner`. It has a stand-in for that place, any symbols up to the lookahead, and then its body.
+    fn lookahead(&mut self, owner: usize, place: usize, scope: Pc, distance: usize) -> Checked {
+        let depth = self.blocks[owner].depth + 1;
+        if depth > DEEPEST || self.is_too_large(distance) {
             return Err(Refusal::TooLarge);
         }
         let before = self.fresh(false);
-        let after = self.stand_in(before, alphabet);
+        let after = self.stand_in(before, self.blocks[owner].block.alphabet);
         let (any, mut last) = (self.any_symbol(), after);
-        for _ in 0..fixed.distance {
+        for _ in 0..distance {
             let next = self.fresh(true);
             self.edges.push((last, any, next));
             last = next;
         }
-        let held = Value::Held(self.blocks.len());
-        let body = Config::bare(fixed.body).with(Variable::Capture(group), held);
-        self.link(last, Label::Empty, body);
-        let end = self.node(Config::bare(self.scope_ends[&fixed.scope]));
-        let uncopied = Guard {
-            fact: self.facts.len() as u32,
-            value: true,
-        };
-        self.facts.push(Fact::Look {
-            behind: false,
-            ends: (after, end),
-            scope: fixed.scope,
-            region: None,
-        });
-        let owner = Owner {
-            block,
-            place,
-            is_negated: fixed.is_negated,
-            uncopied,
-            ends: self.ends((before, end)),
-            depth,
-        };
         let block = Block {
             places: vec![(before, after)],
             lookaheads: Vec::new(),
-            ..self.blocks[block].block
+            ..self.blocks[owner].block
+        };
+        let (_, body, yes, _) = self.scope_at(scope);
+        let held = Value::Held(self.blocks.len());
+        let start = Config::bare(body).with(Variable::Capture(block.group), held);
+        self.lead(last, start);
+        let end = self.node(Config::bare(self.scope_ends[&scope]));
+        let fact = self.add_look(scope, false, (after, end));
+        let lookahead = Lookahead {
+            place,
+            is_negated: yes == Inst::FAIL,
+            uncopied: Guard { fact, value: true },
+            ends: self.ends((before, end)),
         };
         self.blocks.push(Draft {
             block,
-            opening: fixed.scope,
-            owner: Some(owner),
+            opening: scope,
+            owner: Some((owner, lookahead)),
+            depth,
         });
         Ok(())
     }
@@ -212,6 +174,7 @@ impl Unfolder<'_> {
         Label::Symbol(self.sets.of_class(&Arc::new(unicode::everything())))
     }
 
+    /// Adds loops over the text before a match and after it.
     fn ends(&mut self, of_match: (NodeId, NodeId)) -> Ends {
         let (any, lead, trail) = (self.any_symbol(), self.fresh(false), self.fresh(false));
         self.edges.extend([
@@ -228,33 +191,21 @@ impl Unfolder<'_> {
 
     /// The finished blocks, and the regions of a pattern with these ends.
     pub(super) fn regions(&mut self, ends: (NodeId, NodeId)) -> (Vec<Block>, Vec<Region>) {
-        let mut scopes: Vec<(Pc, Pc)> = self
-            .scope_ends
-            .iter()
-            .map(|(&scope, &end)| (scope, end))
-            .collect();
+        let mut scopes = Vec::from_iter(self.scope_ends.iter().map(|(&scope, &end)| (scope, end)));
         scopes.sort_unstable();
         let mut blocks = Vec::new();
-        // A lookahead's block is made after its owner.
-        while let Some(Draft {
-            block,
-            opening,
-            owner,
-        }) = self.blocks.pop()
-        {
-            let Some(owner) = owner else {
-                let later = &scopes[scopes.partition_point(|bounds| bounds.0 < opening)..];
-                let scope = later.iter().find(|bounds| bounds.1 < opening);
-                blocks.push((scope.map_or(Pc::MAX, |bounds| bounds.0), opening, block));
+        // A lookahead's block is made after its owner, so it is complete when it is handed over.
+        while let Some(draft) = self.blocks.pop() {
+            if let Some((owner, lookahead)) = draft.owner {
+                let lookaheads = &mut self.blocks[owner].block.lookaheads;
+                lookaheads.push((lookahead, draft.block));
                 continue;
-            };
-            self.blocks[owner.block].block.lookaheads.push(Lookahead {
-                place: owner.place,
-                is_negated: owner.is_negated,
-                uncopied: owner.uncopied,
-                block,
-                ends: owner.ends,
-            });
+            }
+            // The innermost scope round the group, or `Pc::MAX` if there is none.
+            let later = &scopes[scopes.partition_point(|&(scope, _)| scope < draft.opening)..];
+            let enclosing = later.iter().find(|&&(_, end)| end < draft.opening);
+            let scope = enclosing.map_or(Pc::MAX, |&(scope, _)| scope);
+            blocks.push((scope, draft.opening, draft.block));
         }
         // The program is compiled from its end, so later groups have lesser instructions.
         blocks.sort_unstable_by_key(|&(scope, opening, _)| (scope, Reverse(opening)));
@@ -262,33 +213,20 @@ impl Unfolder<'_> {
             blocks.partition_point(|entry| entry.0 < scope)
                 ..blocks.partition_point(|entry| entry.0 <= scope)
         };
-        let mut regions = Vec::new();
-        for fact in 0..self.facts.len() {
-            if let Fact::Look {
-                behind,
-                ends,
-                scope,
-                ..
-            } = self.facts[fact]
-                && !within(scope).is_empty()
+        let mut bodies = Vec::new();
+        for (number, fact) in self.facts.iter().enumerate() {
+            if let Fact::Look(look) = fact
+                && !within(look.scope).is_empty()
             {
-                let region = Some(regions.len());
-                self.facts[fact] = Fact::Look {
-                    behind,
-                    ends,
-                    scope,
-                    region,
-                };
-                regions.push(Region {
-                    ends: self.ends(ends),
-                    blocks: within(scope),
-                });
+                bodies.push((Some(number), look.ends, within(look.scope)));
             }
         }
-        regions.push(Region {
-            ends: self.ends(ends),
-            blocks: within(Pc::MAX),
-        });
+        bodies.push((None, ends, within(Pc::MAX)));
+        let region = |(fact, ends, blocks)| {
+            let ends = self.ends(ends);
+            Region { ends, blocks, fact }
+        };
+        let regions = bodies.into_iter().map(region).collect();
         (blocks.into_iter().map(|entry| entry.2).collect(), regions)
     }
 }

@@ -8,27 +8,31 @@ use crate::pattern::program::{Inst, Liveness, Pc, Program, ScopeKind, Variable, 
 /// Why a pattern is outside the interval engine's class. The numbers are those of groups.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Refusal {
-    Repeated(u32),
-    InLookaround(u32),
-    CopiedInLookaround(u32),
-    MixedCase(u32),
+    Group(u32, Obstacle),
     Overlap(u32, u32),
-    BranchReset(u32),
     Atomic,
     Recursion,
     TiedStarts,
     TooLarge,
 }
 
+/// What keeps one group with many values from being a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Obstacle {
+    Repeated,
+    InLookaround,
+    CopiedInLookaround,
+    MixedCase,
+    BranchReset,
+}
+
+pub(super) type Checked = Result<(), Refusal>;
+
 impl Refusal {
     /// The same, with each group under the number that `number` gives it.
     pub(crate) fn renumbered(self, number: impl Fn(u32) -> u32) -> Refusal {
         match self {
-            Refusal::Repeated(group) => Refusal::Repeated(number(group)),
-            Refusal::InLookaround(group) => Refusal::InLookaround(number(group)),
-            Refusal::CopiedInLookaround(group) => Refusal::CopiedInLookaround(number(group)),
-            Refusal::BranchReset(group) => Refusal::BranchReset(number(group)),
-            Refusal::MixedCase(group) => Refusal::MixedCase(number(group)),
+            Refusal::Group(group, obstacle) => Refusal::Group(number(group), obstacle),
             Refusal::Overlap(a, b) => Refusal::Overlap(number(a.min(b)), number(a.max(b))),
             other => other,
         }
@@ -37,44 +41,43 @@ impl Refusal {
 
 impl fmt::Display for Refusal {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Refusal::Repeated(group) => write!(
-                out,
-                "group {group} is referenced and stands inside a repeat"
-            ),
-            Refusal::InLookaround(group) => write!(
-                out,
-                "group {group} stands inside lookaround and is referenced outside it"
-            ),
-            Refusal::CopiedInLookaround(group) => {
-                write!(
-                    out,
-                    "a reference to group {group} stands inside lookaround that is not a plain lookahead at a fixed distance from the end of the group or of a copy"
-                )
+        let reason = match *self {
+            Refusal::Group(group, obstacle) => &obstacle.describe(group),
+            Refusal::Overlap(a, b) if a == b => &format!("group {a} is referenced inside itself"),
+            Refusal::Overlap(a, b) => &format!("groups {a} and {b} are needed at the same time"),
+            Refusal::Atomic => "it has an atomic group or a possessive quantifier",
+            Refusal::Recursion => "it is recursive",
+            Refusal::TiedStarts => "it has (*SKIP) or \\G",
+            Refusal::TooLarge => "its automaton would be too large",
+        };
+        out.write_str(reason)
+    }
+}
+
+impl Obstacle {
+    fn describe(self, group: u32) -> String {
+        let template = match self {
+            Obstacle::Repeated => "group # is referenced and stands inside a repeat",
+            Obstacle::InLookaround => {
+                "group # stands inside lookaround and is referenced outside it"
             }
-            Refusal::MixedCase(group) => write!(
-                out,
-                "some references to group {group} ignore case and some do not"
-            ),
-            Refusal::Overlap(a, b) if a == b => {
-                write!(out, "group {a} is referenced inside itself")
+            Obstacle::CopiedInLookaround => {
+                "a reference to group # stands inside lookaround that is not a plain lookahead \
+                 at a fixed distance from the end of the group or of a copy"
             }
-            Refusal::Overlap(a, b) => write!(out, "groups {a} and {b} are needed at the same time"),
-            Refusal::Atomic => out.write_str("it has an atomic group or a possessive quantifier"),
-            Refusal::BranchReset(group) => write!(
-                out,
-                "group {group} is referenced and stands in several branches of a branch reset"
-            ),
-            Refusal::Recursion => out.write_str("it is recursive"),
-            Refusal::TiedStarts => out.write_str("it has (*SKIP) or \\G"),
-            Refusal::TooLarge => out.write_str("its automaton would be too large"),
-        }
+            Obstacle::MixedCase => "some references to group # ignore case and some do not",
+            Obstacle::BranchReset => {
+                "group # is referenced and stands in several branches of a branch reset"
+            }
+        };
+        template.replace('#', &group.to_string())
     }
 }
 
 /// What is known of a scope whose body is being read.
 #[derive(Default)]
 struct Enclosing {
+    /// The groups that close in it, and one that is a block and stands in no scope within.
     closed: Vec<u32>,
     block: Option<u32>,
     /// The greatest instruction of the loops that have begun in it.
@@ -82,11 +85,7 @@ struct Enclosing {
 }
 
 /// Makes the checks that need no walk through the program.
-pub(super) fn check(
-    program: &Program,
-    groups: &Groups,
-    liveness: &Liveness,
-) -> Result<(), Refusal> {
+pub(super) fn check(program: &Program, groups: &Groups, liveness: &Liveness) -> Checked {
     if !liveness.is_exact() {
         return Err(Refusal::TooLarge);
     }
@@ -108,7 +107,7 @@ pub(super) fn check(
                 let Enclosing { closed, block, .. } = scopes.pop().unwrap_or_default();
                 let escapes = |&&group: &&u32| liveness.at(yes).contains(&Variable::Capture(group));
                 if let Some(&group) = closed.iter().find(escapes) {
-                    return Err(Refusal::InLookaround(group));
+                    return Err(Refusal::Group(group, Obstacle::InLookaround));
                 }
                 holders.extend(block.map(|block| (body, block)));
                 if let Some(outer) = scopes.last_mut() {
@@ -116,26 +115,22 @@ pub(super) fn check(
                 }
             }
             Inst::Close { group, next } => {
-                let (facts, mut scope) = (&groups[group as usize], scopes.last_mut());
-                if facts.few_values().is_none()
-                    && liveness.at(next).contains(&Variable::Capture(group))
-                {
-                    if facts.definitions > 1 {
-                        return Err(Refusal::BranchReset(group));
-                    } else if scope
-                        .as_ref()
-                        .map_or(facts.repeated, |scope| scope.loop_end >= pc)
-                    {
-                        return Err(Refusal::Repeated(group));
-                    } else if facts.copied_exactly && facts.copied_ignoring_case {
-                        return Err(Refusal::MixedCase(group));
-                    }
-                    is_block[group as usize] = true;
-                    if let Some(scope) = &mut scope {
-                        scope.block = Some(group);
-                    }
+                let facts = &groups[group as usize];
+                let scope = scopes.last_mut();
+                let is_copied = liveness.at(next).contains(&Variable::Capture(group));
+                let needs_block = is_copied && facts.few_values().is_none();
+                let is_repeated =
+                    (scope.as_ref()).map_or(facts.repeated, |scope| scope.loop_end >= pc);
+                if needs_block && facts.definitions > 1 {
+                    return Err(Refusal::Group(group, Obstacle::BranchReset));
+                } else if needs_block && is_repeated {
+                    return Err(Refusal::Group(group, Obstacle::Repeated));
+                } else if needs_block && facts.copied_exactly && facts.copied_ignoring_case {
+                    return Err(Refusal::Group(group, Obstacle::MixedCase));
                 }
+                is_block[group as usize] |= needs_block;
                 if let Some(scope) = scope {
+                    scope.block = needs_block.then_some(group).or(scope.block);
                     scope.closed.push(group);
                 }
             }
@@ -146,10 +141,7 @@ pub(super) fn check(
         }
     }
     for (body, inner) in holders {
-        let mut outer = liveness
-            .at(body)
-            .iter()
-            .filter_map(|variable| variable.group());
+        let mut outer = liveness.at(body).iter().filter_map(|live| live.group());
         if let Some(outer) = outer.find(|&group| is_block[group as usize]) {
             return Err(Refusal::Overlap(outer, inner));
         }

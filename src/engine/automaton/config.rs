@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::class::Refusal;
+use super::class::{Checked, Refusal};
 use crate::pattern::program::{Pc, Variable};
 
 /// What is known of a capture, or of a group that is open.
@@ -40,32 +40,22 @@ impl Config {
         }
     }
 
+    /// The start of another instruction, with the same known.
     pub(super) fn at(&self, pc: Pc) -> Config {
-        Config {
-            pc,
-            taken: 0,
-            ..self.clone()
-        }
+        let mut moved = self.clone();
+        (moved.pc, moved.taken) = (pc, 0);
+        moved
     }
 
     pub(super) fn get(&self, variable: Variable) -> Option<&Value> {
-        self.known
-            .iter()
-            .find(|entry| entry.0 == variable)
-            .map(|entry| &entry.1)
+        let entry = self.known.iter().find(|entry| entry.0 == variable);
+        entry.map(|entry| &entry.1)
     }
 
     /// Checks that a block's group is not in the way of another: all that is known is `allowed`.
-    pub(super) fn check_alone(
-        &self,
-        group: u32,
-        allowed: impl Fn(Variable) -> bool,
-    ) -> Result<(), Refusal> {
-        let other = self
-            .known
-            .iter()
-            .filter(|entry| !allowed(entry.0))
-            .find_map(|entry| entry.0.group());
+    pub(super) fn check_alone(&self, group: u32, allowed: impl Fn(Variable) -> bool) -> Checked {
+        let mut others = self.known.iter().filter(|entry| !allowed(entry.0));
+        let other = others.find_map(|entry| entry.0.group());
         other.map_or(Ok(()), |other| Err(Refusal::Overlap(group, other)))
     }
 

@@ -4,16 +4,11 @@
 //! learning that a guard holds at this boundary, and reading a letter. Each costs O(m) the first
 //! time and one lookup after that. The memory is bounded: when it is full, all is forgotten.
 
-use std::hash::BuildHasher;
-
-use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
-
 use super::graph::{Graph, NodeId};
-use super::nfa::Nfa;
+use super::nfa::{Nfa, NodeSets};
 use super::view::Side;
 use crate::meter::{Meter, Outcome};
-use crate::text::boundaries::{Boundaries, gather};
+use crate::text::boundaries::{Boundaries, Direction, gather};
 
 const MOST_BYTES: usize = 2 << 20;
 const UNKNOWN: u32 = u32::MAX;
@@ -27,8 +22,19 @@ impl StateId {
     pub(crate) const DEAD: StateId = StateId(0);
 }
 
+/// The boundaries at which a sweep enters the automaton.
+#[derive(Clone, Copy)]
+pub(crate) enum Entry<'b> {
+    AtStart,
+    Everywhere,
+    ByPort(&'b [Boundaries]),
+}
+
+#[derive(Default)]
 pub(crate) struct Dfa {
     pub(crate) nfa: Nfa,
+    /// Whether a sweep may stop soon after it has first reached a way out.
+    pub(crate) is_hasty: bool,
     /// A row has a column for each letter, then for each guard, then for each way in, and ends
     /// with a bit for each way out.
     table: Vec<u32>,
@@ -36,12 +42,11 @@ pub(crate) struct Dfa {
     first_in: usize,
     first_out: usize,
     row: usize,
-    sets: Vec<u64>,
-    words: usize,
-    numbers: HashTable<u32>,
+    /// By row, the state's nodes and the guards that it knows to hold.
+    sets: NodeSets,
+    /// The set that is being made, and the nodes still to be added to it.
     set: Vec<u64>,
     stack: Vec<NodeId>,
-    events: Vec<(usize, u64)>,
     /// Steps spent on new states, and not yet paid for.
     work: usize,
 }
@@ -51,60 +56,46 @@ impl Dfa {
         let first_guard = graph.letters();
         let first_in = first_guard + nfa.guards.len();
         let first_out = first_in + nfa.ins.len();
-        let words = nfa.node_words() + nfa.guards.len().div_ceil(64);
         let mut dfa = Dfa {
-            table: Vec::new(),
             first_guard,
             first_in,
             first_out,
             row: first_out + nfa.outs.len().div_ceil(32),
-            sets: Vec::new(),
-            words,
-            numbers: HashTable::new(),
-            set: vec![0; words],
-            stack: Vec::new(),
-            events: Vec::new(),
-            work: 0,
+            set: vec![0; nfa.node_words() + nfa.guards.len().div_ceil(64)],
             nfa,
+            ..Dfa::default()
         };
         dfa.intern();
         dfa
     }
 
-    /// The state of `self.set`.
-    fn intern(&mut self) -> StateId {
-        let Dfa {
-            sets, words, set, ..
-        } = self;
-        let set_of = |number: u32| &sets[number as usize * *words..][..*words];
-        let hash = FxBuildHasher.hash_one(set.as_slice());
-        if let Some(&number) = self.numbers.find(hash, |&number| set_of(number) == set) {
-            return StateId(number * self.row as u32);
-        }
-        let (number, state) = (self.numbers.len() as u32, self.table.len());
-        self.numbers.insert_unique(hash, number, |&number| {
-            FxBuildHasher.hash_one(set_of(number))
-        });
-        sets.extend_from_slice(set);
-        self.table.resize(state + self.first_out, UNKNOWN);
-        let is_in = |node: NodeId| (set[node as usize / 64] >> (node % 64)) as u32 & 1;
-        self.table.extend(self.nfa.outs.chunks(32).map(|outs| {
-            outs.iter()
-                .rev()
-                .fold(0, |bits, &node| bits << 1 | is_in(node))
-        }));
-        self.work += self.row / 8;
-        StateId(state as u32)
+    /// The automaton of [`Nfa::between`].
+    pub(crate) fn between(
+        graph: &Graph,
+        direction: Direction,
+        ins: &[NodeId],
+        outs: &[NodeId],
+    ) -> Dfa {
+        Dfa::new(graph, Nfa::between(graph, direction, ins, outs))
     }
 
-    fn whole_set(&self, state: StateId) -> std::ops::Range<usize> {
-        let start = state.0 as usize / self.row * self.words;
-        start..start + self.words
+    /// The state of `self.set`.
+    fn intern(&mut self) -> StateId {
+        let (number, is_new) = self.sets.number(&self.set);
+        if is_new {
+            let first_out = self.table.len() + self.first_out;
+            self.table.resize(first_out, UNKNOWN);
+            let bit = |&node: &NodeId| (self.set[node as usize / 64] >> (node % 64)) as u32 & 1;
+            let word = |outs: &[NodeId]| outs.iter().rfold(0, |word, out| word << 1 | bit(out));
+            self.table.extend(self.nfa.outs.chunks(32).map(word));
+            self.work += self.row / 8;
+        }
+        StateId(number * self.row as u32)
     }
 
     /// The state's nodes.
     pub(crate) fn nodes(&self, state: StateId) -> &[u64] {
-        &self.sets[self.whole_set(state)][..self.nfa.node_words()]
+        &self.sets.get(state.0 / self.row as u32)[..self.nfa.node_words()]
     }
 
     #[inline(always)]
@@ -117,19 +108,18 @@ impl Dfa {
 
     #[cold]
     fn learn(&mut self, graph: &Graph, state: StateId, column: usize) -> StateId {
-        let (old, nodes) = (&self.sets[self.whole_set(state)], self.nfa.node_words());
+        let old = self.sets.get(state.0 / self.row as u32);
+        let nodes = self.nfa.node_words();
         self.set.fill(0);
         if column < self.first_guard {
             self.nfa.read(graph, old, column as u32, &mut self.stack);
         } else {
             self.stack.extend(Nfa::members(&old[..nodes]));
             self.set[nodes..].copy_from_slice(&old[nodes..]);
+            let guard = column - self.first_guard;
             match column.checked_sub(self.first_in) {
                 Some(port) => self.stack.push(self.nfa.ins[port]),
-                None => {
-                    self.set[nodes + (column - self.first_guard) / 64] |=
-                        1 << ((column - self.first_guard) % 64)
-                }
+                None => self.set[nodes + guard / 64] |= 1 << (guard % 64),
             }
         }
         let (added, is_blocked) = self.nfa.close(&mut self.set, &mut self.stack);
@@ -137,7 +127,7 @@ impl Dfa {
             // No later guard can change anything, so the state need not recall the earlier ones.
             self.set[nodes..].fill(0);
         }
-        self.work += 8 + added + self.words / 2;
+        self.work += 8 + added + self.set.len() / 2;
         let next = self.intern();
         self.table[state.0 as usize + column] = next.0;
         next
@@ -169,9 +159,8 @@ impl Dfa {
     /// The ports at which the state can be left.
     #[inline(always)]
     pub(crate) fn outs(&self, state: StateId) -> impl Iterator<Item = usize> {
-        let words = self.table[state.0 as usize + self.first_out..state.0 as usize + self.row]
-            .iter()
-            .enumerate();
+        let row = &self.table[state.0 as usize..][..self.row];
+        let words = row[self.first_out..].iter().enumerate();
         words.flat_map(|(index, &word)| {
             Boundaries::ones(word.into()).map(move |bit| index * 32 + bit)
         })
@@ -186,9 +175,7 @@ impl Dfa {
         steps: usize,
         meter: &mut Meter,
     ) -> Outcome<()> {
-        if self.work > 0
-            && size_of_val(self.table.as_slice()) + size_of_val(self.sets.as_slice()) > MOST_BYTES
-        {
+        if self.work > 0 && 4 * self.table.len() + 8 * self.sets.words.len() > MOST_BYTES {
             self.forget(&mut kept.into_iter());
         }
         meter.spend(steps + std::mem::take(&mut self.work))
@@ -198,47 +185,43 @@ impl Dfa {
     fn forget(&mut self, kept: &mut dyn Iterator<Item = &mut StateId>) {
         let old = std::mem::take(&mut self.sets);
         self.table.clear();
-        self.numbers.clear();
         self.set.fill(0);
         self.intern();
         for state in kept {
-            let set = self.whole_set(*state);
-            self.set.copy_from_slice(&old[set]);
+            self.set.copy_from_slice(old.get(state.0 / self.row as u32));
             *state = self.intern();
         }
     }
 
-    /// Enters at each port on the boundaries that `ins` gives for it, and notes for each way out
-    /// the boundaries at which it is reached. With `hasty`, it stops soon after the first.
-    /// O(nm), and a few instructions a symbol once warm.
-    pub(crate) fn sweep<'b>(
+    /// Gives for each way out the boundaries at which it is reached. O(nm), and a few instructions
+    /// a symbol once warm.
+    pub(crate) fn sweep(
         &mut self,
         side: Side,
-        ins: impl Fn(usize) -> &'b Boundaries,
-        outs: &mut [Boundaries],
-        hasty: bool,
+        entry: Entry,
         meter: &mut Meter,
-    ) -> Outcome<()> {
+    ) -> Outcome<Vec<Boundaries>> {
         let length = side.letters.len();
+        let mut outs = vec![Boundaries::default(); self.nfa.outs.len()];
         outs.iter_mut().for_each(|out| out.reset(length + 1));
         let (mut state, mut states) = (StateId::DEAD, [StateId::DEAD; 64]);
-        let mut events = std::mem::take(&mut self.events);
+        // The column of each way in and each guard, with those of 64 boundaries at which it applies.
+        let mut events: Vec<(usize, u64)> = Vec::new();
         for index in 0..(length + 1).div_ceil(64) {
+            let entered = |port: usize| match entry {
+                Entry::AtStart => u64::from(index == 0),
+                Entry::Everywhere => !0,
+                Entry::ByPort(sets) => sets[port].words()[index],
+            };
+            let ins = (self.first_in..self.first_out).zip((0..).map(entered));
             events.clear();
-            events.extend(
-                (0..self.nfa.ins.len())
-                    .map(|port| (self.first_in + port, ins(port).words()[index]))
-                    .filter(|event| event.1 != 0),
-            );
+            events.extend(ins.filter(|event| event.1 != 0));
             if state == StateId::DEAD && events.is_empty() {
                 continue;
             }
-            let guards = (self.first_guard..).zip(&self.nfa.guards);
-            events.extend(
-                guards
-                    .map(|(column, &guard)| (column, side.word(guard, index)))
-                    .filter(|event| event.1 != 0),
-            );
+            let guards = self.nfa.guards.iter().map(|&guard| side.word(guard, index));
+            let guards = (self.first_guard..).zip(guards);
+            events.extend(guards.filter(|event| event.1 != 0));
             let busy = events.iter().fold(0, |busy, event| busy | event.1);
             let letters = &side.letters[index * 64..length.min(index * 64 + 64)];
             let count = 64.min(letters.len() + 1);
@@ -253,14 +236,13 @@ impl Dfa {
                     state = self.next(side.graph, state, letter as usize);
                 }
             }
-            let found = self.note(&states[..count], index, outs);
+            let found = self.note(&states[..count], index, &mut outs);
             self.tidy([&mut state], count + events.len() + outs.len(), meter)?;
-            if hasty && found {
+            if self.is_hasty && found {
                 break;
             }
         }
-        self.events = events;
-        Ok(())
+        Ok(outs)
     }
 
     /// Turns the states at 64 boundaries into one word for each way out, and says if any is set.
@@ -268,9 +250,9 @@ impl Dfa {
         let mut any = 0;
         for (group, outs) in outs.chunks_mut(8).enumerate() {
             let mut bytes = [0; 64];
+            let (column, shift) = (self.first_out + group / 4, group % 4 * 8);
             for (byte, state) in bytes.iter_mut().zip(states) {
-                *byte = (self.table[state.0 as usize + self.first_out + group / 4]
-                    >> (group % 4 * 8)) as u8;
+                *byte = (self.table[state.0 as usize + column] >> shift) as u8;
             }
             for (port, out) in outs.iter_mut().enumerate() {
                 let word = gather(&bytes, port);

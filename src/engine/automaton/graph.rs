@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use crate::pattern::analysis::Lengths;
-use crate::pattern::program::{Alphabet, Letter};
-use crate::pattern::program::{Pc, SetId, Sets};
+use crate::pattern::program::{Alphabet, Letter, Pc, SetId, Sets};
 use crate::pattern::syntax::Assertion;
 use crate::text::boundaries::Direction;
 
@@ -14,14 +15,15 @@ pub(crate) type NodeId = u32;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Fact {
     Assert(Assertion),
-    /// The text after the boundary, or before it, has a way between these nodes.
-    Look {
-        behind: bool,
-        ends: (NodeId, NodeId),
-        scope: Pc,
-        /// Its region, if blocks stand in it.
-        region: Option<usize>,
-    },
+    Look(Look),
+}
+
+/// The fact that the text after a boundary, or before it, has a way between two nodes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Look {
+    pub(super) behind: bool,
+    pub(super) ends: (NodeId, NodeId),
+    pub(super) scope: Pc,
 }
 
 /// A fact with the value that it must have.
@@ -41,34 +43,29 @@ pub(crate) enum Label {
 }
 
 /// Edges by the node that they leave.
-#[derive(Clone, Default)]
-pub(crate) struct Edges<L> {
+#[derive(Default)]
+pub(crate) struct Edges {
     starts: Vec<u32>,
-    edges: Vec<(L, NodeId)>,
+    edges: Vec<(Label, NodeId)>,
 }
 
-impl<L: Copy> Edges<L> {
-    pub(super) fn new(nodes: usize, mut all: Vec<(NodeId, L, NodeId)>) -> Edges<L> {
+impl Edges {
+    pub(super) fn new(nodes: usize, mut all: Vec<(NodeId, Label, NodeId)>) -> Edges {
         all.sort_by_key(|edge| edge.0);
         let mut starts = vec![0; nodes + 1];
         all.iter().for_each(|edge| starts[edge.0 as usize + 1] += 1);
         (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
-        Edges {
-            starts,
-            edges: all.into_iter().map(|(_, label, to)| (label, to)).collect(),
-        }
+        let edges = all.into_iter().map(|(_, label, to)| (label, to)).collect();
+        Edges { starts, edges }
     }
 
-    pub(super) fn reversed(&self) -> Edges<L> {
-        let turned = |from: NodeId| {
-            self.leaving(from)
-                .iter()
-                .map(move |&(label, to)| (to, label, from))
-        };
-        Edges::new(
-            self.nodes(),
-            (0..self.nodes() as NodeId).flat_map(turned).collect(),
-        )
+    pub(crate) fn reversed(&self) -> Edges {
+        let mut turned = Vec::with_capacity(self.edges.len());
+        for from in 0..self.nodes() as NodeId {
+            let edges = self.leaving(from).iter();
+            turned.extend(edges.map(|&(label, to)| (to, label, from)));
+        }
+        Edges::new(self.nodes(), turned)
     }
 
     pub(crate) fn nodes(&self) -> usize {
@@ -76,7 +73,7 @@ impl<L: Copy> Edges<L> {
     }
 
     #[inline]
-    pub(crate) fn leaving(&self, node: NodeId) -> &[(L, NodeId)] {
+    pub(crate) fn leaving(&self, node: NodeId) -> &[(Label, NodeId)] {
         &self.edges[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 }
@@ -99,43 +96,39 @@ pub(crate) struct Block {
     pub(crate) inside: (NodeId, NodeId),
     /// The nodes before and after the capture, then those of each reference.
     pub(crate) places: Vec<(NodeId, NodeId)>,
-    pub(crate) lookaheads: Vec<Lookahead>,
+    /// Each with a block of its references, whose first place stands for the one that it follows.
+    pub(crate) lookaheads: Vec<(Lookahead, Block)>,
 }
 
 impl Block {
     /// How many references it has, with those in lookahead.
     pub(crate) fn references(&self) -> usize {
-        let ahead = self
-            .lookaheads
-            .iter()
-            .map(|lookahead| lookahead.block.references());
+        let ahead = self.lookaheads.iter().map(|(_, block)| block.references());
         self.places.len() - 1 + ahead.sum::<usize>()
     }
 
-    /// The lookaheads that follow a place.
-    pub(crate) fn lookaheads_of(&self, place: usize) -> impl Iterator<Item = &Lookahead> {
-        self.lookaheads
-            .iter()
-            .filter(move |lookahead| lookahead.place == place)
+    /// The lookaheads that follow the capture.
+    pub(crate) fn after_capture(&self) -> impl Iterator<Item = Lookahead> {
+        let all = self.lookaheads.iter().map(|&(lookahead, _)| lookahead);
+        all.filter(|lookahead| lookahead.place == 0)
     }
 
     /// Whether it has to try texts that occur only once. The way for a capture that is never copied
     /// cannot tell that a negative lookahead finds no copy.
     pub(crate) fn tries_unique(&self) -> bool {
-        self.lookaheads_of(0).any(|lookahead| lookahead.is_negated)
+        self.after_capture().any(|lookahead| lookahead.is_negated)
     }
 }
 
 /// A lookahead with references to a block's group, which every way on from one of its places meets
 /// after the same number of symbols. So it depends only on the occurrence that fills the place, and
 /// the graph has an empty edge where it stands.
+#[derive(Clone, Copy)]
 pub(crate) struct Lookahead {
     pub(crate) place: usize,
     pub(crate) is_negated: bool,
     /// Holds at the ends of the place from which it finds its text without a copy.
     pub(crate) uncopied: Guard,
-    /// Its references, after a first place that stands for the one that it follows.
-    pub(crate) block: Block,
     pub(crate) ends: Ends,
 }
 
@@ -153,30 +146,25 @@ pub(crate) struct Region {
     pub(crate) ends: Ends,
     /// Among the graph's. No block can be reached from one after it.
     pub(crate) blocks: Range<usize>,
+    /// The fact that the lookaround is, or `None` for the whole pattern.
+    pub(super) fact: Option<usize>,
 }
 
 pub(crate) struct Graph {
-    pub(super) edges: [Edges<Label>; 2],
+    pub(super) edges: [Edges; 2],
     /// By node, whether a block's capture is held there.
     pub(super) held: Vec<bool>,
     /// The whole pattern's is the last.
-    pub(super) regions: Vec<Region>,
+    pub(crate) regions: Vec<Region>,
     pub(crate) blocks: Vec<Block>,
     pub(super) facts: Vec<Fact>,
-    /// The lookaround that reads no capture, sorted, with its fact.
-    pub(super) plain_looks: Vec<(Pc, u32)>,
+    /// The fact of each lookaround that reads no capture.
+    pub(super) plain_looks: FxHashMap<Pc, u32>,
     pub(super) sets: Sets,
     pub(super) alphabet: Alphabet,
 }
 
 impl Graph {
-    /// The region of the whole pattern, and the others by number.
-    pub(crate) fn whole_and_lookaround(&self) -> (&Region, &[Region]) {
-        self.regions
-            .split_last()
-            .expect("the whole pattern is a region")
-    }
-
     pub(crate) fn blocks_of(&self, region: &Region) -> &[Block] {
         &self.blocks[region.blocks.clone()]
     }
@@ -186,7 +174,7 @@ impl Graph {
         160 * self.held.len()
     }
 
-    pub(crate) fn edges(&self, direction: Direction) -> &Edges<Label> {
+    pub(crate) fn edges(&self, direction: Direction) -> &Edges {
         &self.edges[direction as usize]
     }
 
@@ -205,13 +193,7 @@ impl Graph {
 
     /// The guard that holds where the lookaround at this instruction finds its text.
     pub(crate) fn look(&self, scope: Pc) -> Option<Guard> {
-        let index = self
-            .plain_looks
-            .binary_search_by_key(&scope, |look| look.0)
-            .ok()?;
-        Some(Guard {
-            fact: self.plain_looks[index].1,
-            value: true,
-        })
+        let fact = *self.plain_looks.get(&scope)?;
+        Some(Guard { fact, value: true })
     }
 }

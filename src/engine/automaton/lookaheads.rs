@@ -4,17 +4,15 @@ use std::collections::BTreeMap;
 
 use crate::pattern::program::{Inst, Liveness, Pc, Program, ScopeKind, Variable};
 
-/// A lookahead that every way meets after `distance` symbols.
-pub(super) struct Fixed {
-    pub(super) scope: Pc,
-    pub(super) body: Pc,
-    pub(super) distance: usize,
-    pub(super) is_negated: bool,
-}
-
-/// Those that read the group and nothing else, from this instruction on and in order, up to the
-/// first place where the ways differ in length or another scope reads the group.
-pub(super) fn fixed(program: &Program, liveness: &Liveness, from: Pc, group: u32) -> Vec<Fixed> {
+/// Lists those that read the group and nothing else, each by its `Scope` and with the number of
+/// symbols that every way from `from` takes to it. The list ends where the ways differ in length,
+/// or where another scope reads the group.
+pub(super) fn fixed(
+    program: &Program,
+    liveness: &Liveness,
+    from: Pc,
+    group: u32,
+) -> Vec<(Pc, usize)> {
     let capture = Variable::Capture(group);
     // Only a loop leads to a greater instruction, so the greatest is reached by no other way.
     let (mut found, mut ways) = (Vec::new(), BTreeMap::from([(from, 0)]));
@@ -22,28 +20,23 @@ pub(super) fn fixed(program: &Program, liveness: &Liveness, from: Pc, group: u32
         && liveness.at(pc).contains(&capture)
     {
         let inst = program.insts[pc as usize];
-        let mut body = None;
+        let mut skipped = None;
         match inst {
             Inst::Scope {
                 kind,
-                body: first,
+                body,
                 yes,
                 no,
             } => {
-                body = Some(first);
-                let is_alone = ways.is_empty() && liveness.at(first) == [capture];
-                if is_alone && kind == ScopeKind::Ahead && (yes == Inst::FAIL) != (no == Inst::FAIL)
-                {
-                    let is_negated = yes == Inst::FAIL;
-                    found.push(Fixed {
-                        scope: pc,
-                        body: first,
-                        distance,
-                        is_negated,
-                    });
-                } else if liveness.at(first).contains(&capture) {
+                let is_alone = ways.is_empty() && liveness.at(body) == [capture];
+                let is_plain =
+                    kind == ScopeKind::Ahead && (yes == Inst::FAIL) != (no == Inst::FAIL);
+                if is_alone && is_plain {
+                    found.push((pc, distance));
+                } else if liveness.at(body).contains(&capture) {
                     break;
                 }
+                skipped = Some(body);
             }
             Inst::Take { count, .. } => distance += count as usize,
             Inst::Split { .. }
@@ -54,7 +47,7 @@ pub(super) fn fixed(program: &Program, liveness: &Liveness, from: Pc, group: u32
             | Inst::ResetStart { .. } => {}
             _ => break,
         }
-        let mut onwards = inst.successors().filter(|&next| Some(next) != body);
+        let mut onwards = inst.successors().filter(|&next| Some(next) != skipped);
         if !onwards.all(|next| next < pc && *ways.entry(next).or_insert(distance) == distance) {
             break;
         }

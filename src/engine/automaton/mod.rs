@@ -13,12 +13,10 @@ mod lookaheads;
 mod nfa;
 mod unfold;
 mod view;
-mod view_builder;
 
 pub(crate) use class::Refusal;
-pub(crate) use dfa::{Dfa, StateId};
-pub(crate) use graph::{Block, Ends, Graph, Guard, Label, Lookahead, NodeId, Region};
-pub(crate) use nfa::Nfa;
+pub(crate) use dfa::{Dfa, Entry, StateId};
+pub(crate) use graph::{Block, Ends, Graph, Label, Lookahead, NodeId, Region};
+pub(crate) use nfa::{Nfa, NodeSets};
 pub(crate) use unfold::unfold;
-pub(crate) use view::{Side, View};
-pub(crate) use view_builder::ViewBuilder;
+pub(crate) use view::{Side, View, mirrored};

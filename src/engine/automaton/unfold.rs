@@ -7,9 +7,9 @@
 use rustc_hash::FxHashMap;
 
 use super::blocks::Draft;
-use super::class::{self, Refusal};
+use super::class::{self, Checked, Obstacle, Refusal};
 use super::config::{Config, Value};
-use super::graph::{Edges, Fact, Graph, Guard, Label, NodeId};
+use super::graph::{Edges, Fact, Graph, Guard, Label, Look, NodeId};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::analysis::{FEW, Groups};
 use crate::pattern::program::Alphabet;
@@ -47,12 +47,11 @@ pub(crate) fn unfold(
         facts: Vec::new(),
         assertions: FxHashMap::default(),
         looks: FxHashMap::default(),
+        plain_looks: FxHashMap::default(),
         scope_ends: scope_ends(program),
     };
-    let ends = (
-        unfolder.node(Config::bare(program.start)),
-        unfolder.node(Config::bare(Inst::MATCH)),
-    );
+    let start = unfolder.node(Config::bare(program.start));
+    let end = unfolder.node(Config::bare(Inst::MATCH));
     let (mut known, mut polled) = (0, 0);
     while let Some((config, node)) = unfolder.work.pop() {
         known += size_of_val(config.known.as_slice());
@@ -68,7 +67,7 @@ pub(crate) fn unfold(
             return Ok(Err(refusal));
         }
     }
-    Ok(Ok(unfolder.finish(ends)))
+    Ok(Ok(unfolder.finish((start, end))))
 }
 
 /// For each scope, its `EndScope`.
@@ -90,6 +89,7 @@ pub(super) struct Unfolder<'p> {
     pub(super) liveness: &'p Liveness,
     pub(super) sets: Sets,
     nodes: FxHashMap<Config, NodeId>,
+    /// The nodes whose edges are still to be made.
     work: Vec<(Config, NodeId)>,
     held: Vec<bool>,
     pub(super) edges: Vec<(NodeId, Label, NodeId)>,
@@ -98,6 +98,7 @@ pub(super) struct Unfolder<'p> {
     assertions: FxHashMap<Assertion, u32>,
     /// By the node at which the body starts, and the scope.
     looks: FxHashMap<(NodeId, Pc), u32>,
+    plain_looks: FxHashMap<Pc, u32>,
     pub(super) scope_ends: FxHashMap<Pc, Pc>,
 }
 
@@ -112,43 +113,41 @@ impl Unfolder<'_> {
         (self.held.len() - 1) as NodeId
     }
 
+    /// The node of a configuration, less what is known there and will never be read.
     pub(super) fn node(&mut self, mut config: Config) -> NodeId {
-        let live = self.liveness.at(config.pc);
-        config
-            .known
-            .retain(|(variable, _)| live.binary_search(variable).is_ok());
+        let (live, known) = (self.liveness.at(config.pc), &mut config.known);
+        known.retain(|(variable, _)| live.binary_search(variable).is_ok());
         if let Some(&node) = self.nodes.get(&config) {
             return node;
         }
-        let node = self.fresh(
-            config
-                .known
-                .iter()
-                .any(|(_, value)| matches!(value, Value::Held(_))),
-        );
+        let is_held = |(_, value): &(_, Value)| matches!(value, Value::Held(_));
+        let node = self.fresh(config.known.iter().any(is_held));
         self.nodes.insert(config.clone(), node);
         self.work.push((config, node));
         node
     }
 
-    pub(super) fn link(&mut self, from: NodeId, label: Label, to: Config) {
+    fn link(&mut self, from: NodeId, label: Label, to: Config) {
         if to.pc != Inst::FAIL {
             let to = self.node(to);
             self.edges.push((from, label, to));
         }
     }
 
-    fn expand(&mut self, config: &Config, node: NodeId) -> Result<(), Refusal> {
-        let counting = Config {
-            taken: config.taken + 1,
-            ..config.clone()
-        };
-        let after = |count: usize, next: Pc| {
-            if config.taken as usize + 1 == count {
-                config.at(next)
-            } else {
-                counting.clone()
-            }
+    /// Adds an edge that reads nothing.
+    pub(super) fn lead(&mut self, from: NodeId, to: Config) {
+        self.link(from, Label::Empty, to);
+    }
+
+    /// Makes the edges that leave a node.
+    fn expand(&mut self, config: &Config, node: NodeId) -> Checked {
+        // Where one more symbol leads, in an instruction that takes `count` of them.
+        let after = |count: u32, next: Pc| match config.taken + 1 {
+            taken if taken == count => config.at(next),
+            taken => Config {
+                taken,
+                ..config.clone()
+            },
         };
         match self.program.insts[config.pc as usize] {
             Inst::Fail | Inst::Match | Inst::EndScope => {}
@@ -156,24 +155,20 @@ impl Unfolder<'_> {
             Inst::Skip { .. } | Inst::Gate { .. } | Inst::SearchStart { .. } => {
                 return Err(Refusal::TiedStarts);
             }
-            Inst::Take { set, count, next } => self.take(node, set, after(count as usize, next))?,
+            Inst::Take { set, count, next } => self.take(node, set, after(count, next))?,
             Inst::Run {
                 set, most, next, ..
             } => {
-                self.link(node, Label::Empty, config.at(next));
-                self.take(
-                    node,
-                    set,
-                    if most == Inst::ANY {
-                        config.clone()
-                    } else {
-                        after(most as usize, next)
-                    },
-                )?;
+                self.lead(node, config.at(next));
+                match most {
+                    Inst::ANY => self.take(node, set, config.clone())?,
+                    _ => self.take(node, set, after(most, next))?,
+                }
             }
-            Inst::Split { first, second } => [first, second]
-                .into_iter()
-                .for_each(|pc| self.link(node, Label::Empty, config.at(pc))),
+            Inst::Split { first, second } => {
+                self.lead(node, config.at(first));
+                self.lead(node, config.at(second));
+            }
             Inst::Open { group, next } => self.open(config, node, group, next)?,
             Inst::Close { group, next } => self.close(config, node, group, next)?,
             Inst::Reference {
@@ -181,87 +176,55 @@ impl Unfolder<'_> {
                 ignore_case,
                 next,
             } => match config.get(Variable::Capture(group)) {
-                Some(Value::Text(text)) if text.is_empty() => {
-                    self.link(node, Label::Empty, config.at(next))
-                }
+                Some(Value::Text(text)) if text.is_empty() => self.lead(node, config.at(next)),
                 Some(Value::Text(text)) => {
                     let set = self.sets.of_char(text[config.taken as usize], ignore_case);
-                    self.take(node, set, after(text.len(), next))?;
+                    self.take(node, set, after(text.len() as u32, next))?;
                 }
                 Some(&Value::Held(block)) => self.copy(config, node, block, next)?,
                 _ => {}
             },
             Inst::IsSet { group, yes, no } => {
-                self.link(
-                    node,
-                    Label::Empty,
-                    config.at(if config.get(Variable::Capture(group)).is_some() {
-                        yes
-                    } else {
-                        no
-                    }),
-                );
+                let capture = config.get(Variable::Capture(group));
+                self.lead(node, config.at(capture.map_or(no, |_| yes)));
             }
             Inst::Assert { assertion, next } => {
                 let fact = *self.assertions.entry(assertion).or_insert_with(|| {
                     self.facts.push(Fact::Assert(assertion));
                     self.facts.len() as u32 - 1
                 });
-                self.link(
-                    node,
-                    Label::Guard(Guard { fact, value: true }),
-                    config.at(next),
-                );
+                let guard = Guard { fact, value: true };
+                self.link(node, Label::Guard(guard), config.at(next));
             }
             Inst::EnterRound { captures, next } => {
-                self.link(
-                    node,
-                    Label::Empty,
-                    Config {
-                        empty_rounds: config.empty_rounds + u32::from(captures),
-                        ..config.at(next)
-                    },
-                );
+                let mut entered = config.at(next);
+                entered.empty_rounds += u32::from(captures);
+                self.lead(node, entered);
             }
             Inst::EndRound {
-                captures: true,
-                leave,
-                ..
-            } if config.empty_rounds > 0 => {
-                self.link(
-                    node,
-                    Label::Empty,
-                    Config {
-                        empty_rounds: config.empty_rounds - 1,
-                        ..config.at(leave)
-                    },
-                );
+                captures, leave, ..
+            } if captures && config.empty_rounds > 0 => {
+                let mut left = config.at(leave);
+                left.empty_rounds -= 1;
+                self.lead(node, left);
             }
-            Inst::Scope {
-                kind,
-                body,
-                yes,
-                no,
-            } => {
-                self.scope(config, node, kind, body, (yes, no))?;
-            }
+            Inst::Scope { .. } => self.scope(config, node)?,
             Inst::EndRound { again: next, .. }
             | Inst::Rewind { next, .. }
             | Inst::Arrive { next }
-            | Inst::ResetStart { next } => {
-                self.link(node, Label::Empty, config.at(next));
-            }
+            | Inst::ResetStart { next } => self.lead(node, config.at(next)),
         }
         Ok(())
     }
 
     /// One symbol of the set, which every open group with few values has to note.
-    fn take(&mut self, node: NodeId, set: SetId, mut to: Config) -> Result<(), Refusal> {
+    fn take(&mut self, node: NodeId, set: SetId, mut to: Config) -> Checked {
         to.empty_rounds = 0;
-        let is_writing = |entry: &(Variable, Value)| matches!(entry, (Variable::Opening(group), Value::Text(_)) if self.groups[*group as usize].copied());
-        let writing: Vec<usize> = (0..to.known.len())
-            .filter(|&index| is_writing(&to.known[index]))
-            .collect();
+        let is_writing = |&index: &usize| match to.known[index] {
+            (Variable::Opening(group), Value::Text(_)) => self.groups[group as usize].copied(),
+            _ => false,
+        };
+        let writing: Vec<usize> = (0..to.known.len()).filter(is_writing).collect();
         if to.known.iter().any(|(_, value)| *value == Value::Empty) {
             return Ok(());
         } else if writing.is_empty() {
@@ -281,67 +244,67 @@ impl Unfolder<'_> {
         Ok(())
     }
 
-    fn scope(
-        &mut self,
-        config: &Config,
-        node: NodeId,
-        kind: ScopeKind,
-        body: Pc,
-        (yes, mut no): (Pc, Pc),
-    ) -> Result<(), Refusal> {
+    /// The kind of the scope at an instruction, its body, and where it leads with a match and without.
+    pub(super) fn scope_at(&self, pc: Pc) -> (ScopeKind, Pc, Pc, Pc) {
+        match self.program.insts[pc as usize] {
+            Inst::Scope {
+                kind,
+                body,
+                yes,
+                no,
+            } => (kind, body, yes, no),
+            _ => unreachable!("the instruction is a scope"),
+        }
+    }
+
+    /// Lookaround becomes a guard, unless it reads a block's group: then a place answers for it.
+    fn scope(&mut self, config: &Config, node: NodeId) -> Checked {
+        let (kind, body, yes, mut no) = self.scope_at(config.pc);
         for &variable in self.liveness.at(body) {
             match (config.get(variable), config.answered.checked_sub(1)) {
                 (Some(Value::Held(_)), Some(answered)) => {
                     let next = config.at(if yes == Inst::FAIL { no } else { yes });
-                    self.link(node, Label::Empty, Config { answered, ..next });
+                    self.lead(node, Config { answered, ..next });
                     return Ok(());
                 }
                 (Some(&Value::Held(block)), None) => {
-                    return Err(Refusal::CopiedInLookaround(self.blocks[block].block.group));
+                    let group = self.blocks[block].block.group;
+                    return Err(Refusal::Group(group, Obstacle::CopiedInLookaround));
                 }
                 // That the body fails without a copy does not show that it fails.
                 (Some(Value::Uncopied), _) => no = Inst::FAIL,
                 _ => {}
             }
         }
-        let fact = self.look(config, kind == ScopeKind::Behind, body);
+        let (scope, mut inside) = (config.pc, config.clone());
+        (inside.empty_rounds, inside.answered) = (0, 0);
+        let [start, end] = [body, self.scope_ends[&scope]].map(|pc| self.node(inside.at(pc)));
+        let fact = match self.looks.get(&(start, scope)) {
+            Some(&fact) => fact,
+            None => self.add_look(scope, kind == ScopeKind::Behind, (start, end)),
+        };
+        self.looks.insert((start, scope), fact);
+        if self.liveness.at(body).is_empty() {
+            self.plain_looks.insert(scope, fact);
+        }
         for (value, next) in [(true, yes), (false, no)] {
             self.link(node, Label::Guard(Guard { fact, value }), config.at(next));
         }
         Ok(())
     }
 
-    fn look(&mut self, config: &Config, behind: bool, body: Pc) -> u32 {
-        let inner = |pc: Pc| Config {
-            empty_rounds: 0,
-            answered: 0,
-            ..config.at(pc)
-        };
-        let ends = (
-            self.node(inner(body)),
-            self.node(inner(self.scope_ends[&config.pc])),
-        );
-        *self.looks.entry((ends.0, config.pc)).or_insert_with(|| {
-            self.facts.push(Fact::Look {
-                behind,
-                ends,
-                scope: config.pc,
-                region: None,
-            });
-            self.facts.len() as u32 - 1
-        })
+    /// Adds the fact that a lookaround finds its text, and gives its number.
+    pub(super) fn add_look(&mut self, scope: Pc, behind: bool, ends: (NodeId, NodeId)) -> u32 {
+        self.facts.push(Fact::Look(Look {
+            behind,
+            ends,
+            scope,
+        }));
+        self.facts.len() as u32 - 1
     }
 
     fn finish(mut self, ends: (NodeId, NodeId)) -> Graph {
         let (blocks, regions) = self.regions(ends);
-        let is_plain = |scope: Pc| matches!(self.program.insts[scope as usize], Inst::Scope { body, .. } if self.liveness.at(body).is_empty());
-        let mut plain_looks: Vec<(Pc, u32)> = self
-            .looks
-            .iter()
-            .map(|(&(_, scope), &fact)| (scope, fact))
-            .filter(|look| is_plain(look.0))
-            .collect();
-        plain_looks.sort_unstable();
         let forward = Edges::new(self.held.len(), self.edges);
         let backward = forward.reversed();
         Graph {
@@ -350,7 +313,7 @@ impl Unfolder<'_> {
             regions,
             blocks,
             facts: self.facts,
-            plain_looks,
+            plain_looks: self.plain_looks,
             alphabet: Alphabet::of(&self.sets),
             sets: self.sets,
         }

@@ -5,97 +5,78 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::Thresholds;
-use super::class_run::ClassRun;
+use super::class_run::{ClassRun, find_runs};
 use super::gaps::Gaps;
-use super::keys::KeyText;
-use super::lookahead;
-use super::marks::find_runs;
-use super::repeats::{ROOT, Repeats};
-use super::shape::{BlockPart, BlockShape};
-use super::subject::Subject;
-use super::tree::{Sides, Tree};
-use super::trial::{Inside, Role, Trial, Trying};
-use crate::engine::automaton::{Block, Graph, Nfa};
+use super::lengths::in_words;
+use super::repeats::ROOT;
+use super::shape::BlockShape;
+use super::suffixes::Keys;
+use super::tree::Tree;
+use super::trial::{Inside, Parts, Role, Trying};
+use super::{Subject, Thresholds};
+use crate::engine::automaton::{Block, Graph, Nfa, NodeId};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::analysis::Lengths;
-use crate::text::boundaries::{Boundaries, Direction, bits};
+use crate::text::boundaries::{Boundaries, Direction};
 use crate::text::runs::Runs;
 
 /// Lengths are checked against this many of the needed parts, those with the fewest places.
 const WITNESSES: usize = 4;
 
 pub(super) struct BlockSearch {
-    pub(super) roles: Vec<Role>,
-    /// The parts that can be first.
-    pub(super) firsts: Vec<usize>,
-    pub(super) repeats: Repeats,
+    pub(super) parts: Parts,
+    /// Whether the repeats are those of the present record.
+    pub(super) is_prepared: bool,
     gaps: Gaps,
-    inside: Inside,
+    /// Those of a capture that is not empty.
     lengths: Lengths,
     spacing: Lengths,
+    /// The parts that every way through the block meets.
     needed: Vec<usize>,
     /// Whether a trial can treat its occurrences as one set.
     can_be_dense: bool,
-    direction: Direction,
-    thresholds: Thresholds,
-    alphabet: Runs,
-    tried: FixedBitSet,
-    path: Vec<u32>,
+    /// Whether texts that occur only once have to be tried too.
     tries_unique: bool,
-    set: Boundaries,
+    thresholds: Thresholds,
+    /// How far the symbols that a capture can hold lead from each boundary.
+    alphabet: Runs,
 }
 
 impl BlockSearch {
+    /// The text before the block is swept from the `sources`.
     pub(super) fn new(
         graph: &Graph,
         block: &Block,
         direction: Direction,
+        sources: &[NodeId],
         thresholds: Thresholds,
     ) -> BlockSearch {
         let shape = BlockShape::of(graph, block, direction);
-        let (gaps, parts) = (
-            Gaps::new(graph, &shape, direction, thresholds),
-            &shape.parts,
-        );
+        let gaps = Gaps::new(graph, &shape, thresholds);
+        let mut parts = Parts::new(graph, block, &shape, sources, thresholds);
         let (first, last) = direction.order(block.inside);
         let inside = Nfa::between(graph, direction, &[first], &[last]);
-        let (inside, lengths) = match ClassRun::of(&inside) {
-            Some(run @ ClassRun { lengths, .. }) => (Inside::Run(run), lengths),
-            None => (
-                Inside::Tree(Box::new(Tree::new(graph, inside)), Vec::new()),
-                block.lengths,
-            ),
+        let run = ClassRun::of(&inside);
+        let mut lengths = run.as_ref().map_or(block.lengths, |run| run.lengths);
+        lengths.min = lengths.min.max(1);
+        let is_alphabet = run.as_ref().and_then(|run| run.set) == Some(block.alphabet);
+        parts.inside = match run {
+            Some(run) => Inside::Run(run),
+            None => Inside::Tree(Box::new(Tree::new(graph, inside))),
         };
-        let is_alphabet = matches!(&inside, Inside::Run(run) if run.set == Some(block.alphabet));
-        let indices = |test: fn(&BlockPart) -> bool| {
-            (0..parts.len())
-                .filter(|&index| test(&parts[index]))
-                .collect()
-        };
+        let capture = shape.parts[parts.capture];
+        let can_stand_alone = capture.can_be_first && capture.can_be_last;
         BlockSearch {
-            firsts: indices(|part| part.can_be_first),
-            needed: indices(|part| part.is_needed),
-            roles: lookahead::roles(graph, block, parts, thresholds),
-            repeats: Repeats::default(),
-            can_be_dense: is_alphabet && gaps.are_runs() && block.lookaheads.is_empty(),
-            gaps,
-            inside,
-            lengths: Lengths {
-                min: lengths.min.max(1),
-                ..lengths
-            },
+            is_prepared: false,
+            lengths,
             spacing: shape.spacing,
-            direction,
+            needed: shape.indices(|part| part.is_needed),
+            can_be_dense: is_alphabet && gaps.are_runs() && block.lookaheads.is_empty(),
+            tries_unique: block.tries_unique() && can_stand_alone,
             thresholds,
             alphabet: Runs::default(),
-            tried: FixedBitSet::new(),
-            path: Vec::new(),
-            tries_unique: block.tries_unique()
-                && parts
-                    .iter()
-                    .any(|part| part.place == 0 && part.can_be_first && part.can_be_last),
-            set: Boundaries::default(),
+            parts,
+            gaps,
         }
     }
 
@@ -104,45 +85,35 @@ impl BlockSearch {
         &mut self,
         block: &Block,
         subject: Subject,
-        starts: impl Iterator<Item = &'m Boundaries>,
-        keys: &mut KeyText,
+        masks: impl Iterator<Item = &'m Boundaries>,
         meter: &mut Meter,
     ) -> Outcome<()> {
-        let (side, least) = (subject.sides(self.direction).along, self.lengths.min);
-        meter.claim(side.boundaries().saturating_mul(4 + self.roles.len()))?;
+        let (parts, least) = (&mut self.parts, self.lengths.min);
+        let side = subject.side(parts.direction);
+        meter.claim(side.boundaries().saturating_mul(4 + parts.roles.len()))?;
         find_runs(&mut self.alphabet, side, block.alphabet);
-        self.set.reset(side.boundaries());
-        starts.for_each(|starts| self.set.unite(starts));
-        for lookahead in self.roles.iter_mut().flat_map(|role| &mut role.lookaheads) {
+        let (mut set, mut starts) = (Boundaries::default(), Vec::new());
+        set.reset(side.boundaries());
+        masks.for_each(|mask| set.unite(mask));
+        for lookahead in parts.roles.iter_mut().flat_map(|role| &mut role.lookaheads) {
             lookahead.prepare(subject, meter)?;
-            lookahead.add_starts(self.direction, &mut self.set);
+            lookahead.add_starts(parts.direction, &mut set);
         }
-        meter.afford(self.set.count().saturating_mul(16))?;
-        let suffixes = &mut self.repeats.suffixes;
-        self.set.list(&mut suffixes.order);
-        suffixes
-            .order
-            .retain(|&at| self.alphabet.end(at as usize) - at as usize >= least);
-        keys.read(subject.text, self.direction, block.ignore_case, meter)?;
-        if least >= 4 && suffixes.order.len() >= self.thresholds.hashing {
-            meter.spend(suffixes.order.len())?;
-            keys.drop_unique(&mut suffixes.order, least);
-        }
-        meter.claim(suffixes.order.len().saturating_mul(48))?;
-        super::suffixes::sort(
-            suffixes,
-            keys,
-            self.lengths.max,
-            self.thresholds.sorting * side.boundaries(),
-            meter,
-        )?;
-        self.repeats.build(side.boundaries(), least);
+        meter.afford(set.count().saturating_mul(16))?;
+        set.list(&mut starts);
+        starts.retain(|&at| self.alphabet.end(at as usize) - at as usize >= least);
+        let keys = Keys::read(subject.text, parts.direction, block.ignore_case, meter)?;
+        meter.spend(keys.drop_unique(&mut starts, least))?;
+        meter.claim(starts.len().saturating_mul(48))?;
+        let budget = self.thresholds.sorting * side.boundaries();
+        let suffixes = keys.sort(starts, self.lengths.max, budget, meter)?;
+        parts.repeats.build(suffixes, side.boundaries(), least);
         if !self.has_texts() {
             return Ok(());
         }
-        match &mut self.inside {
+        match &mut self.parts.inside {
             Inside::Run(run) => run.prepare(side),
-            Inside::Tree(tree, _) => tree.clear(),
+            Inside::Tree(tree) => tree.clear(),
             Inside::Any => {}
         }
         self.gaps.prepare(side, meter)
@@ -150,37 +121,33 @@ impl BlockSearch {
 
     /// Whether the record has any text to try.
     pub(super) fn has_texts(&self) -> bool {
-        self.repeats.nodes.len() > 1 || self.tries_unique
+        self.parts.repeats.nodes.len() > 1 || self.tries_unique
     }
 
-    /// Fills each role's `ends`, once its other sets are made.
-    pub(super) fn search(&mut self, sides: Sides, meter: &mut Meter) -> Trying<()> {
-        self.needed.sort_unstable_by_key(|&part| {
-            self.roles[part]
-                .enter
-                .count()
-                .min(self.roles[part].leave.count())
-        });
+    /// Fills each role's `ends`, after [`Parts::reset`].
+    pub(super) fn search(&mut self, subject: Subject, meter: &mut Meter) -> Trying<()> {
+        let places = |role: &Role| role.enter.count.min(role.leave.count());
+        let roles = &self.parts.roles;
+        self.needed.sort_by_cached_key(|&part| places(&roles[part]));
         if self.tries_unique {
-            self.try_unique(sides, meter)?;
+            self.try_unique(subject, meter)?;
         }
-        self.tried.clear();
-        self.tried.grow_and_insert(self.repeats.nodes.len());
-        self.tried.insert(ROOT as usize);
-        for first in 0..self.firsts.len() {
+        let mut tried = FixedBitSet::with_capacity(self.parts.repeats.nodes.len());
+        tried.insert(ROOT as usize);
+        let mut path = Vec::new();
+        for first in self.parts.firsts.clone() {
             let mut from = 0;
-            while let Some(seed) = self.roles[self.firsts[first]].seeds.bits().next(from) {
+            while let Some(seed) = self.parts.roles[first].seeds.bits.next(from) {
                 from = seed + 1;
-                meter.report(seed, sides.along.boundaries());
+                meter.report(seed, subject.text.len() + 1);
                 // Shorter captures go first: they find most ends, and found ends spare trials.
-                let mut node = self.repeats.deepest(seed);
-                self.path.clear();
-                while !self.tried.put(node as usize) {
-                    self.path.push(node);
-                    node = self.repeats.nodes[node as usize].parent;
+                let mut node = self.parts.repeats.deepest(seed);
+                while !tried.put(node as usize) {
+                    path.push(node);
+                    node = self.parts.repeats.nodes[node as usize].parent;
                 }
-                while let Some(node) = self.path.pop() {
-                    self.try_node(sides, node, seed, meter)?;
+                while let Some(node) = path.pop() {
+                    self.try_node(subject, node, seed, meter)?;
                 }
             }
         }
@@ -188,32 +155,20 @@ impl BlockSearch {
     }
 
     /// Tries each capture that is longer than all repeats from its start. It can fill no other part.
-    fn try_unique(&mut self, sides: Sides, meter: &mut Meter) -> Trying<()> {
-        let part = self
-            .roles
-            .iter()
-            .position(|role| role.part.place == 0)
-            .unwrap_or(0);
-        let mut trial = Trial {
-            sides,
-            direction: self.direction,
-            repeats: &mut self.repeats,
-            roles: &mut self.roles,
-            inside: &mut self.inside,
-            meter,
-            node: ROOT,
-            length: 0,
-        };
-        let mut from = 0;
-        while let Some(seed) = trial.roles[part].seeds.bits().next(from)
-            && trial.roles[part].leave.count() > 0
+    fn try_unique(&mut self, subject: Subject, meter: &mut Meter) -> Trying<()> {
+        let part = self.parts.capture;
+        self.parts.repeats.choose(ROOT);
+        let mut trial = self.parts.trial(subject, meter);
+        // Ends that are found are taken out, so the last one that is still wanted only falls.
+        let (mut from, mut last_end) = (0, subject.text.len());
+        while let Some(seed) = trial.roles[part].seeds.bits.next(from)
+            && let Some(end) = trial.roles[part].leave.previous(last_end + 1)
         {
-            from = seed + 1;
-            let repeated = trial.repeats.nodes[trial.repeats.deepest(seed) as usize].depth;
-            let longest = self.lengths.max.min(self.alphabet.end(seed) - seed);
-            for base in (self.lengths.min.max(repeated as usize + 1)..=longest).step_by(64) {
-                let lengths = trial.roles[part].leave.bits().window(seed + base)
-                    & bits(0, (longest - base) as isize);
+            (from, last_end) = (seed + 1, end);
+            let shortest = self.lengths.min.max(trial.repeats.longest(seed) + 1);
+            let room = self.alphabet.end(seed).min(end).saturating_sub(seed);
+            for (base, lengths) in in_words(shortest, self.lengths.max.min(room)) {
+                let lengths = lengths & trial.roles[part].leave.window(seed + base);
                 trial.meter.spend(1 + lengths.count_ones() as usize)?;
                 for bit in Boundaries::ones(lengths) {
                     trial.length = base + bit;
@@ -224,67 +179,50 @@ impl BlockSearch {
         Ok(())
     }
 
-    fn try_node(&mut self, sides: Sides, node: u32, seed: usize, meter: &mut Meter) -> Trying<()> {
-        let (repeat, boundaries) = (self.repeats.nodes[node as usize], sides.along.boundaries());
-        let shortest = self
-            .lengths
-            .min
-            .max(self.repeats.nodes[repeat.parent as usize].depth as usize + 1);
-        let longest = (repeat.depth as usize)
-            .min(self.lengths.max)
-            .min(self.alphabet.end(seed) - seed)
-            .min(boundaries / self.needed.len().max(2 - usize::from(self.tries_unique)));
-        self.repeats.choose(node);
-        let count = self.repeats.count();
+    /// Tries the texts of one node of the repeats, which occurs at the seed.
+    fn try_node(
+        &mut self,
+        subject: Subject,
+        node: u32,
+        seed: usize,
+        meter: &mut Meter,
+    ) -> Trying<()> {
+        let (parts, boundaries) = (&mut self.parts, subject.text.len() + 1);
+        let (shortest, longest) = parts.repeats.choose(node);
+        let count = parts.repeats.count();
         meter.spend(2)?;
         if count < self.needed.len() {
             return Ok(());
         }
-        let seeds: usize = self
-            .firsts
-            .iter()
-            .map(|&part| self.roles[part].seeds.count())
-            .sum();
+        // The needed parts do not overlap, so together they have to fit in the record.
+        let share = boundaries / self.needed.len().max(2 - usize::from(self.tries_unique));
+        let room = share.min(self.alphabet.end(seed) - seed);
+        let longest = longest.min(self.lengths.max).min(room);
+        let firsts = parts.firsts.iter().map(|&part| &parts.roles[part]);
+        let seeds: usize = firsts.map(|role| role.seeds.count).sum();
         let is_dense = self.can_be_dense
             && count.min(seeds).saturating_mul(self.thresholds.dense) > boundaries;
-        let mut trial = Trial {
-            sides,
-            direction: self.direction,
-            repeats: &mut self.repeats,
-            roles: &mut self.roles,
-            inside: &mut self.inside,
-            meter,
-            node,
-            length: 0,
+        // A trial of a set, or from few seeds, is cheaper than going through the occurrences.
+        let trial_cost = match is_dense {
+            true => boundaries / 64,
+            false => 16 * seeds,
         };
-        for base in (shortest..=longest).step_by(64) {
-            let mut lengths = bits(0, (longest - base) as isize);
-            // A trial of a set, or from few seeds, is cheaper than going through the occurrences.
-            let limit = if is_dense {
-                boundaries / 64
-            } else {
-                16 * seeds
-            } * lengths.count_ones() as usize;
+        let mut trial = parts.trial(subject, meter);
+        for (base, mut lengths) in in_words(shortest.max(self.lengths.min), longest) {
+            let limit = trial_cost * lengths.count_ones() as usize;
             for &part in self.needed.iter().take(WITNESSES) {
-                let role = &trial.roles[part];
-                if lengths != 0
-                    && count.min(role.enter.count()).min(role.leave.count()) <= limit.max(64)
-                {
+                if lengths != 0 && count.min(trial.roles[part].enter.count) <= limit.max(64) {
                     lengths = trial.lengths_that_suit(part, base, lengths);
                 }
-            }
-            for &part in self.needed.iter().take(WITNESSES) {
-                lengths = trial.lengths_with_copies_ahead(part, base, lengths);
             }
             if lengths.count_ones() > 1 && self.spacing.max < boundaries && count <= limit {
                 lengths = trial.lengths_with_spacing(self.spacing, base, lengths);
             }
             for bit in Boundaries::ones(lengths) {
                 trial.length = base + bit;
-                if is_dense {
-                    trial.cross_all(self.gaps.runs(), &mut self.set)?;
-                } else {
-                    self.gaps.cross(&mut trial, &self.firsts)?;
+                match is_dense {
+                    true => self.gaps.cross_as_set(&mut trial)?,
+                    false => self.gaps.cross(&mut trial)?,
                 }
             }
         }

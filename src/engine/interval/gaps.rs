@@ -4,10 +4,11 @@ use super::Thresholds;
 use super::class_run::ClassRun;
 use super::regular_gap::RegularGap;
 use super::shape::BlockShape;
-use super::trial::{Filled, Trial, Trying};
+use super::tree::meet;
+use super::trial::{EarlyEnd, Filled, Trial, Trying};
 use crate::engine::automaton::{Graph, Nfa, NodeId, Side};
 use crate::meter::{Meter, Outcome};
-use crate::text::boundaries::Direction;
+use crate::text::boundaries::{Boundaries, Direction};
 
 enum Gap {
     Run(ClassRun),
@@ -17,26 +18,18 @@ enum Gap {
 pub(super) struct Gaps {
     /// In a chain, one after each part but the last. Otherwise one that joins all parts.
     gaps: Vec<Gap>,
+    /// The occurrences before a gap and after it, as lists or as one set.
     filled: [Vec<Filled>; 2],
+    set: Boundaries,
 }
 
 impl Gaps {
-    pub(super) fn new(
-        graph: &Graph,
-        shape: &BlockShape,
-        direction: Direction,
-        thresholds: Thresholds,
-    ) -> Gaps {
-        let parts = &shape.parts;
+    pub(super) fn new(graph: &Graph, shape: &BlockShape, thresholds: Thresholds) -> Gaps {
+        let (parts, direction) = (&shape.parts, shape.direction);
         let nfa = |ins: &[NodeId], outs: &[NodeId]| Nfa::between(graph, direction, ins, outs);
         let regular = |nfa, from, to| {
-            Gap::Regular(Box::new(RegularGap::new(
-                graph,
-                nfa,
-                from,
-                to,
-                thresholds.sweeping,
-            )))
+            let gap = RegularGap::new(graph, nfa, (from, to), thresholds.sweeping);
+            Gap::Regular(Box::new(gap))
         };
         let link = |index: usize| {
             let nfa = nfa(&[parts[index].after], &[parts[index + 1].before]);
@@ -44,24 +37,18 @@ impl Gaps {
             let leaks = direction.order((&parts[index], &parts[index + 1])).0.leaks;
             match ClassRun::of(&nfa).filter(|run| !(leaks && direction.order(run.guarded).0)) {
                 Some(run) => Gap::Run(run),
-                None => regular(nfa, index..index + 1, index + 1..index + 2),
+                None => regular(nfa, index, index + 1),
             }
         };
         let gaps = if shape.is_chain {
             (0..parts.len() - 1).map(link).collect()
         } else {
-            let (afters, befores): (Vec<NodeId>, Vec<NodeId>) =
-                parts.iter().map(|part| (part.after, part.before)).unzip();
-            vec![regular(
-                nfa(&afters, &befores),
-                0..parts.len(),
-                0..parts.len(),
-            )]
+            let afters = Vec::from_iter(parts.iter().map(|part| part.after));
+            let befores = Vec::from_iter(parts.iter().map(|part| part.before));
+            vec![regular(nfa(&afters, &befores), 0, 0)]
         };
-        Gaps {
-            gaps,
-            filled: Default::default(),
-        }
+        let (filled, set) = Default::default();
+        Gaps { gaps, filled, set }
     }
 
     /// Turns to a new record.
@@ -81,27 +68,47 @@ impl Gaps {
         self.gaps.iter().all(|gap| matches!(gap, Gap::Run(_)))
     }
 
-    pub(super) fn runs(&mut self) -> impl Iterator<Item = &mut ClassRun> {
-        self.gaps.iter_mut().filter_map(|gap| match gap {
-            Gap::Run(run) => Some(run),
-            Gap::Regular(_) => None,
-        })
-    }
-
-    /// Fills every part that the text on trial can fill, starting with the `firsts`.
-    pub(super) fn cross(&mut self, trial: &mut Trial, firsts: &[usize]) -> Trying<()> {
+    /// Fills every part that the text on trial can fill.
+    pub(super) fn cross(&mut self, trial: &mut Trial) -> Trying<()> {
         let [from, to] = &mut self.filled;
-        trial.sow(firsts, from)?;
+        trial.fill_firsts(from)?;
         for (index, gap) in self.gaps.iter_mut().enumerate() {
             if from.is_empty() {
                 break;
             }
             to.clear();
             match gap {
-                Gap::Run(run) => trial.cross(run, index + 1, from, to)?,
+                Gap::Run(run) => run.cross(trial, index + 1, from, to)?,
                 Gap::Regular(regular) => regular.cross(trial, from, to)?,
             }
             std::mem::swap(from, to);
+        }
+        Ok(())
+    }
+
+    /// The same for all occurrences at once, 64 boundaries to a word. The gaps must all be runs.
+    pub(super) fn cross_as_set(&mut self, trial: &mut Trial) -> Trying<()> {
+        let set = &mut self.set;
+        set.copy(&trial.roles[0].seeds.bits);
+        for (index, role) in trial.roles.iter_mut().enumerate() {
+            trial.meter.spend(8 + set.words().len())?;
+            set.intersect(trial.repeats.bits());
+            set.intersect(&role.enter.bits);
+            set.shift(Direction::Forward, trial.length);
+            set.intersect(&role.leave);
+            if set.is_empty() {
+                break;
+            }
+            if role.part.can_be_last {
+                if meet(set.words(), role.done.words()) {
+                    return Err(EarlyEnd::Matched);
+                }
+                role.ends.unite(set);
+            }
+            match self.gaps.get_mut(index) {
+                Some(Gap::Run(run)) => run.carry(set),
+                _ => role.leave.subtract(set),
+            }
         }
         Ok(())
     }

@@ -3,10 +3,11 @@
 //! It takes any pattern that has a [`Graph`]. Without blocks that is one sweep. With them:
 //!
 //! 1. `outline` finds where each capture and copy may start and end.
-//! 2. `repeats` finds the substrings that occur at two such starts.
-//! 3. `block` tries each of those as the capture, carrying its occurrences across the gaps by
-//!    arithmetic (`class_run`) or with an automaton and its interval tree (`regular_gap`, `tree`).
-//!    `lookahead` tells after which occurrences a lookahead with references holds.
+//! 2. `suffixes` sorts those starts, and `repeats` finds the substrings that occur at two of them.
+//! 3. `block` picks the substrings that are worth a `trial` as the capture, with `lengths`. A trial
+//!    carries the occurrences across the `gaps`, by arithmetic (`class_run`) or with an automaton
+//!    and its interval tree (`regular_gap`, `tree`). `shape` tells in what order the parts come, and
+//!    `lookahead` after which occurrences a lookahead with references holds.
 //! 4. `pass` strings the blocks together, and `region` runs the passes: first for each lookaround
 //!    that holds blocks, which then is a fact about a boundary, and last for the whole pattern.
 //!
@@ -16,30 +17,27 @@
 mod block;
 mod class_run;
 mod gaps;
-mod keys;
 mod lengths;
 mod lookahead;
-mod marks;
 mod outline;
 mod pass;
 mod region;
 mod regular_gap;
 mod repeats;
 mod shape;
-mod sort;
-mod subject;
 mod suffixes;
 mod tree;
 mod trial;
 
+use rustc_hash::FxHashMap;
+
 use super::Guide;
-use crate::engine::automaton::{Block, Graph, Side, View, ViewBuilder};
+use crate::engine::automaton::{Graph, Side, View};
 use crate::meter::{Meter, Outcome};
 use crate::pattern::program::Pc;
 use crate::text::Text;
-use crate::text::boundaries::Direction::Forward;
+use crate::text::boundaries::Direction::{self, Forward};
 use region::RegionSearch;
-use subject::Subject;
 
 /// Where the engine changes its way of working. `strategy` sets them.
 #[derive(Clone, Copy, Debug)]
@@ -50,33 +48,48 @@ pub(crate) struct Thresholds {
     pub(crate) dense: usize,
     /// Steps for each symbol that sorting suffixes directly may take.
     pub(crate) sorting: usize,
-    /// From this many candidates on, those whose first symbols never recur are hashed away.
-    pub(crate) hashing: usize,
+}
+
+/// A record, with what is known of it before any block is searched.
+#[derive(Clone, Copy)]
+struct Subject<'s> {
+    graph: &'s Graph,
+    text: Text<'s>,
+    view: &'s View,
+}
+
+/// A record, and the direction in which boundaries are counted.
+type Reading<'s> = (Subject<'s>, Direction);
+
+impl<'s> Subject<'s> {
+    /// The record as it is read in one direction.
+    #[inline]
+    fn side(self, direction: Direction) -> Side<'s> {
+        self.view.side(self.graph, direction)
+    }
 }
 
 /// The engine's working memory for one graph. All methods take that same graph.
 pub(crate) struct Interval {
-    view_builder: ViewBuilder,
     view: View,
     /// By region.
     lookaround: Vec<RegionSearch>,
     whole: RegionSearch,
-    /// By group, the number of its block within the whole pattern's region.
-    blocks: Vec<Option<usize>>,
+    /// By group, the number of its block within the whole pattern's region, and whether that tries
+    /// texts that occur only once.
+    blocks: FxHashMap<u32, (usize, bool)>,
 }
 
 impl Interval {
     pub(crate) fn new(graph: &Graph, thresholds: Thresholds) -> Interval {
         let search = |region| RegionSearch::new(graph, region, thresholds);
-        let (whole, lookaround) = graph.whole_and_lookaround();
-        let mut blocks = Vec::new();
+        let (whole, lookaround) = graph.regions.split_last().expect("there is always one");
+        let mut blocks = FxHashMap::default();
         for (number, block) in graph.blocks_of(whole).iter().enumerate() {
-            blocks.resize(blocks.len().max(block.group as usize + 1), None);
-            blocks[block.group as usize] = Some(number);
+            blocks.insert(block.group, (number, block.tries_unique()));
         }
         Interval {
-            view_builder: ViewBuilder::new(graph),
-            view: View::default(),
+            view: View::new(graph),
             lookaround: lookaround.iter().map(search).collect(),
             whole: search(whole),
             blocks,
@@ -85,16 +98,10 @@ impl Interval {
 
     /// Turns to a new record.
     fn read(&mut self, graph: &Graph, text: Text, meter: &mut Meter) -> Outcome<()> {
-        let lookaround = &mut self.lookaround;
-        self.view_builder.build(
-            graph,
-            text,
-            &mut self.view,
-            meter,
-            |region, direction, view, found, meter| {
-                lookaround[region].far_ends(Subject { graph, text, view }, direction, found, meter)
-            },
-        )
+        let search = |region: usize, direction, view: &View, meter: &mut Meter| {
+            self.lookaround[region].far_ends(Subject { graph, text, view }, direction, meter)
+        };
+        self.view.read(graph, text, meter, search)
     }
 
     /// Whether the record holds a match.
@@ -118,7 +125,7 @@ impl Interval {
 
     /// The first boundary from this one on at which a match starts.
     pub(crate) fn next_start(&self, from: usize) -> Option<usize> {
-        self.whole.starts().next(from)
+        self.whole.starts()?.next(from)
     }
 
     /// Runs backwards from one end of a match, or from all.
@@ -129,9 +136,8 @@ impl Interval {
         end: Option<usize>,
         meter: &mut Meter,
     ) -> Outcome<()> {
-        let view = &self.view;
-        self.whole
-            .lead_to(Subject { graph, text, view }, end, meter)
+        let (whole, view) = (&mut self.whole, &self.view);
+        whole.lead_to(Subject { graph, text, view }, end, meter)
     }
 
     /// Where the longest match from this start ends. The record's repeats and trees are reused.
@@ -142,10 +148,8 @@ impl Interval {
         start: usize,
         meter: &mut Meter,
     ) -> Outcome<Option<usize>> {
-        let view = &self.view;
-        let ends = self
-            .whole
-            .ends(Subject { graph, text, view }, Some(start), meter)?;
+        let (whole, view) = (&mut self.whole, &self.view);
+        let ends = whole.ends(Subject { graph, text, view }, Some(start), meter)?;
         Ok(ends.previous(usize::MAX))
     }
 
@@ -154,35 +158,27 @@ impl Interval {
         Leads {
             engine: self,
             side: self.view.side(graph, Forward),
-            blocks: graph.blocks_of(graph.whole_and_lookaround().0),
             to_one_end,
         }
     }
 }
 
+/// What the backward pass has shown, as the general engine asks for it.
 struct Leads<'g> {
     engine: &'g Interval,
     side: Side<'g>,
-    blocks: &'g [Block],
     to_one_end: bool,
 }
 
 impl Guide for Leads<'_> {
     fn leads(&self, group: u32) -> bool {
-        self.engine
-            .blocks
-            .get(group as usize)
-            .is_some_and(Option::is_some)
+        self.engine.blocks.contains_key(&group)
     }
 
     fn reach(&self, group: u32, opening: usize) -> Option<usize> {
-        let block = self.engine.blocks[group as usize]?;
+        let &(block, tries_unique) = self.engine.blocks.get(&group)?;
         let reach = self.engine.whole.reach(block, opening, self.to_one_end)?;
-        Some(if self.blocks[block].tries_unique() {
-            usize::MAX
-        } else {
-            reach
-        })
+        Some(if tries_unique { usize::MAX } else { reach })
     }
 
     fn finds(&self, scope: Pc, at: usize) -> Option<bool> {

@@ -3,37 +3,28 @@
 //! A block maps a set of starts to a set of ends. The text between blocks is one sweep from all
 //! ends found so far, so each block adds O(nm) and its own search, whatever the number of ends.
 
-use super::Thresholds;
 use super::block::BlockSearch;
-use super::keys::KeyText;
 use super::outline::BlockOutline;
-use super::subject::Subject;
-use super::trial::Trying;
-use crate::engine::automaton::{Dfa, Graph, Nfa, NodeId, Region};
+use super::trial::EarlyEnd;
+use super::{Subject, Thresholds};
+use crate::engine::automaton::{Entry, Graph, NodeId, Region};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::{Boundaries, Direction};
-
-struct BlockStep {
-    search: BlockSearch,
-    /// From the sources before the block to its first parts.
-    approach: Dfa,
-    is_prepared: bool,
-}
 
 pub(super) struct Pass {
     direction: Direction,
     thresholds: Thresholds,
     /// Among the graph's. Blocks are numbered from it.
     first_block: usize,
-    /// The blocks in the order in which they are met, each with its first source.
-    order: Vec<(usize, usize)>,
+    /// By block, the source at the far end of its first place.
+    first_sources: Vec<usize>,
     /// By block. One that no record has needed is not made.
-    stages: Vec<Option<Box<BlockStep>>>,
-    /// The record's near end, the match's near end, then the far end of each place.
-    sources: Vec<NodeId>,
-    reached: Vec<Boundaries>,
-    seeds: Vec<Boundaries>,
-    keys: KeyText,
+    searches: Vec<Option<Box<BlockSearch>>>,
+    /// The nodes from which a sweep between blocks sets out: the record's near end, the match's near
+    /// end, then the far end of each place.
+    pub(super) sources: Vec<NodeId>,
+    /// After [`Pass::run`], where each source is reached.
+    pub(super) reached: Vec<Boundaries>,
 }
 
 impl Pass {
@@ -43,185 +34,106 @@ impl Pass {
         direction: Direction,
         thresholds: Thresholds,
     ) -> Pass {
-        let blocks = graph.blocks_of(region);
-        let mut sources = vec![
-            direction.order(region.ends.of_record).0,
-            direction.order(region.ends.of_match).0,
-        ];
-        let mut order: Vec<(usize, usize)> = (0..blocks.len()).map(|block| (block, 0)).collect();
-        if direction == Direction::Backward {
-            order.reverse();
+        let (ends, blocks) = (region.ends, graph.blocks_of(region));
+        let near_ends = [ends.of_record, ends.of_match].map(|ends| direction.order(ends).0);
+        let (mut sources, mut first_sources) = (near_ends.to_vec(), vec![0; blocks.len()]);
+        for number in in_order(direction, blocks.len()) {
+            first_sources[number] = sources.len();
+            let places = blocks[number].places.iter();
+            sources.extend(places.map(|&place| direction.order(place).1));
         }
-        for (block, first_source) in &mut order {
-            *first_source = sources.len();
-            sources.extend(
-                blocks[*block]
-                    .places
-                    .iter()
-                    .map(|&place| direction.order(place).1),
-            );
-        }
-        let (stages, reached) = (
-            order.iter().map(|_| None).collect(),
-            vec![Boundaries::default(); sources.len()],
-        );
         Pass {
             direction,
             thresholds,
             first_block: region.blocks.start,
-            order,
-            stages,
+            first_sources,
+            searches: blocks.iter().map(|_| None).collect(),
+            reached: vec![Boundaries::default(); sources.len()],
             sources,
-            reached,
-            seeds: Vec::new(),
-            keys: KeyText::default(),
         }
     }
 
-    pub(super) fn sources(&self) -> &[NodeId] {
-        &self.sources
-    }
-
-    /// After [`Pass::run`], where each source is reached.
-    pub(super) fn reached(&self, source: usize) -> &Boundaries {
-        &self.reached[source]
-    }
-
     pub(super) fn forget_record(&mut self) {
-        self.stages
-            .iter_mut()
-            .flatten()
-            .for_each(|stage| stage.is_prepared = false);
+        for search in self.searches.iter_mut().flatten() {
+            search.is_prepared = false;
+        }
     }
 
     /// The length of the longest text from this boundary that could be the block's capture.
     pub(super) fn longest_repeat(&self, block: usize, at: usize) -> usize {
-        let repeats = self.stages[block]
-            .as_ref()
-            .filter(|stage| stage.is_prepared)
-            .map(|stage| &stage.search.repeats);
-        repeats.map_or(0, |repeats| {
-            repeats.nodes[repeats.deepest(at) as usize].depth as usize
-        })
+        match &self.searches[block] {
+            Some(search) if search.is_prepared => search.parts.repeats.longest(at),
+            _ => 0,
+        }
     }
 
-    /// Finds the repeats of every block that may have any.
-    pub(super) fn prepare_all(
+    /// Finds a block's repeats, once for each record, and says whether it is worth a search.
+    pub(super) fn prepare(
         &mut self,
         subject: Subject,
         outline: &BlockOutline,
-        meter: &mut Meter,
-    ) -> Outcome<()> {
-        (0..self.order.len())
-            .try_for_each(|index| self.prepare(subject, outline, index, meter).map(drop))
-    }
-
-    /// Says whether the block is worth a search.
-    fn prepare(
-        &mut self,
-        subject: Subject,
-        outline: &BlockOutline,
-        index: usize,
+        number: usize,
         meter: &mut Meter,
     ) -> Outcome<bool> {
-        let ((number, first_source), direction, graph) =
-            (self.order[index], self.direction, subject.graph);
+        let (direction, graph) = (self.direction, subject.graph);
         let block = &graph.blocks[self.first_block + number];
         let starts = |place: usize| outline.masks(direction, number, place).0;
         let has_no_copy = || (1..block.places.len()).all(|place| starts(place).is_empty());
-        if starts(0).is_empty() || (block.lookaheads_of(0).next().is_none() && has_no_copy()) {
+        if starts(0).is_empty() || (block.after_capture().next().is_none() && has_no_copy()) {
             return Ok(false);
         }
-        if self.stages[number].is_none() {
+        if self.searches[number].is_none() {
             meter.poll()?;
         }
-        let stage = self.stages[number].get_or_insert_with(|| {
-            let search = BlockSearch::new(graph, block, direction, self.thresholds);
-            let firsts: Vec<NodeId> = search
-                .firsts
-                .iter()
-                .map(|&part| search.roles[part].part.before)
-                .collect();
-            let approach = Dfa::new(
-                graph,
-                Nfa::between(graph, direction, &self.sources[..first_source], &firsts),
-            );
-            Box::new(BlockStep {
-                search,
-                approach,
-                is_prepared: false,
-            })
-        });
-        if !stage.is_prepared {
-            let starts = (0..block.places.len()).map(starts);
-            stage
-                .search
-                .prepare(block, subject, starts, &mut self.keys, meter)?;
-            stage.is_prepared = true;
+        let sources = &self.sources[..self.first_sources[number]];
+        let make = || BlockSearch::new(graph, block, direction, sources, self.thresholds);
+        let search = self.searches[number].get_or_insert_with(|| Box::new(make()));
+        if !search.is_prepared {
+            search.prepare(block, subject, (0..block.places.len()).map(starts), meter)?;
+            search.is_prepared = true;
         }
-        Ok(stage.search.has_texts())
+        Ok(search.has_texts())
     }
 
     /// Searches every block, for matches whose near end is at `origin`, or anywhere. `done` may
-    /// give, by source, the boundaries at which the search is to stop as matched.
+    /// give, by source, boundaries at which to stop. The answer is whether one of those was reached.
     pub(super) fn run(
         &mut self,
         subject: Subject,
         outline: &BlockOutline,
         origin: Option<usize>,
-        done: Option<&[Boundaries]>,
+        done: &[Boundaries],
         meter: &mut Meter,
-    ) -> Trying<()> {
-        let sides = subject.sides(self.direction);
-        let boundaries = sides.along.boundaries();
-        self.reached
-            .iter_mut()
-            .for_each(|reached| reached.reset(boundaries));
+    ) -> Outcome<bool> {
+        let boundaries = subject.text.len() + 1;
+        for reached in &mut self.reached {
+            reached.reset(boundaries);
+        }
         self.reached[usize::from(origin.is_some())].insert(origin.unwrap_or(0));
-        for index in 0..self.order.len() {
-            let (number, first_source) = self.order[index];
-            let is_worth_it = self.prepare(subject, outline, index, meter)?;
-            let Some(BlockStep {
-                search, approach, ..
-            }) = self.stages[number].as_deref_mut().filter(|_| is_worth_it)
-            else {
+        for number in in_order(self.direction, self.searches.len()) {
+            let first_source = self.first_sources[number];
+            let is_worth_it = self.prepare(subject, outline, number, meter)?;
+            let Some(search) = self.searches[number].as_mut().filter(|_| is_worth_it) else {
                 continue;
             };
-            self.seeds.resize_with(
-                self.seeds.len().max(search.firsts.len()),
-                Boundaries::default,
-            );
-            let seeds = &mut self.seeds[..search.firsts.len()];
-            approach.sweep(
-                sides.along,
-                |source| &self.reached[source],
-                seeds,
-                false,
-                meter,
-            )?;
-            let mut seeds = seeds.iter();
-            for role in &mut search.roles {
-                let place = role.part.place;
-                let seeds = if role.part.can_be_first {
-                    seeds.next()
-                } else {
-                    None
-                };
-                role.reset(
-                    outline.masks(self.direction, number, place),
-                    seeds,
-                    done.map(|done| &done[first_source + place]),
-                );
+            let entry = Entry::ByPort(&self.reached);
+            let masks = |place| outline.masks(self.direction, number, place);
+            let done = done.get(first_source..).unwrap_or_default();
+            search.parts.reset(subject, entry, masks, done, meter)?;
+            match search.search(subject, meter) {
+                Ok(()) => {}
+                Err(EarlyEnd::Matched) => return Ok(true),
+                Err(EarlyEnd::Halted(halt)) => return Err(halt),
             }
-            meter.spend(search.roles.len() * (1 + boundaries / 64))?;
-            search.search(sides, meter)?;
-            for role in &mut search.roles {
-                std::mem::swap(
-                    &mut self.reached[first_source + role.part.place],
-                    &mut role.ends,
-                );
+            for role in &mut search.parts.roles {
+                self.reached[first_source + role.part.place] = std::mem::take(&mut role.ends);
             }
         }
-        Ok(())
+        Ok(false)
     }
+}
+
+/// The numbers of so many blocks, in the order in which they are met.
+fn in_order(direction: Direction, blocks: usize) -> impl Iterator<Item = usize> {
+    (0..blocks).map(move |passed| direction.order((passed, blocks - 1 - passed)).0)
 }

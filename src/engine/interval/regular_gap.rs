@@ -11,42 +11,37 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
+use super::repeats::count_before;
 use super::tree::{self, Tree};
 use super::trial::{Filled, Trial, Trying};
 use crate::engine::automaton::{Graph, Nfa, StateId};
 
+#[derive(Default)]
 pub(super) struct RegularGap {
     tree: Tree,
-    /// The parts at its ports in and out. In a loop they are the same.
-    from: Range<usize>,
-    to: Range<usize>,
+    /// The part at its first port in, and at its first port out. In a loop they are the same.
+    from: usize,
+    to: usize,
+    ports: usize,
     /// Symbols that may still be swept, and how many more each occurrence earns.
     credit: isize,
     wage: usize,
+    /// For a traversal: the occurrences in order, and by occurrence and part whether it is filled.
     occurrences: Vec<u32>,
-    /// By occurrence and part, whether it is filled.
     filled: FixedBitSet,
     union: Vec<u64>,
 }
 
 impl RegularGap {
-    pub(super) fn new(
-        graph: &Graph,
-        nfa: Nfa,
-        from: Range<usize>,
-        to: Range<usize>,
-        wage: usize,
-    ) -> RegularGap {
-        let union = vec![0; nfa.node_words()];
+    pub(super) fn new(graph: &Graph, nfa: Nfa, (from, to): (usize, usize), wage: usize) -> Self {
         RegularGap {
-            tree: Tree::new(graph, nfa),
             from,
             to,
-            credit: 0,
+            ports: nfa.ins.len(),
             wage,
-            occurrences: Vec::new(),
-            filled: FixedBitSet::new(),
-            union,
+            union: vec![0; nfa.node_words()],
+            tree: Tree::new(graph, nfa),
+            ..RegularGap::default()
         }
     }
 
@@ -63,9 +58,8 @@ impl RegularGap {
         from: &[Filled],
         to: &mut Vec<Filled>,
     ) -> Trying<()> {
-        self.credit = self
-            .credit
-            .saturating_add_unsigned(self.wage * trial.repeats.count());
+        let earned = self.wage * trial.repeats.count();
+        self.credit = self.credit.saturating_add_unsigned(earned);
         if self.credit > 0 {
             self.sweep(trial, from, to)
         } else {
@@ -73,21 +67,16 @@ impl RegularGap {
         }
     }
 
+    /// Runs the automaton over the text, from the end of each filled occurrence until it dies.
     fn sweep(
         &mut self,
         trial: &mut Trial,
         mut from: &[Filled],
         to: &mut Vec<Filled>,
     ) -> Trying<()> {
-        let (dfa, side, length, last) = (
-            &mut self.tree.along,
-            trial.sides.along,
-            trial.length,
-            trial.repeats.last(),
-        );
-        let end = |filled: Option<&Filled>| {
-            filled.map_or(usize::MAX, |filled| filled.at as usize + length)
-        };
+        let (dfa, side) = (&mut self.tree.along, trial.subject.side(trial.direction));
+        let (length, last) = (trial.length, trial.repeats.last());
+        let end = |next: Option<&Filled>| next.map_or(usize::MAX, |next| next.at as usize + length);
         // In a loop, the filled parts from this index on are starts too.
         let mut fed = if self.from == self.to { 0 } else { usize::MAX };
         let (mut state, mut at, mut steps) = (StateId::DEAD, 0, 0);
@@ -99,22 +88,17 @@ impl RegularGap {
                 break;
             }
             while end(from.first()) == at {
-                state = dfa.enter(side, state, from[0].part as usize - self.from.start);
+                state = dfa.enter(side, state, from[0].part as usize - self.from);
                 from = &from[1..];
             }
             while end(to.get(fed)) == at {
-                state = dfa.enter(side, state, to[fed].part as usize - self.from.start);
+                state = dfa.enter(side, state, to[fed].part as usize - self.from);
                 fed += 1;
             }
             state = dfa.settle(side, state, at);
             if trial.repeats.occurs_at(at) {
-                for part in dfa.outs(state).map(|port| self.to.start + port) {
-                    if trial.fill(part, at)? {
-                        to.push(Filled {
-                            at: at as u32,
-                            part: part as u32,
-                        });
-                    }
+                for port in dfa.outs(state) {
+                    trial.offer(self.to + port, at, to)?;
                 }
             }
             state = dfa.read(side, state, at);
@@ -128,36 +112,30 @@ impl RegularGap {
         Ok(dfa.tidy([], steps % 64, trial.meter)?)
     }
 
+    /// The index in `filled` of an occurrence in a part.
     fn flag(&self, occurrence: usize, part: usize) -> usize {
-        occurrence * (self.to.end - self.from.start) + part - self.from.start
+        occurrence * (self.to + self.ports - self.from) + part - self.from
     }
 
+    /// Does what a sweep does, by way of the interval tree.
     fn traverse(&mut self, trial: &mut Trial, from: &[Filled], to: &mut Vec<Filled>) -> Trying<()> {
-        self.occurrences.clear();
-        self.occurrences.extend_from_slice(trial.repeats.sorted());
-        let (count, flags) = (
-            self.occurrences.len(),
-            self.flag(self.occurrences.len(), self.from.start),
-        );
+        trial.repeats.sorted().clone_into(&mut self.occurrences);
+        let count = self.occurrences.len();
+        let flags = self.flag(count, self.from);
         self.filled.grow(flags);
         self.filled.remove_range(..flags);
-        let mut occurrence = 0;
-        for filled in from {
-            occurrence += self.occurrences[occurrence..]
-                .iter()
-                .take_while(|&&at| at < filled.at)
-                .count();
-            self.filled
-                .insert(self.flag(occurrence, filled.part as usize));
+        let mut index = 0;
+        for &Filled { at, part } in from {
+            index += count_before(&self.occurrences[index..], at as usize);
+            self.filled.insert(self.flag(index, part as usize));
         }
         self.visit(trial, 0..count, 0..count)?;
-        let part = self.to.start;
-        let filled =
-            (0..count).filter(|&occurrence| self.filled.contains(self.flag(occurrence, part)));
-        to.extend(filled.map(|occurrence| Filled {
-            at: self.occurrences[occurrence],
-            part: part as u32,
-        }));
+        let part = self.to as u32;
+        for (index, &at) in self.occurrences.iter().enumerate() {
+            if self.filled.contains(self.flag(index, self.to)) {
+                to.push(Filled { at, part });
+            }
+        }
         Ok(())
     }
 
@@ -169,34 +147,24 @@ impl RegularGap {
         sources: Range<usize>,
         targets: Range<usize>,
     ) -> Trying<()> {
-        let (ends, starts) = (
-            &self.occurrences[sources.clone()],
-            &self.occurrences[targets.clone()],
-        );
-        let (Some((&first_end, &last_end)), Some((&first_start, &last_start))) = (
-            ends.first().zip(ends.last()),
-            starts.first().zip(starts.last()),
-        ) else {
+        let start = |index: usize| self.occurrences[index] as usize;
+        let end = |index: usize| start(index) + trial.length;
+        if sources.is_empty() || targets.is_empty() || end(sources.start) > start(targets.end - 1) {
             return Ok(());
-        };
-        let (first_end, last_end) = (
-            first_end as usize + trial.length,
-            last_end as usize + trial.length,
-        );
-        let (low, high) = (
-            first_end.min(first_start as usize),
-            last_end.max(last_start as usize),
-        );
-        if first_end > last_start as usize {
-            return Ok(());
-        } else if low == high {
+        }
+        let low = end(sources.start).min(start(targets.start));
+        let high = end(sources.end - 1).max(start(targets.end - 1));
+        if low == high {
             return self.touch(trial, sources.start, targets.start);
         }
         let level = tree::level(low, high);
         let middle = high >> level << level;
-        let source =
-            sources.start + ends.partition_point(|&at| at as usize + trial.length < middle);
-        let target = targets.start + starts.partition_point(|&at| (at as usize) < middle);
+        // The first of some occurrences that lies in the right half, once `offset` is added.
+        let split = |all: Range<usize>, offset: usize| {
+            all.start + self.occurrences[all].partition_point(|&at| at as usize + offset < middle)
+        };
+        let source = split(sources.clone(), trial.length);
+        let target = split(targets.clone(), 0);
         self.visit(trial, sources.start..source, targets.start..target)?;
         if target < targets.end {
             self.push_across(trial, level, sources.start..source, target..targets.end)?;
@@ -204,6 +172,8 @@ impl RegularGap {
         self.visit(trial, source..sources.end, target..targets.end)
     }
 
+    /// Unites the sets of the filled sources in a node's left half, and fills each target in its
+    /// right half whose set meets that union.
     fn push_across(
         &mut self,
         trial: &mut Trial,
@@ -211,41 +181,30 @@ impl RegularGap {
         sources: Range<usize>,
         targets: Range<usize>,
     ) -> Trying<()> {
-        trial
-            .meter
-            .spend(4 + (sources.len() + targets.len()) * self.to.len() * self.union.len())?;
+        let (reading, ports) = ((trial.subject, trial.direction), self.ports);
+        let sets = (sources.len() + targets.len()) * ports;
+        trial.meter.spend(4 + sets * self.union.len())?;
+        let with_ports = |index| (0..ports).map(move |port| (index, port));
         self.union.fill(0);
-        for (source, part) in
-            sources.flat_map(|source| self.from.clone().map(move |part| (source, part)))
-        {
-            if self.filled.contains(self.flag(source, part)) {
+        for (source, port) in sources.flat_map(with_ports) {
+            if self.filled.contains(self.flag(source, self.from + port)) {
                 let end = self.occurrences[source] as usize + trial.length;
-                let set =
-                    self.tree
-                        .set(trial.sides, level, part - self.from.start, end, trial.meter)?;
-                self.union
-                    .iter_mut()
-                    .zip(set)
-                    .for_each(|(union, word)| *union |= word);
+                let set = self.tree.set(reading, (level, port, end), trial.meter)?;
+                for (union, word) in self.union.iter_mut().zip(self.tree.sets.get(set)) {
+                    *union |= word;
+                }
             }
         }
         if self.union.iter().all(|&word| word == 0) {
             return Ok(());
         }
-        for (target, part) in
-            targets.flat_map(|target| self.to.clone().map(move |part| (target, part)))
-        {
-            let (at, flag) = (self.occurrences[target] as usize, self.flag(target, part));
-            if !self.filled.contains(flag)
-                && trial.suits(part, at)
-                && tree::meet(
-                    &self.union,
-                    self.tree
-                        .set(trial.sides, level, part - self.to.start, at, trial.meter)?,
-                )
-                && trial.fill(part, at)?
-            {
-                self.filled.insert(flag);
+        for (target, port) in targets.flat_map(with_ports) {
+            let (at, part) = (self.occurrences[target] as usize, self.to + port);
+            if !self.filled.contains(self.flag(target, part)) && trial.suits(part, at) {
+                let set = self.tree.set(reading, (level, port, at), trial.meter)?;
+                if tree::meet(&self.union, self.tree.sets.get(set)) && trial.fill(part, at)? {
+                    self.filled.insert(self.flag(target, part));
+                }
             }
         }
         Ok(())
@@ -253,20 +212,17 @@ impl RegularGap {
 
     /// The empty gap, where one occurrence ends just where another starts.
     fn touch(&mut self, trial: &mut Trial, source: usize, target: usize) -> Trying<()> {
-        let (side, at) = (trial.sides.along, self.occurrences[target] as usize);
-        let (sources, targets) = (
-            self.flag(source, self.from.start),
-            self.flag(target, self.to.start),
-        );
-        let dfa = &mut self.tree.along;
-        let ports = (0..self.from.len()).filter(|port| self.filled.contains(sources + port));
+        let (sources, targets) = (self.flag(source, self.from), self.flag(target, self.to));
+        let (dfa, side) = (&mut self.tree.along, trial.subject.side(trial.direction));
+        let at = self.occurrences[target] as usize;
+        let ports = (0..self.ports).filter(|port| self.filled.contains(sources + port));
         let state = ports.fold(StateId::DEAD, |state, port| dfa.enter(side, state, port));
         let state = dfa.settle(side, state, at);
         for port in dfa.outs(state) {
-            if trial.fill(self.to.start + port, at)? {
+            if trial.fill(self.to + port, at)? {
                 self.filled.insert(targets + port);
             }
         }
-        Ok(dfa.tidy([], self.from.len(), trial.meter)?)
+        Ok(dfa.tidy([], self.ports, trial.meter)?)
     }
 }

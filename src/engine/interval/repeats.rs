@@ -3,20 +3,21 @@
 //! A node is a range of the sorted suffixes. It stands for every length from its parent's depth,
 //! exclusive, to its own, and all those substrings occur at the same boundaries.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::marks::Marks;
-use super::sort::Suffixes;
+use super::suffixes::Suffixes;
 use crate::text::boundaries::Boundaries;
 
 const NO_RANK: u32 = u32::MAX;
+/// The root stands for the texts that occur only once.
 pub(super) const ROOT: u32 = 0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Repeat {
     first_rank: u32,
     count: u32,
-    pub(super) depth: u32,
+    depth: u32,
     pub(super) parent: u32,
     /// Its last occurrence in the record.
     last: u32,
@@ -24,16 +25,18 @@ pub(super) struct Repeat {
 
 #[derive(Default)]
 pub(super) struct Repeats {
-    pub(super) suffixes: Suffixes,
     pub(super) nodes: Vec<Repeat>,
+    /// By rank, where the suffix starts and the deepest node that holds it.
+    order: Vec<u32>,
+    holders: Vec<u32>,
     /// By boundary.
     ranks: Vec<u32>,
-    /// By rank, the deepest node that holds it.
-    holders: Vec<u32>,
-    open: Vec<u32>,
-    /// The node whose occurrences are asked about.
+    /// The node whose occurrences are asked about, and its number.
     chosen: Repeat,
+    pub(super) node: u32,
+    /// Its occurrences in order, once they are needed, and those that [`Repeats::select`] last kept.
     sorted: Vec<u32>,
+    pub(super) selected: Vec<u32>,
     bits: Boundaries,
     /// The ranks whose boundaries are in `bits`.
     in_bits: Range<usize>,
@@ -41,78 +44,63 @@ pub(super) struct Repeats {
 
 impl Repeats {
     /// Builds the nodes from the sorted suffixes, leaving out those less deep than `least`.
-    pub(super) fn build(&mut self, boundaries: usize, least: usize) {
-        let Suffixes { order, common, .. } = &self.suffixes;
-        self.ranks.clear();
-        self.ranks
-            .resize(if order.is_empty() { 0 } else { boundaries }, NO_RANK);
+    pub(super) fn build(&mut self, suffixes: Suffixes, boundaries: usize, least: usize) {
+        let Suffixes { order, common } = suffixes;
+        self.forget(if order.is_empty() { 0 } else { boundaries });
         self.bits.reset(boundaries);
         self.in_bits = 0..0;
         self.holders.clear();
-        self.nodes.clear();
-        self.nodes.push(Repeat::default());
-        self.open.clear();
-        let mut top = ROOT;
-        for (rank, &start) in (0..).zip(order) {
+        let nodes = &mut self.nodes;
+        nodes.clear();
+        nodes.push(Repeat::default());
+        // The deepest node that holds the present suffix, and those above it.
+        let (mut top, mut open) = (ROOT as usize, Vec::new());
+        for (rank, &start) in (0..).zip(&order) {
             self.ranks[start as usize] = rank;
-            let depth = common
-                .get(rank as usize + 1)
-                .copied()
-                .filter(|&depth| depth as usize >= least)
-                .unwrap_or(0);
-            if depth > self.nodes[top as usize].depth {
-                self.open
-                    .push(std::mem::replace(&mut top, self.nodes.len() as u32));
-                self.nodes.push(Repeat {
-                    first_rank: rank,
-                    depth,
-                    ..Repeat::default()
-                });
+            let shared = common.get(rank as usize + 1).copied().unwrap_or(0);
+            let depth = if shared as usize >= least { shared } else { 0 };
+            if depth > nodes[top].depth {
+                open.push(std::mem::replace(&mut top, nodes.len()));
+                nodes.push(Repeat::default());
+                (nodes[top].first_rank, nodes[top].depth) = (rank, depth);
             }
-            self.holders.push(top);
-            self.nodes[top as usize].last = self.nodes[top as usize].last.max(start);
-            while depth < self.nodes[top as usize].depth {
-                let (child, above) = (top as usize, self.open.pop().unwrap_or(ROOT));
-                top = above;
-                if depth > self.nodes[above as usize].depth {
-                    self.open
-                        .push(std::mem::replace(&mut top, self.nodes.len() as u32));
-                    self.nodes.push(Repeat {
-                        depth,
-                        ..self.nodes[child]
-                    });
+            self.holders.push(top as u32);
+            nodes[top].last = nodes[top].last.max(start);
+            // The nodes that do not hold the next suffix are complete.
+            while depth < nodes[top].depth {
+                let child = std::mem::replace(&mut top, open.pop().unwrap_or(ROOT as usize));
+                if depth > nodes[top].depth {
+                    open.push(std::mem::replace(&mut top, nodes.len()));
+                    nodes.push(nodes[child]);
+                    nodes[top].depth = depth;
                 }
-                self.nodes[child].count = rank + 1 - self.nodes[child].first_rank;
-                self.nodes[child].parent = top;
-                self.nodes[top as usize].last =
-                    self.nodes[top as usize].last.max(self.nodes[child].last);
+                nodes[child].count = rank + 1 - nodes[child].first_rank;
+                nodes[child].parent = top as u32;
+                nodes[top].last = nodes[top].last.max(nodes[child].last);
             }
         }
+        self.order = order;
     }
 
-    /// Makes the repeats those of one text with these occurrences, and chooses it. That costs as much
-    /// as they and those of the last text are many, once [`Repeats::forget`] has been called.
-    pub(super) fn only(&mut self, occurrences: impl Iterator<Item = u32>) {
-        let order = &mut self.suffixes.order;
-        order
-            .drain(..)
-            .for_each(|at| self.ranks[at as usize] = NO_RANK);
-        order.extend(occurrences);
-        (0..)
-            .zip(&*order)
-            .for_each(|(rank, &at)| self.ranks[at as usize] = rank);
-        debug_assert!(order.is_sorted());
-        self.sorted.clone_from(order);
-        self.chosen = Repeat {
-            count: order.len() as u32,
-            last: order.last().copied().unwrap_or(0),
-            ..Repeat::default()
-        };
+    /// Makes the repeats those of one text with these occurrences, and chooses it as `node`. That costs
+    /// as much as they and those of the last text are many, once [`Repeats::forget`] has been called.
+    pub(super) fn only(&mut self, node: u32, occurrences: impl Iterator<Item = u32>) {
+        for at in self.order.drain(..) {
+            self.ranks[at as usize] = NO_RANK;
+        }
+        (self.node, self.chosen) = (node, Repeat::default());
+        for at in occurrences {
+            self.ranks[at as usize] = self.chosen.count;
+            self.order.push(at);
+            (self.chosen.count, self.chosen.last) = (self.chosen.count + 1, at);
+        }
+        debug_assert!(self.order.is_sorted());
+        self.sorted.clone_from(&self.order);
     }
 
     /// Turns to a record with no repeats yet.
     pub(super) fn forget(&mut self, boundaries: usize) {
-        self.suffixes.order.clear();
+        self.order.clear();
         self.ranks.clear();
         self.ranks.resize(boundaries, NO_RANK);
         self.chosen = Repeat::default();
@@ -121,17 +109,22 @@ impl Repeats {
     /// The node of the longest repeat that starts at the boundary.
     #[inline]
     pub(super) fn deepest(&self, at: usize) -> u32 {
-        self.ranks
-            .get(at)
-            .and_then(|&rank| self.holders.get(rank as usize))
-            .copied()
-            .unwrap_or(ROOT)
+        let rank = *self.ranks.get(at).unwrap_or(&NO_RANK);
+        *self.holders.get(rank as usize).unwrap_or(&ROOT)
     }
 
+    /// The length of that repeat.
+    pub(super) fn longest(&self, at: usize) -> usize {
+        self.nodes[self.deepest(at) as usize].depth as usize
+    }
+
+    /// Turns to a node, and gives the least and the greatest length that it stands for.
     #[inline]
-    pub(super) fn choose(&mut self, node: u32) {
-        self.chosen = self.nodes[node as usize];
+    pub(super) fn choose(&mut self, node: u32) -> (usize, usize) {
+        (self.node, self.chosen) = (node, self.nodes[node as usize]);
         self.sorted.clear();
+        let parent = self.nodes[self.chosen.parent as usize];
+        (parent.depth as usize + 1, self.chosen.depth as usize)
     }
 
     fn chosen_ranks(&self) -> Range<usize> {
@@ -141,7 +134,7 @@ impl Repeats {
     /// The chosen node's occurrences, in no useful order.
     #[inline]
     pub(super) fn occurrences(&self) -> &[u32] {
-        &self.suffixes.order[self.chosen_ranks()]
+        &self.order[self.chosen_ranks()]
     }
 
     #[inline]
@@ -156,9 +149,8 @@ impl Repeats {
 
     #[inline]
     pub(super) fn occurs_at(&self, at: usize) -> bool {
-        self.ranks
-            .get(at)
-            .is_some_and(|rank| rank.wrapping_sub(self.chosen.first_rank) < self.chosen.count)
+        let rank = *self.ranks.get(at).unwrap_or(&NO_RANK);
+        rank.wrapping_sub(self.chosen.first_rank) < self.chosen.count
     }
 
     /// The occurrences as a set. From a node to its child or parent only the difference is paid.
@@ -168,44 +160,66 @@ impl Repeats {
         let outside = |ranks: &Range<usize>, of: &Range<usize>| {
             (ranks.start..ranks.end.min(of.start)).chain(ranks.start.max(of.end)..ranks.end)
         };
-        outside(&old, &new).for_each(|rank| self.bits.remove(self.suffixes.order[rank] as usize));
-        outside(&new, &old).for_each(|rank| self.bits.insert(self.suffixes.order[rank] as usize));
+        outside(&old, &new).for_each(|rank| self.bits.remove(self.order[rank] as usize));
+        outside(&new, &old).for_each(|rank| self.bits.insert(self.order[rank] as usize));
         &self.bits
     }
 
     /// The occurrences in order. Many are sorted through the set, so that a node costs O(n).
     pub(super) fn sorted(&mut self) -> &[u32] {
-        if self.sorted.is_empty() {
-            if self.count() > 32 + self.ranks.len() / 256 {
-                self.bits();
-                self.bits.list(&mut self.sorted);
-            } else {
-                self.sorted
-                    .extend_from_slice(&self.suffixes.order[self.chosen_ranks()]);
-                self.sorted.sort_unstable();
-            }
+        if self.sorted.is_empty() && self.count() > 32 + self.ranks.len() / 256 {
+            self.bits();
+            self.bits.list(&mut self.sorted);
+        } else if self.sorted.is_empty() {
+            self.sorted.extend(&self.order[self.chosen_ranks()]);
+            self.sorted.sort_unstable();
         }
         &self.sorted
     }
 
-    /// Lists the occurrences that are marked, in order, going through the smaller of the two.
-    /// Gives the steps taken.
-    pub(super) fn among(&mut self, marks: &mut Marks, list: &mut Vec<u32>) -> usize {
-        list.clear();
-        if marks.count() < self.count() {
-            list.extend(
-                marks
-                    .list()
-                    .iter()
-                    .filter(|&&at| self.occurs_at(at as usize)),
-            );
+    /// Lists the occurrences that are marked in `selected`, in order, going through the smaller of
+    /// the two. Gives the steps taken.
+    pub(super) fn select(&mut self, marks: &Marks) -> usize {
+        let mut selected = std::mem::take(&mut self.selected);
+        selected.clear();
+        if marks.count < self.count() {
+            let marked = marks.list().iter();
+            selected.extend(marked.filter(|&&at| self.occurs_at(at as usize)));
         } else {
-            list.extend(
-                self.sorted()
-                    .iter()
-                    .filter(|&&at| marks.bits().contains(at as usize)),
-            );
+            let all = self.sorted().iter();
+            selected.extend(all.filter(|&&at| marks.bits.contains(at as usize)));
         }
-        marks.count().min(self.count())
+        self.selected = selected;
+        marks.count.min(self.count())
     }
+}
+
+/// A set of boundaries that knows its size, and lists its members when first asked.
+#[derive(Default)]
+pub(super) struct Marks {
+    pub(super) bits: Boundaries,
+    pub(super) count: usize,
+    list: OnceCell<Vec<u32>>,
+}
+
+impl Marks {
+    pub(super) fn new(bits: Boundaries) -> Marks {
+        let (count, list) = (bits.count(), OnceCell::new());
+        Marks { bits, count, list }
+    }
+
+    #[inline]
+    pub(super) fn list(&self) -> &[u32] {
+        self.list.get_or_init(|| {
+            let mut list = Vec::new();
+            self.bits.list(&mut list);
+            list
+        })
+    }
+}
+
+/// How many of some sorted boundaries lie before `end`, in time proportional to that number.
+#[inline]
+pub(super) fn count_before(sorted: &[u32], end: usize) -> usize {
+    sorted.iter().take_while(|&&at| (at as usize) < end).count()
 }

@@ -6,11 +6,8 @@ use crate::engine::automaton::{Block, Graph, Label, Nfa, NodeId};
 use crate::pattern::analysis::Lengths;
 use crate::text::boundaries::Direction;
 
-/// With more places than this, only a chain is studied closely.
-const MOST_STUDIED: usize = 64;
-
 /// The capture or one reference, as met in one direction.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct BlockPart {
     /// Its index among the block's places. The capture's is 0.
     pub(super) place: usize,
@@ -22,13 +19,14 @@ pub(super) struct BlockPart {
     /// Whether no part can come before it, or after it.
     pub(super) is_first: bool,
     pub(super) is_last: bool,
-    /// Whether every way through the block meets it.
+    /// Whether every way through the block is known to meet it.
     pub(super) is_needed: bool,
-    /// Whether some way leads from it out of the block.
+    /// Whether some way may lead from it out of the block.
     pub(super) leaks: bool,
 }
 
 pub(super) struct BlockShape {
+    pub(super) direction: Direction,
     pub(super) parts: Vec<BlockPart>,
     /// Whether the parts can be met only in the order of the list, starting with the first.
     pub(super) is_chain: bool,
@@ -39,65 +37,36 @@ pub(super) struct BlockShape {
 impl BlockShape {
     pub(super) fn of(graph: &Graph, block: &Block, direction: Direction) -> BlockShape {
         let count = block.places.len();
-        let by_node: FxHashMap<NodeId, usize> = (0..count)
-            .map(|place| (block.places[place].0, place))
-            .collect();
-        let (next, leaks): (Vec<Vec<usize>>, Vec<bool>) = block
-            .places
-            .iter()
-            .map(|place| follow(graph, place.1, &by_node))
-            .unzip();
+        let befores = block.places.iter().map(|place| place.0);
+        let by_node: FxHashMap<NodeId, usize> = befores.zip(0..).collect();
+        let onwards = |place: &(NodeId, NodeId)| follow(graph, place.1, &by_node);
+        let (next, leaks): (Vec<Vec<usize>>, Vec<bool>) = block.places.iter().map(onwards).unzip();
         // A capture that is never copied has its own way through the graph.
-        let looks_ahead = block.lookaheads_of(0).next().is_some();
+        let looks_ahead = block.after_capture().next().is_some();
         let ends = |place: usize| (place > 0 || looks_ahead) && leaks[place];
+        // The places from the capture on, for as long as only one can come next.
         let mut order = vec![0];
         while let [only] = next[order[order.len() - 1]][..]
             && order.len() <= count
         {
             order.push(only);
         }
-        let mut is_chain = order.len() == count && next[order[count - 1]].is_empty();
-        let mut needed = vec![false; count];
-        if is_chain {
-            let first_end = order
-                .iter()
-                .position(|&place| ends(place))
-                .unwrap_or(count - 1);
-            order[..=first_end]
-                .iter()
-                .for_each(|&place| needed[place] = true);
-            is_chain = direction == Direction::Forward || first_end == count - 1;
-        } else {
+        // No way can avoid those up to the first at which the block can end.
+        let first_end = order.iter().position(|&place| ends(place));
+        let unavoidable = &order[..first_end.map_or(order.len(), |first_end| first_end + 1)];
+        let needed = FxHashSet::from_iter(unavoidable.iter().copied());
+        let gap = |pair: &[usize]| {
+            let (from, to) = (block.places[pair[0]].1, block.places[pair[1]].0);
+            Nfa::between(graph, Direction::Forward, &[from], &[to]).lengths()
+        };
+        let gaps = unavoidable.windows(2).take(8).map(gap);
+        let spacing = gaps.min_by_key(|gap| gap.max - gap.min);
+        // Backwards, a chain must not be entered in the middle.
+        let is_row = order.len() == count && next[order[count - 1]].is_empty();
+        let is_chain = is_row && (direction == Direction::Forward || needed.len() == count);
+        if !is_row {
             order = (0..count).collect();
-            (0..count).for_each(|place| {
-                needed[place] =
-                    place == 0 || (count <= MOST_STUDIED && !ends_without(place, &next, ends))
-            });
         }
-        let gap = |place: usize| {
-            let befores: Vec<NodeId> = next[place]
-                .iter()
-                .map(|&next| block.places[next].0)
-                .collect();
-            Nfa::between(
-                graph,
-                Direction::Forward,
-                &[block.places[place].1],
-                &befores,
-            )
-            .lengths()
-        };
-        let is_known = |place: &usize| {
-            needed[*place] && !ends(*place) && (count <= MOST_STUDIED || next[*place].len() == 1)
-        };
-        let spacing = order
-            .iter()
-            .copied()
-            .filter(is_known)
-            .take(8)
-            .map(gap)
-            .min_by_key(|gap| gap.max - gap.min)
-            .unwrap_or(Lengths::ANY);
         let part = |place: usize| {
             let (before, after) = direction.order(block.places[place]);
             let (can_be_first, can_be_last) = direction.order((place == 0, ends(place)));
@@ -110,7 +79,7 @@ impl BlockShape {
                 can_be_last,
                 is_first,
                 is_last,
-                is_needed: needed[place],
+                is_needed: needed.contains(&place),
                 leaks: leaks[place],
             }
         };
@@ -119,14 +88,21 @@ impl BlockShape {
         }
         BlockShape {
             parts: order.into_iter().map(part).collect(),
+            direction,
             is_chain,
-            spacing,
+            spacing: spacing.unwrap_or(Lengths::ANY),
         }
+    }
+
+    /// The indices of the parts that pass a test.
+    pub(super) fn indices(&self, test: impl Fn(&BlockPart) -> bool) -> Vec<usize> {
+        let all = 0..self.parts.len();
+        all.filter(|&index| test(&self.parts[index])).collect()
     }
 }
 
-/// The places that can be met next from a node, and whether the block can be left instead. With
-/// very many places it stops at two, and then says that the block can be left.
+/// The places that can be met next from a node, and whether the block can be left instead. It stops
+/// at two, lest many places take quadratic time, and then supposes that the block can be left.
 fn follow(graph: &Graph, from: NodeId, places: &FxHashMap<NodeId, usize>) -> (Vec<usize>, bool) {
     let (mut next, mut leaks) = (Vec::new(), false);
     let (mut seen, mut stack) = (FxHashSet::default(), vec![from]);
@@ -136,30 +112,14 @@ fn follow(graph: &Graph, from: NodeId, places: &FxHashMap<NodeId, usize>) -> (Ve
             continue;
         }
         next.extend(places.get(&node));
-        if next.len() > 1 && places.len() > MOST_STUDIED {
+        if next.len() > 1 {
             return (next, true);
         }
-        let edges = graph.edges(Direction::Forward).leaving(node).iter();
-        stack.extend(
-            edges
-                .filter(|edge| edge.0 != Label::Bridge && seen.insert(edge.1))
-                .map(|edge| edge.1),
-        );
-    }
-    (next, leaks)
-}
-
-/// Whether some way from the capture to an end avoids this place.
-fn ends_without(avoided: usize, next: &[Vec<usize>], ends: impl Fn(usize) -> bool) -> bool {
-    let (mut seen, mut stack) = (1u64 << avoided, vec![0]);
-    while let Some(place) = stack.pop() {
-        if seen >> place & 1 == 0 {
-            if ends(place) {
-                return true;
+        for &(label, to) in graph.edges(Direction::Forward).leaving(node) {
+            if label != Label::Bridge && seen.insert(to) {
+                stack.push(to);
             }
-            seen |= 1 << place;
-            stack.extend(&next[place]);
         }
     }
-    false
+    (next, leaks)
 }

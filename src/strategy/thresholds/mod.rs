@@ -73,8 +73,6 @@ impl Default for Thresholds {
                 dense: 16,
                 // The `suffix` crate costs about this many direct rounds.
                 sorting: 6,
-                // Fewer are sorted sooner than they are hashed.
-                hashing: 256,
             },
         }
     }
@@ -162,7 +160,6 @@ impl Thresholds {
                 sweeping: one_of([0, 0, 16]),
                 dense: one_of([0, 16, 1000]),
                 sorting: one_of([0, 1, 16]),
-                hashing: one_of([0, 0, 256]),
             },
         }
     }
