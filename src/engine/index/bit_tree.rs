@@ -99,6 +99,13 @@ impl BitTree {
         Some(64 * word + members.words()[word].trailing_zeros() as usize)
     }
 
+    /// The members that lie in this hull, in order.
+    #[inline(always)]
+    pub(super) fn within(&self, hull: Hull) -> impl Iterator<Item = usize> {
+        let next = move |from: usize| self.next(from).filter(|&at| at <= hull.last);
+        std::iter::successors(next(hull.first), move |&at| next(at + 1))
+    }
+
     /// The greatest member that is at most `to`.
     #[inline(always)]
     pub(super) fn previous(&self, to: usize) -> Option<usize> {
@@ -127,10 +134,7 @@ impl BitTree {
         let first = self.next(hull.first).filter(|&first| first <= hull.last)?;
         match first == hull.last {
             true => Some(Hull::only(first)),
-            false => Some(Hull {
-                first,
-                last: self.previous(hull.last)?,
-            }),
+            false => Some(Hull::of(first, self.previous(hull.last)?)),
         }
     }
 
@@ -148,20 +152,18 @@ impl BitTree {
             *steps += 1;
             left = other.tighten(left.moved(distance)?)?.moved(-distance)?;
             left = self.tighten(left)?;
-            let (near, from) = match direction {
-                Direction::Forward => (left.last.min(left.first + 63), left.first),
-                Direction::Backward => (left.last, left.first.max(left.last.saturating_sub(63))),
+            // The next 64 boundaries are tested at once.
+            let word = match direction {
+                Direction::Forward => left.to(left.first + 63)?,
+                Direction::Backward => left.from(left.last.saturating_sub(63))?,
             };
-            let both = self.word_from(from) & other.word_from(from.wrapping_add_signed(distance));
-            let both = both & u64::MAX >> (63 - (near - from));
-            left = match direction {
-                Direction::Forward if both != 0 => {
-                    return Some(from + both.trailing_zeros() as usize);
-                }
-                Direction::Backward if both != 0 => return Some(from + both.ilog2() as usize),
-                Direction::Forward => left.after(near)?,
-                Direction::Backward => left.before(from)?,
-            };
+            let others = other.word_from(word.first.wrapping_add_signed(distance));
+            let both = self.word_from(word.first) & others & u64::MAX >> (63 - word.width());
+            if both != 0 {
+                let (bit, _) = direction.order((both.trailing_zeros(), both.ilog2()));
+                return Some(word.first + bit as usize);
+            }
+            left = left.past(word.tail(direction), direction)?;
         }
     }
 }

@@ -17,12 +17,15 @@ impl Hull {
         (first <= last).then_some(Hull { first, last })
     }
 
+    /// For two boundaries that are known to be in order.
+    #[inline(always)]
+    pub(super) const fn of(first: usize, last: usize) -> Hull {
+        Hull { first, last }
+    }
+
     #[inline(always)]
     pub(super) const fn only(at: usize) -> Hull {
-        Hull {
-            first: at,
-            last: at,
-        }
+        Hull::of(at, at)
     }
 
     #[inline(always)]
@@ -44,6 +47,12 @@ impl Hull {
     #[inline(always)]
     pub(super) fn head(self, direction: Direction) -> usize {
         direction.order((self.first, self.last)).0
+    }
+
+    /// The end that is met last.
+    #[inline(always)]
+    pub(super) fn tail(self, direction: Direction) -> usize {
+        self.head(direction.opposite())
     }
 
     #[inline(always)]
@@ -91,18 +100,13 @@ impl Hull {
 
     #[inline(always)]
     pub(super) fn or(self, other: Hull) -> Hull {
-        Hull {
-            first: self.first.min(other.first),
-            last: self.last.max(other.last),
-        }
+        Hull::of(self.first.min(other.first), self.last.max(other.last))
     }
 
     /// Moved to the right, or to the left as far as the record's start allows.
     #[inline(always)]
     pub(super) fn moved(self, distance: isize) -> Option<Hull> {
-        Some(Hull {
-            first: self.first.saturating_add_signed(distance),
-            last: self.last.checked_add_signed(distance)?,
-        })
+        let first = self.first.saturating_add_signed(distance);
+        Some(Hull::of(first, self.last.checked_add_signed(distance)?))
     }
 }

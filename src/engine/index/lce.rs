@@ -76,10 +76,9 @@ impl Lce {
             return head;
         }
         let most = most.min(bytes.len() - a.max(b));
-        if a == b {
-            most
-        } else {
-            self.go_on(bytes, a.min(b), a.abs_diff(b), most)
+        match a == b {
+            true => most,
+            false => self.go_on(bytes, a.min(b), a.abs_diff(b), most),
         }
     }
 
@@ -177,6 +176,8 @@ impl Lce {
         }
     }
 
+    /// The rest of a comparison that has proved long. It reads in ever longer strides, and between
+    /// them skips what is known at this distance or is periodic.
     fn go_on(&mut self, bytes: &[u8], from: usize, distance: usize, most: usize) -> usize {
         self.diagonals.resize(DIAGONALS, Diagonal::default());
         let slot = (distance.wrapping_mul(0x9E37_79B1) >> 16) % DIAGONALS;
@@ -210,11 +211,9 @@ impl Lce {
             }
             stride *= 2;
         }
-        let meets = known.start <= at && from <= known.end;
-        let equal = if meets {
-            from.min(known.start)..at.max(known.end)
-        } else {
-            from..at
+        let equal = match known.start <= at && from <= known.end {
+            true => from.min(known.start)..at.max(known.end),
+            false => from..at,
         };
         self.diagonals[slot] = Diagonal { distance, equal };
         at.min(end) - from
@@ -241,10 +240,8 @@ impl Lce {
     /// Notes the periodic stretch, if any, in which the text before this place lies. It has a
     /// short period, or else the `known` one.
     fn find_period(&mut self, bytes: &[u8], at: usize, known: Option<usize>) {
-        if self
-            .stretch(at - 1)
-            .is_some_and(|stretch| stretch.start + stretch.period < at)
-        {
+        let is_old = |stretch: Periodic| stretch.start + stretch.period < at;
+        if self.stretch(at - 1).is_some_and(is_old) {
             return;
         }
         let from = at - self.long / 4;
@@ -262,9 +259,7 @@ impl Lce {
         let end = at + common_length(&bytes[at - period..], &bytes[at..], usize::MAX);
         self.steps += (end - start) / 16;
         self.recent = Periodic { start, end, period };
-        let before = self
-            .periodic
-            .partition_point(|stretch| stretch.start <= start);
+        let before = self.periodic.partition_point(|other| other.start <= start);
         self.steps += (self.periodic.len() - before) / 16;
         self.periodic.insert(before, self.recent);
     }
@@ -291,10 +286,8 @@ mod tests {
                 let pairs = bytes[a..].iter().zip(&bytes[a + distance..]);
                 let length = pairs.take(most).take_while(|(a, b)| a == b).count();
                 assert_eq!(lce.length(&bytes, a + distance, a, most), length);
-                let pairs = bytes[..a]
-                    .iter()
-                    .rev()
-                    .zip(bytes[..a + distance].iter().rev());
+                let before = |end: usize| bytes[..end].iter().rev();
+                let pairs = before(a).zip(before(a + distance));
                 let length = pairs.take(most).take_while(|(a, b)| a == b).count();
                 assert_eq!(lce.length_before(&bytes, a + distance, a, most), length);
             }

@@ -74,17 +74,12 @@ impl Lookup {
         mut sought: Sought,
         purse: &mut Purse,
     ) -> Spending<Option<usize>> {
-        let Some(places) = sought.places.to(record.bytes.len() - sought.needle.len()) else {
+        let Some(places) = sought.places.to(record.end() - sought.needle.len()) else {
             return Ok(None);
         };
         sought.places = places;
-        let (before, lce) = (self.lce.steps, &mut self.lce);
-        let mut visit = Visit {
-            record,
-            sought: &sought,
-            lce,
-            misses: 0,
-        };
+        let before = self.lce.steps;
+        let mut visit = Visit::new(record, &sought, &mut self.lce);
         if places.width() < record.plan.thresholds.scan {
             return Ok(visit.scan());
         }
@@ -102,14 +97,12 @@ impl Lookup {
                     Keys::Samples(length, _) => length <= usable,
                 }
         };
-        let (found, used, wasted) = match self.shelves.best(suits) {
-            Some(table) => (
-                visit.through(table, &mut self.chosen),
-                Some(table.keys),
-                2 * visit.misses,
-            ),
-            None => (visit.scan(), None, visit.lce.steps - before),
+        let table = self.shelves.best(suits);
+        let (found, wasted) = match table {
+            Some(table) => (visit.through(table, &mut self.chosen), 2 * visit.misses),
+            None => (visit.scan(), visit.lce.steps - before),
         };
+        let used = table.map(|table| table.keys);
         let may_be_row =
             sought.slots.is_some() && record.plan.followers(sought.copy).next().is_some();
         if (wasted > 0 || may_be_row) && !matches!(used, Some(Keys::Rows(..))) {
@@ -128,13 +121,10 @@ impl Lookup {
         purse: &mut Purse,
     ) -> Spending<()> {
         let (copy, needle, shelves) = (sought.copy, &sought.needle, &mut self.shelves);
-        let spread = *self
-            .spreads
-            .entry(copy)
-            .or_insert_with(|| Spread::of(record, copy));
-        if let Some(rows) = spread
-            .rows
-            .filter(|&rows| sought.row(record, rows).is_some())
+        let spread = self.spreads.entry(copy);
+        let spread = *spread.or_insert_with(|| Spread::of(record, copy));
+        if let Some(rows) = spread.rows
+            && sought.row(record, rows).is_some()
         {
             // Each occurrence that a lookup without it finds may be in vain.
             purse.metered(|meter| shelves.charge(record, (rows, needle.start), 16, meter))?;
@@ -142,30 +132,22 @@ impl Lookup {
         let mut length = needle.len();
         if used.is_none() {
             // The first table is to serve the shorter needles that may follow, too.
-            let shortest = record.plan.parts[copy].lengths.min;
-            length = length.min(
-                (length / 4)
-                    .max(shortest)
-                    .max(2 * record.plan.thresholds.gram),
-            );
+            let shortest = (length / 4).max(record.part(copy).lengths.min);
+            length = length.min(shortest.max(2 * record.plan.thresholds.gram));
         }
         let length = key_length(usable_length(record, length));
-        let thin = [
-            (spread.has_few_spans && sought.share == Share::Whole).then_some(Keys::Spans(copy)),
-            (spread.has_few_starts && sought.share != Share::Inside)
-                .then_some(Keys::Heads(copy, length)),
-        ];
-        let thin = thin
-            .into_iter()
-            .flatten()
-            .find(|&keys| !shelves.is_abandoned(keys));
-        let mut best = thin.unwrap_or(Keys::sparse(record, length));
+        let (spans, heads) = (Keys::Spans(copy), Keys::Heads(copy, length));
+        let mut best = match sought.share {
+            Share::Whole if spread.has_few_spans && !shelves.is_abandoned(spans) => spans,
+            Share::Whole | Share::Head if spread.has_few_starts && !shelves.is_abandoned(heads) => {
+                heads
+            }
+            _ => Keys::sparse(record, length),
+        };
         // In text such as a log all minimizers are frequent, and then every place is listed.
         if best.window() > 1 && used == Some(best) {
-            (best, wasted) = (
-                Keys::Samples(length, 1),
-                wasted.saturating_sub(8 * LONG_LIST) / 4,
-            );
+            best = Keys::Samples(length, 1);
+            wasted = wasted.saturating_sub(8 * LONG_LIST) / 4;
         }
         if wasted == 0 || used.is_some_and(|used| used.rank() >= best.rank()) {
             return Ok(());
@@ -183,16 +165,13 @@ pub(super) fn usable_length(record: &Indexed, needle: usize) -> usize {
 
 impl Spread {
     fn of(record: &Indexed, copy: PartId) -> Spread {
-        let part = &record.plan.parts[copy];
-        let shape = &record.plan.shapes[part.as_copy().1];
-        let reach = |start| record.reach_across(&shape.parts, start);
+        let (part, reach) = (record.part(copy), |start| record.across_copy(copy, start));
         let has_few_spans = has_few_spans(record, (part.before, part.after), reach);
+        let rows = has_few_spans.then(|| Keys::longest_row(record, copy));
         Spread {
             has_few_starts: record.has_few(part.before),
             has_few_spans,
-            rows: has_few_spans
-                .then(|| Keys::longest_row(record, copy))
-                .flatten(),
+            rows: rows.flatten(),
         }
     }
 }

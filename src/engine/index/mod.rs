@@ -35,9 +35,10 @@ mod visit;
 use crate::meter::{Meter, Outcome};
 use crate::text::{Text, unicode};
 use bit_tree::BitTree;
+use hull::Hull;
 use outline::Outline;
 pub(crate) use plan::Plan;
-use plan::{ClassId, Station};
+use plan::{ClassId, Part, PartId, Station};
 pub(crate) use purse::Credit;
 pub(crate) use search::Seeker;
 use table::Tables;
@@ -93,67 +94,76 @@ impl Index {
         if plan.ignores_case {
             meter.claim(text.len())?;
             meter.spend(text.len() / 16)?;
-            self.folded
-                .extend(text.bytes.iter().map(u8::to_ascii_uppercase));
-            for (at, byte) in self
-                .folded
-                .iter_mut()
-                .enumerate()
-                .filter(|_| text.is_decoded())
-            {
-                if !byte.is_ascii() {
-                    *byte = Text::byte_of(unicode::fold(text.get(at).unwrap_or_default(), true));
-                }
+            let upper_case = text.bytes.iter().map(u8::to_ascii_uppercase);
+            self.folded.extend(upper_case);
+            for (at, symbol) in text.wide_symbols() {
+                self.folded[at] = Text::byte_of(unicode::fold(symbol, true));
             }
         }
         self.outline.draw(plan, text, meter)?;
-        let bytes = if plan.ignores_case {
-            &self.folded
-        } else {
-            text.bytes
-        };
+        let bytes = compared(plan, text, &self.folded);
         let mut captures = plan.captures.iter();
         captures.try_for_each(|capture| self.outline.refine(plan, capture, bytes, meter))
     }
 
     #[inline]
     pub(crate) fn of<'r>(&'r self, plan: &'r Plan, text: Text<'r>) -> Indexed<'r> {
-        let bytes = if plan.ignores_case {
-            &self.folded
-        } else {
-            text.bytes
-        };
         Indexed {
             plan,
             stations: &self.outline.stations,
             stops: &self.outline.stops,
             tables: &self.tables,
             text,
-            bytes,
+            bytes: compared(plan, text, &self.folded),
         }
+    }
+}
+
+/// The bytes by which the record is compared with itself.
+#[inline]
+fn compared<'r>(plan: &Plan, text: Text<'r>, folded: &'r [u8]) -> &'r [u8] {
+    match plan.ignores_case {
+        true => folded,
+        false => text.bytes,
     }
 }
 
 impl<'r> Indexed<'r> {
     /// No match starts after this boundary.
     pub(crate) fn last_start(&self) -> Option<usize> {
-        self.at(self.plan.root.first).previous(self.bytes.len())
+        self.at(self.plan.root.first).previous(self.end())
+    }
+
+    /// The last boundary.
+    #[inline(always)]
+    fn end(&self) -> usize {
+        self.bytes.len()
+    }
+
+    /// All boundaries.
+    fn whole(&self) -> Hull {
+        Hull::of(0, self.end())
+    }
+
+    #[inline(always)]
+    fn part(&self, id: PartId) -> &'r Part {
+        &self.plan.parts[id]
     }
 
     /// The boundaries at which a match can pass this station.
     #[inline(always)]
     fn at(&self, station: Station) -> &'r BitTree {
-        &self.stations[station.0 as usize]
+        &self.stations[station]
     }
 
     /// Whether a table of just the boundaries of this station would be small.
     fn has_few(&self, station: Station) -> bool {
-        16 * self.at(station).count() <= self.plan.thresholds.spans * self.bytes.len()
+        16 * self.at(station).count() <= self.plan.thresholds.spans * self.end()
     }
 
     /// The boundaries at which a run of the class has to stop, unless it never has to.
     #[inline(always)]
     fn stops(&self, class: ClassId) -> Option<&'r BitTree> {
-        Some(&self.stops[class.0 as usize]).filter(|stops| !stops.is_full())
+        Some(&self.stops[class]).filter(|stops| !stops.is_full())
     }
 }

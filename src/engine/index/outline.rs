@@ -36,6 +36,8 @@ enum SweepPass {
     Second,
 }
 
+type Way = (Direction, SweepPass);
+
 struct Sweep<'s, 'm> {
     plan: &'s Plan,
     text: Text<'s>,
@@ -54,9 +56,9 @@ struct Sweep<'s, 'm> {
 impl Outline {
     pub(super) fn draw(&mut self, plan: &Plan, text: Text, meter: &mut Meter) -> Outcome<()> {
         let (len, set_size) = (text.len() + 1, BitTree::memory(text.len()));
-        self.stations
-            .resize_with(plan.is_kept.len(), BitTree::default);
-        self.stops.resize_with(plan.classes.len(), BitTree::default);
+        let (stations, classes) = (plan.is_kept.len(), plan.classes.len());
+        self.stations.resize_with(stations, BitTree::default);
+        self.stops.resize_with(classes, BitTree::default);
         let sets = self.stations.iter_mut().chain(&mut self.stops);
         sets.for_each(|set| set.fill(len));
         let mut sweep = Sweep {
@@ -65,15 +67,12 @@ impl Outline {
             reserve: (working_sets(plan) * set_size).max(meter.room() / 3),
             outline: self,
             meter,
-            members: vec![None; plan.classes.len()],
+            members: vec![None; classes],
             crossed: Vec::new(),
             is_exact: false,
         };
-        let decisive = plan
-            .is_decisive
-            .iter()
-            .filter(|&&is_decisive| is_decisive)
-            .count();
+        // Without room for the sweeps all sets stay full, which will do unless some are decisive.
+        let decisive = plan.is_decisive.iter().filter(|&&is| is).count();
         sweep.meter.claim(decisive * set_size)?;
         let room = sweep.meter.afford(sweep.reserve);
         if room.is_ok() || decisive > 0 {
@@ -104,7 +103,7 @@ fn working_sets(plan: &Plan) -> usize {
     let (mut is_marked, mut temporary) = (vec![false; plan.classes.len()], 2);
     for part in &plan.parts {
         match part.kind {
-            Kind::Run { class, .. } => is_marked[class] = !plan.classes[class].is_everything(),
+            Kind::Run(class, ..) => is_marked[class] = !plan.classes[class].is_everything(),
             Kind::Assert(assertion) => is_marked[class_of(plan, assertion)] = true,
             Kind::Choice(_) | Kind::Loop(_) => temporary = 6,
             _ => temporary = temporary.max(3),
@@ -148,61 +147,38 @@ impl Sweep<'_, '_> {
     fn is_nearly_full(&self, set: &Boundaries) -> bool {
         // Most sets show at once that they are not.
         let (words, lacking) = (set.words(), set.len() / NEARLY_FULL);
-        let mut blocks = words.chunks(1 << 10);
-        let count = |block: &[u64]| {
-            block
-                .iter()
-                .map(|word| word.count_zeros() as usize)
-                .sum::<usize>()
-        };
-        let left = self.plan.kernel.widely(
+        let allowed = lacking + 64 * words.len() - set.len();
+        let (mut blocks, zeros) = (words.chunks(1 << 10), |word: &u64| {
+            word.count_zeros() as usize
+        });
+        let spend = |left: usize, block: &[u64]| left.checked_sub(block.iter().map(zeros).sum());
+        self.plan.kernel.widely(
             #[inline(always)]
-            || {
-                blocks.try_fold(lacking + 64 * words.len() - set.len(), |left, block| {
-                    left.checked_sub(count(block))
-                })
-            },
-        );
-        left.is_some()
+            || blocks.try_fold(allowed, spend).is_some(),
+        )
     }
 
     /// Narrows the set and the station's to what both hold.
     fn pass_station(&mut self, station: Station, set: &mut Boundaries) {
-        let is_needless = || {
-            !self.plan.is_kept[station]
-                || (!self.plan.is_decisive[station] && self.is_nearly_full(set))
-        };
-        if self.outline.stations[station].is_full() && is_needless() {
-            return;
-        }
-        let (kept, size) = (
-            &mut self.outline.stations[station],
-            BitTree::memory(set.len()),
-        );
-        if kept.is_full() {
+        let (plan, size) = (self.plan, BitTree::memory(set.len()));
+        if !self.outline.stations[station].is_full() {
+            let kept = self.outline.stations[station].members_mut();
+            plan.kernel.widely(|| set.intersect(kept));
+        } else if !plan.is_decisive[station] {
+            let is_wanted = plan.is_kept[station] && !self.is_nearly_full(set);
             let has_room = self.meter.room() >= self.reserve + size;
-            if !self.plan.is_decisive[station] && (!has_room || self.meter.claim(size).is_err()) {
+            if !is_wanted || !has_room || self.meter.claim(size).is_err() {
                 return;
             }
-        } else {
-            self.plan
-                .kernel
-                .widely(|| set.intersect(kept.members_mut()));
         }
-        kept.members_mut().copy(set);
+        self.outline.stations[station].members_mut().copy(set);
     }
 
-    fn sequence(
-        &mut self,
-        sequence: &Sequence,
-        way @ (direction, pass): (Direction, SweepPass),
-        set: &mut Boundaries,
-    ) -> Outcome<()> {
-        let (entry, exit) = direction.order((sequence.first, sequence.last));
-        let mut station = entry;
-        for &id in (0..).map_while(|passed| direction.nth(&sequence.parts, passed)) {
+    fn sequence(&mut self, sequence: &Sequence, way: Way, set: &mut Boundaries) -> Outcome<()> {
+        let (direction, pass) = way;
+        for &id in direction.iter(&sequence.parts) {
             let part = &self.plan.parts[id];
-            let (near, far) = direction.order((part.before, part.after));
+            let (near, far) = part.stations(direction);
             // A set is stored as its station is left, when all the assertions there have had their say.
             let is_inside_needed = pass == SweepPass::Second && !part.sequences().is_empty();
             if near != far || is_inside_needed {
@@ -210,23 +186,17 @@ impl Sweep<'_, '_> {
             }
             self.meter.spend(1 + set.len() / 512)?;
             self.part(part, way, set)?;
-            station = far;
         }
-        debug_assert_eq!(station, exit);
-        self.pass_station(exit, set);
+        self.pass_station(direction.order((sequence.first, sequence.last)).1, set);
         Ok(())
     }
 
-    fn part(
-        &mut self,
-        part: &Part,
-        way: (Direction, SweepPass),
-        set: &mut Boundaries,
-    ) -> Outcome<()> {
+    /// Moves the set across one part.
+    fn part(&mut self, part: &Part, way: Way, set: &mut Boundaries) -> Outcome<()> {
         let (plan, (direction, pass)) = (self.plan, way);
         match &part.kind {
-            &Kind::Run { class, .. } => self.run(class, part.lengths, direction, set)?,
-            &Kind::Copy { shape, .. } => self.sequence(&plan.shapes[shape], way, set)?,
+            &Kind::Run(class, ..) => self.run(class, part.lengths, direction, set)?,
+            Kind::Copy(copy) => self.sequence(&plan.shapes[copy.shape], way, set)?,
             &Kind::Assert(assertion) if pass == SweepPass::First || self.is_unkept(part) => {
                 self.assert(assertion, set)?
             }
@@ -265,7 +235,8 @@ impl Sweep<'_, '_> {
                 }
                 self.outline.spare.push(reached);
             }
-            Kind::Scope(scope) => self.scope(part, scope, way, set)?,
+            Kind::Scope(scope) if scope.is_atomic() => self.atomic(part, &scope.body, way, set)?,
+            Kind::Scope(scope) => self.look(part, scope, pass, set)?,
             _ => {}
         }
         Ok(())
@@ -275,31 +246,44 @@ impl Sweep<'_, '_> {
         self.outline.stations[part.before].is_full()
     }
 
-    fn scope(
+    /// Where the body of a scope is swept from. What stands before the scope may narrow that only if
+    /// the search can check it on entering.
+    fn entries(&mut self, part: &Part, set: &Boundaries) -> Boundaries {
+        match self.is_unkept(part) {
+            true => self.everywhere(),
+            false => self.copy_of(set),
+        }
+    }
+
+    /// What follows an atomic group must not sway which way through it comes first.
+    fn atomic(
+        &mut self,
+        part: &Part,
+        body: &Sequence,
+        way: Way,
+        set: &mut Boundaries,
+    ) -> Outcome<()> {
+        let mut reached = match way {
+            (Forward, SweepPass::Second) => self.entries(part, set),
+            _ => self.everywhere(),
+        };
+        self.sequence(body, way, &mut reached)?;
+        match part.takes_symbols() {
+            true => set.copy(&reached),
+            false => set.intersect(&reached),
+        }
+        self.outline.spare.push(reached);
+        Ok(())
+    }
+
+    fn look(
         &mut self,
         part: &Part,
         scope: &Scope,
-        way @ (direction, pass): (Direction, SweepPass),
+        pass: SweepPass,
         set: &mut Boundaries,
     ) -> Outcome<()> {
-        let Some(looks) = scope.looks else {
-            // What follows an atomic group must not sway which way through it comes first. The
-            // same holds for what comes before it, unless the search can check that on entering.
-            let is_cut_off =
-                direction == Backward || pass == SweepPass::First || self.is_unkept(part);
-            let mut reached = if is_cut_off {
-                self.everywhere()
-            } else {
-                self.copy_of(set)
-            };
-            self.sequence(&scope.body, way, &mut reached)?;
-            match part.takes_symbols() {
-                true => set.copy(&reached),
-                false => set.intersect(&reached),
-            }
-            self.outline.spare.push(reached);
-            return Ok(());
-        };
+        let looks = scope.looks.unwrap_or(Forward);
         let outer = std::mem::take(&mut self.crossed);
         if pass == SweepPass::First {
             let mut holds = self.everywhere();
@@ -313,10 +297,7 @@ impl Sweep<'_, '_> {
             }
             self.outline.spare.push(holds);
         } else if !scope.is_outlined {
-            let mut entered = match self.is_unkept(part) {
-                true => self.everywhere(),
-                false => self.copy_of(set),
-            };
+            let mut entered = self.entries(part, set);
             self.sequence(&scope.body, (looks, pass), &mut entered)?;
             self.outline.spare.push(entered);
         }
@@ -335,12 +316,8 @@ impl Sweep<'_, '_> {
         if self.plan.classes[class].is_everything() && is_endless && self.crossed.is_empty() {
             // Such a run leads from the nearest member to all that lie far enough beyond it.
             let reached = match direction {
-                Forward => set
-                    .next(0)
-                    .map(|first| first.saturating_add(min).min(end + 1)..end + 1),
-                Backward => set
-                    .previous(end + 1)
-                    .map(|last| 0..(last + 1).saturating_sub(min)),
+                Forward => set.next(0).map(|first| first.saturating_add(min)..end + 1),
+                Backward => (set.previous(end + 1)).map(|last| 0..(last + 1).saturating_sub(min)),
             };
             set.reset(end + 1);
             set.insert_all(reached.filter(|span| !span.is_empty()).unwrap_or(0..0));

@@ -25,18 +25,24 @@ pub(super) struct Purse<'p, 'm> {
     pub(super) halt: Option<Halt>,
 }
 
-impl Purse<'_, '_> {
+impl<'p, 'm> Purse<'p, 'm> {
+    #[inline(always)]
+    pub(super) fn new(credit: &'p mut Credit, meter: &'p mut Meter<'m>) -> Self {
+        Purse {
+            credit,
+            meter,
+            halt: None,
+        }
+    }
+
     /// Notes that the search has come to this boundary, in a record of this length.
     #[inline(always)]
     pub(super) fn pass(&mut self, at: usize, length: usize) {
-        let Credit {
-            steps,
-            rate,
-            passed,
-        } = self.credit;
-        if at > *passed {
-            *steps = steps.saturating_add(*rate * (at - *passed));
-            *passed = at;
+        let credit = &mut *self.credit;
+        if at > credit.passed {
+            let earned = credit.rate * (at - credit.passed);
+            credit.steps = credit.steps.saturating_add(earned);
+            credit.passed = at;
             self.meter.report(at, length);
         }
     }
@@ -56,10 +62,6 @@ impl Purse<'_, '_> {
         let steps = std::mem::take(owing);
         self.credit.steps = self.credit.steps.saturating_sub(steps);
         self.metered(|meter| meter.spend(steps))?;
-        if self.credit.steps > 0 {
-            Ok(())
-        } else {
-            Err(Stop)
-        }
+        (self.credit.steps > 0).then_some(()).ok_or(Stop)
     }
 }

@@ -8,6 +8,7 @@ use super::Indexed;
 use super::bit_tree::BitTree;
 use super::hull::Hull;
 use super::plan::{Kind, Loop, Part, PartId, Path, Step};
+use crate::engine::Slot;
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
 use crate::text::boundaries::Direction::{self, Backward, Forward};
@@ -15,92 +16,80 @@ use crate::text::boundaries::Direction::{self, Backward, Forward};
 /// A loop is followed round by round for at most so many. After those it may go on to a barrier.
 const MOST_ROUNDS: u32 = 256;
 
-/// What is known of the lengths of the captures, by group.
-pub(super) trait Known: Fn(GroupId) -> Option<Lengths> + Copy {}
-
-impl<F: Fn(GroupId) -> Option<Lengths> + Copy> Known for F {}
+/// What is known of the captures. A copy of any other can be whatever its group's expression allows.
+#[derive(Clone, Copy)]
+pub(super) enum Known<'k> {
+    Nothing,
+    /// The lengths that one group's capture can have.
+    Lengths(GroupId, Lengths),
+    /// The present captures, by group.
+    Captures(&'k [Slot]),
+}
 
 impl Indexed<'_> {
-    /// Holds all boundaries to which the path leads, going this way, from one in `hull`.
+    /// Holds all boundaries to which the path leads from one in `hull`.
     #[inline(always)]
-    pub(super) fn reach(
-        &self,
-        path: &Path,
-        direction: Direction,
-        hull: Hull,
-        known: impl Known,
-    ) -> Option<Hull> {
-        if path.steps.is_empty() {
-            return Some(hull);
-        }
-        let known = |group: GroupId| known(group).filter(|_| !path.recaptured.contains(&group));
-        let (record, known) = (self, &known);
-        match direction {
-            Forward => Mover::<true> { record, known }.path(path, hull),
-            Backward => Mover::<false> { record, known }.path(path, hull),
-        }
+    pub(super) fn ahead(&self, path: &Path, hull: Hull, known: Known) -> Option<Hull> {
+        Mover::<true>(self, known, &path.recaptured).path(path, hull)
     }
 
-    /// The same for one loop, which sets no capture that is read.
-    pub(super) fn reach_loop(&self, id: PartId, from: usize, known: impl Known) -> Option<Hull> {
-        let part = &self.plan.parts[id];
-        let mover = Mover::<true> {
-            record: self,
-            known: &known,
-        };
-        mover.part(part, Hull::only(from))
+    /// Holds all boundaries from which the path leads to one in `hull`.
+    #[inline(always)]
+    pub(super) fn behind(&self, path: &Path, hull: Hull, known: Known) -> Option<Hull> {
+        Mover::<false>(self, known, &path.recaptured).path(path, hull)
     }
 
-    /// The same for the parts of a sequence, with no capture known.
+    /// Holds all ends of some parts in a row, which set no capture that is read.
     #[inline(always)]
-    pub(super) fn reach_across(&self, parts: &[PartId], from: usize) -> Option<Hull> {
-        let mover = Mover::<true> {
-            record: self,
-            known: &|_| None,
-        };
-        mover.sequence(parts, Hull::only(from))
+    pub(super) fn across(&self, parts: &[PartId], from: usize, known: Known) -> Option<Hull> {
+        Mover::<true>(self, known, &[]).sequence(parts, Hull::only(from))
+    }
+
+    /// Holds all ends of this copy from one start, whatever was captured.
+    #[inline(always)]
+    pub(super) fn across_copy(&self, copy: PartId, from: usize) -> Option<Hull> {
+        let shape = &self.plan.shapes[self.part(copy).as_copy().shape];
+        self.across(&shape.parts, from, Known::Nothing)
     }
 }
 
-/// It is compiled once for each direction.
-struct Mover<'m, const IS_FORWARD: bool> {
-    record: &'m Indexed<'m>,
-    known: &'m dyn Fn(GroupId) -> Option<Lengths>,
-}
+/// The record, what is known, and the groups for which that ceases to hold on the way. It is compiled
+/// once for each direction.
+struct Mover<'m, const IS_FORWARD: bool>(&'m Indexed<'m>, Known<'m>, &'m [GroupId]);
 
 impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
     const DIRECTION: Direction = if IS_FORWARD { Forward } else { Backward };
 
-    #[inline]
-    fn path(&self, path: &Path, mut hull: Hull) -> Option<Hull> {
-        if let Step::Part(first) = *Self::DIRECTION.nth(&path.steps, 0)? {
-            hull = self.enter(&self.record.plan.parts[first], hull)?;
+    #[inline(always)]
+    fn path(&self, path: &Path, hull: Hull) -> Option<Hull> {
+        match path.steps.is_empty() {
+            true => Some(hull),
+            false => self.steps(&path.steps, hull),
         }
-        for &step in (0..).map_while(|passed| Self::DIRECTION.nth(&path.steps, passed)) {
+    }
+
+    #[inline]
+    fn steps(&self, steps: &[Step], mut hull: Hull) -> Option<Hull> {
+        let record = self.0;
+        if let Step::Part(first) = *Self::DIRECTION.nth(steps, 0)? {
+            let (entry, _) = record.part(first).stations(Self::DIRECTION);
+            hull = record.at(entry).tighten(hull)?;
+        }
+        for &step in Self::DIRECTION.iter(steps) {
             hull = match step {
-                Step::Part(id) => self.part(&self.record.plan.parts[id], hull)?,
-                Step::Any(class, lengths) => self.run(self.record.stops(class), lengths, hull)?,
-                Step::MoreRounds(id) => {
-                    let rounds = self.record.plan.parts[id].as_loop();
-                    self.rounds(rounds, (0, rounds.max), hull)?
-                }
+                Step::Part(id) => self.part(record.part(id), hull)?,
+                Step::Any(class, lengths) => self.run(record.stops(class), lengths, hull)?,
+                Step::MoreRounds(id) => self.rounds(record.part(id).as_loop(), 0, hull)?,
             };
         }
         Some(hull)
     }
 
     #[inline(always)]
-    fn enter(&self, part: &Part, hull: Hull) -> Option<Hull> {
-        let near = Self::DIRECTION.order((part.before, part.after)).0;
-        self.record.at(near).tighten(hull)
-    }
-
-    #[inline(always)]
     fn sequence(&self, parts: &[PartId], mut hull: Hull) -> Option<Hull> {
-        for &id in (0..).map_while(|passed| Self::DIRECTION.nth(parts, passed)) {
-            let part = &self.record.plan.parts[id];
-            if part.takes_symbols() {
-                hull = self.part(part, hull)?;
+        for &id in Self::DIRECTION.iter(parts) {
+            if self.0.part(id).takes_symbols() {
+                hull = self.part(self.0.part(id), hull)?;
             }
         }
         Some(hull)
@@ -109,27 +98,23 @@ impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
     #[inline(always)]
     fn part(&self, part: &Part, hull: Hull) -> Option<Hull> {
         let reached = match part.kind {
-            Kind::Run { class, .. } => self.run(self.record.stops(class), part.lengths, hull)?,
+            Kind::Run(class, ..) => self.run(self.0.stops(class), part.lengths, hull)?,
             _ => self.compound(part, hull)?,
         };
-        let far = self
-            .record
-            .at(Self::DIRECTION.order((part.before, part.after)).1);
-        if far.is_full() {
-            Some(reached)
-        } else {
-            far.tighten(reached)
+        match self.0.at(part.stations(Self::DIRECTION).1) {
+            exit if exit.is_full() => Some(reached),
+            exit => exit.tighten(reached),
         }
     }
 
     #[inline(never)]
     fn compound(&self, part: &Part, hull: Hull) -> Option<Hull> {
         match &part.kind {
-            &Kind::Copy { group, shape, .. } => match (self.known)(group) {
+            Kind::Copy(copy) => match self.lengths_of(copy.group) {
                 Some(lengths) => self.run(None, lengths, hull),
-                None => self.sequence(&self.record.plan.shapes[shape].parts, hull),
+                None => self.sequence(&self.0.plan.shapes[copy.shape].parts, hull),
             },
-            Kind::Loop(rounds) => self.rounds(rounds, (rounds.min, rounds.max), hull),
+            Kind::Loop(rounds) => self.rounds(rounds, rounds.min, hull),
             _ if part.lengths.fixed().is_some() => self.run(None, part.lengths, hull),
             _ => {
                 let inner = part.sequences().iter();
@@ -139,16 +124,25 @@ impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
         }
     }
 
+    fn lengths_of(&self, group: GroupId) -> Option<Lengths> {
+        match self.1 {
+            _ if self.2.contains(&group) => None,
+            Known::Nothing => None,
+            Known::Lengths(known, lengths) => (known == group).then_some(lengths),
+            Known::Captures(slots) => Some(Lengths::exactly(slots[group].span()?.len())),
+        }
+    }
+
     /// Moves by one of the lengths, and past none of the `stops`.
     #[inline(always)]
     fn run(&self, stops: Option<&BitTree>, lengths: Lengths, hull: Hull) -> Option<Hull> {
-        if Self::DIRECTION == Forward {
+        if IS_FORWARD {
             let stop = match stops {
                 Some(stops) => stops.next(hull.last),
                 None => None,
             };
             let last = hull.last.saturating_add(lengths.max);
-            let last = last.min(stop.unwrap_or(self.record.bytes.len()));
+            let last = last.min(stop.unwrap_or(self.0.end()));
             Hull::new(hull.first.saturating_add(lengths.min), last)
         } else {
             let stop = stops.and_then(|stops| stops.previous(hull.first.checked_sub(1)?));
@@ -158,27 +152,21 @@ impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
         }
     }
 
-    fn rounds(
-        &self,
-        rounds: &Loop,
-        (min, max): (u32, Option<u32>),
-        mut hull: Hull,
-    ) -> Option<Hull> {
-        let (body, record) = (&rounds.body, self.record);
-        let entry = record.at(Self::DIRECTION.order((body.first, body.last)).0);
+    /// Moves by `min` rounds of a loop or more.
+    fn rounds(&self, rounds: &Loop, min: u32, mut hull: Hull) -> Option<Hull> {
+        let (body, record) = (&rounds.body, self.0);
+        let heads = record.at(Self::DIRECTION.order((body.first, body.last)).0);
+        let round = |hull| self.sequence(&body.parts, heads.tighten(hull)?);
         for _ in 0..min.min(MOST_ROUNDS) {
-            hull = self.sequence(&body.parts, entry.tighten(hull)?)?;
+            hull = round(hull)?;
         }
-        let Some(max @ ..=MOST_ROUNDS) = max else {
+        let Some(max @ ..=MOST_ROUNDS) = rounds.max else {
             let barriers = Some(record.at(rounds.barriers)).filter(|set| !set.is_full());
             let stops = barriers.or(record.stops(rounds.alphabet));
             return self.run(stops, Lengths::ANY, hull);
         };
         for _ in min..max {
-            let further = entry
-                .tighten(hull)
-                .and_then(|heads| self.sequence(&body.parts, heads));
-            match further.map(|further| further.or(hull)) {
+            match round(hull).map(|further| further.or(hull)) {
                 Some(wider) if wider != hull => hull = wider,
                 _ => break,
             }

@@ -5,8 +5,9 @@
 //! and the group keeps only the ends that pass it.
 
 use super::bit_tree::BitTree;
+use super::hull::Hull;
 use super::outline::Outline;
-use super::plan::{Capture, Link, Plan};
+use super::plan::{Capture, Plan};
 use crate::meter::{Meter, Outcome};
 use crate::text::boundaries::Boundaries;
 use crate::text::hashing::hash;
@@ -25,44 +26,31 @@ impl Outline {
         meter: &mut Meter,
     ) -> Outcome<()> {
         let length = capture.body.lengths.min.min(LONGEST_ENDING);
-        fn only(links: &[Link]) -> Option<&Link> {
-            links.first().filter(|_| links.len() == 1)
-        }
-        let copies = std::iter::successors(only(&capture.links), |link| only(&link.then));
-        let ends = copies.map(|link| plan.parts[link.copy].after);
-        let row = capture
-            .tandem
-            .iter()
-            .filter(|tandem| tandem.holes == 0 && tandem.row.tail.steps.is_empty());
-        let counted = ends
-            .chain(row.map(|tandem| tandem.row.end))
-            .map(|station| (self.stations[station].count(), station));
-        let (closing, rarest) = (
-            &self.stations[capture.closing],
-            counted.min_by_key(|&(count, _)| count),
-        );
-        let is_rare = |&(count, _): &(usize, _)| length > 0 && RARITY * count < closing.count();
-        let Some((count, station)) = rarest.filter(is_rare) else {
+        let ends = capture
+            .copy_ends(plan)
+            .map(|station| &self.stations[station]);
+        let Some(rarest) = ends.min_by_key(|ends| ends.count()) else {
             return Ok(());
         };
+        let (count, closings) = (rarest.count(), self.stations[capture.closing].count());
         let size = (32 * count).next_power_of_two().max(1 << 10);
-        if meter.afford(size / 8).is_err() {
+        if length == 0 || RARITY * count >= closings || meter.afford(size / 8).is_err() {
             return Ok(());
         }
         let bit =
             |end: usize| Some(hash(bytes, end.checked_sub(length)?..end, 0) as usize & (size - 1));
-        let (mut endings, rare): (_, &BitTree) = (Boundaries::default(), &self.stations[station]);
+        let mut endings = Boundaries::default();
         endings.reset(size);
-        let members = std::iter::successors(rare.next(0), |&end| rare.next(end + 1));
+        let members = rarest.within(Hull::of(0, bytes.len()));
         members.filter_map(bit).for_each(|bit| endings.insert(bit));
+
         let closing = &mut self.stations[capture.closing];
         if closing.is_full() {
             if meter.claim(BitTree::memory(bytes.len())).is_err() {
                 return Ok(());
             }
-            closing
-                .members_mut()
-                .fill_with(bytes.len() + 1, |_| u64::MAX);
+            let members = closing.members_mut();
+            members.fill_with(bytes.len() + 1, |_| u64::MAX);
         }
         for (index, word) in closing.members_mut().words_mut().iter_mut().enumerate() {
             meter.spend(1 + word.count_ones() as usize / 2)?;

@@ -46,14 +46,9 @@ pub(super) fn candidates<L: Lanes, T>(
     let original = probed(bytes, needle, &mut spare);
     let values = probes.offsets.map(|offset| original[usize::from(offset)]);
     let (head, mask) = (word(original, 0), probes.head);
-    let (blocks, is_forward) = (places.len().div_ceil(64), direction == Direction::Forward);
-    for block in 0..blocks {
-        let base = places.start
-            + 64 * if is_forward {
-                block
-            } else {
-                blocks - 1 - block
-            };
+    let blocks = places.len().div_ceil(64);
+    for passed in 0..blocks {
+        let base = places.start + 64 * direction.order((passed, blocks - 1 - passed)).0;
         let (reach, mut hits) = (probed(bytes, base, &mut padded), u64::MAX);
         for (offset, value) in probes.offsets.into_iter().zip(values) {
             if let Some(block) = reach[usize::from(offset)..].first_chunk() {
@@ -64,11 +59,7 @@ pub(super) fn candidates<L: Lanes, T>(
             hits &= u64::MAX >> 64usize.saturating_sub(places.end - base);
         }
         while hits != 0 {
-            let bit = if is_forward {
-                hits.trailing_zeros()
-            } else {
-                hits.ilog2()
-            };
+            let (bit, _) = direction.order((hits.trailing_zeros(), hits.ilog2()));
             hits ^= 1 << bit;
             if (word(reach, bit as usize) ^ head) & mask == 0 {
                 visit(base + bit as usize)?;

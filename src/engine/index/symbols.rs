@@ -20,22 +20,17 @@ pub(super) struct Symbols {
 impl Symbols {
     pub(super) fn new(class: ClassUnicode) -> Symbols {
         let has = |byte: u8| unicode::contains(&class, byte.into());
+        let may_have = |byte: u8| match byte.is_ascii() {
+            true => has(byte),
+            false => !class.is_ascii(),
+        };
         let mut others = class.clone();
         others.negate();
         Symbols {
             bytes: ByteSet::of(has),
             tests: [
                 ByteTest::of(has, |_| true),
-                ByteTest::of(
-                    |byte| {
-                        if byte.is_ascii() {
-                            has(byte)
-                        } else {
-                            !class.is_ascii()
-                        }
-                    },
-                    |_| true,
-                ),
+                ByteTest::of(may_have, |_| true),
             ],
             is_mixed: !class.is_ascii() && !others.is_ascii(),
             class,
@@ -57,12 +52,8 @@ impl Symbols {
 
     /// Makes the set of the boundaries before a member.
     pub(super) fn mark(&self, text: Text, kernel: Kernel, members: &mut Boundaries) {
-        mark_bytes(
-            self.tests[usize::from(text.is_decoded())],
-            text.bytes,
-            kernel,
-            members,
-        );
+        let test = self.tests[usize::from(text.is_decoded())];
+        mark_bytes(test, text.bytes, kernel, members);
         if !(self.is_mixed && text.is_decoded()) {
             return;
         }

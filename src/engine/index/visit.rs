@@ -46,34 +46,42 @@ impl Sought<'_> {
         let (Keys::Rows(_, followers), Some(slots)) = (keys, self.slots) else {
             return None;
         };
-        let mut links = record.plan.followers(self.copy).take(followers);
-        links.try_fold(
-            hash(record.bytes, self.needle.clone(), 0),
-            |before, link| {
-                let span = slots[record.plan.parts[link.copy].as_copy().0].span()?;
-                (!span.is_empty()).then(|| hash(record.bytes, span, before))
-            },
-        )
+        let mut state = hash(record.bytes, self.needle.clone(), 0);
+        for link in record.plan.followers(self.copy).take(followers) {
+            let span = slots[record.part(link.copy).as_copy().group].span();
+            state = hash(record.bytes, span.filter(|span| !span.is_empty())?, state);
+        }
+        Some(state)
     }
 }
 
 /// The key that was chosen for a needle. A search asks for one needle again at each occurrence.
 pub(super) struct ChosenKey {
-    needle: Range<usize>,
-    keys: Keys,
+    /// The needle, and the keys of the table.
+    asked: (Range<usize>, Keys),
     /// Its hash, and how far into the needle it lies.
     key: Option<(u64, usize)>,
 }
 
 /// One lookup's way past the places that might hold the needle.
 pub(super) struct Visit<'w> {
-    pub(super) record: &'w Indexed<'w>,
-    pub(super) sought: &'w Sought<'w>,
+    record: &'w Indexed<'w>,
+    sought: &'w Sought<'w>,
     pub(super) lce: &'w mut Lce,
     pub(super) misses: usize,
 }
 
-impl Visit<'_> {
+impl<'w> Visit<'w> {
+    #[inline(always)]
+    pub(super) fn new(record: &'w Indexed, sought: &'w Sought, lce: &'w mut Lce) -> Self {
+        Visit {
+            record,
+            sought,
+            lce,
+            misses: 0,
+        }
+    }
+
     /// Breaks if the place will do. Otherwise it gives the last place that need not be tried.
     #[inline(always)]
     fn try_place(&mut self, place: usize) -> ControlFlow<usize, usize> {
@@ -83,7 +91,7 @@ impl Visit<'_> {
         // A station that the place misses tells how far away the next is that it allows.
         let last_refused = |station: Station, offset: usize| match direction {
             Forward => (record.at(station).next(place + offset))
-                .map_or(record.bytes.len(), |next| next - offset - 1),
+                .map_or(record.end(), |next| next - offset - 1),
             Backward => (record.at(station).previous(place + offset))
                 .map_or(0, |next| (next + 1).saturating_sub(offset)),
         };
@@ -98,11 +106,7 @@ impl Visit<'_> {
         };
         self.misses += 1;
         let alike = self.lce.pass_over(record, self.sought, place, self.misses);
-        ControlFlow::Continue(
-            Hull::only(last)
-                .or(Hull::only(alike))
-                .head(direction.opposite()),
-        )
+        ControlFlow::Continue(Hull::only(last).or(Hull::only(alike)).tail(direction))
     }
 
     #[inline]
@@ -126,7 +130,7 @@ impl Visit<'_> {
             let reached = match outcome {
                 Some(ControlFlow::Break(place)) => place,
                 Some(ControlFlow::Continue(_)) => tried,
-                None => places.head(direction.opposite()),
+                None => places.tail(direction),
             };
             self.lce.steps += 2 + reached.abs_diff(places.head(direction)).min(places.width()) / 64;
             match outcome? {
@@ -142,18 +146,12 @@ impl Visit<'_> {
         table: &Postings,
         last: &mut Option<ChosenKey>,
     ) -> Option<usize> {
-        let Sought {
-            ref needle,
-            mut places,
-            direction,
-            ..
-        } = *self.sought;
+        let (mut places, direction) = (self.sought.places, self.sought.direction);
         let (mut list, offset) = self.shortest_list(table, last);
         if list.is_empty() {
             // The needle itself is all there is.
-            return self
-                .try_place(Some(needle.start).filter(|&start| places.holds(start))?)
-                .break_value();
+            let start = Some(self.sought.needle.start).filter(|&start| places.holds(start))?;
+            return self.try_place(start).break_value();
         }
         loop {
             // The head of the list is mostly the next to try, so it is searched only if that is not.
@@ -172,9 +170,7 @@ impl Visit<'_> {
                 Forward => &list[passed + 1..],
                 Backward => &list[..list.len() - passed - 1],
             };
-            let place = listed
-                .checked_sub(offset)
-                .filter(|&place| places.holds(place))?;
+            let place = listed.checked_sub(offset).filter(|&at| places.holds(at))?;
             match self.try_place(place) {
                 ControlFlow::Break(place) => return Some(place),
                 ControlFlow::Continue(last) => places = places.past(last, direction)?,
@@ -192,25 +188,16 @@ impl Visit<'_> {
         let (record, needle, keys) = (self.record, &self.sought.needle, table.keys);
         self.lce.steps += 4;
         let key = match (keys, last) {
-            (Keys::Samples(..), Some(last)) if (&last.needle, last.keys) == (needle, keys) => {
-                last.key
-            }
+            (Keys::Samples(..), Some(last)) if last.asked == (needle.clone(), keys) => last.key,
             (Keys::Samples(length, _), last) => {
-                let key = self.rarest_sample(table, length);
-                last.insert(ChosenKey {
-                    needle: needle.clone(),
-                    keys,
-                    key,
-                })
-                .key
+                let (asked, key) = ((needle.clone(), keys), self.rarest_sample(table, length));
+                last.insert(ChosenKey { asked, key }).key
             }
             _ if !table.recurring.contains(needle.start) => None,
-            _ => Some((
-                self.sought
-                    .row(record, keys)
-                    .unwrap_or_else(|| keys.hash_at(record, needle.start, needle)),
-                0,
-            )),
+            _ => match self.sought.row(record, keys) {
+                Some(row) => Some((row, 0)),
+                None => Some((keys.hash_at(record, needle.start, needle), 0)),
+            },
         };
         key.map_or((&[], 0), |(hash, offset)| (table.under(hash), offset))
     }
@@ -224,16 +211,12 @@ impl Visit<'_> {
             let hash = keys.hash_at(record, at, needle);
             Some((table.under(hash).len(), hash, at - needle.start))
         };
-        let most = if table.is_whole(record) {
-            usize::MAX
-        } else {
-            length
-        };
-        let (spare, mut best, mut tries) = (
-            most.min(needle.len() - length),
-            sample_from(needle.start)?,
-            0,
-        );
+        // How far into the needle such a stretch can start. A slice's table has few keys past its end.
+        let mut spare = needle.len() - length;
+        if !table.is_whole(record) {
+            spare = spare.min(length);
+        }
+        let (mut best, mut tries) = (sample_from(needle.start)?, 0);
         let stride = keys.window().max(length / 4).max(spare / MOST_KEYS);
         // The last window comes first, since a needle that grows does so at its end.
         while tries * stride < spare && best.0 > LONG_LIST * (1 + tries) {

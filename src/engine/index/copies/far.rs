@@ -10,6 +10,7 @@ use crate::engine::index::hull::Hull;
 use crate::engine::index::lookup::usable_length;
 use crate::engine::index::plan::{Link, MOST_LINKS};
 use crate::engine::index::purse::Spending;
+use crate::engine::index::reach::Known;
 use crate::engine::index::visit::{Share, Sought};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
@@ -71,10 +72,10 @@ impl Far {
             let Some(start) = start.filter(|&start| start <= starts.last) else {
                 return Ok(Err(start.map_or(usize::MAX - 1, |start| start - 1)));
             };
-            inquiry.purse.pass(start, record.bytes.len());
+            inquiry.purse.pass(start, record.end());
             inquiry.lookup.lce.steps += 2;
-            let ends = inquiry.ends(start).and_then(|ends| ends.from(least_end));
-            let Some(ends) = ends else {
+            let ends = inquiry.ends(Hull::only(start));
+            let Some(ends) = ends.and_then(|ends| ends.from(least_end)) else {
                 from = start + 1;
                 continue;
             };
@@ -95,7 +96,7 @@ impl Far {
         self.opening.get_or_insert_with(|| Opening {
             at: start,
             best: None,
-            open: inquiry.ends(start).and_then(|ends| ends.after(start)),
+            open: (inquiry.ends(Hull::only(start))).and_then(|ends| ends.after(start)),
         })
     }
 
@@ -118,29 +119,22 @@ impl Far {
                 true => self.former_end,
                 false => open.last.min(open.first + leap),
             };
-            let ends = Hull {
-                first: least,
-                ..open
-            };
+            let ends = Hull::of(least, open.last);
+            let is_barren = |(starts, end): (Hull, usize)| starts.holds(start) && end <= least;
             let found = match self.barren {
-                Some((starts, end)) if starts.holds(start) && end <= least => None,
+                Some(barren) if is_barren(barren) => None,
                 // The start before failed at this end too, so the next ones may as well.
                 Some((_, end)) if end == least => {
                     self.rule_out(inquiry, (start, ends), least)?.ok()
                 }
-                _ => inquiry
-                    .served(Hull::only(start), ends)?
-                    .map(|served| served.ends.last),
+                _ => (inquiry.served(Hull::only(start), ends)?).map(|served| served.ends.last),
             };
             if let Some(end) = found {
                 opening.note(end);
                 successes += 1;
             } else {
                 (opening.open, successes) = (open.before(least), 0);
-                if self
-                    .barren
-                    .is_none_or(|(starts, end)| !starts.holds(start) || end > least)
-                {
+                if !self.barren.is_some_and(is_barren) {
                     self.barren = Some((Hull::only(start), least));
                 }
             }
@@ -165,13 +159,10 @@ impl Far {
             last = start;
         }
         loop {
-            let starts = Hull {
-                first: start,
-                last: openings.previous(last).unwrap_or(0).max(start),
-            };
+            let starts = Hull::of(start, openings.previous(last).unwrap_or(0).max(start));
             let all = match starts.width() {
                 0 => Some(ends),
-                _ => inquiry.ends_of(starts).and_then(|all| all.from(least_end)),
+                _ => inquiry.ends(starts).and_then(|all| all.from(least_end)),
             };
             // A later start may end sooner, and leave too short a needle.
             let Some(all) = all.filter(|all| all.first >= starts.last + needle) else {
@@ -200,40 +191,32 @@ impl Opening {
 impl CaptureBox {
     /// What the paths of a link may assume: the length of this group's capture.
     #[inline]
-    fn known(self, group: GroupId) -> impl Fn(GroupId) -> Option<Lengths> + Copy {
-        let lengths = Lengths {
-            min: self.ends.first - self.starts.last,
-            max: self.ends.last - self.starts.first,
-        };
-        move |asked| (asked == group).then_some(lengths)
+    fn known(self, group: GroupId) -> Known<'static> {
+        let min = self.ends.first - self.starts.last;
+        let max = self.ends.last - self.starts.first;
+        Known::Lengths(group, Lengths { min, max })
     }
 }
 
 impl Inquiry<'_, '_, '_> {
     /// Some of these captures that may have all their copies. `None` proves that none has.
     fn served(&mut self, starts: Hull, ends: Hull) -> Spending<Option<CaptureBox>> {
-        let captures = CaptureBox { starts, ends };
+        let ending = |ends: Hull| CaptureBox { starts, ends };
         // If short captures have a far narrower window than long ones, they are asked about apart.
         // What is left then has a longer needle, which is rarer.
         let (links, middle) = (&self.capture.links, 2 * ends.first - starts.last);
         if let ([link @ Link { behind: None, .. }], Some(short), Some(long)) =
             (&links[..], ends.to(middle), ends.after(middle))
             && ends.width() > 64 * (middle - ends.first)
-            && let short = (CaptureBox {
-                starts,
-                ends: short,
-            })
-            && self
-                .places_ahead(link, 0, short)
-                .is_none_or(|places| 8 * places.width() < ends.width())
+            && let places = self.places_ahead(link, 0, ending(short))
+            && places.is_none_or(|places| 8 * places.width() < ends.width())
         {
-            let long = CaptureBox { starts, ends: long };
-            return match self.follow(links, short, &mut [0; _], 0)? {
-                None => self.follow(links, long, &mut [0; _], 0),
+            return match self.follow(links, ending(short), &mut [0; _], 0)? {
+                None => self.follow(links, ending(long), &mut [0; _], 0),
                 served => Ok(served),
             };
         }
-        self.follow(links, captures, &mut [0; _], 0)
+        self.follow(links, ending(ends), &mut [0; _], 0)
     }
 
     /// The same for the copies of some links, which come after `depth` others.
@@ -247,6 +230,7 @@ impl Inquiry<'_, '_, '_> {
         if links.is_empty() {
             return Ok(Some(captures));
         }
+        let record = self.record;
         for link in links {
             let (origin, mut left, mut misses) = (distances[link.origin], captures, 0);
             let (mut places, direction) = match link.behind {
@@ -258,10 +242,9 @@ impl Inquiry<'_, '_, '_> {
                 let sought = || Sought {
                     copy: link.copy,
                     needle: left.starts.last..left.ends.first,
-                    share: if left.starts.width() == 0 {
-                        Share::Head
-                    } else {
-                        Share::Inside
+                    share: match left.starts.width() {
+                        0 => Share::Head,
+                        _ => Share::Inside,
                     },
                     slots: None,
                     places: window,
@@ -278,23 +261,12 @@ impl Inquiry<'_, '_, '_> {
                     return Ok(Some(served));
                 }
                 misses += 1;
-                let passed = self
-                    .lookup
-                    .lce
-                    .pass_over(self.record, &sought(), place, misses);
+                let passed = self.lookup.lce.pass_over(record, &sought(), place, misses);
                 places = window.past(passed, direction);
                 // Occurrences that are still farther away need a longer capture to reach them.
                 if link.behind.is_none() {
-                    let copies = Hull {
-                        first: place.saturating_sub(left.starts.width()),
-                        last: window.last,
-                    };
-                    let ends = self.record.reach(
-                        &link.path,
-                        Backward,
-                        copies,
-                        left.known(self.capture.group),
-                    );
+                    let copies = Hull::of(place.saturating_sub(left.starts.width()), window.last);
+                    let ends = record.behind(&link.path, copies, left.known(self.capture.group));
                     match ends.and_then(|ends| ends.moved(-origin)?.and(left.ends)) {
                         Some(ends) => left.ends.first = ends.first,
                         None => break,
@@ -309,9 +281,8 @@ impl Inquiry<'_, '_, '_> {
     fn places_ahead(&mut self, link: &Link, origin: isize, captures: CaptureBox) -> Option<Hull> {
         self.lookup.lce.steps += 4;
         let known = captures.known(self.capture.group);
-        let copies = self
-            .record
-            .reach(&link.path, Forward, captures.ends.moved(origin)?, known)?;
+        let ends = captures.ends.moved(origin)?;
+        let copies = self.record.ahead(&link.path, ends, known)?;
         Hull::new(copies.first, copies.last + captures.starts.width())
     }
 
@@ -320,28 +291,24 @@ impl Inquiry<'_, '_, '_> {
         let (behind, known) = (link.behind.as_ref()?, captures.known(self.capture.group));
         let targets = match behind.ends_at_opening {
             true => captures.starts.moved(origin)?,
-            false => self
-                .record
-                .reach(&link.path, Forward, captures.ends.moved(origin)?, known)?,
+            false => (self.record).ahead(&link.path, captures.ends.moved(origin)?, known)?,
         };
-        self.record.reach(&behind.path, Backward, targets, known)
+        self.record.behind(&behind.path, targets, known)
     }
 
+    /// Where the needle of these captures can stand in a copy in lookbehind.
     fn places_behind(&mut self, link: &Link, origin: isize, captures: CaptureBox) -> Option<Hull> {
         self.lookup.lce.steps += 4;
         let (ends, start) = (
             self.ends_behind(link, origin, captures)?,
             captures.starts.last,
         );
-        let places = Hull {
-            first: (ends.first + start).saturating_sub(captures.ends.last),
-            last: (ends.last + start).checked_sub(captures.ends.first)?,
-        };
+        let first = (ends.first + start).saturating_sub(captures.ends.last);
+        let last = (ends.last + start).checked_sub(captures.ends.first)?;
         // Whatever the capture's length, what follows the copy keeps it so far to the left.
-        let latest = start
-            .checked_add_signed(origin)?
-            .saturating_add(link.path.lengths.max);
-        places.to(latest.checked_sub(link.behind.as_ref()?.path.lengths.min)?)
+        let (ahead, back) = (link.path.lengths, link.behind.as_ref()?.path.lengths);
+        let latest = start.checked_add_signed(origin)?.saturating_add(ahead.max);
+        Hull::new(first, last.min(latest.checked_sub(back.min)?))
     }
 
     /// The captures that an occurrence of their needle at this distance can serve.
@@ -351,47 +318,29 @@ impl Inquiry<'_, '_, '_> {
         (origin, distance): (isize, isize),
         captures: CaptureBox,
     ) -> Option<CaptureBox> {
-        let (record, lce) = (self.record, &mut self.lookup.lce);
-        let (
-            CaptureBox {
-                mut starts,
-                mut ends,
-            },
-            copy,
-        ) = (captures, &record.plan.parts[link.copy]);
-        let there = |at: usize| at.wrapping_add_signed(distance);
-        let repeat = lce.length(
-            record.bytes,
-            starts.last,
-            there(starts.last),
-            ends.last - starts.last,
-        );
-        ends = ends.to(starts.last + repeat)?;
+        let (record, capture, lce) = (self.record, self.capture, &mut self.lookup.lce);
+        let (mut starts, mut ends) = (captures.starts, captures.ends);
+        // They lie within the repeat.
+        let (here, there) = (starts.last, starts.last.wrapping_add_signed(distance));
+        ends = ends.to(here + lce.length(record.bytes, here, there, ends.last - here))?;
         if starts.width() > 0 {
-            starts.first = starts.last
-                - lce.length_before(
-                    record.bytes,
-                    starts.last,
-                    there(starts.last),
-                    starts.width(),
-                );
+            starts.first = here - lce.length_before(record.bytes, here, there, starts.width());
         }
         lce.steps += 4;
-        let known = captures.known(self.capture.group);
+        // The gap leads from one to its copy.
+        let known = captures.known(capture.group);
         if link.behind.is_none() {
-            let before_gap = record.reach(&link.path, Backward, starts.moved(distance)?, known)?;
+            let before_gap = record.behind(&link.path, starts.moved(distance)?, known)?;
             ends = ends.and(before_gap.moved(-origin)?)?;
-            let after_gap = record.reach(&link.path, Forward, ends.moved(origin)?, known)?;
+            let after_gap = record.ahead(&link.path, ends.moved(origin)?, known)?;
             starts = starts.and(after_gap.moved(-distance)?)?;
         } else {
             let copy_ends = self.ends_behind(link, origin, CaptureBox { starts, ends })?;
             ends = ends.and(copy_ends.moved(-distance)?)?;
         }
-        let (opening, closing) = (
-            record.at(self.capture.opening),
-            record.at(self.capture.closing),
-        );
-        let steps = &mut self.lookup.lce.steps;
+        // The outline allows both ends of each, and those of its copy.
+        let (opening, closing) = (record.at(capture.opening), record.at(capture.closing));
+        let (copy, steps) = (record.part(link.copy), &mut self.lookup.lce.steps);
         starts.first =
             opening.first_with((record.at(copy.before), distance), starts, Forward, steps)?;
         ends.last = closing.first_with((record.at(copy.after), distance), ends, Backward, steps)?;

@@ -13,7 +13,6 @@ mod near;
 mod row;
 mod scale;
 mod short;
-mod subject;
 
 use std::ops::Range;
 
@@ -22,8 +21,9 @@ use super::hull::Hull;
 use super::lookup::Lookup;
 use super::plan::Capture;
 use super::purse::{Purse, Spending};
+use super::reach::Known;
 use super::table::has_few_spans;
-use crate::text::boundaries::Direction::{self, Backward, Forward};
+use crate::text::boundaries::Direction;
 use far::Far;
 use near::Near;
 
@@ -52,24 +52,42 @@ pub(super) struct Inquiry<'i, 'p, 'm> {
 }
 
 impl Inquiry<'_, '_, '_> {
-    /// The ends that the group's own expression allows from this start.
+    /// The ends that the group's own expression allows from these starts.
     #[inline]
-    fn ends(&self, start: usize) -> Option<Hull> {
-        self.ends_of(Hull::only(start))
+    fn ends(&self, starts: Hull) -> Option<Hull> {
+        let (record, capture) = (self.record, self.capture);
+        let reached = record.ahead(&capture.body, starts, Known::Nothing)?;
+        record.at(capture.closing).tighten(reached)
     }
 
-    #[inline]
-    fn ends_of(&self, starts: Hull) -> Option<Hull> {
-        let reached = self
-            .record
-            .reach(&self.capture.body, Forward, starts, |_| None);
-        self.record.at(self.capture.closing).tighten(reached?)
+    /// Some starts from this one on, and whether their copies are near. They are where reading each
+    /// window costs less than looking up each occurrence would.
+    fn judge(&self, start: usize) -> (Hull, bool) {
+        let (record, thresholds) = (self.record, &self.record.plan.thresholds);
+        let Some(tandem) = &self.capture.tandem else {
+            return (record.whole(), false);
+        };
+        let least = self.capture.body.lengths.min.max(1);
+        // A short needle occurs everywhere, so a table is of less help.
+        let nearness = thresholds.nearness * if least > thresholds.gram { 1 } else { 16 };
+        let (widest, gap) = (least.saturating_mul(nearness), tandem.joint.lengths);
+        if gap.max - gap.min <= widest {
+            return (record.whole(), true);
+        }
+        // The gap is long on paper, so it is asked how far it reaches from the region's last end.
+        let region = Hull::of(start, record.end().min(start + REGION));
+        let closings = record.at(self.capture.closing);
+        let last = closings.next(region.last + least).unwrap_or(record.end());
+        let nearest = closings.previous(last).unwrap_or(0) + gap.min;
+        let reached = record.ahead(&tandem.joint, Hull::of(start, last), Known::Nothing);
+        let width = reached.map_or(usize::MAX, |reached| reached.last.saturating_sub(nearest));
+        (region, width <= widest)
     }
 }
 
 impl CopyFinder {
     pub(super) fn begin(&mut self, record: &Indexed, capture: &Capture) {
-        let reach = |start| record.reach(&capture.body, Forward, Hull::only(start), |_| None);
+        let reach = |start| record.ahead(&capture.body, Hull::only(start), Known::Nothing);
         self.is_idle = has_few_spans(record, (capture.opening, capture.closing), reach);
         (self.region, self.vetoed) = (None, 0..0);
         self.near.forget();
@@ -79,10 +97,9 @@ impl CopyFinder {
     /// The first end that no veto rules out for a capture from this start.
     #[inline(always)]
     fn least_end(&self, start: usize) -> usize {
-        if self.vetoed.contains(&start) {
-            self.vetoed.end + 1
-        } else {
-            0
+        match self.vetoed.contains(&start) {
+            true => self.vetoed.end + 1,
+            false => 0,
         }
     }
 
@@ -91,9 +108,7 @@ impl CopyFinder {
     fn region(&mut self, inquiry: &Inquiry, start: usize) -> (Hull, bool) {
         match self.region {
             Some(known @ (region, _)) if region.holds(start) => known,
-            _ => *self
-                .region
-                .insert(judge(inquiry.record, inquiry.capture, start)),
+            _ => *self.region.insert(inquiry.judge(start)),
         }
     }
 
@@ -106,29 +121,22 @@ impl CopyFinder {
         mut starts: Hull,
         least_end: usize,
     ) -> Spending<Option<usize>> {
+        let (record, capture) = (inquiry.record, inquiry.capture);
         if self.is_idle {
-            let start =
-                inquiry
-                    .lookup
-                    .next_recurring(inquiry.record, inquiry.capture, starts.first);
+            let start = inquiry.lookup.next_recurring(record, capture, starts.first);
             return Ok(start.filter(|&start| start <= starts.last));
         }
         loop {
-            let (region, is_near) = self.region(inquiry, starts.first);
-            let some = Hull {
-                last: region.last.min(starts.last).min(starts.first + 8 * REGION),
-                ..starts
-            };
+            let (first, (region, is_near)) = (starts.first, self.region(inquiry, starts.first));
+            // It pays as it goes, so that a limit is noticed soon.
+            let some = Hull::of(first, region.last.min(starts.last).min(first + 8 * REGION));
+            let least_end = least_end.max(self.least_end(first));
             let passed = match is_near {
                 true => self.near.next(inquiry, some, region.last).ok_or(some.last),
-                false => self
-                    .far
-                    .next(inquiry, some, least_end.max(self.least_end(some.first)))?,
+                false => self.far.next(inquiry, some, least_end)?,
             };
             let (Ok(reached) | Err(reached)) = passed;
-            inquiry
-                .purse
-                .pass(reached.min(starts.last), inquiry.record.bytes.len());
+            inquiry.purse.pass(reached.min(starts.last), record.end());
             inquiry.purse.pay(&mut inquiry.lookup.lce.steps)?;
             starts = match passed.map_err(|last| starts.after(last)) {
                 Ok(start) => return Ok(Some(start)),
@@ -165,52 +173,7 @@ impl CopyFinder {
             false => self.far.last_end(inquiry, start, head)?,
         };
         // An empty capture has copies everywhere.
-        Ok(ends
-            .to(last.unwrap_or(start))
-            .map(|ends| ends.head(direction)))
+        let served = ends.to(last.unwrap_or(start));
+        Ok(served.map(|ends| ends.head(direction)))
     }
-
-    /// No capture from this start with its copies ends later, as far as is known without asking.
-    pub(super) fn limit(&mut self, inquiry: &mut Inquiry, start: usize) -> Spending<usize> {
-        let all = Hull {
-            first: start,
-            last: inquiry.record.bytes.len(),
-        };
-        Ok(self
-            .next_end(inquiry, start, all, (Backward, true))?
-            .unwrap_or(start))
-    }
-}
-
-/// Copies are near where reading each window costs less than looking up each occurrence would.
-fn judge(record: &Indexed, capture: &Capture, start: usize) -> (Hull, bool) {
-    let (length, thresholds) = (record.bytes.len(), &record.plan.thresholds);
-    let whole = Hull {
-        first: 0,
-        last: length,
-    };
-    let Some(tandem) = &capture.tandem else {
-        return (whole, false);
-    };
-    let least = capture.body.lengths.min.max(1);
-    // A short needle occurs everywhere, so a table is of less help.
-    let nearness = thresholds.nearness * if least > thresholds.gram { 1 } else { 16 };
-    let (widest, gap) = (least.saturating_mul(nearness), tandem.joint.lengths);
-    if gap.max - gap.min <= widest {
-        return (whole, true);
-    }
-    let region = Hull {
-        first: start,
-        last: length.min(start + REGION),
-    };
-    let ends = Hull {
-        last: (record.at(capture.closing).next(region.last + least)).unwrap_or(length),
-        ..region
-    };
-    let last_end = record.at(capture.closing).previous(ends.last).unwrap_or(0);
-    let reached = record.reach(&tandem.joint, Forward, ends, |_| None);
-    let width = reached.map_or(usize::MAX, |reached| {
-        reached.last.saturating_sub(last_end + gap.min)
-    });
-    (region, width <= widest)
 }

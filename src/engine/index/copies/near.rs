@@ -9,9 +9,8 @@ use std::ops::Range;
 
 use super::Inquiry;
 use super::row::Row;
-use super::scale::Scale;
+use super::scale::{NearSubject, Scale};
 use super::short::Short;
-use super::subject::NearSubject;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
 use crate::pattern::analysis::Lengths;
@@ -40,7 +39,7 @@ impl Near {
     #[cold]
     fn begin(&mut self, subject: NearSubject) {
         let (lengths, adjacent) = (subject.capture.body.lengths, subject.tandem.adjacent);
-        let max = lengths.max.min(subject.record.bytes.len() / (adjacent + 1));
+        let max = lengths.max.min(subject.record.end() / (adjacent + 1));
         let mut min = lengths.min.max(1);
         self.short = Short::new(subject, Lengths { min, max }).map(|short| {
             let row = Row::new(short.lengths, subject);
@@ -49,14 +48,10 @@ impl Near {
         });
         self.scales.clear();
         while min <= max {
-            let lengths = Lengths {
-                min,
-                max: max.min(2 * min - 1),
-            };
-            self.scales.push((
-                Scale::new(lengths, adjacent, subject),
-                Row::new(lengths, subject),
-            ));
+            let max = max.min(2 * min - 1);
+            let scale = Scale::new(Lengths { min, max }, adjacent, subject);
+            let row = Row::new(scale.lengths, subject);
+            self.scales.push((scale, row));
             min *= 2;
         }
         (self.is_begun, self.calm, self.is_calm_cut, self.last_end) = (true, 0..0, false, None);
@@ -70,10 +65,8 @@ impl Near {
         starts: Hull,
         horizon: usize,
     ) -> Option<usize> {
-        let (subject, lce) = (
-            NearSubject::of(inquiry.record, inquiry.capture),
-            &mut inquiry.lookup.lce,
-        );
+        let subject = NearSubject::of(inquiry.record, inquiry.capture);
+        let lce = &mut inquiry.lookup.lce;
         if !self.is_begun {
             self.begin(subject);
         }
@@ -86,10 +79,8 @@ impl Near {
             while let Some((short, row)) = &mut self.short
                 && let Some(start) = short.next(subject, from..end, &mut lce.steps)
             {
-                match short
-                    .is_periodic(start)
-                    .then(|| row.barren_until(subject, start, lce))
-                {
+                let is_periodic = short.is_periodic(start);
+                match is_periodic.then(|| row.barren_until(subject, start, lce)) {
                     Some(Some(later)) => from = later,
                     _ => return Some(start),
                 }
@@ -102,16 +93,13 @@ impl Near {
         None
     }
 
+    /// Finds how many of the `starts` are calm.
     fn look_ahead(&mut self, subject: NearSubject, starts: Range<usize>, lce: &mut Lce) {
         (self.calm, self.is_calm_cut) = (starts, false);
         for (scale, row) in &mut self.scales {
             lce.steps += 1;
-            if let Some(start) = scale.next(
-                subject,
-                self.calm.clone(),
-                |start, lce| row.barren_until(subject, start, lce),
-                lce,
-            ) {
+            let barren_until = |start, lce: &mut Lce| row.barren_until(subject, start, lce);
+            if let Some(start) = scale.next(subject, self.calm.clone(), barren_until, lce) {
                 (self.calm.end, self.is_calm_cut) = (start, true);
                 if self.calm.is_empty() {
                     break;
@@ -133,10 +121,8 @@ impl Near {
         if !self.is_begun || !self.calm.contains(&start) {
             self.next(inquiry, Hull::only(start), horizon)?;
         }
-        let (subject, lce) = (
-            NearSubject::of(inquiry.record, inquiry.capture),
-            &mut inquiry.lookup.lce,
-        );
+        let subject = NearSubject::of(inquiry.record, inquiry.capture);
+        let lce = &mut inquiry.lookup.lce;
         let mut short = |lce: &mut Lce| {
             let (short, row) = self.short.as_mut()?;
             short.next(subject, start..start + 1, &mut lce.steps)?;
@@ -148,40 +134,33 @@ impl Near {
             return short(lce);
         }
         let of_scale = |lce: &mut Lce, (scale, row): &mut (Scale, Row)| {
-            let ends = ends
-                .from(start + scale.lengths.min)?
-                .to(start + scale.lengths.max)?;
-            scale.next(
-                subject,
-                start..start + 1,
-                |start, lce| row.barren_until(subject, start, lce),
-                lce,
-            )?;
+            let Lengths { min, max } = scale.lengths;
+            let ends = ends.from(start + min)?.to(start + max)?;
+            let barren_until = |start, lce: &mut Lce| row.barren_until(subject, start, lce);
+            scale.next(subject, start..start + 1, barren_until, lce)?;
             scale.end(subject, start, ends, direction, lce)
         };
         let mut scales = self.scales.iter_mut();
         match direction {
             Forward => short(lce).or_else(|| scales.find_map(|scale| of_scale(lce, scale))),
-            Backward => scales
-                .rev()
-                .find_map(|scale| of_scale(lce, scale))
-                .or_else(|| short(lce)),
+            Backward => {
+                (scales.rev().find_map(|scale| of_scale(lce, scale))).or_else(|| short(lce))
+            }
         }
     }
 
+    /// The last end at which a capture from this start has a copy.
     pub(super) fn last_end(
         &mut self,
         inquiry: &mut Inquiry,
         start: usize,
         horizon: usize,
     ) -> Option<usize> {
-        if let Some((_, end)) = self
-            .last_end
-            .filter(|known| self.is_begun && known.0 == start)
-        {
-            return end;
+        match self.last_end {
+            Some((asked, end)) if self.is_begun && asked == start => return end,
+            _ => {}
         }
-        let ends = inquiry.ends(start);
+        let ends = inquiry.ends(Hull::only(start));
         let end = ends.and_then(|ends| self.end(inquiry, start, ends, Backward, horizon));
         self.last_end = Some((start, end));
         end

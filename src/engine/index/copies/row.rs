@@ -6,12 +6,11 @@
 
 use std::ops::Range;
 
-use super::scale::{Pair, Scale};
-use super::subject::NearSubject;
+use super::scale::{NearSubject, Scale};
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
+use crate::engine::index::reach::Known;
 use crate::pattern::analysis::Lengths;
-use crate::text::boundaries::Direction::Backward;
 
 pub(super) struct Row {
     /// For pairs of any two copies in a row.
@@ -38,21 +37,16 @@ impl Row {
     ) -> Option<usize> {
         let (record, row, least) = (subject.record, &subject.tandem.row, self.scale.lengths.min);
         if !self.verdict.0.contains(&start) {
-            let (soonest, length) = (start + 2 * least, record.bytes.len());
-            let ends = Hull::new(soonest, length)
-                .and_then(|ends| ends.from(record.at(row.end).next(soonest)?));
-            let Some(last_copy) =
-                ends.and_then(|ends| record.reach(&row.tail, Backward, ends, |_| None))
-            else {
-                return Some(length + 1);
+            let soonest = start + 2 * least;
+            let end = record.at(row.end).next(soonest);
+            let ends = end.map(|end| Hull::of(end, record.end()));
+            let last_copy = ends.and_then(|ends| record.behind(&row.tail, ends, Known::Nothing));
+            let Some(needed) = last_copy.map(|ends| ends.first.max(soonest)) else {
+                return Some(record.end() + 1);
             };
-            let needed = last_copy.first.max(soonest);
             // Trying a short row is as quick.
-            if needed
-                <= start
-                    + (subject.tandem.adjacent + 1) * least
-                    + subject.record.plan.thresholds.short
-            {
+            let short = (subject.tandem.adjacent + 1) * least + record.plan.thresholds.short;
+            if needed <= start + short {
                 return None;
             }
             let covered = self.cover(subject.in_row(), start, needed, lce);
@@ -64,37 +58,23 @@ impl Row {
 
     /// How far repeats that overlap lead from `start`. It looks no further than `needed`.
     fn cover(&mut self, subject: NearSubject, start: usize, needed: usize, lce: &mut Lce) -> usize {
-        let (mut from, mut covered) = (start, start + self.scale.lengths.min);
-        while covered < needed && from + self.scale.lengths.min <= covered {
-            let anchor = self
-                .scale
-                .seek(subject, from..covered + 1 - self.scale.lengths.min, lce);
-            let ends = self
-                .scale
-                .pairs
-                .iter()
-                .map(|pair| pair.end as usize + pair.distance as usize);
-            covered = ends.fold(covered, usize::max);
-            // A periodic stretch is one repeat, however long it is.
-            if let Some(&Pair { end, distance, .. }) = self.scale.pairs.first() {
-                let (end, copy_end) = (end as usize, end as usize + distance as usize);
-                covered = covered.max(
-                    copy_end
-                        + lce.length(
-                            subject.record.bytes,
-                            end,
-                            copy_end,
-                            needed.saturating_sub(copy_end),
-                        ),
-                );
+        let (bytes, Lengths { min, max }) = (subject.record.bytes, self.scale.lengths);
+        let (mut from, mut covered) = (start, start + min);
+        while covered < needed && from + min <= covered {
+            let anchor = self.scale.seek(subject, from..covered + 1 - min, lce);
+            for (number, pair) in self.scale.pairs.iter().enumerate() {
+                let (end, mut copy_end) = (pair.end as usize, (pair.end + pair.distance) as usize);
+                // A periodic stretch is one repeat, however long it is.
+                if number == 0 {
+                    copy_end += lce.length(bytes, end, copy_end, needed.saturating_sub(copy_end));
+                }
+                covered = covered.max(copy_end);
             }
             // A copy that leads further follows one that starts no sooner than this.
-            let longest = self.scale.lengths.max;
-            let later = Hull::new(covered.saturating_sub(longest), subject.record.bytes.len());
-            let earlier = later.and_then(|later| subject.across_gap(Backward, later));
-            from = earlier
-                .map_or(covered, |earlier| earlier.first.saturating_sub(longest))
-                .max(anchor + 1);
+            let later = Hull::new(covered.saturating_sub(max), bytes.len());
+            let earlier = later.and_then(|later| subject.before_gap(later));
+            from = earlier.map_or(covered, |earlier| earlier.first.saturating_sub(max));
+            from = from.max(anchor + 1);
         }
         covered
     }

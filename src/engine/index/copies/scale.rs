@@ -7,17 +7,59 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::subject::NearSubject;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
-use crate::engine::index::scan;
+use crate::engine::index::plan::{Capture, Path, Tandem};
+use crate::engine::index::reach::Known;
+use crate::engine::index::{Indexed, scan};
 use crate::pattern::analysis::Lengths;
 use crate::simd::{Job, Lanes};
-use crate::text::boundaries::Direction::{self, Backward, Forward};
+use crate::text::boundaries::Direction::{self, Forward};
+
+/// A record, and a capture that has its copies in tandem.
+#[derive(Clone, Copy)]
+pub(super) struct NearSubject<'s> {
+    pub(super) record: &'s Indexed<'s>,
+    pub(super) capture: &'s Capture,
+    pub(super) tandem: &'s Tandem,
+    /// The gap before the copy that is sought.
+    joint: &'s Path,
+}
+
+impl<'s> NearSubject<'s> {
+    #[inline(always)]
+    pub(super) fn of(record: &'s Indexed<'s>, capture: &'s Capture) -> NearSubject<'s> {
+        let tandem = capture.tandem.as_ref().expect("near copies are in tandem");
+        NearSubject {
+            record,
+            capture,
+            tandem,
+            joint: &tandem.joint,
+        }
+    }
+
+    /// The same for any two neighbours in the row of copies.
+    pub(super) fn in_row(self) -> NearSubject<'s> {
+        let joint = &self.tandem.row.joint;
+        NearSubject { joint, ..self }
+    }
+
+    /// Where the gap leads from these boundaries.
+    #[inline(always)]
+    fn after_gap(self, ends: Hull) -> Option<Hull> {
+        self.record.ahead(self.joint, ends, Known::Nothing)
+    }
+
+    /// From where it leads to these.
+    #[inline(always)]
+    pub(super) fn before_gap(self, copies: Hull) -> Option<Hull> {
+        self.record.behind(self.joint, copies, Known::Nothing)
+    }
+}
 
 /// A repeat that is long enough for a capture from each start in `first..=last`: the text from
 /// there up to `end` recurs at the distance.
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Pair {
     pub(super) distance: u32,
     first: u32,
@@ -76,10 +118,8 @@ impl Scale {
         }
         let openings = subject.record.at(subject.capture.opening);
         while self.calm.end < starts.end {
-            let Some(from) = openings
-                .next(self.calm.end)
-                .filter(|&from| from < starts.end)
-            else {
+            let opening = openings.next(self.calm.end);
+            let Some(from) = opening.filter(|&from| from < starts.end) else {
                 self.calm.end = starts.end;
                 break;
             };
@@ -110,16 +150,12 @@ impl Scale {
         starts: Range<usize>,
         lce: &mut Lce,
     ) -> usize {
+        let (kernel, stride) = (subject.record.plan.kernel, self.stride);
         match self.anchor {
-            Some(anchor) if anchor >= starts.start && anchor < starts.start + self.stride => anchor,
+            Some(anchor) if anchor >= starts.start && anchor < starts.start + stride => anchor,
             _ => {
-                let anchors =
-                    starts.start.next_multiple_of(self.stride)..starts.end + self.stride - 1;
-                subject
-                    .record
-                    .plan
-                    .kernel
-                    .run(AnchorScan(self, subject, anchors, lce))
+                let anchors = starts.start.next_multiple_of(stride)..starts.end + stride - 1;
+                kernel.run(AnchorScan(self, subject, anchors, lce))
             }
         }
     }
@@ -132,11 +168,7 @@ impl Scale {
         // A wide window serves the next few anchors too.
         let spare = reach.saturating_sub(known) / 4;
         if end > known || end + spare < known {
-            let ends = Hull {
-                first: 0,
-                last: (end + spare).min(subject.record.bytes.len()),
-            };
-            let reached = subject.across_gap(Forward, ends);
+            let reached = subject.after_gap(Hull::of(0, subject.record.end().min(end + spare)));
             self.gap_reach = (end + spare, reached.map_or(0, |reached| reached.last));
         }
         let by_text = (self.gap_reach.1 + self.stride).saturating_sub(anchor);
@@ -147,26 +179,20 @@ impl Scale {
     #[inline(never)]
     fn extend(&mut self, subject: NearSubject, anchor: usize, distance: usize, lce: &mut Lce) {
         let (bytes, holes) = (subject.record.bytes, subject.tandem.holes);
-        let (lowest, highest) = (
-            anchor.saturating_sub(self.stride - 1),
-            (anchor + self.adjacent * self.lengths.max).min(bytes.len() - distance),
-        );
-        let least = self
-            .lengths
-            .min
-            .max(distance.saturating_sub(subject.joint.lengths.max));
+        // The repeat is of use only between these boundaries, and to captures of at least this length.
+        let lowest = anchor.saturating_sub(self.stride - 1);
+        let highest = (anchor + self.adjacent * self.lengths.max).min(bytes.len() - distance);
+        let least = (self.lengths.min).max(distance.saturating_sub(subject.joint.lengths.max));
         for left in 0..holes + 1 {
             let mut end = anchor + lce.length(bytes, anchor, anchor + distance, highest - anchor);
             for _ in (left..holes).take(highest - end) {
                 end = highest.min(end + 1);
                 end += lce.length(bytes, end, end + distance, highest - end);
             }
-            let Some(last) = end
-                .checked_sub(self.adjacent * least)
-                .filter(|&last| last >= lowest)
-            else {
+            if end < lowest + self.adjacent * least {
                 continue;
-            };
+            }
+            let last = end - self.adjacent * least;
             let mut first = anchor;
             for hole in 0..left + 1 {
                 first = lowest.max(first.saturating_sub(hole.min(1)));
@@ -175,8 +201,7 @@ impl Scale {
             let mut starts = Hull::new(first, last.min(anchor));
             if subject.joint.lengths.max > 0 {
                 lce.steps += 2;
-                let copies = Hull::new(first + least, end)
-                    .and_then(|ends| subject.across_gap(Forward, ends));
+                let copies = Hull::new(first + least, end).and_then(|ends| subject.after_gap(ends));
                 starts = starts.and_then(|starts| starts.and(copies?.moved(-(distance as isize))?));
             }
             self.pairs.extend(starts.map(|starts| Pair {
@@ -197,52 +222,38 @@ impl Scale {
         direction: Direction,
         lce: &mut Lce,
     ) -> Option<usize> {
-        let distances = subject
-            .across_gap(Forward, ends)?
-            .moved(-(start as isize))?;
-        let below = |distance: usize| {
-            self.pairs
-                .partition_point(|pair| (pair.distance as usize) < distance)
-        };
-        let pairs = &self.pairs[below(distances.first)..below(distances.last + 1)];
-        let (copies, mut best) = (subject.record.at(subject.tandem.copy_start), None);
-        for pair in (0..).map_while(|passed| direction.nth(pairs, passed)) {
+        let copies = subject.after_gap(ends)?;
+        let copy_of = |pair: &Pair| start + pair.distance as usize;
+        let before = |at: usize| self.pairs.partition_point(|pair| copy_of(pair) < at);
+        let pairs = &self.pairs[before(copies.first)..before(copies.last + 1)];
+        let (allowed, mut best) = (subject.record.at(subject.tandem.copy_start), None);
+        for pair in direction.iter(pairs) {
             lce.steps += 1;
-            if !(pair.first..=pair.last).contains(&(start as u32))
-                || !copies.contains(start + pair.distance as usize)
-            {
+            let copy = copy_of(pair);
+            if !(pair.first..=pair.last).contains(&(start as u32)) || !allowed.contains(copy) {
                 continue;
             }
             // A farther copy may be reached from an earlier end, through another branch. So the
             // search stops only when none of the copies that are left can do better.
-            let copy = start + pair.distance as usize;
-            if let Some(best) = best {
-                let left = distances
-                    .moved(start as isize)
-                    .and_then(|all| all.on_from(copy, direction));
-                let hoped = left.and_then(|left| subject.across_gap(Backward, left)?.and(ends));
-                if hoped
-                    .and_then(|hoped| hoped.past(best, direction.opposite()))
-                    .is_none()
-                {
-                    break;
-                }
+            let better = |best: usize| {
+                let hoped = subject.before_gap(copies.on_from(copy, direction)?)?;
+                hoped.and(ends)?.past(best, direction.opposite())
+            };
+            if best.is_some_and(|best| better(best).is_none()) {
+                break;
             }
-            let longest = (pair.end as usize - start) / self.adjacent;
-            let before_gap = subject.across_gap(Backward, Hull::only(copy));
-            if let Some(served) =
-                before_gap.and_then(|before_gap| ends.and(before_gap)?.to(start + longest))
-            {
-                best = Some(
-                    best.map_or(served, |best| served.or(Hull::only(best)))
-                        .head(direction),
-                );
+            let last = start + (pair.end as usize - start) / self.adjacent;
+            let before_gap = subject.before_gap(Hull::only(copy));
+            if let Some(served) = before_gap.and_then(|hull| hull.and(ends)?.to(last)) {
+                let all = best.map_or(served, |best| served.or(Hull::only(best)));
+                best = Some(all.head(direction));
             }
         }
         best
     }
 }
 
+/// Seeks the needle of each of some anchors in its window, until one has pairs.
 struct AnchorScan<'s>(&'s mut Scale, NearSubject<'s>, Range<usize>, &'s mut Lce);
 
 impl Job for AnchorScan<'_> {
@@ -251,10 +262,8 @@ impl Job for AnchorScan<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> usize {
         let AnchorScan(scale, subject, anchors, lce) = self;
-        let (bytes, stops) = (
-            subject.record.bytes,
-            subject.record.stops(subject.capture.alphabet),
-        );
+        let bytes = subject.record.bytes;
+        let stops = subject.record.stops(subject.capture.alphabet);
         let (gap, holes) = (subject.joint.lengths, subject.tandem.holes);
         let (length, stride) = (scale.needle, scale.stride);
         let nearest = scale.lengths.min.saturating_add(gap.min).min(bytes.len());
@@ -268,9 +277,8 @@ impl Job for AnchorScan<'_> {
         scale.pairs.clear();
         loop {
             if stop < anchor + length {
-                stop = stops
-                    .and_then(|stops| stops.next(anchor))
-                    .unwrap_or(bytes.len());
+                let next = stops.and_then(|stops| stops.next(anchor));
+                stop = next.unwrap_or(bytes.len());
             }
             if stop >= anchor + length {
                 let farthest = farthest.unwrap_or_else(|| scale.farthest(subject, anchor));
@@ -282,19 +290,15 @@ impl Job for AnchorScan<'_> {
                         scale.extend(subject, anchor, place - offset - anchor, lce);
                         ControlFlow::<()>::Continue(())
                     };
-                    let (piece, places) = (
-                        (anchor + offset, probes),
-                        places.start + offset..places.end + offset,
-                    );
+                    let piece = (anchor + offset, probes);
+                    let places = places.start + offset..places.end + offset;
                     let _ = scan::candidates(lanes, bytes, piece, places, Forward, extend);
                     offset += size;
                 }
             }
             if !scale.pairs.is_empty() || anchor + stride >= anchors.end {
                 if holes > 0 {
-                    scale
-                        .pairs
-                        .sort_unstable_by_key(|pair| (pair.distance, pair.first));
+                    scale.pairs.sort_unstable();
                     scale.pairs.dedup();
                 }
                 (scale.anchor, lce.steps) = (Some(anchor), lce.steps + steps);

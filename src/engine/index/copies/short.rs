@@ -6,12 +6,12 @@
 
 use std::ops::Range;
 
-use super::subject::NearSubject;
+use super::scale::NearSubject;
 use crate::engine::index::hull::Hull;
 use crate::pattern::analysis::Lengths;
 use crate::simd::{Job, Lanes};
 use crate::text::boundaries::Boundaries;
-use crate::text::boundaries::Direction::{self, Forward};
+use crate::text::boundaries::Direction;
 
 /// The most symbols from a start on that are looked at. The rest of a word are starts.
 const WIDEST: usize = 32;
@@ -67,26 +67,19 @@ pub(super) struct Short {
 impl Short {
     /// It takes the shortest of the lengths, if it is of use for any.
     pub(super) fn new(subject: NearSubject, Lengths { min, max }: Lengths) -> Option<Short> {
-        let (gap, adjacent) = (subject.tandem.joint.lengths, subject.tandem.adjacent);
-        let max = max
-            .min(subject.record.plan.thresholds.short)
-            .min(WIDEST / adjacent);
+        let (record, tandem) = (subject.record, subject.tandem);
+        let (gap, adjacent) = (tandem.joint.lengths, tandem.adjacent);
+        let max = max.min(record.plan.thresholds.short).min(WIDEST / adjacent);
+        if min > max || tandem.holes > 0 || max.saturating_add(gap.min) >= WIDEST && gap.max > 0 {
+            return None;
+        }
+        // Starts before a gap that the diagonals do not cover have to pass, so those must be few.
         let farthest = max.saturating_add(gap.max);
-        if min > max
-            || subject.tandem.holes > 0
-            || max.saturating_add(gap.min) >= WIDEST && gap.max > 0
-        {
+        let (is_cut, stops) = (farthest > WIDEST, record.stops(tandem.gap_alphabet));
+        if is_cut && stops.is_none_or(|stops| 2 * stops.count() < record.end()) {
             return None;
         }
-        let is_cut = farthest > WIDEST;
-        if is_cut
-            && subject
-                .record
-                .stops(subject.tandem.gap_alphabet)
-                .is_none_or(|stops| 2 * stops.count() < subject.record.bytes.len())
-        {
-            return None;
-        }
+        let distances = min + gap.min..=farthest.min(WIDEST);
         let diagonal = |distance: usize| BlockDiagonal {
             distance,
             capture: InARow::new(adjacent * min.max(distance.saturating_sub(gap.max))),
@@ -96,9 +89,7 @@ impl Short {
         let widest = (adjacent * max).max(farthest.min(WIDEST)) + usize::from(is_cut);
         Some(Short {
             lengths: Lengths { min, max },
-            diagonals: (min + gap.min..=farthest.min(WIDEST))
-                .map(diagonal)
-                .collect(),
+            diagonals: distances.map(diagonal).collect(),
             long_gap: is_cut.then(|| InARow::new(WIDEST + 1 - max)),
             size: 64 - widest,
             base: usize::MAX - 64,
@@ -120,11 +111,8 @@ impl Short {
         let mut from = starts.start;
         while from < starts.end {
             if !(self.base..self.base + self.size).contains(&from) {
-                subject
-                    .record
-                    .plan
-                    .kernel
-                    .run(Comparing(self, subject, from..starts.end));
+                let kernel = subject.record.plan.kernel;
+                kernel.run(Comparing(self, subject, from..starts.end));
                 *steps += (1 + (self.base - from) / self.size) * (1 + self.diagonals.len() / 4);
                 from = self.base;
             }
@@ -172,12 +160,8 @@ impl Short {
         }
         lengths &= up_to(self.lengths.max.min(ends.last - start));
         lengths &= u64::MAX.unbounded_shl(self.lengths.min.max(ends.first - start).min(64) as u32);
-        let length = if direction == Forward {
-            lengths.trailing_zeros()
-        } else {
-            lengths.checked_ilog2()?
-        };
-        (lengths != 0).then_some(start + length as usize)
+        let (length, _) = direction.order((lengths.trailing_zeros(), lengths.checked_ilog2()?));
+        Some(start + length as usize)
     }
 }
 
@@ -189,21 +173,11 @@ impl Job for Comparing<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        let Comparing(
-            short,
-            NearSubject {
-                record,
-                capture,
-                tandem,
-                ..
-            },
-            starts,
-        ) = self;
+        let Comparing(short, subject, starts) = self;
+        let (record, tandem) = (subject.record, subject.tandem);
         let (bytes, has_gap) = (record.bytes, tandem.joint.lengths.max > 0);
-        let (openings, stops) = (
-            record.at(capture.opening),
-            record.stops(tandem.gap_alphabet),
-        );
+        let openings = record.at(subject.capture.opening);
+        let stops = record.stops(tandem.gap_alphabet);
         let block = |at: usize| bytes.get(at..).and_then(<[u8]>::first_chunk::<64>);
         for base in starts.step_by(short.size) {
             let openings = openings.word_from(base) & u64::MAX >> (64 - short.size);
@@ -211,10 +185,10 @@ impl Job for Comparing<'_> {
             if openings == 0 {
                 continue;
             }
-            let filling = if has_gap {
-                !stops.map_or(0, |stops| stops.word_from(base))
-            } else {
-                0
+            // The symbols that can be part of the gap.
+            let filling = match has_gap {
+                true => !stops.map_or(0, |stops| stops.word_from(base)),
+                false => 0,
             };
             let gaps = short.long_gap.map_or(0, |long| long.of(filling));
             short.unsure = match gaps {

@@ -3,12 +3,10 @@
 use regex_syntax::hir::ClassUnicode;
 
 use super::links::{Link, Path, Rest, Step, WantedCopies};
-use super::lower;
-use super::parts::{CaptureId, ClassId, Kind, Loop, PartId, Scope, Station};
+use super::parts::{CaptureId, ClassId, Kind, Part, PartId, Scope, Station};
 use super::survey::Survey;
 use super::{Capture, RowShape, Tandem};
 use crate::pattern::analysis::Lengths;
-use crate::pattern::syntax::GroupId;
 use crate::text::unicode;
 
 /// Each hole shortens the needles, and adds a pair for each repeat.
@@ -23,15 +21,16 @@ impl Survey<'_, '_> {
     pub(super) fn capture(
         &mut self,
         open: PartId,
-        group: GroupId,
         later: &[PartId],
         then: &Rest,
         is_inside: bool,
     ) -> Option<(CaptureId, usize)> {
         let (all, groups) = (self.study.parts, self.study.groups);
-        let is_close =
-            |&id: &PartId| matches!(all[id].kind, Kind::Close(number) if number == group);
-        let length = later.iter().position(is_close)?;
+        let group = match all[open].kind {
+            Kind::Open(group) if groups[group].copied() => group,
+            _ => return None,
+        };
+        let length = later.iter().position(|&id| all[id].closes(group))?;
         let (opening, closing) = (all[open].before, all[later[length]].before);
         self.sources[group].push((opening, closing));
         let rest = Rest::Parts(&later[length + 1..], then);
@@ -42,21 +41,25 @@ impl Survey<'_, '_> {
         let links = self.study.links(&rest, wanted);
         // A gap that holds a copy of another group has a length that only the search knows. If the
         // group has few lengths, trying each is then quicker than asking.
-        let is_other_copy = |step: &Step| matches!(*step, Step::Part(id) if matches!(all[id].kind, Kind::Copy { .. }));
+        let mut gap = links
+            .first()?
+            .path
+            .steps
+            .iter()
+            .flat_map(|step| step.part());
         let Lengths { min, max } = groups[group].lengths;
-        let is_blind =
-            links.first()?.path.steps.iter().any(is_other_copy) && max - min < FEW_LENGTHS;
-        (!is_blind && !is_inside).then_some(())?;
+        if is_inside || gap.any(|id| all[id].copied().is_some()) && max - min < FEW_LENGTHS {
+            return None;
+        }
         let ending = self.study.path_to_end(&rest);
+        let alphabet = groups.copy_alphabet(group, groups[group].copied_ignoring_case);
         let capture = Capture {
             group,
             opening,
             closing,
             body: self.study.path(&later[..length]),
             to_match: ending.and_then(|(path, end)| matches!(end, Rest::Match).then_some(path)),
-            alphabet: self
-                .lowering
-                .class(&groups.copy_alphabet(group, groups[group].copied_ignoring_case)),
+            alphabet: self.lowering.class(&alphabet),
             tandem: self.tandem(&links),
             has_to_recur: !links.iter().any(Link::may_be_origin),
             links,
@@ -74,33 +77,35 @@ impl Survey<'_, '_> {
         let Kind::Open(group) = all[parts[0]].kind else {
             return None;
         };
-        self.study.fuel = self.study.fuel.checked_sub(parts.len())?;
-        let copied = |id: PartId| match all[id].kind {
-            Kind::Copy { group, .. } => Some(group),
-            _ => None,
-        };
-        let echo = parts.iter().position(|&id| copied(id) == Some(group))?;
+        self.study.burn(parts.len())?;
+        let echo = parts
+            .iter()
+            .position(|&id| all[id].copied() == Some(group))?;
+        // The parts from `echo` on are walked side by side with those from the start.
         let (mut next, mut holes, mut found) = (0, 0, None);
         for (index, &id) in parts.iter().enumerate().skip(echo) {
             let Some(source) = parts[..echo].get(next).map(|&source| &all[source]) else {
                 break;
             };
-            match (&source.kind, copied(id), all[id].lengths.fixed()) {
-                (&Kind::Open(opened), Some(copied), _) if opened == copied => {
-                    let is_close = |&id: &PartId| matches!(all[id].kind, Kind::Close(closed) if closed == copied);
-                    next += parts[next..echo].iter().position(is_close)?;
-                    (self.study.groups[copied].definitions == 1).then_some(())?;
+            match (&source.kind, source.lengths.fixed()) {
+                (&Kind::Open(opened), _) if all[id].copied() == Some(opened) => {
+                    let mut inside = parts[next..echo].iter();
+                    next += inside.position(|&id| all[id].closes(opened))?;
+                    (self.study.groups[opened].definitions == 1).then_some(())?;
                     found = Some((next, index, holes));
                 }
-                (Kind::Run { .. }, None, Some(width)) if source.lengths.fixed() == Some(width) => {
+                (Kind::Run(..), Some(width))
+                    if all[id].lengths == source.lengths && all[id].copied().is_none() =>
+                {
                     holes += width
                 }
                 _ => break,
             }
             next += 1;
         }
-        let (close, last, holes) =
-            found.filter(|&(_, _, holes)| (1..=MOST_HOLES).contains(&holes))?;
+        let (close, last, holes @ 1..=MOST_HOLES) = found? else {
+            return None;
+        };
         let body = self.study.path(&parts[..close]);
         // The needle has to leave each of its pieces a symbol.
         (body.lengths.min >= 2 * (holes + 1)).then_some(())?;
@@ -180,10 +185,10 @@ impl Survey<'_, '_> {
             }
         }
         // What follows an atomic group narrows no station inside it.
-        self.study.fuel = self.study.fuel.saturating_sub(all.len());
-        for part in all.iter() {
-            if matches!(&part.kind, Kind::Scope(Scope { looks: None, body, .. }) if body.last == row.end)
-            {
+        self.study.burn(all.len());
+        for part in all {
+            let ends_row = |scope: &Scope| scope.is_atomic() && scope.body.last == row.end;
+            if part.scope().is_some_and(ends_row) {
                 row.end = part.after;
             }
         }
@@ -194,37 +199,37 @@ impl Survey<'_, '_> {
     fn alphabet_of(&mut self, steps: &[Step]) -> ClassId {
         let mut symbols = ClassUnicode::empty();
         let mut waiting = Vec::from_iter(steps.iter().filter_map(|step| step.part()));
+        let classes = &self.lowering.classes;
         while let Some(id) = waiting.pop() {
-            match &self.study.parts[id].kind {
-                &(Kind::Run { class, .. }
-                | Kind::Loop(Loop {
-                    alphabet: class, ..
-                })) => symbols.union(&self.lowering.classes[class].class),
-                Kind::Choice(branches) => {
-                    waiting.extend(branches.iter().flat_map(|branch| &branch.parts))
-                }
-                _ if self.study.parts[id].takes_symbols() => symbols = unicode::everything(),
+            let part = &self.study.parts[id];
+            match &part.kind {
+                Kind::Run(class, ..) => symbols.union(&classes[*class].class),
+                Kind::Loop(rounds) => symbols.union(&classes[rounds.alphabet].class),
+                Kind::Choice(_) => waiting.extend(part.inner()),
+                _ if part.takes_symbols() => symbols = unicode::everything(),
                 _ => {}
             }
         }
         self.lowering.class(&symbols)
     }
 
-    /// A shorter capture leaves a longer gap on each side of each copy, so the lookahead has to have
-    /// a run there that takes whatever the capture can hold.
+    /// The capture that closes at this station, if the negative lookahead that stands there fails for
+    /// every text inside a capture for which it fails. A shorter capture leaves a longer gap on each
+    /// side of each copy, so the lookahead has to have a run there that takes whatever it can hold.
     pub(super) fn vetoed(&self, scope: &Scope, station: Station) -> Option<CaptureId> {
-        let all = self.study.parts;
-        let number = self
-            .captures
-            .iter()
-            .position(|capture| capture.closing == station && !capture.links.is_empty())?;
+        let (all, classes) = (self.study.parts, &self.lowering.classes);
+        let closes_here =
+            |capture: &Capture| capture.closing == station && !capture.links.is_empty();
+        let number = self.captures.iter().position(closes_here)?;
         let capture = &self.captures[number];
-        let absorbs = |id: PartId| match all[id].kind {
-            Kind::Run {
-                class, stride: 1, ..
-            } if !all[id].lengths.is_bounded() => {
-                let mut left = self.lowering.classes[capture.alphabet].class.clone();
-                left.difference(&self.lowering.classes[class].class);
+        let group = &self.study.groups[capture.group];
+        let is_ahead = scope.negated && !scope.looks_behind() && !scope.captures;
+        (is_ahead && group.definitions == 1 && !group.repeated).then_some(())?;
+
+        let absorbs = |&id: &PartId| match all[id].kind {
+            Kind::Run(class, 1, _) if !all[id].lengths.is_bounded() => {
+                let mut left = classes[capture.alphabet].class.clone();
+                left.difference(&classes[class].class);
                 left.ranges().is_empty()
             }
             _ => false,
@@ -234,26 +239,24 @@ impl Survey<'_, '_> {
             [only] if matches!(all[only].kind, Kind::Loop(_)) => &all[only].as_loop().body.parts,
             _ => &scope.body.parts,
         };
-        let is_harmless = |(index, &id): (usize, &PartId)| match all[id].kind {
-            Kind::Copy { group, .. } => {
-                group == capture.group
-                    && absorbs(body[index - 1])
-                    && body.get(index + 1).is_none_or(|&next| absorbs(next))
-            }
-            _ => !lower::any(all, id, &|kind| {
-                matches!(
-                    kind,
-                    Kind::Copy { .. } | Kind::Guard { .. } | Kind::Scope(Scope { looks: None, .. })
-                )
-            }),
+        let is_delicate = |part: &Part| {
+            matches!(part.kind, Kind::Copy(_) | Kind::Guard(..))
+                || part.scope().is_some_and(Scope::is_atomic)
         };
-        let is_ahead = scope.negated && !scope.looks_behind() && !scope.captures;
-        let is_alone = self.study.groups[capture.group].definitions == 1
-            && !self.study.groups[capture.group].repeated;
-        (is_ahead
-            && is_alone
-            && absorbs(*body.first()?)
-            && body.iter().enumerate().all(is_harmless))
-        .then_some(CaptureId(number as u32))
+        let is_harmless = |index: usize| match &all[body[index]] {
+            part if part.copied() == Some(capture.group) => {
+                absorbs(&body[index - 1]) && body.get(index + 1).is_none_or(absorbs)
+            }
+            part => !part.any(all, &is_delicate),
+        };
+        (absorbs(body.first()?) && (0..body.len()).all(is_harmless))
+            .then_some(CaptureId(number as u32))
+    }
+}
+
+impl RowShape {
+    fn of_one(joint: Path, end: Station) -> RowShape {
+        let tail = Path::EMPTY;
+        RowShape { joint, tail, end }
     }
 }

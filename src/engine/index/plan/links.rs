@@ -1,6 +1,5 @@
 //! What has to come after a point of the pattern: which copies, and what stands before them.
 
-use super::lower::any;
 use super::parts::{ClassId, Kind, Part, PartId, Scope, Sequence};
 use crate::pattern::analysis::{Groups, Lengths};
 use crate::pattern::syntax::GroupId;
@@ -29,10 +28,7 @@ impl Step {
     pub(super) fn lengths(self, parts: &[Part]) -> Lengths {
         match self {
             Step::Part(id) => parts[id].lengths,
-            Step::MoreRounds(id) => Lengths {
-                min: 0,
-                ..parts[id].lengths
-            },
+            Step::MoreRounds(id) => parts[id].lengths.or(Lengths::exactly(0)),
             Step::Any(_, lengths) => lengths,
         }
     }
@@ -85,6 +81,16 @@ pub(super) enum Rest<'r> {
     EndScope,
 }
 
+/// How far a [`Study`] has come: by `path` from `origin`, as in a [`Link`].
+#[derive(Clone)]
+struct Way {
+    origin: usize,
+    path: Path,
+    /// The links that it has passed, and how much they count towards [`DEEPEST`].
+    count: usize,
+    depth: usize,
+}
+
 /// Which copies a [`Study`] is to find.
 #[derive(Clone, Copy)]
 pub(super) struct WantedCopies<'w> {
@@ -129,7 +135,7 @@ impl Path {
 }
 
 impl Study<'_> {
-    fn burn(&mut self, fuel: usize) -> Option<()> {
+    pub(super) fn burn(&mut self, fuel: usize) -> Option<()> {
         self.fuel = self.fuel.checked_sub(fuel)?;
         Some(())
     }
@@ -144,8 +150,7 @@ impl Study<'_> {
                 path.recaptured.push(group);
                 path.keeps_state = false;
             }
-            let sequences = self.parts[inner].sequences().iter();
-            waiting.extend(sequences.flat_map(|sequence| &sequence.parts));
+            waiting.extend(self.parts[inner].inner());
         }
         let lengths = step.lengths(self.parts);
         path.keeps_state &= !matches!(step, Step::MoreRounds(_));
@@ -185,70 +190,61 @@ impl Study<'_> {
 
     /// Copies of which every way on has one. The list is empty if there are no such.
     pub(super) fn links(&mut self, rest: &Rest, wanted: WantedCopies) -> Vec<Link> {
-        let links = self.follow(rest, (0, Path::EMPTY), (0, 0), wanted);
-        links.unwrap_or_default()
+        let way = Way {
+            origin: 0,
+            path: Path::EMPTY,
+            count: 0,
+            depth: 0,
+        };
+        self.follow(rest, way, wanted).unwrap_or_default()
     }
 
-    /// The same for ways that have come by `path` from `origin`, past `count` links.
-    fn follow(
-        &mut self,
-        rest: &Rest,
-        (origin, mut path): (usize, Path),
-        passed @ (count, depth): (usize, usize),
-        wanted: WantedCopies,
-    ) -> Option<Vec<Link>> {
-        self.burn(8 + path.steps.len())?;
-        let (parts, then) = match *rest {
-            Rest::Parts(parts, then) => (parts, then),
-            Rest::Round(id, needed @ 1.., then) if count > 0 => {
+    /// The same for what goes on from this way.
+    fn follow(&mut self, rest: &Rest, mut way: Way, wanted: WantedCopies) -> Option<Vec<Link>> {
+        self.burn(8 + way.path.steps.len())?;
+        match *rest {
+            Rest::Parts(parts, then) => self.follow_parts(parts, then, way, wanted),
+            Rest::Round(id, needed @ 1.., then) if way.count > 0 => {
                 let round = Rest::Round(id, needed - 1, then);
-                let body = Rest::Parts(&self.parts[id].as_loop().body.parts, &round);
-                return self.follow(&body, (origin, path), passed, wanted);
+                let body = &self.parts[id].as_loop().body;
+                self.follow(&Rest::Parts(&body.parts, &round), way, wanted)
             }
             Rest::Round(id, _, then) => {
-                self.extend(&mut path, Step::MoreRounds(id));
-                return self.follow(then, (origin, path), passed, wanted);
+                self.extend(&mut way.path, Step::MoreRounds(id));
+                self.follow(then, way, wanted)
             }
+            // What follows a lookahead starts where that did, but with its captures.
             Rest::Resume(origin, before, then) => {
-                let mut resumed = before.clone();
-                resumed.recaptured.extend(path.recaptured);
-                resumed.keeps_state = false;
-                return self.follow(then, (origin, resumed), passed, wanted);
+                let inside = std::mem::replace(&mut way.path, before.clone());
+                way.path.recaptured.extend(inside.recaptured);
+                (way.origin, way.path.keeps_state) = (origin, false);
+                self.follow(then, way, wanted)
             }
-            Rest::Match | Rest::EndLookbehind | Rest::EndScope => return None,
-        };
+            Rest::Match | Rest::EndLookbehind | Rest::EndScope => None,
+        }
+    }
+
+    fn follow_parts(
+        &mut self,
+        parts: &[PartId],
+        then: &Rest,
+        mut way: Way,
+        wanted: WantedCopies,
+    ) -> Option<Vec<Link>> {
         let all = self.parts;
         for (index, &id) in parts.iter().enumerate() {
             self.burn(1)?;
-            let is_wanted = |kind: &Kind| {
-                matches!(*kind, Kind::Copy { group, .. }
-                    if (wanted.group)(group) && !path.recaptured.contains(&group))
-            };
+            let is_apt = |group| (wanted.group)(group) && !way.path.recaptured.contains(&group);
+            let is_wanted = |part: &Part| part.copied().is_some_and(is_apt);
             let after = Rest::Parts(&parts[index + 1..], then);
             let mut enter = |body: &Sequence, then: &Rest, keeps_state: bool| {
-                let mut path = path.clone();
-                path.keeps_state &= keeps_state;
-                let inside = Rest::Parts(&body.parts, then);
-                self.follow(&inside, (origin, path), passed, wanted)
+                let mut way = way.clone();
+                way.path.keeps_state &= keeps_state;
+                self.follow(&Rest::Parts(&body.parts, then), way, wanted)
             };
             match &all[id].kind {
-                _ if !any(all, id, &is_wanted) => {}
-                Kind::Copy { .. } => {
-                    let depth = depth + if path.steps.is_empty() { 1 } else { GAP_DEPTH };
-                    // Further links are about the same capture, so they end where it is lost.
-                    let mut onward = Path::EMPTY;
-                    onward.recaptured.clone_from(&path.recaptured);
-                    let then = (wanted.is_thorough && depth < DEEPEST).then(|| {
-                        self.follow(&after, (count + 1, onward), (count + 1, depth), wanted)
-                    });
-                    return Some(vec![Link {
-                        copy: id,
-                        origin,
-                        path,
-                        behind: None,
-                        then: then.flatten().unwrap_or_default(),
-                    }]);
-                }
+                _ if !all[id].any(all, &is_wanted) => {}
+                Kind::Copy(_) => return Some(vec![self.link(id, &after, way, wanted)]),
                 Kind::Choice(branches) => {
                     let mut links = Vec::new();
                     for branch in branches {
@@ -261,58 +257,71 @@ impl Study<'_> {
                     return enter(&rounds.body, &round, false);
                 }
                 Kind::Scope(Scope { negated: true, .. }) => {}
-                Kind::Scope(scope) if scope.looks_behind() => {
-                    let links = wanted
-                        .is_thorough
-                        .then(|| self.behind(scope, origin, &path, &is_wanted));
-                    if let Some(Some(links)) = links {
+                Kind::Scope(scope) if scope.is_atomic() => {
+                    return enter(&scope.body, &after, false);
+                }
+                Kind::Scope(scope) if !scope.looks_behind() => {
+                    let resume = Rest::Resume(way.origin, &way.path, &after);
+                    return enter(&scope.body, &resume, false);
+                }
+                Kind::Scope(scope) if wanted.is_thorough && !scope.captures => {
+                    let branches = all[scope.body.parts[0]].sequences().iter();
+                    let links = branches.map(|branch| self.link_behind(branch, &way, &is_wanted));
+                    if let Some(links) = links.collect() {
                         return Some(links);
                     }
                 }
-                Kind::Scope(scope) if scope.looks.is_some() => {
-                    return enter(&scope.body, &Rest::Resume(origin, &path, &after), false);
-                }
-                Kind::Scope(scope) => return enter(&scope.body, &after, false),
                 _ => {}
             }
-            self.extend(&mut path, Step::Part(id));
+            self.extend(&mut way.path, Step::Part(id));
         }
-        self.follow(then, (origin, path), passed, wanted)
+        self.follow(then, way, wanted)
     }
 
-    /// The first wanted copy of each branch of a lookbehind, if each has one outside its choices
-    /// and loops.
-    fn behind(
-        &mut self,
-        scope: &Scope,
-        origin: usize,
-        path: &Path,
-        is_wanted: &impl Fn(&Kind) -> bool,
-    ) -> Option<Vec<Link>> {
-        let all = self.parts;
-        (!scope.captures).then_some(())?;
-        let link = |branch: &Sequence| {
-            let is_copy = |id: &PartId| is_wanted(&all[*id].kind);
-            let first = branch.parts.iter().position(is_copy)?;
-            let mut back = &branch.parts[first + 1..];
-            let last = back.iter().rposition(|&id| all[id].takes_symbols());
-            let last = last.filter(|&last| is_copy(&back[last]) && path.steps.is_empty());
-            back = &back[..last.unwrap_or(back.len())];
-            Some(Link {
-                copy: branch.parts[first],
-                origin,
-                path: path.clone(),
-                behind: Some(Behind {
-                    path: self.path(back),
-                    ends_at_opening: last.is_some(),
-                }),
-                then: Vec::new(),
-            })
+    /// The link for a copy to which this way leads.
+    fn link(&mut self, copy: PartId, after: &Rest, way: Way, wanted: WantedCopies) -> Link {
+        let has_gap = !way.path.steps.is_empty();
+        let mut onward = Way {
+            origin: way.count + 1,
+            path: Path::EMPTY,
+            count: way.count + 1,
+            depth: way.depth + if has_gap { GAP_DEPTH } else { 1 },
         };
-        all[scope.body.parts[0]]
-            .sequences()
-            .iter()
-            .map(link)
-            .collect()
+        // Further links are about the same capture, so they end where it is lost.
+        onward.path.recaptured.clone_from(&way.path.recaptured);
+        let goes_on = wanted.is_thorough && onward.depth < DEEPEST;
+        let then = goes_on.then(|| self.follow(after, onward, wanted));
+        Link {
+            copy,
+            origin: way.origin,
+            path: way.path,
+            behind: None,
+            then: then.flatten().unwrap_or_default(),
+        }
+    }
+
+    /// The link for the first wanted copy in a branch of a lookbehind, if it has one outside its
+    /// choices and loops.
+    fn link_behind(
+        &mut self,
+        branch: &Sequence,
+        way: &Way,
+        is_wanted: &impl Fn(&Part) -> bool,
+    ) -> Option<Link> {
+        let all = self.parts;
+        let first = branch.parts.iter().position(|&id| is_wanted(&all[id]))?;
+        let back = &branch.parts[first + 1..];
+        let last = back.iter().rposition(|&id| all[id].takes_symbols());
+        let last = last.filter(|&last| is_wanted(&all[back[last]]) && way.path.steps.is_empty());
+        Some(Link {
+            copy: branch.parts[first],
+            origin: way.origin,
+            path: way.path.clone(),
+            behind: Some(Behind {
+                path: self.path(&back[..last.unwrap_or(back.len())]),
+                ends_at_opening: last.is_some(),
+            }),
+            then: Vec::new(),
+        })
     }
 }

@@ -15,8 +15,10 @@ use crate::simd::Kernel;
 use crate::text::unicode;
 pub(super) use links::{Link, Path, Step};
 use links::{Rest, Study};
-use lower::{Lowering, Setting};
-pub(super) use parts::{CaptureId, ClassId, Kind, Loop, Part, PartId, Scope, Sequence, Station};
+use lower::Lowering;
+pub(super) use parts::{
+    CaptureId, ClassId, Kind, Loop, Part, PartId, Reference, Scope, Sequence, Station,
+};
 use survey::Survey;
 
 /// The parts that the study of one pattern may visit: some tens of milliseconds.
@@ -110,31 +112,56 @@ pub(super) struct RowShape {
     pub(super) end: Station,
 }
 
-impl RowShape {
-    fn of_one(joint: Path, end: Station) -> RowShape {
-        RowShape {
-            joint,
-            tail: Path::EMPTY,
-            end,
-        }
+impl Capture {
+    fn is_near_with_holes(&self) -> bool {
+        let is_so = |tandem: &Tandem| tandem.holes > 0 && tandem.joint.lengths.fixed().is_some();
+        self.tandem.as_ref().is_some_and(is_so)
+    }
+
+    /// Stations at which a copy of it ends in every match.
+    pub(super) fn copy_ends(&self, plan: &Plan) -> impl Iterator<Item = Station> {
+        let copies = std::iter::successors(only(&self.links), |link| only(&link.then));
+        let ends_with_copy =
+            |tandem: &&Tandem| tandem.holes == 0 && tandem.row.tail.steps.is_empty();
+        let row = self.tandem.iter().filter(ends_with_copy);
+        let ends = copies.map(|link| plan.parts[link.copy].after);
+        ends.chain(row.map(|tandem| tandem.row.end))
     }
 }
 
-impl Capture {
-    fn is_near_with_holes(&self) -> bool {
-        (self.tandem.as_ref())
-            .is_some_and(|tandem| tandem.holes > 0 && tandem.joint.lengths.fixed().is_some())
+/// The link, if there is no other that could stand in for it.
+#[inline]
+fn only(links: &[Link]) -> Option<&Link> {
+    links.first().filter(|_| links.len() == 1)
+}
+
+/// The classes that need a set of the places where their runs stop.
+fn run_classes(parts: &[Part], captures: &[Capture]) -> Vec<ClassId> {
+    let mut classes = Vec::from_iter(captures.iter().map(|capture| capture.alphabet));
+    for part in parts {
+        match &part.kind {
+            Kind::Run(class, ..) if part.lengths != Lengths::exactly(1) => classes.push(*class),
+            Kind::Loop(rounds) => classes.push(rounds.alphabet),
+            _ => {}
+        }
     }
+    for tandem in captures.iter().flat_map(|capture| &capture.tandem) {
+        classes.push(tandem.gap_alphabet);
+        if let [Step::Any(class, _)] = tandem.row.joint.steps[..] {
+            classes.push(class);
+        }
+    }
+    classes.sort_unstable();
+    classes.dedup();
+    classes
 }
 
 impl Plan {
     /// The copies that have to follow this one, each the only one that can come next.
     #[inline]
     pub(super) fn followers(&self, copy: PartId) -> impl Iterator<Item = &Link> {
-        let next = |copy: PartId| match &self.outlooks[copy].copies[..] {
-            [only] if only.path.recaptured.is_empty() => Some(only),
-            _ => None,
-        };
+        let keeps_captures = |link: &&Link| link.path.recaptured.is_empty();
+        let next = move |copy: PartId| only(&self.outlooks[copy].copies).filter(keeps_captures);
         std::iter::successors(next(copy), move |link| next(link.copy))
     }
 
@@ -154,10 +181,7 @@ impl Plan {
         };
         (0..groups.len()).find(|&group| is_varied(group))?;
         let mut lowering = Lowering::new(tree, groups);
-        let root = lowering.pattern(Setting {
-            keeps_captures,
-            is_unseen: false,
-        })?;
+        let root = lowering.pattern(keeps_captures)?;
         let parts = std::mem::take(&mut lowering.parts);
         let mut survey = Survey {
             study: Study {
@@ -174,33 +198,9 @@ impl Plan {
         };
         survey.visit(&root, &Rest::Match, &[]);
         let leads = survey.leads(&root, Path::EMPTY).unwrap_or_default();
-        let Survey {
-            outlooks,
-            captures,
-            sources,
-            ..
-        } = survey;
+        let (outlooks, captures, sources) = (survey.outlooks, survey.captures, survey.sources);
         let is_read = |group: GroupId| groups[group].is_read();
-        let of_parts = parts.iter().filter_map(|part| match part.kind {
-            Kind::Run { class, .. } if part.lengths != Lengths::exactly(1) => Some(class),
-            Kind::Loop(Loop { alphabet, .. }) => Some(alphabet),
-            _ => None,
-        });
-        let of_gaps =
-            (captures.iter()).filter_map(|capture| Some(capture.tandem.as_ref()?.gap_alphabet));
-        let rows = captures.iter().flat_map(|capture| &capture.tandem);
-        let of_rows = rows.filter_map(|tandem| match tandem.row.joint.steps[..] {
-            [Step::Any(class, _)] => Some(class),
-            _ => None,
-        });
-        let of_captures = captures.iter().map(|capture| capture.alphabet);
-        let mut run_classes: Vec<ClassId> = of_parts
-            .chain(of_gaps)
-            .chain(of_rows)
-            .chain(of_captures)
-            .collect();
-        run_classes.sort_unstable_by_key(|class| class.0);
-        run_classes.dedup();
+        let mut run_classes = run_classes(&parts, &captures);
         run_classes.retain(|&class| !lowering.classes[class].is_everything());
         let mut is_decisive = vec![false; lowering.is_kept.len()];
         for part in &parts {

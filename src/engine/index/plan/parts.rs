@@ -35,29 +35,16 @@ pub(crate) struct Part {
 
 #[repr(u8)]
 pub(crate) enum Kind {
-    /// Symbols of one class, a multiple of `stride` in number. A single character is a run too.
-    Run {
-        class: ClassId,
-        stride: usize,
-        order: Direction,
-    },
-    Copy {
-        group: GroupId,
-        ignore_case: bool,
-        /// Whether a match lists it among its copies.
-        is_reported: bool,
-        /// A regular expression that holds whatever the copy can be.
-        shape: ShapeId,
-    },
+    /// Symbols of one class, a multiple of some stride in number, and the order in which the ends
+    /// are tried. A single character is a run too.
+    Run(ClassId, usize, Direction),
+    Copy(Reference),
     Choice(Vec<Sequence>),
     Loop(Loop),
     Scope(Scope),
     Assert(Assertion),
     /// Holds if the group's being set is as given. A conditional is a choice with two of these.
-    Guard {
-        group: GroupId,
-        is_set: bool,
-    },
+    Guard(GroupId, bool),
     Open(GroupId),
     Close(GroupId),
     ResetStart,
@@ -67,6 +54,16 @@ pub(crate) enum Kind {
     EndRound(PartId),
     EndScope,
     Match,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Reference {
+    pub(crate) group: GroupId,
+    pub(crate) ignore_case: bool,
+    /// Whether a match lists it among its copies.
+    pub(crate) is_reported: bool,
+    /// A regular expression that holds whatever the copy can be.
+    pub(crate) shape: ShapeId,
 }
 
 /// Parts in a row. A group is not nested: it is the parts between its `Open` and its `Close`.
@@ -130,33 +127,67 @@ impl Part {
         }
     }
 
-    /// For a copy, its group and its shape.
     #[inline(always)]
-    pub(crate) fn as_copy(&self) -> (GroupId, ShapeId) {
-        match self.kind {
-            Kind::Copy { group, shape, .. } => (group, shape),
+    pub(crate) fn as_copy(&self) -> &Reference {
+        match &self.kind {
+            Kind::Copy(copy) => copy,
             _ => unreachable!("only a copy is sought"),
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn scope(&self) -> Option<&Scope> {
+        match &self.kind {
+            Kind::Scope(scope) => Some(scope),
+            _ => None,
+        }
+    }
+
+    /// The group of which it is a copy, if it is one.
+    pub(crate) fn copied(&self) -> Option<GroupId> {
+        matches!(self.kind, Kind::Copy(_)).then(|| self.as_copy().group)
+    }
+
+    pub(crate) fn closes(&self, group: GroupId) -> bool {
+        matches!(self.kind, Kind::Close(closed) if closed == group)
+    }
+
+    /// The parts directly inside it.
+    pub(crate) fn inner(&self) -> impl Iterator<Item = PartId> {
+        let sequences = self.sequences().iter();
+        sequences.flat_map(|sequence| sequence.parts.iter().copied())
+    }
+
+    /// Whether it or any part inside it passes the test. `all` are the parts of the pattern.
+    pub(crate) fn any(&self, all: &[Part], test: &impl Fn(&Part) -> bool) -> bool {
+        test(self) || self.inner().any(|id| all[id].any(all, test))
+    }
+
+    /// The stations at which it is entered and left, going this way.
+    #[inline(always)]
+    pub(crate) fn stations(&self, direction: Direction) -> (Station, Station) {
+        direction.order((self.before, self.after))
+    }
+
     /// Whether it holds at just those boundaries that the outline lets pass.
     pub(crate) fn is_decided_by_outline(&self) -> bool {
-        matches!(
-            self.kind,
-            Kind::Assert(_)
-                | Kind::Scope(Scope {
-                    is_outlined: true,
-                    ..
-                })
-        )
+        matches!(self.kind, Kind::Assert(_)) || self.scope().is_some_and(|scope| scope.is_outlined)
     }
 
     pub(crate) fn takes_symbols(&self) -> bool {
         self.lengths.max > 0
     }
+
+    pub(crate) fn is_variable_run(&self) -> bool {
+        matches!(self.kind, Kind::Run(..)) && self.lengths.fixed().is_none()
+    }
 }
 
 impl Scope {
+    pub(crate) fn is_atomic(&self) -> bool {
+        self.looks.is_none()
+    }
+
     pub(crate) fn looks_behind(&self) -> bool {
         self.looks == Some(Direction::Backward)
     }

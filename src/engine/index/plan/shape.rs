@@ -4,39 +4,34 @@ use std::sync::Arc;
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-use crate::pattern::analysis::Groups;
+use crate::pattern::analysis::{Groups, Lengths};
 use crate::pattern::syntax::{Class, Node};
 use crate::text::unicode;
 
 /// A group's expression without what looks at its surroundings, which a copy does not share.
 pub(super) fn shape_of(node: &Node, ignore_case: bool, groups: &Groups) -> Node {
     let shape = |node: &Node| shape_of(node, ignore_case, groups);
-    match *node {
-        Node::Char { .. } | Node::Class(_) => {
-            Node::Class(cases(groups.alphabet(node), ignore_case))
-        }
-        Node::Concat(ref nodes) => Node::Concat(nodes.iter().map(shape).collect()),
-        Node::Alternate(ref nodes) => Node::Alternate(nodes.iter().map(shape).collect()),
-        Node::Conditional {
-            ref yes, ref no, ..
-        } => Node::Alternate(vec![shape(yes), shape(no)]),
-        Node::Group { ref node, .. } | Node::Atomic(ref node) => shape(node),
-        Node::Repeat {
-            ref node, min, max, ..
-        } => Node::Repeat {
-            node: Box::new(shape(node)),
-            min,
-            max,
-            greedy: true,
-        },
+    let symbol = || Node::Class(cases(groups.alphabet(node), ignore_case));
+    let repeat = |node, min, max| Node::Repeat {
+        node: Box::new(node),
+        min,
+        max,
+        greedy: true,
+    };
+    match node {
+        Node::Char { .. } | Node::Class(_) => symbol(),
+        Node::Concat(nodes) => Node::Concat(nodes.iter().map(shape).collect()),
+        Node::Alternate(nodes) => Node::Alternate(nodes.iter().map(shape).collect()),
+        Node::Conditional { yes, no, .. } => Node::Alternate(vec![shape(yes), shape(no)]),
+        Node::Group { node, .. } | Node::Atomic(node) => shape(node),
+        Node::Repeat { node, min, max, .. } => repeat(shape(node), *min, *max),
         Node::Reference { .. } => {
-            let lengths = groups.lengths(node);
-            Node::Repeat {
-                node: Box::new(Node::Class(cases(groups.alphabet(node), ignore_case))),
-                min: lengths.min.try_into().unwrap_or(u32::MAX),
-                max: lengths.max.try_into().ok(),
-                greedy: true,
-            }
+            let Lengths { min, max } = groups.lengths(node);
+            repeat(
+                symbol(),
+                min.try_into().unwrap_or(u32::MAX),
+                max.try_into().ok(),
+            )
         }
         _ => Node::Empty,
     }
@@ -49,15 +44,11 @@ fn cases(mut class: ClassUnicode, ignore_case: bool) -> Class {
     } else if ignore_case {
         // Folding takes time for each member, so past ASCII a large class is widened instead.
         unicode::add_other_cases(&mut class, false);
-        let others = [
-            ('\u{80}', char::MAX),
-            ('K', 'K'),
-            ('k', 'k'),
-            ('S', 'S'),
-            ('s', 's'),
-        ];
-        let others = others.map(|(first, last)| ClassUnicodeRange::new(first, last));
-        class.union(&ClassUnicode::new(others));
+        class.push(ClassUnicodeRange::new('\u{80}', char::MAX));
+        // The Kelvin sign and the long s fold to these.
+        for letter in ['K', 'k', 'S', 's'] {
+            class.push(ClassUnicodeRange::new(letter, letter));
+        }
     }
     Arc::new(class)
 }

@@ -4,14 +4,14 @@
 //! each thing that is known of the rest of the pattern moves its head on, past ends that cannot
 //! lead to a match. An end that is offered may still lead nowhere.
 
-use super::trail::Frame;
+use super::trail::{Frame, SmallHull};
 use super::{Next, Search, spot};
 use crate::engine::index::hull::Hull;
 use crate::engine::index::plan::{CaptureId, Kind, Link, Outlook, PartId};
 use crate::engine::index::purse::Spending;
+use crate::engine::index::reach::Known;
 use crate::engine::index::visit::{Share, Sought};
 use crate::pattern::analysis::Lengths;
-use crate::pattern::syntax::GroupId;
 use crate::text::boundaries::Direction::{self, Backward, Forward};
 
 /// So many ends are sooner tried than a copy is sought.
@@ -20,64 +20,41 @@ const FEW_ENDS: usize = if cfg!(test) { 1 } else { 6 };
 impl Search<'_, '_> {
     /// Goes on after the first useful end of a run that began at `from`, and leaves the rest of
     /// the `ends` as a choice. Copies in a row are a run too, and so is the way back of a lookbehind.
-    pub(super) fn take_end(&mut self, id: PartId, from: usize, mut ends: Hull) -> Spending<Next> {
-        let part = &self.record.plan.parts[id];
-        let (stride, order, copied) = match &part.kind {
-            &Kind::Run { stride, order, .. } => (stride, order, None),
+    pub(super) fn take_end(&mut self, id: PartId, from: usize, ends: Hull) -> Spending<Next> {
+        let part = self.record.part(id);
+        let (stride, order, reported) = match &part.kind {
+            &Kind::Run(_, stride, order) => (stride, order, None),
             Kind::Loop(rounds) => {
-                let copy = &self.record.plan.parts[rounds.body.entry];
-                let (group, is_reported) = (
-                    copy.as_copy().0,
-                    matches!(
-                        copy.kind,
-                        Kind::Copy {
-                            is_reported: true,
-                            ..
-                        }
-                    ),
-                );
-                let length = self.seeker.trail.slots[group]
-                    .span()
-                    .map_or(1, |span| span.len());
-                (length, rounds.order, is_reported.then_some(group))
+                let copy = self.record.part(rounds.body.entry).as_copy();
+                let length = self.span(copy.group).map_or(1, |span| span.len());
+                (length, rounds.order, copy.is_reported.then_some(copy.group))
             }
             _ => (1, Forward, None),
         };
-        let end = loop {
-            let Some(left) = self.narrow(id, ends, order)? else {
-                return Ok(None);
-            };
-            ends = left;
-            let head = ends.head(order);
+        let mut left = Some(ends);
+        while let Some(ends) = left
+            && let Some(ends) = self.narrow(id, ends, order)?
+        {
+            let end = ends.head(order);
             let aligned = match order {
-                _ if stride == 1 => head,
-                Forward => from + (head - from).next_multiple_of(stride),
-                Backward => head - (head - from) % stride,
+                _ if stride == 1 => end,
+                Forward => from + (end - from).next_multiple_of(stride),
+                Backward => end - (end - from) % stride,
             };
-            if aligned == head {
-                break head;
+            if aligned == end {
+                let trail = &mut self.seeker.trail;
+                if let Some(Hull { first, last }) = ends.past(end, order) {
+                    trail.push(Frame::Ends(id, from as u32, SmallHull::of(first, last)));
+                }
+                if let Some(group) = reported {
+                    trail.log(group, from..end, (end - from) / stride);
+                }
+                return Ok(Some(spot(part.next, end)));
             }
-            self.purse.pay(&mut self.seeker.lookup.lce.steps)?;
-            let Some(left) = ends.on_from(aligned, order) else {
-                return Ok(None);
-            };
-            ends = left;
-        };
-        if let Some(left) = ends.past(end, order) {
-            let (from, first, last) = (from as u32, left.first as u32, left.last as u32);
-            self.seeker.trail.push(Frame::Ends {
-                id,
-                from,
-                first,
-                last,
-            });
+            self.pay()?;
+            left = ends.on_from(aligned, order);
         }
-        if let Some(group) = copied {
-            self.seeker
-                .trail
-                .log(group, from..end, (end - from) / stride);
-        }
-        Ok(Some(spot(part.next, end)))
+        Ok(None)
     }
 
     /// What is left of the ends of a part, when those at the head that lead nowhere are dropped.
@@ -88,48 +65,40 @@ impl Search<'_, '_> {
         ends: Hull,
         order: Direction,
     ) -> Spending<Option<Hull>> {
-        let (plan, station) = (
-            self.record.plan,
-            self.record.at(self.record.plan.parts[id].after),
-        );
-        let (outlook, mut left) = (&plan.outlooks[id], station.tighten(ends));
+        let (record, outlook) = (self.record, &self.record.plan.outlooks[id]);
+        let station = record.at(record.part(id).after);
+        let mut left = station.tighten(ends);
         self.seeker.lookup.lce.steps += 1;
         // A survey has to hold for any captures.
         if self.surveyed.is_some() {
             return Ok(left);
         }
-        if let Some(path) = &outlook.to_target {
-            let target = Hull::only(self.seeker.trail.scope().1);
-            let starts = self.record.reach(path, Backward, target, self.known());
+        if let Some(path) = &outlook.to_target
+            && let Some(scope) = self.seeker.trail.scope()
+        {
+            let starts = record.behind(path, Hull::only(scope.at as usize), self.known());
             left = left.zip(starts).and_then(|(left, starts)| left.and(starts));
         }
-        while let Some(mut ends) = left {
-            if self.longest.is_some() && !self.may_be_longer(outlook, ends)? {
-                break;
-            }
-            let mut head = Some(ends.head(order));
+        while let Some(ends) = left
+            && (self.longest.is_none() || self.may_be_longer(outlook, ends)?)
+        {
+            // First the open captures have their say, and then the copy that has to follow.
+            let from = |head: Option<usize>| ends.on_from(head?, order);
             for &(capture, is_last) in &outlook.open {
-                let Some(rest) = head.and_then(|head| ends.on_from(head, order)) else {
-                    break;
-                };
-                head = self.next_end_of(capture, rest, (order, !is_last))?;
+                let Some(rest) = left else { break };
+                left = from(self.next_end_of(capture, rest, (order, !is_last))?);
             }
             if ends.width() >= FEW_ENDS
                 && !outlook.copies.is_empty()
-                && let Some(rest) = head.and_then(|head| ends.on_from(head, order))
+                && let Some(rest) = left
             {
-                head = self.next_before_copy(&outlook.copies, rest, order)?;
+                left = from(self.next_before_copy(&outlook.copies, rest, order)?);
             }
-            let Some(head) = head else { break };
-            let Some(rest) = ends.on_from(head, order) else {
-                break;
-            };
-            ends = rest;
-            if station.contains(head) {
-                return Ok(Some(ends));
+            match left {
+                Some(rest) if !station.contains(rest.head(order)) => left = station.tighten(rest),
+                _ => return Ok(left),
             }
-            self.purse.pay(&mut self.seeker.lookup.lce.steps)?;
-            left = station.tighten(ends);
+            self.pay()?;
         }
         Ok(None)
     }
@@ -138,25 +107,18 @@ impl Search<'_, '_> {
     /// of the first run in `(.*\S.*)$` are.
     #[inline]
     pub(super) fn leads_nowhere_new(&self, id: PartId, ends: Hull) -> bool {
-        let Some((path, junction)) = &self.record.plan.outlooks[id].to_junction else {
+        let (plan, trail) = (self.record.plan, &self.seeker.trail);
+        let Some((path, junction)) = &plan.outlooks[id].to_junction else {
             return false;
         };
-        self.record
-            .reach(path, Forward, ends, self.known())
-            .is_none_or(|reached| {
-                reached.width() == 0
-                    && self
-                        .seeker
-                        .trail
-                        .has_arrived(self.record.plan, *junction, reached.first)
-            })
+        let is_old = |at: Hull| at.width() == 0 && trail.has_arrived(plan, *junction, at.first);
+        let reached = self.record.ahead(path, ends, self.known());
+        reached.is_none_or(is_old)
     }
 
-    /// The lengths of the present captures.
     #[inline(always)]
-    pub(super) fn known(&self) -> impl Fn(GroupId) -> Option<Lengths> + Copy {
-        let slots = self.seeker.trail.slots.as_slice();
-        move |group| Some(Lengths::exactly(slots[group].span()?.len()))
+    pub(super) fn known(&self) -> Known<'_> {
+        Known::Captures(&self.seeker.trail.slots)
     }
 
     #[inline(always)]
@@ -164,6 +126,7 @@ impl Search<'_, '_> {
         self.seeker.trail.slots[self.record.plan.captures[capture].group].opening as usize
     }
 
+    /// Asks `copies` about the ends of a capture that is open.
     #[inline(always)]
     fn next_end_of(
         &mut self,
@@ -179,12 +142,9 @@ impl Search<'_, '_> {
     /// Whether the captures that are open at this part may have their copies if they go on to `at`.
     #[inline(always)]
     pub(super) fn may_reach(&mut self, id: PartId, at: usize, goes_on: bool) -> Spending<bool> {
+        let (end, way) = (Hull::only(at), (Forward, goes_on));
         for &(capture, _) in &self.record.plan.outlooks[id].open {
-            if self.surveyed.is_none()
-                && self
-                    .next_end_of(capture, Hull::only(at), (Forward, goes_on))?
-                    .is_none()
-            {
+            if self.surveyed.is_none() && self.next_end_of(capture, end, way)?.is_none() {
                 return Ok(false);
             }
         }
@@ -203,34 +163,26 @@ impl Search<'_, '_> {
 
     /// Whether a match by way of one of these ends could end later than the best so far.
     fn may_be_longer(&mut self, outlook: &Outlook, mut ends: Hull) -> Spending<bool> {
-        let (mut path, mut open) = (outlook.to_match.as_ref(), None);
+        let (record, longest) = (self.record, self.longest);
+        let is_longer = |path: &Option<_>, ends: Hull, known: Known| match path {
+            Some(path) => record.ahead(path, ends, known).map(|ends| ends.last) > longest,
+            None => true,
+        };
+        let Some(&(id, is_last)) = outlook.open.first() else {
+            return Ok(is_longer(&outlook.to_match, ends, self.known()));
+        };
         // A copy of a group that is still open is no longer than the group can become.
-        if let Some(&(id, is_last)) = outlook.open.first() {
-            let (capture, start) = (&self.record.plan.captures[id], self.opening_of(id));
-            if !is_last {
-                let (copies, mut inquiry) = self.inquire(id);
-                ends.last = copies.limit(&mut inquiry, start)?;
-            }
-            if ends.last < ends.first {
-                return Ok(false);
-            }
-            let lengths = Lengths {
-                min: ends.first - start,
-                max: ends.last - start,
-            };
-            (path, open) = (capture.to_match.as_ref(), Some((capture.group, lengths)));
+        let (capture, start) = (&record.plan.captures[id], self.opening_of(id));
+        if !is_last {
+            let later = Hull::of(start, record.end());
+            ends.last = self
+                .next_end_of(id, later, (Backward, true))?
+                .unwrap_or(start);
         }
-        let Some(path) = path else {
-            return Ok(true);
-        };
-        // Other groups may have captured since, if the path starts further on.
-        let present = self.known();
-        let known = |group: GroupId| match open {
-            Some((open, lengths)) => (open == group).then_some(lengths),
-            None => present(group),
-        };
-        let reached = self.record.reach(path, Forward, ends, known);
-        Ok(reached.map(|reached| reached.last) > self.longest)
+        // Other groups may have captured by the time that it closes.
+        let (min, max) = (ends.first - start, ends.last - start);
+        let known = Known::Lengths(capture.group, Lengths { min, max });
+        Ok(min <= max && is_longer(&capture.to_match, ends, known))
     }
 
     /// The first of the `ends` from which one of the copies may be reached.
@@ -238,19 +190,16 @@ impl Search<'_, '_> {
     fn next_before_copy(
         &mut self,
         links: &[Link],
-        mut ends: Hull,
+        ends: Hull,
         order: Direction,
     ) -> Spending<Option<usize>> {
-        let mut best = None;
+        let (mut best, mut sooner) = (None, Some(ends));
         for link in links {
-            let Some(end) = self.next_before(link, ends, order)? else {
-                continue;
-            };
-            best = Some(end);
-            // The other copies count only if they come sooner.
-            match ends.past(end, order.opposite()) {
-                Some(sooner) => ends = sooner,
-                None => break,
+            if let Some(ends) = sooner
+                && let Some(end) = self.next_before(link, ends, order)?
+            {
+                // The other copies count only if they come sooner.
+                (best, sooner) = (Some(end), ends.past(end, order.opposite()));
             }
         }
         Ok(best)
@@ -263,19 +212,19 @@ impl Search<'_, '_> {
         ends: Hull,
         order: Direction,
     ) -> Spending<Option<usize>> {
-        let (record, group) = (self.record, self.record.plan.parts[link.copy].as_copy().0);
-        let needle = match self.seeker.trail.slots[group].span() {
+        let (record, path) = (self.record, &link.path);
+        let needle = match self.span(record.part(link.copy).as_copy().group) {
             Some(needle) if needle.is_empty() => return Ok(Some(ends.head(order))),
             Some(needle) => needle,
             None => return Ok(None),
         };
-        let mut places = record.reach(&link.path, Forward, ends, self.known());
+        let mut places = record.ahead(path, ends, self.known());
         while let Some(window) = places {
             let sought = Sought {
                 copy: link.copy,
                 needle: needle.clone(),
                 share: Share::Whole,
-                slots: (link.path.recaptured.is_empty()).then_some(&self.seeker.trail.slots),
+                slots: (path.recaptured.is_empty()).then_some(&self.seeker.trail.slots),
                 places: window,
                 direction: order,
             };
@@ -283,16 +232,14 @@ impl Search<'_, '_> {
                 break;
             };
             let state = || self.seeker.trail.state(record.plan, link.copy, place);
-            if !(link.path.keeps_state && self.seeker.memo.has(state)) {
+            if !(path.keeps_state && self.seeker.memo.has(state)) {
                 let rest = window.on_from(place, order);
                 let before =
-                    rest.and_then(|rest| record.reach(&link.path, Backward, rest, self.known()));
-                return Ok(before
-                    .and_then(|before| before.and(ends))
-                    .map(|ends| ends.head(order)));
+                    rest.and_then(|rest| record.behind(path, rest, self.known())?.and(ends));
+                return Ok(before.map(|ends| ends.head(order)));
             }
             // The search has been to this occurrence by another way.
-            self.purse.pay(&mut self.seeker.lookup.lce.steps)?;
+            self.pay()?;
             places = window.past(place, order);
         }
         Ok(None)

@@ -25,10 +25,11 @@ use super::Indexed;
 use super::copies::{CopyFinder, Inquiry};
 use super::hull::Hull;
 use super::lookup::Lookup;
-use super::plan::{CaptureId, Kind, Part, PartId, Scope};
+use super::plan::{CaptureId, Kind, Part, PartId, Reference, Scope};
 use super::purse::{Credit, Purse, Spending, Stop};
 use crate::engine::{Found, Goal, Query, Verdict};
 use crate::meter::{Meter, Outcome};
+use crate::pattern::syntax::GroupId;
 use crate::text::comparison::Comparison;
 use memo::Memo;
 use rounds::Tracks;
@@ -69,10 +70,8 @@ fn spot(id: PartId, at: usize) -> Spot {
 impl Spot {
     #[inline(always)]
     fn split(self) -> (PartId, usize) {
-        (
-            PartId(self.0.get() as u32 >> 1),
-            (self.0.get() >> 32) as usize,
-        )
+        let word = self.0.get();
+        (PartId(word as u32 >> 1), (word >> 32) as usize)
     }
 }
 
@@ -90,15 +89,14 @@ struct Search<'s, 'm> {
 impl Seeker {
     /// Turns to a new record.
     pub(crate) fn begin(&mut self, record: &Indexed) {
-        let plan = record.plan;
+        let (captures, leads) = (&record.plan.captures, &record.plan.leads);
         self.lookup.begin(record);
-        self.copies
-            .resize_with(plan.captures.len(), CopyFinder::default);
-        for (copies, capture) in self.copies.iter_mut().zip(&plan.captures) {
+        self.copies.resize_with(captures.len(), CopyFinder::default);
+        for (copies, capture) in self.copies.iter_mut().zip(captures) {
             copies.begin(record, capture);
         }
         self.barren.clear();
-        self.barren.resize(plan.leads.len(), (0..0, false));
+        self.barren.resize(leads.len(), (0..0, false));
         self.tracks.clear();
         self.shortcuts.clear();
         self.verified = Default::default();
@@ -118,11 +116,7 @@ impl Seeker {
         let mut search = Search {
             record,
             seeker: self,
-            purse: Purse {
-                credit,
-                meter,
-                halt: None,
-            },
+            purse: Purse::new(credit, meter),
             query,
             longest: None,
             surveyed: None,
@@ -141,7 +135,7 @@ impl<'s, 'm> Search<'s, 'm> {
     fn leftmost(&mut self, from: &mut usize, found: &mut Found) -> Spending<bool> {
         while let Some(start) = self.next_start(*from)? {
             *from = start;
-            self.purse.pass(start, self.record.bytes.len());
+            self.purse.pass(start, self.record.end());
             self.seeker.trail.begin(self.record.plan, start);
             self.seeker.memo.clear();
             self.seeker.shortcuts.begin_attempt();
@@ -154,7 +148,7 @@ impl<'s, 'm> Search<'s, 'm> {
                     None => return Ok(true),
                 },
             };
-            self.purse.pay(&mut self.seeker.lookup.lce.steps)?;
+            self.pay()?;
         }
         Ok(false)
     }
@@ -170,21 +164,25 @@ impl<'s, 'm> Search<'s, 'm> {
         (&mut self.seeker.copies[capture], inquiry)
     }
 
+    /// What the group holds now.
+    #[inline(always)]
+    fn span(&self, group: GroupId) -> Option<Range<usize>> {
+        self.seeker.trail.slots[group].span()
+    }
+
     /// Carries out parts until the goal is met, and says so, or until no choice is left.
     fn run(&mut self, mut next: Next, start: usize, found: &mut Found) -> Spending<bool> {
         let parts = &self.record.plan.parts;
         loop {
-            let here = match next {
-                Some(next) => next,
-                None => match self.backtrack()? {
-                    Some(next) => next,
-                    None => return Ok(false),
-                },
+            if next.is_none() {
+                next = self.backtrack()?;
+            }
+            let Some((id, at)) = next.map(Spot::split) else {
+                return Ok(false);
             };
-            let (id, at) = here.split();
             self.seeker.lookup.lce.steps += 1;
             if self.seeker.lookup.lce.steps >= SLICE {
-                self.pay()?;
+                self.check_limits()?;
             }
             next = match parts[id].kind {
                 Kind::Match if self.accept(start..at, found)? => return Ok(true),
@@ -193,17 +191,18 @@ impl<'s, 'm> Search<'s, 'm> {
         }
     }
 
-    #[cold]
+    /// Pays for the steps that have been taken since the last time.
+    #[inline(always)]
     fn pay(&mut self) -> Spending<()> {
-        let Seeker {
-            trail,
-            memo,
-            lookup,
-            ..
-        } = &mut *self.seeker;
-        memo.shrink_to(self.purse.meter.room() / 4);
-        self.purse.metered(|meter| meter.afford(trail.memory()))?;
-        self.purse.pay(&mut lookup.lce.steps)
+        self.purse.pay(&mut self.seeker.lookup.lce.steps)
+    }
+
+    #[cold]
+    fn check_limits(&mut self) -> Spending<()> {
+        let stack = self.seeker.trail.memory();
+        self.seeker.memo.shrink_to(self.purse.meter.room() / 4);
+        self.purse.metered(|meter| meter.afford(stack))?;
+        self.pay()
     }
 
     /// Keeps a match if it is the best so far, and says whether the search is over.
@@ -211,7 +210,7 @@ impl<'s, 'm> Search<'s, 'm> {
     fn accept(&mut self, span: Range<usize>, found: &mut Found) -> Spending<bool> {
         let is_last = match self.query.goal {
             Goal::First => true,
-            Goal::Longest => span.end == self.record.bytes.len(),
+            Goal::Longest => span.end == self.record.end(),
             Goal::EndingAt(end) => span.end == end,
         };
         if is_last || (self.query.goal == Goal::Longest && self.longest < Some(span.end)) {
@@ -228,76 +227,45 @@ impl<'s, 'm> Search<'s, 'm> {
     #[inline(always)]
     fn step(&mut self, id: PartId, part: &Part, at: usize) -> Spending<Next> {
         let (record, here) = (self.record, Some(spot(part.next, at)));
+        let (min, max, is_read) = (part.lengths.min, part.lengths.max, &record.plan.is_read);
         Ok(match part.kind {
-            Kind::Run { class, .. } if part.lengths.max == 1 && part.lengths.min == 1 => {
-                record.plan.classes[class]
-                    .follows(&record.text, at)
-                    .then_some(spot(part.next, at + 1))
+            Kind::Run(class, ..) if max == 1 && min == 1 => {
+                let follows = record.plan.classes[class].follows(&record.text, at);
+                follows.then_some(spot(part.next, at + 1))
             }
-            Kind::Run { class, .. } => {
+            Kind::Run(class, ..) => {
                 let stop = record.stops(class).and_then(|stops| stops.next(at));
-                let last = stop
-                    .unwrap_or(record.bytes.len())
-                    .min(at.saturating_add(part.lengths.max));
-                match Hull::new(at.saturating_add(part.lengths.min), last) {
-                    Some(_) if part.lengths.fixed().is_some() => Some(spot(part.next, last)),
+                let last = stop.unwrap_or(record.end()).min(at.saturating_add(max));
+                match Hull::new(at.saturating_add(min), last) {
+                    Some(_) if min == max => Some(spot(part.next, last)),
                     Some(ends) if self.is_new(id, at) => self.take_end(id, at, ends)?,
                     _ => None,
                 }
             }
-            Kind::Copy {
-                group,
-                ignore_case,
-                is_reported,
-                ..
-            } => match self.seeker.trail.slots[group].span() {
-                Some(source)
-                    if record.at(part.after).contains(at + source.len()) && self.is_new(id, at) =>
-                {
-                    let is_copy = self.is_copy(source.clone(), at, ignore_case);
-                    if is_copy && is_reported {
-                        self.seeker.trail.log(group, at..at + source.len(), 1);
-                    }
-                    is_copy.then_some(spot(part.next, at + source.len()))
-                }
-                _ => None,
-            },
+            Kind::Copy(ref copy) => self.take_copy(id, copy, at),
             Kind::Choice(_) if self.is_new(id, at) => self.take_branch(id, 0, at),
             Kind::Loop(_) if self.is_new(id, at) => self.enter_loop(id, at)?,
             Kind::EndRound(rounds) => self.end_round(id, rounds, at)?,
             Kind::Scope(ref scope) => self.enter_scope(id, scope, at),
             Kind::EndScope => self.end_scope(at),
             Kind::Assert(assertion) => here.filter(|_| record.text.holds(assertion, at)),
-            Kind::Guard { group, is_set } => {
-                here.filter(|_| self.seeker.trail.slots[group].span().is_some() == is_set)
-            }
+            Kind::Guard(group, is_set) => here.filter(|_| self.span(group).is_some() == is_set),
             Kind::Open(group) if self.is_new(id, at) => {
-                self.seeker
-                    .trail
-                    .open(group, at, record.plan.is_read[group]);
+                self.seeker.trail.open(group, at, is_read[group]);
                 here
             }
             Kind::Close(group) if self.is_new_at_junction(id, at) && self.may_close(id, at)? => {
-                self.seeker
-                    .trail
-                    .close(group, at, record.plan.is_read[group]);
+                self.seeker.trail.close(group, at, is_read[group]);
                 here
             }
             Kind::ResetStart => {
                 self.seeker.trail.open(0, at, false);
                 here
             }
-            Kind::Rewind(lengths) => match at.checked_sub(lengths.min) {
-                Some(last) => self.take_end(
-                    id,
-                    at,
-                    Hull {
-                        first: at.saturating_sub(lengths.max),
-                        last,
-                    },
-                )?,
-                None => None,
-            },
+            Kind::Rewind(lengths) if lengths.min <= at => {
+                let starts = Hull::of(at.saturating_sub(lengths.max), at - lengths.min);
+                self.take_end(id, at, starts)?
+            }
             _ => None,
         })
     }
@@ -305,17 +273,12 @@ impl<'s, 'm> Search<'s, 'm> {
     /// Whether the search has not been in this state before.
     #[inline(always)]
     fn is_new(&mut self, id: PartId, at: usize) -> bool {
-        let Seeker {
-            trail,
-            memo,
-            lookup,
-            ..
-        } = &mut *self.seeker;
-        if trail.is_young() || self.surveyed.is_some() {
+        if self.seeker.trail.is_young() || self.surveyed.is_some() {
             return true;
         }
-        lookup.lce.steps += 3;
-        memo.insert(trail.state(self.record.plan, id, at))
+        self.seeker.lookup.lce.steps += 3;
+        let state = self.seeker.trail.state(self.record.plan, id, at);
+        self.seeker.memo.insert(state)
     }
 
     /// The same where many ways meet. The last state there is always remembered.
@@ -325,17 +288,25 @@ impl<'s, 'm> Search<'s, 'm> {
         trail.has_no_choice() || (trail.arrive(self.record.plan, id, at) && self.is_new(id, at))
     }
 
+    #[inline(always)]
+    fn take_copy(&mut self, id: PartId, copy: &Reference, at: usize) -> Next {
+        let (part, source) = (self.record.part(id), self.span(copy.group)?);
+        let end = at + source.len();
+        let is_copy = self.record.at(part.after).contains(end)
+            && self.is_new(id, at)
+            && self.is_copy(source, at, copy.ignore_case);
+        if is_copy && copy.is_reported {
+            self.seeker.trail.log(copy.group, at..end, 1);
+        }
+        is_copy.then_some(spot(part.next, end))
+    }
+
     /// Whether the text of `source` stands at `at` too.
     #[inline(always)]
     fn is_copy(&mut self, source: Range<usize>, at: usize, ignore_case: bool) -> bool {
-        let (record, length) = (self.record, source.len());
-        at + length <= record.bytes.len()
-            && (length == 0
-                || self
-                    .seeker
-                    .lookup
-                    .lce
-                    .occurs(record.bytes, source.clone(), at))
+        let (bytes, lce) = (self.record.bytes, &mut self.seeker.lookup.lce);
+        at + source.len() <= bytes.len()
+            && (source.is_empty() || lce.occurs(bytes, source.clone(), at))
             && self.is_exact(source, at, ignore_case)
     }
 
@@ -349,15 +320,13 @@ impl<'s, 'm> Search<'s, 'm> {
         if ignore_case == self.record.plan.ignores_case && !has_wide {
             return true;
         }
-        let Seeker {
-            verified, lookup, ..
-        } = &mut *self.seeker;
+        let (verified, steps) = (&mut self.seeker.verified, &mut self.seeker.lookup.lce.steps);
         let distance = at as isize - source.start as isize;
         let is_known = (verified.0, verified.2) == (distance, ignore_case)
             && verified.1.start <= source.start
             && source.end <= verified.1.end;
         let comparison = Comparison { text, ignore_case };
-        if !is_known && comparison.holds(source.start, at, length, &mut lookup.lce.steps) {
+        if !is_known && comparison.holds(source.start, at, length, steps) {
             *verified = (distance, source, ignore_case);
             return true;
         }
@@ -367,25 +336,21 @@ impl<'s, 'm> Search<'s, 'm> {
     /// Goes into the first branch from number `first` on that the outline allows.
     #[inline]
     fn take_branch(&mut self, id: PartId, first: usize, at: usize) -> Next {
-        let branches = self.record.plan.parts[id].sequences();
+        let branches = self.record.part(id).sequences();
         let is_allowed = |&index: &usize| self.record.at(branches[index].first).contains(at);
         let index = (first..branches.len()).find(is_allowed)?;
         if index + 1 < branches.len() {
-            self.seeker.trail.push(Frame::Branch {
-                id,
-                next: index as u32 + 1,
-                at: at as u32,
-            });
+            let others = Frame::Branch(id, at as u32, index as u32 + 1);
+            self.seeker.trail.push(others);
         }
         Some(spot(branches[index].entry, at))
     }
 
     #[inline(always)]
     fn enter_scope(&mut self, id: PartId, scope: &Scope, at: usize) -> Next {
-        let part = &self.record.plan.parts[id];
-        let station = self.record.at(part.before);
+        let part = self.record.part(id);
         // The sets inside the scope hold only for those who come in where the outline lets them.
-        if !station.contains(at) {
+        if !self.record.at(part.before).contains(at) {
             return None;
         } else if scope.is_outlined {
             return Some(spot(part.next, at));
@@ -396,27 +361,22 @@ impl<'s, 'm> Search<'s, 'm> {
 
     #[inline(always)]
     fn end_scope(&mut self, at: usize) -> Next {
-        let (id, entered) = self.seeker.trail.scope();
-        let part = &self.record.plan.parts[id];
-        let Kind::Scope(scope) = &part.kind else {
-            unreachable!("only a scope is entered");
-        };
-        if scope.looks_behind() && at != entered {
+        let (plan, entered) = (self.record.plan, self.seeker.trail.scope()?);
+        let (part, start) = (&plan.parts[entered.id], entered.at as usize);
+        let scope = part.scope()?;
+        if scope.looks_behind() && at != start {
             return None;
         }
-        if self.seeker.shortcuts.has_long_way()
-            && let Some((_, context)) = self.seeker.trail.unchanged_scope()
-        {
-            self.keep_way(context, true);
+        if self.seeker.shortcuts.has_long_way() && self.seeker.trail.unchanged_scope().is_some() {
+            self.keep_way(entered.context, true);
         }
-        if let Some(capture) = self.record.plan.outlooks[id].vetoes
-            && let Some(span) =
-                self.seeker.trail.slots[self.record.plan.captures[capture].group].span()
+        if let Some(capture) = plan.outlooks[entered.id].vetoes
+            && let Some(span) = self.span(plan.captures[capture].group)
         {
             self.seeker.copies[capture].vetoed = span;
         }
         self.seeker.trail.leave_scope(scope.captures);
-        let after = if scope.looks.is_some() { entered } else { at };
+        let after = if scope.is_atomic() { at } else { start };
         (!scope.negated).then_some(spot(part.next, after))
     }
 
@@ -426,37 +386,28 @@ impl<'s, 'm> Search<'s, 'm> {
         let parts = &self.record.plan.parts;
         while let Some(frame) = self.seeker.trail.pop() {
             let next = match frame {
-                Frame::Resume { id, at } => Some(spot(id, at as usize)),
-                Frame::Branch { id, next, at } => self.take_branch(id, next as usize, at as usize),
-                Frame::Ends {
-                    id,
-                    from,
-                    first,
-                    last,
-                } => {
-                    let (first, last) = (first as usize, last as usize);
-                    match self.leads_nowhere_new(id, Hull { first, last }) {
-                        true => None,
-                        false => self.take_end(id, from as usize, Hull { first, last })?,
-                    }
+                Frame::Resume(id, at) => Some(spot(id, at as usize)),
+                Frame::Branch(id, at, next) => self.take_branch(id, next as usize, at as usize),
+                Frame::Ends(id, from, ends) if !self.leads_nowhere_new(id, ends.hull()) => {
+                    self.take_end(id, from as usize, ends.hull())?
                 }
-                Frame::Round { id, at } => self.begin_round(id, at as usize),
-                Frame::Skipped { id, first, last } => {
-                    self.take_skipped(id, first as usize, last as usize)?
-                }
-                Frame::Scope { id, at, inner, .. } => {
+                Frame::Round(id, at) => self.begin_round(id, at as usize),
+                Frame::Skipped(id, rounds) => self.take_skipped(id, rounds.hull())?,
+                // The scope's body has no match.
+                Frame::Scope(entered) => {
                     if self.seeker.shortcuts.has_long_way() {
-                        self.keep_way(inner, false);
+                        self.keep_way(entered.context, false);
                     }
-                    let is_negated = matches!(&parts[id].kind, Kind::Scope(scope) if scope.negated);
-                    is_negated.then_some(spot(parts[id].next, at as usize))
+                    let part = &parts[entered.id];
+                    let is_negated = part.scope().is_some_and(|scope| scope.negated);
+                    is_negated.then_some(spot(part.next, entered.at as usize))
                 }
                 Frame::Floor => break,
                 _ => None,
             };
             if next.is_some() {
                 // The first choice of a lazy loop is to end, so going round is no second try.
-                if !matches!(frame, Frame::Round { id, .. } if parts[id].enclosing.is_none()) {
+                if !matches!(frame, Frame::Round(id, _) if parts[id].enclosing.is_none()) {
                     self.seeker.trail.tick();
                 }
                 return Ok(next);

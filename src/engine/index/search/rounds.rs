@@ -5,12 +5,12 @@
 //! start. Those places form a *track*, which is the same for all captures. Once the loop has walked
 //! a good part of the record, its track is surveyed, and from then on it leaps along that.
 
-use super::trail::Frame;
+use super::trail::{Frame, SmallHull};
 use super::{Next, Search, spot};
 use crate::engine::Found;
 use crate::engine::index::bit_tree::BitTree;
 use crate::engine::index::hull::Hull;
-use crate::engine::index::plan::{Kind, Loop, PartId};
+use crate::engine::index::plan::{Loop, PartId};
 use crate::engine::index::purse::Spending;
 use crate::text::boundaries::Direction::{Backward, Forward};
 
@@ -21,14 +21,15 @@ const LAST_ROUND: u32 = u32::MAX >> 1;
 
 #[derive(Default)]
 pub(super) struct Tracks {
+    /// By part, as far as loops have been entered.
     loops: Vec<Surveyed>,
     /// The ends of the round that is being surveyed, in order of preference.
     ends: Vec<usize>,
 }
 
+#[derive(Default)]
 struct Surveyed {
-    id: PartId,
-    /// Symbols that its rounds have passed since the last survey.
+    /// Symbols that the loop's rounds have passed since the last survey.
     walked: usize,
     /// Where it was last entered.
     entered: usize,
@@ -50,29 +51,17 @@ impl Tracks {
 
     #[inline]
     fn of(&mut self, id: PartId) -> &mut Surveyed {
-        let index = self
-            .loops
-            .iter()
-            .position(|known| known.id == id)
-            .unwrap_or_else(|| {
-                self.loops.push(Surveyed {
-                    id,
-                    walked: 0,
-                    entered: 0,
-                    tracks: Vec::new(),
-                });
-                self.loops.len() - 1
-            });
-        &mut self.loops[index]
+        if self.loops.len() <= id.0 as usize {
+            self.loops.resize_with(id.0 as usize + 1, Surveyed::default);
+        }
+        &mut self.loops[id]
     }
 
     /// The first track of the loop that has this head. Later surveys do not change which that is.
     #[inline]
     fn through(&mut self, id: PartId, head: usize) -> Option<&Track> {
-        self.of(id)
-            .tracks
-            .iter()
-            .find(|track| track.heads.contains(head))
+        let mut tracks = self.of(id).tracks.iter();
+        tracks.find(|track| track.heads.contains(head))
     }
 }
 
@@ -88,20 +77,14 @@ impl Search<'_, '_> {
         let is_bound =
             !plan.outlooks[id].copies.is_empty() || (rounds.max.is_some() && !rounds.is_forgetful);
         if is_bound && !rounds.captures {
-            let ends = self.record.reach_loop(id, at, self.known());
-            if ends
-                .map(|ends| self.narrow(id, ends, Forward))
-                .transpose()?
-                .flatten()
-                .is_none()
-            {
-                return Ok(None);
+            match self.record.across(&[id], at, self.known()) {
+                Some(ends) if self.narrow(id, ends, Forward)?.is_some() => {}
+                _ => return Ok(None),
             }
         }
-        if part
-            .enclosing
-            .is_some_and(|outer| plan.parts[outer].enclosing.is_some())
-        {
+        // A state has the counts of only two loops.
+        let is_nested = |outer: PartId| plan.parts[outer].enclosing.is_some();
+        if part.enclosing.is_some_and(is_nested) {
             self.seeker.trail.change_context();
         }
         if rounds.is_forgetful {
@@ -117,33 +100,20 @@ impl Search<'_, '_> {
         let [only] = rounds.body.parts[..] else {
             return None;
         };
-        let Kind::Copy {
-            group, ignore_case, ..
-        } = self.record.plan.parts[only].kind
-        else {
-            return None;
-        };
-        let source = self.seeker.trail.slots[group]
-            .span()
-            .filter(|span| !span.is_empty())?;
-        let (length, mut count) = (source.len(), 0);
+        let (bytes, copy) = (self.record.bytes, self.record.part(only));
+        let source = self.span(copy.copied()?).filter(|span| !span.is_empty())?;
+        let (length, ignore_case, mut end) = (source.len(), copy.as_copy().ignore_case, at);
         if self.is_copy(source, at, ignore_case) {
-            let most = rounds
-                .max
-                .map_or(usize::MAX, |max| (max as usize - 1).saturating_mul(length));
-            let periodic = self
-                .seeker
-                .lookup
-                .lce
-                .length(self.record.bytes, at, at + length, most);
-            count = 1 + periodic / length;
-            self.is_exact(at..at + (count - 1) * length, at + length, ignore_case)
-                .then_some(())?;
+            let more = rounds.max.map_or(usize::MAX, |max| max as usize - 1);
+            let lce = &mut self.seeker.lookup.lce;
+            let periodic = lce.length(bytes, at, at + length, more.saturating_mul(length));
+            end = at + length + periodic / length * length;
+            if !self.is_exact(at..end - length, at + length, ignore_case) {
+                return None;
+            }
         }
-        Some(Hull::new(
-            at.saturating_add(length.saturating_mul(rounds.min as usize)),
-            at + count * length,
-        ))
+        let least = length.saturating_mul(rounds.min as usize);
+        Some(Hull::new(at.saturating_add(least), end))
     }
 
     #[inline]
@@ -155,7 +125,7 @@ impl Search<'_, '_> {
         } else if !self.is_new_at_junction(end, at) {
             return Ok(None);
         }
-        let (part, count) = (&self.record.plan.parts[id], self.seeker.trail.counts[id]);
+        let (part, count) = (self.record.part(id), self.seeker.trail.counts[id]);
         let rounds = part.as_loop();
         // As in PCRE2, an unbounded loop stops after a round that matched nothing.
         let is_empty =
@@ -171,7 +141,7 @@ impl Search<'_, '_> {
 
     /// Chooses between another round and what follows the loop.
     fn at_head(&mut self, id: PartId, at: usize) -> Spending<Next> {
-        let (record, part) = (self.record, &self.record.plan.parts[id]);
+        let (record, part) = (self.record, self.record.part(id));
         let (rounds, done) = (part.as_loop(), self.seeker.trail.counts[id].rounds);
         let exit = record.at(part.after).next(at);
         if exit.is_none() || !self.may_reach(id, at, true)? {
@@ -185,26 +155,19 @@ impl Search<'_, '_> {
         if Some(done) == rounds.max || !record.at(rounds.body.first).contains(at) {
             return Ok(leaves);
         }
-        let is_skipped = rounds.is_forgetful && rounds.max.is_none() && self.surveyed.is_none();
-        let track_end = if is_skipped {
-            self.track_end(id, at)?
-        } else {
-            at
+        let track_end = match rounds.is_forgetful && rounds.max.is_none() && self.surveyed.is_none()
+        {
+            true => self.track_end(id, at)?,
+            false => at,
         };
-        let (here, trail) = (at as u32, &mut self.seeker.trail);
+        let skipped = |first: usize, last: usize| Frame::Skipped(id, SmallHull::of(first, last));
+        // A greedy loop leaps to the end of the track, and comes back to the rounds on the way.
         if rounds.order == Backward {
             if leaves.is_some() {
-                trail.push(Frame::Resume {
-                    id: part.next,
-                    at: here,
-                });
+                self.seeker.trail.push(Frame::Resume(part.next, at as u32));
             }
             if track_end > at {
-                trail.push(Frame::Skipped {
-                    id,
-                    first: here,
-                    last: track_end as u32,
-                });
+                self.seeker.trail.push(skipped(at, track_end));
             }
             return Ok(self.begin_round(id, track_end));
         }
@@ -213,72 +176,54 @@ impl Search<'_, '_> {
             Some(ends) => self.narrow(id, ends, Forward)?.map(|ends| ends.first),
             None => None,
         };
-        let head = end.map_or(track_end, |end| self.head_before(id, at, end)) as u32;
-        self.seeker.trail.push(Frame::Round { id, at: head });
+        let head = end.map_or(track_end, |end| self.head_before(id, at, end));
+        self.seeker.trail.push(Frame::Round(id, head as u32));
         // Where any way will do, it ends in that round rather than go on to a later copy.
-        if let Some(last) = end.filter(|_| rounds.is_unseen) {
-            self.seeker.trail.push(Frame::Skipped {
-                id,
-                first: head,
-                last: last as u32,
-            });
+        if let Some(end) = end.filter(|_| rounds.is_unseen) {
+            self.seeker.trail.push(skipped(head, end));
         }
         Ok(leaves)
     }
 
     #[inline(always)]
     pub(super) fn begin_round(&mut self, id: PartId, at: usize) -> Next {
-        let (rounds, trail) = (self.record.plan.parts[id].as_loop(), &mut self.seeker.trail);
+        let (rounds, trail) = (self.record.part(id).as_loop(), &mut self.seeker.trail);
         let begun = (trail.counts[id].rounds + 1).min(rounds.max.unwrap_or(rounds.min));
         trail.count(id, begun, at);
         Some(spot(rounds.body.entry, at))
     }
 
     /// A greedy loop runs the last of its skipped rounds in which it can end.
-    pub(super) fn take_skipped(&mut self, id: PartId, first: usize, last: usize) -> Spending<Next> {
-        let Some(ends) = self.narrow(
-            id,
-            Hull {
-                first: first + 1,
-                last,
-            },
-            Backward,
-        )?
-        else {
+    pub(super) fn take_skipped(&mut self, id: PartId, skipped: Hull) -> Spending<Next> {
+        let Hull { first, last } = skipped;
+        let Some(ends) = self.narrow(id, Hull::of(first + 1, last), Backward)? else {
             return Ok(None);
         };
-        let head = self.head_before(id, first, ends.last);
+        let (head, trail) = (
+            self.head_before(id, first, ends.last),
+            &mut self.seeker.trail,
+        );
         if head > first {
-            self.seeker.trail.push(Frame::Skipped {
-                id,
-                first: first as u32,
-                last: head as u32,
-            });
+            trail.push(Frame::Skipped(id, SmallHull::of(first, head)));
         }
-        self.seeker.trail.count(id, LAST_ROUND, head);
-        Ok(Some(spot(
-            self.record.plan.parts[id].as_loop().body.entry,
-            head,
-        )))
+        trail.count(id, LAST_ROUND, head);
+        Ok(Some(spot(self.record.part(id).as_loop().body.entry, head)))
     }
 
     /// The start of the round that passes `end` or stops there, on the track through `at`.
     fn head_before(&mut self, id: PartId, at: usize, end: usize) -> usize {
         let track = self.seeker.tracks.through(id, at);
-        track
-            .and_then(|track| track.heads.previous(end - 1))
-            .unwrap_or(at)
+        let head = track.and_then(|track| track.heads.previous(end - 1));
+        head.unwrap_or(at)
     }
 
     /// How far the loop's track leads from here.
     #[inline]
     fn track_end(&mut self, id: PartId, at: usize) -> Spending<usize> {
-        let (length, surveyed) = (self.record.bytes.len(), self.seeker.tracks.of(id));
-        let is_due = surveyed.walked >= length * self.record.plan.thresholds.patience / 8;
-        if is_due
-            && surveyed.tracks.len() < MOST_TRACKS
-            && self.seeker.tracks.through(id, at).is_none()
-        {
+        let due = self.record.end() * self.record.plan.thresholds.patience / 8;
+        let surveyed = self.seeker.tracks.of(id);
+        let is_due = surveyed.walked >= due && surveyed.tracks.len() < MOST_TRACKS;
+        if is_due && self.seeker.tracks.through(id, at).is_none() {
             self.survey(id)?;
         }
         let track = self.seeker.tracks.through(id, at);
@@ -288,15 +233,13 @@ impl Search<'_, '_> {
     /// Lays a track from where the loop was entered to the record's end.
     #[cold]
     fn survey(&mut self, id: PartId) -> Spending<()> {
-        let (record, length) = (self.record, self.record.bytes.len());
+        let (record, length) = (self.record, self.record.end());
         self.seeker.tracks.of(id).walked = 0;
         if self.purse.meter.claim(2 * BitTree::memory(length)).is_err() {
             return Ok(());
         }
-        let (mut track, starts) = (
-            Track::default(),
-            record.at(record.plan.parts[id].as_loop().body.first),
-        );
+        let mut track = Track::default();
+        let starts = record.at(record.part(id).as_loop().body.first);
         track.heads.members_mut().reset(length + 1);
         track.breaks.members_mut().reset(length + 1);
         let mut head = Some(self.seeker.tracks.of(id).entered);
@@ -315,7 +258,7 @@ impl Search<'_, '_> {
 
     /// Where the preferred round from here ends, if no other leads further or to another round.
     fn only_way_on(&mut self, id: PartId, at: usize) -> Spending<Option<usize>> {
-        let body = &self.record.plan.parts[id].as_loop().body;
+        let body = &self.record.part(id).as_loop().body;
         self.seeker.tracks.ends.clear();
         self.seeker.trail.push(Frame::Floor);
         self.seeker.trail.change_context();
@@ -324,12 +267,11 @@ impl Search<'_, '_> {
         self.surveyed = None;
         outcome?;
         let (ends, starts) = (&self.seeker.tracks.ends, self.record.at(body.first));
-        let is_only = |&first: &usize| {
-            first > at
-                && ends
-                    .iter()
-                    .all(|&end| end == first || (at < end && end < first && !starts.contains(end)))
+        let Some(&first) = ends.first().filter(|&&first| first > at) else {
+            return Ok(None);
         };
-        Ok(ends.first().copied().filter(is_only))
+        let is_harmless =
+            |&end: &usize| end == first || (at < end && end < first && !starts.contains(end));
+        Ok(ends.iter().all(is_harmless).then_some(first))
     }
 }

@@ -6,10 +6,11 @@
 //! and a later search that comes to one of them with the same texts has that outcome too.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::Search;
 use crate::engine::Slot;
-use crate::engine::index::plan::{Kind, PartId};
+use crate::engine::index::plan::PartId;
 
 /// A way with fewer heads than this is as soon gone again.
 const FEWEST_HEADS: usize = if cfg!(test) { 1 } else { 32 };
@@ -62,14 +63,10 @@ impl Search<'_, '_> {
         if scope != shortcuts.scope {
             return;
         }
-        heads.sort_unstable_by_key(|&(at, id)| (at, id.0));
+        heads.sort_unstable();
         // Heads that are not on the way to the match may have failed.
         if matches {
-            let is_visited = |&(at, id): &Head| {
-                heads
-                    .binary_search_by_key(&(at, id.0), |head| (head.0, head.1.0))
-                    .is_ok()
-            };
+            let is_visited = |head: &Head| heads.binary_search(head).is_ok();
             heads = trail.heads_in_scope().filter(is_visited).collect();
         }
         let slots = trail.slots.clone();
@@ -87,22 +84,17 @@ impl Search<'_, '_> {
         let (plan, head) = (self.record.plan, (at as u32, id));
         // Only an unbounded loop that stands in no other has no count that matters.
         let is_free = plan.parts[id].enclosing.is_none() && plan.parts[id].as_loop().max.is_none();
-        let (scope, context) = self
-            .seeker
-            .trail
-            .unchanged_scope()
-            .filter(|_| is_free && self.surveyed.is_none())?;
-        matches!(&plan.parts[scope].kind, Kind::Scope(scope) if scope.is_unseen && !scope.captures && !scope.looks_behind()).then_some(())?;
-        for index in 0..self.seeker.shortcuts.ways.len() {
-            let heads = &self.seeker.shortcuts.ways[index].heads;
-            let has_head =
-                || heads.get(heads.partition_point(|head| (head.0 as usize) < at)) == Some(&head);
-            if self.has_lengths_of(index) && has_head() && self.has_texts_of(index) {
-                return Some(self.seeker.shortcuts.ways[index].matches);
+        let entered = self.seeker.trail.unchanged_scope()?;
+        let scope = plan.parts[entered.id].scope()?;
+        let is_plain = scope.is_unseen && !scope.captures && !scope.looks_behind();
+        (is_free && is_plain && self.surveyed.is_none()).then_some(())?;
+        for way in 0..self.seeker.shortcuts.ways.len() {
+            if self.has_gone(way, head) {
+                return Some(self.seeker.shortcuts.ways[way].matches);
             }
         }
         let shortcuts = &mut self.seeker.shortcuts;
-        if std::mem::replace(&mut shortcuts.scope, context) != context {
+        if std::mem::replace(&mut shortcuts.scope, entered.context) != entered.context {
             shortcuts.visited.clear();
         }
         if shortcuts.visited.len() < MOST_HEADS {
@@ -111,25 +103,21 @@ impl Search<'_, '_> {
         None
     }
 
-    fn has_lengths_of(&self, way: usize) -> bool {
-        let length = |slot: &Slot| slot.span().map(|span| span.len());
-        let pairs = self.seeker.shortcuts.ways[way]
-            .slots
-            .iter()
-            .zip(&self.seeker.trail.slots);
-        pairs
-            .zip(&self.record.plan.is_read)
-            .all(|((then, now), is_read)| !is_read || length(then) == length(now))
-    }
-
-    fn has_texts_of(&mut self, way: usize) -> bool {
+    /// Whether this way passed the head with captures of the present texts. Their lengths tell soonest.
+    fn has_gone(&mut self, way: usize, head: Head) -> bool {
         let is_read = &self.record.plan.is_read;
-        (0..is_read.len())
-            .filter(|&group| is_read[group])
-            .all(|group| {
-                let then = self.seeker.shortcuts.ways[way].slots[group].span();
-                let both = then.zip(self.seeker.trail.slots[group].span());
-                both.is_none_or(|(then, now)| self.is_copy(then, now.start, false))
-            })
+        let mut groups = (0..is_read.len()).filter(|&group| is_read[group]);
+        let Way { heads, slots, .. } = &self.seeker.shortcuts.ways[way];
+        let length = |span: Option<Range<usize>>| span.map(|span| span.len());
+        let is_as_long = |group: usize| length(slots[group].span()) == length(self.span(group));
+        let has_head = || heads.get(heads.partition_point(|other| other.0 < head.0)) == Some(&head);
+        if !(groups.clone().all(is_as_long) && has_head()) {
+            return false;
+        }
+        groups.all(|group| {
+            let then = self.seeker.shortcuts.ways[way].slots[group].span();
+            let both = then.zip(self.span(group));
+            both.is_none_or(|(then, now)| self.is_copy(then, now.start, false))
+        })
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::memo::State;
+use crate::engine::index::hull::Hull;
 use crate::engine::index::plan::{PartId, Plan};
 use crate::engine::{Found, Slot};
 use crate::meter::{Meter, Outcome};
@@ -13,56 +14,53 @@ const YOUTH: u32 = if cfg!(test) { 1 } else { 12 };
 /// A stack that has grown past this many frames is given back between attempts.
 const KEPT_FRAMES: usize = 1 << 16;
 
+/// A choice that is left, or a change to undo. Boundaries take 32 bits here, which keeps it small.
 #[derive(Clone, Copy)]
 pub(super) enum Frame {
-    /// Go on with this part.
-    Resume {
-        id: PartId,
-        at: u32,
-    },
-    /// Try the branches of this choice from number `next` on.
-    Branch {
-        id: PartId,
-        next: u32,
-        at: u32,
-    },
-    /// This part began at `from`, and these of its ends are left.
-    Ends {
-        id: PartId,
-        from: u32,
-        first: u32,
-        last: u32,
-    },
-    /// This lazy loop goes round once more.
-    Round {
-        id: PartId,
-        at: u32,
-    },
-    /// This greedy loop skipped the rounds from `first` to `last`, and may yet end among them.
-    Skipped {
-        id: PartId,
-        first: u32,
-        last: u32,
-    },
-    /// This scope was entered, inside the one whose frame is at `outer`. It began in the context `inner`.
-    Scope {
-        id: PartId,
-        at: u32,
-        outer: u32,
-        inner: u32,
-    },
+    /// Go on with this part, at this boundary.
+    Resume(PartId, u32),
+    /// Try the branches of this choice at this boundary, from the one with this number on.
+    Branch(PartId, u32, u32),
+    /// This part began at this boundary, and these of its ends are left.
+    Ends(PartId, u32, SmallHull),
+    /// This lazy loop goes round once more from this boundary.
+    Round(PartId, u32),
+    /// This loop skipped the rounds from the first boundary to the last, and may yet end among them.
+    Skipped(PartId, SmallHull),
+    Scope(Entered),
     /// A survey of a round began here.
     Floor,
-    Changed {
-        group: u32,
-        old: Slot,
-    },
-    Counted {
-        id: PartId,
-        old: LoopCount,
-        began: u32,
-    },
+    /// What the group with this number held before.
+    Changed(u32, Slot),
+    /// This loop began a round at this boundary, and had these registers before.
+    Counted(PartId, u32, LoopCount),
     Logged,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct SmallHull(u32, u32);
+
+impl SmallHull {
+    #[inline(always)]
+    pub(super) fn of(first: usize, last: usize) -> SmallHull {
+        SmallHull(first as u32, last as u32)
+    }
+
+    #[inline(always)]
+    pub(super) fn hull(self) -> Hull {
+        Hull::of(self.0 as usize, self.1 as usize)
+    }
+}
+
+/// A scope that the search is in.
+#[derive(Clone, Copy)]
+pub(super) struct Entered {
+    pub(super) id: PartId,
+    pub(super) at: u32,
+    /// The place on the stack of the scope round it.
+    outer: u32,
+    /// The context in which its body began.
+    pub(super) context: u32,
 }
 
 /// A loop's registers.
@@ -190,10 +188,10 @@ impl Trail {
         let frame;
         (frame, self.context) = self.stack.pop()?;
         match frame {
-            Frame::Changed { group, old } => self.slots[group as usize] = old,
-            Frame::Counted { id, old, .. } => self.counts[id] = old,
+            Frame::Changed(group, old) => self.slots[group as usize] = old,
+            Frame::Counted(id, _, old) => self.counts[id] = old,
             Frame::Logged => _ = self.logged.pop(),
-            Frame::Scope { outer, .. } => self.scope = outer,
+            Frame::Scope(entered) => self.scope = entered.outer,
             _ => {}
         }
         Some(frame)
@@ -202,8 +200,7 @@ impl Trail {
     #[inline(always)]
     fn change(&mut self, group: GroupId, is_read: bool) -> &mut Slot {
         if !self.has_no_choice() {
-            let (group, old) = (group as u32, self.slots[group]);
-            self.push(Frame::Changed { group, old });
+            self.push(Frame::Changed(group as u32, self.slots[group]));
         }
         if is_read {
             self.change_context();
@@ -224,18 +221,9 @@ impl Trail {
 
     #[inline(always)]
     pub(super) fn count(&mut self, id: PartId, rounds: u32, began: usize) {
-        let old = std::mem::replace(
-            &mut self.counts[id],
-            LoopCount {
-                rounds,
-                began: began as u32,
-            },
-        );
-        self.push(Frame::Counted {
-            id,
-            old,
-            began: began as u32,
-        });
+        let began = began as u32;
+        self.push(Frame::Counted(id, began, self.counts[id]));
+        self.counts[id] = LoopCount { rounds, began };
     }
 
     /// Notes that `count` copies of the group fill the span.
@@ -247,40 +235,36 @@ impl Trail {
     #[inline(always)]
     pub(super) fn enter_scope(&mut self, id: PartId, at: usize) {
         let outer = std::mem::replace(&mut self.scope, self.stack.len() as u32);
-        self.push(Frame::Scope {
+        self.push(Frame::Scope(Entered {
             id,
             at: at as u32,
             outer,
-            inner: self.clock.saturating_add(1),
-        });
+            context: self.clock.saturating_add(1),
+        }));
         self.change_context();
     }
 
-    /// The innermost scope, and where it was entered.
+    /// The innermost scope, if the search is in one.
     #[inline(always)]
-    pub(super) fn scope(&self) -> (PartId, usize) {
-        match self.stack[self.scope as usize].0 {
-            Frame::Scope { id, at, .. } => (id, at as usize),
+    pub(super) fn scope(&self) -> Option<Entered> {
+        match self.stack.get(self.scope as usize)?.0 {
+            Frame::Scope(entered) => Some(entered),
             _ => unreachable!("the scope register points at a scope's frame"),
         }
     }
 
-    /// The innermost scope and the context in which it began, if there is one and that still holds.
+    /// The same if no capture has changed since it was entered.
     #[inline(always)]
-    pub(super) fn unchanged_scope(&self) -> Option<(PartId, u32)> {
-        match self.stack.get(self.scope as usize)?.0 {
-            Frame::Scope { id, inner, .. } if inner == self.context && self.clock < u32::MAX => {
-                Some((id, inner))
-            }
-            _ => None,
-        }
+    pub(super) fn unchanged_scope(&self) -> Option<Entered> {
+        let is_unchanged = |scope: &Entered| scope.context == self.context && self.clock < u32::MAX;
+        self.scope().filter(is_unchanged)
     }
 
     /// Where the rounds on the way through the innermost scope began, each with its loop.
     pub(super) fn heads_in_scope(&self) -> impl Iterator<Item = (u32, PartId)> {
         let frames = self.stack[self.scope as usize..].iter();
         frames.filter_map(|&(frame, _)| match frame {
-            Frame::Counted { id, began, .. } => Some((began, id)),
+            Frame::Counted(id, began, _) => Some((began, id)),
             _ => None,
         })
     }
@@ -289,16 +273,15 @@ impl Trail {
     #[inline(always)]
     pub(super) fn leave_scope(&mut self, has_captured: bool) {
         let base = self.scope as usize;
-        if let (Frame::Scope { outer, .. }, context) = self.stack[base] {
-            self.scope = outer;
-            self.context = context;
+        if let (Frame::Scope(entered), context) = self.stack[base] {
+            (self.scope, self.context) = (entered.outer, context);
         }
         if has_captured {
             self.change_context();
         }
         let mut kept = base;
         for place in base + 1..self.stack.len() {
-            if matches!(self.stack[place].0, Frame::Changed { .. } | Frame::Logged) {
+            if matches!(self.stack[place].0, Frame::Changed(..) | Frame::Logged) {
                 self.stack[kept] = self.stack[place];
                 kept += 1;
             }
@@ -309,17 +292,15 @@ impl Trail {
     /// Writes the captures and the copies into a match.
     pub(super) fn report(&self, found: &mut Found, meter: &mut Meter) -> Outcome<()> {
         found.groups.clear();
-        found
-            .groups
-            .extend(self.slots.iter().map(|slot| slot.span()));
+        let spans = self.slots.iter().map(|slot| slot.span());
+        found.groups.extend(spans);
         found.copies.clear();
         for Logged { group, span, count } in &self.logged {
             meter.afford(size_of_val(found.copies.as_slice()) + 24 * count)?;
             meter.count(*count);
-            let starts = (0..*count).map(|copy| span.start + copy * span.len() / count);
-            found
-                .copies
-                .extend(starts.map(|start| (*group, start..start + span.len() / count)));
+            let start = |copy: usize| span.start + copy * span.len() / count;
+            let copies = (0..*count).map(|copy| (*group, start(copy)..start(copy + 1)));
+            found.copies.extend(copies);
         }
         Ok(())
     }

@@ -7,8 +7,8 @@ use crate::engine::index::Indexed;
 use crate::engine::index::bit_tree::BitTree;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::plan::{PartId, Station};
+use crate::engine::index::reach::Known;
 use crate::meter::{Meter, Outcome};
-use crate::text::boundaries::Direction::Forward;
 use crate::text::hashing::hash;
 
 /// No key is longer.
@@ -51,21 +51,14 @@ pub(crate) fn has_few_spans(
     (starts, ends): (Station, Station),
     reach: impl Fn(usize) -> Option<Hull>,
 ) -> bool {
-    let (length, ends) = (record.bytes.len(), record.at(ends));
+    let (length, ends) = (record.end(), record.at(ends));
     let (mut tried, mut spans, mut symbols) = (0, 0, 0);
     for start in sample(record, starts) {
-        let (mut left, mut count) = (reach(start), 0);
-        while let Some(hull) = left
-            .and_then(|hull| ends.tighten(hull))
-            .filter(|_| count < 64)
-        {
-            (left, count, symbols) = (
-                hull.after(hull.first),
-                count + 1,
-                symbols + hull.first - start,
-            );
+        tried += 1;
+        let reached = reach(start).into_iter().flat_map(|hull| ends.within(hull));
+        for end in reached.take(64) {
+            (spans, symbols) = (spans + 1, symbols + end - start);
         }
-        (tried, spans) = (tried + 1, spans + count);
     }
     let (count, most) = (record.at(starts).count(), record.plan.thresholds.spans);
     spans <= most * tried
@@ -121,12 +114,14 @@ impl Keys {
     ) -> Outcome<BitTree> {
         let mut ends = BitTree::default();
         if let Keys::Spans(copy) = self {
-            meter.afford(BitTree::memory(record.bytes.len()))?;
-            let after = record.plan.parts[copy].after;
-            let [one, other] =
-                [after, source.map_or(after, |source| source.1)].map(|station| record.at(station));
+            meter.afford(BitTree::memory(record.end()))?;
+            let after = record.part(copy).after;
+            let (one, other) = (
+                record.at(after),
+                record.at(source.map_or(after, |group| group.1)),
+            );
             let word = |index: usize| one.word_from(64 * index) | other.word_from(64 * index);
-            ends.members_mut().fill_with(record.bytes.len() + 1, word);
+            ends.members_mut().fill_with(record.end() + 1, word);
             ends.summarise(record.plan.kernel);
         }
         Ok(ends)
@@ -134,7 +129,7 @@ impl Keys {
 
     /// About how many steps the table takes to build.
     pub(crate) fn price(self, record: &Indexed) -> usize {
-        let length = record.bytes.len();
+        let length = record.end();
         match self {
             Keys::Samples(_, window) => 64 + length / 4 + 8 * length / (window + 1),
             Keys::Spans(copy) | Keys::Rows(copy, _) | Keys::Heads(copy, _) => {
@@ -150,7 +145,7 @@ impl Keys {
             return None;
         };
         let copy = &record.plan.parts[copy];
-        let [source] = record.plan.sources[copy.as_copy().0][..] else {
+        let [source] = record.plan.sources[copy.as_copy().group][..] else {
             return None;
         };
         let is_as_few = |group, copy| record.at(group).count() <= 2 * record.at(copy).count() + 2;
@@ -172,20 +167,13 @@ impl Keys {
         };
         match self {
             Keys::Samples(length, window @ 2..) => {
-                return minimizers::mark(
-                    record,
-                    (window, length - window + 1),
-                    first,
-                    words,
-                    meter,
-                );
+                let windowing = (window, length - window + 1);
+                return minimizers::mark(record, windowing, first, words, meter);
             }
             Keys::Samples(..) => words.fill(u64::MAX),
             Keys::Spans(copy) | Keys::Rows(copy, _) | Keys::Heads(copy, _) => {
                 unite(record.at(record.plan.parts[copy].before));
-                source
-                    .into_iter()
-                    .for_each(|source| unite(record.at(source.0)));
+                source.inspect(|&(opening, _)| unite(record.at(opening)));
             }
         }
         meter.spend(words.len() / 4)
@@ -203,11 +191,10 @@ impl Keys {
     ) -> usize {
         match (self, self.length()) {
             (Keys::Rows(copy, followers), _) => {
-                let mut allowed = MOST_ROW_STEPS + record.bytes.len();
-                each_row(record, (copy, followers), (at, 0), &mut allowed, &mut visit);
-                match allowed {
+                let most = MOST_ROW_STEPS + record.end();
+                match RowWalk(record, most, &mut visit).all(copy, followers, at) {
                     0 => usize::MAX / 128,
-                    _ => MOST_ROW_STEPS + record.bytes.len() - allowed,
+                    left => most - left,
                 }
             }
             (Keys::Spans(copy), _) => each_end(
@@ -217,7 +204,7 @@ impl Keys {
                 #[inline(always)]
                 |end| visit(hash(record.bytes, at..end, 0)),
             ),
-            (_, Some(length)) if at + length <= record.bytes.len() => {
+            (_, Some(length)) if at + length <= record.end() => {
                 visit(hash(record.bytes, at..at + length, 0));
                 1 + length / 32
             }
@@ -239,9 +226,8 @@ impl Keys {
         steps: &mut usize,
     ) -> Option<usize> {
         *steps += 2;
-        let (window, gram) = (self.window(), self.length()?);
-        let next = |from: usize| kept.next(from).filter(|&at| at < start + window);
-        let places = std::iter::successors(next(start), |&at| next(at + 1));
+        let gram = self.length()?;
+        let places = kept.within(Hull::of(start, start + self.window() - 1));
         minimizers::lowest(record.bytes, places.inspect(|_| *steps += 1), gram)
     }
 
@@ -256,31 +242,20 @@ impl Keys {
     pub(crate) fn longest_row(record: &Indexed, copy: PartId) -> Option<Keys> {
         let is_few = |&followers: &usize| {
             let (mut tried, mut rows) = (0, 0);
-            let is_quick = sample(record, record.plan.parts[copy].before).all(|start| {
-                let mut allowed = MOST_ROW_STEPS;
-                each_row(
-                    record,
-                    (copy, followers),
-                    (start, 0),
-                    &mut allowed,
-                    &mut |_| rows += 1,
-                );
+            let is_quick = sample(record, record.part(copy).before).all(|start| {
                 tried += 1;
-                allowed > 0
+                RowWalk(record, MOST_ROW_STEPS, &mut |_| rows += 1).all(copy, followers, start) > 0
             });
             is_quick && rows <= record.plan.thresholds.spans * tried
         };
-        let followers = record.plan.followers(copy).take(MOST_FOLLOWERS).count();
-        (1..=followers)
-            .take_while(is_few)
-            .last()
-            .map(|followers| Keys::Rows(copy, followers))
+        let most = record.plan.followers(copy).take(MOST_FOLLOWERS).count();
+        Some(Keys::Rows(copy, (1..=most).take_while(is_few).last()?))
     }
 }
 
 /// Some boundaries of a station, spread over the record.
 fn sample<'r>(record: &Indexed<'r>, station: Station) -> impl Iterator<Item = usize> + use<'r> {
-    let (length, set) = (record.bytes.len(), record.at(station));
+    let (length, set) = (record.end(), record.at(station));
     let count = length.div_ceil(512).min(64);
     (0..count).filter_map(move |number| set.next(number * length / count))
 }
@@ -293,11 +268,8 @@ fn each_end(
     at: usize,
     mut visit: impl FnMut(usize),
 ) -> usize {
-    let shape = &record.plan.shapes[record.plan.parts[copy].as_copy().1];
     let (mut left, mut steps) = (
-        record
-            .reach_across(&shape.parts, at)
-            .and_then(|hull| hull.after(at)),
+        record.across_copy(copy, at).and_then(|hull| hull.after(at)),
         2,
     );
     while let Some(hull) = left
@@ -309,44 +281,40 @@ fn each_end(
     steps
 }
 
-/// Visits the hash of each way in which a copy and so many followers can stand from `at` on, unless
-/// the `allowed` steps run out.
-fn each_row(
-    record: &Indexed,
-    (copy, followers): (PartId, usize),
-    (at, before): (usize, u64),
-    allowed: &mut usize,
-    visit: &mut dyn FnMut(u64),
-) {
-    let steps = each_end(
-        record,
-        (copy, record.at(record.plan.parts[copy].after)),
-        at,
-        |end| {
-            if *allowed == 0 {
+/// A walk over the ways in which some copies in a row can stand: the record, the steps that it may
+/// still take, and what is given the hash of each way.
+struct RowWalk<'w>(&'w Indexed<'w>, usize, &'w mut dyn FnMut(u64));
+
+impl RowWalk<'_> {
+    /// Visits the ways of a copy and so many followers from this start, and gives the steps left.
+    fn all(mut self, copy: PartId, followers: usize, start: usize) -> usize {
+        self.go_on(copy, followers, start, 0);
+        self.1
+    }
+
+    /// The same after copies whose texts have the hash `before`.
+    fn go_on(&mut self, copy: PartId, followers: usize, at: usize, before: u64) {
+        let record = self.0;
+        let next = record.plan.followers(copy).next().filter(|_| followers > 0);
+        let ends = record.at(record.part(copy).after);
+        let steps = each_end(record, (copy, ends), at, |end| {
+            if self.1 == 0 {
                 return;
             }
-            *allowed = allowed.saturating_sub((end - at) / 32);
+            self.1 = self.1.saturating_sub((end - at) / 32);
             let state = hash(record.bytes, at..end, before);
-            let Some(next) = record.plan.followers(copy).next().filter(|_| followers > 0) else {
-                return visit(state);
+            let Some(next) = next else {
+                return self.2(state);
             };
-            let starts = record.at(record.plan.parts[next.copy].before);
-            let mut left = record.reach(&next.path, Forward, Hull::only(end), |_| None);
-            while let Some(hull) = left
-                .and_then(|hull| starts.tighten(hull))
-                .filter(|_| *allowed > 0)
-            {
-                each_row(
-                    record,
-                    (next.copy, followers - 1),
-                    (hull.first, state),
-                    allowed,
-                    visit,
-                );
-                left = hull.after(hull.first);
+            let starts = record.at(record.part(next.copy).before);
+            let reached = record.ahead(&next.path, Hull::only(end), Known::Nothing);
+            for start in reached.into_iter().flat_map(|hull| starts.within(hull)) {
+                if self.1 == 0 {
+                    break;
+                }
+                self.go_on(next.copy, followers - 1, start, state);
             }
-        },
-    );
-    *allowed = allowed.saturating_sub(steps);
+        });
+        self.1 = self.1.saturating_sub(steps);
+    }
 }

@@ -4,6 +4,8 @@
 //! about two places are chosen for each window's width. Schleimer, Wilkerson and Aiken call it
 //! winnowing. Of equal hashes the last wins.
 
+use std::cmp::Reverse;
+
 use crate::engine::index::Indexed;
 use crate::meter::{Meter, Outcome};
 use crate::simd::{Job, Lanes};
@@ -32,10 +34,7 @@ pub(super) fn lowest(
 ) -> Option<usize> {
     places.min_by_key(|&at| {
         let word = word(bytes, at) & first_bytes(gram);
-        (
-            rank(word as u32, (word >> 32) as u32),
-            std::cmp::Reverse(at),
-        )
+        (rank(word as u32, (word >> 32) as u32), Reverse(at))
     })
 }
 
@@ -48,9 +47,7 @@ pub(super) fn mark(
     meter: &mut Meter,
 ) -> Outcome<()> {
     let places = 64 * first..64 * (first + words.len());
-    let end = (record.bytes.len() + 2)
-        .saturating_sub(window + gram)
-        .min(places.end);
+    let end = (places.end).min((record.end() + 2).saturating_sub(window + gram));
     let mut buffers = Default::default();
     for start in (places.start.saturating_sub(window - 1)..end).step_by(BATCH) {
         let count = BATCH.min(end - start);
@@ -94,10 +91,7 @@ impl<F: FnMut(usize)> Job for Winnowing<'_, F> {
             let from = |offset: usize| &self.bytes[offset..offset + whole];
             let (quads, a, b, c, d) = (&mut new[..whole], from(0), from(1), from(2), from(3));
             for at in 0..whole {
-                quads[at] = u32::from(a[at])
-                    | u32::from(b[at]) << 8
-                    | u32::from(c[at]) << 16
-                    | u32::from(d[at]) << 24;
+                quads[at] = u32::from_le_bytes([a[at], b[at], c[at], d[at]]);
             }
         }
         (whole..length + 4).for_each(|at| new[at] = word(self.bytes, at) as u32);
@@ -107,15 +101,13 @@ impl<F: FnMut(usize)> Job for Winnowing<'_, F> {
         for at in 0..length {
             ranks[at] = rank(low[at] & low_mask, high[at] & high_mask) | (0xFFFF - at as u32);
         }
+        // The least of each window, by doubling the places that each value covers.
         let mut covered = 1;
         while covered < window {
             let shift = covered.min(window - covered);
             length -= shift;
-            let (least, near, far) = (
-                &mut new[..length],
-                &old[..length],
-                &old[shift..shift + length],
-            );
+            let (near, far) = (&old[..length], &old[shift..shift + length]);
+            let least = &mut new[..length];
             for at in 0..length {
                 least[at] = near[at].min(far[at]);
             }

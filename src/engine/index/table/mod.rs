@@ -64,23 +64,14 @@ impl Tables {
             Entry::Occupied(known) => return Ok(known.get().clone()),
             Entry::Vacant(unknown) => unknown.insert(TableState::Building),
         };
-        let whole = Hull {
-            first: 0,
-            last: record.bytes.len(),
-        };
-        let built = build(record, keys, whole, meter)?;
-        let state = built.map_or(TableState::TooLarge, |table| {
-            TableState::Built(Arc::new(table))
-        });
+        let built = build(record, keys, record.whole(), meter)?;
+        let state = built.map_or(TableState::TooLarge, TableState::Built);
         self.all().insert(keys, state.clone());
         Ok(state)
     }
 
     pub(super) fn clear(&mut self) {
-        self.0
-            .get_mut()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clear();
+        self.all().clear();
     }
 }
 
@@ -93,13 +84,10 @@ impl Shelves {
     /// The best of the tables that suit.
     #[inline(always)]
     pub(super) fn best(&self, suits: impl Fn(&Postings) -> bool) -> Option<&Postings> {
-        let mut tables = self.built.iter();
-        loop {
-            let table = tables.next()?;
-            if suits(table) {
-                return Some(table);
-            }
-        }
+        self.built
+            .iter()
+            .map(Arc::as_ref)
+            .find(|table| suits(table))
     }
 
     /// Whether it has turned out that no such table can be built.
@@ -145,11 +133,8 @@ impl Shelves {
             let slices = self.built.iter().filter(|other| !other.is_whole(record));
             let others = meter.room().min(slices.map(|other| other.memory).sum());
             meter.claim(others)?;
-            let slice = Hull {
-                first: needle,
-                last: length.min(needle + length / account.slices),
-            };
-            table = build(record, keys, slice, meter)?.map(Arc::new);
+            let slice = Hull::of(needle, length.min(needle + length / account.slices));
+            table = build(record, keys, slice, meter)?;
             meter.release(others + table.as_ref().map_or(0, |table| table.memory));
             account.slices *= if table.is_some() { 1 } else { 2 };
         }
@@ -166,12 +151,12 @@ fn build(
     keys: Keys,
     serves: Hull,
     meter: &mut Meter,
-) -> Outcome<Option<Postings>> {
+) -> Outcome<Option<Arc<Postings>>> {
     let room = meter.room();
     match Postings::build(record, keys, serves, meter) {
         Ok(mut postings) => {
             postings.memory = room - meter.room();
-            Ok(Some(postings))
+            Ok(Some(Arc::new(postings)))
         }
         Err(Halt::Memory) => {
             meter.release(room - meter.room());

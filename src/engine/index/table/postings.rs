@@ -66,7 +66,7 @@ impl Postings {
         serves: Hull,
         meter: &mut Meter,
     ) -> Outcome<Postings> {
-        let (length, share) = (record.bytes.len(), record.plan.thresholds.share);
+        let (length, share) = (record.end(), record.plan.thresholds.share);
         let source = keys.source(record);
         let drops_singles = source.is_some() || matches!(keys, Keys::Samples(..));
         meter.claim(BitTree::memory(length))?;
@@ -94,20 +94,17 @@ impl Postings {
         let count = marked.min(2 * sliced + marked / 64);
         // The places that are dealt at a time take about two bytes a symbol, or a share of the room.
         let space = (2 * length).max(256 * share).min(meter.room() / 3).max(1);
-        let rounds = (size_of::<Posting>() * count)
-            .div_ceil(space)
-            .next_power_of_two()
-            .min(64);
-        let shards = (count * 4 / share)
-            .clamp(1, MOST_SHARDS)
-            .max(rounds * hands.len());
+        let rounds = (size_of::<Posting>() * count).div_ceil(space);
+        let rounds = rounds.next_power_of_two().min(64);
+        let shards = (count * 4 / share).clamp(1, MOST_SHARDS);
+        let shards = shards.max(rounds * hands.len()).next_power_of_two();
         let mut dealing = Dealing {
             record,
             keys,
             ends: keys.ends(record, source, meter)?,
             wanted: None,
-            shards: shards.next_power_of_two(),
-            expected: count / shards.next_power_of_two() / hands.len(),
+            shards,
+            expected: count / shards / hands.len(),
         };
         let mut working = size_of::<Posting>() * count / rounds;
         if serves.width() < length || 8 * needles < marked {
@@ -118,28 +115,11 @@ impl Postings {
             dealing.wanted = Some(dealing.keys_of(&hands, (serves, openings), sliced, meter)?);
         }
         meter.claim(working)?;
-        let mut shards = Vec::new();
-        for first in (0..dealing.shards).step_by(dealing.shards / rounds) {
-            let round = first..first + dealing.shards / rounds;
-            threads::share(&mut hands, meter, |hand, meter| {
-                hand.deal(&dealing, round.clone(), meter)
-            })?;
-            shards.resize_with(round.end, Shard::default);
-            let open = Mutex::new(shards[round].iter_mut().enumerate());
-            threads::share(&mut vec![Vec::new(); hands.len()], meter, |spare, meter| {
-                let next = || open.lock().unwrap_or_else(PoisonError::into_inner).next();
-                while let Some((index, shard)) = next() {
-                    let dealt = hands.iter().map(|hand| hand.dealt[index].as_slice());
-                    *shard = Shard::of(dealt, drops_singles, spare, meter)?;
-                }
-                Ok(())
-            })?;
-        }
-        drop(hands);
+        let shards = dealing.in_rounds(hands, rounds, drops_singles, meter)?;
         meter.release(working);
         if drops_singles {
             places.reset(length + 1);
-            let listed = shards.iter().flat_map(Shard::places);
+            let listed = shards.iter().flat_map(|shard| &shard.places);
             listed.for_each(|&at| places.insert(at as usize));
             recurring.summarise(record.plan.kernel);
         } else {
@@ -162,11 +142,74 @@ impl Postings {
 
     /// Whether it serves needles from anywhere.
     pub(crate) fn is_whole(&self, record: &Indexed) -> bool {
-        self.serves.width() == record.bytes.len()
+        self.serves.width() == record.end()
     }
 }
 
 impl Dealing<'_> {
+    /// Makes the shards, so many at a time that it takes this number of rounds.
+    fn in_rounds(
+        &self,
+        mut hands: Vec<Hand>,
+        rounds: usize,
+        drops_singles: bool,
+        meter: &mut Meter,
+    ) -> Outcome<Vec<Shard>> {
+        let (mut shards, size) = (Vec::new(), self.shards / rounds);
+        for first in (0..self.shards).step_by(size) {
+            let deal =
+                |hand: &mut Hand, meter: &mut Meter| hand.deal(self, first..first + size, meter);
+            threads::share(&mut hands, meter, deal)?;
+            shards.resize_with(first + size, Shard::default);
+            let open = Mutex::new(shards[first..].iter_mut().enumerate());
+            threads::share(&mut vec![Vec::new(); hands.len()], meter, |spare, meter| {
+                let next = || open.lock().unwrap_or_else(PoisonError::into_inner).next();
+                while let Some((index, shard)) = next() {
+                    let dealt = hands.iter().map(|hand| hand.dealt[index].as_slice());
+                    *shard = Shard::of(dealt, drops_singles, spare, meter)?;
+                }
+                Ok(())
+            })?;
+        }
+        Ok(shards)
+    }
+
+    /// Deals the places in some numbered words to the shards from number `first` on, and counts them.
+    /// It gives the steps taken, and stops when those pass the `allowed`.
+    #[inline(always)]
+    fn deal<'w>(
+        &self,
+        words: impl Iterator<Item = (usize, &'w u64)>,
+        (first, dealt): (usize, &mut [Vec<Posting>]),
+        allowed: usize,
+        count: &mut usize,
+    ) -> usize {
+        let (keys, mask, wanted) = (self.keys, self.shards - 1, self.wanted.as_ref());
+        let (mut steps, mut added) = (0, 0);
+        for (index, &word) in words {
+            for bit in Boundaries::ones(if steps > allowed { 0 } else { word }) {
+                let at = 64 * index + bit;
+                steps += keys.each_at(
+                    self.record,
+                    &self.ends,
+                    at,
+                    #[inline(always)]
+                    |hash| {
+                        if let Some(shard) =
+                            dealt.get_mut((hash as usize & mask).wrapping_sub(first))
+                            && wanted.is_none_or(|wanted| wanted.once(hash))
+                        {
+                            shard.push(posting(hash, at));
+                            added += 1;
+                        }
+                    },
+                );
+            }
+        }
+        *count += added;
+        steps
+    }
+
     /// The keys that a needle from the slice can have. They may lie a longest key past its end.
     fn keys_of(
         &self,
@@ -180,11 +223,8 @@ impl Dealing<'_> {
         for (index, word) in hands.iter().flat_map(Hand::words) {
             let word = openings.map_or(word, |openings| openings.word_from(64 * index));
             for at in Boundaries::ones(if words.contains(&index) { word } else { 0 }) {
-                let add = |hash| seen.add(hash);
-                meter.spend(
-                    self.keys
-                        .each_at(self.record, &self.ends, 64 * index + at, add),
-                )?;
+                let (place, add) = (64 * index + at, |hash| seen.add(hash));
+                meter.spend(self.keys.each_at(self.record, &self.ends, place, add))?;
             }
         }
         Ok(seen)
@@ -197,55 +237,26 @@ impl Hand<'_> {
     }
 
     fn count(&self) -> usize {
-        self.words()
-            .map(|(_, word)| word.count_ones() as usize)
-            .sum()
+        let words = self.places.iter();
+        words.map(|word| word.count_ones() as usize).sum()
     }
 
     /// Deals out the places whose keys belong to this round's shards.
     fn deal(&mut self, dealing: &Dealing, round: Range<usize>, meter: &mut Meter) -> Outcome<()> {
-        let expected = dealing.expected;
+        let (expected, mut count) = (dealing.expected, 0);
         let mut dealt = std::mem::take(&mut self.dealt);
         dealt.resize_with(round.len(), || Vec::with_capacity(expected + expected / 8));
         dealt.iter_mut().for_each(Vec::clear);
-        let (mut allowed, mut count) = (MOST_STEPS * dealing.record.bytes.len(), 0usize);
-        let (record, keys, ends) = (dealing.record, dealing.keys, &dealing.ends);
-        let (mask, wanted) = (dealing.shards - 1, dealing.wanted.as_ref());
-        for (first, words) in (self.first..)
-            .step_by(STRETCH)
-            .zip(self.places.chunks(STRETCH))
-        {
-            let steps = record.plan.kernel.widely(
+        let mut allowed = MOST_STEPS * dealing.record.end();
+        for (number, words) in self.places.chunks(STRETCH).enumerate() {
+            let words = (self.first + number * STRETCH..).zip(words);
+            let steps = dealing.record.plan.kernel.widely(
                 #[inline(always)]
-                || {
-                    let (dealt, mut steps, mut added) = (dealt.as_mut_slice(), 0usize, 0);
-                    for (index, &word) in (first..).zip(words) {
-                        for bit in Boundaries::ones(if steps > allowed { 0 } else { word }) {
-                            let at = 64 * index + bit;
-                            steps += keys.each_at(
-                                record,
-                                ends,
-                                at,
-                                #[inline(always)]
-                                |hash| {
-                                    if let Some(dealt) = dealt
-                                        .get_mut((hash as usize & mask).wrapping_sub(round.start))
-                                        && wanted.is_none_or(|wanted| wanted.once(hash))
-                                    {
-                                        dealt.push(posting(hash, at));
-                                        added += 1;
-                                    }
-                                },
-                            );
-                        }
-                    }
-                    count += added;
-                    steps
-                },
+                || dealing.deal(words, (round.start, &mut dealt), allowed, &mut count),
             );
             allowed = allowed.checked_sub(steps).ok_or(Halt::Memory)?;
             meter.afford(size_of::<Posting>() * count.saturating_sub(expected * round.len()))?;
-            meter.spend(words.len() + steps)?;
+            meter.spend(STRETCH + steps)?;
         }
         self.dealt = dealt;
         Ok(())

@@ -16,10 +16,16 @@ fn key_of(posting: Posting) -> u32 {
     (posting >> 32) as u32
 }
 
+/// The first slot in which a key can stand. Keys and their homes are in the same order.
+#[inline(always)]
+fn home(key: u32, homes: usize) -> usize {
+    ((u64::from(key) * homes as u64) >> 32) as usize
+}
+
 #[derive(Default)]
 pub(super) struct Shard {
     /// The lists, one after another.
-    places: Vec<u32>,
+    pub(super) places: Vec<u32>,
     /// In order, each key with the start of its list. A key stands in its home slot or soon after, so
     /// a lookup mostly reads one cache line. A slot without a key has 0 and an empty list.
     slots: Vec<(u32, u32)>,
@@ -41,10 +47,9 @@ impl Shard {
         sorted.clear();
         if drops_singles {
             let mut seen = Seen::new(count);
-            dealt
-                .clone()
-                .flatten()
-                .for_each(|&posting| seen.add(posting));
+            for &posting in dealt.clone().flatten() {
+                seen.add(posting);
+            }
             sorted.resize(count + 1, 0);
             let mut kept = 0;
             for &posting in dealt.flatten() {
@@ -61,40 +66,30 @@ impl Shard {
             let all = sorted.chunk_by(|&a, &b| key_of(a) == key_of(b));
             all.filter(|list| list.len() > usize::from(drops_singles))
         };
-        let (keys, places) = lists().fold((0, 0), |sum, list| (sum.0 + 1, sum.1 + list.len()));
+        let (keys, listed) = lists().fold((0, 0), |sum, list| (sum.0 + 1, sum.1 + list.len()));
         let homes = keys + keys / 2;
-        meter.claim(8 * homes + 4 * places)?;
-        let mut shard = Shard {
-            places: Vec::with_capacity(places),
-            slots: Vec::with_capacity(homes + 16),
-            homes,
-        };
+        meter.claim(8 * homes + 4 * listed)?;
+        let mut places = Vec::with_capacity(listed);
+        let mut slots = Vec::with_capacity(homes + 16);
         for list in lists() {
-            let (key, start) = (key_of(list[0]), shard.places.len() as u32);
-            shard
-                .slots
-                .resize(shard.home(key).max(shard.slots.len()), (0, start));
-            shard.slots.push((key, start));
-            shard
-                .places
-                .extend(list.iter().map(|&posting| posting as u32));
+            let (key, start) = (key_of(list[0]), places.len() as u32);
+            slots.resize(home(key, homes).max(slots.len()), (0, start));
+            slots.push((key, start));
+            places.extend(list.iter().map(|&posting| posting as u32));
         }
         // The last two stop every search, with an empty list.
-        shard
-            .slots
-            .resize(homes.max(shard.slots.len()) + 2, (u32::MAX, places as u32));
-        Ok(shard)
-    }
-
-    #[inline(always)]
-    fn home(&self, key: u32) -> usize {
-        ((u64::from(key) * self.homes as u64) >> 32) as usize
+        slots.resize(homes.max(slots.len()) + 2, (u32::MAX, listed as u32));
+        Ok(Shard {
+            places,
+            slots,
+            homes,
+        })
     }
 
     #[inline(always)]
     pub(super) fn under(&self, hash: u64) -> &[u32] {
         let key = key_of(posting(hash, 0));
-        let mut slot = self.home(key);
+        let mut slot = home(key, self.homes);
         while self.slots[slot].0 < key {
             slot += 1;
         }
@@ -104,10 +99,5 @@ impl Shard {
             }
             _ => &[],
         }
-    }
-
-    /// All that are kept.
-    pub(super) fn places(&self) -> &[u32] {
-        &self.places
     }
 }
