@@ -200,6 +200,8 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
         (r"(?m)^([^\n]+)$(?=(?:\n[^\n]*)*^\1$)", |n| {
             "a line\nof a log\n".repeat(n / 16)
         }),
+        (r"(?m)^([^\n]+)\n(?=(?:[^\n]*\n){0,500}\1$)", prose),
+        (r"(?m)^([^\n]+)$(?=(?:[^\n]|\r?\n)*^\1$)", prose),
         // Blocks.
         (r"(?m)^((?:[^\n]*\S[^\n]*\n){3,})(?=.*^\1)", prose),
         (r"((?:[^\n]+\n){3,})(?=.{1000,}\1)", prose),
@@ -219,7 +221,20 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
         (r"(?m)([^\n]{3,}?)(?=(?:\s*\1){4,}$)", replies),
         (r"(?m)([^\n]+?)\1{4,}+$", replies),
         (r"(?m)([^\n]{4,}?) ?(?:\1 ?){3,}$", replies),
+        (r"([^\n]{4,}) ?\1 ?\1\.", replies),
         // Tandem repeats.
+        (r"(.{4,})(.{4,})(?:\1\2){2,}", with_gap),
+        (r"(.{15,})(.)(.{15,})\1(?!\2).\3", |n| {
+            let unit = genome(40);
+            format!(
+                "{}{}A{}{}C{}",
+                genome(n),
+                &unit[..20],
+                &unit[20..40],
+                &unit[..20],
+                &unit[20..40]
+            )
+        }),
         (r"([ACGT]{2,6})\1{4,}", with_gap),
         (r"([ACGT]{10,})(?:N*\1)+", with_gap),
         (r"(.{8,})(.{8,})\1\2", genome),
@@ -231,6 +246,7 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
         (r"([ACGT]{100,})(?=[^\n]*\n[^\n]*\1)", two_genomes),
         (r"([ACGT]{500,})(?=.*\1)", satellite),
         (r"([ACGT]{50,})(?=.*\1)(?!.*\1.*\1)", genome),
+        (r"([ACGT]{80})(?=.+\1)(?<!\1.+)", satellite),
     ];
     take_linear_time(jobs, 64);
 }

@@ -79,7 +79,10 @@ fn rounds(rng: &mut Rng) -> String {
         .into(),
         _ => (0..rng.usize(2..4)).map(|_| field(rng)).collect::<String>(),
     };
-    let count = pick(rng, &["*", "*", "+", "*?", "+?", "{2,}", "{0,12}"]);
+    let counts = [
+        "*", "*", "+", "*?", "+?", "{2,}", "{0,12}", "{0,3}", "{2,5}?", "{3}",
+    ];
+    let count = pick(rng, &counts);
     format!("({}{round}){count}", pick(rng, &["?:", "?:", ""]))
 }
 
@@ -97,6 +100,8 @@ fn copy(rng: &mut Rng, group: usize) -> String {
                 r"(?:[^a]*a)*?",
                 r"(?:.*?b)*?",
                 "(?:ab|.)*",
+                r"(?:.|b?\n){2,}",
+                "(?:a*b?)+?",
                 r"(?:.* )?",
                 r"(?:\w*a|.{4})?",
                 ".*a.*",
@@ -179,7 +184,7 @@ fn phrase(rng: &mut Rng) -> String {
 
 /// Two groups that are copied together, or nearly so.
 fn together(rng: &mut Rng) -> String {
-    let betweens = ["", "", " ", "a", ".", "[ab]", "..", r"\b"];
+    let betweens = ["", "", " ", "a", ".", "[ab]", "..", r"\b", "(?!b)."];
     let between = pick(rng, &betweens);
     let again = if rng.u32(..6) == 0 {
         pick(rng, &betweens)
@@ -209,7 +214,20 @@ fn together(rng: &mut Rng) -> String {
 /// A pattern that asks for repeats, in one of the ways in which people do.
 pub(super) fn pattern(rng: &mut Rng) -> String {
     let first = block(rng, 1);
-    match rng.u32(..30) {
+    match rng.u32(..34) {
+        24 | 25 => {
+            let gaps = [".*", r"[\s\S]+", ".+?", r"\w*", ".*b.*", ".{2,}", ".{0,9}"];
+            let [first, second] = [(); 2].map(|()| pick(rng, &gaps));
+            let (ahead, last) = (format!(r"(?={first}\1)"), maybe(rng, &[r"\1"]));
+            let ahead = if rng.bool() { &ahead } else { "" };
+            format!(r"({}){ahead}(?<!\1{second}{last})", body(rng))
+        }
+        26 => format!(
+            "{}{}{first}",
+            edge(rng),
+            pick(rng, &["^.*?", "^.*", r"\w*?", r"[\s\S]+"])
+        ),
+        27 => format!("{}(?={first}){}", edge(rng), maybe(rng, &[".", r"\w+"])),
         14 | 15 => together(rng),
         16 => {
             let (one, other, lead) = (body(rng), body(rng), pick(rng, &["a", " ", ""]));

@@ -72,6 +72,8 @@ pub(crate) struct Index {
     /// The record with its case folded, if some reference ignores case.
     folded: Vec<u8>,
     outline: Outline,
+    /// By the station of a loop's barriers: see [`Indexed::lay_milestones`].
+    milestones: Vec<Vec<u32>>,
     tables: Tables,
 }
 
@@ -80,6 +82,7 @@ pub(crate) struct Indexed<'r> {
     plan: &'r Plan,
     stations: &'r [BitTree],
     stops: &'r [BitTree],
+    milestones: &'r [Vec<u32>],
     tables: &'r Tables,
     text: Text<'r>,
     /// One for each symbol, and equal wherever a reference finds the symbols equal.
@@ -102,8 +105,16 @@ impl Index {
         }
         self.outline.draw(plan, text, meter)?;
         let bytes = compared(plan, text, &self.folded);
-        let mut captures = plan.captures.iter();
-        captures.try_for_each(|capture| self.outline.refine(plan, capture, bytes, meter))
+        for capture in &plan.captures {
+            self.outline.refine(plan, capture, bytes, meter)?;
+        }
+        self.milestones.clear();
+        self.milestones.resize(plan.is_kept.len(), Vec::new());
+        for &id in &plan.counted_loops {
+            let rounds = plan.parts[id].as_loop();
+            self.milestones[rounds.barriers] = self.of(plan, text).lay_milestones(rounds, meter)?;
+        }
+        Ok(())
     }
 
     #[inline]
@@ -112,6 +123,7 @@ impl Index {
             plan,
             stations: &self.outline.stations,
             stops: &self.outline.stops,
+            milestones: &self.milestones,
             tables: &self.tables,
             text,
             bytes: compared(plan, text, &self.folded),

@@ -9,6 +9,7 @@ use super::bit_tree::BitTree;
 use super::hull::Hull;
 use super::plan::{Kind, Loop, Part, PartId, Path, Step};
 use crate::engine::Slot;
+use crate::meter::{Meter, Outcome};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::GroupId;
 use crate::text::boundaries::Direction::{self, Backward, Forward};
@@ -43,6 +44,30 @@ impl Indexed<'_> {
     #[inline(always)]
     pub(super) fn across(&self, parts: &[PartId], from: usize, known: Known) -> Option<Hull> {
         Mover::<true>(self, known, &[]).sequence(parts, Hull::only(from))
+    }
+
+    /// Rising boundaries, such that no round of the loop leads from up to one to past the next. So k
+    /// rounds pass at most k of them. For `(?:.*\n){0,500}` they are the starts of the lines. The
+    /// list is empty if it does not fit in memory.
+    pub(super) fn lay_milestones(&self, rounds: &Loop, meter: &mut Meter) -> Outcome<Vec<u32>> {
+        let (mover, heads) = (
+            Mover::<true>(self, Known::Nothing, &[]),
+            self.at(rounds.body.first),
+        );
+        let (mut milestones, mut at) = (vec![0], 0);
+        while at < self.end() {
+            let reached = mover.round(rounds, Hull::of(0, at)).map(|ends| ends.last);
+            at = reached
+                .unwrap_or(0)
+                .max(heads.next(at + 1).unwrap_or(self.end()));
+            milestones.push(at as u32);
+            meter.spend(2)?;
+            if 8 * size_of_val(&milestones[..]) > meter.room() {
+                return Ok(Vec::new());
+            }
+        }
+        meter.claim(size_of_val(&milestones[..]))?;
+        Ok(milestones)
     }
 
     /// Holds all ends of this copy from one start, whatever was captured.
@@ -152,25 +177,51 @@ impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
         }
     }
 
+    #[inline]
+    fn round(&self, Loop { body, .. }: &Loop, hull: Hull) -> Option<Hull> {
+        let heads = self.0.at(Self::DIRECTION.order((body.first, body.last)).0);
+        self.sequence(&body.parts, heads.tighten(hull)?)
+    }
+
     /// Moves by `min` rounds of a loop or more.
     fn rounds(&self, rounds: &Loop, min: u32, mut hull: Hull) -> Option<Hull> {
-        let (body, record) = (&rounds.body, self.0);
-        let heads = record.at(Self::DIRECTION.order((body.first, body.last)).0);
-        let round = |hull| self.sequence(&body.parts, heads.tighten(hull)?);
-        for _ in 0..min.min(MOST_ROUNDS) {
-            hull = round(hull)?;
+        let (record, done) = (self.0, min.min(MOST_ROUNDS));
+        for _ in 0..done {
+            hull = self.round(rounds, hull)?;
         }
-        let Some(max @ ..=MOST_ROUNDS) = rounds.max else {
-            let barriers = Some(record.at(rounds.barriers)).filter(|set| !set.is_full());
-            let stops = barriers.or(record.stops(rounds.alphabet));
-            return self.run(stops, Lengths::ANY, hull);
+        // One round mostly leads to a milestone, from where they tell exactly how far the rest lead.
+        let (max, milestones) = (
+            rounds.max.unwrap_or(u32::MAX),
+            &record.milestones[rounds.barriers],
+        );
+        let followed = match max {
+            _ if !milestones.is_empty() => max.min(done + 1),
+            ..=MOST_ROUNDS => max,
+            _ => done,
         };
-        for _ in min..max {
-            match round(hull).map(|further| further.or(hull)) {
+        for _ in done..followed {
+            match self.round(rounds, hull).map(|further| further.or(hull)) {
                 Some(wider) if wider != hull => hull = wider,
-                _ => break,
+                _ => return Some(hull),
             }
         }
-        Some(hull)
+        if followed == max {
+            return Some(hull);
+        }
+        let barriers = Some(record.at(rounds.barriers)).filter(|set| !set.is_full());
+        let reached = self.run(
+            barriers.or(record.stops(rounds.alphabet)),
+            Lengths::ANY,
+            hull,
+        )?;
+        let next = milestones.partition_point(|&at| (at as usize) < hull.tail(Self::DIRECTION));
+        let (left, at) = ((max - followed) as usize, |index: usize| {
+            milestones[index] as usize
+        });
+        match Self::DIRECTION {
+            Forward if next + left < milestones.len() => reached.to(at(next + left)),
+            Backward if next > left => reached.after(at(next - left - 1)),
+            _ => Some(reached),
+        }
     }
 }

@@ -228,6 +228,38 @@ impl Groups {
         self.alphabet_of([node].into_iter())
     }
 
+    /// Whether the node matches each character of its alphabet by itself, as `.|\r?\n` does, and does
+    /// nothing but take characters. A group counts as doing more, unless it is not read and
+    /// `keeps_captures` is false.
+    pub(crate) fn takes_each_symbol_alone(&self, node: &Node, keeps_captures: bool) -> bool {
+        let does_more = |node: &Node| match *node {
+            Node::Group { group, .. } => keeps_captures || self[group].is_read(),
+            Node::Empty | Node::Char { .. } | Node::Class(_) => false,
+            _ => !matches!(
+                node,
+                Node::Concat(_) | Node::Alternate(_) | Node::Repeat { .. }
+            ),
+        };
+        !node.any(&does_more) && self.lone_symbols(node) == self.alphabet(node)
+    }
+
+    /// Some of the characters that such a node matches as a whole text.
+    fn lone_symbols(&self, node: &Node) -> ClassUnicode {
+        let is_needed = |node: &&Node| self.lengths(node).min > 0;
+        let needed = Vec::from_iter(node.children().filter(is_needed));
+        let mut symbols = ClassUnicode::empty();
+        match (node, &needed[..]) {
+            (Node::Char { .. } | Node::Class(_), _) => symbols = self.alphabet(node),
+            (Node::Concat(_), [only]) => symbols = self.lone_symbols(only),
+            (Node::Concat(_), [_, ..]) | (Node::Repeat { min: 2.., .. }, _) => {}
+            (Node::Repeat { max: Some(0), .. }, _) => {}
+            _ => node
+                .children()
+                .for_each(|child| symbols.union(&self.lone_symbols(child))),
+        }
+        symbols
+    }
+
     fn alphabet_of<'n>(&self, nodes: impl Iterator<Item = &'n Node>) -> ClassUnicode {
         let (mut waiting, mut ranges): (Vec<&Node>, Vec<ClassUnicodeRange>) =
             (nodes.collect(), Vec::new());

@@ -34,10 +34,10 @@ const REGION: usize = if cfg!(test) { 16 } else { 1 << 13 };
 #[derive(Default)]
 pub(super) struct CopyFinder {
     /// If the group has few spans, as a line or a word has, trying each is quicker than asking.
-    is_idle: bool,
+    pub(super) is_idle: bool,
     /// The starts that were last judged, and whether their copies are near.
     region: Option<(Hull, bool)>,
-    /// A negative lookahead rules out every capture that lies within this span.
+    /// Negative lookaround rules out every capture that lies within this span.
     pub(super) vetoed: Range<usize>,
     near: Near,
     far: Far,

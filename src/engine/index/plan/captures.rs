@@ -84,24 +84,27 @@ impl Survey<'_, '_> {
         // The parts from `echo` on are walked side by side with those from the start.
         let (mut next, mut holes, mut found) = (0, 0, None);
         for (index, &id) in parts.iter().enumerate().skip(echo) {
-            let Some(source) = parts[..echo].get(next).map(|&source| &all[source]) else {
+            let part = &all[id];
+            if !part.takes_symbols() {
+                continue;
+            }
+            let opens_copied = |source: &Part| matches!(source.kind, Kind::Open(group) if part.copied() == Some(group));
+            let is_source =
+                |&at: &usize| all[parts[at]].takes_symbols() || opens_copied(&all[parts[at]]);
+            let Some(at) = (next..echo).find(is_source) else {
                 break;
             };
+            let source = &all[parts[at]];
             match (&source.kind, source.lengths.fixed()) {
-                (&Kind::Open(opened), _) if all[id].copied() == Some(opened) => {
-                    let mut inside = parts[next..echo].iter();
-                    next += inside.position(|&id| all[id].closes(opened))?;
-                    (self.study.groups[opened].definitions == 1).then_some(())?;
+                (&Kind::Open(opened), _) if self.study.groups[opened].definitions == 1 => {
+                    next = (at..echo).find(|&at| all[parts[at]].closes(opened))?;
                     found = Some((next, index, holes));
                 }
-                (Kind::Run(..), Some(width))
-                    if all[id].lengths == source.lengths && all[id].copied().is_none() =>
-                {
-                    holes += width
+                (_, Some(width @ 1..)) if part.lengths == source.lengths => {
+                    (next, holes) = (at + 1, holes + width)
                 }
                 _ => break,
             }
-            next += 1;
         }
         let (close, last, holes @ 1..=MOST_HOLES) = found? else {
             return None;
@@ -138,51 +141,55 @@ impl Survey<'_, '_> {
         let [first @ Link { behind: None, .. }] = links else {
             return None;
         };
-        let (all, mut last, mut adjacent) = (self.study.parts, first, 1);
-        while let [next @ Link { behind: None, .. }] = &last.then[..]
-            && next.origin == adjacent
-            && first.path.steps.is_empty()
-            && next.path.steps.is_empty()
+        // The copies that each follow the one before.
+        let (all, mut chain) = (self.study.parts, vec![first]);
+        while let [next @ Link { behind: None, .. }] = &chain[chain.len() - 1].then[..]
+            && next.origin == chain.len()
         {
-            (last, adjacent) = (next, adjacent + 1);
+            chain.push(next);
         }
+        let adjacent = chain.iter().take_while(|link| link.path.steps.is_empty());
+        let adjacent = adjacent.count().max(1);
         Some(Tandem {
             gap_alphabet: self.alphabet_of(&first.path.steps),
             adjacent,
             holes: 0,
             copy_start: all[first.copy].before,
             joint: first.path.clone(),
-            row: self.row(last),
+            row: self.row(&chain),
         })
     }
 
-    /// The row that begins with this copy. It has more if a loop holds the copy and nothing but gaps.
-    fn row(&mut self, link: &Link) -> RowShape {
-        let (all, copy) = (self.study.parts, Step::Part(link.copy));
-        let mut row = RowShape::of_one(link.path.clone(), all[link.copy].after);
-        if let Some(rounds) = all[link.copy].enclosing
-            && let round = self.study.path(&all[rounds].as_loop().body.parts)
-            && let Some(place) = round.steps.iter().position(|&step| step == copy)
-            && round.keeps_state
-        {
-            let (before, after) = (&round.steps[..place], &round.steps[place + 1..]);
-            let between = [after, before].concat();
-            let symbols = self.alphabet_of(&[&between[..], &link.path.steps].concat());
-            let lengths =
-                (between.iter()).fold(Lengths::exactly(0), |sum, step| sum.then(step.lengths(all)));
-            // Only the first gap is known to be short on this text.
-            let is_as_near = lengths.is_bounded() || symbols == self.alphabet_of(&link.path.steps);
-            if before == link.path.steps && after.is_empty() {
-                row.end = all[rounds].after;
-            } else if is_as_near {
-                // The stations of one gap say nothing of another, so only symbols and lengths count.
-                let max = if after.is_empty() { 0 } else { lengths.max };
-                row = RowShape {
-                    joint: Path::any(symbols, lengths.or(link.path.lengths)),
-                    tail: Path::any(symbols, Lengths { min: 0, max }),
-                    end: all[rounds].after,
-                };
+    /// The row of these copies, as far as their gaps are likely to be short where the first is. It goes
+    /// on if a loop holds the last copy and nothing but gaps.
+    fn row(&mut self, chain: &[&Link]) -> RowShape {
+        let (all, first) = (self.study.parts, &chain[0].path);
+        let mut row = RowShape::of_one(first.clone(), all[chain[0].copy].after);
+        let mut last = chain[0].copy;
+        for link in &chain[1..] {
+            if self
+                .widen(&mut row.joint, first, &link.path.steps)
+                .is_none()
+            {
+                break;
             }
+            (last, row.end) = (link.copy, all[link.copy].after);
+        }
+        if let Some(rounds) = all[last].enclosing
+            && let round = self.study.path(&all[rounds].as_loop().body.parts)
+            && let Some(place) = round
+                .steps
+                .iter()
+                .position(|&step| step == Step::Part(last))
+            && round.keeps_state
+            && let (before, after) = (&round.steps[..place], &round.steps[place + 1..])
+            && self
+                .widen(&mut row.joint, first, &[after, before].concat())
+                .is_some()
+        {
+            let lengths = self.lengths_of(after).or(Lengths::exactly(0));
+            row.tail = Path::any(self.alphabet_of(after), lengths);
+            row.end = all[rounds].after;
         }
         // What follows an atomic group narrows no station inside it.
         self.study.burn(all.len());
@@ -195,11 +202,35 @@ impl Survey<'_, '_> {
         row
     }
 
+    /// Makes the joint of a row hold another gap too, unless that may be far longer than the `first`.
+    fn widen(&mut self, joint: &mut Path, first: &Path, gap: &[Step]) -> Option<()> {
+        if joint.steps != gap {
+            let (symbols, lengths) = (
+                self.alphabet_of(&[&joint.steps, gap].concat()),
+                self.lengths_of(gap),
+            );
+            (lengths.is_bounded() || symbols == self.alphabet_of(&first.steps)).then_some(())?;
+            // The stations of one gap say nothing of another, so only symbols and lengths count.
+            *joint = Path::any(symbols, lengths.or(joint.lengths));
+        }
+        Some(())
+    }
+
+    fn lengths_of(&self, steps: &[Step]) -> Lengths {
+        let each = steps.iter().map(|step| step.lengths(self.study.parts));
+        each.fold(Lengths::exactly(0), Lengths::then)
+    }
+
     /// The symbols that these steps can take.
     fn alphabet_of(&mut self, steps: &[Step]) -> ClassId {
         let mut symbols = ClassUnicode::empty();
         let mut waiting = Vec::from_iter(steps.iter().filter_map(|step| step.part()));
         let classes = &self.lowering.classes;
+        for step in steps {
+            if let &Step::Any(class, _) = step {
+                symbols.union(&classes[class].class);
+            }
+        }
         while let Some(id) = waiting.pop() {
             let part = &self.study.parts[id];
             match &part.kind {
@@ -213,9 +244,9 @@ impl Survey<'_, '_> {
         self.lowering.class(&symbols)
     }
 
-    /// The capture that closes at this station, if the negative lookahead that stands there fails for
+    /// The capture that closes at this station, if the negative lookaround that stands there fails for
     /// every text inside a capture for which it fails. A shorter capture leaves a longer gap on each
-    /// side of each copy, so the lookahead has to have a run there that takes whatever it can hold.
+    /// side of each copy, so the lookaround has to have a run there that takes whatever it can hold.
     pub(super) fn vetoed(&self, scope: &Scope, station: Station) -> Option<CaptureId> {
         let (all, classes) = (self.study.parts, &self.lowering.classes);
         let closes_here =
@@ -223,8 +254,8 @@ impl Survey<'_, '_> {
         let number = self.captures.iter().position(closes_here)?;
         let capture = &self.captures[number];
         let group = &self.study.groups[capture.group];
-        let is_ahead = scope.negated && !scope.looks_behind() && !scope.captures;
-        (is_ahead && group.definitions == 1 && !group.repeated).then_some(())?;
+        let is_alone = group.definitions == 1 && !group.repeated;
+        (scope.negated && !scope.captures && is_alone).then_some(())?;
 
         let absorbs = |&id: &PartId| match all[id].kind {
             Kind::Run(class, 1, _) if !all[id].lengths.is_bounded() => {
@@ -234,6 +265,16 @@ impl Survey<'_, '_> {
             }
             _ => false,
         };
+        let is_copy = |&id: &PartId| all[id].copied() == Some(capture.group);
+        // A lookbehind loses the end of the capture, so nothing but the capture may follow its gap.
+        if scope.looks_behind() {
+            let [branch] = all[scope.body.parts[0]].sequences() else {
+                return None;
+            };
+            let is_plain = matches!(&branch.parts[1..], [copy, gap, rest @ ..]
+if is_copy(copy) && absorbs(gap) && rest.len() <= 1 && rest.iter().all(is_copy));
+            return is_plain.then_some(CaptureId(number as u32));
+        }
         // One loop round all of it is as good as its rounds written out.
         let body = match scope.body.parts[..] {
             [only] if matches!(all[only].kind, Kind::Loop(_)) => &all[only].as_loop().body.parts,
@@ -244,7 +285,7 @@ impl Survey<'_, '_> {
                 || part.scope().is_some_and(Scope::is_atomic)
         };
         let is_harmless = |index: usize| match &all[body[index]] {
-            part if part.copied() == Some(capture.group) => {
+            _ if is_copy(&body[index]) => {
                 absorbs(&body[index - 1]) && body.get(index + 1).is_none_or(absorbs)
             }
             part => !part.any(all, &is_delicate),

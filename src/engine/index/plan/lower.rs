@@ -230,16 +230,27 @@ impl<'l> Lowering<'l> {
         setting: Setting,
     ) -> Option<Kind> {
         let alphabet = self.class(&self.groups.alphabet(body));
+        let order = match greedy && !setting.is_frugal {
+            true => Backward,
+            false => Forward,
+        };
+        // If each symbol can be a round by itself, as in `(?:.|\r?\n)*`, longer rounds lead to no other
+        // ends. A greedy loop even comes to them in a run's order, unless a round can be empty.
+        let is_like_run = setting.is_unseen || greedy && self.groups.lengths(body).min > 0;
+        if max.is_none()
+            && is_like_run
+            && self
+                .groups
+                .takes_each_symbol_alone(body, setting.keeps_captures)
+        {
+            return Some(Kind::Run(alphabet, 1, order));
+        }
         let (parts, stations, shapes) = (self.parts.len(), self.is_kept.len(), self.shapes.len());
         let reads = body.any(&|node| node.reads().is_some());
         // Rounds that read no capture can be skipped if the first way through each is the longest.
         let mut inside = setting;
         inside.is_frugal &= reads;
         let round = self.sequence(body, inside)?;
-        let order = match greedy && !setting.is_frugal {
-            true => Backward,
-            false => Forward,
-        };
         let is_symbol = |part: &Part| {
             matches!(part.kind, Kind::Run(class, ..) if class == alphabet)
                 && !part.is_variable_run()

@@ -33,6 +33,8 @@ pub(crate) struct Plan {
     pub(super) classes: Vec<Symbols>,
     /// The classes of which more than one symbol is taken at a time.
     pub(super) run_classes: Vec<ClassId>,
+    /// The loops that need milestones, the inner ones first.
+    pub(super) counted_loops: Vec<PartId>,
     /// The classes that assertions ask about.
     pub(super) word: ClassId,
     pub(super) newline: ClassId,
@@ -45,7 +47,7 @@ pub(crate) struct Plan {
     pub(super) outlooks: Vec<Outlook>,
     pub(super) captures: Vec<Capture>,
     /// Every match has one of these captures after its path, unless the list is empty.
-    pub(super) leads: Vec<(CaptureId, Path)>,
+    pub(super) leads: Vec<Lead>,
     /// By group: whether anything reads it, and the two ends of each part that sets it.
     pub(super) is_read: Vec<bool>,
     pub(super) sources: Vec<Vec<(Station, Station)>>,
@@ -54,6 +56,9 @@ pub(crate) struct Plan {
     pub(super) kernel: Kernel,
 }
 
+/// A capture that cannot be empty, and the path to its opening.
+pub(super) type Lead = (CaptureId, Path);
+
 /// What the rest of the pattern asks of the place at which a part ends.
 #[derive(Default)]
 pub(super) struct Outlook {
@@ -61,10 +66,15 @@ pub(super) struct Outlook {
     pub(super) open: Vec<(CaptureId, bool)>,
     /// One of these copies has to follow.
     pub(super) copies: Vec<Link>,
+    /// If neither is known, one of these captures has to follow, unless the list is empty.
+    pub(super) leads: Vec<Lead>,
+    /// For a run, whether the ends that it has been offered before can be left out. A stride leaves some
+    /// untried, and so does a lazy run that a loop may come back to.
+    pub(super) skips_offered: bool,
     /// If more runs follow, the path to the end of the capture or the round, and the part that ends
     /// that. All their ways of dividing the text meet there.
     pub(super) to_junction: Option<(Path, PartId)>,
-    /// For a negative lookahead straight after a capture: that capture, if the lookahead finds the
+    /// For negative lookaround straight after a capture: that capture, if the lookaround finds the
     /// copies of every text inside a capture whose copies it finds.
     pub(super) vetoes: Option<CaptureId>,
     /// In a lookbehind, the path to its end.
@@ -147,8 +157,10 @@ fn run_classes(parts: &[Part], captures: &[Capture]) -> Vec<ClassId> {
     }
     for tandem in captures.iter().flat_map(|capture| &capture.tandem) {
         classes.push(tandem.gap_alphabet);
-        if let [Step::Any(class, _)] = tandem.row.joint.steps[..] {
-            classes.push(class);
+        for path in [&tandem.row.joint, &tandem.row.tail] {
+            if let [Step::Any(class, _)] = path.steps[..] {
+                classes.push(class);
+            }
         }
     }
     classes.sort_unstable();
@@ -197,7 +209,12 @@ impl Plan {
             sources: vec![Vec::new(); groups.len()],
         };
         survey.visit(&root, &Rest::Match, &[]);
-        let leads = survey.leads(&root, Path::EMPTY).unwrap_or_default();
+        let leads = survey.leads(&root.parts, Path::EMPTY).unwrap_or_default();
+        let inner = parts.iter().flat_map(Part::sequences);
+        [&root]
+            .into_iter()
+            .chain(inner)
+            .for_each(|sequence| survey.guide_by_leads(sequence));
         let (outlooks, captures, sources) = (survey.outlooks, survey.captures, survey.sources);
         let is_read = |group: GroupId| groups[group].is_read();
         let mut run_classes = run_classes(&parts, &captures);
@@ -207,7 +224,12 @@ impl Plan {
             is_decisive[part.before] |=
                 lowering.is_kept[part.before] && part.is_decided_by_outline();
         }
+        let is_counted = |&id: &PartId| matches!(&parts[id].kind, Kind::Loop(rounds) if rounds.is_counted_far() && rounds.max > Some(rounds.min));
         Some(Plan {
+            counted_loops: (0..parts.len() as u32)
+                .map(PartId)
+                .filter(is_counted)
+                .collect(),
             is_decisive,
             run_classes,
             word: lowering.class(&word_class(groups.unicode)),

@@ -9,6 +9,9 @@ use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::{Assertion, GroupId};
 use crate::text::boundaries::Direction;
 
+/// So many rounds of a loop are as soon taken one by one.
+const FEW_ROUNDS: u32 = if cfg!(test) { 1 } else { 12 };
+
 id!(PartId);
 id!(ClassId);
 id!(CaptureId);
@@ -180,6 +183,13 @@ impl Part {
 
     pub(crate) fn is_variable_run(&self) -> bool {
         matches!(self.kind, Kind::Run(..)) && self.lengths.fixed().is_none()
+    }
+}
+
+impl Loop {
+    /// Whether its rounds may be skipped, and are counted so far that this pays.
+    pub(crate) fn is_counted_far(&self) -> bool {
+        self.is_forgetful && self.max.unwrap_or(self.min) > FEW_ROUNDS
     }
 }
 

@@ -3,8 +3,9 @@
 use super::links::{Link, Path, Rest, Step, Study, WantedCopies};
 use super::lower::Lowering;
 use super::parts::{CaptureId, Kind, PartId, Sequence, Station};
-use super::{Capture, Outlook};
+use super::{Capture, Lead, Outlook};
 use crate::pattern::syntax::GroupId;
+use crate::text::boundaries::Direction::Backward;
 
 pub(super) struct Survey<'s, 'l> {
     pub(super) study: Study<'s>,
@@ -43,6 +44,11 @@ impl Survey<'_, '_> {
                 let open = open.map(|&(capture, close)| (capture, close.is_some_and(is_last)));
                 self.outlooks[id] = self.outlook(open.collect(), &rest);
                 self.outlooks[id].to_junction = self.junction(id, later);
+                let mut loops =
+                    std::iter::successors(part.enclosing, |&outer| all[outer].enclosing);
+                let comes_back = loops.any(|outer| all[outer].as_loop().max.is_none());
+                self.outlooks[id].skips_offered =
+                    matches!(part.kind, Kind::Run(_, 1, order) if order == Backward || !comes_back);
             } else if part.copied().is_some() {
                 self.outlooks[id].copies = self.next_copies(&rest, &|_| true);
             } else if let Some(scope) = part.scope() {
@@ -110,13 +116,20 @@ impl Survey<'_, '_> {
         outlook
     }
 
-    /// Captures that cannot be empty, of which every way through the sequence has one.
-    pub(super) fn leads(
-        &mut self,
-        sequence: &Sequence,
-        mut path: Path,
-    ) -> Option<Vec<(CaptureId, Path)>> {
-        for &id in &sequence.parts {
+    /// Gives each run that nothing else guides, such as the first of `^.*?(.+)\1`, the leads after it.
+    pub(super) fn guide_by_leads(&mut self, sequence: &Sequence) {
+        for (index, &id) in sequence.parts.iter().enumerate() {
+            let is_free = self.outlooks[id].open.is_empty() && self.outlooks[id].copies.is_empty();
+            if is_free && self.study.parts[id].is_variable_run() {
+                let leads = self.leads(&sequence.parts[index + 1..], Path::EMPTY);
+                self.outlooks[id].leads = leads.unwrap_or_default();
+            }
+        }
+    }
+
+    /// Leads of which every way through these parts has one.
+    pub(super) fn leads(&mut self, parts: &[PartId], mut path: Path) -> Option<Vec<Lead>> {
+        for &id in parts {
             self.study.burn(1 + path.steps.len())?;
             let part = &self.study.parts[id];
             let capture = self.openings.iter().position(|&open| open == id);
@@ -130,7 +143,7 @@ impl Survey<'_, '_> {
                 kind => matches!(kind, Kind::Choice(_)),
             };
             let inside = part.sequences().iter();
-            let inside = inside.map(|inner| self.leads(inner, path.clone()));
+            let inside = inside.map(|inner| self.leads(&inner.parts, path.clone()));
             if is_passed && let Some(leads) = inside.collect::<Option<Vec<_>>>() {
                 return Some(leads.into_iter().flatten().collect());
             }

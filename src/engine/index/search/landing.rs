@@ -18,6 +18,25 @@ use crate::text::boundaries::Direction::{self, Backward, Forward};
 const FEW_ENDS: usize = if cfg!(test) { 1 } else { 6 };
 
 impl Search<'_, '_> {
+    /// The `ends` of a run from `at`, without those that it has had from another start, all else being
+    /// equal. So the two runs of `.+.+` cost the sum of their lengths, and not the product.
+    #[inline(always)]
+    pub(super) fn untried(&mut self, id: PartId, at: usize, ends: Hull) -> Option<Hull> {
+        let (plan, trail) = (self.record.plan, &mut self.seeker.trail);
+        if trail.is_young() || !plan.outlooks[id].skips_offered || self.surveyed.is_some() {
+            return Some(ends);
+        }
+        // Taking nothing may make a round empty, which a loop treats differently.
+        let old = ends
+            .after(at)
+            .and_then(|later| trail.offer(plan, id, later)?.after(at));
+        match old {
+            Some(old) if old.holds(ends.last) => ends.before(old.first),
+            Some(old) if old.holds(ends.first) => ends.after(old.last),
+            _ => Some(ends),
+        }
+    }
+
     /// Goes on after the first useful end of a run that began at `from`, and leaves the rest of
     /// the `ends` as a choice. Copies in a row are a run too, and so is the way back of a lookbehind.
     pub(super) fn take_end(&mut self, id: PartId, from: usize, ends: Hull) -> Spending<Next> {
@@ -82,17 +101,18 @@ impl Search<'_, '_> {
         while let Some(ends) = left
             && (self.longest.is_none() || self.may_be_longer(outlook, ends)?)
         {
-            // First the open captures have their say, and then the copy that has to follow.
+            // First the open captures have their say, and then the copy or the capture that has to follow.
             let from = |head: Option<usize>| ends.on_from(head?, order);
             for &(capture, is_last) in &outlook.open {
                 let Some(rest) = left else { break };
                 left = from(self.next_end_of(capture, rest, (order, !is_last))?);
             }
-            if ends.width() >= FEW_ENDS
-                && !outlook.copies.is_empty()
-                && let Some(rest) = left
-            {
-                left = from(self.next_before_copy(&outlook.copies, rest, order)?);
+            if let Some(rest) = left.filter(|_| ends.width() >= FEW_ENDS) {
+                if !outlook.copies.is_empty() {
+                    left = from(self.next_before_copy(&outlook.copies, rest, order)?);
+                } else if !outlook.leads.is_empty() {
+                    left = from(self.next_before_lead(&outlook.leads, rest, order)?);
+                }
             }
             match left {
                 Some(rest) if !station.contains(rest.head(order)) => left = station.tighten(rest),

@@ -1,7 +1,7 @@
 //! The backtracker that asks the index.
 //!
 //! It tries the parts in Perl's order, as any backtracker does, so spans and captures are those of
-//! the plain pattern. Five things spare it the ways that lead nowhere:
+//! the plain pattern. Six things spare it the ways that lead nowhere:
 //!
 //! | File | Spares |
 //! | --- | --- |
@@ -9,6 +9,7 @@
 //! | `landing` | The lengths of a run after which the rest cannot match |
 //! | `rounds` | The rounds of a loop on the way to a distant copy |
 //! | `shortcut` | A long way through a lookahead that a capture with the same text has gone |
+//! | `veto` | The captures inside one whose copies are forbidden |
 //! | `memo` | The states in which it has been, such as other parses of one capture |
 
 mod landing;
@@ -17,6 +18,7 @@ mod rounds;
 mod shortcut;
 mod starts;
 mod trail;
+mod veto;
 
 use std::num::NonZeroU64;
 use std::ops::Range;
@@ -35,6 +37,7 @@ use memo::Memo;
 use rounds::Tracks;
 use shortcut::Shortcuts;
 use trail::{Frame, Trail};
+use veto::Trial;
 
 /// Steps between two looks at the budget and the limits.
 const SLICE: usize = if cfg!(test) { 64 } else { 1 << 10 };
@@ -45,7 +48,7 @@ pub(crate) struct Seeker {
     lookup: Lookup,
     /// By capture of the plan.
     copies: Vec<CopyFinder>,
-    /// By lead of the plan: openings at which it has no match, and whether it may have at the next.
+    /// By capture: openings at which it has no copies, and whether it may have at the next.
     barren: Vec<(Range<usize>, bool)>,
     trail: Trail,
     memo: Memo,
@@ -84,19 +87,21 @@ struct Search<'s, 'm> {
     longest: Option<usize>,
     /// The loop whose rounds are being surveyed, if that is what is going on.
     surveyed: Option<PartId>,
+    /// Set while a veto is tried on a capture that the pattern has not made.
+    trial: Option<Trial>,
 }
 
 impl Seeker {
     /// Turns to a new record.
     pub(crate) fn begin(&mut self, record: &Indexed) {
-        let (captures, leads) = (&record.plan.captures, &record.plan.leads);
+        let captures = &record.plan.captures;
         self.lookup.begin(record);
         self.copies.resize_with(captures.len(), CopyFinder::default);
         for (copies, capture) in self.copies.iter_mut().zip(captures) {
             copies.begin(record, capture);
         }
         self.barren.clear();
-        self.barren.resize(leads.len(), (0..0, false));
+        self.barren.resize(captures.len(), (0..0, false));
         self.tracks.clear();
         self.shortcuts.clear();
         self.verified = Default::default();
@@ -120,6 +125,7 @@ impl Seeker {
             query,
             longest: None,
             surveyed: None,
+            trial: None,
         };
         let mut from = query.starts.0;
         match search.leftmost(&mut from, found) {
@@ -238,7 +244,10 @@ impl<'s, 'm> Search<'s, 'm> {
                 let last = stop.unwrap_or(record.end()).min(at.saturating_add(max));
                 match Hull::new(at.saturating_add(min), last) {
                     Some(_) if min == max => Some(spot(part.next, last)),
-                    Some(ends) if self.is_new(id, at) => self.take_end(id, at, ends)?,
+                    Some(ends) if self.is_new(id, at) => match self.untried(id, at, ends) {
+                        Some(ends) => self.take_end(id, at, ends)?,
+                        None => None,
+                    },
                     _ => None,
                 }
             }
@@ -370,12 +379,10 @@ impl<'s, 'm> Search<'s, 'm> {
         if self.seeker.shortcuts.has_long_way() && self.seeker.trail.unchanged_scope().is_some() {
             self.keep_way(entered.context, true);
         }
-        if let Some(capture) = plan.outlooks[entered.id].vetoes
-            && let Some(span) = self.span(plan.captures[capture].group)
-        {
-            self.seeker.copies[capture].vetoed = span;
-        }
         self.seeker.trail.leave_scope(scope.captures);
+        if plan.outlooks[entered.id].vetoes.is_some() {
+            return self.widen_veto(entered.id, true);
+        }
         let after = if scope.is_atomic() { at } else { start };
         (!scope.negated).then_some(spot(part.next, after))
     }
@@ -399,8 +406,14 @@ impl<'s, 'm> Search<'s, 'm> {
                         self.keep_way(entered.context, false);
                     }
                     let part = &parts[entered.id];
-                    let is_negated = part.scope().is_some_and(|scope| scope.negated);
-                    is_negated.then_some(spot(part.next, entered.at as usize))
+                    if self.trial.is_some()
+                        && self.record.plan.outlooks[entered.id].vetoes.is_some()
+                    {
+                        self.widen_veto(entered.id, false)
+                    } else {
+                        let is_negated = part.scope().is_some_and(|scope| scope.negated);
+                        is_negated.then_some(spot(part.next, entered.at as usize))
+                    }
                 }
                 Frame::Floor => break,
                 _ => None,

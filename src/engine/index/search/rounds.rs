@@ -42,6 +42,14 @@ struct Surveyed {
 struct Track {
     heads: BitTree,
     breaks: BitTree,
+    /// The heads in order, if the loop has to count the rounds that it skips.
+    listed: Vec<u32>,
+}
+
+impl Track {
+    fn heads_before(&self, at: usize) -> usize {
+        self.listed.partition_point(|&head| (head as usize) < at)
+    }
 }
 
 impl Tracks {
@@ -133,7 +141,7 @@ impl Search<'_, '_> {
         if is_empty || count.rounds == LAST_ROUND {
             return Ok(Some(spot(part.next, at)));
         }
-        if rounds.is_forgetful && rounds.max.is_none() {
+        if rounds.is_forgetful {
             self.seeker.tracks.of(id).walked += at - count.began as usize;
         }
         self.at_head(id, at)
@@ -147,7 +155,12 @@ impl Search<'_, '_> {
         if exit.is_none() || !self.may_reach(id, at, true)? {
             return Ok(None);
         } else if done < rounds.min {
-            return Ok(self.begin_round(id, at));
+            let head = match rounds.is_counted_far() {
+                true => self.track_end(id, at, Some(rounds.min - done))?,
+                false => at,
+            };
+            self.skip_rounds(id, at, head);
+            return Ok(self.begin_round(id, head));
         } else if let Some(matches) = self.outcome_from(id, at) {
             return Ok(if matches { self.end_scope(at) } else { None });
         }
@@ -155,10 +168,10 @@ impl Search<'_, '_> {
         if Some(done) == rounds.max || !record.at(rounds.body.first).contains(at) {
             return Ok(leaves);
         }
-        let track_end = match rounds.is_forgetful && rounds.max.is_none() && self.surveyed.is_none()
-        {
-            true => self.track_end(id, at)?,
-            false => at,
+        let track_end = match rounds.max {
+            None if rounds.is_forgetful => self.track_end(id, at, None)?,
+            Some(max) if rounds.is_counted_far() => self.track_end(id, at, Some(max - done))?,
+            _ => at,
         };
         let skipped = |first: usize, last: usize| Frame::Skipped(id, SmallHull::of(first, last));
         // A greedy loop leaps to the end of the track, and comes back to the rounds on the way.
@@ -169,6 +182,7 @@ impl Search<'_, '_> {
             if track_end > at {
                 self.seeker.trail.push(skipped(at, track_end));
             }
+            self.skip_rounds(id, at, track_end);
             return Ok(self.begin_round(id, track_end));
         }
         // A lazy loop leaps to the round in which it can end next.
@@ -177,6 +191,7 @@ impl Search<'_, '_> {
             None => None,
         };
         let head = end.map_or(track_end, |end| self.head_before(id, at, end));
+        self.skip_rounds(id, at, head);
         self.seeker.trail.push(Frame::Round(id, head as u32));
         // Where any way will do, it ends in that round rather than go on to a later copy.
         if let Some(end) = end.filter(|_| rounds.is_unseen) {
@@ -217,17 +232,41 @@ impl Search<'_, '_> {
         head.unwrap_or(at)
     }
 
-    /// How far the loop's track leads from here.
+    /// Counts the rounds from `at` to a later head of its track, where the count matters.
     #[inline]
-    fn track_end(&mut self, id: PartId, at: usize) -> Spending<usize> {
+    fn skip_rounds(&mut self, id: PartId, at: usize, head: usize) {
+        if head > at
+            && self.record.part(id).as_loop().is_counted_far()
+            && let Some(track) = self.seeker.tracks.through(id, at)
+        {
+            let skipped = (track.heads_before(head) - track.heads_before(at)) as u32;
+            let trail = &mut self.seeker.trail;
+            trail.count(id, trail.counts[id].rounds + skipped, head);
+        }
+    }
+
+    /// How far the loop's track leads from here: at most to the start of the last of so many `rounds`.
+    #[inline]
+    fn track_end(&mut self, id: PartId, at: usize, rounds: Option<u32>) -> Spending<usize> {
+        if self.surveyed.is_some() {
+            return Ok(at);
+        }
         let due = self.record.end() * self.record.plan.thresholds.patience / 8;
         let surveyed = self.seeker.tracks.of(id);
         let is_due = surveyed.walked >= due && surveyed.tracks.len() < MOST_TRACKS;
         if is_due && self.seeker.tracks.through(id, at).is_none() {
             self.survey(id)?;
         }
-        let track = self.seeker.tracks.through(id, at);
-        Ok(track.and_then(|track| track.breaks.next(at)).unwrap_or(at))
+        let Some(track) = self.seeker.tracks.through(id, at) else {
+            return Ok(at);
+        };
+        let last = rounds.and_then(|rounds| {
+            track
+                .listed
+                .get(track.heads_before(at) + rounds as usize - 1)
+        });
+        let end = track.breaks.next(at).unwrap_or(at);
+        Ok(last.map_or(end, |&last| end.min(last as usize)))
     }
 
     /// Lays a track from where the loop was entered to the record's end.
@@ -252,6 +291,12 @@ impl Search<'_, '_> {
         }
         track.heads.summarise(record.plan.kernel);
         track.breaks.summarise(record.plan.kernel);
+        if record.part(id).as_loop().is_counted_far() {
+            if self.purse.meter.claim(4 * track.heads.count()).is_err() {
+                return Ok(());
+            }
+            track.listed = Vec::from_iter(track.heads.within(record.whole()).map(|at| at as u32));
+        }
         self.seeker.tracks.of(id).tracks.push(track);
         Ok(())
     }

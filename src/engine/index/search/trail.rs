@@ -89,6 +89,8 @@ pub(super) struct Trail {
     pub(super) counts: Vec<LoopCount>,
     /// By part, the last state at each junction.
     arrivals: Vec<Option<State>>,
+    /// By part, ends of a run that have been offered, and in which state. That has no boundary.
+    offers: Vec<Option<(State, Hull)>>,
     logged: Vec<Logged>,
     /// The place on the stack of the innermost scope's frame.
     scope: u32,
@@ -114,6 +116,7 @@ impl Trail {
         {
             self.clock = 0;
             self.arrivals = vec![None; plan.parts.len()];
+            self.offers = vec![None; plan.parts.len()];
             self.counts = vec![LoopCount::default(); plan.parts.len()];
             self.slots = vec![Slot::UNSET; plan.is_read.len()];
         }
@@ -175,6 +178,18 @@ impl Trail {
     #[inline]
     pub(super) fn has_arrived(&self, plan: &Plan, id: PartId, at: usize) -> bool {
         self.arrivals[id] == Some(self.state(plan, id, at)) && self.clock < u32::MAX
+    }
+
+    /// Notes that these ends of a run are offered, and gives those that have been before in this state.
+    #[inline(always)]
+    pub(super) fn offer(&mut self, plan: &Plan, id: PartId, ends: Hull) -> Option<Hull> {
+        let state = self.state(plan, id, u32::MAX as usize);
+        let is_same = |old: &(State, Hull)| old.0 == state && self.clock < u32::MAX;
+        let old = self.offers[id].filter(is_same).map(|old| old.1);
+        let touches = |old: &Hull| old.first <= ends.last + 1 && ends.first <= old.last + 1;
+        let all = old.filter(touches).map_or(ends, |old| old.or(ends));
+        self.offers[id] = Some((state, all));
+        old
     }
 
     #[inline(always)]
