@@ -243,14 +243,13 @@ impl Matcher {
         plan.get_or_init(make).as_ref()
     }
 
-    /// Whether an index serves records of any length. An anchored pattern has one start, and often
-    /// needs none.
+    /// Whether an index serves records of any length. A pattern that captures only at the record's
+    /// start often needs none.
     #[inline]
     pub(super) fn is_indexable(&self, is_deciding: bool) -> bool {
         let form = self.form(is_deciding);
-        self.engine == Engine::Auto
-            && self.plan(form, Wanted::default()).is_some()
-            && !form.program().anchored
+        let gets_on = |plan: &Plan| !form.program().anchored || plan.seeks_leads;
+        self.engine == Engine::Auto && self.plan(form, Wanted::default()).is_some_and(gets_on)
     }
 
     /// Whether a record of this length goes straight to the search with an index.

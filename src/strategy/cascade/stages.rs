@@ -1,6 +1,7 @@
 //! The stages, in the order in which they get a record.
 
 use super::{Cascade, Task, guided};
+use crate::engine::index::Plan;
 use crate::engine::interval::Interval;
 use crate::engine::{Query, Verdict};
 use crate::meter::{Halt, Meter, Outcome};
@@ -95,12 +96,13 @@ impl Cascade {
             };
             let form = matcher.form(task.listing.is_deciding);
             // With one start no budget is earned, and on a short record the next engines are as quick.
-            let is_worth_it = (!form.program().anchored || text.len() >= matcher.thresholds.long)
-                && (matcher.engine == Engine::Auto || !task.listing.is_deciding);
-            let Some(plan) = matcher
-                .plan(form, task.listing.wanted)
-                .filter(|_| is_worth_it)
-            else {
+            let is_worth_it = |plan: &&Plan| {
+                (!form.program().anchored
+                    || plan.seeks_leads
+                    || text.len() >= matcher.thresholds.long)
+                    && (matcher.engine == Engine::Auto || !task.listing.is_deciding)
+            };
+            let Some(plan) = matcher.plan(form, task.listing.wanted).filter(is_worth_it) else {
                 return task.pass();
             };
             let (search, room) = (

@@ -117,8 +117,13 @@ impl Scale {
             self.calm = starts.start..starts.start;
         }
         let openings = subject.record.at(subject.capture.opening);
+        let closings = subject.record.at(subject.capture.closing);
         while self.calm.end < starts.end {
-            let opening = openings.next(self.calm.end);
+            // A capture needs an end that is near enough, too.
+            let closing = closings.next(self.calm.end + self.lengths.min);
+            let first =
+                |closing: usize| self.calm.end.max(closing.saturating_sub(self.lengths.max));
+            let opening = closing.and_then(|closing| openings.next(first(closing)));
             let Some(from) = opening.filter(|&from| from < starts.end) else {
                 self.calm.end = starts.end;
                 break;

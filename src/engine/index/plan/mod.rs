@@ -48,6 +48,8 @@ pub(crate) struct Plan {
     pub(super) captures: Vec<Capture>,
     /// Every match has one of these captures after its path, unless the list is empty.
     pub(super) leads: Vec<Lead>,
+    /// Whether a run of any length comes before a lead, so that even one start gets on through the record.
+    pub(crate) seeks_leads: bool,
     /// By group: whether anything reads it, and the two ends of each part that sets it.
     pub(super) is_read: Vec<bool>,
     pub(super) sources: Vec<Vec<(Station, Station)>>,
@@ -225,7 +227,9 @@ impl Plan {
                 lowering.is_kept[part.before] && part.is_decided_by_outline();
         }
         let is_counted = |&id: &PartId| matches!(&parts[id].kind, Kind::Loop(rounds) if rounds.is_counted_far() && rounds.max > Some(rounds.min));
+        let seeks = |id: PartId| !outlooks[id].leads.is_empty() && !parts[id].lengths.is_bounded();
         Some(Plan {
+            seeks_leads: root.parts.iter().any(|&id| seeks(id)),
             counted_loops: (0..parts.len() as u32)
                 .map(PartId)
                 .filter(is_counted)
