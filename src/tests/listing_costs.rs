@@ -224,7 +224,7 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
         (r"([^\n]{4,}) ?\1 ?\1\.", replies),
         // Tandem repeats.
         (r"(.{4,})(.{4,})(?:\1\2){2,}", with_gap),
-        (r"(.{15,})(.)(.{15,})\1(?!\2).\3", |n| {
+        (r"(.{15,})(.)(.{15,})\1(?!N).\3", |n| {
             let unit = genome(40);
             format!(
                 "{}{}A{}{}C{}",
