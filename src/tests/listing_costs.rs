@@ -209,6 +209,7 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
         (r"(.{60,})(?<=\1.+)", prose),
         (r"(?m)(.{60,})(?=.*\1$)", prose),
         (r"(.{60,})(?!(?!.*\1))", prose),
+        (r"(.{30,2000})(?=(?:[^\n]*\n)*\1)", prose),
         (r"((?:\w+\s+){3,})(?=\n.*\1)", |n| {
             "one two six \none two six ".to_owned() + &prose(n)
         }),
@@ -245,6 +246,7 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
         // Copies in genomes.
         (r"([ACGT]{100,})(?=[^\n]*\n[^\n]*\1)", two_genomes),
         (r"([ACGT]{500,})(?=.*\1)", satellite),
+        (r"([ACGT]{20,})(?=(?:(?:...)*\1){2})", genome),
         (r"([ACGT]{50,})(?=.*\1)(?!.*\1.*\1)", genome),
         (r"([ACGT]{80})(?=.+\1)(?<!\1.+)", satellite),
     ];

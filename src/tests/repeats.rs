@@ -101,6 +101,8 @@ fn copy(rng: &mut Rng, group: usize) -> String {
                 r"(?:.*?b)*?",
                 "(?:ab|.)*",
                 r"(?:.|b?\n){2,}",
+                "(?:..)*",
+                "(?:...)*?.",
                 "(?:a*b?)+?",
                 r"(?:.* )?",
                 r"(?:\w*a|.{4})?",
@@ -248,7 +250,9 @@ pub(super) fn pattern(rng: &mut Rng) -> String {
             copy(rng, 1)
         ),
         18 | 19 => {
-            let gaps = [".*", r"[\s\S]*", ".+?", r"\w*", ".*b.*", ".*a", ".{2,}"];
+            let gaps = [
+                ".*", r"[\s\S]*", ".+?", r"\w*", ".*b.*", ".*a", ".{2,}", "(?:..)*",
+            ];
             let [first, second, third] = [(); 3].map(|()| pick(rng, &gaps));
             let twice = [
                 format!(r"{second}\1{third}\1"),

@@ -49,8 +49,6 @@ struct Sweep<'s, 'm> {
     reserve: usize,
     /// For each loop that the second pass is in, the symbols that its rounds can take.
     crossed: Vec<Boundaries>,
-    /// Whether it is in lookaround that the outline decides, so that a set must not hold too much.
-    is_exact: bool,
 }
 
 impl Outline {
@@ -69,7 +67,6 @@ impl Outline {
             meter,
             members: vec![None; classes],
             crossed: Vec::new(),
-            is_exact: false,
         };
         // Without room for the sweeps all sets stay full, which will do unless some are decisive.
         let decisive = plan.is_decisive.iter().filter(|&&is| is).count();
@@ -287,9 +284,7 @@ impl Sweep<'_, '_> {
         let outer = std::mem::take(&mut self.crossed);
         if pass == SweepPass::First {
             let mut holds = self.everywhere();
-            let was_exact = std::mem::replace(&mut self.is_exact, scope.is_outlined);
             self.sequence(&scope.body, (looks.opposite(), pass), &mut holds)?;
-            self.is_exact = was_exact;
             match scope.negated {
                 false => set.intersect(&holds),
                 true if scope.is_outlined => set.subtract(&holds),
@@ -326,12 +321,6 @@ impl Sweep<'_, '_> {
         self.mark(class)?;
         let mut spare = [self.spare(), self.spare()];
         let members = self.members[class].as_ref().expect("it was just marked");
-        let is_loose = !self.is_exact && self.crossed.is_empty() && min <= end / NEARLY_FULL;
-        if is_loose && self.is_nearly_full(set) && self.is_nearly_full(members) {
-            set.fill_with(end + 1, |_| u64::MAX);
-            self.outline.spare.extend(spare);
-            return Ok(());
-        }
         let crossed = &mut self.crossed;
         self.plan.kernel.widely(
             #[inline(always)]

@@ -189,15 +189,15 @@ impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
         for _ in 0..done {
             hull = self.round(rounds, hull)?;
         }
-        // One round mostly leads to a milestone, from where they tell exactly how far the rest lead.
+        // One more round shows whether the loop can go on at all. It mostly leads to a milestone too,
+        // from where those tell exactly how far the rest lead.
         let (max, milestones) = (
             rounds.max.unwrap_or(u32::MAX),
             &record.milestones[rounds.barriers],
         );
         let followed = match max {
-            _ if !milestones.is_empty() => max.min(done + 1),
-            ..=MOST_ROUNDS => max,
-            _ => done,
+            ..=MOST_ROUNDS if milestones.is_empty() => max,
+            _ => max.min(done + 1),
         };
         for _ in done..followed {
             match self.round(rounds, hull).map(|further| further.or(hull)) {

@@ -21,6 +21,8 @@ use crate::text::boundaries::Direction::{Backward, Forward};
 struct CaptureBox {
     starts: Hull,
     ends: Hull,
+    /// Their length leaves this remainder when divided by that number, if a gap with a stride says so.
+    phase: Option<(usize, usize)>,
 }
 
 /// How far from the capture the copy of each link lies, after a 0 for the capture itself.
@@ -201,22 +203,12 @@ impl CaptureBox {
 impl Inquiry<'_, '_, '_> {
     /// Some of these captures that may have all their copies. `None` proves that none has.
     fn served(&mut self, starts: Hull, ends: Hull) -> Spending<Option<CaptureBox>> {
-        let ending = |ends: Hull| CaptureBox { starts, ends };
-        // If short captures have a far narrower window than long ones, they are asked about apart.
-        // What is left then has a longer needle, which is rarer.
-        let (links, middle) = (&self.capture.links, 2 * ends.first - starts.last);
-        if let ([link @ Link { behind: None, .. }], Some(short), Some(long)) =
-            (&links[..], ends.to(middle), ends.after(middle))
-            && ends.width() > 64 * (middle - ends.first)
-            && let places = self.places_ahead(link, 0, ending(short))
-            && places.is_none_or(|places| 8 * places.width() < ends.width())
-        {
-            return match self.follow(links, ending(short), &mut [0; _], 0)? {
-                None => self.follow(links, ending(long), &mut [0; _], 0),
-                served => Ok(served),
-            };
-        }
-        self.follow(links, ending(ends), &mut [0; _], 0)
+        let captures = CaptureBox {
+            starts,
+            ends,
+            phase: None,
+        };
+        self.follow(&self.capture.links, captures, &mut [0; _], 0)
     }
 
     /// The same for the copies of some links, which come after `depth` others.
@@ -319,7 +311,15 @@ impl Inquiry<'_, '_, '_> {
         captures: CaptureBox,
     ) -> Option<CaptureBox> {
         let (record, capture, lce) = (self.record, self.capture, &mut self.lookup.lce);
-        let (mut starts, mut ends) = (captures.starts, captures.ends);
+        let (mut starts, mut ends, mut phase) = (captures.starts, captures.ends, captures.phase);
+        // A capture and its gap add up to the distance, so two gaps of `(?:...)*` can be at odds.
+        if let (None, stride @ 2..) = (&link.behind, link.path.stride) {
+            let most = distance - origin - link.path.lengths.min as isize;
+            let remainder = most.rem_euclid(stride as isize) as usize;
+            let old = phase.replace((remainder, stride));
+            old.is_none_or(|old| old.1 != stride || old.0 == remainder)
+                .then_some(())?;
+        }
         // They lie within the repeat.
         let (here, there) = (starts.last, starts.last.wrapping_add_signed(distance));
         ends = ends.to(here + lce.length(record.bytes, here, there, ends.last - here))?;
@@ -335,7 +335,15 @@ impl Inquiry<'_, '_, '_> {
             let after_gap = record.ahead(&link.path, ends.moved(origin)?, known)?;
             starts = starts.and(after_gap.moved(-distance)?)?;
         } else {
-            let copy_ends = self.ends_behind(link, origin, CaptureBox { starts, ends })?;
+            let copy_ends = self.ends_behind(
+                link,
+                origin,
+                CaptureBox {
+                    starts,
+                    ends,
+                    phase,
+                },
+            )?;
             ends = ends.and(copy_ends.moved(-distance)?)?;
         }
         // The outline allows both ends of each, and those of its copy.
@@ -344,6 +352,10 @@ impl Inquiry<'_, '_, '_> {
         starts.first =
             opening.first_with((record.at(copy.before), distance), starts, Forward, steps)?;
         ends.last = closing.first_with((record.at(copy.after), distance), ends, Backward, steps)?;
-        Some(CaptureBox { starts, ends })
+        Some(CaptureBox {
+            starts,
+            ends,
+            phase,
+        })
     }
 }

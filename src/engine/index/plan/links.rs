@@ -39,6 +39,8 @@ impl Step {
 pub(crate) struct Path {
     pub(crate) steps: Vec<Step>,
     pub(crate) lengths: Lengths,
+    /// Its lengths differ by multiples of this, which is 0 if it has just one.
+    pub(crate) stride: usize,
     /// The groups that may capture on the way, so that their copies have no known length.
     pub(crate) recaptured: Vec<GroupId>,
     /// Whether the state at its end follows from that at its start: it opens or closes no group
@@ -120,6 +122,7 @@ impl Path {
     pub(crate) const EMPTY: Path = Path {
         steps: Vec::new(),
         lengths: Lengths::exactly(0),
+        stride: 0,
         recaptured: Vec::new(),
         keeps_state: true,
     };
@@ -129,6 +132,7 @@ impl Path {
         Path {
             steps,
             lengths,
+            stride: 1,
             ..Path::EMPTY
         }
     }
@@ -157,6 +161,11 @@ impl Study<'_> {
         if lengths.max > 0 {
             path.steps.push(step);
             path.lengths = path.lengths.then(lengths);
+            path.stride = match step.part().map(|id| &self.parts[id].kind) {
+                _ if lengths.fixed().is_some() => path.stride,
+                Some(&Kind::Run(_, stride, _)) if path.stride.is_multiple_of(stride) => stride,
+                _ => 1,
+            };
         }
     }
 

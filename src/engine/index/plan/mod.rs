@@ -73,9 +73,6 @@ pub(super) struct Outlook {
     /// For a run, whether the ends that it has been offered before can be left out. A stride leaves some
     /// untried, and so does a lazy run that a loop may come back to.
     pub(super) skips_offered: bool,
-    /// If more runs follow, the path to the end of the capture or the round, and the part that ends
-    /// that. All their ways of dividing the text meet there.
-    pub(super) to_junction: Option<(Path, PartId)>,
     /// For negative lookaround straight after a capture: that capture, if the lookaround finds the
     /// copies of every text inside a capture whose copies it finds.
     pub(super) vetoes: Option<CaptureId>,

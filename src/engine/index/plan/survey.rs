@@ -43,7 +43,6 @@ impl Survey<'_, '_> {
                 let open = open.iter();
                 let open = open.map(|&(capture, close)| (capture, close.is_some_and(is_last)));
                 self.outlooks[id] = self.outlook(open.collect(), &rest);
-                self.outlooks[id].to_junction = self.junction(id, later);
                 let mut loops =
                     std::iter::successors(part.enclosing, |&outer| all[outer].enclosing);
                 let comes_back = loops.any(|outer| all[outer].as_loop().max.is_none());
@@ -79,20 +78,6 @@ impl Survey<'_, '_> {
                 self.visit(inner, &then, outer);
             }
         }
-    }
-
-    /// See [`Outlook::to_junction`]. `later` are the parts that follow this one in its sequence.
-    fn junction(&mut self, id: PartId, later: &[PartId]) -> Option<(Path, PartId)> {
-        let (all, groups) = (self.study.parts, self.study.groups);
-        let is_close =
-            |&id: &PartId| matches!(all[id].kind, Kind::Close(group) if groups[group].is_read());
-        self.study.burn(later.len())?;
-        let between = later.split(is_close).next()?;
-        let path = self.study.path(between);
-        let junction = all[*between.last().unwrap_or(&id)].next;
-        let is_junction = is_close(&junction) || matches!(all[junction].kind, Kind::EndRound(_));
-        let is_of_use = path.keeps_state && path.lengths.fixed().is_none();
-        (is_junction && is_of_use).then_some((path, junction))
     }
 
     /// Copies of these groups, of which every way on has one.

@@ -23,7 +23,7 @@ impl Search<'_, '_> {
     #[inline(always)]
     pub(super) fn untried(&mut self, id: PartId, at: usize, ends: Hull) -> Option<Hull> {
         let (plan, trail) = (self.record.plan, &mut self.seeker.trail);
-        if trail.is_young() || !plan.outlooks[id].skips_offered || self.surveyed.is_some() {
+        if trail.is_young() || !plan.outlooks[id].skips_offered {
             return Some(ends);
         }
         // Taking nothing may make a round empty, which a loop treats differently.
@@ -121,19 +121,6 @@ impl Search<'_, '_> {
             self.pay()?;
         }
         Ok(None)
-    }
-
-    /// Whether these ends of a run are only other ways to where the search has just been, as those
-    /// of the first run in `(.*\S.*)$` are.
-    #[inline]
-    pub(super) fn leads_nowhere_new(&self, id: PartId, ends: Hull) -> bool {
-        let (plan, trail) = (self.record.plan, &self.seeker.trail);
-        let Some((path, junction)) = &plan.outlooks[id].to_junction else {
-            return false;
-        };
-        let is_old = |at: Hull| at.width() == 0 && trail.has_arrived(plan, *junction, at.first);
-        let reached = self.record.ahead(path, ends, self.known());
-        reached.is_none_or(is_old)
     }
 
     #[inline(always)]

@@ -263,7 +263,7 @@ impl<'s, 'm> Search<'s, 'm> {
                 self.seeker.trail.open(group, at, is_read[group]);
                 here
             }
-            Kind::Close(group) if self.is_new_at_junction(id, at) && self.may_close(id, at)? => {
+            Kind::Close(group) if self.is_new(id, at) && self.may_close(id, at)? => {
                 self.seeker.trail.close(group, at, is_read[group]);
                 here
             }
@@ -288,13 +288,6 @@ impl<'s, 'm> Search<'s, 'm> {
         self.seeker.lookup.lce.steps += 3;
         let state = self.seeker.trail.state(self.record.plan, id, at);
         self.seeker.memo.insert(state)
-    }
-
-    /// The same where many ways meet. The last state there is always remembered.
-    #[inline(always)]
-    fn is_new_at_junction(&mut self, id: PartId, at: usize) -> bool {
-        let trail = &mut self.seeker.trail;
-        trail.has_no_choice() || (trail.arrive(self.record.plan, id, at) && self.is_new(id, at))
     }
 
     #[inline(always)]
@@ -395,9 +388,7 @@ impl<'s, 'm> Search<'s, 'm> {
             let next = match frame {
                 Frame::Resume(id, at) => Some(spot(id, at as usize)),
                 Frame::Branch(id, at, next) => self.take_branch(id, next as usize, at as usize),
-                Frame::Ends(id, from, ends) if !self.leads_nowhere_new(id, ends.hull()) => {
-                    self.take_end(id, from as usize, ends.hull())?
-                }
+                Frame::Ends(id, from, ends) => self.take_end(id, from as usize, ends.hull())?,
                 Frame::Round(id, at) => self.begin_round(id, at as usize),
                 Frame::Skipped(id, rounds) => self.take_skipped(id, rounds.hull())?,
                 // The scope's body has no match.

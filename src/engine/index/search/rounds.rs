@@ -127,10 +127,9 @@ impl Search<'_, '_> {
     #[inline]
     pub(super) fn end_round(&mut self, end: PartId, id: PartId, at: usize) -> Spending<Next> {
         if self.surveyed == Some(id) {
-            self.seeker.trail.arrive(self.record.plan, end, at);
             self.seeker.tracks.ends.push(at);
             return Ok(None);
-        } else if !self.is_new_at_junction(end, at) {
+        } else if !self.is_new(end, at) {
             return Ok(None);
         }
         let (part, count) = (self.record.part(id), self.seeker.trail.counts[id]);

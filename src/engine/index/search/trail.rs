@@ -87,8 +87,6 @@ pub(super) struct Trail {
     pub(super) slots: Vec<Slot>,
     /// By part. Only those of loops are used.
     pub(super) counts: Vec<LoopCount>,
-    /// By part, the last state at each junction.
-    arrivals: Vec<Option<State>>,
     /// By part, ends of a run that have been offered, and in which state. That has no boundary.
     offers: Vec<Option<(State, Hull)>>,
     logged: Vec<Logged>,
@@ -111,11 +109,10 @@ impl Trail {
         self.logged.clear();
         self.scope = u32::MAX;
         if self.clock > u32::MAX / 2
-            || self.arrivals.len() != plan.parts.len()
+            || self.offers.len() != plan.parts.len()
             || self.slots.len() != plan.is_read.len()
         {
             self.clock = 0;
-            self.arrivals = vec![None; plan.parts.len()];
             self.offers = vec![None; plan.parts.len()];
             self.counts = vec![LoopCount::default(); plan.parts.len()];
             self.slots = vec![Slot::UNSET; plan.is_read.len()];
@@ -123,12 +120,6 @@ impl Trail {
         self.slots.fill(Slot::UNSET);
         self.slots[0].opening = start as u32;
         self.change_context();
-    }
-
-    /// Whether the attempt can never come back to before this point.
-    #[inline(always)]
-    pub(super) fn has_no_choice(&self) -> bool {
-        self.stack.is_empty()
     }
 
     #[inline(always)]
@@ -167,19 +158,6 @@ impl Trail {
         }
     }
 
-    /// Notes the state at a junction, and says whether it differs from the one before.
-    #[inline(always)]
-    pub(super) fn arrive(&mut self, plan: &Plan, id: PartId, at: usize) -> bool {
-        let state = Some(self.state(plan, id, at));
-        std::mem::replace(&mut self.arrivals[id], state) != state || self.clock == u32::MAX
-    }
-
-    /// Whether going on to this junction and boundary would only repeat the last state there.
-    #[inline]
-    pub(super) fn has_arrived(&self, plan: &Plan, id: PartId, at: usize) -> bool {
-        self.arrivals[id] == Some(self.state(plan, id, at)) && self.clock < u32::MAX
-    }
-
     /// Notes that these ends of a run are offered, and gives those that have been before in this state.
     #[inline(always)]
     pub(super) fn offer(&mut self, plan: &Plan, id: PartId, ends: Hull) -> Option<Hull> {
@@ -214,7 +192,8 @@ impl Trail {
 
     #[inline(always)]
     fn change(&mut self, group: GroupId, is_read: bool) -> &mut Slot {
-        if !self.has_no_choice() {
+        // With no choice left, the attempt never comes back to before this point.
+        if !self.stack.is_empty() {
             self.push(Frame::Changed(group as u32, self.slots[group]));
         }
         if is_read {
