@@ -178,7 +178,7 @@ impl Job for Comparing<'_> {
         let (bytes, has_gap) = (record.bytes, tandem.joint.lengths.max > 0);
         let openings = record.at(subject.capture.opening);
         let stops = record.stops(tandem.gap_alphabet);
-        let block = |at: usize| bytes.get(at..).and_then(<[u8]>::first_chunk::<64>);
+        let mut padded;
         for base in starts.step_by(short.size) {
             let openings = openings.word_from(base) & u64::MAX >> (64 - short.size);
             (short.base, short.any) = (base, 0);
@@ -186,10 +186,21 @@ impl Job for Comparing<'_> {
                 continue;
             }
             // The symbols that can be part of the gap.
-            let filling = match has_gap {
+            let mut filling = match has_gap {
                 true => !stops.map_or(0, |stops| stops.word_from(base)),
                 false => 0,
             };
+            let reach: &[u8; 64 + WIDEST] = match bytes[base..].first_chunk() {
+                Some(reach) => reach,
+                None => {
+                    // Bytes that all differ, so that few starts pass for their sake.
+                    padded = std::array::from_fn(|index| !(index as u8));
+                    padded[..bytes.len() - base].copy_from_slice(&bytes[base..]);
+                    filling &= !u64::MAX.unbounded_shl((bytes.len() - base) as u32);
+                    &padded
+                }
+            };
+            let block = |at: usize| reach[at.min(WIDEST)..].first_chunk().unwrap_or(&[0; 64]);
             let gaps = short.long_gap.map_or(0, |long| long.of(filling));
             short.unsure = match gaps {
                 0 => 0,
@@ -199,10 +210,7 @@ impl Job for Comparing<'_> {
             let (mut any, mut longest) = (short.unsure, 0);
             short.active = 0;
             for (number, diagonal) in short.diagonals.iter_mut().enumerate() {
-                let equal = match (block(base), block(base + diagonal.distance)) {
-                    (Some(here), Some(there)) => lanes.equal(here, there),
-                    _ => equal_near_the_end(bytes, base, diagonal.distance),
-                };
+                let equal = lanes.equal(block(0), block(diagonal.distance));
                 let mut starts = diagonal.capture.of(equal);
                 if has_gap {
                     starts &= diagonal.whole.of(equal | filling);
@@ -218,12 +226,4 @@ impl Job for Comparing<'_> {
             }
         }
     }
-}
-
-#[cold]
-fn equal_near_the_end(bytes: &[u8], base: usize, distance: usize) -> u64 {
-    let places = base..bytes.len().saturating_sub(distance).min(base + 64);
-    places.rfold(0, |equal, at| {
-        equal << 1 | u64::from(bytes[at] == bytes[at + distance])
-    })
 }

@@ -71,7 +71,7 @@ pub(super) struct Outlook {
     /// If neither is known, one of these captures has to follow, unless the list is empty.
     pub(super) leads: Vec<Lead>,
     /// For a run, whether the ends that it has been offered before can be left out. A stride leaves some
-    /// untried, and so does a lazy run that a loop may come back to.
+    /// untried. So does a lazy run that a loop may come back to, which matters if the order does.
     pub(super) skips_offered: bool,
     /// For negative lookaround straight after a capture: that capture, if the lookaround finds the
     /// copies of every text inside a capture whose copies it finds.

@@ -2,7 +2,7 @@
 
 use super::links::{Link, Path, Rest, Step, Study, WantedCopies};
 use super::lower::Lowering;
-use super::parts::{CaptureId, Kind, PartId, Sequence, Station};
+use super::parts::{CaptureId, Kind, Loop, PartId, Sequence, Station};
 use super::{Capture, Lead, Outlook};
 use crate::pattern::syntax::GroupId;
 use crate::text::boundaries::Direction::Backward;
@@ -45,7 +45,8 @@ impl Survey<'_, '_> {
                 self.outlooks[id] = self.outlook(open.collect(), &rest);
                 let mut loops =
                     std::iter::successors(part.enclosing, |&outer| all[outer].enclosing);
-                let comes_back = loops.any(|outer| all[outer].as_loop().max.is_none());
+                let is_open_ended = |rounds: &Loop| rounds.max.is_none() && !rounds.is_unseen;
+                let comes_back = loops.any(|outer| is_open_ended(all[outer].as_loop()));
                 self.outlooks[id].skips_offered =
                     matches!(part.kind, Kind::Run(_, 1, order) if order == Backward || !comes_back);
             } else if part.copied().is_some() {
