@@ -18,8 +18,6 @@ const ANCHORS: usize = 12;
 pub(super) struct Buckets {
     offsets: [usize; 3],
     tables: [Nibbles; 3],
-    /// Whether every string has all three bytes.
-    are_inside: bool,
     /// Each string's index, and where in it the first of the three bytes lies.
     members: [Vec<(usize, usize)>; 8],
 }
@@ -53,7 +51,6 @@ impl Buckets {
         let mut buckets = Buckets {
             offsets: offsets.expect("there are some").0,
             tables: Default::default(),
-            are_inside: true,
             members: Default::default(),
         };
         // A string too short for all three bytes weakens its bucket, so such strings go together.
@@ -68,7 +65,7 @@ impl Buckets {
                     let forms = needle.forms(anchor + offset);
                     forms.for_each(|byte| table.insert(byte, bucket));
                 } else {
-                    buckets.are_inside = false;
+                    // Past the string's end, any byte will do.
                     (0..16).for_each(|nibble| table.insert(nibble * 0x11, bucket));
                 }
             }
@@ -113,16 +110,6 @@ fn blocks(bytes: &[u8; 64 + WIDTH], middle: usize, last: usize) -> [&Bytes; 3] {
     [block(0), block(middle), block(last)]
 }
 
-/// The 16 bytes from each of the starts on.
-#[inline(always)]
-fn quarters(bytes: &[u8], starts: [usize; 4]) -> Bytes {
-    let mut block = [0; 64];
-    for (quarter, start) in block.as_chunks_mut::<16>().0.iter_mut().zip(starts) {
-        quarter.copy_from_slice(&bytes[start..start + 16]);
-    }
-    block
-}
-
 impl Job for NextBlock<'_> {
     type Output = Option<(usize, u64)>;
 
@@ -137,21 +124,7 @@ impl Job for NextBlock<'_> {
                 places => return Some((base, places)),
             }
         }
-        // To pad a short line takes longer than to search it, so it is read in quarters that overlap.
-        if let (true, Some(spare @ ..=48)) = (buckets.are_inside, rest.len().checked_sub(last + 16))
-        {
-            let starts = [0, 16, 32, 48].map(|start| spare.min(start));
-            let a = quarters(rest, starts);
-            let b = quarters(&rest[middle..], starts);
-            let c = quarters(&rest[last..], starts);
-            let found = lanes.share_bucket([&a, &b, &c], &tables);
-            let places = (0..4).fold(0, |all, quarter| {
-                all | (found >> (16 * quarter) & 0xFFFF) << starts[quarter]
-            });
-            return (places != 0).then_some((base, places));
-        } else if buckets.are_inside && rest.len() <= last {
-            return None;
-        }
+        // The last bytes are too few for a block, so they are padded.
         for start in (0..rest.len()).step_by(64) {
             let mut padded = [0; 64 + WIDTH];
             padded[..rest.len() - start].copy_from_slice(&rest[start..]);

@@ -13,7 +13,6 @@ use crate::text::holds_between;
 pub(super) struct MaskSlot {
     pub(super) set: Boundaries,
     pub(super) is_made: bool,
-
     /// For a class, its test of plain text and that of narrowed text.
     pub(super) tests: [Option<ByteTest>; 2],
 }
@@ -50,7 +49,7 @@ impl Window {
                     || fill_assertion(assertion, content, needed, &mut set),
                 );
             }
-            Mask::Look { .. } => unreachable!("lookaround is made by running its ops"),
+            Mask::Look(_) => unreachable!("lookaround is made by running its ops"),
         }
         self.masks[mask].set = set;
     }
@@ -120,19 +119,15 @@ impl Job for Compare<'_> {
         let keys = window.keys(equality.folds);
         // Near symbols are read from the padding too. For far ones the earlier symbol of each pair is
         // marked, and the marks are moved afterwards.
-        let (others, shift) = if back.unsigned_abs() <= Seek::FARTHEST {
-            (
-                &window.padded_keys(equality.folds)[Seek::FARTHEST.wrapping_add_signed(-back)..],
-                0,
-            )
+        let (others, shift);
+        if back.unsigned_abs() <= Seek::FARTHEST {
+            let padded = window.padded_keys(equality.folds);
+            (others, shift) = (&padded[Seek::FARTHEST.wrapping_add_signed(-back)..], 0);
         } else {
-            (
-                keys.get(back.unsigned_abs()..).unwrap_or_default(),
-                back.max(0).unsigned_abs(),
-            )
-        };
+            others = keys.get(back.unsigned_abs()..).unwrap_or_default();
+            shift = back.max(0).unsigned_abs();
+        }
         set.resize(window.content.len());
-
         let pairs = keys.as_chunks().0.iter().zip(others.as_chunks().0);
         for (word, (block, other)) in set.words_mut().iter_mut().zip(pairs) {
             *word = lanes.equal(block, other);

@@ -6,7 +6,6 @@
 //! them with the plain matcher.
 
 mod fingerprint;
-
 mod masks;
 mod narrow;
 mod passes;
@@ -51,12 +50,10 @@ pub(crate) struct Thresholds {
     pub(crate) gaps: usize,
     /// Passes over a window after which a loop leaves it to the engines.
     pub(crate) passes: usize,
-
     /// Sets that a trace may keep.
     pub(crate) checkpoints: usize,
     /// Windows that a shortcut sits out after it has settled little.
     pub(crate) shortcut_rest: usize,
-
     /// From this many starts among 64 boundaries, a probe goes by distance.
     pub(crate) dense_starts: u32,
     /// Comparisons by which a seek may be behind its table before it turns to that.

@@ -35,21 +35,17 @@ impl Narrowing {
     pub(super) fn new(program: &BitProgram) -> Narrowing {
         let alphabet = Alphabet::of(&program.sets);
         let letters = alphabet.wide_letters();
-        let hash_bits = if program.compares {
-            (127 / letters.len()).max(1).ilog2()
-        } else {
-            0
-        };
-        let [known, known_pairs] =
-            [(); 2].map(|()| vec![0; 1 << 16].try_into().expect("the length is right"));
+        // The bits that are not needed to tell the letters apart.
+        let spare_bits = (127 / letters.len().max(1)).max(1).ilog2();
+        let table = || vec![0; 1 << 16].try_into().expect("the length is right");
         Narrowing {
             alphabet,
             letters,
-            hash_bits,
+            hash_bits: if program.compares { spare_bits } else { 0 },
             folds: program.folds,
             decoding: program.decoding,
-            known,
-            known_pairs,
+            known: table(),
+            known_pairs: table(),
             milestones: Vec::new(),
             is_expressed: true,
         }
@@ -57,10 +53,8 @@ impl Narrowing {
 
     /// A character that is in the same sets as those that the byte stands for.
     pub(super) fn example(&self, byte: u8) -> Option<char> {
-        let letter = self
-            .letters
-            .get(usize::from(byte & 0x7F) >> self.hash_bits)?;
-        Some(self.alphabet.examples[*letter as usize])
+        let index = usize::from(byte & 0x7F) >> self.hash_bits;
+        Some(self.alphabet.examples[*self.letters.get(index)? as usize])
     }
 
     /// The bits of a byte past ASCII that do not depend on case.
@@ -78,25 +72,20 @@ impl Narrowing {
 
     #[cold]
     fn learn(&mut self, character: char) -> u8 {
-        let key = if self.folds {
-            unicode::fold(character, true)
-        } else {
-            character
+        let key = match self.folds {
+            true => unicode::fold(character, true),
+            false => character,
         };
+        let hash = key as usize % (1 << self.hash_bits);
         let byte = match self.letters.binary_search(&self.alphabet.letter(character)) {
-            _ if character.is_ascii() => character as u8,
-            Ok(index) if !key.is_ascii() => u8::try_from(
-                0x80 + (index << self.hash_bits) + key as usize % (1 << self.hash_bits),
-            )
-            .unwrap_or(INEXPRESSIBLE),
-            _ => INEXPRESSIBLE,
+            _ if character.is_ascii() => character as usize,
+            Ok(index) if !key.is_ascii() => 0x80 + (index << self.hash_bits) + hash,
+            _ => INEXPRESSIBLE.into(),
         };
-        self.is_expressed &= byte != INEXPRESSIBLE;
-        if let Some(known) = self
-            .known
-            .get_mut(character as usize)
-            .filter(|_| byte != INEXPRESSIBLE)
-        {
+        let byte = u8::try_from(byte).unwrap_or(INEXPRESSIBLE);
+        if byte == INEXPRESSIBLE {
+            self.is_expressed = false;
+        } else if let Some(known) = self.known.get_mut(character as usize) {
             *known = byte;
         }
         byte
@@ -114,19 +103,23 @@ impl Narrowing {
     /// milestones `passed` so far.
     #[inline(never)]
     pub(super) fn offset(&self, text: &[u8], boundary: usize, passed: &mut usize) -> ByteOffset {
-        *passed += self.milestones[*passed..]
-            .iter()
-            .take_while(|milestone| milestone.0 <= boundary)
-            .count();
-        let (from, mut offset) = passed
-            .checked_sub(1)
-            .map_or((0, 0), |last| self.milestones[last]);
+        let ahead = self.milestones[*passed..].iter();
+        *passed += ahead.take_while(|next| next.0 <= boundary).count();
+        let (from, mut offset) = *self.milestones[..*passed].last().unwrap_or(&(0, 0));
+        // After an even number of milestones the text is ASCII.
         if passed.is_multiple_of(2) {
             return ByteOffset(offset + boundary - from);
         }
         (from..boundary).for_each(|_| offset += unicode::decode(&text[offset..]).1);
         ByteOffset(offset)
     }
+}
+
+pub(super) struct Narrowed {
+    pub(super) length: usize,
+    /// Whether the text has bytes past ASCII.
+    pub(super) is_wide: bool,
+    pub(super) may_have_return: bool,
 }
 
 /// Copies `text` into `out`, narrowing it if need be. It fails if a character is inexpressible.
@@ -139,26 +132,13 @@ pub(super) struct Narrow<'n> {
     pub(super) upcoming: &'n Upcoming,
 }
 
-pub(super) struct Narrowed {
-    pub(super) length: usize,
-    /// Whether the text has bytes past ASCII.
-    pub(super) is_wide: bool,
-    pub(super) may_have_return: bool,
-}
-
 impl Job for Narrow<'_> {
     type Output = Option<Narrowed>;
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> Option<Narrowed> {
-        let Narrow {
-            program,
-            narrowing,
-            text,
-            out,
-            upcoming,
-        } = self;
-        let mut fetch = upcoming.share(text.len() / STRETCH);
+        let (program, narrowing, text, out) = (self.program, self.narrowing, self.text, self.out);
+        let mut fetch = self.upcoming.share(text.len() / STRETCH);
         let (mut read, mut written, mut returns, mut is_wide) = (0, 0, 0, false);
         // Up to here the text is known to need a close look.
         let mut odd_until = 0;
@@ -232,9 +212,8 @@ impl Narrowing {
         from: (usize, usize),
         out: &mut [u8],
     ) -> (usize, usize) {
-        let (out, after) = (&mut out[from.0..], |written: usize, read: usize| {
-            (from.0 + written, from.1 + read)
-        });
+        let out = &mut out[from.0..];
+        let after = |written: usize, read: usize| (from.0 + written, from.1 + read);
         let block = ahead.first_chunk().expect("65 bytes hold 64");
         let (high, tails) = (lanes.below(block, 0), lanes.below(block, 0xC0u8 as i8));
         let leads = lanes.below(block, 0xE0u8 as i8) & !lanes.below(block, 0xC2u8 as i8);

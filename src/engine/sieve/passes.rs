@@ -24,7 +24,6 @@ impl Sieve {
             || !program.settles()
             || program.has_seek
             || (program.compares && self.window.is_mostly_wide);
-        self.was_fruitful = self.window.count(&self.proven) > self.proven.len() / 4;
         self.proven.reset(0);
         self.checkpoints.iter_mut().for_each(|set| set.reset(0));
         for set in self.endpoints.iter_mut().flatten() {
@@ -37,7 +36,7 @@ impl Sieve {
             Some(mask) if omits_empty => self.sift_nonempty(program, mask, &mut set),
             _ => self.sift_records(program, &mut set),
         };
-        (self.found, self.was_left) = (set, is_left == Some(true));
+        self.found = set;
         is_left
     }
 
@@ -71,11 +70,8 @@ impl Sieve {
             }
         }
         set.copy(&self.window.all);
-        // If there is a pass backwards, only probes need the one forwards. But it pays if it ends the
-        // work, or spares a loop some rounds.
-        let is_wasted =
-            self.has_starts && program.outer_probes() == 0 && self.was_left && !program.has_loop;
-        if is_left && !is_wasted {
+        // Even before a pass backwards, the one forwards pays: it often ends the work.
+        if is_left {
             is_left = self.run(program, &program.ops, Forward, set)?;
         }
         if is_left && self.has_starts {
@@ -114,7 +110,7 @@ impl Sieve {
     fn sift_piece(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
         // The next piece may need the carries of any lookahead.
         for (number, mask) in (0..).zip(&program.masks) {
-            if matches!(mask, Mask::Look { .. }) {
+            if matches!(mask, Mask::Look(_)) {
                 self.make(program, MaskId(number))?;
             }
         }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::Aim;
 use super::probe;
-use super::program::{BitOp, BitProgram, Mask};
+use super::program::{BitOp, BitProgram, Look, Loop, Mask};
 use super::run::Sieve;
 use super::sift::Candidate;
 use crate::engine::Hints;
@@ -27,7 +27,7 @@ pub(super) fn prepare(program: &mut BitProgram) {
     for mask in &mut program.masks {
         match mask {
             Mask::EqualsBack(distance, _) => farthest = distance.unsigned_abs().max(farthest),
-            Mask::Look { behind, ops, .. } => {
+            Mask::Look(Look { behind, ops, .. }) => {
                 let before = count;
                 margin = margin.saturating_add(add_carries(ops, &mut count));
                 debug_assert!(!*behind || count == before, "no carry runs forwards");
@@ -39,31 +39,25 @@ pub(super) fn prepare(program: &mut BitProgram) {
             _ => {}
         }
     }
-    let probing = if program.probes.is_empty() {
-        0
-    } else {
-        probe::REACH
-    };
-    (program.carries, program.margin) = (count, margin.saturating_add(farthest + probing));
+    if !program.probes.is_empty() {
+        farthest += probe::REACH;
+    }
+    (program.carries, program.margin) = (count, margin.saturating_add(farthest));
 }
 
 /// Gives how far a way through the ops can move outside unbounded runs and loops.
 fn add_carries(ops: &mut Vec<BitOp>, count: &mut usize) -> usize {
     let mut reach = 0usize;
     for mut op in std::mem::take(ops) {
-        let is_unbounded = matches!(
-            op,
-            BitOp::Run(_, usize::MAX, _)
-                | BitOp::Loop {
-                    most: usize::MAX,
-                    ..
-                }
-        );
+        let is_unbounded = match op {
+            BitOp::Run(_, most, _) | BitOp::Loop(Loop { most, .. }) => most == usize::MAX,
+            _ => false,
+        };
         let farthest = match &mut op {
             BitOp::Run(..) if is_unbounded => 0,
             BitOp::Take(_, most) | BitOp::Run(_, most, _) => *most,
-            BitOp::Loop { ops, .. } if is_unbounded => add_carries(ops, count),
-            BitOp::Loop { ops, most, .. } => {
+            BitOp::Loop(Loop { ops, .. }) if is_unbounded => add_carries(ops, count),
+            BitOp::Loop(Loop { ops, most, .. }) => {
                 let before = *count;
                 let round = add_carries(ops, count);
                 debug_assert_eq!(*count, before, "a carry cannot count rounds");
@@ -122,6 +116,20 @@ fn character_start(record: &[u8], offset: usize) -> usize {
     near.find(|&at| at == 0 || !is_tail(at)).unwrap_or(offset)
 }
 
+/// The bytes of a piece, with at least a margin of symbols before it and two after it.
+fn with_margins(record: &[u8], Range { start, end }: Range<usize>, margin: usize) -> Range<usize> {
+    let widened = |width: usize| {
+        let after = end.saturating_add(width.saturating_add(2).saturating_mul(2));
+        let first = character_start(record, start.saturating_sub(width));
+        first..character_start(record, record.len().min(after))
+    };
+    let near = widened(margin);
+    let is_ascii =
+        text::is_ascii(&record[near.start..start]) && text::is_ascii(&record[end..near.end]);
+    // A character has at most four bytes.
+    widened(margin.saturating_mul(if is_ascii { 1 } else { 4 }))
+}
+
 impl Sieve {
     /// What a long record is, unless it is dropped. The program must be one for pieces.
     pub(crate) fn long_record(
@@ -132,16 +140,17 @@ impl Sieve {
     ) -> Outcome<Option<Candidate<'_>>> {
         let (margin, limits) = (program.margin, &program.thresholds);
         debug_assert!(margin > 0 && limits.piece_margins >= 5);
-        let size = limits
-            .piece
-            .max(margin.saturating_mul(limits.piece_margins));
+        let size = margin
+            .saturating_mul(limits.piece_margins)
+            .max(limits.piece);
+        let unsifted = Ok(Some(Candidate::Possible(None)));
         let largest = record.len().min(size.saturating_mul(4));
         let memory = Sieve::memory(program, largest)
             .saturating_add(record.len() / 8)
             .saturating_add(margin.min(record.len()).saturating_mul(program.carries) / 4);
         // Most of the memory that the record may have is for the engines.
         if memory > meter.room() / 2 {
-            return Ok(Some(Candidate::Possible(None)));
+            return unsifted;
         }
         let carries = self.carries.get_or_insert_default();
         for sets in [&mut carries.incoming, &mut carries.outgoing] {
@@ -158,21 +167,10 @@ impl Sieve {
         let (mut kept, mut is_exact) = (0, program.settles());
         loop {
             let start = character_start(record, end.saturating_sub(size));
-            let (mut first, mut last) = (start, end);
-            // A character has at most four bytes.
-            for width in [margin, margin.saturating_mul(4)] {
-                let after = end.saturating_add(width.saturating_add(2).saturating_mul(2));
-                first = character_start(record, start.saturating_sub(width));
-                last = character_start(record, record.len().min(after));
-                if text::is_ascii(&record[first..start]) && text::is_ascii(&record[end..last]) {
-                    break;
-                }
-            }
-            if !self
-                .window
-                .load(program, &record[first..last], Layout::Single)
-            {
-                return Ok(Some(Candidate::Possible(None)));
+            let near = with_margins(record, start..end, margin);
+            let (first, last) = (near.start, near.end);
+            if !self.window.load(program, &record[near], Layout::Single) {
+                return unsifted;
             }
             let count = self.window.all.len();
             let piece = symbols(&record[first..start])
@@ -191,7 +189,7 @@ impl Sieve {
             meter.report(record.len() - start, record.len());
             meter.spend(self.passes * count.div_ceil(256))?;
             if is_left.is_none() {
-                return Ok(Some(Candidate::Possible(None)));
+                return unsifted;
             }
             is_exact &= !(program.compares && self.window.is_narrowed);
             base -= piece.len();
@@ -203,7 +201,7 @@ impl Sieve {
                 kept += self.found.count();
                 // Hints that rule out little are not worth the rest of the pass.
                 if (kept - 1).saturating_mul(limits.thinning) > record.len() + 1 - base {
-                    return Ok(Some(Candidate::Possible(None)));
+                    return unsifted;
                 }
                 let starts = &mut self.carries.as_mut().expect("they are made").starts;
                 if starts.words().is_empty() {

@@ -21,12 +21,15 @@ pub(super) enum Mask {
     EqualsBack(isize, Equality),
     /// Where the assertion holds. It needs the mask of word characters, or that of newlines.
     Assert(Assertion, MaskId),
-    /// Where a way through the ops starts, or for `behind` where one ends.
-    Look {
-        behind: bool,
-        negated: bool,
-        ops: Vec<BitOp>,
-    },
+    Look(Look),
+}
+
+/// The boundaries at which a way through the ops starts, or for `behind` those at which one ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Look {
+    pub(super) behind: bool,
+    pub(super) negated: bool,
+    pub(super) ops: Vec<BitOp>,
 }
 
 /// How two symbols are compared.
@@ -65,13 +68,7 @@ pub(super) enum BitOp {
     Assert(MaskId),
     /// Without branches it always fails.
     Alternate(Vec<Vec<BitOp>>, Pick),
-    Loop {
-        ops: Vec<BitOp>,
-        most: usize,
-        /// The symbols that are a whole round. Any number of such rounds go at once.
-        steps: Option<MaskId>,
-        pick: Pick,
-    },
+    Loop(Loop),
     /// Saves the set for a probe.
     Save(usize, Endpoint),
     /// Notes, for a trace, from where a match can go on.
@@ -90,6 +87,16 @@ impl BitOp {
             _ => None,
         }
     }
+}
+
+/// Up to `most` rounds of some ops.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Loop {
+    pub(super) ops: Vec<BitOp>,
+    pub(super) most: usize,
+    /// The symbols that are a whole round. Any number of such rounds go at once.
+    pub(super) steps: Option<MaskId>,
+    pub(super) pick: Pick,
 }
 
 /// A run that ends only where a captured symbol comes again.
@@ -116,24 +123,22 @@ impl Seek {
 /// Each number is that of a checkpoint: the boundaries from which a match can go on that way.
 pub(super) enum Leg {
     Skip(usize),
-    /// To one of the boundaries of its checkpoint.
-    Run {
-        symbols: MaskId,
-        most: usize,
-        pick: Pick,
-        ends: usize,
-    },
+    /// The fields of a [`BitOp::Run`], which goes to one of the boundaries of the checkpoint.
+    Run(MaskId, usize, Pick, usize),
     Seek(Seek, usize),
     /// Each branch with the checkpoint at its head.
     Choice(Vec<(usize, Vec<Leg>)>, Pick),
-    Loop {
-        round: Vec<Leg>,
-        heads: usize,
-        exits: usize,
-        /// If rounds of one symbol go at once, where anything else can come next.
-        stops: Option<usize>,
-        pick: Pick,
-    },
+    Loop(Vec<Leg>, LoopCheckpoints, Pick),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct LoopCheckpoints {
+    /// Where one more round can start.
+    pub(super) heads: usize,
+    /// Where the loop can be left.
+    pub(super) exits: usize,
+    /// If rounds of one symbol go at once, where anything else can come next.
+    pub(super) stops: Option<usize>,
 }
 
 /// The places that a probe needs to know.
@@ -188,7 +193,6 @@ pub(crate) struct BitProgram {
     pub(super) shortcuts: Vec<Shortcut>,
     /// If a match can be empty, a mask that holds wherever one that is not can start.
     pub(super) nonempty: Option<MaskId>,
-    pub(super) has_loop: bool,
     pub(super) has_seek: bool,
     pub(super) masks: Vec<Mask>,
     pub(super) probes: Vec<Probe>,
@@ -198,7 +202,6 @@ pub(crate) struct BitProgram {
     pub(super) checkpoints: Option<usize>,
     /// What a trace then follows.
     pub(super) legs: Vec<Leg>,
-
     /// For a program that takes pieces, how many carries it has, and how many symbols a way can
     /// cover or look at without passing one.
     pub(super) carries: usize,
@@ -232,25 +235,21 @@ impl BitProgram {
 
 /// How far the ops move.
 pub(super) fn lengths(ops: &[BitOp]) -> Lengths {
-    let length = |op: &BitOp| match *op {
-        BitOp::Take(_, count) => Lengths::exactly(count),
-        BitOp::Run(_, max, _) | BitOp::Seek(Seek { most: max, .. }) => Lengths { min: 0, max },
-        BitOp::Alternate(ref branches, _) => branches
-            .iter()
-            .map(|ops| lengths(ops))
-            .reduce(Lengths::or)
-            .unwrap_or(Lengths::exactly(0)),
-        BitOp::Loop { ref ops, most, .. } => Lengths {
-            min: 0,
-            max: lengths(ops).max.saturating_mul(most),
-        },
-        BitOp::Assert(_) | BitOp::Save(..) | BitOp::Checkpoint(_) | BitOp::Carry(_) => {
-            Lengths::exactly(0)
-        }
-    };
-    ops.iter()
-        .map(length)
-        .fold(Lengths::exactly(0), Lengths::then)
+    let up_to = |max| Lengths { min: 0, max };
+    let mut total = Lengths::exactly(0);
+    for op in ops {
+        total = total.then(match op {
+            BitOp::Take(_, count) => Lengths::exactly(*count),
+            BitOp::Run(_, most, _) | BitOp::Seek(Seek { most, .. }) => up_to(*most),
+            BitOp::Alternate(branches, _) => {
+                let each = branches.iter().map(|ops| lengths(ops));
+                each.reduce(Lengths::or).unwrap_or(up_to(0))
+            }
+            BitOp::Loop(rounds) => up_to(lengths(&rounds.ops).max.saturating_mul(rounds.most)),
+            BitOp::Assert(_) | BitOp::Save(..) | BitOp::Checkpoint(_) | BitOp::Carry(_) => continue,
+        });
+    }
+    total
 }
 
 /// Ops with one of whose ways every way through these starts, unless it stays where it is.
@@ -262,14 +261,12 @@ pub(super) fn nonempty(ops: &[BitOp]) -> Vec<BitOp> {
     let moves = |op: &BitOp| match *op {
         BitOp::Run(mask, ..) => vec![vec![BitOp::Take(mask, 1)]],
         BitOp::Alternate(ref branches, _) => branches.iter().map(|ops| nonempty(ops)).collect(),
-        BitOp::Loop { ref ops, .. } => vec![nonempty(ops)],
+        BitOp::Loop(ref rounds) => vec![nonempty(&rounds.ops)],
         BitOp::Seek(_) => unreachable!("the ops are translated without seeks"),
         _ => Vec::new(),
     };
-    vec![BitOp::Alternate(
-        ops.iter().flat_map(moves).collect(),
-        Pick::Only,
-    )]
+    let first_moves = ops.iter().flat_map(moves).collect();
+    vec![BitOp::Alternate(first_moves, Pick::Only)]
 }
 
 /// Whether the ops have a probe outside their masks.

@@ -13,8 +13,8 @@ use crate::text::boundaries::Boundaries;
 /// The route of the probe among these ops, unless it has choices.
 pub(super) fn route(ops: &[BitOp]) -> Option<Route> {
     let place = |endpoint: Endpoint| {
-        ops.iter()
-            .position(|op| matches!(*op, BitOp::Save(_, saved) if saved == endpoint))
+        let saves_it = |op: &BitOp| matches!(*op, BitOp::Save(_, saved) if saved == endpoint);
+        ops.iter().position(saves_it)
     };
     let Some(start) = place(Endpoint::CaptureStart) else {
         return ops.iter().find_map(|op| match op {
@@ -23,12 +23,9 @@ pub(super) fn route(ops: &[BitOp]) -> Option<Route> {
         });
     };
     let (end, copy) = (place(Endpoint::CaptureEnd)?, place(Endpoint::CopyStart)?);
-    let parts = [&ops[start + 1..end], &ops[end + 1..copy]];
-    let is_plain = |op: &BitOp| matches!(op, BitOp::Take(..) | BitOp::Run(..) | BitOp::Assert(_));
-    parts
-        .iter()
-        .all(|ops| ops.iter().all(is_plain))
-        .then(|| parts.map(<[BitOp]>::to_vec))
+    let route = [ops[start + 1..end].to_vec(), ops[end + 1..copy].to_vec()];
+    let is_plain = route.iter().flatten().all(|op| op.mask().is_some());
+    is_plain.then_some(route)
 }
 
 pub(super) struct Proof<'p> {
@@ -38,8 +35,6 @@ pub(super) struct Proof<'p> {
     pub(super) compares: bool,
     /// Gets all boundaries of each record that is shown to match.
     pub(super) proven: &'p mut Boundaries,
-    /// Whether much of the last window was proven.
-    pub(super) is_likely: bool,
     /// The last record that had characters past ASCII, so that a long one is read only once.
     pub(super) unfaithful: Range<usize>,
 }
@@ -65,13 +60,11 @@ impl Proof<'_> {
 
     #[inline(always)]
     fn leads(&self, ops: &[BitOp], mut at: usize, end: usize) -> bool {
-        let fixed = |op: &BitOp| {
-            if let BitOp::Take(_, count) = *op {
-                count
-            } else {
-                0
-            }
+        let fixed = |op: &BitOp| match *op {
+            BitOp::Take(_, count) => count,
+            _ => 0,
         };
+        // The symbols that are left for the runs to share.
         let Some(mut slack) = (end - at).checked_sub(ops.iter().map(fixed).sum()) else {
             return false;
         };

@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use super::pieces::Carries;
 use super::probe::{Lists, Probing};
-use super::program::{self, BitOp, BitProgram, Endpoint, Mask, MaskId, Pick, Seek};
+use super::program::{self, BitOp, BitProgram, Endpoint, Loop, Mask, MaskId, Pick, Seek};
 use super::proof::Proof;
 use super::seek::Seeking;
 use super::window::Window;
-use crate::simd::{Job, Kernel, Lanes};
+use crate::simd::Kernel;
 use crate::text::boundaries::Boundaries;
 use crate::text::boundaries::Direction::{self, Backward, Forward};
 
@@ -41,9 +41,6 @@ pub(crate) struct Sieve {
     pub(super) spans: Vec<Range<usize>>,
     /// Whether a trace has met a match whose end it could not choose.
     pub(super) has_balked: bool,
-    /// Whether much of the last window was proven, and whether anything of it was left.
-    pub(super) was_fruitful: bool,
-    pub(super) was_left: bool,
     /// By shortcut, the windows that it still sits out.
     pub(super) rests: Vec<usize>,
     /// Sets to work in: within one op, and while other ops run.
@@ -101,27 +98,18 @@ impl Sieve {
             return Some(());
         }
         self.passes += 4;
-        let Mask::Look {
-            behind,
-            negated,
-            ref ops,
-        } = program.masks[id]
-        else {
+        let Mask::Look(look) = &program.masks[id] else {
             self.window.make(program, id);
             return Some(());
         };
         // Where a lookahead holds is where its ops can start, which a pass backwards shows.
         let mut set = std::mem::take(&mut self.window.masks[id].set);
         set.copy(&self.window.all);
-        if !program::has_probe(ops) || self.run(program, ops, Forward, &mut set)? {
-            self.run(
-                program,
-                ops,
-                if behind { Forward } else { Backward },
-                &mut set,
-            )?;
+        let direction = if look.behind { Forward } else { Backward };
+        if !program::has_probe(&look.ops) || self.run(program, &look.ops, Forward, &mut set)? {
+            self.run(program, &look.ops, direction, &mut set)?;
         }
-        if negated {
+        if look.negated {
             set.combine(&self.window.all, |found, all| all & !found);
         }
         let slot = &mut self.window.masks[id];
@@ -141,16 +129,15 @@ impl Sieve {
         match *op {
             BitOp::Take(mask, _) | BitOp::Run(mask, ..) | BitOp::Assert(mask) => {
                 self.make(program, mask)?;
-                return Some(
-                    self.window
-                        .kernel
-                        .run(Moving(self, op, mask, direction, set)),
-                );
+                let kernel = self.window.kernel;
+                return Some(kernel.widely(
+                    #[inline(always)]
+                    || self.pass(op, mask, direction, set),
+                ));
             }
-            BitOp::Seek(Seek {
-                gap, most, pick, ..
-            }) if direction == Forward => {
-                return self.op(program, &BitOp::Run(gap, most, pick), direction, set);
+            BitOp::Seek(seek) if direction == Forward => {
+                let run = BitOp::Run(seek.gap, seek.most, seek.pick);
+                return self.op(program, &run, direction, set);
             }
             BitOp::Alternate(ref branches, _) => {
                 return self.alternate(program, branches, direction, set);
@@ -169,18 +156,37 @@ impl Sieve {
                 let carries = self.carries.as_mut().expect("only pieces have carries");
                 carries.pass(number, direction, set);
             }
-            BitOp::Loop {
-                ref ops,
-                most,
-                steps,
-                ..
-            } => {
-                // Any number of rounds of one symbol go at once, as a run does.
-                let steps = steps.map(|mask| BitOp::Run(mask, most, Pick::Only));
-                self.repeat(program, [ops, steps.as_slice()], most, direction, set)?
-            }
+            BitOp::Loop(ref rounds) => self.repeat(program, rounds, direction, set)?,
         }
         Some(!set.is_empty())
+    }
+
+    /// Carries out a take, a run or an assertion, and says whether anything is left.
+    #[inline(always)]
+    fn pass(
+        &mut self,
+        op: &BitOp,
+        mask: MaskId,
+        direction: Direction,
+        set: &mut Boundaries,
+    ) -> bool {
+        let (mask, [rows, spare @ ..]) = (self.window.mask(mask), &mut self.spare);
+        match *op {
+            BitOp::Take(_, 1) => return set.step(direction, mask) > 0,
+            BitOp::Take(_, count) => {
+                self.passes += 1 + count.ilog2() as usize;
+                rows.rows(mask, count);
+                set.cross(direction, rows, count);
+            }
+            BitOp::Run(_, most, _) => {
+                // A limit on its length is met by doubling.
+                let doublings = 2 + most.max(1).ilog2() as usize;
+                self.passes += 3 + if most < set.len() { 3 * doublings } else { 0 };
+                set.flow(direction, mask, most, spare);
+            }
+            _ => set.intersect(mask),
+        }
+        !set.is_empty()
     }
 
     /// Each branch moves its own copy of the set, and the results are united.
@@ -210,26 +216,27 @@ impl Sieve {
         Some(is_left)
     }
 
-    /// Adds what up to `most` rounds of the `body` reach, with the `steps` before and after each. A
+    /// Adds what the rounds of a loop reach, with a run of its steps before and after each. A
     /// round goes on only from the boundaries that the last one was the first to reach.
     fn repeat(
         &mut self,
         program: &BitProgram,
-        [body, steps]: [&[BitOp]; 2],
-        most: usize,
+        rounds: &Loop,
         direction: Direction,
         set: &mut Boundaries,
     ) -> Option<()> {
-        self.run(program, steps, direction, set)?;
+        let run = |mask| BitOp::Run(mask, rounds.most, Pick::Only);
+        let steps = rounds.steps.map(run);
+        self.run(program, steps.as_slice(), direction, set)?;
         let mut fresh = self.borrow();
         fresh.copy(set);
-        for _ in 0..most {
+        for _ in 0..rounds.most {
             self.passes += 2;
             (self.passes < self.most_passes).then_some(())?;
-            if !self.run(program, body, direction, &mut fresh)? {
+            if !self.run(program, &rounds.ops, direction, &mut fresh)? {
                 break;
             }
-            self.run(program, steps, direction, &mut fresh)?;
+            self.run(program, steps.as_slice(), direction, &mut fresh)?;
             if set.absorb(&mut fresh) == 0 {
                 break;
             }
@@ -281,11 +288,8 @@ impl Sieve {
         set.subtract(saved);
         let probe = program.probes[number];
         let route = program.route.as_ref().filter(|_| !probe.is_in_lookahead);
-        let on_route = route
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter_map(BitOp::mask);
+        let route_ops = route.into_iter().flatten().flatten();
+        let on_route = route_ops.filter_map(BitOp::mask);
         for mask in on_route.chain([probe.capture_symbols, probe.gap_symbols]) {
             self.make(program, mask)?;
         }
@@ -296,7 +300,6 @@ impl Sieve {
             compares: program.compares,
             window,
             proven: &mut self.proven,
-            is_likely: self.was_fruitful,
             unfaithful: 0..0,
         };
         let work = window.kernel.run(Probing {
@@ -309,44 +312,5 @@ impl Sieve {
         });
         self.passes += 10 + work / set.words().len();
         Some(())
-    }
-}
-
-/// A take, a run or an assertion, in the kernel's widest vectors. It says whether anything is left.
-struct Moving<'m>(
-    &'m mut Sieve,
-    &'m BitOp,
-    MaskId,
-    Direction,
-    &'m mut Boundaries,
-);
-
-impl Job for Moving<'_> {
-    type Output = bool;
-
-    #[inline(always)]
-    fn run<L: Lanes>(self, _: L) -> bool {
-        let Moving(sieve, op, mask, direction, set) = self;
-        let (mask, [rows, spare @ ..]) = (sieve.window.mask(mask), &mut sieve.spare);
-        match *op {
-            BitOp::Take(_, 1) => return set.step(direction, mask) > 0,
-            BitOp::Take(_, count) => {
-                sieve.passes += 1 + count.ilog2() as usize;
-                rows.rows(mask, count);
-                set.cross(direction, rows, count);
-            }
-            BitOp::Run(_, most, _) => {
-                // A limit on its length is met by doubling.
-                let doublings = if most < set.len() {
-                    2 + most.max(1).ilog2()
-                } else {
-                    0
-                };
-                sieve.passes += 3 + 3 * doublings as usize;
-                set.flow(direction, mask, most, spare);
-            }
-            _ => set.intersect(mask),
-        }
-        !set.is_empty()
     }
 }

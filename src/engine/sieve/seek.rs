@@ -28,13 +28,8 @@ impl Job for Seeking<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> usize {
-        let Seeking {
-            seek,
-            window,
-            set,
-            spare: [starts, ends, moved],
-            credit,
-        } = self;
+        let (seek, window, set) = (self.seek, self.window, self.set);
+        let [starts, ends, moved] = self.spare;
         ends.copy(window.mask(seek.symbols));
         if seek.equality.is_sure {
             window.keep_faithful(ends, lanes);
@@ -61,7 +56,7 @@ impl Job for Seeking<'_> {
             copies: &keys[Seek::FARTHEST + seek.ahead..],
         };
         let out = moved.words_mut();
-        let steps = match gaps.by_length(lanes, out, credit) {
+        let steps = match gaps.by_length(lanes, out, self.credit) {
             Some(steps) => steps,
             None => gaps.by_table(out),
         };

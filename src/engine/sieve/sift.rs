@@ -9,6 +9,7 @@ use super::trace::Trace;
 use super::window::WindowBoundary;
 use crate::engine::Hints;
 use crate::meter::{Halt, Meter};
+use crate::simd::ByteTest;
 use crate::text::record::Layout;
 
 /// What the filters know of a record that they do not drop.
@@ -83,10 +84,9 @@ impl Sieve {
             return Some(sink(all, Candidate::Traced(&self.spans), meter));
         }
         let mut spans = std::mem::take(&mut self.spans);
-        let hits = if matches!(omit, Omit::Settled(_)) {
-            &self.unsettled
-        } else {
-            &self.found
+        let hits = match omit {
+            Omit::Settled(_) => &self.unsettled,
+            _ => &self.found,
         };
         let (window, mut from, mut passed) = (&self.window, 0, 0);
         while let Some(hit) = hits.next(from) {
@@ -104,10 +104,8 @@ impl Sieve {
             }
             let is_exact =
                 program.settles() && (!program.compares || window.is_faithful(start..end));
-            let hints = Hints {
-                starts: &self.found,
-                base: start.0,
-            };
+            let (starts, base) = (&self.found, start.0);
+            let hints = Hints { starts, base };
             let candidate = if self.proven.contains(start.0) || (settles && is_exact) {
                 Candidate::Certain
             } else if !is_exact {
@@ -159,7 +157,8 @@ impl Sieve {
         if settles && !(program.compares && window.is_narrowed) {
             self.unsettled.reset(0);
         } else if settles {
-            window.mark_unfaithful(marks);
+            // Only the records that have bytes past ASCII, which are hashes, stay open.
+            window.mark(ByteTest::Between(0x80, 0xFF), marks);
             window.keep_lasts(marks);
             self.unsettled.intersect(marks);
         }

@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use super::program::{self, BitOp, BitProgram, Leg, Pick, Seek};
+use super::program::{self, BitOp, BitProgram, Leg, LoopCheckpoints, Pick, Seek};
 use super::run::Sieve;
 use super::window::WindowBoundary;
 use crate::meter::{Meter, Outcome};
@@ -19,10 +19,8 @@ use crate::text::boundaries::Boundaries;
 /// Puts checkpoints into the program, if its matches can be traced.
 pub(super) fn prepare(program: &mut BitProgram, perl_order: bool) {
     debug_assert!(program.settles());
-    let mut placer = Placer {
-        perl_order,
-        count: 0,
-    };
+    let count = 0;
+    let mut placer = Placer { perl_order, count };
     if let Some((ops, legs)) = placer.place(&program.ops, Sequel::Nothing)
         && placer.count <= program.thresholds.checkpoints
     {
@@ -60,12 +58,13 @@ impl Placer {
         }
     }
 
-    /// The same with a checkpoint at their head, whose number comes first.
-    fn branch(&mut self, ops: &[BitOp], rest: Sequel) -> Option<(usize, Vec<BitOp>, Vec<Leg>)> {
-        let (mut placed, (inner, legs)) = (Vec::new(), self.place(ops, rest)?);
-        let head = self.checkpoint(&mut placed);
-        placed.extend(inner);
-        Some((head, placed, legs))
+    /// Puts checkpoints into a branch or a round, and one at its head. It gives the number of that
+    /// one, and the legs.
+    fn branch(&mut self, ops: &mut Vec<BitOp>, rest: Sequel) -> Option<(usize, Vec<Leg>)> {
+        let (placed, legs) = self.place(&std::mem::take(ops), rest)?;
+        let head = self.checkpoint(ops);
+        ops.extend(placed);
+        Some((head, legs))
     }
 
     /// The ops with a checkpoint at the head of each branch and round and after each run and loop,
@@ -75,10 +74,8 @@ impl Placer {
         for op in ops.iter().rev() {
             let mut op = op.clone();
             // Where all ways have one length, it does not matter which is taken.
-            match (
-                program::lengths(std::slice::from_ref(&op)).fixed(),
-                legs.last_mut(),
-            ) {
+            let length = program::lengths(std::slice::from_ref(&op)).fixed();
+            match (length, legs.last_mut()) {
                 (Some(0), _) => {}
                 (Some(length), Some(Leg::Skip(sum))) => *sum = length.saturating_add(*sum),
                 (Some(length), _) => legs.push(Leg::Skip(length)),
@@ -99,12 +96,10 @@ impl Placer {
     /// The leg of an op that has several lengths. The checkpoints that follow it go to `after`.
     fn leg(&mut self, op: &mut BitOp, rest: Sequel, after: &mut Vec<BitOp>) -> Option<Leg> {
         Some(match *op {
-            BitOp::Run(symbols, most, pick) => Leg::Run {
-                symbols,
-                most,
-                pick: self.pick(pick, rest, Sequel::Runs),
-                ends: self.checkpoint(after),
-            },
+            BitOp::Run(symbols, most, pick) => {
+                let pick = self.pick(pick, rest, Sequel::Runs);
+                Leg::Run(symbols, most, pick, self.checkpoint(after))
+            }
             BitOp::Seek(seek) => {
                 let pick = self.pick(seek.pick, rest, Sequel::Runs);
                 Leg::Seek(Seek { pick, ..seek }, self.checkpoint(after))
@@ -112,38 +107,31 @@ impl Placer {
             BitOp::Alternate(ref mut branches, pick) => {
                 let mut ways = Vec::new();
                 for ops in branches {
-                    let (head, placed, legs) = self.branch(ops, rest)?;
-                    *ops = placed;
-                    ways.push((head, legs));
+                    ways.push(self.branch(ops, rest)?);
                 }
                 Leg::Choice(ways, self.pick(pick, rest, Sequel::Nothing))
             }
-            BitOp::Loop {
-                ref mut ops,
-                most,
-                steps,
-                pick,
-            } => {
-                (most == usize::MAX && program::lengths(ops).min > 0).then_some(())?;
-                let (heads, placed, round) = self.branch(ops, Sequel::Choices)?;
-                *ops = placed;
-                let stops = steps.map(|_| self.checkpoint(after));
+            BitOp::Loop(ref mut rounds) => {
+                let ops = &mut rounds.ops;
+                (rounds.most == usize::MAX && program::lengths(ops).min > 0).then_some(())?;
+                let (heads, round) = self.branch(ops, Sequel::Choices)?;
+                let stops = rounds.steps.map(|_| self.checkpoint(after));
                 if let (Some(stops), [_, BitOp::Alternate(branches, _)]) = (stops, &mut ops[..]) {
                     for ops in branches.iter_mut().filter(|ops| !program::is_step(ops)) {
                         ops.insert(0, BitOp::Checkpoint(stops));
                     }
                 }
-                let (exits, pick) = (
-                    self.checkpoint(after),
-                    self.pick(pick, rest, Sequel::Nothing),
-                );
-                Leg::Loop {
-                    round,
+                let exits = self.checkpoint(after);
+                let checkpoints = LoopCheckpoints {
                     heads,
                     exits,
                     stops,
-                    pick,
-                }
+                };
+                Leg::Loop(
+                    round,
+                    checkpoints,
+                    self.pick(rounds.pick, rest, Sequel::Nothing),
+                )
             }
             _ => unreachable!("the other ops have one length"),
         })
@@ -206,21 +194,10 @@ impl<'s> Trace<'s> {
         for leg in legs {
             at = match *leg {
                 Leg::Skip(length) => at + length,
-                Leg::Run {
-                    pick: Pick::First,
-                    ends,
-                    ..
-                } => checkpoints[ends].next(at)?,
-                Leg::Run {
-                    symbols,
-                    most,
-                    pick,
-                    ends,
-                } => {
-                    let (length, ends) = (
-                        self.sieve.window.mask(symbols).run(at, most),
-                        &checkpoints[ends],
-                    );
+                Leg::Run(_, _, Pick::First, ends) => checkpoints[ends].next(at)?,
+                Leg::Run(symbols, most, pick, ends) => {
+                    let length = self.sieve.window.mask(symbols).run(at, most);
+                    let ends = &checkpoints[ends];
                     meter.count(length / 64);
                     let last = ends.previous(at + length + 1)?;
                     (pick == Pick::Farthest || ends.next(at) == Some(last)).then_some(last)?
@@ -247,28 +224,19 @@ impl<'s> Trace<'s> {
                 }
                 best
             }
-            Leg::Loop {
-                ref round,
-                heads,
-                exits,
-                stops,
-                pick,
-            } => loop {
-                if let Some(stops) = stops {
+            Leg::Loop(ref round, numbers, pick) => loop {
+                if let Some(stops) = numbers.stops {
                     at = checkpoints[stops].next(at)?;
                 }
-                match (
-                    checkpoints[heads].contains(at),
-                    checkpoints[exits].contains(at),
-                    pick,
-                ) {
+                let can_go_round = checkpoints[numbers.heads].contains(at);
+                match (can_go_round, checkpoints[numbers.exits].contains(at), pick) {
                     (false, ..) | (_, true, Pick::First) => return Some(at),
                     (_, true, Pick::Only) => return None,
                     _ => at = self.follow(round, at, meter)?,
                 }
                 meter.count(1);
             },
-            Leg::Skip(_) | Leg::Run { .. } => unreachable!("those have one way"),
+            Leg::Skip(_) | Leg::Run(..) => unreachable!("those have one way"),
         }
     }
 
@@ -279,14 +247,12 @@ impl<'s> Trace<'s> {
         let captured = keys[at.wrapping_add_signed(-seek.back)];
         let copies = &keys[at + seek.ahead..][..=window.mask(seek.gap).run(at, seek.most)];
         meter.count(copies.len() / 16);
-        let mut ends = memchr::memchr_iter(captured, copies).map(|length| at + length);
-        let is_open = |&end: &usize| open.contains(end);
+        let places = memchr::memchr_iter(captured, copies).map(|length| at + length);
+        let mut ends = places.filter(|&end| open.contains(end));
         match seek.pick {
-            Pick::First => ends.find(is_open),
-            Pick::Farthest => ends.rfind(is_open),
-            Pick::Only => ends
-                .find(is_open)
-                .filter(|_| !ends.any(|end| is_open(&end))),
+            Pick::First => ends.next(),
+            Pick::Farthest => ends.next_back(),
+            Pick::Only => ends.next().filter(|_| ends.next().is_none()),
         }
     }
 }

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::masks::MaskSlot;
-use super::narrow::{Narrow, Narrowed, Narrowing};
+use super::narrow::{Narrow, Narrowing};
 use super::program::{BitProgram, Seek};
 use crate::simd::{ByteTest, Bytes, Kernel, Lanes, Upcoming};
 use crate::text::boundaries::{Boundaries, Direction};
@@ -84,27 +84,21 @@ impl Window {
     pub(super) fn load(&mut self, program: &BitProgram, text: &[u8], layout: Layout) -> bool {
         let (kernel, room) = (self.kernel, self.symbols.room(text.len()));
         self.upcoming = Upcoming::after(text);
-        let Some(Narrowed {
-            length,
-            is_wide,
-            may_have_return,
-        }) = kernel.run(Narrow {
+        let Some(narrowed) = kernel.run(Narrow {
             program,
             narrowing: &mut self.narrowing,
             text,
             out: room,
             upcoming: &self.upcoming,
-        })
-        else {
+        }) else {
             return false;
         };
-        self.is_narrowed = is_wide && program.unicode;
+        let length = narrowed.length;
+        self.is_narrowed = narrowed.is_wide && program.unicode;
         self.is_mostly_wide = text.len() - length > length / 64;
-        let caseless = self
-            .narrowing
-            .as_ref()
-            .map_or(0xFF, |narrowing| narrowing.caseless_bits());
         if program.folds {
+            let narrowing = self.narrowing.as_deref();
+            let caseless = narrowing.map_or(0xFF, Narrowing::caseless_bits);
             let pairs = self.folded.room(length).iter_mut().zip(&room[..length]);
             kernel.widely(
                 #[inline(always)]
@@ -127,16 +121,15 @@ impl Window {
         for slot in &mut self.masks {
             slot.is_made = false;
         }
-        self.find_records(length, layout, may_have_return);
+        self.find_records(length, layout, narrowed.may_have_return);
         true
     }
 
     /// Makes `lasts`, `content` and `all` for the symbols that have just been loaded.
     fn find_records(&mut self, length: usize, layout: Layout, may_have_return: bool) {
         let (lasts, content, all) = (&mut self.lasts, &mut self.content, &mut self.all);
-        let kernel = self.kernel;
-        let bytes = self.symbols.bytes();
-        let is_terminated = matches!(layout, Layout::Terminated(terminator) if bytes[length - 1] == terminator.byte());
+        let (kernel, bytes) = (self.kernel, self.symbols.bytes());
+        let is_terminated = self.terminator.is_some_and(|end| bytes[length - 1] == end);
         let count = length + usize::from(!is_terminated);
         all.fill_with(count, |_| !0);
         let mark = |test: ByteTest, set: &mut Boundaries| {
@@ -159,7 +152,6 @@ impl Window {
                     // `content` is first the newlines after a carriage return, which are in no record.
                     content.shift(Direction::Forward, 1);
                     content.intersect(lasts);
-
                     all.subtract(content);
                     content.shift(Direction::Backward, 1);
                     content.unite(lasts);
@@ -199,19 +191,6 @@ impl Window {
         }
     }
 
-    /// Keeps those members of a set that are the first in their records.
-    #[inline(always)]
-    pub(super) fn keep_firsts(&self, set: &mut Boundaries) {
-        // It says that a record has begun and has had none yet.
-        let mut carry = true;
-        for (word, &lasts) in set.words_mut().iter_mut().zip(self.lasts.words()) {
-            let (sum, overflows) =
-                (!(*word | lasts)).overflowing_add(lasts << 1 | u64::from(carry));
-            carry = overflows | (lasts >> 63 != 0);
-            *word &= sum;
-        }
-    }
-
     /// Replaces a set with the last boundary of each record in which it has a member.
     pub(super) fn keep_lasts(&self, set: &mut Boundaries) {
         let mut carry = 0;
@@ -234,21 +213,12 @@ impl Window {
     #[inline]
     pub(super) fn mark(&self, test: ByteTest, set: &mut Boundaries) {
         set.resize(self.content.len());
-        test.mark(
-            self.kernel,
-            self.symbols.bytes(),
-            &self.upcoming,
-            set.words_mut(),
-        );
+        let bytes = self.symbols.bytes();
+        test.mark(self.kernel, bytes, &self.upcoming, set.words_mut());
         self.kernel.widely(
             #[inline(always)]
             || set.intersect(&self.content),
         );
-    }
-
-    /// Makes the set of the symbols whose bytes are only hashes.
-    pub(super) fn mark_unfaithful(&self, set: &mut Boundaries) {
-        self.mark(ByteTest::Between(0x80, 0xFF), set);
     }
 
     /// Whether equal bytes are equal characters between these boundaries.
@@ -267,15 +237,10 @@ impl Window {
     /// The byte offset of a boundary in the text that was loaded. `passed` starts at 0, and serves
     /// boundaries that are asked for in order.
     #[inline(always)]
-    pub(super) fn offset(
-        &self,
-        text: &[u8],
-        WindowBoundary(boundary): WindowBoundary,
-        passed: &mut usize,
-    ) -> ByteOffset {
+    pub(super) fn offset(&self, text: &[u8], at: WindowBoundary, passed: &mut usize) -> ByteOffset {
         match &self.narrowing {
-            Some(narrowing) if self.is_narrowed => narrowing.offset(text, boundary, passed),
-            _ => ByteOffset(boundary),
+            Some(narrowing) if self.is_narrowed => narrowing.offset(text, at.0, passed),
+            _ => ByteOffset(at.0),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::engine::Slot;
+use crate::engine::{Found, Slot};
 use crate::pattern::program::Pc;
 use crate::pattern::program::fused::{Fused, SlotId};
 
@@ -58,13 +58,8 @@ impl Registers {
 
     /// Heights are kept in 32 bits, so stacks near that size count as endlessly large.
     pub(super) fn memory(&self) -> usize {
-        if self
-            .choices
-            .len()
-            .max(self.trail.len())
-            .max(self.calls.len())
-            > u32::MAX as usize / 2
-        {
+        let heights = [self.choices.len(), self.trail.len(), self.calls.len()];
+        if heights.iter().any(|&height| height > u32::MAX as usize / 2) {
             return usize::MAX;
         }
         let state = self.slots[self.state as usize];
@@ -114,7 +109,16 @@ impl Registers {
         self.copies.push((group as usize, span));
     }
 
-    pub(super) fn copies(&self) -> &[(usize, Range<usize>)] {
+    /// Writes down the captures of a match, and says how many steps that took.
+    pub(super) fn report(&self, groups: usize, found: &mut Found) -> usize {
+        let spans = self.slots[..groups].iter().map(|slot| slot.span());
+        found.groups.clear();
+        found.groups.extend(spans);
+        self.copies().clone_into(&mut found.copies);
+        groups + found.copies.len()
+    }
+
+    fn copies(&self) -> &[(usize, Range<usize>)] {
         &self.copies[..self.slots[self.state as usize].end as usize]
     }
 

@@ -1,7 +1,7 @@
 //! How far a run goes, and at which of its ends the pattern can go on.
 
 use crate::engine::Slot;
-use crate::pattern::program::fused::{Follow, Fused, Items, Run, Source};
+use crate::pattern::program::fused::{Follow, Fused, Items, Source};
 use crate::pattern::program::{Program, Set, SetId};
 use crate::simd::{first_of, last_of};
 use crate::text::Text;
@@ -21,10 +21,20 @@ pub(super) struct Reader<'r, const DECODED: bool> {
     pub(super) fused: &'r Fused,
     pub(super) text: &'r Text<'r>,
     /// The last run of some length: its set, a start and its end. Backtracking often asks for it again.
-    pub(super) last_run: (SetId, usize, usize),
+    last_run: (SetId, usize, usize),
 }
 
-impl<const DECODED: bool> Reader<'_, DECODED> {
+impl<'r, const DECODED: bool> Reader<'r, DECODED> {
+    #[inline(always)]
+    pub(super) fn new(program: &'r Program, fused: &'r Fused, text: &'r Text<'r>) -> Self {
+        Reader {
+            program,
+            fused,
+            text,
+            last_run: (SetId::MAX, 0, 0),
+        }
+    }
+
     /// Whether the symbol after this boundary is in the set.
     #[inline(always)]
     pub(super) fn has(&self, set: &Set, at: usize) -> bool {
@@ -37,19 +47,18 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
         }
     }
 
-    /// Where the longest run from `at` ends.
+    /// Where the longest run from `at` ends, of at most so many symbols.
     #[inline(always)]
-    pub(super) fn run_end(&mut self, run: Run, at: usize, steps: &mut usize) -> usize {
-        let set = &self.program.sets[run.set];
-        let limit = self.text.len().min(at.saturating_add(run.max as usize));
+    pub(super) fn run_end(&mut self, set: SetId, most: u32, at: usize, steps: &mut usize) -> usize {
+        let limit = self.text.len().min(at.saturating_add(most as usize));
         let (last_set, from, to) = self.last_run;
-        if last_set == run.set && from <= at && at <= to {
+        if last_set == set && from <= at && at <= to {
             return to.min(limit);
         }
-        let (end, cost) = set.run(self.text, at..limit);
+        let (end, cost) = self.program.sets[set].run(self.text, at..limit);
         *steps += cost;
         if end > at + 2 && (end < limit || end == self.text.len()) {
-            self.last_run = (run.set, at, end);
+            self.last_run = (set, at, end);
         }
         end
     }
@@ -98,10 +107,8 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
             Follow::Copy(source) => (self.copy_needle(source, slots), end),
             Follow::Square(source) => {
                 let opening = slots[source.group as usize].opening as usize;
-                (
-                    self.needle_at(source, opening),
-                    opening + (end - opening) / 2,
-                )
+                let halfway = opening + (end - opening) / 2;
+                (self.needle_at(source, opening), halfway)
             }
         }
     }
@@ -119,10 +126,8 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
             Follow::Square(source) => (source, slots[source.group as usize].opening as usize..at),
         };
         let (bytes, case) = (self.text.bytes, u8::from(source.ignore_case) << 5);
-        span.len() < 2
-            || bytes
-                .get(at + span.len() - 1)
-                .is_some_and(|last| last | case == bytes[span.end - 1] | case)
+        let is_alike = |last: &u8| last | case == bytes[span.end - 1] | case;
+        span.len() < 2 || bytes.get(at + span.len() - 1).is_some_and(is_alike)
     }
 
     /// The last boundary from `low` to `high` at which what follows can stand.
@@ -136,33 +141,26 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
     ) -> Option<usize> {
         let (needle, last) = self.needle(follow, slots);
         let mut end = high.min(last) + 1;
-        let (a, b) = match needle {
-            NextByte::Nothing => return None,
-            NextByte::Bytes(a, b) => (a, b),
-            NextByte::Anything => {
-                let (bytes, length) = (self.text.bytes, self.text.len());
-                let found = match follow {
-                    _ if low >= end => return None,
-                    Follow::Table(ways) => {
-                        let ways = &self.fused.ways[ways as usize].0;
-                        if end > length && ways[256] != 0 {
-                            return Some(length);
-                        }
-                        bytes[low..end.min(length)]
-                            .iter()
-                            .rposition(|&byte| ways[usize::from(byte)] != 0)
-                    }
-                    _ => return Some(end - 1),
-                };
-                let found = found.map(|found| low + found);
-                *steps += (end - found.unwrap_or(low)) / 4;
-                return found;
+        let (bytes, length) = (self.text.bytes, self.text.len());
+        let (a, b) = match (needle, follow) {
+            (NextByte::Bytes(a, b), _) => (a, b),
+            (NextByte::Anything, Follow::Table(ways)) if low < end => {
+                let ways = &self.fused.ways[ways as usize].0;
+                if end > length && ways[256] != 0 {
+                    return Some(length);
+                }
+                let is_allowed = |&byte: &u8| ways[usize::from(byte)] != 0;
+                let found = bytes[low..end.min(length)].iter().rposition(is_allowed);
+                *steps += (end - low - found.unwrap_or(0)) / 4;
+                return found.map(|found| low + found);
             }
+            (NextByte::Anything, _) if low < end => return Some(end - 1),
+            _ => return None,
         };
-        end = end.min(self.text.len());
+        end = end.min(length);
         loop {
             (low < end).then_some(())?;
-            let found = last_of(self.text.bytes, low..end, [a, b]);
+            let found = last_of(bytes, low..end, [a, b]);
             *steps += 1 + (end - found.unwrap_or(low)) / 64;
             end = found?;
             if self.confirms(follow, slots, end) {
@@ -183,13 +181,13 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
         steps: &mut usize,
     ) -> Option<usize> {
         let (needle, last) = self.needle(follow, slots);
-        let (mut at, high) = (low, high.min(last));
+        let (bytes, mut at, high) = (self.text.bytes, low, high.min(last));
         let stop = set.lone_stop().filter(|_| !DECODED || set.is_wide());
         loop {
             if let (NextByte::Bytes(a, b), Some(stop)) = (needle, stop)
                 && at < high
             {
-                let found = first_of(self.text.bytes, at..high, [a, b, stop.unwrap_or(b)]);
+                let found = first_of(bytes, at..high, [a, b, stop.unwrap_or(b)]);
                 let passed = found.unwrap_or(high) - at;
                 (at, *steps) = (at + passed, *steps + 1 + passed / 64);
             }
@@ -197,11 +195,7 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
                 _ if at > high => return None,
                 NextByte::Nothing => return None,
                 NextByte::Anything => true,
-                NextByte::Bytes(a, b) => self
-                    .text
-                    .bytes
-                    .get(at)
-                    .is_some_and(|&byte| byte == a || byte == b),
+                NextByte::Bytes(a, b) => bytes.get(at).is_some_and(|&byte| byte == a || byte == b),
             };
             if is_possible && self.confirms(follow, slots, at) {
                 return Some(at);
@@ -214,14 +208,15 @@ impl<const DECODED: bool> Reader<'_, DECODED> {
     /// Where the bytes in a loop's table end. It stops at one with which a copy can start.
     #[inline(always)]
     pub(super) fn scan(&self, table: &[bool; 256], unless: NextByte, at: usize) -> usize {
-        let rest = &self.text.bytes[at..];
+        let mut rest = self.text.bytes[at..].iter();
+        let leaves = |byte: u8| !table[usize::from(byte)];
         let stop = match unless {
             NextByte::Anything => Some(0),
-            NextByte::Nothing => rest.iter().position(|&byte| !table[usize::from(byte)]),
-            NextByte::Bytes(a, b) => rest
-                .iter()
-                .position(|&byte| !table[usize::from(byte)] | (byte == a) | (byte == b)),
+            NextByte::Nothing => rest.position(|&byte| leaves(byte)),
+            NextByte::Bytes(a, b) => {
+                rest.position(|&byte| leaves(byte) | (byte == a) | (byte == b))
+            }
         };
-        at + stop.unwrap_or(rest.len())
+        stop.map_or(self.text.bytes.len(), |passed| at + passed)
     }
 }

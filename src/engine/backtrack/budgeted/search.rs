@@ -6,8 +6,8 @@ use crate::engine::backtrack::starts::Starts;
 use crate::engine::backtrack::{KEPT_FRAMES, SLICE};
 use crate::engine::{Found, Goal, Query, Slot, Verdict};
 use crate::meter::{Meter, Outcome};
-use crate::pattern::program::fused::{Cut, Fused, Op, Purpose, Run, Source, Ways};
-use crate::pattern::program::{Inst, Program, SetId};
+use crate::pattern::program::fused::{Cut, Op, Purpose, Source, Ways};
+use crate::pattern::program::{Inst, Program};
 use crate::text::Text;
 use crate::text::comparison::Comparison;
 
@@ -18,17 +18,6 @@ const SHORT_COPY: usize = 16;
 #[derive(Default)]
 pub(crate) struct Budgeted {
     registers: Registers,
-}
-
-/// One search.
-struct Attempts<'a, 'w> {
-    program: &'a Program,
-    fused: &'a Fused,
-    text: &'a Text<'a>,
-    query: &'a Query<'a>,
-    budget: &'a mut usize,
-    meter: &'a mut Meter<'w>,
-    found: &'a mut Found,
 }
 
 impl Budgeted {
@@ -42,56 +31,48 @@ impl Budgeted {
         meter: &mut Meter,
         found: &mut Found,
     ) -> Outcome<Verdict> {
-        let purpose = Purpose {
-            captures: query.captures,
-            decoded: text.is_decoded(),
-        };
-        let Some(fused) = program.fused(purpose) else {
+        let (captures, decoded) = (query.captures, text.is_decoded());
+        let Some(fused) = program.fused(Purpose { captures, decoded }) else {
             return Ok(Verdict::GaveUp(query.starts.0));
         };
-        let registers = &mut self.registers;
-        registers.reset(fused);
-        let attempts = Attempts {
-            program,
-            fused,
-            text,
-            query,
-            budget,
-            meter,
-            found,
+        self.registers.reset(fused);
+        let verdict = match decoded {
+            true => self.run::<true>(
+                Reader::new(program, fused, text),
+                query,
+                budget,
+                meter,
+                found,
+            ),
+            false => self.run::<false>(
+                Reader::new(program, fused, text),
+                query,
+                budget,
+                meter,
+                found,
+            ),
         };
-        let verdict = match purpose.decoded {
-            true => attempts.run::<true>(registers),
-            false => attempts.run::<false>(registers),
-        };
-        registers.shrink(KEPT_FRAMES);
+        self.registers.shrink(KEPT_FRAMES);
         verdict
     }
-}
 
-impl Attempts<'_, '_> {
-    fn run<const DECODED: bool>(mut self, registers: &mut Registers) -> Outcome<Verdict> {
-        let Attempts {
-            program,
-            fused,
-            text,
-            query,
-            ..
-        } = self;
+    fn run<const DECODED: bool>(
+        &mut self,
+        mut reader: Reader<DECODED>,
+        query: &Query,
+        budget: &mut usize,
+        meter: &mut Meter,
+        found: &mut Found,
+    ) -> Outcome<Verdict> {
+        let (program, fused, text) = (reader.program, reader.fused, reader.text);
         let (bytes, ops, sets) = (text.bytes, fused.ops.as_slice(), &program.sets);
-        let mut reader = Reader::<DECODED> {
-            program,
-            fused,
-            text,
-            last_run: (SetId::MAX, 0, 0),
-        };
+        let registers = &mut self.registers;
         let starts = Starts::new(program, text, query);
-        let (mut from, mut steps, mut slice) = (query.starts.0, 0, SLICE.min(*self.budget));
+        let (mut from, mut steps, mut slice) = (query.starts.0, 0, SLICE.min(*budget));
         // Where `\G` holds, a match may start whatever the hints say.
-        let mut search_start = if fused.reads_search_start {
-            query.search_start
-        } else {
-            usize::MAX
+        let mut search_start = match fused.reads_search_start {
+            true => query.search_start,
+            false => usize::MAX,
         };
         let verdict = 'search: loop {
             let next = match from == search_start {
@@ -109,7 +90,7 @@ impl Attempts<'_, '_> {
             loop {
                 steps += 1;
                 if steps > slice {
-                    slice = self.pay(std::mem::take(&mut steps), registers)?;
+                    slice = pay(std::mem::take(&mut steps), registers, budget, meter)?;
                     if slice == 0 {
                         break 'search Verdict::GaveUp(starts.handover(start));
                     }
@@ -135,7 +116,9 @@ impl Attempts<'_, '_> {
                         };
                         if is_last || (query.goal == Goal::Longest && longest < Some(at)) {
                             (kept_start, longest) = (registers.slots[0].opening as usize, Some(at));
-                            steps += self.keep_captures(registers);
+                            if query.captures {
+                                steps += registers.report(program.groups, found);
+                            }
                         }
                         if is_last {
                             break;
@@ -157,22 +140,21 @@ impl Attempts<'_, '_> {
                         }
                     }
                     Op::Possessive { run, next } => {
-                        let end = reader.run_end(run, at, &mut steps);
+                        let end = reader.run_end(run.set, run.max, at, &mut steps);
                         if end - at >= run.min as usize {
                             go!(next, end);
                         }
                     }
                     Op::Greedy { run, shorten } => {
-                        let end = reader.run_end(run, at, &mut steps);
+                        let end = reader.run_end(run.set, run.max, at, &mut steps);
                         last = at + run.min as usize;
                         if end >= last {
                             go!(shorten, end);
                         }
                     }
                     Op::Shorten { follow, next } => {
-                        if let Some(end) =
-                            reader.last_fit(follow, &registers.slots, (last, at), &mut steps)
-                        {
+                        let slots = &registers.slots;
+                        if let Some(end) = reader.last_fit(follow, slots, (last, at), &mut steps) {
                             if end > last {
                                 registers.choose(pc, end - 1, last);
                             }
@@ -182,24 +164,14 @@ impl Attempts<'_, '_> {
                     Op::Lazy { run, lengthen } => {
                         last = bytes.len().min(at.saturating_add(run.max as usize));
                         let end = at + run.min as usize;
-                        if end == at
-                            || reader.run_end(
-                                Run {
-                                    max: run.min,
-                                    ..run
-                                },
-                                at,
-                                &mut steps,
-                            ) == end
-                        {
+                        if end == at || reader.run_end(run.set, run.min, at, &mut steps) == end {
                             go!(lengthen, end);
                         }
                     }
                     Op::Lengthen { set, follow, next } => {
-                        let set = &sets[set];
-                        if let Some(end) =
-                            reader.first_fit(set, follow, &registers.slots, (at, last), &mut steps)
-                        {
+                        let (set, slots) = (&sets[set], &registers.slots);
+                        let fit = reader.first_fit(set, follow, slots, (at, last), &mut steps);
+                        if let Some(end) = fit {
                             if end < last && reader.has(set, end) {
                                 registers.choose(pc, end + 1, last);
                             }
@@ -320,14 +292,10 @@ impl Attempts<'_, '_> {
                     } => {
                         let scope = registers.slots[slot as usize];
                         registers.choices.truncate(scope.start as usize);
-                        go!(
-                            next,
-                            if is_lookaround {
-                                scope.opening as usize
-                            } else {
-                                at
-                            }
-                        );
+                        if is_lookaround {
+                            at = scope.opening as usize;
+                        }
+                        go!(next);
                     }
                     Op::Rewind { min, max, advance } => {
                         if let Some(nearest) = at.checked_sub(min as usize) {
@@ -350,23 +318,19 @@ impl Attempts<'_, '_> {
                         let target = registers.slots[slot as usize].opening;
                         if let Some(max) = target.checked_sub(at as u32)
                             && (run.min..=run.max).contains(&max)
-                            && reader.run_end(Run { max, ..run }, at, &mut steps) == target as usize
+                            && reader.run_end(run.set, max, at, &mut steps) == target as usize
                         {
                             go!(next, target as usize);
                         }
                     }
-                    Op::Call {
-                        saved: (from, to),
-                        body,
-                        next,
-                    } => {
-                        registers.call(&fused.saved[from as usize..to as usize], next);
-                        steps += (to - from) as usize / 2;
+                    Op::Call { saved, body, next } => {
+                        registers.call(fused.saved(saved), next);
+                        steps += fused.saved(saved).len() / 2;
                         go!(body);
                     }
-                    Op::Return { saved: (from, to) } => {
-                        steps += (to - from) as usize / 2;
-                        go!(registers.finish_call(&fused.saved[from as usize..to as usize]));
+                    Op::Return { saved } => {
+                        steps += fused.saved(saved).len() / 2;
+                        go!(registers.finish_call(fused.saved(saved)));
                     }
                     Op::Skip { cut, next } => {
                         registers.choose(cut, at, 0);
@@ -382,9 +346,10 @@ impl Attempts<'_, '_> {
                         registers.choices.truncate(gate.start as usize);
                     }
                     // The choice of the scope's `no` stays.
-                    Op::Cut(Cut::Scope(slot)) => registers
-                        .choices
-                        .truncate(registers.slots[slot as usize].start as usize + 1),
+                    Op::Cut(Cut::Scope(slot)) => {
+                        let height = registers.slots[slot as usize].start as usize;
+                        registers.choices.truncate(height + 1);
+                    }
                     Op::Cut(Cut::Call) => registers.cut_call(),
                     Op::Gate { slot, next } => {
                         let gate = &mut registers.slots[slot as usize];
@@ -405,7 +370,7 @@ impl Attempts<'_, '_> {
                 (pc, at, last) = (choice.pc, choice.at as usize, choice.last as usize);
             }
             if let Some(end) = longest {
-                match self.found.add((start, kept_start..end), query) {
+                match found.add((start, kept_start..end), query) {
                     Some(next) => from = next,
                     None => break Verdict::Found,
                 }
@@ -415,56 +380,32 @@ impl Attempts<'_, '_> {
                 registers.choices.clear();
                 registers.backtrack();
             } else if let Some(set) = fused.leading_run {
-                from = reader.run_end(
-                    Run {
-                        set,
-                        min: 0,
-                        max: Inst::ANY,
-                    },
-                    start,
-                    &mut steps,
-                ) + 1;
+                from = reader.run_end(set, Inst::ANY, start, &mut steps) + 1;
             }
         };
-        *self.budget = self.budget.saturating_sub(steps);
+        *budget = budget.saturating_sub(steps);
         if verdict == Verdict::Absent {
-            self.meter.spend(steps)?;
+            meter.spend(steps)?;
         } else {
             // The record is settled, so a limit that passes just now does not undo that.
-            self.meter.count(steps);
+            meter.count(steps);
         }
         Ok(verdict)
     }
+}
 
-    /// Pays for the steps taken, and says how many may be taken next.
-    #[cold]
-    fn pay(&mut self, steps: usize, registers: &Registers) -> Outcome<usize> {
-        *self.budget = self.budget.saturating_sub(steps);
-        self.meter.spend(steps)?;
-        Ok(if registers.memory() <= self.meter.room() {
-            SLICE.min(*self.budget)
-        } else {
-            0
-        })
-    }
-
-    /// Notes the captures of a match if they are wanted, and says how many steps that took.
-    #[inline(always)]
-    fn keep_captures(&mut self, registers: &Registers) -> usize {
-        if !self.query.captures {
-            return 0;
-        }
-        let found = &mut *self.found;
-        found.groups.clear();
-        found.groups.extend(
-            registers.slots[..self.program.groups]
-                .iter()
-                .map(|slot| slot.span()),
-        );
-        found.copies.clear();
-        found.copies.extend_from_slice(registers.copies());
-        found.groups.len() + found.copies.len()
-    }
+/// Pays for the steps taken, and says how many may be taken next.
+#[cold]
+fn pay(
+    steps: usize,
+    registers: &Registers,
+    budget: &mut usize,
+    meter: &mut Meter,
+) -> Outcome<usize> {
+    *budget = budget.saturating_sub(steps);
+    meter.spend(steps)?;
+    let has_room = registers.memory() <= meter.room();
+    Ok(if has_room { SLICE.min(*budget) } else { 0 })
 }
 
 /// Where the copy that starts at `at` ends, if there is one.

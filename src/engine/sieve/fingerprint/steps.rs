@@ -2,9 +2,10 @@
 //! more than it allows, so that no match is lost.
 
 use super::{CarryBits, Fingerprint, MOST_WAYS, Motion, REACH, Test};
-use crate::engine::sieve::program::{BitOp, BitProgram, Mask, MaskId};
+use crate::engine::sieve::program::{BitOp, BitProgram, Look, Mask, MaskId};
 use crate::pattern::program::Firsts;
 use crate::simd::ByteSet;
+use crate::text::boundaries::Direction::{Backward, Forward};
 use crate::text::{self, frequency};
 
 /// Of a longer count of symbols, the rest is taken for a run.
@@ -50,25 +51,23 @@ fn follow(program: &BitProgram, ops: &[BitOp], is_last: bool, ways: &mut Vec<Ste
                 steps
             }
             BitOp::Run(mask, ..) => vec![step(Motion::Run, mask)],
-            BitOp::Assert(mask) => match program.masks[mask] {
-                Mask::Look {
-                    behind: false,
-                    negated: false,
-                    ref ops,
-                } if is_last => return follow(program, ops, true, ways),
-                _ => Vec::from_iter(
-                    conditions(program, mask)
-                        .into_iter()
-                        .map(|test| (Motion::Stay, test)),
-                ),
-            },
+            BitOp::Assert(mask) => {
+                // A lookahead at the very end can start just where its ops can.
+                if let Mask::Look(look) = &program.masks[mask]
+                    && (is_last && !look.behind && !look.negated)
+                {
+                    return follow(program, &look.ops, true, ways);
+                }
+                let tests = conditions(program, mask).into_iter();
+                tests.map(|test| (Motion::Stay, test)).collect()
+            }
             BitOp::Alternate(ref branches, _) if branches.len() * ways.len() <= MOST_WAYS => {
-                let each = branches.iter().flat_map(|ops| {
+                let mut all = Vec::new();
+                for ops in branches {
                     let mut branched = ways.clone();
                     follow(program, ops, is_last, &mut branched);
-                    branched
-                });
-                let all = Vec::from_iter(each);
+                    all.extend(branched);
+                }
                 if all.len() <= MOST_WAYS {
                     *ways = all;
                     continue;
@@ -107,39 +106,38 @@ fn conditions(program: &BitProgram, mask: MaskId) -> Vec<Test> {
         Mask::Set(set) => Some(Firsts::of(&program.sets[set].class).and(Firsts::ASCII)),
         _ => None,
     };
-    let test = match program.masks[mask] {
-        Mask::Assert(assertion, word) => text::holds_between(assertion, 0, 0)
-            .and(ascii_members(word))
-            .map(|word| Test::Word(assertion, ByteSet::of(|byte| word.holds(byte)))),
-        Mask::Look {
-            behind,
-            negated: true,
-            ref ops,
-        } => match ops[..] {
-            // The 0 that stands outside the text is no symbol, so it passes.
-            [BitOp::Take(mask, 1)] => ascii_members(mask).map(|members| {
-                let others = ByteSet::of(|byte| byte == 0 || !members.holds(byte));
-                Test::Within(REACH as u8 - u8::from(behind), others)
-            }),
-            _ => None,
-        },
-        // The symbols that are nearest to the boundary have known offsets.
-        Mask::Look {
-            behind, ref ops, ..
-        } => {
-            let nearest =
-                (0..ops.len()).map(|nth| &ops[if behind { ops.len() - 1 - nth } else { nth }]);
-            let takes = nearest.map_while(|op| match *op {
-                BitOp::Take(mask, count) => Some(std::iter::repeat_n(mask, count)),
-                _ => None,
-            });
-            let offset = |nth: usize| if behind { REACH - 1 - nth } else { REACH + nth };
-            let masks = takes.flatten().take(LONGEST_COUNT).enumerate();
-            return Vec::from_iter(masks.map(|(nth, mask)| symbol(program, mask, offset(nth))));
+    let mut tests = Vec::new();
+    match &program.masks[mask] {
+        &Mask::Assert(assertion, word) if text::holds_between(assertion, 0, 0).is_some() => {
+            let word = ascii_members(word).map(|word| ByteSet::of(|byte| word.holds(byte)));
+            tests.extend(word.map(|word| Test::Word(assertion, word)));
         }
-        _ => None,
-    };
-    Vec::from_iter(test)
+        Mask::Look(look) if look.negated => {
+            if let [BitOp::Take(mask, 1)] = look.ops[..]
+                && let Some(members) = ascii_members(mask)
+            {
+                // The 0 that stands outside the text is no symbol, so it passes.
+                let others = ByteSet::of(|byte| byte == 0 || !members.holds(byte));
+                tests.push(Test::Within(REACH as u8 - u8::from(look.behind), others));
+            }
+        }
+        // The symbols that are nearest to the boundary have known offsets.
+        Mask::Look(Look { behind, ops, .. }) => {
+            let mut nearest_first = if *behind { Backward } else { Forward }.iter(ops);
+            while let Some(&BitOp::Take(mask, count)) = nearest_first.next() {
+                for nth in (tests.len()..LONGEST_COUNT).take(count) {
+                    let offset = if *behind {
+                        REACH - 1 - nth
+                    } else {
+                        REACH + nth
+                    };
+                    tests.push(symbol(program, mask, offset));
+                }
+            }
+        }
+        _ => {}
+    }
+    tests
 }
 
 impl Test {

@@ -30,25 +30,12 @@ impl Translator<'_> {
         if self.is_copy || !self.groups[group].is_read() {
             return self.node(body, sequence);
         }
-        // Ops may be put in before it while its body is translated, so the sequence keeps its start.
-        sequence.locals.push(LocalGroup {
-            group: None,
-            ops: sequence.ops.len()..sequence.ops.len(),
-            probe: None,
-        });
+        sequence.openings.push(sequence.ops.len());
         let fit = match case.value {
             Some(value) => self.spell(group, value, false, sequence),
             None => self.restricted(body, case.lengths, sequence),
         };
-        let open = sequence
-            .locals
-            .iter()
-            .rposition(|local| local.group.is_none());
-        let start = sequence
-            .locals
-            .remove(open.expect("it was pushed"))
-            .ops
-            .start;
+        let ops = sequence.openings.pop().expect("it was pushed")..sequence.ops.len();
         sequence.forget(group);
         sequence.known.push(KnownCapture {
             group,
@@ -60,29 +47,25 @@ impl Translator<'_> {
         let is_once = (!self.groups[group].repeated || self.look_repeats == Some(false))
             && self.groups[group].definitions == 1;
         if self.can_probe && case.lengths.min > 0 && is_once {
-            sequence.locals.push(LocalGroup {
-                group: Some(group),
-                ops: start..sequence.ops.len(),
-                probe: None,
-            });
+            let probe = None;
+            sequence.locals.push(LocalGroup { group, ops, probe });
         }
         fit
     }
 
+    /// One of the group's few texts, by its index.
     fn spell(
         &mut self,
         group: GroupId,
-        value: usize,
+        text: usize,
         folds: bool,
         sequence: &mut OpSequence,
     ) -> Fit {
         let texts = self.groups[group].values.as_ref();
-        let characters = texts.expect("a case has a text")[value].iter();
-        let character = |&value: &char| Node::Char {
-            value,
-            ignore_case: folds,
-        };
-        self.node(&Node::Concat(characters.map(character).collect()), sequence)
+        let characters = texts.expect("a case has a text")[text].iter();
+        let ignore_case = folds;
+        let nodes = characters.map(|&value| Node::Char { value, ignore_case });
+        self.node(&Node::Concat(nodes.collect()), sequence)
     }
 
     /// The node's matches of these lengths.
@@ -93,27 +76,21 @@ impl Translator<'_> {
             sequence.run(self.symbol(symbol).expect("it is one"), lengths, greedy);
             return Fit::Exact;
         }
-        self.loosely(sequence, |translator, sequence| {
-            if lengths.fixed().is_none() {
-                return translator.node(node, sequence);
-            }
-            translator.forget(node, sequence);
-            sequence.run(
-                translator.class(translator.groups.alphabet(node)),
-                lengths,
-                true,
-            );
-            Fit::Loose
-        })
+        if !self.may_loosen(sequence) {
+            return Fit::Loose;
+        } else if lengths.fixed().is_none() {
+            return self.node(node, sequence) & Fit::Loose;
+        }
+        self.forget(node, sequence);
+        sequence.run(self.class(self.groups.alphabet(node)), lengths, true);
+        Fit::Loose
     }
 
     fn equality(&mut self, group: GroupId, folds: bool) -> Equality {
         self.program.compares |= !self.groups.copy_alphabet(group, folds).is_ascii();
         self.program.folds |= folds;
-        Equality {
-            folds,
-            is_sure: self.is_negated,
-        }
+        let is_sure = self.is_negated;
+        Equality { folds, is_sure }
     }
 
     /// Whether a copy can stand in for the capture in every later comparison.
@@ -128,7 +105,7 @@ impl Translator<'_> {
         sequence: &mut OpSequence,
     ) -> Fit {
         let known = sequence.capture(group).filter(|_| !self.is_copy);
-        let Some(KnownCapture { case, distance, .. }) = known else {
+        let Some(known @ KnownCapture { case, .. }) = known else {
             if !self.is_copy && !sequence.maybe_set.contains(group) {
                 sequence.fail();
                 return Fit::Exact;
@@ -136,22 +113,19 @@ impl Translator<'_> {
             return self.like_group(group, self.groups[group].lengths, folds, sequence);
         };
         // The reference fails on the ways that leave the group unset, so past it the group is set.
-        if let Some(unsure) = sequence
-            .known
-            .iter_mut()
-            .find(|known| known.group == group && known.may_be_unset)
-        {
-            unsure.may_be_unset = false;
-            return self.loosely(sequence, |translator, sequence| {
-                translator.reference(group, folds, sequence)
-            });
+        if known.may_be_unset {
+            sequence.confirm(group);
+            if self.may_loosen(sequence) {
+                let _ = self.reference(group, folds, sequence);
+            }
+            return Fit::Loose;
         } else if let Some(value) = case.value {
             return self.spell(group, value, folds, sequence);
         } else if case.lengths.max == 0 {
             return Fit::Exact;
         }
         let start = sequence.ops.len();
-        let fit = match distance {
+        let fit = match known.distance {
             Some(distance) => {
                 debug_assert!(case.lengths.fixed().is_some());
                 let equality = self.equality(group, folds);
@@ -174,28 +148,25 @@ impl Translator<'_> {
     fn like_group(
         &mut self,
         group: GroupId,
-        lengths: Lengths,
+        mut lengths: Lengths,
         folds: bool,
         sequence: &mut OpSequence,
     ) -> Fit {
-        self.loosely(sequence, |translator, sequence| {
-            let Some(body) = translator.bodies[group].filter(|_| !folds && !translator.is_copy)
-            else {
-                let mask = translator.class(translator.groups.copy_alphabet(group, folds));
-                sequence.run(mask, lengths, true);
-                return Fit::Loose;
-            };
-            // The group's own lengths may be wider than its body's, if it refers to itself.
-            let Lengths { min, max } = translator.groups.lengths(body);
-            let lengths = Lengths {
-                min: lengths.min.max(min),
-                max: lengths.max.min(max),
-            };
-            translator.is_copy = true;
-            let fit = translator.restricted(body, lengths, sequence);
-            translator.is_copy = false;
-            fit
-        })
+        if !self.may_loosen(sequence) {
+            return Fit::Loose;
+        }
+        let Some(body) = self.bodies[group].filter(|_| !folds && !self.is_copy) else {
+            let mask = self.class(self.groups.copy_alphabet(group, folds));
+            sequence.run(mask, lengths, true);
+            return Fit::Loose;
+        };
+        // The group's own lengths may be wider than its body's, if it refers to itself.
+        let Lengths { min, max } = self.groups.lengths(body);
+        (lengths.min, lengths.max) = (lengths.min.max(min), lengths.max.min(max));
+        self.is_copy = true;
+        let _ = self.restricted(body, lengths, sequence);
+        self.is_copy = false;
+        Fit::Loose
     }
 
     /// Probes the copy whose ops run from `copy` to the end, if it is the first to need that. The
@@ -208,7 +179,7 @@ impl Translator<'_> {
         copy: usize,
         sequence: &mut OpSequence,
     ) -> Fit {
-        let is_of_group = |local: &LocalGroup| local.group == Some(group);
+        let is_of_group = |local: &LocalGroup| local.group == group;
         let Some(local) = sequence.locals.iter().position(is_of_group) else {
             return Fit::Loose;
         };
@@ -254,18 +225,16 @@ impl Translator<'_> {
     /// Adds the symbols over which the ops can move.
     fn add_symbols(&self, ops: &[BitOp], symbols: &mut ClassUnicode) {
         for op in ops {
-            match *op {
+            match op {
                 BitOp::Take(mask, _)
                 | BitOp::Run(mask, ..)
-                | BitOp::Seek(Seek { gap: mask, .. }) => match self.program.masks[mask] {
-                    Mask::Set(set) => symbols.union(&self.program.sets[set].class),
-                    Mask::Look { ref ops, .. } => self.add_symbols(ops, symbols),
+                | BitOp::Seek(Seek { gap: mask, .. }) => match &self.program.masks[*mask] {
+                    Mask::Set(set) => symbols.union(&self.program.sets[*set].class),
+                    Mask::Look(look) => self.add_symbols(&look.ops, symbols),
                     _ => *symbols = unicode::everything(),
                 },
-                BitOp::Alternate(ref branches, _) => branches
-                    .iter()
-                    .for_each(|ops| self.add_symbols(ops, symbols)),
-                BitOp::Loop { ref ops, .. } => self.add_symbols(ops, symbols),
+                BitOp::Alternate(branches, _) => self.add_symbols(&branches.concat(), symbols),
+                BitOp::Loop(rounds) => self.add_symbols(&rounds.ops, symbols),
                 BitOp::Assert(_) | BitOp::Save(..) | BitOp::Checkpoint(_) | BitOp::Carry(_) => {}
             }
         }
@@ -278,18 +247,12 @@ impl Translator<'_> {
         rest: &[&Node],
         sequence: &mut OpSequence,
     ) -> Option<Fit> {
-        let Node::Repeat {
-            node: ref each,
-            min,
-            max,
-            greedy,
-        } = *run
-        else {
-            return None;
-        };
-        (self.can_seek && !self.is_copy && max != Some(min)).then_some(())?;
-        let gap = self.symbol(each)?;
-        let least = Lengths::exactly(min as usize);
+        let (each, greedy) = as_run(run).filter(|_| self.can_seek && !self.is_copy)?;
+        let lengths @ Lengths { min, max } = self.groups.lengths(run);
+        let (gap, least) = (
+            self.symbol(each).filter(|_| min < max)?,
+            Lengths::exactly(min),
+        );
         let (group, back, (ahead, folds)) = sequence.known.iter().find_map(|capture| {
             let KnownCapture { group, case, .. } = *capture;
             let back = moved(capture.distance, 1, least)?;
@@ -301,10 +264,9 @@ impl Translator<'_> {
             is_apt.then_some((group, back, copy))
         })?;
         sequence.run(gap, least, greedy);
-        let most = max.map_or(Lengths::UNBOUNDED, |max| (max - min) as usize);
         sequence.ops.push(BitOp::Seek(Seek {
             gap,
-            most,
+            most: if lengths.is_bounded() { max - min } else { max },
             back,
             ahead,
             symbols: self.class(self.groups.copy_alphabet(group, folds)),
@@ -327,10 +289,9 @@ impl Translator<'_> {
         let mut offset = 0;
         for node in nodes.take(Seek::FARTHEST) {
             let inside = match node {
-                &Node::Reference {
-                    group: read,
-                    ignore_case,
-                } if read == group => Some((0, ignore_case)),
+                Node::Reference { ignore_case, .. } if node.reads() == Some(group) => {
+                    Some((0, *ignore_case))
+                }
                 Node::Group { node, .. }
                 | Node::Atomic(node)
                 | Node::Repeat { node, min: 1.., .. }
@@ -344,14 +305,10 @@ impl Translator<'_> {
             if let Some((more, folds)) = inside {
                 return Some((more.saturating_add(offset), folds));
             }
-            let replaces =
-                |node: &Node| matches!(*node, Node::Group { group: set, .. } if set == group);
-            let length = self
-                .groups
-                .lengths(node)
-                .fixed()
-                .filter(|_| !node.any(&replaces))?;
-            offset = length.saturating_add(offset);
+            if node.any(&|node| matches!(*node, Node::Group { group: set, .. } if set == group)) {
+                return None;
+            }
+            offset = self.groups.lengths(node).fixed()?.saturating_add(offset);
         }
         None
     }

@@ -1,20 +1,11 @@
 //! Repeats as ops.
 
-use regex_syntax::hir::ClassUnicode;
-
 use super::sequence::OpSequence;
+use super::split::optional;
 use super::{Fit, Translator, tidy};
-use crate::engine::sieve::program::{self, BitOp, Mask, MaskId, Pick};
+use crate::engine::sieve::program::{self, BitOp, Loop, MaskId, Pick};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::Node;
-
-/// The optional rounds of a repeat.
-#[derive(Clone, Copy)]
-struct OptionalRounds<'n> {
-    node: &'n Node,
-    most: usize,
-    greedy: bool,
-}
 
 /// A round that has one choice in it, as nothing but a choice, if that sets a way over one symbol
 /// apart. So `a b? (?!c)` becomes `a b (?!c) | a (?!c)`, whose second branch is such a way.
@@ -46,79 +37,59 @@ fn with_steps_apart(round: Vec<BitOp>) -> Vec<BitOp> {
 }
 
 impl Translator<'_> {
-    pub(super) fn repeat(&mut self, repeat: &Node, sequence: &mut OpSequence) -> Fit {
-        let Node::Repeat {
-            ref node,
-            min,
-            max,
-            greedy,
-        } = *repeat
-        else {
-            unreachable!("only repeats come here");
-        };
+    /// The rounds that are needed are written out, and the optional ones follow them.
+    pub(super) fn repeat(
+        &mut self,
+        node: &Node,
+        counts: Lengths,
+        greedy: bool,
+        sequence: &mut OpSequence,
+    ) -> Fit {
         if let Some(mask) = self.symbol(node) {
-            sequence.run(mask, self.groups.lengths(repeat), greedy);
+            sequence.run(mask, counts, greedy);
             return Fit::Exact;
         }
-        let translate = |translator: &mut Self, sequence: &mut OpSequence| {
-            // A round takes at least one unit of work, and the rest of the pattern needs its share.
-            let written = (min as usize).min(translator.program.thresholds.work / 8);
-            let mut fit = Fit::Exact;
-            for _ in 0..written {
-                fit &= translator.node(node, sequence);
-            }
-            let most = max.map_or(Lengths::UNBOUNDED, |max| max as usize - written);
-            let rest = |translator: &mut Self, sequence: &mut OpSequence| {
-                translator.rounds(OptionalRounds { node, most, greedy }, sequence)
-            };
-            if written == min as usize {
-                fit & rest(translator, sequence)
-            } else {
-                translator.loosely(sequence, rest)
-            }
-        };
+        // A round takes at least one unit of work, and the rest of the pattern needs its share.
+        let written = counts.min.min(self.program.thresholds.work / 8);
         // An empty round ends a loop, which matters only to the captures in it.
-        if max.is_none() && self.groups.lengths(node).min == 0 && node.has_group() {
-            self.loosely(sequence, translate)
-        } else {
-            translate(self, sequence)
+        let may_end_early =
+            !counts.is_bounded() && self.groups.lengths(node).min == 0 && node.has_group();
+        let mut fit = Fit::Exact;
+        if may_end_early || written < counts.min {
+            fit = Fit::Loose;
+            self.may_loosen(sequence);
+        }
+        for _ in 0..written {
+            fit &= self.node(node, sequence);
+        }
+        let most = counts.max - if counts.is_bounded() { written } else { 0 };
+        match most {
+            _ if sequence.is_dead => fit,
+            0 => fit,
+            // A single optional round is a choice, which keeps what is known of the captures.
+            1 => fit & self.either(optional(node, greedy), Pick::First, sequence, Self::node),
+            _ => fit & self.looped(node, most, Pick::of(greedy), sequence),
         }
     }
 
-    /// A single optional round is a choice, which keeps what is known of the captures.
-    fn rounds(&mut self, rounds: OptionalRounds, sequence: &mut OpSequence) -> Fit {
-        match rounds.most {
-            _ if sequence.is_dead => Fit::Exact,
-            0 => Fit::Exact,
-            1 => self.either(
-                2,
-                Pick::First,
-                sequence,
-                |translator, index, branch| match (index == 0) == rounds.greedy {
-                    true => translator.node(rounds.node, branch),
-                    false => Fit::Exact,
-                },
-            ),
-            _ => self.looped(rounds, sequence),
-        }
-    }
-
-    fn looped(&mut self, rounds: OptionalRounds, sequence: &mut OpSequence) -> Fit {
+    fn looped(
+        &mut self,
+        node: &Node,
+        mut most: usize,
+        pick: Pick,
+        sequence: &mut OpSequence,
+    ) -> Fit {
         let could_probe = std::mem::replace(&mut self.can_probe, false);
         // What is known must hold before every round. Each pass that is not the last knows less.
-        let (round, fit) = loop {
+        let (round, mut fit) = loop {
             let mut round = sequence.branch();
-            let fit = self.node(rounds.node, &mut round);
+            let fit = self.node(node, &mut round);
             if round.is_dead || !sequence.meet(&round) {
                 break (round, fit);
             }
         };
         self.can_probe = could_probe;
-        let (ops, most, pick) = (
-            with_steps_apart(tidy(round.ops)),
-            rounds.most,
-            Pick::of(rounds.greedy),
-        );
+        let ops = with_steps_apart(tidy(round.ops));
         // Rounds that never move reach nothing new.
         if round.is_dead || program::lengths(&ops).max == 0 {
             return fit;
@@ -126,79 +97,32 @@ impl Translator<'_> {
             sequence.ops.push(BitOp::Run(self.step(ops), most, pick));
             return fit;
         }
-        self.program.has_loop = true;
-        let is_counted = most != Lengths::UNBOUNDED;
-        // A carry does not tell how many rounds are left.
-        let drops_count = is_counted && self.in_pieces && !program::lengths(&ops).is_bounded();
-        let steps = match &ops[..] {
-            [BitOp::Alternate(branches, _)] if !is_counted => {
-                let steps =
-                    Vec::from_iter(branches.iter().filter(|ops| program::is_step(ops)).cloned());
-                (!steps.is_empty()).then(|| self.step(tidy(vec![BitOp::Alternate(steps, pick)])))
-            }
-            _ => None,
-        };
-        let add = |_: &mut Self, sequence: &mut OpSequence| {
-            let most = if drops_count {
-                Lengths::UNBOUNDED
-            } else {
-                most
-            };
-            sequence.ops.push(BitOp::Loop {
-                ops,
-                most,
-                steps,
-                pick,
-            });
-            fit
-        };
-        if drops_count {
-            self.loosely(sequence, add)
-        } else {
-            add(self, sequence)
+        let mut steps = None;
+        if let ([BitOp::Alternate(branches, _)], Lengths::UNBOUNDED) = (&ops[..], most) {
+            let ways = Vec::from_iter(branches.iter().filter(|ops| program::is_step(ops)).cloned());
+            steps = (!ways.is_empty()).then(|| self.step(tidy(vec![BitOp::Alternate(ways, pick)])));
         }
+        // A carry does not tell how many rounds are left.
+        if self.in_pieces && most != Lengths::UNBOUNDED && !program::lengths(&ops).is_bounded() {
+            if !self.may_loosen(sequence) {
+                return Fit::Loose;
+            }
+            (most, fit) = (Lengths::UNBOUNDED, Fit::Loose);
+        }
+        sequence.ops.push(BitOp::Loop(Loop {
+            ops,
+            most,
+            steps,
+            pick,
+        }));
+        fit
     }
 
     /// The symbols over which ops of length one can go.
     fn step(&mut self, ops: Vec<BitOp>) -> MaskId {
-        match (&ops[..], self.as_class(&ops)) {
-            (&[BitOp::Take(mask, 1)], _) => mask,
-            (_, Some(class)) => self.class(class),
-            _ => self.lookahead(false, ops),
-        }
-    }
-
-    /// The class that the ops come to if they take one symbol and ask about no other, as those of
-    /// `(?!")[^\\]|'` do.
-    fn as_class(&self, ops: &[BitOp]) -> Option<ClassUnicode> {
-        match *ops {
-            [BitOp::Take(mask, 1)] => self.class_of(mask).cloned(),
-            [BitOp::Alternate(ref branches, _)] => {
-                branches
-                    .iter()
-                    .try_fold(ClassUnicode::empty(), |mut all, ops| {
-                        all.union(&self.as_class(ops)?);
-                        Some(all)
-                    })
-            }
-            [BitOp::Assert(mask), ref rest @ ..] => {
-                let Mask::Look {
-                    behind: false,
-                    negated,
-                    ref ops,
-                } = self.program.masks[mask]
-                else {
-                    return None;
-                };
-                let (asked, mut class) = (self.as_class(ops)?, self.as_class(rest)?);
-                if negated {
-                    class.difference(&asked)
-                } else {
-                    class.intersect(&asked)
-                }
-                Some(class)
-            }
-            _ => None,
+        match ops[..] {
+            [BitOp::Take(mask, 1)] => mask,
+            _ => self.look_mask(false, false, ops),
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Syntax tree to [`BitProgram`].
 //!
 //! What the ops cannot express is approximated: from above as a rule, and from below inside a
-//! negation. Every approximation goes through [`Translator::loosely`], and every step returns its
-//! [`Fit`]. Translation never fails, and visits a bounded number of nodes whatever the pattern.
+//! negation. Every approximation goes through [`Translator::may_loosen`], and every step returns
+//! its [`Fit`]. Translation never fails, and visits a bounded number of nodes whatever the pattern.
 
 mod copies;
 mod loops;
@@ -10,12 +10,13 @@ mod nodes;
 mod sequence;
 mod split;
 
+use std::collections::VecDeque;
 use std::ops::{BitAnd, BitAndAssign};
 use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::program::{self, BitOp, BitProgram, Mask, MaskId, Settles, Shortcut};
+use super::program::{self, BitOp, BitProgram, Look, Mask, MaskId, Settles, Shortcut};
 use super::{Aim, Fingerprint, Thresholds, pieces, proof, trace};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::Sets;
@@ -106,33 +107,16 @@ pub(crate) fn translate(tree: &Node, request: Request) -> BitProgram {
 pub(crate) fn fingerprint(tree: &Node, request: Request) -> Fingerprint {
     let tree = rewrite::without_captures(tree);
     let groups = Groups::of(&tree, request.unicode);
-    let bodies = bodies(&tree, &groups);
-    let mut translator = Translator::new(&groups, &bodies, request, Unrolling::Nothing);
-    translator.program.ops = translator
-        .plainly(&tree)
-        .unwrap_or_else(|| vec![BitOp::FAIL]);
+    let mut translator = Translator::new(&tree, &groups, request, Unrolling::Nothing);
+    translator.program.ops = translator.plainly(&tree).unwrap_or(vec![BitOp::FAIL]);
     Fingerprint::of(&translator.program)
-}
-
-/// By group, its body, unless several groups share the number.
-fn bodies<'t>(tree: &'t Node, groups: &Groups) -> Vec<Option<&'t Node>> {
-    let mut bodies = vec![None; groups.len()];
-    tree.each(&mut |node| {
-        if let Node::Group { group, ref node } = *node
-            && groups[group].definitions == 1
-        {
-            bodies[group] = Some(&**node);
-        }
-    });
-    bodies
 }
 
 /// The least unrolling that is exact, or else the usual one if it stays within the work allowed.
 fn best(tree: &Node, request: Request) -> BitProgram {
-    let groups = Groups::of(tree, request.unicode);
-    let (bodies, mut size) = (bodies(tree, &groups), 0);
+    let (groups, mut size) = (Groups::of(tree, request.unicode), 0);
     tree.each(&mut |_| size += 1);
-    let attempt = |unrolling| Translator::new(&groups, &bodies, request, unrolling).program(tree);
+    let attempt = |unrolling| Translator::new(tree, &groups, request, unrolling).program(tree);
     // Unrolling looks through the rest of the pattern at every group.
     if size <= request.thresholds.work
         && let (usual, true) = attempt(Unrolling::Lengths)
@@ -147,8 +131,8 @@ fn best(tree: &Node, request: Request) -> BitProgram {
 struct Translator<'t> {
     program: BitProgram,
     groups: &'t Groups,
-    /// By group, unless several groups share the number.
-    bodies: &'t [Option<&'t Node>],
+    /// By group, its body, unless several groups share the number.
+    bodies: Vec<Option<&'t Node>>,
     in_pieces: bool,
     unrolling: Unrolling,
     work: usize,
@@ -168,12 +152,13 @@ struct Translator<'t> {
 }
 
 impl<'t> Translator<'t> {
-    fn new(
-        groups: &'t Groups,
-        bodies: &'t [Option<&'t Node>],
-        request: Request,
-        unrolling: Unrolling,
-    ) -> Translator<'t> {
+    fn new(tree: &'t Node, groups: &'t Groups, request: Request, unrolling: Unrolling) -> Self {
+        let mut bodies = vec![None; groups.len()];
+        tree.each(&mut |node| {
+            if let Node::Group { group, ref node } = *node {
+                bodies[group] = (groups[group].definitions == 1).then_some(&**node);
+            }
+        });
         Translator {
             program: BitProgram {
                 sets: Sets::new(request.unicode),
@@ -217,7 +202,7 @@ impl<'t> Translator<'t> {
             && may_be_empty
             && let Some(ops) = self.plainly(tree)
         {
-            self.program.nonempty = Some(self.lookahead(false, program::nonempty(&ops)));
+            self.program.nonempty = Some(self.look_mask(false, false, program::nonempty(&ops)));
         }
         let is_slow = |program: &BitProgram| {
             program.has_seek || program.probes.len() > program.outer_probes()
@@ -237,29 +222,38 @@ impl<'t> Translator<'t> {
         // The cheap conditions of a pattern come first, in whatever order they are written: first
         // those outside lookaround, and then all that need no seek and no probe.
         let is_slow = is_slow(&self.program);
-        let is_look = |masks: &[Mask], op: &BitOp| matches!(*op, BitOp::Assert(mask) if matches!(&masks[mask], Mask::Look { ops, .. } if !program::is_step(ops)));
-        let has_looks = self
-            .program
-            .ops
-            .iter()
-            .any(|op| is_look(&self.program.masks, op));
-        let plain = (is_slow || has_looks).then(|| self.plainly(tree)).flatten();
-        let mut bare = plain.clone().filter(|_| has_looks);
-        bare.iter_mut()
-            .for_each(|ops| ops.retain(|op| !is_look(&self.program.masks, op)));
-        let shortcut = |ops: Option<_>, settles, pays_by_record| {
-            Some(Shortcut {
-                ops: ops?,
-                settles,
-                pays_by_record,
-            })
+        let has_looks = self.program.ops.iter().any(|op| self.is_far_look(op));
+        if (is_slow || has_looks)
+            && let Some(plain) = self.plainly(tree)
+        {
+            if has_looks {
+                let mut bare = plain.clone();
+                bare.retain(|op| !self.is_far_look(op));
+                self.add_shortcut(bare, Settles::Misses, false);
+            }
+            if is_slow {
+                self.add_shortcut(plain, Settles::Misses, true);
+            }
+        }
+        if let Some(sure) = sure {
+            self.add_shortcut(sure, Settles::Matches, true);
+        }
+    }
+
+    fn add_shortcut(&mut self, ops: Vec<BitOp>, settles: Settles, pays_by_record: bool) {
+        self.program.shortcuts.push(Shortcut {
+            ops,
+            settles,
+            pays_by_record,
+        });
+    }
+
+    /// Whether the op is lookaround that asks about more than one symbol.
+    fn is_far_look(&self, op: &BitOp) -> bool {
+        let BitOp::Assert(mask) = *op else {
+            return false;
         };
-        let all = [
-            shortcut(bare, Settles::Misses, false),
-            shortcut(plain.filter(|_| is_slow), Settles::Misses, true),
-            shortcut(sure, Settles::Matches, true),
-        ];
-        self.program.shortcuts = all.into_iter().flatten().collect();
+        matches!(&self.program.masks[mask], Mask::Look(look) if !program::is_step(&look.ops))
     }
 
     /// Ops for the tree that have no seeks and no probes.
@@ -280,53 +274,35 @@ impl<'t> Translator<'t> {
         self.work > self.program.thresholds.work
     }
 
-    /// Lets `widen` add ops that allow too much. Under negation the way fails instead.
-    fn loosely(
-        &mut self,
-        sequence: &mut OpSequence,
-        widen: impl FnOnce(&mut Self, &mut OpSequence) -> Fit,
-    ) -> Fit {
+    /// Whether ops that allow too much may be added here. Under negation it makes the way fail instead.
+    fn may_loosen(&self, sequence: &mut OpSequence) -> bool {
         if self.is_negated {
             sequence.fail();
-            Fit::Loose
-        } else {
-            widen(self, sequence) & Fit::Loose
         }
+        !self.is_negated
     }
 
     fn mask(&mut self, mask: Mask) -> MaskId {
         let masks = &mut self.program.masks;
-        let number = masks
-            .iter()
-            .position(|known| *known == mask)
-            .unwrap_or_else(|| {
-                masks.push(mask);
-                masks.len() - 1
-            });
-        MaskId(number as u32)
+        if let Some(number) = masks.iter().position(|known| *known == mask) {
+            return MaskId(number as u32);
+        }
+        masks.push(mask);
+        MaskId(masks.len() as u32 - 1)
     }
 
-    /// The mask of where a way through the ops starts, or of where none does.
-    fn lookahead(&mut self, negated: bool, ops: Vec<BitOp>) -> MaskId {
-        let behind = false;
-        self.mask(Mask::Look {
+    /// The mask of where a way through the ops starts, or ends if `behind`, or of where none does.
+    fn look_mask(&mut self, behind: bool, negated: bool, ops: Vec<BitOp>) -> MaskId {
+        self.mask(Mask::Look(Look {
             behind,
             negated,
             ops,
-        })
+        }))
     }
 
     fn class(&mut self, class: ClassUnicode) -> MaskId {
         let set = self.program.sets.of_class(&Arc::new(class));
         self.mask(Mask::Set(set))
-    }
-
-    /// The class of a mask that is one.
-    fn class_of(&self, mask: MaskId) -> Option<&ClassUnicode> {
-        match self.program.masks[mask] {
-            Mask::Set(set) => Some(&self.program.sets[set].class),
-            _ => None,
-        }
     }
 
     /// The mask of a node that is one character or class.
@@ -338,23 +314,21 @@ impl<'t> Translator<'t> {
 
 /// The same ops without choices of one branch, and with neighbouring takes of one mask as one.
 fn tidy(ops: Vec<BitOp>) -> Vec<BitOp> {
-    let mut all = Vec::with_capacity(ops.len());
-    let mut push = |op: BitOp| match (all.last_mut(), op) {
-        (Some(BitOp::Take(last, sum)), BitOp::Take(mask, count)) if *last == mask => {
-            *sum = count.saturating_add(*sum)
-        }
-        (_, op) => all.push(op),
-    };
-    for op in ops {
-        match op {
-            BitOp::Alternate(mut only, _) if only.len() == 1 => {
-                tidy(only.remove(0)).into_iter().for_each(&mut push)
+    let (mut all, mut waiting) = (Vec::new(), VecDeque::from(ops));
+    while let Some(op) = waiting.pop_front() {
+        match (all.last_mut(), op) {
+            (Some(BitOp::Take(last, sum)), BitOp::Take(mask, count)) if *last == mask => {
+                *sum = count.saturating_add(*sum)
             }
-            BitOp::Alternate(branches, pick) => push(BitOp::Alternate(
-                branches.into_iter().map(tidy).collect(),
-                pick,
-            )),
-            op => push(op),
+            (_, BitOp::Alternate(only, _)) if only.len() == 1 => {
+                let ops = only.into_iter().flatten();
+                ops.rev().for_each(|op| waiting.push_front(op));
+            }
+            (_, BitOp::Alternate(branches, pick)) => {
+                let branches = branches.into_iter().map(tidy).collect();
+                all.push(BitOp::Alternate(branches, pick));
+            }
+            (_, op) => all.push(op),
         }
     }
     all

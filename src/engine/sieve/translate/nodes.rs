@@ -1,6 +1,7 @@
 //! Each kind of node as ops, but for groups, references and repeats.
 
 use super::sequence::{KnownCapture, OpSequence, moved};
+use super::split::as_run;
 use super::{Fit, Translator, tidy};
 use crate::engine::sieve::program::{BitOp, Mask, Pick};
 use crate::pattern::analysis::Lengths;
@@ -26,17 +27,21 @@ impl Translator<'_> {
             Node::Assert(assertion) => self.assertion(assertion, sequence),
             Node::Concat(ref nodes) => return self.concat(&Vec::from_iter(nodes), sequence),
             Node::Alternate(ref nodes) if nodes.len() <= self.program.thresholds.work / 2 => {
-                return self.either(
-                    nodes.len(),
-                    Pick::First,
-                    sequence,
-                    |translator, index, branch| translator.node(&nodes[index], branch),
-                );
+                return self.either(nodes, Pick::First, sequence, Self::node);
             }
-            Node::Repeat { .. } => {
+            Node::Repeat {
+                ref node,
+                min,
+                max,
+                greedy,
+            } => {
                 let outside = self.look_repeats;
                 self.look_repeats = outside.and(Some(true));
-                let fit = self.repeat(node, sequence);
+                let (min, max) = (
+                    min as usize,
+                    max.map_or(Lengths::UNBOUNDED, |max| max as usize),
+                );
+                let fit = self.repeat(node, Lengths { min, max }, greedy, sequence);
                 self.look_repeats = outside;
                 return fit;
             }
@@ -57,24 +62,29 @@ impl Translator<'_> {
                 ref yes,
                 ref no,
             } => return self.conditional(condition, [yes, no], sequence),
-            Node::Skip(_) | Node::SearchStart => return self.loosely(sequence, |_, _| Fit::Loose),
+            Node::Skip(_) | Node::SearchStart => return self.leave_out(sequence),
             _ => return self.any_text(&[node], sequence),
         }
         Fit::Exact
     }
 
+    /// Stands for a condition by nothing at all.
+    fn leave_out(&self, sequence: &mut OpSequence) -> Fit {
+        self.may_loosen(sequence);
+        Fit::Loose
+    }
+
     /// Stands for the nodes by their lengths alone.
     pub(super) fn any_text(&mut self, nodes: &[&Node], sequence: &mut OpSequence) -> Fit {
-        self.loosely(sequence, |translator, sequence| {
+        if self.may_loosen(sequence) {
             let mut lengths = Lengths::exactly(0);
             for node in nodes {
-                translator.forget(node, sequence);
-                lengths = lengths.then(translator.groups.lengths(node));
+                self.forget(node, sequence);
+                lengths = lengths.then(self.groups.lengths(node));
             }
-            let mask = translator.class(unicode::everything());
-            sequence.run(mask, lengths, true);
-            Fit::Loose
-        })
+            sequence.run(self.class(unicode::everything()), lengths, true);
+        }
+        Fit::Loose
     }
 
     /// Forgets the captures that the node may replace.
@@ -85,19 +95,19 @@ impl Translator<'_> {
         });
     }
 
-    /// A choice among `count` branches, each of which `branch` translates.
-    pub(super) fn either(
+    /// A choice among some ways, each of which `translate` turns into a branch.
+    pub(super) fn either<W>(
         &mut self,
-        count: usize,
+        ways: impl IntoIterator<Item = W>,
         pick: Pick,
         sequence: &mut OpSequence,
-        mut branch: impl FnMut(&mut Self, usize, &mut OpSequence) -> Fit,
+        mut translate: impl FnMut(&mut Self, W, &mut OpSequence) -> Fit,
     ) -> Fit {
         let (mut fit, mut branches, mut joint) = (Fit::Exact, Vec::new(), None::<OpSequence>);
-        for index in 0..count {
+        for way in ways {
             self.work += 1;
             let mut taken = sequence.branch();
-            fit &= branch(self, index, &mut taken);
+            fit &= translate(self, way, &mut taken);
             if !taken.is_dead {
                 branches.push(std::mem::take(&mut taken.ops));
                 match &mut joint {
@@ -137,31 +147,23 @@ impl Translator<'_> {
         if (behind && self.in_pieces && !lengths.is_bounded())
             || node.any(&|node| matches!(node, Node::Skip(_)))
         {
-            return self.loosely(sequence, |_, _| Fit::Loose);
+            return self.leave_out(sequence);
         }
-        let (outside, probes) = (
-            (self.can_probe, self.can_seek, self.look_repeats),
-            self.program.probes.len(),
-        );
+        let outside = (self.can_probe, self.can_seek, self.look_repeats);
+        let probes = self.program.probes.len();
         self.is_negated ^= negated;
         // A mask is made once, and a probe only ever allows too much.
         self.can_probe = self.probes_lookaheads && !behind && !self.is_negated;
         // The ops of a lookbehind run forwards.
         self.can_seek &= !behind;
         self.look_repeats = Some(false);
-        let mut fit = if behind {
-            let branches = node.branches();
-            self.either(
-                branches.len(),
-                Pick::Only,
-                &mut inner,
-                |translator, index, inner| {
-                    inner.shift(-1, translator.groups.lengths(&branches[index]));
-                    translator.node(&branches[index], inner)
-                },
-            )
-        } else {
-            self.node(node, &mut inner)
+        let from_its_start = |translator: &mut Self, branch, inner: &mut OpSequence| {
+            inner.shift(-1, translator.groups.lengths(branch));
+            translator.node(branch, inner)
+        };
+        let mut fit = match behind {
+            true => self.either(node.branches(), Pick::Only, &mut inner, from_its_start),
+            false => self.node(node, &mut inner),
         };
         self.is_negated ^= negated;
         (self.can_probe, self.can_seek, self.look_repeats) = outside;
@@ -177,20 +179,14 @@ impl Translator<'_> {
         // Only the first way through keeps its captures, so all ways must agree on them.
         if !negated && (fit == Fit::Exact || !self.is_negated) {
             let back = if behind { Lengths::exactly(0) } else { lengths };
-            for capture in inner.known {
+            for mut capture in inner.known {
                 if sequence.capture(capture.group).is_none() {
-                    sequence.known.push(KnownCapture {
-                        distance: moved(capture.distance, -1, back),
-                        ..capture
-                    });
+                    capture.distance = moved(capture.distance, -1, back);
+                    sequence.known.push(capture);
                 }
             }
         }
-        let mask = self.mask(Mask::Look {
-            behind,
-            negated,
-            ops: tidy(inner.ops),
-        });
+        let mask = self.look_mask(behind, negated, tidy(inner.ops));
         sequence.ops.push(BitOp::Assert(mask));
         fit
     }
@@ -202,35 +198,32 @@ impl Translator<'_> {
         if self.is_copy || is_rigid(node) {
             return self.node(node, sequence);
         }
-        if let [
-            head @ ..,
-            last @ Node::Repeat {
-                node, greedy: true, ..
-            },
-        ] = node.parts()
+        if let [head @ .., last] = node.parts()
+            && let Some((symbol, true)) = as_run(last)
             && head.iter().all(is_rigid)
-            && let Some(mask) = self.symbol(node)
         {
-            let Lengths { min, max } = self.groups.lengths(last);
             let fit = self.concat(&Vec::from_iter(head), sequence);
-            let stop = self.lookahead(true, vec![BitOp::Take(mask, 1)]);
-            // The run ends where it cannot go on, or has reached its greatest length.
-            let is_bounded = max != Lengths::UNBOUNDED;
-            let count = 1 + usize::from(is_bounded);
-            return fit
-                & self.either(count, Pick::First, sequence, |_, index, branch| {
-                    if index == 0 {
-                        let max = max - usize::from(is_bounded && min < max);
-                        branch.run(mask, Lengths { min, max }, true);
-                        branch.ops.push(BitOp::Assert(stop));
-                    } else {
-                        branch.run(mask, Lengths::exactly(max), true);
-                    }
-                    Fit::Exact
-                });
+            return fit & self.possessive(symbol, self.groups.lengths(last), sequence);
         }
-        self.loosely(sequence, |translator, sequence| {
-            translator.node(node, sequence)
+        if self.may_loosen(sequence) {
+            let _ = self.node(node, sequence);
+        }
+        Fit::Loose
+    }
+
+    /// A run that ends where it cannot go on, or where it has reached its greatest length.
+    fn possessive(&mut self, symbol: &Node, lengths: Lengths, sequence: &mut OpSequence) -> Fit {
+        let mask = self.symbol(symbol).expect("it is one symbol");
+        let stop = BitOp::Assert(self.look_mask(false, true, vec![BitOp::Take(mask, 1)]));
+        let mut ways = vec![(lengths, Some(stop))];
+        if lengths.is_bounded() {
+            ways[0].0.max -= usize::from(lengths.min < lengths.max);
+            ways.push((Lengths::exactly(lengths.max), None));
+        }
+        self.either(ways, Pick::First, sequence, |_, (lengths, stop), branch| {
+            branch.run(mask, lengths, true);
+            branch.ops.extend(stop);
+            Fit::Exact
         })
     }
 
@@ -240,34 +233,28 @@ impl Translator<'_> {
         arms: [&Node; 2],
         sequence: &mut OpSequence,
     ) -> Fit {
-        let both = |translator: &mut Self, sequence: &mut OpSequence| {
-            translator.either(
-                2,
-                Pick::Only,
-                sequence,
-                |translator, index, branch| match *asked {
-                    Condition::Look { behind, ref node } if !translator.is_copy => {
-                        translator.look(behind, index == 1, node, branch)
-                            & translator.node(arms[index], branch)
-                    }
-                    _ => translator.node(arms[index], branch),
-                },
-            )
-        };
+        let is_sure = |known: KnownCapture| !known.may_be_unset;
         match *asked {
-            _ if self.is_copy => both(self, sequence),
-            Condition::Look { .. } => both(self, sequence),
-            Condition::IsSet(group)
-                if sequence
-                    .capture(group)
-                    .is_some_and(|known| !known.may_be_unset) =>
-            {
+            _ if self.is_copy => self.either(arms, Pick::Only, sequence, Self::node),
+            Condition::Look { behind, ref node } => {
+                let ways = [(false, arms[0]), (true, arms[1])];
+                self.either(
+                    ways,
+                    Pick::Only,
+                    sequence,
+                    |this, (negated, arm), branch| {
+                        this.look(behind, negated, node, branch) & this.node(arm, branch)
+                    },
+                )
+            }
+            Condition::IsSet(group) if sequence.capture(group).is_some_and(is_sure) => {
                 self.node(arms[0], sequence)
             }
             Condition::IsSet(group) if !sequence.maybe_set.contains(group) => {
                 self.node(arms[1], sequence)
             }
-            _ => self.loosely(sequence, both),
+            _ if !self.may_loosen(sequence) => Fit::Loose,
+            _ => self.either(arms, Pick::Only, sequence, Self::node) & Fit::Loose,
         }
     }
 }

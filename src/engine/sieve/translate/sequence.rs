@@ -21,10 +21,8 @@ pub(super) struct CaptureCase {
 
 impl From<Lengths> for CaptureCase {
     fn from(lengths: Lengths) -> CaptureCase {
-        CaptureCase {
-            lengths,
-            value: None,
-        }
+        let value = None;
+        CaptureCase { lengths, value }
     }
 }
 
@@ -49,8 +47,7 @@ pub(super) fn moved(distance: Option<isize>, sign: isize, lengths: Lengths) -> O
 /// A group whose ops lie in the sequence itself, so that a probe can be put round them.
 #[derive(Clone)]
 pub(super) struct LocalGroup {
-    /// `None` while its body is being translated.
-    pub(super) group: Option<GroupId>,
+    pub(super) group: GroupId,
     pub(super) ops: Range<usize>,
     pub(super) probe: Option<usize>,
 }
@@ -64,6 +61,8 @@ pub(super) struct OpSequence {
     /// Whether no way leads here.
     pub(super) is_dead: bool,
     pub(super) locals: Vec<LocalGroup>,
+    /// Where the ops of each group that is still open start. They move as ops are put in before them.
+    pub(super) openings: Vec<usize>,
     /// The probe whose capture has only its copies after it, and where their ops end.
     pub(super) tandem: Option<(usize, usize)>,
 }
@@ -86,10 +85,15 @@ impl OpSequence {
     }
 
     pub(super) fn capture(&self, group: GroupId) -> Option<KnownCapture> {
-        self.known
-            .iter()
-            .copied()
-            .find(|known| known.group == group)
+        let mut captures = self.known.iter().copied();
+        captures.find(|known| known.group == group)
+    }
+
+    /// Notes that the group has captured on every way to here.
+    pub(super) fn confirm(&mut self, group: GroupId) {
+        for capture in &mut self.known {
+            capture.may_be_unset &= capture.group != group;
+        }
     }
 
     pub(super) fn set_distance(&mut self, group: GroupId, distance: Option<isize>) {
@@ -102,7 +106,7 @@ impl OpSequence {
     pub(super) fn forget(&mut self, group: GroupId) {
         self.maybe_set.grow_and_insert(group);
         self.known.retain(|known| known.group != group);
-        self.locals.retain(|local| local.group != Some(group));
+        self.locals.retain(|local| local.group != group);
     }
 
     pub(super) fn fail(&mut self) {
@@ -131,44 +135,41 @@ impl OpSequence {
 
     /// Keeps only what is also known at the end of another way, and says whether that is less.
     pub(super) fn meet(&mut self, other: &OpSequence) -> bool {
-        let before = self.known.clone();
+        let before = std::mem::take(&mut self.known);
         // A way that leaves a group unset says nothing against what another way knows of it.
-        let only_in = |one: &OpSequence, other: &OpSequence| {
-            let alone = one
-                .known
-                .iter()
-                .filter(|known| !other.maybe_set.contains(known.group));
-            Vec::from_iter(alone.map(|&known| KnownCapture {
-                may_be_unset: true,
-                ..known
-            }))
-        };
-        let mut common = [only_in(self, other), only_in(other, self)].concat();
-        for &known in &before {
-            if let Some(theirs) = other
-                .capture(known.group)
-                .filter(|theirs| theirs.case == known.case)
-            {
-                common.push(KnownCapture {
-                    distance: known.distance.filter(|_| known.distance == theirs.distance),
-                    may_be_unset: known.may_be_unset || theirs.may_be_unset,
-                    ..known
-                });
+        for mut known in before.iter().copied() {
+            match other.capture(known.group) {
+                Some(theirs) if theirs.case == known.case => {
+                    known
+                        .distance
+                        .take_if(|ours| Some(*ours) != theirs.distance);
+                    known.may_be_unset |= theirs.may_be_unset;
+                }
+                _ if other.maybe_set.contains(known.group) => continue,
+                _ => known.may_be_unset = true,
+            }
+            self.known.push(known);
+        }
+        let is_same = self.known == before && other.maybe_set.is_subset(&self.maybe_set);
+        for mut theirs in other.known.iter().copied() {
+            if !self.maybe_set.contains(theirs.group) {
+                theirs.may_be_unset = true;
+                self.known.push(theirs);
             }
         }
-        let is_same = other.maybe_set.is_subset(&self.maybe_set)
-            && before.iter().all(|known| common.contains(known));
         self.maybe_set.union_with(&other.maybe_set);
-        self.known = common;
         !is_same
     }
 
     /// Puts an op before the one at `index`.
     pub(super) fn insert(&mut self, index: usize, op: BitOp) {
         self.ops.insert(index, op);
+        for start in &mut self.openings {
+            *start += usize::from(*start >= index);
+        }
         for LocalGroup { ops, .. } in &mut self.locals {
-            *ops =
-                ops.start + usize::from(ops.start >= index)..ops.end + usize::from(ops.end > index);
+            ops.start += usize::from(ops.start >= index);
+            ops.end += usize::from(ops.end > index);
         }
     }
 }

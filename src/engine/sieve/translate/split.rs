@@ -22,24 +22,34 @@ enum Split<'n> {
     Branch(&'n Node),
 }
 
-fn reads(node: &Node, group: GroupId) -> bool {
-    node.any(&|node| node.reads() == Some(group))
+/// Whether the node itself neither captures nor asks about anything but the symbols that it takes.
+fn is_plain(node: &Node) -> bool {
+    use Node::{Alternate, Char, Class, Concat, Empty, Repeat};
+    matches!(
+        node,
+        Empty | Char { .. } | Class(_) | Concat(_) | Alternate(_) | Repeat { .. }
+    )
 }
 
 /// The nodes before the first that reads the group.
 fn gap_before_copy<'s, 'n>(group: GroupId, nodes: &'s [&'n Node]) -> Option<&'s [&'n Node]> {
-    Some(&nodes[..nodes.iter().position(|node| reads(node, group))?])
+    let reads = |node: &&Node| node.any(&|node| node.reads() == Some(group));
+    Some(&nodes[..nodes.iter().position(reads)?])
 }
 
 /// For a repeat of one character or class, that and whether it is greedy.
 pub(super) fn as_run(node: &Node) -> Option<(&Node, bool)> {
-    match node {
-        Node::Repeat { node, greedy, .. }
-            if matches!(**node, Node::Char { .. } | Node::Class(_)) =>
-        {
-            Some((node, *greedy))
-        }
-        _ => None,
+    let Node::Repeat { node, greedy, .. } = node else {
+        return None;
+    };
+    matches!(**node, Node::Char { .. } | Node::Class(_)).then_some((node, *greedy))
+}
+
+/// The two ways through an optional node, in order of preference.
+pub(super) fn optional(node: &Node, greedy: bool) -> [&Node; 2] {
+    match greedy {
+        true => [node, &Node::Empty],
+        false => [&Node::Empty, node],
     }
 }
 
@@ -52,10 +62,7 @@ fn branches(node: &Node) -> Vec<&Node> {
             min: 0,
             max: Some(1),
             greedy,
-        } => match greedy {
-            true => vec![node, &Node::Empty],
-            false => vec![&Node::Empty, node],
-        },
+        } => optional(node, *greedy).into(),
         _ => Vec::new(),
     }
 }
@@ -68,10 +75,8 @@ fn scope(nodes: &[&Node], known: &[KnownCapture]) -> usize {
     }
     let last = |group: GroupId| last_reader.get(&group).copied().unwrap_or(0);
     let placed = known.iter().filter(|capture| capture.distance.is_some());
-    let (mut end, mut index) = (
-        placed.map(|capture| last(capture.group)).max().unwrap_or(0),
-        0,
-    );
+    let mut end = placed.map(|capture| last(capture.group)).max().unwrap_or(0);
+    let mut index = 0;
     while index <= end {
         nodes[index].each(&mut |node| {
             if let Node::Group { group, .. } = *node {
@@ -94,18 +99,16 @@ impl Translator<'_> {
             }
             let (ways, pick) = self.ways(nodes, sequence);
             if ways.len() < 2 {
-                fit &= match self.seek(node, rest, sequence) {
-                    Some(fit) => fit,
-                    None => self.node(node, sequence),
-                };
+                let sought = self.seek(node, rest, sequence);
+                fit &= sought.unwrap_or_else(|| self.node(node, sequence));
                 nodes = rest;
                 continue;
             }
             let inside;
             (inside, nodes) = rest.split_at(scope(nodes, &sequence.known) - 1);
             self.depth += 1;
-            fit &= self.either(ways.len(), pick, sequence, |translator, index, branch| {
-                translator.way(ways[index], inside, branch)
+            fit &= self.either(ways, pick, sequence, |translator, way, branch| {
+                translator.way(way, inside, branch)
             });
             self.depth -= 1;
         }
@@ -137,29 +140,12 @@ impl Translator<'_> {
         }
         if let Node::Group { group, ref node } = *node {
             let mut cases = self.cases(group, node, rest);
-            // Branches of one length each give the same cases, exactly and in order of preference.
-            let (choices, lengths) = (branches(node), |node| self.groups.lengths(node));
-            if cases.len() > 1
-                && cases[0].value.is_none()
-                && cases.iter().all(|case| case.lengths.fixed().is_some())
-                && (2..=self.program.thresholds.cases).contains(&choices.len())
-                && choices
-                    .iter()
-                    .all(|branch| lengths(branch).fixed().is_some())
-            {
-                let way = |branch| Split::Capture(group, branch, lengths(branch).into());
-                return (choices.into_iter().map(way).collect(), Pick::First);
-            }
             // The cases are in order of length, which is the order of preference only for a run.
             let run = as_run(node).map(|run| run.1);
             if run == Some(true) {
                 cases.reverse();
             }
-            ways.extend(
-                cases
-                    .into_iter()
-                    .map(|case| Split::Capture(group, node, case)),
-            );
+            ways.extend(cases.iter().map(|&case| Split::Capture(group, node, case)));
             return (ways, run.map_or(Pick::Only, |_| Pick::First));
         }
         let Lengths { min, max } = self.groups.lengths(node);
@@ -170,7 +156,10 @@ impl Translator<'_> {
                 && gap_before_copy(capture.group, nodes)
                     .is_some_and(|gap| !gap.is_empty() && self.has_few_lengths(gap))
         };
-        let is_read_later = |node: &Node| matches!(*node, Node::Group { group, .. } if gap_before_copy(group, rest).is_some());
+        let is_read_later = |node: &Node| match *node {
+            Node::Group { group, .. } => gap_before_copy(group, rest).is_some(),
+            _ => false,
+        };
         if (min < max && sequence.known.iter().any(keeps_distance)) || node.any(&is_read_later) {
             if let Some((symbol, greedy)) = as_run(node) {
                 ways.extend((min..=max).map(|count| Split::Symbols(symbol, count)));
@@ -194,18 +183,7 @@ impl Translator<'_> {
         // A first reference in a loop or a lookaround may have a gap of its own.
         let is_near = self.has_few_lengths(gap);
         // Only then does the group match each of its texts wherever that stands.
-        let is_regular = facts.definitions == 1
-            && !body.any(&|node| {
-                !matches!(
-                    node,
-                    Node::Empty
-                        | Node::Char { .. }
-                        | Node::Class(_)
-                        | Node::Concat(_)
-                        | Node::Alternate(_)
-                        | Node::Repeat { .. }
-                )
-            });
+        let is_regular = facts.definitions == 1 && !body.any(&|node| !is_plain(node));
         let most_texts = match lengths.fixed() {
             _ if self.unrolling == Unrolling::Texts => limits.cases,
             _ if is_near => 0,
@@ -222,9 +200,9 @@ impl Translator<'_> {
                 cases.sort_by_key(|case| case.lengths.min);
                 cases
             }
-            _ if is_near && max - min < limits.cases => (min..=max)
-                .map(|length| Lengths::exactly(length).into())
-                .collect(),
+            _ if is_near && max - min < limits.cases => {
+                Vec::from_iter((min..=max).map(|length| Lengths::exactly(length).into()))
+            }
             _ if min == 0 && max > 0 => {
                 vec![Lengths::exactly(0).into(), Lengths { min: 1, max }.into()]
             }

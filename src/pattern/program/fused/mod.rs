@@ -264,6 +264,14 @@ pub(crate) struct Fused {
     pub(crate) saved: Vec<SlotId>,
 }
 
+impl Fused {
+    /// The slots that a routine writes.
+    #[inline]
+    pub(crate) fn saved(&self, (from, to): Items) -> &[SlotId] {
+        &self.saved[from as usize..to as usize]
+    }
+}
+
 pub(super) fn fuse(program: &Program, purpose: Purpose) -> Option<Fused> {
     (program.insts.len() <= LARGEST_FUSED)
         .then(|| lower::lower(&simplify::Simplified::of(program, purpose)))
