@@ -346,7 +346,7 @@ impl<L: Lanes> Pairing<'_, L> {
     #[inline(always)]
     fn check<const SLIDES: bool>(self, pairs: &mut [Pairs], kept: &mut [u64], proof: &mut Proof) {
         let mut list = pairs;
-        let (capture, gap, tandem) = (self.probe.capture, self.probe.gap, self.probe.tandem);
+        let Probe { capture, gap, .. } = self.probe;
         while !list.is_empty() {
             let mut left = 0;
             for index in 0..list.len() {
@@ -361,9 +361,8 @@ impl<L: Lanes> Pairing<'_, L> {
                 let ends = self.capture_ends.from(start) & self.copy_ends.from(copy);
                 let lengths = lowest(common.min(longest) + 1) & !lowest(shortest) & ends;
                 let mut bits = pairs.bits & (pairs.bits - 1);
-                // Copies in tandem make the text equal itself for that many times the distance.
-                let repeats = tandem == 1 || common >= tandem * (copy - start);
-                if (lengths != 0) & repeats | (common >= SPAN) {
+                // Past a span the lengths are not known, so the start is kept.
+                if (lengths != 0) | (common >= SPAN) {
                     kept[start / 64] |= 1 << (start % 64);
                     if lengths != 0 {
                         proof.attempt(start, start + lengths.trailing_zeros() as usize, copy);

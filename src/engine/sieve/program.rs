@@ -157,8 +157,6 @@ pub(super) struct Probe {
     pub(super) capture_symbols: MaskId,
     pub(super) gap: Lengths,
     pub(super) gap_symbols: MaskId,
-    /// How many copies follow the capture without any gap; at least 1.
-    pub(super) tandem: usize,
     /// Whether the capture and the gap are one run: the gap is empty, or can have all of the capture's symbols.
     pub(super) is_one_run: bool,
     /// Whether it thins out the mask of a lookahead, rather than the starts of matches.

@@ -1,8 +1,7 @@
 //! Repeats as ops.
 
-use super::sequence::OpSequence;
 use super::split::optional;
-use super::{Fit, Translator, tidy};
+use super::{Translator, tidy};
 use crate::engine::sieve::program::{self, BitOp, Loop, MaskId, Pick};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::Node;
@@ -38,64 +37,43 @@ fn with_steps_apart(round: Vec<BitOp>) -> Vec<BitOp> {
 
 impl Translator<'_> {
     /// The rounds that are needed are written out, and the optional ones follow them.
-    pub(super) fn repeat(
-        &mut self,
-        node: &Node,
-        counts: Lengths,
-        greedy: bool,
-        sequence: &mut OpSequence,
-    ) -> Fit {
-        if let Some(mask) = self.symbol(node) {
-            sequence.run(mask, counts, greedy);
-            return Fit::Exact;
+    pub(super) fn repeat(&mut self, node: &Node, min: usize, max: usize, greedy: bool) {
+        if matches!(node, Node::Char { .. } | Node::Class(_)) {
+            return self.run(node, Lengths { min, max }, greedy);
         }
         // A round takes at least one unit of work, and the rest of the pattern needs its share.
-        let written = counts.min.min(self.program.thresholds.work / 8);
+        let written = min.min(self.program.thresholds.work / 8);
         // An empty round ends a loop, which matters only to the captures in it.
-        let may_end_early =
-            !counts.is_bounded() && self.groups.lengths(node).min == 0 && node.has_group();
-        let mut fit = Fit::Exact;
-        if may_end_early || written < counts.min {
-            fit = Fit::Loose;
-            self.may_loosen(sequence);
+        let is_endless = max == Lengths::UNBOUNDED;
+        if written < min || (is_endless && self.groups.lengths(node).min == 0 && node.has_group()) {
+            self.loosen();
         }
-        for _ in 0..written {
-            fit &= self.node(node, sequence);
-        }
-        let most = counts.max - if counts.is_bounded() { written } else { 0 };
-        match most {
-            _ if sequence.is_dead => fit,
-            0 => fit,
+        (0..written).for_each(|_| self.node(node));
+        match if is_endless { max } else { max - written } {
+            _ if self.sequence.is_dead => {}
+            0 => {}
             // A single optional round is a choice, which keeps what is known of the captures.
-            1 => fit & self.either(optional(node, greedy), Pick::First, sequence, Self::node),
-            _ => fit & self.looped(node, most, Pick::of(greedy), sequence),
+            1 => self.either(optional(node, greedy), Pick::First, Self::node),
+            most => self.looped(node, most, Pick::of(greedy)),
         }
     }
 
-    fn looped(
-        &mut self,
-        node: &Node,
-        mut most: usize,
-        pick: Pick,
-        sequence: &mut OpSequence,
-    ) -> Fit {
+    fn looped(&mut self, node: &Node, mut most: usize, pick: Pick) {
         let could_probe = std::mem::replace(&mut self.can_probe, false);
         // What is known must hold before every round. Each pass that is not the last knows less.
-        let (round, mut fit) = loop {
-            let mut round = sequence.branch();
-            let fit = self.node(node, &mut round);
-            if round.is_dead || !sequence.meet(&round) {
-                break (round, fit);
-            }
-        };
+        let mut round = self.aside(|translator| translator.node(node));
+        while !round.is_dead && self.sequence.meet(&round) {
+            round = self.aside(|translator| translator.node(node));
+        }
         self.can_probe = could_probe;
+        self.sequence.is_loose |= round.is_loose;
         let ops = with_steps_apart(tidy(round.ops));
         // Rounds that never move reach nothing new.
         if round.is_dead || program::lengths(&ops).max == 0 {
-            return fit;
+            return;
         } else if program::is_step(&ops) {
-            sequence.ops.push(BitOp::Run(self.step(ops), most, pick));
-            return fit;
+            let mask = self.step(ops);
+            return self.sequence.ops.push(BitOp::Run(mask, most, pick));
         }
         let mut steps = None;
         if let ([BitOp::Alternate(branches, _)], Lengths::UNBOUNDED) = (&ops[..], most) {
@@ -104,18 +82,15 @@ impl Translator<'_> {
         }
         // A carry does not tell how many rounds are left.
         if self.in_pieces && most != Lengths::UNBOUNDED && !program::lengths(&ops).is_bounded() {
-            if !self.may_loosen(sequence) {
-                return Fit::Loose;
-            }
-            (most, fit) = (Lengths::UNBOUNDED, Fit::Loose);
+            self.loosen();
+            most = Lengths::UNBOUNDED;
         }
-        sequence.ops.push(BitOp::Loop(Loop {
+        self.sequence.ops.push(BitOp::Loop(Loop {
             ops,
             most,
             steps,
             pick,
         }));
-        fit
     }
 
     /// The symbols over which ops of length one can go.

@@ -1,8 +1,8 @@
 //! Syntax tree to [`BitProgram`].
 //!
 //! What the ops cannot express is approximated: from above as a rule, and from below inside a
-//! negation. Every approximation goes through [`Translator::may_loosen`], and every step returns
-//! its [`Fit`]. Translation never fails, and visits a bounded number of nodes whatever the pattern.
+//! negation. Every approximation goes through [`Translator::loosen`], which marks the ops as not
+//! exact. Translation never fails, and visits a bounded number of nodes whatever the pattern.
 
 mod copies;
 mod loops;
@@ -11,7 +11,6 @@ mod sequence;
 mod split;
 
 use std::collections::VecDeque;
-use std::ops::{BitAnd, BitAndAssign};
 use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
@@ -35,28 +34,6 @@ pub(crate) struct Request {
     pub(crate) unicode: bool,
     pub(crate) decoding: Decoding,
     pub(crate) thresholds: Thresholds,
-}
-
-/// Whether ops allow just what their node does.
-#[must_use]
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
-    Loose,
-    Exact,
-}
-
-impl BitAnd for Fit {
-    type Output = Fit;
-
-    fn bitand(self, other: Fit) -> Fit {
-        self.min(other)
-    }
-}
-
-impl BitAndAssign for Fit {
-    fn bitand_assign(&mut self, other: Fit) {
-        *self = *self & other;
-    }
 }
 
 /// How much is written out to make references exact.
@@ -130,6 +107,8 @@ fn best(tree: &Node, request: Request) -> BitProgram {
 
 struct Translator<'t> {
     program: BitProgram,
+    /// The ops that are being added to: those of the pattern, or of one branch, round or lookaround.
+    sequence: OpSequence,
     groups: &'t Groups,
     /// By group, its body, unless several groups share the number.
     bodies: Vec<Option<&'t Node>>,
@@ -168,6 +147,7 @@ impl<'t> Translator<'t> {
                 thresholds: request.thresholds,
                 ..BitProgram::default()
             },
+            sequence: OpSequence::default(),
             groups,
             bodies,
             in_pieces: request.in_pieces,
@@ -185,9 +165,8 @@ impl<'t> Translator<'t> {
 
     /// The program, and whether the work allowed was enough.
     fn program(mut self, tree: &Node) -> (BitProgram, bool) {
-        let mut fine = OpSequence::default();
-        self.program.is_exact = self.node(tree, &mut fine) == Fit::Exact;
-        self.program.ops = tidy(fine.ops);
+        let whole = self.aside(|translator| translator.node(tree));
+        (self.program.ops, self.program.is_exact) = (tidy(whole.ops), !whole.is_loose);
         let is_whole = !self.is_spent();
         if !self.in_pieces {
             self.add_shortcuts(tree);
@@ -264,22 +243,29 @@ impl<'t> Translator<'t> {
 
     /// Other ops for the same tree, which share the masks, unless no way leads through them.
     fn again(&mut self, tree: &Node) -> Option<Vec<BitOp>> {
-        let mut sequence = OpSequence::default();
         self.work = 0;
-        let _ = self.node(tree, &mut sequence);
-        (!sequence.is_dead).then(|| tidy(sequence.ops))
+        let whole = self.aside(|translator| translator.node(tree));
+        (!whole.is_dead).then(|| tidy(whole.ops))
+    }
+
+    /// Translates something into a sequence of its own, which starts where the present one ends.
+    fn aside(&mut self, translate: impl FnOnce(&mut Self)) -> OpSequence {
+        let branch = self.sequence.branch();
+        let present = std::mem::replace(&mut self.sequence, branch);
+        translate(self);
+        std::mem::replace(&mut self.sequence, present)
     }
 
     fn is_spent(&self) -> bool {
         self.work > self.program.thresholds.work
     }
 
-    /// Whether ops that allow too much may be added here. Under negation it makes the way fail instead.
-    fn may_loosen(&self, sequence: &mut OpSequence) -> bool {
+    /// Notes that the next ops allow too much. Under negation the way fails instead, before them.
+    fn loosen(&mut self) {
+        self.sequence.is_loose = true;
         if self.is_negated {
-            sequence.fail();
+            self.sequence.fail();
         }
-        !self.is_negated
     }
 
     fn mask(&mut self, mask: Mask) -> MaskId {
@@ -306,9 +292,9 @@ impl<'t> Translator<'t> {
     }
 
     /// The mask of a node that is one character or class.
-    fn symbol(&mut self, node: &Node) -> Option<MaskId> {
-        let set = self.program.sets.of_node(node)?;
-        Some(self.mask(Mask::Set(set)))
+    fn symbol(&mut self, node: &Node) -> MaskId {
+        let set = self.program.sets.of_node(node).expect("it is one symbol");
+        self.mask(Mask::Set(set))
     }
 }
 

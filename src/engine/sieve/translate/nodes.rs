@@ -1,33 +1,30 @@
 //! Each kind of node as ops, but for groups, references and repeats.
 
+use regex_syntax::hir::ClassUnicode;
+
 use super::sequence::{KnownCapture, OpSequence, moved};
 use super::split::as_run;
-use super::{Fit, Translator, tidy};
+use super::{Translator, tidy};
 use crate::engine::sieve::program::{BitOp, Mask, Pick};
 use crate::pattern::analysis::Lengths;
 use crate::pattern::syntax::{self, Assertion, Condition, Node};
 use crate::text::{self, unicode};
 
 impl Translator<'_> {
-    pub(super) fn node(&mut self, node: &Node, sequence: &mut OpSequence) -> Fit {
+    /// Adds the ops of a node to the sequence.
+    pub(super) fn node(&mut self, node: &Node) {
         self.work += 1;
-        if sequence.is_dead {
-            return Fit::Exact;
-        } else if self.is_spent() {
-            return self.any_text(&[node], sequence);
-        }
         match *node {
+            _ if self.sequence.is_dead => {}
+            _ if self.is_spent() => self.any_text(&[node]),
             Node::Empty | Node::ResetStart => {}
-            Node::Class(ref class) if class.ranges().is_empty() => sequence.fail(),
-            Node::Char { .. } | Node::Class(_) => {
-                let mask = self.symbol(node).expect("it is one symbol");
-                sequence.run(mask, Lengths::exactly(1), true);
-            }
+            Node::Class(ref class) if class.ranges().is_empty() => self.sequence.fail(),
+            Node::Char { .. } | Node::Class(_) => self.run(node, Lengths::exactly(1), true),
             Node::Assert(_) | Node::Look { .. } if self.is_copy => {}
-            Node::Assert(assertion) => self.assertion(assertion, sequence),
-            Node::Concat(ref nodes) => return self.concat(&Vec::from_iter(nodes), sequence),
+            Node::Assert(assertion) => self.assertion(assertion),
+            Node::Concat(ref nodes) => self.concat(&Vec::from_iter(nodes)),
             Node::Alternate(ref nodes) if nodes.len() <= self.program.thresholds.work / 2 => {
-                return self.either(nodes, Pick::First, sequence, Self::node);
+                self.either(nodes, Pick::First, Self::node)
             }
             Node::Repeat {
                 ref node,
@@ -37,60 +34,57 @@ impl Translator<'_> {
             } => {
                 let outside = self.look_repeats;
                 self.look_repeats = outside.and(Some(true));
-                let (min, max) = (
-                    min as usize,
-                    max.map_or(Lengths::UNBOUNDED, |max| max as usize),
-                );
-                let fit = self.repeat(node, Lengths { min, max }, greedy, sequence);
+                let max = max.map_or(Lengths::UNBOUNDED, |max| max as usize);
+                self.repeat(node, min as usize, max, greedy);
                 self.look_repeats = outside;
-                return fit;
             }
             Node::Group { group, ref node } => {
-                return self.group(group, node, self.groups.lengths(node).into(), sequence);
+                self.group(group, node, self.groups.lengths(node).into())
             }
-            Node::Reference { group, ignore_case } => {
-                return self.reference(group, ignore_case, sequence);
-            }
+            Node::Reference { group, ignore_case } => self.reference(group, ignore_case),
             Node::Look {
                 behind,
                 negated,
                 ref node,
-            } => return self.look(behind, negated, node, sequence),
-            Node::Atomic(ref node) => return self.atomic(node, sequence),
+            } => self.look(behind, negated, node),
+            Node::Atomic(ref node) => self.atomic(node),
             Node::Conditional {
                 ref condition,
                 ref yes,
                 ref no,
-            } => return self.conditional(condition, [yes, no], sequence),
-            Node::Skip(_) | Node::SearchStart => return self.leave_out(sequence),
-            _ => return self.any_text(&[node], sequence),
+            } => self.conditional(condition, yes, no),
+            Node::Skip(_) | Node::SearchStart => self.loosen(),
+            _ => self.any_text(&[node]),
         }
-        Fit::Exact
     }
 
-    /// Stands for a condition by nothing at all.
-    fn leave_out(&self, sequence: &mut OpSequence) -> Fit {
-        self.may_loosen(sequence);
-        Fit::Loose
+    /// A run of a node that is one character or class.
+    pub(super) fn run(&mut self, symbol: &Node, lengths: Lengths, greedy: bool) {
+        let mask = self.symbol(symbol);
+        self.sequence.run(mask, lengths, greedy);
+    }
+
+    /// Stands for a text by any symbols of a class.
+    pub(super) fn any_of(&mut self, class: ClassUnicode, lengths: Lengths) {
+        self.loosen();
+        let mask = self.class(class);
+        self.sequence.run(mask, lengths, true);
     }
 
     /// Stands for the nodes by their lengths alone.
-    pub(super) fn any_text(&mut self, nodes: &[&Node], sequence: &mut OpSequence) -> Fit {
-        if self.may_loosen(sequence) {
-            let mut lengths = Lengths::exactly(0);
-            for node in nodes {
-                self.forget(node, sequence);
-                lengths = lengths.then(self.groups.lengths(node));
-            }
-            sequence.run(self.class(unicode::everything()), lengths, true);
+    pub(super) fn any_text(&mut self, nodes: &[&Node]) {
+        let mut lengths = Lengths::exactly(0);
+        for node in nodes {
+            self.forget(node);
+            lengths = lengths.then(self.groups.lengths(node));
         }
-        Fit::Loose
+        self.any_of(unicode::everything(), lengths);
     }
 
     /// Forgets the captures that the node may replace.
-    pub(super) fn forget(&self, node: &Node, sequence: &mut OpSequence) {
+    pub(super) fn forget(&mut self, node: &Node) {
         node.each(&mut |node| match *node {
-            Node::Group { group, .. } if !self.is_copy => sequence.forget(group),
+            Node::Group { group, .. } if !self.is_copy => self.sequence.forget(group),
             _ => {}
         });
     }
@@ -100,14 +94,14 @@ impl Translator<'_> {
         &mut self,
         ways: impl IntoIterator<Item = W>,
         pick: Pick,
-        sequence: &mut OpSequence,
-        mut translate: impl FnMut(&mut Self, W, &mut OpSequence) -> Fit,
-    ) -> Fit {
-        let (mut fit, mut branches, mut joint) = (Fit::Exact, Vec::new(), None::<OpSequence>);
+        translate: impl Fn(&mut Self, W),
+    ) {
+        // The joint sequence has no ops, only what is known at the end of every branch.
+        let (mut branches, mut joint) = (Vec::new(), None::<OpSequence>);
         for way in ways {
             self.work += 1;
-            let mut taken = sequence.branch();
-            fit &= translate(self, way, &mut taken);
+            let mut taken = self.aside(|translator| translate(translator, way));
+            self.sequence.is_loose |= taken.is_loose;
             if !taken.is_dead {
                 branches.push(std::mem::take(&mut taken.ops));
                 match &mut joint {
@@ -116,17 +110,14 @@ impl Translator<'_> {
                 }
             }
         }
-        match joint {
-            Some(mut joint) => {
-                joint.ops.push(BitOp::Alternate(branches, pick));
-                sequence.append(joint);
-            }
-            None => sequence.fail(),
-        }
-        fit
+        let Some(joint) = joint else {
+            return self.sequence.fail();
+        };
+        self.sequence.ops.push(BitOp::Alternate(branches, pick));
+        (self.sequence.known, self.sequence.maybe_set) = (joint.known, joint.maybe_set);
     }
 
-    fn assertion(&mut self, assertion: Assertion, sequence: &mut OpSequence) {
+    fn assertion(&mut self, assertion: Assertion) {
         let sets = &mut self.program.sets;
         let set = match text::holds_between(assertion, 0, 0) {
             Some(_) => sets.of_class(&syntax::word_class(self.groups.unicode)),
@@ -134,21 +125,44 @@ impl Translator<'_> {
         };
         let needed = self.mask(Mask::Set(set));
         let mask = self.mask(Mask::Assert(assertion, needed));
-        sequence.ops.push(BitOp::Assert(mask));
+        self.sequence.ops.push(BitOp::Assert(mask));
     }
 
     /// Lookaround is a mask. A distance is a fact about a place, so it holds inside too.
-    fn look(&mut self, behind: bool, negated: bool, node: &Node, sequence: &mut OpSequence) -> Fit {
-        let (lengths, mut inner) = (self.groups.lengths(node), sequence.branch());
-        if !negated {
-            self.forget(node, sequence);
-        }
+    fn look(&mut self, behind: bool, negated: bool, node: &Node) {
+        let lengths = self.groups.lengths(node);
         // No carry runs forwards. A (*SKIP) can keep the ways beside it from being tried.
-        if (behind && self.in_pieces && !lengths.is_bounded())
-            || node.any(&|node| matches!(node, Node::Skip(_)))
-        {
-            return self.leave_out(sequence);
+        let is_left_out = (behind && self.in_pieces && !lengths.is_bounded())
+            || node.any(&|node| matches!(node, Node::Skip(_)));
+        let inner = (!is_left_out).then(|| self.inside_look(behind, negated, node));
+        if !negated {
+            self.forget(node);
         }
+        let Some(inner) = inner else {
+            return self.loosen();
+        };
+        self.sequence.is_loose |= inner.is_loose;
+        match (inner.is_dead, negated) {
+            (true, true) => return,
+            (true, false) => return self.sequence.fail(),
+            (false, _) => {}
+        }
+        // Only the first way through keeps its captures, so all ways must agree on them.
+        if !negated && !(inner.is_loose && self.is_negated) {
+            let back = if behind { Lengths::exactly(0) } else { lengths };
+            for mut capture in inner.known {
+                if self.sequence.capture(capture.group).is_none() {
+                    capture.distance = moved(capture.distance, -1, back);
+                    self.sequence.known.push(capture);
+                }
+            }
+        }
+        let mask = self.look_mask(behind, negated, tidy(inner.ops));
+        self.sequence.ops.push(BitOp::Assert(mask));
+    }
+
+    /// The body of a lookaround as a sequence of its own.
+    fn inside_look(&mut self, behind: bool, negated: bool, node: &Node) -> OpSequence {
         let outside = (self.can_probe, self.can_seek, self.look_repeats);
         let probes = self.program.probes.len();
         self.is_negated ^= negated;
@@ -157,104 +171,74 @@ impl Translator<'_> {
         // The ops of a lookbehind run forwards.
         self.can_seek &= !behind;
         self.look_repeats = Some(false);
-        let from_its_start = |translator: &mut Self, branch, inner: &mut OpSequence| {
-            inner.shift(-1, translator.groups.lengths(branch));
-            translator.node(branch, inner)
+        let from_its_start = |translator: &mut Self, branch| {
+            translator
+                .sequence
+                .shift(-1, translator.groups.lengths(branch));
+            translator.node(branch)
         };
-        let mut fit = match behind {
-            true => self.either(node.branches(), Pick::Only, &mut inner, from_its_start),
-            false => self.node(node, &mut inner),
-        };
+        let mut inner = self.aside(|translator| match behind {
+            true => translator.either(node.branches(), Pick::Only, from_its_start),
+            false => translator.node(node),
+        });
         self.is_negated ^= negated;
         (self.can_probe, self.can_seek, self.look_repeats) = outside;
-        if self.program.probes.len() > probes {
-            fit = Fit::Loose;
-        }
-        if inner.is_dead {
-            if !negated {
-                sequence.fail();
-            }
-            return fit;
-        }
-        // Only the first way through keeps its captures, so all ways must agree on them.
-        if !negated && (fit == Fit::Exact || !self.is_negated) {
-            let back = if behind { Lengths::exactly(0) } else { lengths };
-            for mut capture in inner.known {
-                if sequence.capture(capture.group).is_none() {
-                    capture.distance = moved(capture.distance, -1, back);
-                    sequence.known.push(capture);
-                }
-            }
-        }
-        let mask = self.look_mask(behind, negated, tidy(inner.ops));
-        sequence.ops.push(BitOp::Assert(mask));
-        fit
+        inner.is_loose |= self.program.probes.len() > probes;
+        inner
     }
 
     /// Exact if the group has one length, or has that but for a run at its end.
-    fn atomic(&mut self, node: &Node, sequence: &mut OpSequence) -> Fit {
+    fn atomic(&mut self, node: &Node) {
         let is_rigid =
             |node: &Node| self.groups.lengths(node).fixed().is_some() && !node.has_group();
         if self.is_copy || is_rigid(node) {
-            return self.node(node, sequence);
-        }
-        if let [head @ .., last] = node.parts()
+            self.node(node);
+        } else if let [head @ .., last] = node.parts()
             && let Some((symbol, true)) = as_run(last)
             && head.iter().all(is_rigid)
         {
-            let fit = self.concat(&Vec::from_iter(head), sequence);
-            return fit & self.possessive(symbol, self.groups.lengths(last), sequence);
+            self.concat(&Vec::from_iter(head));
+            self.possessive(symbol, self.groups.lengths(last));
+        } else {
+            self.loosen();
+            self.node(node);
         }
-        if self.may_loosen(sequence) {
-            let _ = self.node(node, sequence);
-        }
-        Fit::Loose
     }
 
     /// A run that ends where it cannot go on, or where it has reached its greatest length.
-    fn possessive(&mut self, symbol: &Node, lengths: Lengths, sequence: &mut OpSequence) -> Fit {
-        let mask = self.symbol(symbol).expect("it is one symbol");
+    fn possessive(&mut self, symbol: &Node, lengths: Lengths) {
+        let mask = self.symbol(symbol);
         let stop = BitOp::Assert(self.look_mask(false, true, vec![BitOp::Take(mask, 1)]));
         let mut ways = vec![(lengths, Some(stop))];
         if lengths.is_bounded() {
             ways[0].0.max -= usize::from(lengths.min < lengths.max);
             ways.push((Lengths::exactly(lengths.max), None));
         }
-        self.either(ways, Pick::First, sequence, |_, (lengths, stop), branch| {
-            branch.run(mask, lengths, true);
-            branch.ops.extend(stop);
-            Fit::Exact
+        self.either(ways, Pick::First, |translator, (lengths, stop)| {
+            translator.sequence.run(mask, lengths, true);
+            translator.sequence.ops.extend(stop);
         })
     }
 
-    fn conditional(
-        &mut self,
-        asked: &Condition,
-        arms: [&Node; 2],
-        sequence: &mut OpSequence,
-    ) -> Fit {
+    fn conditional(&mut self, asked: &Condition, yes: &Node, no: &Node) {
         let is_sure = |known: KnownCapture| !known.may_be_unset;
         match *asked {
-            _ if self.is_copy => self.either(arms, Pick::Only, sequence, Self::node),
+            _ if self.is_copy => self.either([yes, no], Pick::Only, Self::node),
             Condition::Look { behind, ref node } => {
-                let ways = [(false, arms[0]), (true, arms[1])];
-                self.either(
-                    ways,
-                    Pick::Only,
-                    sequence,
-                    |this, (negated, arm), branch| {
-                        this.look(behind, negated, node, branch) & this.node(arm, branch)
-                    },
-                )
+                let ways = [(false, yes), (true, no)];
+                self.either(ways, Pick::Only, |translator, (negated, arm)| {
+                    translator.look(behind, negated, node);
+                    translator.node(arm)
+                })
             }
-            Condition::IsSet(group) if sequence.capture(group).is_some_and(is_sure) => {
-                self.node(arms[0], sequence)
+            Condition::IsSet(group) if self.sequence.capture(group).is_some_and(is_sure) => {
+                self.node(yes)
             }
-            Condition::IsSet(group) if !sequence.maybe_set.contains(group) => {
-                self.node(arms[1], sequence)
+            Condition::IsSet(group) if !self.sequence.maybe_set.contains(group) => self.node(no),
+            _ => {
+                self.loosen();
+                self.either([yes, no], Pick::Only, Self::node)
             }
-            _ if !self.may_loosen(sequence) => Fit::Loose,
-            _ => self.either(arms, Pick::Only, sequence, Self::node) & Fit::Loose,
         }
     }
 }

@@ -44,14 +44,6 @@ pub(super) fn moved(distance: Option<isize>, sign: isize, lengths: Lengths) -> O
     (-FARTHEST..=FARTHEST).contains(&sum).then_some(sum)
 }
 
-/// A group whose ops lie in the sequence itself, so that a probe can be put round them.
-#[derive(Clone)]
-pub(super) struct LocalGroup {
-    pub(super) group: GroupId,
-    pub(super) ops: Range<usize>,
-    pub(super) probe: Option<usize>,
-}
-
 #[derive(Default)]
 pub(super) struct OpSequence {
     pub(super) ops: Vec<BitOp>,
@@ -60,11 +52,12 @@ pub(super) struct OpSequence {
     pub(super) maybe_set: FixedBitSet,
     /// Whether no way leads here.
     pub(super) is_dead: bool,
-    pub(super) locals: Vec<LocalGroup>,
+    /// Whether the ops allow something other than what their nodes do.
+    pub(super) is_loose: bool,
+    /// The groups round which a probe can still be put, each with where its ops lie in this sequence.
+    pub(super) locals: Vec<(GroupId, Range<usize>)>,
     /// Where the ops of each group that is still open start. They move as ops are put in before them.
     pub(super) openings: Vec<usize>,
-    /// The probe whose capture has only its copies after it, and where their ops end.
-    pub(super) tandem: Option<(usize, usize)>,
 }
 
 impl OpSequence {
@@ -77,11 +70,10 @@ impl OpSequence {
         }
     }
 
-    /// Goes on with one of its branches.
-    pub(super) fn append(&mut self, branch: OpSequence) {
-        self.ops.extend(branch.ops);
-        (self.known, self.maybe_set) = (branch.known, branch.maybe_set);
-        self.is_dead |= branch.is_dead;
+    /// Takes a group off the list of those that can be probed, and gives where its ops lie.
+    pub(super) fn take_local(&mut self, group: GroupId) -> Option<Range<usize>> {
+        let index = self.locals.iter().position(|local| local.0 == group)?;
+        Some(self.locals.remove(index).1)
     }
 
     pub(super) fn capture(&self, group: GroupId) -> Option<KnownCapture> {
@@ -106,7 +98,7 @@ impl OpSequence {
     pub(super) fn forget(&mut self, group: GroupId) {
         self.maybe_set.grow_and_insert(group);
         self.known.retain(|known| known.group != group);
-        self.locals.retain(|local| local.group != group);
+        self.take_local(group);
     }
 
     pub(super) fn fail(&mut self) {
@@ -167,7 +159,7 @@ impl OpSequence {
         for start in &mut self.openings {
             *start += usize::from(*start >= index);
         }
-        for LocalGroup { ops, .. } in &mut self.locals {
+        for (_, ops) in &mut self.locals {
             ops.start += usize::from(ops.start >= index);
             ops.end += usize::from(ops.end > index);
         }

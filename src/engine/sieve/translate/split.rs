@@ -5,11 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sequence::{CaptureCase, KnownCapture, OpSequence};
-use super::{Fit, Translator, Unrolling};
+use super::sequence::{CaptureCase, KnownCapture};
+use super::{Translator, Unrolling};
 use crate::engine::sieve::program::Pick;
 use crate::pattern::analysis::Lengths;
-use crate::pattern::syntax::{Condition, GroupId, Node};
+use crate::pattern::syntax::{GroupId, Node};
 
 /// Splits within splits. Each takes stack, and so many have far more ways than can be written out.
 const DEEPEST: usize = 16;
@@ -89,51 +89,40 @@ fn scope(nodes: &[&Node], known: &[KnownCapture]) -> usize {
 }
 
 impl Translator<'_> {
-    pub(super) fn concat(&mut self, mut nodes: &[&Node], sequence: &mut OpSequence) -> Fit {
-        let mut fit = Fit::Exact;
+    pub(super) fn concat(&mut self, mut nodes: &[&Node]) {
         while let [node, rest @ ..] = nodes
-            && !sequence.is_dead
+            && !self.sequence.is_dead
         {
             if self.is_spent() {
-                return self.any_text(nodes, sequence);
+                return self.any_text(nodes);
             }
-            let (ways, pick) = self.ways(nodes, sequence);
+            let (ways, pick) = self.ways(nodes);
             if ways.len() < 2 {
-                let sought = self.seek(node, rest, sequence);
-                fit &= sought.unwrap_or_else(|| self.node(node, sequence));
+                self.seek(node, rest).unwrap_or_else(|| self.node(node));
                 nodes = rest;
                 continue;
             }
             let inside;
-            (inside, nodes) = rest.split_at(scope(nodes, &sequence.known) - 1);
+            (inside, nodes) = rest.split_at(scope(nodes, &self.sequence.known) - 1);
             self.depth += 1;
-            fit &= self.either(ways, pick, sequence, |translator, way, branch| {
-                translator.way(way, inside, branch)
-            });
+            self.either(ways, pick, |translator, way| translator.way(way, inside));
             self.depth -= 1;
         }
-        fit
     }
 
-    fn way(&mut self, way: Split, rest: &[&Node], sequence: &mut OpSequence) -> Fit {
+    fn way(&mut self, way: Split, rest: &[&Node]) {
+        let mut nodes = Vec::new();
         match way {
-            Split::Capture(group, body, case) => {
-                self.group(group, body, case, sequence) & self.concat(rest, sequence)
-            }
-            Split::Symbols(symbol, count) => {
-                let mask = self.symbol(symbol).expect("it is one symbol");
-                sequence.run(mask, Lengths::exactly(count), true);
-                self.concat(rest, sequence)
-            }
-            Split::Branch(node) => {
-                let nodes = node.parts().iter().chain(rest.iter().copied());
-                self.concat(&Vec::from_iter(nodes), sequence)
-            }
+            Split::Capture(group, body, case) => self.group(group, body, case),
+            Split::Symbols(symbol, count) => self.run(symbol, Lengths::exactly(count), true),
+            Split::Branch(node) => nodes.extend(node.parts()),
         }
+        nodes.extend(rest);
+        self.concat(&nodes);
     }
 
     /// The ways into which the first node is worth splitting, and how a trace picks among them.
-    fn ways<'n>(&self, nodes: &[&'n Node], sequence: &OpSequence) -> (Vec<Split<'n>>, Pick) {
+    fn ways<'n>(&self, nodes: &[&'n Node]) -> (Vec<Split<'n>>, Pick) {
         let (node, rest, mut ways) = (nodes[0], &nodes[1..], Vec::new());
         if self.is_copy || self.unrolling == Unrolling::Nothing || self.depth == DEEPEST {
             return (ways, Pick::Only);
@@ -160,7 +149,8 @@ impl Translator<'_> {
             Node::Group { group, .. } => gap_before_copy(group, rest).is_some(),
             _ => false,
         };
-        if (min < max && sequence.known.iter().any(keeps_distance)) || node.any(&is_read_later) {
+        if (min < max && self.sequence.known.iter().any(keeps_distance)) || node.any(&is_read_later)
+        {
             if let Some((symbol, greedy)) = as_run(node) {
                 ways.extend((min..=max).map(|count| Split::Symbols(symbol, count)));
                 if greedy {
@@ -213,27 +203,23 @@ impl Translator<'_> {
     /// Whether splitting the nodes gives few ways, each of one length.
     fn has_few_lengths(&self, nodes: &[&Node]) -> bool {
         let most = self.program.thresholds.gaps;
-        let is_fixed = |node: &&Node| self.groups.lengths(node).fixed().is_some();
-        let count = |node: &&Node| {
-            let Lengths { min, max } = self.groups.lengths(node);
+        let is_fixed = |node: &Node| self.groups.lengths(node).fixed().is_some();
+        let count = |&node: &&Node| {
+            let (Lengths { min, max }, branches) = (self.groups.lengths(node), branches(node));
             match node {
                 _ if min == max => 1,
                 _ if max - min < most && as_run(node).is_some() => max - min + 1,
                 // These are split for a reference of their own.
                 Node::Reference { .. } if max - min < most => 1,
-                Node::Conditional {
-                    condition: Condition::IsSet(_),
-                    yes,
-                    no,
-                } if is_fixed(&&**yes) && is_fixed(&&**no) => 1,
                 Node::Group { node, .. } if max - min < most && as_run(node).is_some() => 1,
-                Node::Repeat {
-                    max: Some(1), node, ..
-                } if node.has_group() && is_fixed(&&**node) => 1,
-                _ => match branches(node) {
-                    all if !all.is_empty() && all.iter().all(is_fixed) => all.len(),
-                    _ => usize::MAX,
-                },
+                Node::Conditional { .. }
+                    if node.reads().is_some() && node.children().all(is_fixed) =>
+                {
+                    1
+                }
+                _ if branches.is_empty() || !branches.iter().copied().all(is_fixed) => usize::MAX,
+                Node::Repeat { node, .. } if node.has_group() => 1,
+                _ => branches.len(),
             }
         };
         nodes.iter().map(count).fold(1, usize::saturating_mul) <= most
