@@ -1,7 +1,7 @@
 //! How far a run goes, and at which of its ends the pattern can go on.
 
 use crate::engine::Slot;
-use crate::pattern::program::fused::{Follow, Fused, Items, Source};
+use crate::pattern::program::fused::{Follow, Fused, Source};
 use crate::pattern::program::{Program, Set, SetId};
 use crate::simd::{first_of, last_of};
 use crate::text::Text;
@@ -63,14 +63,6 @@ impl<'r, const DECODED: bool> Reader<'r, DECODED> {
         end
     }
 
-    /// Whether these of the program's bytes stand at this boundary.
-    #[inline(always)]
-    pub(super) fn spells(&self, (from, to): Items, at: usize) -> bool {
-        let literal = &self.fused.bytes[from as usize..to as usize];
-        let text = self.text.bytes.get(at..at + literal.len());
-        text.is_some_and(|text| text.iter().zip(literal).all(|(a, b)| a == b))
-    }
-
     /// The byte with which a copy starts.
     #[inline(always)]
     pub(super) fn copy_needle(&self, source: Source, slots: &[Slot]) -> NextByte {
@@ -121,7 +113,11 @@ impl<'r, const DECODED: bool> Reader<'r, DECODED> {
                 return self.fused.ways[ways as usize].at(self.text.bytes, at) != 0;
             }
             Follow::Bytes(..) => return true,
-            Follow::Literal(bytes) => return self.spells(bytes, at),
+            Follow::Literal((from, to)) => {
+                let literal = &self.fused.bytes[from as usize..to as usize];
+                let text = self.text.bytes.get(at..at + literal.len());
+                return text.is_some_and(|text| text.iter().zip(literal).all(|(a, b)| a == b));
+            }
             Follow::Copy(source) => (source, slots[source.group as usize].span().unwrap_or(0..0)),
             Follow::Square(source) => (source, slots[source.group as usize].opening as usize..at),
         };

@@ -129,11 +129,6 @@ impl Budgeted {
                             go!(next, at + 1);
                         }
                     }
-                    Op::Literal { bytes, next } => {
-                        if reader.spells(bytes, at) {
-                            go!(next, at + (bytes.1 - bytes.0) as usize);
-                        }
-                    }
                     Op::One { set, next } => {
                         if reader.has(&sets[set], at) {
                             go!(next, at + 1);
@@ -240,15 +235,6 @@ impl Budgeted {
                             None => go!(no),
                         }
                     }
-                    Op::Peek {
-                        set,
-                        behind,
-                        yes,
-                        no,
-                    } => match reader.has(&sets[set], at.wrapping_sub(behind.into())) {
-                        true => go!(yes),
-                        false => go!(no),
-                    },
                     Op::IsSet { group, yes, no } => match registers.slots[group as usize].span() {
                         Some(_) => go!(yes),
                         None => go!(no),
@@ -314,15 +300,6 @@ impl Budgeted {
                             go!(next);
                         }
                     }
-                    Op::Reach { run, slot, next } => {
-                        let target = registers.slots[slot as usize].opening;
-                        if let Some(max) = target.checked_sub(at as u32)
-                            && (run.min..=run.max).contains(&max)
-                            && reader.run_end(run.set, max, at, &mut steps) == target as usize
-                        {
-                            go!(next, target as usize);
-                        }
-                    }
                     Op::Call { saved, body, next } => {
                         registers.call(fused.saved(saved), next);
                         steps += fused.saved(saved).len() / 2;
@@ -379,8 +356,6 @@ impl Budgeted {
                 }
                 registers.choices.clear();
                 registers.backtrack();
-            } else if let Some(set) = fused.leading_run {
-                from = reader.run_end(set, Inst::ANY, start, &mut steps) + 1;
             }
         };
         *budget = budget.saturating_sub(steps);

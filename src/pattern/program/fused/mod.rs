@@ -90,10 +90,6 @@ pub(crate) enum Op {
         byte: u8,
         next: Pc,
     },
-    Literal {
-        bytes: Items,
-        next: Pc,
-    },
     One {
         set: SetId,
         next: Pc,
@@ -162,13 +158,6 @@ pub(crate) enum Op {
         yes: Pc,
         no: Pc,
     },
-    /// Lookaround for one symbol.
-    Peek {
-        set: SetId,
-        behind: bool,
-        yes: Pc,
-        no: Pc,
-    },
     IsSet {
         group: SlotId,
         yes: Pc,
@@ -212,12 +201,6 @@ pub(crate) enum Op {
         slot: SlotId,
         next: Pc,
     },
-    /// A run and then [`Op::Arrive`], which leaves the run one length.
-    Reach {
-        run: Run,
-        slot: SlotId,
-        next: Pc,
-    },
     /// `saved` are the [`Fused::saved`] slots that the routine writes.
     Call {
         saved: Items,
@@ -247,9 +230,6 @@ pub(crate) struct Fused {
     pub(crate) start: Pc,
     /// The bytes with which a match can start.
     pub(crate) starters: [bool; 256],
-    /// If the pattern starts with an endless run of this set, no match starts further along in a
-    /// run at whose start none does.
-    pub(crate) leading_run: Option<SetId>,
     /// Whether it has `\G`.
     pub(crate) reads_search_start: bool,
     /// How many slots it uses.

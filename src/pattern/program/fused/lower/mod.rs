@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::simplify::Simplified;
 use super::{Cut, Fused, Items, Op, Run, SlotId, Source, Ways};
-use crate::pattern::program::{Firsts, Inst, Liveness, Pc, ScopeKind, SetId, Variable};
+use crate::pattern::program::{Firsts, Inst, Liveness, Pc, ScopeKind, Variable};
 
 pub(super) fn lower(code: &Simplified) -> Fused {
     let program = code.program;
@@ -16,7 +16,6 @@ pub(super) fn lower(code: &Simplified) -> Fused {
         ops: vec![Op::Fail; program.insts.len()],
         start: Inst::FAIL,
         starters: std::array::from_fn(|byte| firsts.holds(byte as u8)),
-        leading_run: leading_run(code),
         reads_search_start: false,
         slots: program.groups,
         cleared: Vec::new(),
@@ -46,23 +45,6 @@ pub(super) fn lower(code: &Simplified) -> Fused {
         lowerer.fused.slots += program.groups;
     }
     lowerer.fused
-}
-
-fn leading_run(code: &Simplified) -> Option<SetId> {
-    let (program, mut pc, mut taken) = (code.program, code.program.start, None);
-    (!program.skips).then_some(())?;
-    loop {
-        pc = match code.inst(pc) {
-            Inst::Open { group, next } if !program.usage[group as usize].is_read => next,
-            Inst::Take { set, next, .. } if taken.replace(set).is_none() => next,
-            Inst::Run {
-                set,
-                most: Inst::ANY,
-                ..
-            } if taken.is_none_or(|taken| taken == set) => return Some(set),
-            _ => return None,
-        };
-    }
 }
 
 /// [`Firsts`] has the record's end at 255, and that byte with the one before.
@@ -163,7 +145,7 @@ impl Lowerer<'_> {
         match code.inst(pc) {
             Inst::Fail => Op::Fail,
             Inst::Match => Op::Match,
-            Inst::Take { set, count, next } => self.take(pc, set, count, next),
+            Inst::Take { set, count, next } => self.take(set, count, next),
             Inst::Run {
                 set,
                 most,
@@ -304,43 +286,20 @@ impl Lowerer<'_> {
         }
     }
 
-    /// The set of a scope's body that is one symbol.
-    fn lone_symbol(&self, body: Pc) -> Option<SetId> {
-        match self.code.inst(body) {
-            Inst::Take {
-                set,
-                count: 1,
-                next,
-            } if matches!(self.code.inst(next), Inst::EndScope) => Some(set),
-            _ => None,
-        }
-    }
-
+    /// A lookahead for nothing but a copy needs no scope, unless that copy has to be reported.
     fn peek(&mut self, kind: ScopeKind, body: Pc, yes: Pc, no: Pc) -> Option<Op> {
-        let set = match (kind, self.code.inst(body)) {
-            (
-                ScopeKind::Ahead,
-                Inst::Reference {
-                    group,
-                    ignore_case,
-                    next,
-                },
-            ) if matches!(self.code.inst(next), Inst::EndScope)
-                && (yes == Inst::FAIL || !self.code.purpose.captures) =>
-            {
-                return Some(Op::PeekCopy {
-                    source: Source { group, ignore_case },
-                    yes: self.go(yes),
-                    no: self.go(no),
-                });
-            }
-            (ScopeKind::Ahead, _) => self.lone_symbol(body)?,
-            (ScopeKind::Behind, Inst::Rewind { next, .. }) => self.lone_symbol(next)?,
-            _ => return None,
+        let Inst::Reference {
+            group,
+            ignore_case,
+            next,
+        } = self.code.inst(body)
+        else {
+            return None;
         };
-        Some(Op::Peek {
-            set,
-            behind: kind == ScopeKind::Behind,
+        let is_alone = kind == ScopeKind::Ahead && matches!(self.code.inst(next), Inst::EndScope);
+        let is_reported = yes != Inst::FAIL && self.code.purpose.captures;
+        (is_alone && !is_reported).then(|| Op::PeekCopy {
+            source: Source { group, ignore_case },
             yes: self.go(yes),
             no: self.go(no),
         })
