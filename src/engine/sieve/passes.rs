@@ -6,7 +6,7 @@
 //! 3. The ops run backwards from those ends. That gives the starts, which the probes thin out.
 
 use super::Aim;
-use super::program::{BitProgram, Mask, MaskId, Settles, Shortcut};
+use super::program::{BitProgram, Mask, MaskId, Shortcut};
 use super::run::Sieve;
 use crate::text::boundaries::Boundaries;
 use crate::text::boundaries::Direction::{Backward, Forward};
@@ -55,16 +55,22 @@ impl Sieve {
 
     fn sift_records(&mut self, program: &BitProgram, set: &mut Boundaries) -> Option<bool> {
         let mut is_left = true;
-        for (index, shortcut) in program.shortcuts.iter().enumerate() {
+        for (index, &(shortcut, ref ops)) in program.shortcuts.iter().enumerate() {
             if self.rests[index] > 0 {
                 self.rests[index] -= 1;
             } else if is_left {
                 let before = self.window.count(&self.window.all);
-                self.take_shortcut(program, shortcut, set);
+                set.copy(&self.window.all);
+                if let Some(has_hits) = self.run(program, ops, Forward, set) {
+                    self.settle(shortcut, has_hits, set);
+                }
                 self.most_passes = self.passes + program.thresholds.passes;
                 let after = self.window.count(&self.window.all);
                 is_left = after > 0;
-                if is_left && !(shortcut.pays_by_record && before - after > before / LEAST_YIELD) {
+                // Seeks and probes cost less with fewer records, but other ops cost the same until
+                // none is left.
+                let pays_by_record = shortcut != Shortcut::WithoutLookaround;
+                if is_left && !(pays_by_record && before - after > before / LEAST_YIELD) {
                     self.rests[index] = program.thresholds.shortcut_rest;
                 }
             }
@@ -81,13 +87,9 @@ impl Sieve {
         Some(is_left || !self.proven.is_empty())
     }
 
-    /// Takes the records that it settles out of the window. A mask that is made by then stays true
-    /// in the records that are left.
-    fn take_shortcut(&mut self, program: &BitProgram, shortcut: &Shortcut, set: &mut Boundaries) {
-        set.copy(&self.window.all);
-        let Some(has_hits) = self.run(program, &shortcut.ops, Forward, set) else {
-            return;
-        };
+    /// Takes the records that a shortcut's hits settle out of the window. A mask that is made by then
+    /// stays true in the records that are left.
+    fn settle(&mut self, shortcut: Shortcut, has_hits: bool, set: &mut Boundaries) {
         let (window, [_, spare @ ..]) = (&mut self.window, &mut self.spare);
         // Each hit spreads to all boundaries of its record.
         for direction in [Forward, Backward].into_iter().filter(|_| has_hits) {
@@ -97,12 +99,11 @@ impl Sieve {
                 || set.flow(direction, &window.content, usize::MAX, spare),
             );
         }
-        match shortcut.settles {
-            Settles::Misses => window.all.copy(set),
-            Settles::Matches => {
-                self.proven.copy(set);
-                window.all.subtract(set);
-            }
+        if shortcut == Shortcut::ExactWaysOnly {
+            self.proven.copy(set);
+            window.all.subtract(set);
+        } else {
+            window.all.copy(set);
         }
     }
 

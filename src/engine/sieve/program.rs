@@ -168,27 +168,21 @@ pub(super) struct Probe {
 pub(super) type Route = [Vec<BitOp>; 2];
 
 /// Ops for the same pattern that leave out what is slow or not exact, and so settle only some records.
-pub(super) struct Shortcut {
-    pub(super) ops: Vec<BitOp>,
-    pub(super) settles: Settles,
-    /// Whether each record that it settles spares some work. Seeks and probes cost less with fewer
-    /// records, but other ops cost the same until none is left.
-    pub(super) pays_by_record: bool,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Settles {
-    /// The ops allow too much, so a record in which they find nothing has no match.
-    Misses,
-    /// The ops allow too little, so a record in which they find something has a match.
-    Matches,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shortcut {
+    /// They allow too much, so a record in which they find nothing has no match.
+    WithoutLookaround,
+    /// The same holds for these, which have no probes either.
+    WithoutSeeks,
+    /// They allow too little, so a record in which they find something has a match.
+    ExactWaysOnly,
 }
 
 #[derive(Default)]
 pub(crate) struct BitProgram {
     pub(super) ops: Vec<BitOp>,
     /// In the order in which they are tried, before the ops.
-    pub(super) shortcuts: Vec<Shortcut>,
+    pub(super) shortcuts: Vec<(Shortcut, Vec<BitOp>)>,
     /// If a match can be empty, a mask that holds wherever one that is not can start.
     pub(super) nonempty: Option<MaskId>,
     pub(super) has_seek: bool,

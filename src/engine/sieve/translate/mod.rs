@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::program::{self, BitOp, BitProgram, Look, Mask, MaskId, Settles, Shortcut};
+use super::program::{self, BitOp, BitProgram, Look, Mask, MaskId, Shortcut};
 use super::{Aim, Fingerprint, Thresholds, pieces, proof, trace};
 use crate::pattern::analysis::Groups;
 use crate::pattern::program::Sets;
@@ -200,31 +200,17 @@ impl<'t> Translator<'t> {
         }
         // The cheap conditions of a pattern come first, in whatever order they are written: first
         // those outside lookaround, and then all that need no seek and no probe.
-        let is_slow = is_slow(&self.program);
+        let (is_slow, mut shortcuts) = (is_slow(&self.program), Vec::new());
         let has_looks = self.program.ops.iter().any(|op| self.is_far_look(op));
         if (is_slow || has_looks)
             && let Some(plain) = self.plainly(tree)
         {
-            if has_looks {
-                let mut bare = plain.clone();
-                bare.retain(|op| !self.is_far_look(op));
-                self.add_shortcut(bare, Settles::Misses, false);
-            }
-            if is_slow {
-                self.add_shortcut(plain, Settles::Misses, true);
-            }
+            let bare = Vec::from_iter(plain.iter().filter(|op| !self.is_far_look(op)).cloned());
+            shortcuts.extend(has_looks.then_some((Shortcut::WithoutLookaround, bare)));
+            shortcuts.extend(is_slow.then_some((Shortcut::WithoutSeeks, plain)));
         }
-        if let Some(sure) = sure {
-            self.add_shortcut(sure, Settles::Matches, true);
-        }
-    }
-
-    fn add_shortcut(&mut self, ops: Vec<BitOp>, settles: Settles, pays_by_record: bool) {
-        self.program.shortcuts.push(Shortcut {
-            ops,
-            settles,
-            pays_by_record,
-        });
+        shortcuts.extend(sure.map(|ops| (Shortcut::ExactWaysOnly, ops)));
+        self.program.shortcuts = shortcuts;
     }
 
     /// Whether the op is lookaround that asks about more than one symbol.
