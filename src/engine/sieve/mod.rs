@@ -55,7 +55,7 @@ pub(crate) struct Thresholds {
     /// Windows that a shortcut sits out after it has settled little.
     pub(crate) shortcut_rest: usize,
     /// From this many starts among 64 boundaries, a probe goes by distance.
-    pub(crate) dense_starts: u32,
+    pub(crate) dense_starts: usize,
     /// Comparisons by which a seek may be behind its table before it turns to that.
     pub(crate) seek_credit: usize,
     /// The least size of a piece of a long record, in bytes and in margins.

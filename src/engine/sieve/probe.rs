@@ -6,8 +6,9 @@
 //! that must end both the capture and the copy. The work goes through lists, because the branches
 //! could not be predicted.
 
-use super::program::Probe;
+use super::program::{BitOp, BitProgram, Endpoint, Probe};
 use super::proof::Proof;
+use super::run::Sieve;
 use super::window::block;
 use crate::simd::{Job, Lanes};
 use crate::text::boundaries::{Boundaries, Sliding};
@@ -38,7 +39,7 @@ type Starts = [u32; 2 * BATCH + STRIDE];
 
 /// Up to 64 pairs. That of bit i has its copy at `copy + i`, and starts at `start` or `start + i`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Pairs {
+struct Pairs {
     start: u32,
     copy: u32,
     bits: u64,
@@ -92,18 +93,41 @@ pub(super) struct Lists {
     rows: [Vec<[u8; 8]>; 5],
 }
 
-/// One run of a probe over a window.
-pub(super) struct Probing<'p> {
-    pub(super) probe: Probe,
-    /// From this many starts among 64 boundaries, it goes by distance.
-    pub(super) dense: u32,
-    /// By [`Endpoint`](super::program::Endpoint).
-    pub(super) endpoints: &'p [Boundaries; 4],
-    /// Gets the starts that are kept.
-    pub(super) kept: &'p mut Boundaries,
-    pub(super) proof: Proof<'p>,
-    pub(super) lists: &'p mut Lists,
+impl Sieve {
+    /// Thins out the starts of a capture, once the pass backwards has saved all four endpoints.
+    pub(super) fn probe(
+        &mut self,
+        program: &BitProgram,
+        number: usize,
+        set: &mut Boundaries,
+    ) -> Option<()> {
+        let probe = program.probes[number];
+        let starts = &mut self.endpoints[number][Endpoint::CaptureStart as usize];
+        // The copy of a start in a piece's margin may lie outside the window, so that start is kept.
+        if let Some(carries) = &self.carries {
+            starts.truncate(carries.piece.end);
+        }
+        set.subtract(starts);
+        let route = program.route.iter().filter(|_| !probe.is_in_lookahead);
+        let symbols = [probe.capture_symbols, probe.gap_symbols];
+        for mask in route
+            .flatten()
+            .flatten()
+            .filter_map(BitOp::mask)
+            .chain(symbols)
+        {
+            self.make(program, mask)?;
+        }
+        self.proven.resize(set.len());
+        let kernel = self.window.kernel;
+        let work = kernel.run(Probing(self, program, number, set));
+        self.passes += 10 + work / set.words().len();
+        Some(())
+    }
 }
+
+/// One run of the probe of this number over a window. The set gets the starts that are kept.
+struct Probing<'p>(&'p mut Sieve, &'p BitProgram, usize, &'p mut Boundaries);
 
 impl Job for Probing<'_> {
     /// Its work, in words of the simplest pass over a set.
@@ -112,9 +136,19 @@ impl Job for Probing<'_> {
     /// First the words with many starts go by distance, and then the other starts one by one.
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> usize {
-        let (mut probe, endpoints, mut proof) = (self.probe, self.endpoints, self.proof);
-        let Lists { few, pairs, rows } = self.lists;
-        let ([a, b, c, d, e], window) = (rows, proof.window);
+        let Probing(sieve, program, number, kept) = self;
+        let (mut probe, window) = (program.probes[number], &sieve.window);
+        let [capture_starts, capture_ends, copy_starts, copy_ends] = &sieve.endpoints[number];
+        let is_hopeless = probe.is_in_lookahead || (program.compares && window.is_mostly_wide);
+        let mut proof = Proof {
+            route: program.route.as_ref().filter(|_| !is_hopeless),
+            compares: program.compares,
+            window,
+            proven: &mut sieve.proven,
+            unfaithful: 0..0,
+        };
+        let Lists { few, pairs, rows } = &mut sieve.lists;
+        let [a, b, c, d, e] = rows;
         let symbols = [probe.capture_symbols, probe.gap_symbols].map(|mask| window.mask(mask));
         for lengths in [&mut probe.capture, &mut probe.gap] {
             (lengths.min, lengths.max) = (lengths.min.min(ENDLESS), lengths.max.min(ENDLESS));
@@ -133,22 +167,23 @@ impl Job for Probing<'_> {
             keys: window.keys(probe.folds),
             capture_symbols: SetBytes::of(symbols[0], a),
             gap_symbols: SetBytes::of(symbols[1], b),
-            capture_ends: SetBytes::of(&endpoints[1], c),
-            copy_starts: SetBytes::of(&endpoints[2], d),
-            copy_ends: SetBytes::of(&endpoints[3], e),
+            capture_ends: SetBytes::of(capture_ends, c),
+            copy_starts: SetBytes::of(copy_starts, d),
+            copy_ends: SetBytes::of(copy_ends, e),
         };
 
-        few.copy(&endpoints[0]);
+        few.copy(capture_starts);
         pairs.resize(BATCH * (FARTHEST / SPAN + 1) + 64, Pairs::default());
         let starts = &mut [0; 2 * BATCH + STRIDE];
-        let (kept, mut paired, mut work) = (self.kept.words_mut(), 0, 0);
+        let (kept, mut paired, mut work) = (kept.words_mut(), 0, 0);
         // The fewer distances there are to try, the fewer starts it takes to pay for them.
         let reach = (START_UP + pairing.distances().1.min(usual_reach(symbols))).min(FULL_REACH);
-        let dense = (self.dense as usize * reach).div_ceil(FULL_REACH).max(1) as u32;
+        let dense = (program.thresholds.dense_starts * reach).div_ceil(FULL_REACH);
+        let is_dense = |word: &u64| word.count_ones() as usize >= dense.max(1);
         let (mut index, usual) = (0, few.count() / few.words().len());
         // Where starts are far fewer than that, no word is worth looking for.
-        while 4 * (usual + 1) > dense as usize
-            && let Some(passed) = first_dense(&few.words()[index..], dense)
+        while 4 * (usual + 1) > dense
+            && let Some(passed) = few.words()[index..].iter().position(is_dense)
         {
             index += passed + 1;
             let (base, word) = ((index - 1) * 64, &mut few.words_mut()[index - 1]);
@@ -188,12 +223,6 @@ fn usual_reach([capture, gap]: [&Boundaries; 2]) -> usize {
         runs += (word & !(word >> 1 | 1 << 63)).count_ones() as usize;
     }
     3 * symbols / (2 * runs + 1)
-}
-
-/// The index of the first word that has at least so many members.
-#[inline(always)]
-fn first_dense(words: &[u64], dense: u32) -> Option<usize> {
-    words.iter().position(|word| word.count_ones() >= dense)
 }
 
 /// Lists the boundaries of the first words that are not `proven`, until it has a batch. It gives how
@@ -303,7 +332,7 @@ impl<L: Lanes> Pairing<'_, L> {
     fn by_start(self, starts: &[u32], pairs: &mut [Pairs], kept: &mut [u64]) -> usize {
         let ((nearest, distances), mut count) = (self.distances(), 0);
         // Of the symbols that every capture has, the first, the middle and the last are compared.
-        let last = self.probe.capture.min.clamp(1, 32) - 1;
+        let (lanes, last) = (self.lanes, self.probe.capture.min.clamp(1, 32) - 1);
         for (index, &start) in starts.iter().enumerate() {
             let (originals, mut passed, mut capturing) = (block(self.keys, start as usize), 0, !0);
             loop {
@@ -314,13 +343,10 @@ impl<L: Lanes> Pairing<'_, L> {
                 let reached = covered ^ covered.wrapping_add(1);
                 let others = &self.keys[base..base + 96];
                 let mut bits = self.copy_starts.from(base) & reached & lowest(distances - passed);
-                bits &= self.lanes.equal_to(block(others, 0), originals[0]);
+                bits &= lanes.equal_to(block(others, 0), originals[0]);
                 if last > 0 {
-                    for offset in [last / 2, last] {
-                        bits &= self
-                            .lanes
-                            .equal_to(block(others, offset), originals[offset]);
-                    }
+                    bits &= lanes.equal_to(block(others, last / 2), originals[last / 2]);
+                    bits &= lanes.equal_to(block(others, last), originals[last]);
                 }
                 pairs[count] = Pairs::new(start as usize, base, bits);
                 count += usize::from(bits != 0);

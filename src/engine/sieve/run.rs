@@ -6,10 +6,8 @@
 use std::ops::Range;
 
 use super::pieces::Carries;
-use super::probe::{Lists, Probing};
-use super::program::{self, BitOp, BitProgram, Endpoint, Loop, Mask, MaskId, Pick, Seek};
-use super::proof::Proof;
-use super::seek::Seeking;
+use super::probe::Lists;
+use super::program::{self, BitOp, BitProgram, Endpoint, Loop, Mask, MaskId, Pick};
 use super::window::Window;
 use crate::simd::Kernel;
 use crate::text::boundaries::Boundaries;
@@ -46,7 +44,7 @@ pub(crate) struct Sieve {
     /// Sets to work in: within one op, and while other ops run.
     pub(super) spare: [Boundaries; 3],
     pool: Vec<Boundaries>,
-    lists: Lists,
+    pub(super) lists: Lists,
 }
 
 impl Sieve {
@@ -62,8 +60,8 @@ impl Sieve {
 
     /// About how much memory a window of this many bytes takes: two copies, and sets.
     pub(super) fn memory(program: &BitProgram, bytes: usize) -> usize {
-        let sets =
-            16 + program.masks.len() + program.checkpoints.unwrap_or(0) + 4 * program.probes.len();
+        let checkpoints = program.checkpoints.unwrap_or(0);
+        let sets = 16 + program.masks.len() + checkpoints + 4 * program.probes.len();
         bytes.saturating_mul(2 + sets.div_ceil(8))
     }
 
@@ -143,10 +141,17 @@ impl Sieve {
                 return self.alternate(program, branches, direction, set);
             }
             BitOp::Seek(seek) => self.seek(program, seek, set)?,
-            BitOp::Save(probe, endpoint) if direction == Forward => {
-                self.endpoints[probe][endpoint as usize].copy(set)
+            BitOp::Save(probe, endpoint) => {
+                // The pass backwards keeps only what the one forwards has reached.
+                let saved = &mut self.endpoints[probe][endpoint as usize];
+                if direction == Backward {
+                    set.intersect(saved);
+                }
+                saved.copy(set);
+                if (direction, endpoint) == (Backward, Endpoint::CaptureStart) {
+                    self.probe(program, probe, set)?;
+                }
             }
-            BitOp::Save(probe, endpoint) => self.save(program, probe, endpoint, set)?,
             BitOp::Checkpoint(_) if direction == Forward => {}
             BitOp::Checkpoint(number) => match &mut self.checkpoints[number] {
                 open if open.len() == 0 => open.copy(set),
@@ -163,14 +168,8 @@ impl Sieve {
 
     /// Carries out a take, a run or an assertion, and says whether anything is left.
     #[inline(always)]
-    fn pass(
-        &mut self,
-        op: &BitOp,
-        mask: MaskId,
-        direction: Direction,
-        set: &mut Boundaries,
-    ) -> bool {
-        let (mask, [rows, spare @ ..]) = (self.window.mask(mask), &mut self.spare);
+    fn pass(&mut self, op: &BitOp, id: MaskId, direction: Direction, set: &mut Boundaries) -> bool {
+        let (mask, [rows, spare @ ..]) = (self.window.mask(id), &mut self.spare);
         match *op {
             BitOp::Take(_, 1) => return set.step(direction, mask) > 0,
             BitOp::Take(_, count) => {
@@ -248,69 +247,5 @@ impl Sieve {
     /// A set to work in, with any contents. It goes back to `pool` afterwards.
     fn borrow(&mut self) -> Boundaries {
         self.pool.pop().unwrap_or_default()
-    }
-
-    fn seek(&mut self, program: &BitProgram, seek: Seek, set: &mut Boundaries) -> Option<()> {
-        self.make(program, seek.gap)?;
-        self.make(program, seek.symbols)?;
-        let (window, spare) = (&self.window, &mut self.spare);
-        let credit = program.thresholds.seek_credit;
-        let steps = window.kernel.run(Seeking {
-            seek,
-            window,
-            set,
-            spare,
-            credit,
-        });
-        self.passes += 14 + 6 * steps / set.words().len();
-        Some(())
-    }
-
-    /// Cuts the set down to where the pass forwards reached this endpoint of a probe. At the last one,
-    /// which is the capture's start, it runs the probe.
-    fn save(
-        &mut self,
-        program: &BitProgram,
-        number: usize,
-        endpoint: Endpoint,
-        set: &mut Boundaries,
-    ) -> Option<()> {
-        let saved = &mut self.endpoints[number][endpoint as usize];
-        set.intersect(saved);
-        saved.copy(set);
-        if endpoint != Endpoint::CaptureStart {
-            return Some(());
-        }
-        // The copy of a start in a piece's margin may lie outside the window, so that start is kept.
-        if let Some(carries) = &self.carries {
-            saved.truncate(carries.piece.end);
-        }
-        set.subtract(saved);
-        let probe = program.probes[number];
-        let route = program.route.as_ref().filter(|_| !probe.is_in_lookahead);
-        let route_ops = route.into_iter().flatten().flatten();
-        let on_route = route_ops.filter_map(BitOp::mask);
-        for mask in on_route.chain([probe.capture_symbols, probe.gap_symbols]) {
-            self.make(program, mask)?;
-        }
-        let window = &self.window;
-        self.proven.resize(set.len());
-        let proof = Proof {
-            route: route.filter(|_| !(program.compares && window.is_mostly_wide)),
-            compares: program.compares,
-            window,
-            proven: &mut self.proven,
-            unfaithful: 0..0,
-        };
-        let work = window.kernel.run(Probing {
-            probe,
-            dense: program.thresholds.dense_starts,
-            endpoints: &self.endpoints[number],
-            kept: set,
-            proof,
-            lists: &mut self.lists,
-        });
-        self.passes += 10 + work / set.words().len();
-        Some(())
     }
 }

@@ -5,22 +5,33 @@
 //!
 //! Forwards a seek is taken for a plain run, so only a pass backwards is exact.
 
-use super::program::Seek;
-use super::window::{Window, block};
+use super::program::{BitProgram, Seek};
+use super::run::Sieve;
+use super::window::block;
 use crate::simd::{Job, Lanes};
 use crate::text::boundaries::{Boundaries, Direction, Sliding};
 
 /// The slot of the table that takes the writes which are not wanted, so that none needs a branch.
 const SPARE: usize = 256;
 
-pub(super) struct Seeking<'s> {
-    pub(super) seek: Seek,
-    pub(super) window: &'s Window,
-    /// The ends of gaps, which it replaces with their starts.
-    pub(super) set: &'s mut Boundaries,
-    pub(super) spare: &'s mut [Boundaries; 3],
-    pub(super) credit: usize,
+impl Sieve {
+    /// Replaces a set of the ends of gaps with their starts.
+    pub(super) fn seek(
+        &mut self,
+        program: &BitProgram,
+        seek: Seek,
+        set: &mut Boundaries,
+    ) -> Option<()> {
+        self.make(program, seek.gap)?;
+        self.make(program, seek.symbols)?;
+        let (kernel, credit) = (self.window.kernel, program.thresholds.seek_credit);
+        let steps = kernel.run(Seeking(self, seek, set, credit));
+        self.passes += 14 + 6 * steps / set.words().len();
+        Some(())
+    }
 }
+
+struct Seeking<'s>(&'s mut Sieve, Seek, &'s mut Boundaries, usize);
 
 impl Job for Seeking<'_> {
     /// About how many comparisons it made.
@@ -28,8 +39,8 @@ impl Job for Seeking<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> usize {
-        let (seek, window, set) = (self.seek, self.window, self.set);
-        let [starts, ends, moved] = self.spare;
+        let Seeking(sieve, seek, set, credit) = self;
+        let (window, [starts, ends, moved]) = (&sieve.window, &mut sieve.spare);
         ends.copy(window.mask(seek.symbols));
         if seek.equality.is_sure {
             window.keep_faithful(ends, lanes);
@@ -56,7 +67,7 @@ impl Job for Seeking<'_> {
             copies: &keys[Seek::FARTHEST + seek.ahead..],
         };
         let out = moved.words_mut();
-        let steps = match gaps.by_length(lanes, out, self.credit) {
+        let steps = match gaps.by_length(lanes, out, credit) {
             Some(steps) => steps,
             None => gaps.by_table(out),
         };
@@ -83,9 +94,7 @@ impl Crossing<'_> {
     #[inline(always)]
     fn by_length(self, lanes: impl Lanes, out: &mut [u64], mut credit: usize) -> Option<usize> {
         let (mut steps, lengths) = (0, self.most + 1);
-        let two = |words: &[u64], index: usize| {
-            [words[index], words.get(index + 1).copied().unwrap_or(0)]
-        };
+        let two = |words: &[u64], at: usize| [words[at], *words.get(at + 1).unwrap_or(&0)];
         for (index, (&starts, out)) in self.starts.iter().zip(out).enumerate() {
             // A comparison costs about as much as one boundary does in the table.
             credit += (starts | self.wanted[index]).count_ones() as usize * 3 / 4;

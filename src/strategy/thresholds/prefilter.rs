@@ -169,7 +169,7 @@ impl Prefilter {
                 gaps: one_of([1, 4, 4]),
                 passes: one_of([100, 4096, 4096]),
                 shortcut_rest: one_of([0, 0, 15]),
-                dense_starts: one_of([1, 16, 65]) as u32,
+                dense_starts: one_of([1, 16, 65]),
                 seek_credit: one_of([0, 0, 1 << 20]),
                 piece: one_of([0, 0, 100]),
                 piece_margins: 5,

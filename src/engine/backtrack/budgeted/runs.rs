@@ -1,14 +1,15 @@
 //! How far a run goes, and at which of its ends the pattern can go on.
 
 use crate::engine::Slot;
-use crate::pattern::program::fused::{Follow, Fused, Source};
+use crate::pattern::program::fused::{Follow, Fused, Scan, Source};
 use crate::pattern::program::{Program, Set, SetId};
 use crate::simd::{first_of, last_of};
 use crate::text::Text;
+use crate::text::comparison::Comparison;
 
 /// What the next byte has to be.
 #[derive(Clone, Copy)]
-pub(super) enum NextByte {
+enum NextByte {
     Anything,
     Nothing,
     /// One of two, which may be equal.
@@ -21,20 +22,10 @@ pub(super) struct Reader<'r, const DECODED: bool> {
     pub(super) fused: &'r Fused,
     pub(super) text: &'r Text<'r>,
     /// The last run of some length: its set, a start and its end. Backtracking often asks for it again.
-    last_run: (SetId, usize, usize),
+    pub(super) last_run: (SetId, usize, usize),
 }
 
-impl<'r, const DECODED: bool> Reader<'r, DECODED> {
-    #[inline(always)]
-    pub(super) fn new(program: &'r Program, fused: &'r Fused, text: &'r Text<'r>) -> Self {
-        Reader {
-            program,
-            fused,
-            text,
-            last_run: (SetId::MAX, 0, 0),
-        }
-    }
-
+impl<const DECODED: bool> Reader<'_, DECODED> {
     /// Whether the symbol after this boundary is in the set.
     #[inline(always)]
     pub(super) fn has(&self, set: &Set, at: usize) -> bool {
@@ -63,9 +54,27 @@ impl<'r, const DECODED: bool> Reader<'r, DECODED> {
         end
     }
 
+    /// Where the copy that starts at `at` ends, if there is one.
+    #[inline(always)]
+    pub(super) fn copy_end(
+        &self,
+        source: Source,
+        slots: &[Slot],
+        at: usize,
+        steps: &mut usize,
+    ) -> Option<usize> {
+        let (text, ignore_case) = (self.text, source.ignore_case);
+        let span = slots[source.group as usize].span()?;
+        let is_copy = match span.len() {
+            1 if !DECODED && !ignore_case => *text.bytes.get(at)? == text.bytes[span.start],
+            length => Comparison { text, ignore_case }.holds(span.start, at, length, steps),
+        };
+        is_copy.then_some(at + span.len())
+    }
+
     /// The byte with which a copy starts.
     #[inline(always)]
-    pub(super) fn copy_needle(&self, source: Source, slots: &[Slot]) -> NextByte {
+    fn copy_needle(&self, source: Source, slots: &[Slot]) -> NextByte {
         match slots[source.group as usize].span() {
             None => NextByte::Nothing,
             Some(span) if span.is_empty() => NextByte::Anything,
@@ -203,10 +212,12 @@ impl<'r, const DECODED: bool> Reader<'r, DECODED> {
 
     /// Where the bytes in a loop's table end. It stops at one with which a copy can start.
     #[inline(always)]
-    pub(super) fn scan(&self, table: &[bool; 256], unless: NextByte, at: usize) -> usize {
+    pub(super) fn scan(&self, scan: Scan, slots: &[Slot], at: usize) -> usize {
+        let table = &self.fused.tables[scan.table as usize];
+        let unless = scan.unless.map(|source| self.copy_needle(source, slots));
         let mut rest = self.text.bytes[at..].iter();
         let leaves = |byte: u8| !table[usize::from(byte)];
-        let stop = match unless {
+        let stop = match unless.unwrap_or(NextByte::Nothing) {
             NextByte::Anything => Some(0),
             NextByte::Nothing => rest.position(|&byte| leaves(byte)),
             NextByte::Bytes(a, b) => {

@@ -1,15 +1,14 @@
 //! The loop that carries out ops, backtracks, and moves from start to start.
 
 use super::registers::Registers;
-use super::runs::{NextByte, Reader};
+use super::runs::Reader;
 use crate::engine::backtrack::starts::Starts;
 use crate::engine::backtrack::{KEPT_FRAMES, SLICE};
-use crate::engine::{Found, Goal, Query, Slot, Verdict};
+use crate::engine::{Found, Goal, Query, Verdict};
 use crate::meter::{Meter, Outcome};
-use crate::pattern::program::fused::{Cut, Op, Purpose, Source, Ways};
-use crate::pattern::program::{Inst, Program};
+use crate::pattern::program::fused::{Cut, Fused, Op, Purpose, Ways};
+use crate::pattern::program::{Inst, Program, SetId};
 use crate::text::Text;
-use crate::text::comparison::Comparison;
 
 /// A copy of up to so many symbols is compared about as soon as what follows it is looked up.
 const SHORT_COPY: usize = 16;
@@ -37,20 +36,8 @@ impl Budgeted {
         };
         self.registers.reset(fused);
         let verdict = match decoded {
-            true => self.run::<true>(
-                Reader::new(program, fused, text),
-                query,
-                budget,
-                meter,
-                found,
-            ),
-            false => self.run::<false>(
-                Reader::new(program, fused, text),
-                query,
-                budget,
-                meter,
-                found,
-            ),
+            true => self.run::<true>((program, fused, text), query, budget, meter, found),
+            false => self.run::<false>((program, fused, text), query, budget, meter, found),
         };
         self.registers.shrink(KEPT_FRAMES);
         verdict
@@ -58,13 +45,18 @@ impl Budgeted {
 
     fn run<const DECODED: bool>(
         &mut self,
-        mut reader: Reader<DECODED>,
+        (program, fused, text): (&Program, &Fused, &Text),
         query: &Query,
         budget: &mut usize,
         meter: &mut Meter,
         found: &mut Found,
     ) -> Outcome<Verdict> {
-        let (program, fused, text) = (reader.program, reader.fused, reader.text);
+        let mut reader = Reader::<DECODED> {
+            program,
+            fused,
+            text,
+            last_run: (SetId::MAX, 0, 0),
+        };
         let (bytes, ops, sets) = (text.bytes, fused.ops.as_slice(), &program.sets);
         let registers = &mut self.registers;
         let starts = Starts::new(program, text, query);
@@ -173,38 +165,26 @@ impl Budgeted {
                             go!(next, end);
                         }
                     }
-                    Op::Fork {
-                        first,
-                        second,
-                        ways,
-                    } => match fused.ways[ways as usize].at(bytes, at) {
+                    Op::Fork(fork) => match fused.ways[fork.ways as usize].at(bytes, at) {
                         0 => {}
-                        Ways::FIRST => go!(first),
-                        Ways::SECOND => go!(second),
+                        Ways::FIRST => go!(fork.first),
+                        Ways::SECOND => go!(fork.second),
                         _ => {
-                            registers.choose(second, at, 0);
-                            go!(first);
+                            registers.choose(fork.second, at, 0);
+                            go!(fork.first);
                         }
                     },
                     Op::Switch { table } => {
-                        go!(fused.switches[table as usize]
-                            [bytes.get(at).map_or(256, |&byte| byte.into())])
+                        let index = bytes.get(at).map_or(256, |&byte| byte.into());
+                        go!(fused.switches[table as usize][index])
                     }
-                    Op::Scan {
-                        table,
-                        unless,
-                        shorten,
-                        next,
-                    } => {
-                        let unless = unless.map_or(NextByte::Nothing, |source| {
-                            reader.copy_needle(source, &registers.slots)
-                        });
-                        let end = reader.scan(&fused.tables[table as usize], unless, at);
+                    Op::Scan(scan) => {
+                        let end = reader.scan(scan, &registers.slots, at);
                         steps += (end - at) / 4;
-                        if shorten != Inst::FAIL && end > at {
-                            registers.choose(shorten, end - 1, at);
+                        if scan.shorten != Inst::FAIL && end > at {
+                            registers.choose(scan.shorten, end - 1, at);
                         }
-                        go!(next, end);
+                        go!(scan.next, end);
                     }
                     Op::Open { slot, undo, next } => {
                         registers.write(slot, undo).opening = at as u32;
@@ -218,10 +198,10 @@ impl Budgeted {
                     Op::Reference { source, ways, next } => {
                         let span = registers.slots[source.group as usize].span();
                         let length = span.map_or(0, |span| span.len());
-                        if (length <= SHORT_COPY
-                            || fused.ways[ways as usize].at(bytes, at + length) != 0)
+                        let can_follow = |end| fused.ways[ways as usize].at(bytes, end) != 0;
+                        if (length <= SHORT_COPY || can_follow(at + length))
                             && let Some(end) =
-                                copy_end::<DECODED>(text, source, registers, at, &mut steps)
+                                reader.copy_end(source, &registers.slots, at, &mut steps)
                         {
                             if query.captures {
                                 registers.note_copy(source.group, at..end);
@@ -230,10 +210,8 @@ impl Budgeted {
                         }
                     }
                     Op::PeekCopy { source, yes, no } => {
-                        match copy_end::<DECODED>(text, source, registers, at, &mut steps) {
-                            Some(_) => go!(yes),
-                            None => go!(no),
-                        }
+                        let end = reader.copy_end(source, &registers.slots, at, &mut steps);
+                        go!(if end.is_some() { yes } else { no });
                     }
                     Op::IsSet { group, yes, no } => match registers.slots[group as usize].span() {
                         Some(_) => go!(yes),
@@ -245,40 +223,29 @@ impl Budgeted {
                         }
                     }
                     Op::EndRound { slot, again, leave } => {
-                        match registers.slots[slot as usize].opening as usize == at {
-                            true => go!(leave),
-                            false => go!(again),
-                        }
+                        let is_empty = registers.slots[slot as usize].opening as usize == at;
+                        go!(if is_empty { leave } else { again });
                     }
-                    Op::Enter {
-                        slot,
-                        undo,
-                        ways,
-                        body,
-                        no,
-                    } => {
-                        if fused.ways[ways as usize].at(bytes, at) == 0 {
-                            go!(no);
+                    Op::Enter(scope) => {
+                        if fused.ways[scope.ways as usize].at(bytes, at) == 0 {
+                            go!(scope.no);
                         }
                         let height = registers.choices.len() as u32;
-                        *registers.write(slot, undo) = Slot {
-                            opening: at as u32,
-                            start: height,
-                            end: 0,
-                        };
-                        if no != Inst::FAIL {
-                            registers.choose(no, at, 0);
+                        let slot = registers.write(scope.slot, scope.undo);
+                        (slot.opening, slot.start) = (at as u32, height);
+                        if scope.no != Inst::FAIL {
+                            registers.choose(scope.no, at, 0);
                         }
-                        go!(body);
+                        go!(scope.body);
                     }
                     Op::Leave {
                         slot,
-                        is_lookaround,
+                        rewinds,
                         next,
                     } => {
                         let scope = registers.slots[slot as usize];
                         registers.choices.truncate(scope.start as usize);
-                        if is_lookaround {
+                        if rewinds {
                             at = scope.opening as usize;
                         }
                         go!(next);
@@ -381,22 +348,4 @@ fn pay(
     meter.spend(steps)?;
     let has_room = registers.memory() <= meter.room();
     Ok(if has_room { SLICE.min(*budget) } else { 0 })
-}
-
-/// Where the copy that starts at `at` ends, if there is one.
-#[inline(always)]
-fn copy_end<const DECODED: bool>(
-    text: &Text,
-    source: Source,
-    registers: &Registers,
-    at: usize,
-    steps: &mut usize,
-) -> Option<usize> {
-    let Source { group, ignore_case } = source;
-    let span = registers.slots[group as usize].span()?;
-    let is_copy = match span.len() {
-        1 if !DECODED && !ignore_case => *text.bytes.get(at)? == text.bytes[span.start],
-        length => Comparison { text, ignore_case }.holds(span.start, at, length, steps),
-    };
-    is_copy.then_some(at + span.len())
 }

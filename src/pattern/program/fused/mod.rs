@@ -80,6 +80,36 @@ pub(crate) enum Cut {
     Call,
 }
 
+/// A choice between two ways, of which the next byte often rules one out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fork {
+    pub(crate) first: Pc,
+    pub(crate) second: Pc,
+    /// An index into [`Fused::ways`].
+    pub(crate) ways: u32,
+}
+
+/// Passes the bytes in [`Fused::tables`], each of which is one round of a loop unless a copy can
+/// start with it. If the loop could be left among them, `shorten` does that.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scan {
+    pub(crate) table: u32,
+    pub(crate) unless: Option<Source>,
+    pub(crate) shorten: Pc,
+    pub(crate) next: Pc,
+}
+
+/// Entering it notes the position and the number of choices in the slot, and leaves a choice of
+/// `no`. It goes there at once if the first of its [`Fused::ways`] rules the body out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scope {
+    pub(crate) slot: SlotId,
+    pub(crate) undo: bool,
+    pub(crate) ways: u32,
+    pub(crate) body: Pc,
+    pub(crate) no: Pc,
+}
+
 /// An op that is *resumed* gets two boundaries from the choice that leads to it: the next one to
 /// try, and the last. `undo` says whether backtracking has to restore the register.
 #[derive(Clone, Copy, Debug)]
@@ -118,24 +148,12 @@ pub(crate) enum Op {
         follow: Follow,
         next: Pc,
     },
-    /// `ways` indexes [`Fused::ways`].
-    Fork {
-        first: Pc,
-        second: Pc,
-        ways: u32,
-    },
+    Fork(Fork),
     /// Goes where [`Fused::switches`] says for the next byte.
     Switch {
         table: u32,
     },
-    /// Passes the bytes in [`Fused::tables`], each of which is one round of a loop unless a copy can
-    /// start with it. If the loop could be left among them, `shorten` does that.
-    Scan {
-        table: u32,
-        unless: Option<Source>,
-        shorten: Pc,
-        next: Pc,
-    },
+    Scan(Scan),
     Open {
         slot: SlotId,
         undo: bool,
@@ -173,19 +191,11 @@ pub(crate) enum Op {
         again: Pc,
         leave: Pc,
     },
-    /// Notes the position and the number of choices in the slot, and leaves a choice of `no`. It
-    /// goes there at once if the first of its [`Fused::ways`] rules the body out.
-    Enter {
-        slot: SlotId,
-        undo: bool,
-        ways: u32,
-        body: Pc,
-        no: Pc,
-    },
-    /// Drops the choices made since `Enter`.
+    Enter(Scope),
+    /// Drops the choices made since `Enter`. Lookaround also `rewinds` to where that stood.
     Leave {
         slot: SlotId,
-        is_lookaround: bool,
+        rewinds: bool,
         next: Pc,
     },
     Rewind {

@@ -1,7 +1,7 @@
 //! Alternatives and loops as ops that look at the next byte.
 
 use super::{Lowerer, by_byte};
-use crate::pattern::program::fused::{Op, Ways, loops};
+use crate::pattern::program::fused::{Fork, Op, Scan, Ways, loops};
 use crate::pattern::program::{Firsts, Inst, Pc};
 
 /// With this many alternatives, a table finds the first that can match.
@@ -28,7 +28,7 @@ impl Lowerer<'_> {
         self.fused
             .tables
             .push(std::array::from_fn(|byte| rounds.bytes.holds(byte as u8)));
-        Op::Scan {
+        Op::Scan(Scan {
             table: self.fused.tables.len() as u32 - 1,
             unless: rounds.unless,
             shorten: if rounds.can_leave {
@@ -37,7 +37,7 @@ impl Lowerer<'_> {
                 Inst::FAIL
             },
             next: self.append(fork),
-        }
+        })
     }
 
     pub(super) fn ways(&mut self, first: Pc, second: Pc) -> u32 {
@@ -56,11 +56,11 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn fork(&mut self, first: Pc, second: Pc) -> Op {
-        Op::Fork {
+        Op::Fork(Fork {
             first: self.go(first),
             second: self.go(second),
             ways: self.ways(first, second),
-        }
+        })
     }
 
     /// For a chain of choices, the first alternative that each byte allows: directly if it is the

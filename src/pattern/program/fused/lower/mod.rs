@@ -6,7 +6,7 @@ mod runs;
 use rustc_hash::FxHashMap;
 
 use super::simplify::Simplified;
-use super::{Cut, Fused, Items, Op, Run, SlotId, Source, Ways};
+use super::{Cut, Fused, Items, Op, Run, Scope, SlotId, Source, Ways};
 use crate::pattern::program::{Firsts, Inst, Liveness, Pc, ScopeKind, Variable};
 
 pub(super) fn lower(code: &Simplified) -> Fused {
@@ -204,13 +204,15 @@ impl Lowerer<'_> {
                 body,
                 yes,
                 no,
-            } => self.peek(kind, body, yes, no).unwrap_or_else(|| Op::Enter {
-                slot: self.owners[&pc].1,
-                // Only a call comes back into a scope while it is open.
-                undo: program.has_calls(),
-                ways: self.ways(body, Inst::FAIL),
-                body: self.go(body),
-                no: self.go(no),
+            } => self.peek(kind, body, yes, no).unwrap_or_else(|| {
+                Op::Enter(Scope {
+                    slot: self.owners[&pc].1,
+                    // Only a call comes back into a scope while it is open.
+                    undo: program.has_calls(),
+                    ways: self.ways(body, Inst::FAIL),
+                    body: self.go(body),
+                    no: self.go(no),
+                })
             }),
             Inst::EndScope => {
                 let (scope, slot) = self.owners[&pc];
@@ -219,7 +221,7 @@ impl Lowerer<'_> {
                 };
                 Op::Leave {
                     slot,
-                    is_lookaround: kind != ScopeKind::Atomic,
+                    rewinds: kind != ScopeKind::Atomic,
                     next: self.go(yes),
                 }
             }
