@@ -5,8 +5,6 @@
 
 use std::ops::ControlFlow;
 
-use rustc_hash::FxHashSet;
-
 use super::Guess;
 use super::needle::Needle;
 use crate::text::frequency;
@@ -86,20 +84,10 @@ impl Grams {
             fold: u64::from_ne_bytes([if folds { 0x20 } else { 0 }; 8]),
             ..Grams::default()
         };
-        // Strings often share their start, as addresses do, or their end.
-        let last = |needle: &Needle| needle.bytes.len() + 1 - size - grams.stride;
-        let variety = |offset: &dyn Fn(&Needle) -> usize| {
-            let sample = needles.iter().step_by(needles.len().div_ceil(1024));
-            let hashes = sample.map(|needle| grams.hash(load(&needle.bytes[offset(needle)..])));
-            hashes.collect::<FxHashSet<u32>>().len()
-        };
-        let takes_ends =
-            initial.is_none() && variety(&|needle| needle.bytes.len() - size) > variety(&|_| 0);
         let mut entries = Vec::with_capacity(needles.len() * grams.stride);
         let mut words = Vec::new();
         for (index, needle) in needles.iter().enumerate() {
-            let first = if takes_ends { last(needle) } else { 0 };
-            for offset in first..first + grams.stride {
+            for offset in 0..grams.stride {
                 grams.forms(needle, offset, size, &mut words);
                 entries.extend(words.iter().map(|&word| GramEntry {
                     hash: grams.hash(word),
