@@ -140,10 +140,8 @@ impl Sieve {
     ) -> Outcome<Option<Candidate<'_>>> {
         let (margin, limits) = (program.margin, &program.thresholds);
         debug_assert!(margin > 0 && limits.piece_margins >= 5);
-        let size = margin
-            .saturating_mul(limits.piece_margins)
-            .max(limits.piece);
         let unsifted = Ok(Some(Candidate::Possible(None)));
+        let size = usize::max(limits.piece, margin.saturating_mul(limits.piece_margins));
         let largest = record.len().min(size.saturating_mul(4));
         let memory = Sieve::memory(program, largest)
             .saturating_add(record.len() / 8)

@@ -127,11 +127,8 @@ impl Placer {
                     exits,
                     stops,
                 };
-                Leg::Loop(
-                    round,
-                    checkpoints,
-                    self.pick(rounds.pick, rest, Sequel::Nothing),
-                )
+                let pick = self.pick(rounds.pick, rest, Sequel::Nothing);
+                Leg::Loop(round, checkpoints, pick)
             }
             _ => unreachable!("the other ops have one length"),
         })

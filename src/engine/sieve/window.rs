@@ -137,9 +137,9 @@ impl Window {
             test.mark(kernel, bytes, &self.upcoming, set.words_mut());
             set.truncate(length);
         };
-        match layout {
-            Layout::Single => lasts.reset(count),
-            Layout::Terminated(terminator) => mark(ByteTest::Is(terminator.byte()), lasts),
+        match self.terminator {
+            None => lasts.reset(count),
+            Some(byte) => mark(ByteTest::Is(byte), lasts),
         }
         let has_pairs = may_have_return && layout == Layout::Terminated(Terminator::NewlineOrCrlf);
         if has_pairs {

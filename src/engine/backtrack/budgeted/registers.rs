@@ -42,11 +42,8 @@ impl Registers {
             self.slots[slot as usize] = Slot::UNSET;
         }
         self.state = fused.slots as SlotId;
-        self.slots[fused.slots] = Slot {
-            opening: 0,
-            start: 0,
-            end: 0,
-        };
+        let state = &mut self.slots[fused.slots];
+        (state.opening, state.start, state.end) = (0, 0, 0);
     }
 
     #[inline]
@@ -133,11 +130,9 @@ impl Registers {
         });
         self.calls
             .extend(saved.iter().map(|&slot| self.slots[slot as usize]));
-        *self.write(self.state, true) = Slot {
-            opening: state.start,
-            start: self.calls.len() as u32,
-            ..state
-        };
+        let length = self.calls.len() as u32;
+        let state = self.write(self.state, true);
+        (state.opening, state.start) = (state.start, length);
     }
 
     /// Leaves the innermost call, and says where to go on.

@@ -82,7 +82,8 @@ impl Budgeted {
             loop {
                 steps += 1;
                 if steps > slice {
-                    slice = pay(std::mem::take(&mut steps), registers, budget, meter)?;
+                    slice = pay(steps, registers.memory(), budget, meter)?;
+                    steps = 0;
                     if slice == 0 {
                         break 'search Verdict::GaveUp(starts.handover(start));
                     }
@@ -213,10 +214,10 @@ impl Budgeted {
                         let end = reader.copy_end(source, &registers.slots, at, &mut steps);
                         go!(if end.is_some() { yes } else { no });
                     }
-                    Op::IsSet { group, yes, no } => match registers.slots[group as usize].span() {
-                        Some(_) => go!(yes),
-                        None => go!(no),
-                    },
+                    Op::IsSet { group, yes, no } => {
+                        let is_set = registers.slots[group as usize].span().is_some();
+                        go!(if is_set { yes } else { no });
+                    }
                     Op::Assert { assertion, next } => {
                         if text.holds(assertion, at) {
                             go!(next);
@@ -338,14 +339,9 @@ impl Budgeted {
 
 /// Pays for the steps taken, and says how many may be taken next.
 #[cold]
-fn pay(
-    steps: usize,
-    registers: &Registers,
-    budget: &mut usize,
-    meter: &mut Meter,
-) -> Outcome<usize> {
+fn pay(steps: usize, memory: usize, budget: &mut usize, meter: &mut Meter) -> Outcome<usize> {
     *budget = budget.saturating_sub(steps);
     meter.spend(steps)?;
-    let has_room = registers.memory() <= meter.room();
+    let has_room = memory <= meter.room();
     Ok(if has_room { SLICE.min(*budget) } else { 0 })
 }
