@@ -8,7 +8,7 @@ use super::chunks::{Listed, settled_by_engines};
 use crate::pattern::syntax::Options;
 use crate::scan::{Scanner, Terminator};
 use crate::strategy::Thresholds;
-use crate::{Error, ErrorKind, Regex, RegexBuilder};
+use crate::{Dialect, Error, ErrorKind, Regex, RegexBuilder};
 
 fn decide(scanner: &mut Scanner, chunk: &[u8]) -> Result<Vec<Range<usize>>, Error> {
     let mut all = Vec::new();
@@ -120,6 +120,116 @@ fn references_in_lookaround_and_loops_need_no_engine() {
     ] {
         let case = Case::new(&[pattern.into()], Options::default(), sifting()).unwrap();
         assert_eq!(compare(&case, &lines), 0, "{pattern}");
+    }
+}
+
+/// Every text of up to five of these letters.
+fn all_texts(letters: &[u8]) -> Vec<Vec<u8>> {
+    let mut texts = vec![Vec::new()];
+    let mut index = 0;
+    while texts[index].len() < 5 {
+        let head = texts[index].clone();
+        texts.extend(
+            letters
+                .iter()
+                .map(|&letter| [&head[..], &[letter]].concat()),
+        );
+        index += 1;
+    }
+    texts
+}
+
+/// Compares the filters with the plain matcher on those texts, for the longest match and for the
+/// first in Perl's order. Gives how many records Perl's order took to the engines.
+fn compare_in_both_orders(pattern: &str, letters: &[u8]) -> u64 {
+    let [_, settled] = [Dialect::Default, Dialect::Perl].map(|dialect| {
+        let options = Options {
+            dialect,
+            ..Options::default()
+        };
+        let case = Case::new(&[pattern.into()], options, sifting()).expect(pattern);
+        compare(&case, &all_texts(letters))
+    });
+    settled
+}
+
+#[test]
+fn a_group_that_only_some_ways_set_is_copied_only_on_those() {
+    for pattern in [
+        r"(?<=(.)|c)(?:.)\1",
+        r"(?:(.)|c)b\1",
+        r"(?:(.)|c)(?!\1).",
+        r"(?:(.)|c)(?!(?!\1)).",
+        r"(?:(.)|c).*\1",
+        r"(?:(.)|c)(?(1)a|b)",
+        r"(?:(a)|c)+\1\1",
+        r"(?:(.)b|cc)*\1(?(1)a|b)",
+        r"(?:(.)|(.)c)\1?\2",
+        r"^(?:\1|(.)|cc)+$",
+    ] {
+        compare_in_both_orders(pattern, b"abc");
+    }
+}
+
+#[test]
+fn a_group_that_may_be_unset_still_rules_records_out() {
+    let case = Case::new(
+        &[r"(?<=(\w)|(www\w))\w\1{2,}".into()],
+        Options::default(),
+        sifting(),
+    );
+    assert_eq!(compare(&case.unwrap(), &[letters(300), letters(40)]), 0);
+}
+
+#[test]
+fn an_atomic_group_that_ends_the_pattern_needs_no_engine() {
+    for pattern in [r"(?>a|ab)", r"c(?>(?>a+?|ab)|b*c)", r"(?>ab|a)|c(?>b|ba)"] {
+        assert_eq!(compare_in_both_orders(pattern, b"abc"), 0, "{pattern}");
+    }
+}
+
+#[test]
+fn an_atomic_group_with_more_after_it_keeps_its_first_way() {
+    for pattern in [
+        r"(?>a|ab)c",
+        r"(?>a|ab){2}",
+        r"(?:(?>a|ab)|b)c",
+        r"((?>a|ab))\1",
+        r"(?>a|ab)$",
+        r"(?>a(*SKIP)b|ac)|c",
+    ] {
+        compare_in_both_orders(pattern, b"abc");
+    }
+}
+
+#[test]
+fn trimming_the_last_rounds_keeps_the_records_that_match() {
+    for pattern in [
+        r"(.)(?:b\1+|c(?:\1b*)+)",
+        r"(.)(b\1{2,}c*)a?",
+        r"(.)(?:\1b+){2,}",
+        r"(.)(?=b\1+)",
+        r"^(.)(?!b\1+c*)",
+        r"^(.)(?!\1*)",
+        r"(.)(?>b+\1*)",
+        r"(.)(?>\1+)(?>b+)c*",
+        r"(.)(?<=\1b{1,2})",
+        r"(a+)b(?:\1|(c+))+",
+        r"(.)(b+)(?:\2|c)*",
+    ] {
+        compare_in_both_orders(pattern, b"abc");
+    }
+}
+
+#[test]
+fn a_round_that_asks_about_its_one_symbol_is_a_run() {
+    for pattern in [
+        r"a(?:(?!a)[^b]|b)*a",
+        r"(?:(?=[ab])[bc])+",
+        r"(?:(?<!a).)+c",
+        r"(?:(?!ab).)+",
+    ] {
+        assert_eq!(compare_in_both_orders(pattern, b"abc"), 0, "{pattern}");
     }
 }
 
