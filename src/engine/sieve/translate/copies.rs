@@ -66,6 +66,8 @@ impl Translator<'_> {
             self.loosen();
             self.node(node);
         } else {
+            // The ops cannot count the node's symbols, so they ask apart whether it starts here.
+            self.look(false, false, node);
             self.forget(node);
             self.any_of(self.groups.alphabet(node), lengths);
         }

@@ -129,7 +129,7 @@ impl Translator<'_> {
     }
 
     /// Lookaround is a mask. A distance is a fact about a place, so it holds inside too.
-    fn look(&mut self, behind: bool, negated: bool, node: &Node) {
+    pub(super) fn look(&mut self, behind: bool, negated: bool, node: &Node) {
         let lengths = self.groups.lengths(node);
         // No carry runs forwards. A (*SKIP) can keep the ways beside it from being tried.
         let is_left_out = (behind && self.in_pieces && !lengths.is_bounded())
