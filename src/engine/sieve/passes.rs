@@ -24,6 +24,7 @@ impl Sieve {
             || !program.settles()
             || program.has_seek
             || (program.compares && self.window.is_mostly_wide);
+        self.was_fruitful = self.window.count(&self.proven) > self.proven.len() / 4;
         self.proven.reset(0);
         self.checkpoints.iter_mut().for_each(|set| set.reset(0));
         for set in self.endpoints.iter_mut().flatten() {

@@ -11,7 +11,7 @@ use super::proof::Proof;
 use super::run::Sieve;
 use super::window::block;
 use crate::simd::{Job, Lanes};
-use crate::text::boundaries::{Boundaries, Sliding};
+use crate::text::boundaries::{Boundaries, Direction, Sliding};
 
 /// Boundaries that one load from a [`SetBytes`] tells about.
 const SPAN: usize = 56;
@@ -87,8 +87,9 @@ impl<'r> SetBytes<'r> {
 /// A probe's working memory.
 #[derive(Default)]
 pub(super) struct Lists {
-    /// The starts that go one by one.
+    /// The starts that go one by one, and of those the last in each record.
     few: Boundaries,
+    lasts: Boundaries,
     pairs: Vec<Pairs>,
     rows: [Vec<[u8; 8]>; 5],
 }
@@ -147,8 +148,9 @@ impl Job for Probing<'_> {
             proven: &mut sieve.proven,
             unfaithful: 0..0,
         };
-        let Lists { few, pairs, rows } = &mut sieve.lists;
-        let [a, b, c, d, e] = rows;
+        let (lists, content) = (&mut sieve.lists, &window.content);
+        let (few, lasts, pairs) = (&mut lists.few, &mut lists.lasts, &mut lists.pairs);
+        let [a, b, c, d, e] = &mut lists.rows;
         let symbols = [probe.capture_symbols, probe.gap_symbols].map(|mask| window.mask(mask));
         for lengths in [&mut probe.capture, &mut probe.gap] {
             (lengths.min, lengths.max) = (lengths.min.min(ENDLESS), lengths.max.min(ENDLESS));
@@ -199,14 +201,25 @@ impl Job for Probing<'_> {
         }
         pairing.check::<true>(&mut pairs[..paired], kept, &mut proof);
 
-        index = 0;
-        while index < kept.len() {
-            let (words, proven) = (&few.words()[index..], &proof.proven.words()[index..]);
-            let (passed, listed) = list(index * 64, words, proven, starts);
-            let paired = pairing.by_start(&starts[..listed], pairs, kept);
-            index += passed;
-            work += START_COST * listed + PAIRS_COST * paired;
-            pairing.check::<false>(&mut pairs[..paired], kept, &mut proof);
+        // Where most records match, most do so at their last start, which has the shortest reach, and
+        // need no other. Such starts then go first.
+        if sieve.was_fruitful {
+            lasts.copy(few);
+            lasts.step(Direction::Backward, content);
+            lasts.flow_backward(content);
+            lasts.combine(few, |is_followed, start| start & !is_followed);
+            few.subtract(lasts);
+        }
+        for chosen in [lasts, few].iter().skip(usize::from(!sieve.was_fruitful)) {
+            index = 0;
+            while index < kept.len() {
+                let (words, proven) = (&chosen.words()[index..], &proof.proven.words()[index..]);
+                let (passed, listed) = list(index * 64, words, proven, starts);
+                let paired = pairing.by_start(&starts[..listed], pairs, kept);
+                index += passed;
+                work += START_COST * listed + PAIRS_COST * paired;
+                pairing.check::<false>(&mut pairs[..paired], kept, &mut proof);
+            }
         }
         work
     }

@@ -39,6 +39,8 @@ pub(crate) struct Sieve {
     pub(super) spans: Vec<Range<usize>>,
     /// Whether a trace has met a match whose end it could not choose.
     pub(super) has_balked: bool,
+    /// Whether much of the last window was proven.
+    pub(super) was_fruitful: bool,
     /// By shortcut, the windows that it still sits out.
     pub(super) rests: Vec<usize>,
     /// Sets to work in: within one op, and while other ops run.
