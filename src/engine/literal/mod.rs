@@ -104,12 +104,11 @@ impl Literals {
         let is_many = long.len() > thresholds.bucketed;
         let is_short = |needle: &mut Needle| is_many && needle.bytes.len() < thresholds.gram;
         let short = long.extract_if(.., is_short).collect();
-        let tiers = [short, long, odd.into_iter().map(Needle::odd).collect()]
-            .into_iter()
-            .filter(|needles: &Vec<Needle>| !needles.is_empty())
-            .map(|needles| Tier::new(needles, kernel, thresholds));
+        let mut lists: Vec<Vec<_>> = vec![short, long, odd.into_iter().map(Needle::odd).collect()];
+        lists.retain(|needles| !needles.is_empty());
+        let tier = |needles| Tier::new(needles, kernel, thresholds);
         Literals {
-            tiers: tiers.collect(),
+            tiers: lists.into_iter().map(tier).collect(),
             kernel,
             thresholds,
         }

@@ -43,12 +43,6 @@ impl Required {
         self
     }
 
-    fn or(mut self, other: Required) -> Required {
-        self.needles.extend(other.needles);
-        self.add_odd(&other.odd);
-        self
-    }
-
     fn add_odd(&mut self, spellings: &[Vec<u8>]) {
         for odd in spellings {
             if !self.odd.contains(odd) {
@@ -81,10 +75,15 @@ impl Extractor {
     /// The rarest strings that it finds.
     pub(crate) fn required(&mut self, node: &Node) -> Option<Required> {
         match node {
-            Node::Alternate(branches) => (branches.iter())
-                .try_fold(Required::default(), |all, branch| {
-                    Some(all.or(self.required(branch)?))
-                }),
+            Node::Alternate(branches) => {
+                let mut all = Required::default();
+                for branch in branches {
+                    let strings = self.required(branch)?;
+                    all.needles.extend(strings.needles);
+                    all.add_odd(&strings.odd);
+                }
+                Some(all)
+            }
             Node::Class(class) => {
                 let members = unicode::members(class, MOST_MEMBERS)?.into_iter();
                 let ignore_case = false;

@@ -77,7 +77,7 @@ impl Sieve {
             }
         }
         set.copy(&self.window.all);
-        // Even before a pass backwards, the one forwards pays: it often ends the work.
+        // Probes need the pass forwards even before one backwards, and it often ends the work.
         if is_left {
             is_left = self.run(program, &program.ops, Forward, set)?;
         }

@@ -147,6 +147,7 @@ impl Crossing<'_> {
     }
 }
 
+/// One of two values by a bit of the word, without a branch.
 #[inline(always)]
 fn either(word: u64, bit: usize, if_set: usize, if_clear: usize) -> usize {
     std::hint::select_unpredictable(word >> bit & 1 != 0, if_set, if_clear)

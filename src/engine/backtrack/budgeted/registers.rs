@@ -128,8 +128,8 @@ impl Registers {
             start: state.opening,
             end: self.choices.len() as u32,
         });
-        self.calls
-            .extend(saved.iter().map(|&slot| self.slots[slot as usize]));
+        let values = saved.iter().map(|&slot| self.slots[slot as usize]);
+        self.calls.extend(values);
         let length = self.calls.len() as u32;
         let state = self.write(self.state, true);
         (state.opening, state.start) = (state.start, length);

@@ -83,13 +83,13 @@ fn follow(program: &BitProgram, ops: &[BitOp], is_last: bool, ways: &mut Vec<Ste
 /// The test that a symbol of the mask passes, at this offset.
 fn symbol(program: &BitProgram, mask: MaskId, offset: usize) -> Test {
     match program.masks[mask] {
-        Mask::Set(set) => match (program.sets[set].only_byte(), &program.sets[set].class) {
-            (Some(byte), _) => Test::Is(offset as u8, byte),
-            (None, class) => {
-                let members = Firsts::of(class);
-                Test::Within(offset as u8, ByteSet::of(|byte| members.holds(byte)))
+        Mask::Set(set) => {
+            let members = Firsts::of(&program.sets[set].class);
+            match program.sets[set].only_byte() {
+                Some(byte) => Test::Is(offset as u8, byte),
+                None => Test::Within(offset as u8, ByteSet::of(|byte| members.holds(byte))),
             }
-        },
+        }
         Mask::EqualsBack(back, equality) if !equality.folds => {
             match offset.checked_add_signed(-back) {
                 Some(other) if other < 2 * REACH => Test::Equal(other as u8, offset as u8),
@@ -126,12 +126,8 @@ fn conditions(program: &BitProgram, mask: MaskId) -> Vec<Test> {
             let mut nearest_first = if *behind { Backward } else { Forward }.iter(ops);
             while let Some(&BitOp::Take(mask, count)) = nearest_first.next() {
                 for nth in (tests.len()..LONGEST_COUNT).take(count) {
-                    let offset = if *behind {
-                        REACH - 1 - nth
-                    } else {
-                        REACH + nth
-                    };
-                    tests.push(symbol(program, mask, offset));
+                    let (before, after) = (REACH - 1 - nth, REACH + nth);
+                    tests.push(symbol(program, mask, if *behind { before } else { after }));
                 }
             }
         }

@@ -75,6 +75,7 @@ impl Translator<'_> {
             let mask = self.step(ops);
             return self.sequence.ops.push(BitOp::Run(mask, most, pick));
         }
+        // Rounds can go at once only if nothing counts them.
         let mut steps = None;
         if let ([BitOp::Alternate(branches, _)], Lengths::UNBOUNDED) = (&ops[..], most) {
             let ways = Vec::from_iter(branches.iter().filter(|ops| program::is_step(ops)).cloned());

@@ -215,10 +215,8 @@ impl<'t> Translator<'t> {
 
     /// Whether the op is lookaround that asks about more than one symbol.
     fn is_far_look(&self, op: &BitOp) -> bool {
-        let BitOp::Assert(mask) = *op else {
-            return false;
-        };
-        matches!(&self.program.masks[mask], Mask::Look(look) if !program::is_step(&look.ops))
+        let mask = op.mask().map(|mask| &self.program.masks[mask]);
+        matches!(mask, Some(Mask::Look(look)) if !program::is_step(&look.ops))
     }
 
     /// Ops for the tree that have no seeks and no probes.

@@ -132,9 +132,7 @@ impl OpSequence {
         for mut known in before.iter().copied() {
             match other.capture(known.group) {
                 Some(theirs) if theirs.case == known.case => {
-                    known
-                        .distance
-                        .take_if(|ours| Some(*ours) != theirs.distance);
+                    known.distance = known.distance.filter(|_| known.distance == theirs.distance);
                     known.may_be_unset |= theirs.may_be_unset;
                 }
                 _ if other.maybe_set.contains(known.group) => continue,

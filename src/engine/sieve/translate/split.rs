@@ -110,6 +110,7 @@ impl Translator<'_> {
         }
     }
 
+    /// One way through a node, and then the nodes that have to stay apart with it.
     fn way(&mut self, way: Split, rest: &[&Node]) {
         let mut nodes = Vec::new();
         match way {
