@@ -156,7 +156,7 @@ impl Sieve {
             }
             BitOp::Checkpoint(_) if direction == Forward => {}
             BitOp::Checkpoint(number) => match &mut self.checkpoints[number] {
-                open if open.len() == 0 => open.copy(set),
+                open if open.words().is_empty() => open.copy(set),
                 open => open.unite(set),
             },
             BitOp::Carry(number) => {

@@ -148,7 +148,7 @@ impl Translator<'_> {
             (false, _) => {}
         }
         // Only the first way through keeps its captures, so all ways must agree on them.
-        if !negated && !(inner.is_loose && self.is_negated) {
+        if !negated && (!inner.is_loose || !self.is_negated) {
             let back = if behind { Lengths::exactly(0) } else { lengths };
             for mut capture in inner.known {
                 if self.sequence.capture(capture.group).is_none() {
