@@ -6,6 +6,7 @@
 //! them with the plain matcher.
 
 mod fingerprint;
+mod initials;
 mod masks;
 mod narrow;
 mod passes;

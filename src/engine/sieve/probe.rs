@@ -6,6 +6,7 @@
 //! that must end both the capture and the copy. The work goes through lists, because the branches
 //! could not be predicted.
 
+use super::initials::Initials;
 use super::program::{BitOp, BitProgram, Endpoint, Probe};
 use super::proof::Proof;
 use super::run::Sieve;
@@ -23,6 +24,8 @@ pub(super) const REACH: usize = FARTHEST + 3 * SPAN;
 const BATCH: usize = 128;
 /// Starts that are listed in one go.
 const STRIDE: usize = 4;
+/// From so many starts for each word of boundaries, it may pay to compare their initials first.
+const MANY_STARTS: usize = if cfg!(test) { 0 } else { 4 };
 /// Lengths are cut to this, which no window reaches, so that their sums do not overflow.
 const ENDLESS: usize = 1 << 28;
 
@@ -30,7 +33,9 @@ const ENDLESS: usize = 1 << 28;
 const START_COST: usize = 24;
 const PAIRS_COST: usize = 64;
 const WORD_COST: usize = 320;
-/// The reach for which that last cost holds, and the distances that setting out on a word is worth.
+/// What comparing initials adds for each word.
+const INITIALS_COST: usize = 24;
+/// The reach for which the cost of a word holds, and the distances that setting out on a word is worth.
 const FULL_REACH: usize = 64;
 const START_UP: usize = 4;
 
@@ -92,6 +97,8 @@ pub(super) struct Lists {
     lasts: Boundaries,
     pairs: Vec<Pairs>,
     rows: [Vec<[u8; 8]>; 5],
+    /// Probes that still go without comparing initials, since that did not pay.
+    initials_rest: usize,
 }
 
 impl Sieve {
@@ -175,14 +182,32 @@ impl Job for Probing<'_> {
         };
 
         few.copy(capture_starts);
+        let (mut count, mut work) = (few.count(), 0);
+        // A copy from a piece may lie outside the window.
+        if lists.initials_rest > 0 || sieve.carries.is_some() {
+            lists.initials_rest = lists.initials_rest.saturating_sub(1);
+        } else if count > MANY_STARTS * few.words().len() {
+            let (keys, endpoints) = (pairing.keys, &sieve.endpoints[number]);
+            Initials {
+                keys,
+                symbols,
+                endpoints,
+                starts: few,
+            }
+            .run(lanes);
+            if 2 * few.count() > count {
+                lists.initials_rest = 4 * program.thresholds.shortcut_rest;
+            }
+            (count, work) = (few.count(), INITIALS_COST * few.words().len());
+        }
         pairs.resize(BATCH * (FARTHEST / SPAN + 1) + 64, Pairs::default());
         let starts = &mut [0; 2 * BATCH + STRIDE];
-        let (kept, mut paired, mut work) = (kept.words_mut(), 0, 0);
+        let (kept, mut paired) = (kept.words_mut(), 0);
         // The fewer distances there are to try, the fewer starts it takes to pay for them.
         let reach = (START_UP + pairing.distances().1.min(usual_reach(symbols))).min(FULL_REACH);
         let dense = (program.thresholds.dense_starts * reach).div_ceil(FULL_REACH);
         let is_dense = |word: &u64| word.count_ones() as usize >= dense.max(1);
-        let (mut index, usual) = (0, few.count() / few.words().len());
+        let (mut index, usual) = (0, count / few.words().len());
         // Where starts are far fewer than that, no word is worth looking for.
         while 4 * (usual + 1) > dense
             && let Some(passed) = few.words()[index..].iter().position(is_dense)
