@@ -239,7 +239,7 @@ fn each_job_takes_linear_time_however_it_is_spelled() {
         (r"([ACGT]{2,6})\1{4,}", with_gap),
         (r"([ACGT]{10,})(?:N*\1)+", with_gap),
         (r"(.{8,})(.{8,})\1\2", genome),
-        (r"(.{15,}).(.{15,})\1.\2", genome),
+        (r"(.{15,}).(.{15,})\1.\2", with_gap),
         (r"(.{6,})(.{1,20})\1\2\1", |n| {
             genome(n) + &"GATTACA".repeat(5)
         }),

@@ -104,6 +104,9 @@ impl<const IS_FORWARD: bool> Mover<'_, IS_FORWARD> {
             hull = match step {
                 Step::Part(id) => self.part(record.part(id), hull)?,
                 Step::Any(class, lengths) => self.run(record.stops(class), lengths, hull)?,
+                Step::Echo(group) => {
+                    self.run(None, self.lengths_of(group).unwrap_or(Lengths::ANY), hull)?
+                }
                 Step::MoreRounds(id) => self.rounds(record.part(id).as_loop(), 0, hull)?,
             };
         }

@@ -51,14 +51,13 @@ impl Survey<'_, '_> {
         if is_inside || gap.any(|id| all[id].copied().is_some()) && max - min < FEW_LENGTHS {
             return None;
         }
-        let ending = self.study.path_to_end(&rest);
         let alphabet = groups.copy_alphabet(group, groups[group].copied_ignoring_case);
         let capture = Capture {
             group,
             opening,
             closing,
             body: self.study.path(&later[..length]),
-            to_match: ending.and_then(|(path, end)| matches!(end, Rest::Match).then_some(path)),
+            to_match: self.study.path_to_match(Path::EMPTY, &rest),
             alphabet: self.lowering.class(&alphabet),
             tandem: self.tandem(&links),
             has_to_recur: !links.iter().any(Link::may_be_origin),
@@ -72,7 +71,11 @@ impl Survey<'_, '_> {
     /// Groups with single symbols between them, such as `(.+).(.+)`, whose copies follow in the same
     /// order and with as many symbols between: `\1.\2`. Together they are one capture, whose copy
     /// has holes. It also gives how many parts come before its last `Close`.
-    pub(super) fn capture_with_holes(&mut self, parts: &[PartId]) -> Option<(CaptureId, usize)> {
+    pub(super) fn capture_with_holes(
+        &mut self,
+        parts: &[PartId],
+        then: &Rest,
+    ) -> Option<(CaptureId, usize)> {
         let all = self.study.parts;
         let Kind::Open(group) = all[parts[0]].kind else {
             return None;
@@ -114,6 +117,8 @@ impl Survey<'_, '_> {
         (body.lengths.min >= 2 * (holes + 1)).then_some(())?;
         let anything = self.lowering.class(&unicode::everything());
         let joint = self.study.path(&parts[close + 1..echo]);
+        let (mut echoed, rest) = (joint.clone(), Rest::Parts(&parts[last + 1..], then));
+        self.study.extend(&mut echoed, Step::Echo(group));
         let tandem = Tandem {
             gap_alphabet: anything,
             adjacent: 1,
@@ -129,7 +134,7 @@ impl Survey<'_, '_> {
             body,
             links: Vec::new(),
             has_to_recur: false,
-            to_match: None,
+            to_match: self.study.path_to_match(echoed, &rest),
             alphabet: anything,
             tandem: Some(tandem),
         });

@@ -15,13 +15,15 @@ pub(crate) enum Step {
     MoreRounds(PartId),
     /// Any text of these symbols and lengths.
     Any(ClassId, Lengths),
+    /// The copy with holes of the capture that this group opens.
+    Echo(GroupId),
 }
 
 impl Step {
     pub(super) fn part(self) -> Option<PartId> {
         match self {
             Step::Part(id) | Step::MoreRounds(id) => Some(id),
-            Step::Any(..) => None,
+            Step::Any(..) | Step::Echo(_) => None,
         }
     }
 
@@ -30,6 +32,7 @@ impl Step {
             Step::Part(id) => parts[id].lengths,
             Step::MoreRounds(id) => parts[id].lengths.or(Lengths::exactly(0)),
             Step::Any(_, lengths) => lengths,
+            Step::Echo(_) => Lengths::ANY,
         }
     }
 }
@@ -175,12 +178,12 @@ impl Study<'_> {
         path
     }
 
-    /// The path to the end of the pattern or of the innermost scope, and which end that is.
+    /// Leads the path on to the end of the pattern or of the innermost scope, and says which end that is.
     pub(super) fn path_to_end<'r>(
         &mut self,
+        mut path: Path,
         mut rest: &'r Rest<'r>,
     ) -> Option<(Path, &'r Rest<'r>)> {
-        let mut path = Path::EMPTY;
         loop {
             self.burn(1)?;
             rest = match *rest {
@@ -195,6 +198,12 @@ impl Study<'_> {
                 _ => return Some((path, rest)),
             }
         }
+    }
+
+    /// The same if that is the end of the pattern.
+    pub(super) fn path_to_match(&mut self, path: Path, rest: &Rest) -> Option<Path> {
+        let (path, end) = self.path_to_end(path, rest)?;
+        matches!(end, Rest::Match).then_some(path)
     }
 
     /// Copies of which every way on has one. The list is empty if there are no such.

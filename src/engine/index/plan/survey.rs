@@ -27,7 +27,8 @@ impl Survey<'_, '_> {
         for (index, &id) in sequence.parts.iter().enumerate() {
             let (part, later) = (&all[id], &sequence.parts[index + 1..]);
             let rest = Rest::Parts(later, then);
-            if let Some((capture, length)) = self.capture_with_holes(&sequence.parts[index..]) {
+            if let Some((capture, length)) = self.capture_with_holes(&sequence.parts[index..], then)
+            {
                 open.push((capture, Some(index + length)));
             }
             let is_covered =
@@ -94,7 +95,7 @@ impl Survey<'_, '_> {
         if outlook.copies.is_empty() {
             outlook.copies = self.next_copies(rest, &|_| true);
         }
-        match self.study.path_to_end(rest) {
+        match self.study.path_to_end(Path::EMPTY, rest) {
             Some((path, Rest::Match)) => outlook.to_match = Some(path),
             Some((path, Rest::EndLookbehind)) => outlook.to_target = Some(path),
             _ => {}
