@@ -7,7 +7,7 @@ use crate::text::boundaries::Direction;
 use crate::text::comparison::{first_bytes, word};
 
 /// A text is probed within this many bytes, which keeps the loads of one place close together.
-const WIDEST_PROBE: usize = 256;
+const WIDEST_PROBE: usize = 64;
 /// With four letters, so many leave one block of places in 64 to look into by chance.
 const PROBES: usize = 6;
 
@@ -51,7 +51,7 @@ pub(super) fn candidates<L: Lanes, T>(
         let base = places.start + 64 * direction.order((passed, blocks - 1 - passed)).0;
         let (reach, mut hits) = (probed(bytes, base, &mut padded), u64::MAX);
         for (offset, value) in probes.offsets.into_iter().zip(values) {
-            if let Some(block) = reach[usize::from(offset)..].first_chunk() {
+            if let Some(block) = reach[usize::from(offset) % WIDEST_PROBE..].first_chunk() {
                 hits &= lanes.equal_to(block, value);
             }
         }

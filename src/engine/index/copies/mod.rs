@@ -74,14 +74,20 @@ impl Inquiry<'_, '_, '_> {
         if gap.max - gap.min <= widest {
             return (record.whole(), true);
         }
-        // The gap is long on paper, so it is asked how far it reaches from the region's last end.
+        // The gap is long on paper, so it is asked how far it reaches from the region's first end
+        // and from its last.
         let region = Hull::of(start, record.end().min(start + REGION));
         let closings = record.at(self.capture.closing);
-        let last = closings.next(region.last + least).unwrap_or(record.end());
-        let nearest = closings.previous(last).unwrap_or(0) + gap.min;
-        let reached = record.ahead(&tandem.joint, Hull::of(start, last), Known::Nothing);
-        let width = reached.map_or(usize::MAX, |reached| reached.last.saturating_sub(nearest));
-        (region, width <= widest)
+        let is_short_from = |at: usize| {
+            let last = closings.next(at + least).unwrap_or(record.end());
+            let nearest = closings.previous(last).unwrap_or(0) + gap.min;
+            let reached = record.ahead(&tandem.joint, Hull::of(start, last), Known::Nothing);
+            reached.is_none_or(|reached| reached.last.saturating_sub(nearest) <= widest)
+        };
+        (
+            region,
+            is_short_from(region.first) && is_short_from(region.last),
+        )
     }
 }
 

@@ -7,6 +7,7 @@
 
 use std::ops::{ControlFlow, Range};
 
+use crate::engine::index::bit_tree::BitTree;
 use crate::engine::index::hull::Hull;
 use crate::engine::index::lce::Lce;
 use crate::engine::index::plan::{Capture, Path, Tandem};
@@ -24,6 +25,8 @@ pub(super) struct NearSubject<'s> {
     pub(super) tandem: &'s Tandem,
     /// The gap before the copy that is sought.
     joint: &'s Path,
+    /// Where that copy can start, if the outline tells.
+    copy_starts: Option<&'s BitTree>,
 }
 
 impl<'s> NearSubject<'s> {
@@ -35,13 +38,17 @@ impl<'s> NearSubject<'s> {
             capture,
             tandem,
             joint: &tandem.joint,
+            copy_starts: Some(record.at(tandem.copy_start)),
         }
     }
 
     /// The same for any two neighbours in the row of copies.
     pub(super) fn in_row(self) -> NearSubject<'s> {
-        let joint = &self.tandem.row.joint;
-        NearSubject { joint, ..self }
+        NearSubject {
+            joint: &self.tandem.row.joint,
+            copy_starts: None,
+            ..self
+        }
     }
 
     /// Where the gap leads from these boundaries.
@@ -165,8 +172,9 @@ impl Scale {
         }
     }
 
-    /// The greatest distance at which the needle of this anchor can stand in a copy.
-    fn farthest(&mut self, subject: NearSubject, anchor: usize) -> usize {
+    /// The least and the greatest distance at which the needle of this anchor can stand in a copy, by
+    /// what the text allows of the gap.
+    fn distances(&mut self, subject: NearSubject, anchor: usize, least: usize) -> (usize, usize) {
         let gap = subject.joint.lengths;
         let end = anchor + self.lengths.max;
         let (known, reach) = self.gap_reach;
@@ -177,7 +185,15 @@ impl Scale {
             self.gap_reach = (end + spare, reached.map_or(0, |reached| reached.last));
         }
         let by_text = (self.gap_reach.1 + self.stride).saturating_sub(anchor);
-        by_text.min(self.lengths.max.saturating_add(gap.max))
+        let soonest = (anchor + least + 1).saturating_sub(self.stride);
+        let copy = subject
+            .copy_starts
+            .map_or(Some(0), |starts| starts.next(soonest));
+        let nearest = copy.unwrap_or(subject.record.end()).saturating_sub(anchor);
+        (
+            least.max(nearest),
+            by_text.min(self.lengths.max.saturating_add(gap.max)),
+        )
     }
 
     /// Extends a hit of the needle at `anchor` both ways, with each share of the holes on its left.
@@ -273,8 +289,8 @@ impl Job for AnchorScan<'_> {
         let (length, stride) = (scale.needle, scale.stride);
         let nearest = scale.lengths.min.saturating_add(gap.min).min(bytes.len());
         // Only a gap with many lengths is worth asking the text about.
-        let farthest = (gap.max - gap.min <= 64)
-            .then(|| scale.lengths.max.saturating_add(gap.max).min(bytes.len()));
+        let farthest = scale.lengths.max.saturating_add(gap.max).min(bytes.len());
+        let is_narrow = gap.max - gap.min <= 64;
         let (mut anchor, last_place) = (anchors.start, bytes.len().saturating_sub(length));
         // Of one more piece than there are holes, some piece has none.
         let size = length / (holes + 1);
@@ -286,7 +302,10 @@ impl Job for AnchorScan<'_> {
                 stop = next.unwrap_or(bytes.len());
             }
             if stop >= anchor + length {
-                let farthest = farthest.unwrap_or_else(|| scale.farthest(subject, anchor));
+                let (nearest, farthest) = match is_narrow {
+                    true => (nearest, farthest),
+                    false => scale.distances(subject, anchor, nearest),
+                };
                 let places = anchor + nearest..last_place.min(anchor + farthest) + 1;
                 steps += 1 + places.len() / 256;
                 let mut offset = 0;

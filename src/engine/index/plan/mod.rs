@@ -224,9 +224,8 @@ impl Plan {
                 lowering.is_kept[part.before] && part.is_decided_by_outline();
         }
         let is_counted = |&id: &PartId| matches!(&parts[id].kind, Kind::Loop(rounds) if rounds.is_counted_far() && rounds.max > Some(rounds.min));
-        let seeks = |id: PartId| !outlooks[id].leads.is_empty() && !parts[id].lengths.is_bounded();
         Some(Plan {
-            seeks_leads: root.parts.iter().any(|&id| seeks(id)),
+            seeks_leads: leads.iter().any(|(_, path)| !path.lengths.is_bounded()),
             counted_loops: (0..parts.len() as u32)
                 .map(PartId)
                 .filter(is_counted)
