@@ -74,13 +74,12 @@ fn the_interval_engine_and_the_whole_cascade_take_quadratic_time_and_linear_spac
         assert_eq!(interval.bound(), Bound::Quadratic, "{pattern}");
         let (time, space) = growth(400, |n| {
             let (text, cost) = (text(n), deciding(&interval, &text(n), false));
-            // The stages in front add only what is linear. For each symbol the backtracker gets 4 steps,
-            // and the index 2 at first and 96 as it gets on.
+            // The stages in front add only what is linear: the index earns 96 steps a start.
             let [unfiltered, whole] =
                 [&engines, &cascade].map(|regex| deciding(regex, &text, false).0);
             let linear = |each: u64| 8192 + each * text.len() as u64;
             assert!(
-                unfiltered <= cost.0 + linear(4 + 2 + 96) && whole <= unfiltered + linear(64),
+                unfiltered <= cost.0 + linear(100) && whole <= unfiltered + linear(64),
                 "{pattern}: {whole}, {unfiltered} and {cost:?}"
             );
             cost

@@ -12,6 +12,7 @@ use super::symbols::Symbols;
 use crate::pattern::analysis::{Groups, Lengths};
 use crate::pattern::syntax::{GroupId, Node, word_class};
 use crate::simd::Kernel;
+use crate::text::boundaries::Direction::Forward;
 use crate::text::unicode;
 pub(super) use links::{Link, Path, Step};
 use links::{Rest, Study};
@@ -48,7 +49,8 @@ pub(crate) struct Plan {
     pub(super) captures: Vec<Capture>,
     /// Every match has one of these captures after its path, unless the list is empty.
     pub(super) leads: Vec<Lead>,
-    /// Whether a run of any length comes before a lead, so that even one start gets on through the record.
+    /// Whether a lazy run of any length comes before a lead. Even one start then works its way through
+    /// the record, and earns its budget bit by bit.
     pub(crate) seeks_leads: bool,
     /// By group: whether anything reads it, and the two ends of each part that sets it.
     pub(super) is_read: Vec<bool>,
@@ -224,8 +226,12 @@ impl Plan {
                 lowering.is_kept[part.before] && part.is_decided_by_outline();
         }
         let is_counted = |&id: &PartId| matches!(&parts[id].kind, Kind::Loop(rounds) if rounds.is_counted_far() && rounds.max > Some(rounds.min));
+        let is_open_and_lazy = |id: PartId| {
+            matches!(parts[id].kind, Kind::Run(.., Forward)) && !parts[id].lengths.is_bounded()
+        };
+        let mut before_leads = leads.iter().flat_map(|(_, path)| &path.steps);
         Some(Plan {
-            seeks_leads: leads.iter().any(|(_, path)| !path.lengths.is_bounded()),
+            seeks_leads: before_leads.any(|step| step.part().is_some_and(is_open_and_lazy)),
             counted_loops: (0..parts.len() as u32)
                 .map(PartId)
                 .filter(is_counted)
